@@ -1,0 +1,1 @@
+"""Frozen results, and their stored form. Reports are drawn from these alone."""

@@ -1,0 +1,46 @@
+"""Numbers as text, with the standard error deciding the digits."""
+
+import math
+from collections.abc import Mapping
+
+
+def to_precision(value: float | None, std_error: float | None) -> str:
+    """`value` rounded where its standard error has the second significant digit."""
+    if value is None or not math.isfinite(value) or not std_error or not math.isfinite(std_error):
+        return plain(value, 6)
+    last_place = math.floor(math.log10(std_error)) - 1
+    size = math.floor(math.log10(max(abs(value), std_error)))
+    if size < -4 or size > 11 or last_place < -12:
+        return f"{value:.{min(size - last_place, 15)}e}"
+    return f"{round(value, -last_place) + 0.0:,.{max(-last_place, 0)}f}"
+
+
+def plain(value: object, digits: int = 4) -> str:
+    """Any value of a result's details, as a person would write it."""
+    if value is None:
+        return "n/a"
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, int):
+        return f"{value:,}"
+    if isinstance(value, float):
+        if math.isinf(value):
+            return "infinity" if value > 0 else "-infinity"
+        return f"{value:,.0f}" if 10 ** (digits - 1) <= abs(value) < 1e12 else f"{value + 0.0:.{digits}g}"
+    if isinstance(value, Mapping):
+        return "; ".join(f"{key}: {plain(item, digits)}" for key, item in value.items())
+    if isinstance(value, list | tuple):
+        return "[" + ", ".join(plain(item, digits) for item in value) + "]"
+    return str(value)
+
+
+def percent(share: float) -> str:
+    return f"{100 * share:.5g}%"
+
+
+def span(lower: float, upper: float, std_error: float | None) -> str:
+    return f"{to_precision(lower, std_error)} to {to_precision(upper, std_error)}"
+
+
+def scenario_text(scenario: Mapping[str, object]) -> str:
+    return ", ".join(f"{factor} = {level}" for factor, level in scenario.items())

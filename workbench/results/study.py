@@ -1,0 +1,197 @@
+"""The results of a whole spec."""
+
+from dataclasses import dataclass, field
+from html import escape
+from typing import TYPE_CHECKING, Any, Literal
+
+from workbench.results.digits import percent, plain, scenario_text, span, to_precision
+from workbench.results.estimate import Crosscheck, Estimate, Finding, Plot, as_row
+
+if TYPE_CHECKING:
+    import pandas
+
+SCHEMA_VERSION = 1
+Scenario = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class AnalysisResult:
+    """One analysis in one scenario. `error` says why its chain stopped; estimates made before that are kept."""
+
+    name: str
+    scenario: Scenario
+    estimates: tuple[Estimate, ...]
+    error: str | None = None
+    label: str = ""
+    unit: str = ""
+    source: str = ""
+    value: str = ""
+    status: Literal["ok", "warning", "error"] = field(init=False)
+
+    def __post_init__(self) -> None:
+        trusted = all(estimate.reliable for estimate in self.estimates)
+        object.__setattr__(self, "status", "error" if self.error else "ok" if trusted else "warning")
+
+    @property
+    def headline(self) -> Estimate | None:
+        """The last estimate of the chain, unless the chain failed."""
+        return None if self.error else self.estimates[-1]
+
+
+@dataclass(frozen=True)
+class Contrast:
+    """`scenario` against `reference`: their difference or their ratio."""
+
+    scenario: Scenario
+    reference: Scenario
+    estimate: float
+    std_error: float
+    lower: float
+    upper: float
+    df: float
+    paired: bool
+    distinct: bool
+
+
+@dataclass(frozen=True)
+class Standing:
+    """Bounds on a scenario's mean minus the best of the others."""
+
+    scenario: Scenario
+    estimate: float
+    lower: float
+    upper: float
+    could_be_best: bool
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """The scenarios of one analysis compared. All contrasts hold together at `confidence`, as do all standings."""
+
+    analysis: str
+    measure: Literal["difference", "ratio"]
+    confidence: float
+    best: Literal["lowest", "highest"] | None = None
+    summary: str = ""
+    contrasts: tuple[Contrast, ...] = ()
+    standings: tuple[Standing, ...] = ()
+    findings: tuple[Finding, ...] = ()
+    crosschecks: tuple[Crosscheck, ...] = ()
+    error: str | None = None
+
+
+@dataclass(frozen=True)
+class Measure:
+    """A figure from an experiment. `consistent` says whether a published one lies within their joint error."""
+
+    value: float | None
+    std_error: float | None
+    published: float | None = None
+    consistent: bool | None = None
+
+
+@dataclass(frozen=True)
+class Performance:
+    """How one chain did over the macroreplications of an experiment."""
+
+    chain: str
+    measures: dict[str, Measure]
+    failures: int = 0
+    first_failure: str = ""
+
+
+@dataclass(frozen=True)
+class ExperimentResult:
+    name: str
+    label: str
+    truth: float
+    confidence: float
+    macroreplications: int
+    performances: tuple[Performance, ...]
+    plots: tuple[Plot, ...] = field(default=(), repr=False)
+
+
+@dataclass(frozen=True)
+class StudyResult:
+    """Everything that results.json holds."""
+
+    title: str
+    provenance: dict[str, Any]
+    analyses: tuple[AnalysisResult, ...]
+    comparisons: tuple[Comparison, ...] = ()
+    experiments: tuple[ExperimentResult, ...] = ()
+
+    def __str__(self) -> str:
+        lines = [self.title]
+        for analysis in self.analyses:
+            lines.append(f"\n{analysis_title(analysis)}")
+            lines += ["  " + line for estimate in analysis.estimates for line in str(estimate).splitlines()]
+            lines += [f"  error: {analysis.error}"] if analysis.error else []
+        for comparison in self.comparisons:
+            lines.append(f"\n{comparison.analysis}, compared\n  {comparison.error or comparison.summary}")
+            lines += [f"  {finding.severity}: {finding.message}" for finding in comparison.findings]
+        for experiment in self.experiments:
+            lines.append(f"\n{experiment.name}: {experiment.macroreplications:,} macroreplications")
+            lines += [f"  {row.chain}: {_performance_text(row)}" for row in experiment.performances]
+        return "\n".join(lines)
+
+    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+        printer.text(str(self))
+
+    def _repr_html_(self) -> str:
+        rows = [[analysis_title(analysis), *_cells(analysis)] for analysis in self.analyses]
+        rows += [[item.analysis, "", "", item.error or item.summary] for item in self.comparisons]
+        rows += [
+            [f"{item.name}: {row.chain}", "", "", _performance_text(row)]
+            for item in self.experiments
+            for row in item.performances
+        ]
+        body = "".join("<tr>" + "".join(f"<td>{escape(cell)}</td>" for cell in row) + "</tr>" for row in rows)
+        head = "<tr><th>Analysis</th><th>Estimate</th><th>Interval</th><th>Verdict</th></tr>"
+        return f"<table><caption>{escape(self.title)}</caption>{head}{body}</table>"
+
+    def to_frame(self) -> "pandas.DataFrame":
+        """A pandas DataFrame with a row for each estimate, and a column for each scenario factor."""
+        import pandas
+
+        return pandas.DataFrame(estimate_rows(self))
+
+
+def analysis_title(result: AnalysisResult) -> str:
+    return result.name + (f" ({scenario_text(result.scenario)})" if result.scenario else "")
+
+
+def estimate_rows(study: StudyResult) -> list[dict[str, Any]]:
+    rows = []
+    for analysis in study.analyses:
+        for estimate in analysis.estimates or (None,):
+            own = (as_row(estimate) if estimate else {}) | {"status": analysis.status}
+            factors = {
+                f"scenario.{factor}" if factor in own or factor == "analysis" else factor: level
+                for factor, level in analysis.scenario.items()
+            }
+            rows.append({"analysis": analysis.name} | factors | own)
+    return rows
+
+
+def all_crosschecks(study: StudyResult) -> list[Crosscheck]:
+    of_estimates = [check for item in study.analyses for estimate in item.estimates for check in estimate.crosschecks]
+    return of_estimates + [check for comparison in study.comparisons for check in comparison.crosschecks]
+
+
+def _cells(analysis: AnalysisResult) -> list[str]:
+    result = analysis.headline
+    if result is None:
+        return ["", "", f"failed: {analysis.error}"]
+    warnings = " ".join(finding.message for finding in result.findings if finding.severity == "warning")
+    return [
+        to_precision(result.estimate, result.std_error),
+        f"{span(result.lower, result.upper, result.std_error)} ({percent(result.confidence)})",
+        f"not reliable: {warnings}" if warnings else "reliable",
+    ]
+
+
+def _performance_text(row: Performance) -> str:
+    shown = [name for name in ("coverage", "bias", "half_width") if name in row.measures]
+    parts = [f"{name.replace('_', '-')} {plain(row.measures[name].value)}" for name in shown]
+    return ", ".join(parts + ([f"{row.failures:,} failed: {row.first_failure}"] if row.failures else []))
