@@ -1,0 +1,209 @@
+"""The keys of a spec, version 1. Chains and built-in models are checked against their own tables in `load`."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+
+from workbench import limits
+from workbench.steps.options import (
+    Count,
+    Expression,
+    Number,
+    Positive,
+    Precision,
+    Share,
+    Strict,
+    Whole,
+    as_list,
+    option,
+)
+
+DEFAULT_CONFIDENCE = 0.95
+DEFAULT_SEED = 1
+Format = Literal[
+    "csv", "tsv", "delimited", "xlsx", "parquet", "arrow", "npy", "jsonl", "rds", "sqlite",
+    "omnetpp", "omnetpp_csv", "netlogo", "jaamsim", "cmdstan", "xvg", "lammps", "ns3",
+]  # fmt: skip
+Output = Literal["json", "html", "latex", "pdf", "csv", "markdown"]
+Names = Annotated[list[str], BeforeValidator(as_list)]
+Replications = Annotated[Count, Field(le=limits.REPLICATIONS)]
+
+
+def _one_character(name: str) -> str:
+    delimiter = {"tab": "\t", "\\t": "\t", "space": " ", "whitespace": " ", "comma": ",", "semicolon": ";"}.get(
+        name, name
+    )
+    if len(delimiter) != 1 or delimiter in '"\r\n\0':
+        raise ValueError("give one character, or `tab` or `space`")
+    return delimiter
+
+
+def _known_encoding(name: str) -> str:
+    try:
+        "".encode(name)
+    except (LookupError, ValueError):
+        raise ValueError(f'"{name}" is not an encoding. Common ones are utf-8, utf-16, cp1252 and cp1250') from None
+    return name
+
+
+class Per(Strict):
+    per: Literal["row", "column", "file"] = option(..., "What one run is.")
+
+
+class Budget(Strict):
+    replications: Replications | None = option(None, "Add replications up to this many in each scenario.")
+    length: Count | None = option(None, "Lengthen the runs up to this.")
+
+    @model_validator(mode="after")
+    def _one_way_to_grow(self) -> Self:
+        self.at_most_one("replications", "length", required=True)
+        return self
+
+
+class Reading(Strict):
+    """How to read a file. Each key settles something that is otherwise detected."""
+
+    format: Format | None = option(None, "The file format.")
+    delimiter: Annotated[str, AfterValidator(_one_character)] | None = option(None, "One character, `tab` or `space`.")
+    decimal: Literal[".", ","] | None = option(None, "The decimal mark.")
+    encoding: Annotated[str, AfterValidator(_known_encoding)] | None = option(None, "Such as `utf-8` or `cp1250`.")
+    skip: Whole | None = option(None, "Lines to pass over before the header.")
+    header: bool | None = option(None, "Whether the first row holds column names.")
+    date_format: str | None = option(None, "For timestamps, such as `%d/%m/%Y %H:%M`.")
+    sheet: str | None = option(None, "The sheet of a workbook, by name or number.")
+    table: str | None = option(None, "The table in an SQLite or .rds file.")
+    block: Count | None = option(None, "The thermo block of a LAMMPS log; the last if not given.")
+
+
+class Shaping(Reading):
+    """How a table becomes runs."""
+
+    replication: Per | str | None = option(None, "The column of run numbers, or `{per: row}`, `column` or `file`.")
+    scenario: Names | None = option(None, "Columns whose combinations are analysed separately.")
+    time: str | None = option(None, "The column that orders the rows of a run.")
+    until: Number | None = option(None, "When the last time-weighted value ends; the run's last time if not given.")
+    derive: dict[str, Expression] = option({}, "New columns from expressions, in order.")
+    where: Expression | None = option(None, "Keep only the rows where this holds.")
+    missing: Literal["error", "drop"] = option("error", "What to do with rows that lack a number.")
+
+    @property
+    def per(self) -> str | None:
+        return self.replication.per if isinstance(self.replication, Per) else None
+
+
+class Source(Shaping):
+    path: Names | None = option(None, "A file, glob or list, relative to the spec. Each file is at least one run.")
+    model: dict[str, Any] | None = option(None, "A built-in model: `name` and parameters. A list gives scenarios.")
+    python: str | None = option(None, "Your model, as `file.py:function`.")
+    command: list[str] | None = option(None, "Your program and its arguments; never run by a shell.", min_length=1)
+    parameters: dict[str, Any] = option({}, "For your model. A list of values gives scenarios.")
+    replications: Replications | None = option(None, "Runs in each scenario; with `budget`, the first batch of runs.")
+    length: Count | None = option(None, "Observations in each run of a model.")
+    budget: Budget | None = option(None, "Keep simulating until every `precision` is met, up to this.")
+    common_random_numbers: bool | None = option(None, "Scenarios share seeds. True for models, false for files.")
+    timeout: Positive | None = option(None, "Seconds that one replication of your model may take.")
+    depends: Names = option([], "Other files that your model reads; a change in one discards kept replications.")
+
+    @property
+    def runs_code(self) -> bool:
+        return self.python is not None or self.command is not None
+
+    @property
+    def shares_seeds(self) -> bool:
+        return self.path is None if self.common_random_numbers is None else self.common_random_numbers
+
+    @model_validator(mode="after")
+    def _keys_suit_the_kind(self) -> Self:
+        self.at_most_one("path", "model", "python", "command", required=True)
+        foreign = set() if self.runs_code else {"parameters", "timeout", "depends"}
+        if self.path is None:
+            foreign |= {"replication"} | (set() if self.command else set(Reading.model_fields))
+        else:
+            foreign |= {"replications", "length", "budget"}
+        if misplaced := sorted(foreign & self.model_fields_set):
+            kind = next(key for key in ("path", "model", "python", "command") if getattr(self, key) is not None)
+            raise ValueError(f"`{misplaced[0]}` does not apply to a source with `{kind}`. Remove it")
+        if self.path is not None and not (self.path and all(self.path)):
+            raise ValueError("`path` is empty. Name a file")
+        if self.python is not None and not self.python.rpartition(":")[0].endswith(".py"):
+            raise ValueError("`python` must be `file.py:function`")
+        if self.budget and self.budget.length and (self.length is None or self.length > self.budget.length):
+            raise ValueError("`budget.length` needs a `length` to start from, no larger than itself")
+        if self.budget and self.budget.replications and (self.replications or 2) > self.budget.replications:
+            raise ValueError("`budget.replications` is smaller than the replications to start with")
+        if reserved := {"seed", "length", "output"} & self.parameters.keys():
+            raise ValueError(f"the parameter `{min(reserved)}` is supplied by the workbench. Remove or rename it")
+        return self
+
+
+class Compare(Strict):
+    baseline: dict[str, Any] | None = option(None, "The scenario to compare against; all pairs if not given.")
+    measure: Literal["difference", "ratio"] = option("difference", "What to report.")
+    best: Literal["lowest", "highest"] | None = option(None, "Also say which scenarios could be the best.")
+
+
+class Quantity(Strict):
+    source: str = option(..., "The name of a source.")
+    time_weighted: bool = option(False, "Each value holds from its row's time until the next row's.")
+    confidence: Share | None = option(None, "Overrides the spec's.")
+    label: str | None = option(None, "A name for reports.")
+
+
+class Analysis(Quantity):
+    value: str | Annotated[list[str], Field(min_length=1)] = option(
+        "value", "A column if there is one of that name, else an expression. A list gives one analysis for each."
+    )
+    chain: Annotated[list[Any], BeforeValidator(as_list)] = option(["auto"], "Steps, read from top to bottom.")
+    unit: str = option("", "The value's unit, for reports.")
+    precision: Precision | None = option(None, "The half-width wanted: `relative`, `absolute`, or either of both.")
+    compare: Annotated[Compare, BeforeValidator(lambda v: {} if v is True else v)] | None = option(
+        None, "Compare the scenarios."
+    )
+
+
+Measured = Literal[
+    "bias", "variance", "mse", "half_width", "half_width_sd", "coverage",
+    "mean_variance", "variance_parameter", "variance_parameter_coverage",
+]  # fmt: skip
+
+
+class Experiment(Quantity):
+    value: str = option("value", "A column or an expression.")
+    truth: Number = option(..., "The right answer.")
+    variance_parameter: Positive | None = option(None, "The true σ², to score the intervals for it.")
+    macroreplications: Replications = option(1000, "How often to repeat the whole source.", ge=2)
+    chains: dict[str, Annotated[list[Any], BeforeValidator(as_list)]] = option(
+        {"auto": ["auto"]}, "The chains to try, by name. All see the same data.", min_length=1
+    )
+    published: dict[str, dict[Measured, Number]] = option({}, "Figures to show beside ours, by chain.")
+    published_macroreplications: Count | None = option(None, "What those rest on, for their Monte Carlo error.")
+
+
+class Header(Strict):
+    """The top level. Its sections are checked entry by entry, so that every problem is found in one go."""
+
+    version: Literal[1] = option(..., "The version of the spec format.")
+    title: str = option("Simulation study", "The title of the reports.")
+    confidence: Share = option(DEFAULT_CONFIDENCE, "The level of every interval.")
+    seed: Whole = option(DEFAULT_SEED, "Every random choice derives from it.")
+    sources: dict[str, Any] = option(..., "The data, by name.", min_length=1)
+    analyses: dict[str, Any] = option({}, "What to estimate, by name.")
+    experiments: dict[str, Any] = option({}, "Trials of chains on a model with a known answer, by name.")
+    simultaneous: bool | Names = option(
+        False, "Widen these analyses' intervals (true: all) so that they hold together."
+    )
+    crosscheck: Annotated[
+        Literal["auto", "require", "off"], BeforeValidator(lambda v: "off" if v in (False, "no") else v)
+    ] = option("auto", "`auto` checks with R when it is there.")
+    outputs: Annotated[list[Output], BeforeValidator(as_list)] = option(["json", "html", "latex"], "Files to write.")
+    templates: Names = option([], "Your own Jinja templates, relative to the spec; each writes one more file.")
+
+
+class Call(Strict):
+    """The arguments of `workbench.estimate` that belong neither to a step nor to shaping."""
+
+    confidence: Share
+    value: str
+    time_weighted: bool
+    seed: Whole
+    precision: Precision | None = None

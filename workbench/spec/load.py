@@ -1,0 +1,291 @@
+"""A spec file or mapping to a checked Spec, with all its problems reported together."""
+
+import hashlib
+import itertools
+import math
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from workbench import limits
+from workbench.errors import SpecError, suggest
+from workbench.spec.document import Document, Place, parse_yaml
+from workbench.spec.keys import Analysis, Experiment, Header, Quantity, Source
+from workbench.spec.models import MODELS
+from workbench.spec.problems import validated
+from workbench.steps.chain import Chain, Link, faults
+from workbench.steps.options import Precision
+from workbench.steps.table import STEPS
+from workbench.text import detect_encoding
+
+
+@dataclass(frozen=True)
+class PlannedAnalysis:
+    """An analysis of one value, with its chain built."""
+
+    name: str
+    declared_name: str
+    value: str
+    keys: Analysis
+    chain: Chain
+
+
+@dataclass(frozen=True)
+class PlannedExperiment:
+    name: str
+    keys: Experiment
+    chains: Mapping[str, Chain]
+
+
+@dataclass(frozen=True)
+class Spec:
+    header: Header
+    sources: Mapping[str, Source]
+    analyses: Sequence[PlannedAnalysis]
+    experiments: Sequence[PlannedExperiment]
+    folder: Path
+    file: Path | None
+    sha256: str
+    overrides: Sequence[str]
+
+
+def load_spec(spec: str | os.PathLike[str] | Mapping[str, Any], overrides: Sequence[str] = ()) -> Spec:
+    """Paths in a file are relative to that file, and paths in a mapping to the working directory."""
+    if isinstance(spec, Mapping):
+        document, file = Document("spec", plain(spec)), None
+        content = repr(document.value).encode(errors="replace")
+    elif isinstance(spec, str | os.PathLike):
+        file = Path(spec)
+        content = _read(file)
+        document = parse_yaml(content.decode(detect_encoding(content), "replace"), str(file))
+    else:
+        raise SpecError(f"A spec is a path or a mapping, not {type(spec).__name__}.")
+    if not isinstance(document.value, dict):
+        raise SpecError(
+            f"{document.name} is not a spec: it has no `version`, `sources` or `analyses`. Try `workbench init`."
+        )
+    for override in overrides:
+        _apply(override, document)
+    header = validated(Header, document.value, document, ())
+    sources = {name: check_source(raw, document, ("sources", name)) for name, raw in _section(document, "sources")}
+    analyses = [
+        item for name, raw in _section(document, "analyses") for item in _analyses(name, raw, sources, document)
+    ]
+    experiments = [_experiment(name, raw, sources, document) for name, raw in _section(document, "experiments")]
+    if header:
+        _check_whole(header, sources, analyses, document)
+    document.raise_problems()
+    assert header is not None
+    return Spec(
+        header,
+        {name: source for name, source in sources.items() if source},
+        analyses,
+        [experiment for experiment in experiments if experiment],
+        file.parent if file else Path(),
+        file,
+        hashlib.sha256(content.replace(b"\r\n", b"\n")).hexdigest(),  # git may change the line ends
+        tuple(overrides),
+    )
+
+
+def _read(file: Path) -> bytes:
+    try:
+        with file.open("rb") as stream:
+            content = stream.read(limits.SPEC_BYTES + 1)
+    except OSError as error:
+        raise SpecError(f"{file}: {error.strerror}. Give the path of a YAML spec.") from None
+    if len(content) > limits.SPEC_BYTES:
+        raise SpecError(f"{file} is over the limit of {limits.SPEC_BYTES:,} bytes for a spec. Is it a data file?")
+    return content
+
+
+def plain(value: Any, depth: int = 0) -> Any:
+    """A copy made of the types that YAML gives."""
+    if depth > limits.SPEC_DEPTH:
+        raise SpecError(f"The spec nests more than {limits.SPEC_DEPTH} levels deep, which is the limit.")
+    if isinstance(value, Mapping):
+        return {str(key): plain(item, depth + 1) for key, item in value.items()}
+    if isinstance(value, list | tuple | range):
+        return [plain(item, depth + 1) for item in value]
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
+    return value.tolist() if hasattr(value, "tolist") else value
+
+
+def _apply(override: str, document: Document) -> None:
+    """`a.b.c=value` sets one key; a number among the keys counts the items of a list from 1."""
+    dotted, equals, text = override.partition("=")
+    if not equals or not dotted:
+        raise SpecError(f"--set {override}: write key=value, as in --set sources.queue.length=1e6.")
+    *parents, last = dotted.strip().split(".")
+    holder = document.value
+    place: list[str | int] = []
+    for key in (*parents, last):
+        index: Any = key
+        if isinstance(holder, list) and key.isdecimal() and 1 <= int(key) <= len(holder):
+            index = int(key) - 1
+        elif not isinstance(holder, dict):
+            raise SpecError(f'--set {override}: there is no "{key}" to set there. Set the whole of its parent.')
+        elif len(place) == 1 and len(parents) > 1 and key not in holder:
+            raise SpecError(f'--set {override}: there is no "{key}" under `{place[0]}`. {suggest(key, holder)}')
+        place.append(index)
+        if len(place) > len(parents):
+            holder[index] = parse_yaml(text, f"--set {dotted}", tuple(place)).value
+        else:
+            holder = holder.setdefault(index, {}) if isinstance(holder, dict) else holder[index]
+    document.lines = {known: line for known, line in document.lines.items() if known[: len(place)] != tuple(place)}
+    document.lines[tuple(place)] = 0
+
+
+def _section(document: Document, key: str) -> list[tuple[str, Any]]:
+    section = document.value.get(key)
+    return list(section.items()) if isinstance(section, dict) else []
+
+
+def grid(parameters: Mapping[str, Any]) -> list[tuple[dict[str, Any], dict[str, Any]]]:
+    """Every combination of the parameters given as lists: the scenario, and all parameters in it."""
+    axes = {name: levels for name, levels in parameters.items() if isinstance(levels, list)}
+    points = [dict(zip(axes, levels, strict=True)) for levels in itertools.product(*axes.values())]
+    return [
+        (
+            {name: str(level) if isinstance(level, list | dict) else level for name, level in point.items()},
+            {**parameters, **point},
+        )
+        for point in points
+    ]
+
+
+def model_parameters(source: Source) -> dict[str, Any]:
+    return {
+        key: value for key, value in (source.model or source.parameters).items() if not (source.model and key == "name")
+    }
+
+
+def check_source(raw: Any, document: Document, place: Place) -> Source | None:
+    source = validated(Source, raw, document, place)
+    if source is None:
+        return None
+    axes = [levels for levels in model_parameters(source).values() if isinstance(levels, list)]
+    if not 1 <= math.prod(map(len, axes)) <= limits.SCENARIOS or any(len(set(map(repr, a))) < len(a) for a in axes):
+        message = f"lists of parameter values must give 1 to {limits.SCENARIOS:,} scenarios, without repeats"
+        document.complain(place, message)
+        return None
+    if source.model is None:
+        return source
+    name = source.model.get("name")
+    if not isinstance(name, str) or name not in MODELS:
+        document.complain((*place, "model", "name"), f"unknown model. {suggest(name, MODELS)}")
+        return None
+    model = MODELS[name]
+    if not all(validated(model, values, document, (*place, "model")) for _, values in grid(model_parameters(source))):
+        return None
+    budget = source.budget
+    runs = (budget and budget.replications) or source.replications or 1
+    size = runs * ((budget and budget.length) or source.length or 1)
+    if model.terminating != (source.length is None):
+        advice = "gives one row for each replication. Remove `length`" if model.terminating else "needs a `length`"
+        document.complain((*place, "length"), f"the model `{name}` {advice}")
+    elif size > limits.MODEL_VALUES:
+        message = f"{size:,} values in one scenario pass the limit of {limits.MODEL_VALUES:,}. Simulate less"
+        document.complain((*place, "length"), message)
+    return source
+
+
+def build_chain(entries: Sequence[Any], document: Document, place: Place, *, numbered: bool = True) -> Chain | None:
+    links = []
+    for index, entry in enumerate(entries):
+        here = (*place, index) if numbered else place
+        if isinstance(entry, str):
+            entry = {entry: {}}
+        if not isinstance(entry, dict) or len(entry) != 1:
+            message = "a step is a name, or one name with its options, as in `- batch_means: {batches: 20}`"
+            document.complain(here, f"{message}. Check the indentation")
+            continue
+        ((name, given),) = entry.items()
+        if name not in STEPS:
+            document.complain(here, f'unknown step "{name}". {suggest(name, STEPS, most=40)}')
+            continue
+        options = validated(STEPS[name].options, {} if given is None else given, document, (*here, name))
+        if options is not None:
+            links.append(Link(STEPS[name], options))
+    return links if len(links) == len(entries) else None
+
+
+def _checked_chain(
+    entries: Sequence[Any], keys: Quantity | None, source: Source | None, document: Document, place: Place
+) -> Chain | None:
+    chain = build_chain(entries, document, place)
+    if chain is None:
+        return None
+    simulated = source is not None and source.path is None
+    terminating = source is not None and source.model is not None and MODELS[source.model["name"]].terminating
+    grows = source is not None and source.budget is not None and source.budget.replications is not None
+    for index, fault in faults(
+        chain,
+        time_weighted=bool(keys and keys.time_weighted),
+        single_run=simulated and not grows and source is not None and (source.replications or 1) == 1,
+        one_row_each=terminating or (source is not None and source.per == "row"),
+    ):
+        document.complain((*place, index), fault)
+    return chain
+
+
+def _source_of(raw: Any, sources: Mapping[str, Source | None], document: Document, place: Place) -> Source | None:
+    name = raw.get("source") if isinstance(raw, dict) else None
+    if isinstance(name, str) and name not in sources:
+        document.complain((*place, "source"), f'there is no source "{name}". {suggest(name, sources)}')
+    return sources.get(name) if isinstance(name, str) else None
+
+
+def _analyses(name: str, raw: Any, sources: Mapping[str, Source | None], document: Document) -> list[PlannedAnalysis]:
+    place = ("analyses", name)
+    keys, source = validated(Analysis, raw, document, place), _source_of(raw, sources, document, place)
+    entries = keys.chain if keys else raw.get("chain") if isinstance(raw, dict) else None
+    chain = _checked_chain(entries, keys, source, document, (*place, "chain")) if isinstance(entries, list) else None
+    if keys is None or chain is None:
+        return []
+    if keys.time_weighted and source and source.per == "row":
+        document.complain((*place, "time_weighted"), "a run of one row has no time to weight by. Remove this key")
+    if isinstance(keys.value, str):
+        return [PlannedAnalysis(name, name, keys.value, keys, chain)]
+    return [PlannedAnalysis(f"{name}[{value}]", name, value, keys, chain) for value in dict.fromkeys(keys.value)]
+
+
+def _experiment(
+    name: str, raw: Any, sources: Mapping[str, Source | None], document: Document
+) -> PlannedExperiment | None:
+    place = ("experiments", name)
+    keys, source = validated(Experiment, raw, document, place), _source_of(raw, sources, document, place)
+    if keys is None:
+        return None
+    if source and (source.path or source.budget or source.scenario or len(grid(model_parameters(source))) > 1):
+        document.complain((*place, "source"), "an experiment needs a model with one scenario and no `budget`")
+    for label in keys.published.keys() - keys.chains.keys():
+        document.complain((*place, "published", label), f"there is no such chain. {suggest(label, keys.chains)}")
+    chains = {
+        label: _checked_chain(entries, keys, source, document, (*place, "chains", label))
+        for label, entries in keys.chains.items()
+    }
+    return PlannedExperiment(name, keys, {label: chain for label, chain in chains.items() if chain})
+
+
+def _check_whole(
+    header: Header, sources: Mapping[str, Source | None], analyses: Sequence[PlannedAnalysis], document: Document
+) -> None:
+    if not header.analyses and not header.experiments:
+        document.complain(("analyses",), "there is nothing to do. Add an analysis or an experiment")
+    for name in header.simultaneous if isinstance(header.simultaneous, list) else ():
+        if name not in header.analyses:
+            document.complain(("simultaneous",), f'there is no analysis "{name}". {suggest(name, header.analyses)}')
+    for name, source in sources.items():
+        wanted = (precision_of(analysis) for analysis in analyses if analysis.keys.source == name)
+        if source and source.budget and not document.problems and not any(wanted):
+            document.complain(
+                ("sources", name, "budget"), "no analysis of this source has a `precision` to reach. Add one"
+            )
+
+
+def precision_of(analysis: PlannedAnalysis) -> Precision | None:
+    return getattr(analysis.chain[-1].options, "precision", None) or analysis.keys.precision
