@@ -1,0 +1,1 @@
+"""Files and models to tables, and tables to samples."""

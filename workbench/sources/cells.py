@@ -1,0 +1,178 @@
+"""Text cells to numbers, truth values and times, however a locale or a spreadsheet wrote them."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import polars as pl
+
+from workbench.errors import DataError
+
+MISSING = ("", "NA", "nan", "NaN", "NAN", "-nan", "null", "NULL", "None", "<NA>")
+TRUTHS = {"true": True, "false": False, "t": True, "f": False, "yes": True, "no": False, "y": True, "n": False}
+NUMBER_LIKE = re.compile(
+    r"""\(?[-+−]?\s?[$€£¥]?\s?[-−]?(
+        (\d[\d.,'’\s]*|[.,]\d+)([eEdD][-+−]?\d+)?\)?-?\s?(\[[^\]]*\]|[%$€£¥]|[a-zA-Zµ]{1,7})?
+        | inf(inity)?
+        | \d{1,4}([-/.:]\d{1,4}|[-\s][a-z]{3}[-\s]\d{2,4}){1,2}([T\s]+\d{1,2}:[\d:.,]+\s?[-+\w:/]*)?([.,]\d+)?
+    )""",
+    re.VERBOSE | re.IGNORECASE,
+)
+# With {0} as the decimal mark and {1} as the other: numbers that cannot be read the other way round.
+_SHOWS_MARK = (
+    r"[-+−(]?(\d*{0}(\d{{1,2}}|\d{{4,}})|(0|\d{{4,}}){0}\d+|\d{{1,3}}([{1}\s'’]\d{{3}})+{0}\d+|\d+{0}\d+(?=[eE]))"
+    r"([eE][-+]?\d+)?"
+)
+_SHOWS = {",": re.compile(_SHOWS_MARK.format(",", ".")), ".": re.compile(_SHOWS_MARK.format(r"\.", ","))}
+_AFFIXED = r"^([$€£¥]?)\s?(.*?[\d.)])\s?(\[[^\]]*\]|[%$€£¥]|[a-zA-Zµ]{1,7})?$"
+_SECONDS = {
+    "fs": 1e-15,
+    "ps": 1e-12,
+    "ns": 1e-9,
+    "us": 1e-6,
+    "ms": 1e-3,
+    "s": 1.0,
+    "min": 60.0,
+    "h": 3600.0,
+    "d": 86400.0,
+}
+_CLOCKS = (
+    "",
+    " %H:%M",
+    " %H:%M:%S%.f",
+    " %I:%M %p",
+    " %I:%M:%S %p",
+    " %H:%M%#z",
+    " %H:%M:%S%.f%#z",
+    " %H:%M:%S%.f %#z",
+)
+_DATES = ("%Y-%m-%d", "%Y/%m/%d", "%d.%m.%Y", "%d %b %Y", "%d-%b-%Y", "%b %d, %Y", "%B %d, %Y", "%d %B %Y")
+_DAY_OR_MONTH_FIRST = ("%d/%m/%Y", "%m/%d/%Y", "%d-%m-%Y", "%m-%d-%Y")
+
+
+@dataclass(frozen=True)
+class Numbers:
+    """`values` is null where a cell is not a number. `remark` says how the cells were read, if not as they stand."""
+
+    values: pl.Series
+    remark: str = ""
+    timestamps: bool = False
+
+
+def decimal_mark(cells: Iterable[str]) -> str | None:
+    """The decimal mark that cells prove, as 0,5 or 1,234.5 do and 1,234 does not."""
+    found = dict.fromkeys(_SHOWS, 0)
+    for cell in cells:
+        for mark, pattern in _SHOWS.items():
+            found[mark] += mark in cell and bool(pattern.fullmatch(cell.strip()))
+    return max((".", ","), key=found.__getitem__) if any(found.values()) else None
+
+
+def typed(cells: pl.Series, decimal: str | None) -> pl.Series:
+    """Whole numbers, decimals or truth values if every cell plainly is one. Otherwise trimmed text."""
+    text = cells.str.strip_chars()
+    present = text.set(text.is_in(MISSING).fill_null(True), None)
+    gaps = present.null_count()
+    if gaps == len(text):
+        return present.cast(pl.Float64)
+    if (whole := present.cast(pl.Int64, strict=False)).null_count() == gaps:
+        return whole
+    # A point may separate thousands unless it is known to be the decimal mark.
+    if decimal == "." or not present.str.contains(".", literal=True).any():
+        pointed = present.str.replace(",", ".", literal=True) if decimal == "," else present
+        if (numbers := pointed.cast(pl.Float64, strict=False)).null_count() == gaps:
+            return numbers.fill_nan(None)
+    lowered = present.str.to_lowercase()
+    if lowered.drop_nulls().is_in(["true", "false"]).all():
+        return lowered == "true"
+    return text.set((text == "").fill_null(True), None)
+
+
+def to_truths(text: pl.Series) -> pl.Series:
+    words = TRUTHS | {"1": True, "0": False}
+    return text.str.to_lowercase().replace_strict(words, default=None, return_dtype=pl.Boolean)
+
+
+def to_numbers(text: pl.Series, decimal: str | None, date_format: str | None, declared: bool) -> Numbers:
+    """Read a text column as numbers. Raises DataError, without the place, if that is ambiguous."""
+    text = text.str.strip_chars().str.replace_all("−", "-").str.replace_all(r"[\u00a0\u202f\u2009]", " ")
+    examples = [cell for cell in text.drop_nulls().head(2000) if cell not in MISSING]
+    if not examples:
+        return Numbers(text.cast(pl.Float64, strict=False).fill_nan(None))
+    if (truths := to_truths(text)).count() > len(examples) / 2 and examples[0].lower() in TRUTHS:
+        return Numbers(truths.cast(pl.Float64))
+    if (clock := _timestamps(text, examples[0], date_format)) is not None:
+        return clock
+    parts = text.str.extract_groups(_AFFIXED).struct.unnest()
+    prefix, digits, suffix = (parts.to_series(index) for index in range(3))
+    mark = decimal if declared else decimal_mark(digits.drop_nulls().head(2000)) or decimal
+    values = _plain_numbers(digits, mark)
+    units = (prefix.fill_null("") + suffix.fill_null("")).str.strip_chars("[]")
+    seen = units.filter(values.is_not_null()).value_counts(sort=True).to_series().to_list()
+    if seen and set(seen) <= _SECONDS.keys() and (len(seen) > 1 or examples[0].startswith("+")):
+        factors = units.replace_strict(_SECONDS, default=None, return_dtype=pl.Float64)
+        return Numbers(values * factors, "its times were converted to seconds")
+    # A stray suffix, as in "12a" among plain numbers, is a bad cell and not a unit.
+    unit = seen[0] if seen else ""
+    values = values.set(units != unit, None)
+    infinite = text.cast(pl.Float64, strict=False)
+    values = values.zip_with(~infinite.is_infinite().fill_null(False), infinite)
+    return Numbers(values, f'its numbers were read without the unit "{unit}"' if unit else "")
+
+
+def _plain_numbers(digits: pl.Series, mark: str | None) -> pl.Series:
+    if mark is None:
+        grouped = digits.filter(digits.str.contains(r"^[-+]?[1-9]\d{0,2}([.,]\d{3})+$").fill_null(False))
+        twice = grouped.filter(grouped.str.count_matches("[.,]") > 1)
+        if len(grouped) and not len(twice):
+            raise DataError(
+                f'"{grouped[0]}" could have a decimal mark or a thousands separator. '
+                'Set `decimal: "."` or `decimal: ","` on the source.'
+            )
+        mark = "," if len(twice) and "." in twice[0] else "."
+    separators = r"[, '’]" if mark == "." else r"[. '’]"
+    signed = digits.str.replace(r"^\((.*)\)$", "-${1}").str.replace(r"(\d)[dD]([-+]?\d)", "${1}e${2}")
+    well_grouped = signed.str.contains(rf"^[-+]?\d{{1,3}}({separators}\d{{3}})+({re.escape(mark)}\d*)?$")
+    ungrouped = signed.str.replace_all(separators, "").zip_with(well_grouped.fill_null(False), signed)
+    if mark == ",":
+        ungrouped = ungrouped.str.replace(".", "?", literal=True).str.replace(",", ".", literal=True)
+    return ungrouped.cast(pl.Float64, strict=False).fill_nan(None)
+
+
+def _timestamps(text: pl.Series, example: str, date_format: str | None) -> Numbers | None:
+    if date_format is None and re.fullmatch(r"\d+:\d\d(:\d\d([.,]\d+)?)?", example):
+        parts = text.str.replace(",", ".").str.extract_groups(r"^(\d+):(\d\d)(?::(\d\d(?:\.\d+)?))?$").struct.unnest()
+        hours, minutes, seconds = (parts.to_series(index).cast(pl.Float64) for index in range(3))
+        return Numbers(
+            3600 * hours + 60 * minutes + seconds.fill_null(0), "its hours:minutes were converted to seconds"
+        )
+    if not re.search(r"\d[-/.]\d+[-/.]\d|\d[- ][A-Za-z]{3,9}[- ]\d|^[A-Za-z]{3,9} \d+, \d{4}|\d:\d\d", example):
+        return None
+    spaced = text.str.replace(r"(\d)T(\d)", "${1} ${2}").str.replace(r"(Z| ?UTC)$", "+00:00")
+
+    def parsed(cells: pl.Series, form: str) -> pl.Series:
+        try:
+            return cells.str.to_datetime(form, strict=False, time_unit="us").dt.epoch("us") / 1e6
+        except pl.exceptions.PolarsError:
+            return pl.Series([None] * len(cells), dtype=pl.Float64)
+
+    def in_any_clock(date: str) -> pl.Series:
+        result = parsed(spaced, date)
+        for clock in _CLOCKS[1:]:
+            result = (
+                result.fill_null(parsed(spaced, date + clock)) if result.null_count() > text.null_count() else result
+            )
+        return result
+
+    if date_format is not None and (given := parsed(text, date_format)).count():
+        return Numbers(given, "its timestamps were converted to seconds", True)
+    first = spaced.drop_nulls().head(5)
+    dates = [d for d in (*_DATES, *_DAY_OR_MONTH_FIRST) if any(parsed(first, d + clock).count() for clock in _CLOCKS)]
+    if not re.search(r"\d{4}", example.split(":")[0]):
+        dates = []  # a year of two digits could be the day
+    readings = sorted((in_any_clock(date) for date in dates), key=pl.Series.null_count)
+    if len(readings) > 1 and readings[0].count() == readings[1].count() and not readings[0].equals(readings[1]):
+        raise DataError(
+            f'"{example}" could have the day or the month first. Set `date_format`, as in "%d/%m/%Y %H:%M".'
+        )
+    return Numbers(readings[0], "its timestamps were converted to seconds", True) if readings else None

@@ -1,0 +1,61 @@
+"""The files of a source: finding them, naming them without machine paths, and hashing them."""
+
+import glob
+import hashlib
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from workbench.errors import DataError, suggest
+
+
+@dataclass(frozen=True)
+class DataFile:
+    path: Path
+    name: str  # as results show it: never absolute
+
+    def sha256(self) -> str:
+        with self.path.open("rb") as stream:
+            return hashlib.file_digest(stream, "sha256").hexdigest()
+
+
+def find_files(patterns: Sequence[str], folder: Path) -> list[DataFile]:
+    """A name that exists is taken as it stands, even if it holds [ or *. Matches of a glob sort as 1, 2, 10."""
+    files = []
+    for pattern in patterns:
+        literal = folder / pattern
+        try:
+            matches = [pattern] if literal.is_file() else glob.glob(pattern, root_dir=folder, recursive=True)
+            found = [match for match in sorted(matches, key=_natural) if (folder / match).is_file()]
+        except (OSError, ValueError) as error:
+            raise DataError(f"{pattern[:200]!r} is not a usable path ({error}).") from None
+        if not found:
+            raise DataError(_not_found(pattern, literal))
+        files += [DataFile(folder / match, _portable(Path(match), folder)) for match in found]
+    seen = set()
+    for file in files:
+        if (real := file.path.resolve()) in seen:
+            raise DataError(f"{file.name} is listed twice, so its runs would count double. List it once.")
+        seen.add(real)
+    return files
+
+
+def _natural(name: str) -> list[tuple[str, int]]:
+    return [(text, int(digits or -1)) for text, digits in re.findall(r"(\D*)(\d{0,18})", name)]
+
+
+def _portable(path: Path, folder: Path) -> str:
+    if not path.is_absolute():
+        return path.as_posix()
+    base = folder.absolute()
+    return path.relative_to(base).as_posix() if path.is_relative_to(base) else path.name
+
+
+def _not_found(pattern: str, literal: Path) -> str:
+    shown = literal.name if Path(pattern).is_absolute() else pattern
+    if literal.is_dir():
+        return f"{shown} is a folder. Name a file, or a pattern such as {shown.rstrip('/')}/*.csv."
+    beside = sorted(path.name for path in literal.parent.iterdir() if path.is_file()) if literal.parent.is_dir() else []
+    hint = suggest(literal.name, beside, most=6) if beside else "Check the folder."
+    return f"{shown}: no such file (paths in a spec are relative to the spec). {hint}"
