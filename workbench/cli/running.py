@@ -1,0 +1,151 @@
+"""The commands that compute or write: run, verify, estimate and report."""
+
+from argparse import Namespace
+from dataclasses import replace
+from functools import reduce
+from pathlib import Path
+from typing import Any
+
+from workbench.atomic import write_files
+from workbench.cli.main import FAILED, OK, complain
+from workbench.cli.shared import for_each_spec, given
+from workbench.engine.study import Policy, run_study
+from workbench.errors import DataError, SpecError, counted, listing
+from workbench.report.terminal import printable, study_text
+from workbench.results import storage
+from workbench.results.study import StudyResult, all_crosschecks, analysis_title
+from workbench.spec.document import parse_yaml
+from workbench.spec.load import load_spec
+
+
+def _folder(base: Path | None, spec: Path, arguments: Namespace) -> Path:
+    """Each of several specs gets a folder of its own name."""
+    if len({path.stem for path in arguments.specs}) < len(arguments.specs):
+        raise SpecError("Two of the specs have the same name, so their outputs would collide. Run them one at a time.")
+    return base if base and len(arguments.specs) == 1 else (base or Path("reports")) / spec.stem
+
+
+def _exit_code(study: StudyResult, *, strict: bool, require_r: bool) -> int:
+    problems = [f"{analysis_title(item)}: {item.error}" for item in study.analyses if item.error]
+    problems += [f"comparing {item.analysis}: {item.error}" for item in study.comparisons if item.error]
+    rows = [row for experiment in study.experiments for row in experiment.performances]
+    problems += [f"the chain {row.chain} gave no results: {row.first_failure}" for row in rows if not row.measures]
+    statuses = {check.status for check in all_crosschecks(study)}
+    if "disagrees" in statuses:
+        problems.append("R disagrees with a result.")
+    if require_r and statuses & {"failed", "not_run"}:
+        problems.append("A required cross-check did not run. `workbench doctor` says what R needs.")
+    doubts = [item.status == "warning" for item in study.analyses] + [row.failures > 0 for row in rows]
+    doubts += [finding.severity == "warning" for item in study.comparisons for finding in item.findings]
+    if strict and any(doubts):
+        problems.append("There are warnings, and --strict is set.")
+    return max(map(complain, problems), default=OK)
+
+
+def run(arguments: Namespace) -> int:
+    from workbench.crosscheck.export import r_files
+    from workbench.report.outputs import Destination
+
+    def run_one(path: Path) -> int:
+        spec = load_spec(path, arguments.set)
+        destination = Destination.of_spec(spec, _folder(arguments.out, path, arguments))
+        policy = Policy(
+            arguments.allow_code, arguments.workers, arguments.scheduler, collect_r_jobs=bool(arguments.export_r)
+        )
+        finished = run_study(spec, policy)
+        written = destination.write(finished.study, inputs=[path, *(file.path for file in finished.files)])
+        print(f"{printable(spec.header.title)}\n\n{study_text(finished.study, notes=False)}")
+        if written:
+            print(f"Wrote {', '.join(name for name in written if '/' not in name)} in {destination.folder}")
+        if arguments.export_r:
+            write_files(folder := _folder(arguments.export_r, path, arguments), r_files(finished.r_jobs))
+            print(f"Repeat the cross-checks with: Rscript {folder / 'crosscheck.R'}")
+        return _exit_code(finished.study, strict=arguments.strict, require_r=spec.header.crosscheck == "require")
+
+    return for_each_spec(arguments, run_one)
+
+
+def verify(arguments: Namespace) -> int:
+    from workbench.engine.verify import differences
+
+    def verify_one(path: Path) -> int:
+        spec = load_spec(path, arguments.set)
+        stored_file = _folder(arguments.out, path, arguments) / "results.json"
+        stored = storage.load(stored_file)
+        spec = replace(spec, header=spec.header.model_copy(update={"crosscheck": "off"}))
+        policy = Policy(
+            arguments.allow_code, arguments.workers, arguments.scheduler, keep_replications=False, plots=False
+        )
+        moved = differences(stored, run_study(spec, policy).study, arguments.tolerance)
+        print(
+            f"{path}: {counted(len(moved), 'difference')} from {stored_file}"
+            if moved
+            else f"{path}: matches {stored_file}"
+        )
+        for line in moved:
+            print(f"  {printable(line)}")
+        return FAILED if moved else OK
+
+    if not arguments.tolerance >= 0:
+        raise SpecError("--tolerance must be zero or more.")
+    return for_each_spec(arguments, verify_one)
+
+
+def estimate(arguments: Namespace) -> int:
+    source = {"path": arguments.files} | given(
+        arguments, "replication", "scenario", "time", "until", "where", "missing"
+    )
+    if arguments.per and arguments.replication:
+        raise SpecError("Give --replication or --per, not both.")
+    source |= {"replication": {"per": arguments.per}} if arguments.per else {}
+    options = {}
+    for key, equals, text in (option.partition("=") for option in arguments.option):
+        if not equals:
+            raise SpecError(f"--option {key}: write key=value, as in --option batches=30.")
+        options[key] = parse_yaml(text, f"--option {key}", (key,)).value
+    value = arguments.value or _only_column(source)
+    analysis = {
+        "source": "data",
+        "value": value,
+        "chain": [{arguments.method: options}],
+        "time_weighted": arguments.time_weighted,
+    }
+    analysis |= {"precision": {"relative": arguments.precision}} if arguments.precision else {}
+    spec = {"version": 1, "sources": {"data": source}, "analyses": {value: analysis}}
+    spec |= {"crosscheck": "require" if arguments.crosscheck else "off"}
+    spec |= {"confidence": arguments.confidence} if arguments.confidence else {}
+    try:
+        loaded = load_spec(spec)
+    except SpecError as error:
+        places = (
+            f"spec, analyses.{value}.chain[1].",
+            f"spec, analyses.{value}.chain[1]: ",
+            f"spec, analyses.{value}.",
+            "spec, sources.data.",
+            "spec, ",
+        )
+        raise SpecError(reduce(lambda text, place: text.replace(place, ""), places, str(error))) from None
+    study = run_study(loaded, Policy(plots=False, provenance=arguments.json)).study
+    print(storage.to_json(study) if arguments.json else study_text(study, notes=True) + "\n", end="")
+    return _exit_code(study, strict=arguments.strict, require_r=arguments.crosscheck)
+
+
+def _only_column(source: dict[str, Any]) -> str:
+    from workbench.cli.looking import read_table
+
+    table = read_table(source, lambda names: names[:1])
+    if len(table.columns) == 1:
+        return table.columns[0]
+    if table.find("value") or source.get("replication") == {"per": "column"}:
+        return "value"
+    raise DataError(f"{table.origin} has several columns. Choose one with --value: {listing(table.columns)}.")
+
+
+def report(arguments: Namespace) -> int:
+    from workbench.report.outputs import Destination
+
+    formats = arguments.format or ([] if arguments.template else ["html", "latex"])
+    destination = Destination(arguments.out or arguments.results.parent, formats, arguments.template)
+    written = destination.write(storage.load(arguments.results), inputs=[arguments.results])
+    print(f"Wrote {', '.join(name for name in written if '/' not in name)} in {destination.folder}")
+    return OK

@@ -1,0 +1,205 @@
+"""Runs a whole spec."""
+
+import os
+import platform
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, closing
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Any
+
+from workbench.crosscheck.jobs import Job, comparison_job, estimate_job
+from workbench.crosscheck.session import RSession
+from workbench.engine.cases import Case, analyse, request_of
+from workbench.engine.comparisons import compare
+from workbench.engine.executors import Executor
+from workbench.errors import DataError, SpecError, WorkbenchError
+from workbench.results.digits import percent
+from workbench.results.estimate import Estimate, Finding, note
+from workbench.results.study import AnalysisResult, Comparison, StudyResult, analysis_title
+from workbench.sources.files import DataFile, find_files
+from workbench.sources.readers.formats import read_files
+from workbench.sources.shaping import wanted_columns
+from workbench.spec.load import PlannedAnalysis, Spec, precision_of
+from workbench.steps.runner import Outcome, Settings
+from workbench.version import __version__
+
+if TYPE_CHECKING:
+    from workbench.engine.simulation import Effort
+
+
+@dataclass(frozen=True)
+class Policy:
+    """How to run, as opposed to what. None of this changes a number."""
+
+    allow_code: bool = False
+    workers: int | None = None
+    scheduler: str | None = None
+    keep_replications: bool = True
+    plots: bool = True
+    provenance: bool = True
+    collect_r_jobs: bool = False
+
+
+@dataclass
+class Finished:
+    study: StudyResult
+    files: list[DataFile] = field(default_factory=list)
+    r_jobs: list[tuple[str, Job]] = field(default_factory=list)
+
+
+def run_study(spec: Spec, policy: Policy) -> Finished:
+    """A failing analysis is reported in its result. Only if bad data leave no result at all is an error raised."""
+    used = {item.keys.source for item in spec.analyses} | {item.keys.source for item in spec.experiments}
+    if not policy.allow_code and (
+        coded := [name for name in spec.sources if name in used and spec.sources[name].runs_code]
+    ):
+        raise SpecError(
+            f'{spec.file or "spec"}: the source "{coded[0]}" runs code on this machine. If you trust it, '
+            "add --allow-code (in Python, allow_code=True)."
+        )
+    with ExitStack() as stack:
+        executor = stack.enter_context(closing(Executor(policy.workers, policy.scheduler)))
+        return _Study(spec, policy, executor, stack.enter_context(closing(RSession()))).run()
+
+
+class _Study:
+    def __init__(self, spec: Spec, policy: Policy, executor: Executor, r: RSession) -> None:
+        self.spec, self.policy, self.executor, self.r = spec, policy, executor, r
+        self.files: dict[str, list[DataFile]] = {}
+        self.r_jobs: list[tuple[str, Job]] = []
+        together = spec.header.simultaneous
+        self.family = [a.name for a in spec.analyses if together is True or a.declared_name in (together or ())]
+
+    def run(self) -> Finished:
+        spec = self.spec
+        results: dict[str, list[AnalysisResult]] = {analysis.name: [] for analysis in spec.analyses}
+        to_compare: dict[str, list[Case]] = {analysis.name: [] for analysis in spec.analyses}
+        errors = []
+        for name in dict.fromkeys(analysis.keys.source for analysis in spec.analyses):
+            for analysis, case in self._cases(name, [item for item in spec.analyses if item.keys.source == name]):
+                results[analysis.name].append(self._result(analysis, case))
+                to_compare[analysis.name] += [case] if analysis.keys.compare is not None else []
+                errors.append(case.error)
+        if errors and all(isinstance(error, DataError) for error in errors):
+            raise DataError("\n".join(dict.fromkeys(map(str, errors))))
+        comparisons = [self._comparison(a, to_compare[a.name]) for a in spec.analyses if a.keys.compare is not None]
+        experiments = []
+        for experiment in spec.experiments:
+            from workbench.engine.experiments import run_experiment
+            from workbench.sources.store import model_files
+
+            source = spec.sources[experiment.keys.source]
+            self.files[experiment.keys.source] = model_files(source, spec.folder)
+            experiments.append(run_experiment(experiment, spec, self.executor))
+        analyses = tuple(result for group in results.values() for result in group)
+        study = StudyResult(spec.header.title, self._provenance(), analyses, tuple(comparisons), tuple(experiments))
+        return Finished(study, [file for files in self.files.values() for file in files], self.r_jobs)
+
+    def _confidence(self, analysis: PlannedAnalysis) -> float:
+        return analysis.keys.confidence or self.spec.header.confidence
+
+    def _settings(self, analysis: PlannedAnalysis, plots: bool) -> Settings:
+        confidence = self._confidence(analysis)
+        if analysis.name in self.family and len(self.family) > 1:
+            confidence = 1 - (1 - confidence) / len(self.family)
+        return Settings(confidence, self.spec.header.seed, analysis.keys.precision, plots)
+
+    def _family_note(self, analysis: PlannedAnalysis) -> list[Finding]:
+        if analysis.name not in self.family or len(self.family) < 2:
+            return []
+        message = (
+            f"The level is raised so that the intervals of {len(self.family)} analyses hold together at "
+            f"{percent(self._confidence(analysis))} within a scenario (Bonferroni)."
+        )
+        return [note("simultaneous", message)]
+
+    def _cases(self, name: str, analyses: Sequence[PlannedAnalysis]) -> Iterator[tuple[PlannedAnalysis, Case]]:
+        source = self.spec.sources[name]
+        try:
+            if source.path is None:
+                yield from self._simulated(name, analyses)
+                return
+            self.files[name] = find_files(source.path, self.spec.folder)
+            table = read_files(self.files[name], source, wanted_columns(source, list(map(request_of, analyses))))
+        except DataError as error:
+            yield from ((analysis, Case({}, error=error)) for analysis in analyses)
+            return
+        for analysis in analyses:
+            settings = self._settings(analysis, self.policy.plots)
+            yield from (
+                (analysis, case) for case in analyse(table, source, analysis, settings, {}, self._family_note(analysis))
+            )
+
+    def _simulated(self, name: str, analyses: Sequence[PlannedAnalysis]) -> Iterator[tuple[PlannedAnalysis, Case]]:
+        from workbench.engine.sequential import grow
+        from workbench.engine.simulation import Simulator
+
+        spec, source = self.spec, self.spec.sources[name]
+        simulator = Simulator(name, source, spec.folder, spec.header.seed, self.executor, self.policy.keep_replications)
+        self.files[name] = simulator.files
+
+        def judge(index: int, effort: "Effort") -> list[Case]:
+            table = simulator.table(index, effort)
+            precise = [analysis for analysis in analyses if precision_of(analysis)]
+            return [case for item in precise for case in analyse(table, source, item, self._settings(item, False), {})]
+
+        for index, (effort, verdicts) in grow(simulator, judge).items():
+            scenario = simulator.points[index][0]
+            try:
+                table = simulator.table(index, effort)
+            except WorkbenchError as error:
+                yield from ((analysis, Case(scenario, error=error)) for analysis in analyses)
+                continue
+            for analysis in analyses:
+                findings = [*self._family_note(analysis), *(verdicts if precision_of(analysis) else ())]
+                settings = self._settings(analysis, self.policy.plots)
+                yield from ((analysis, case) for case in analyse(table, source, analysis, settings, scenario, findings))
+
+    def _result(self, analysis: PlannedAnalysis, case: Case) -> AnalysisResult:
+        keys = analysis.keys
+        listed = analysis.name != analysis.declared_name
+        label = (f"{keys.label}: {analysis.value}" if listed else keys.label) if keys.label else analysis.name
+        error = str(case.error) if case.error else None
+        result = AnalysisResult(analysis.name, case.scenario, (), error, label, keys.unit, keys.source, analysis.value)
+        return replace(result, estimates=tuple(self._checked(analysis_title(result), item) for item in case.outcomes))
+
+    def _checked(self, title: str, outcome: Outcome) -> Estimate:
+        if self.spec.header.crosscheck == "off" and not self.policy.collect_r_jobs:
+            return outcome.estimate
+        job = estimate_job(outcome)
+        if self.policy.collect_r_jobs:
+            self.r_jobs.append((f"{title}: {outcome.estimate.method}", job))
+        if self.spec.header.crosscheck == "off":
+            return outcome.estimate
+        checks, opinions = self.r.check(job)
+        return replace(outcome.estimate, crosschecks=checks, second_opinions=opinions)
+
+    def _comparison(self, analysis: PlannedAnalysis, cases: Sequence[Case]) -> Comparison:
+        shares_seeds = self.spec.sources[analysis.keys.source].shares_seeds
+        done = compare(analysis, cases, shares_seeds, self._confidence(analysis))
+        if done.comparison.error:
+            return done.comparison
+        job = comparison_job(done.comparison, done.arms, done.units, done.pairs, done.level)
+        if self.policy.collect_r_jobs:
+            self.r_jobs.append((f"{analysis.name}: comparison", job))
+        checks = () if self.spec.header.crosscheck == "off" else self.r.check(job)[0]
+        return replace(done.comparison, crosschecks=checks)
+
+    def _provenance(self) -> dict[str, Any]:
+        if not self.policy.provenance:
+            return {}
+        from importlib.metadata import version
+
+        spec = self.spec
+        libraries = {name: version(name) for name in ("numpy", "scipy", "statsmodels", "polars")}
+        return {
+            "versions": {"workbench": __version__, "python": platform.python_version(), **libraries},
+            "seed": spec.header.seed,
+            "spec": {"file": spec.file and spec.file.name, "sha256": spec.sha256, "overrides": list(spec.overrides)},
+            "data": [
+                {"source": source, "file": file.name, "sha256": file.sha256()}
+                for source, files in self.files.items()
+                for file in files
+                if os.access(file.path, os.R_OK)
+            ],
+        }

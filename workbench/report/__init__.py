@@ -1,0 +1,1 @@
+"""Results to one format-neutral view, and that view to HTML, LaTeX and Markdown."""

@@ -1,0 +1,118 @@
+"""The part of a report that sets scenarios side by side."""
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from workbench.report.blocks import Block, Figure, Figures, Heading, Paragraph, Row, Table
+from workbench.report.wording import Keys, label_of, unit_of
+from workbench.results.digits import percent, scenario_text, span, to_precision
+from workbench.results.estimate import Layer, Plot
+from workbench.results.study import AnalysisResult, Comparison
+
+MOST_FOREST_ROWS = 60
+MOST_LINES = 7
+MOST_TABLE_ROWS = 200
+
+
+def blocks(
+    group: Sequence[AnalysisResult], comparison: Comparison | None, files: Keys, fragments: Keys
+) -> Iterator[Block]:
+    done = [analysis for analysis in group if analysis.headline]
+    if len(done) < 2:
+        return
+    name, quantity = group[0].name, label_of(group[0]) + unit_of(group[0])
+    plots = [_response_plot(done, quantity) or _scenario_forest(done, quantity)]
+    compared = comparison is not None and not comparison.error
+    if comparison and compared:
+        plots.append(_contrast_forest(comparison, unit_of(group[0])))
+    yield Heading(f"{label_of(group[0])} across scenarios")
+    yield Figures([Figure(files.new([name, plot.title]), plot) for plot in plots])
+    if not comparison or not compared:
+        return
+    for finding in comparison.findings:
+        yield Paragraph(finding.message, finding.severity.capitalize(), finding.severity)
+    level, total = percent(comparison.confidence), len(comparison.contrasts)
+    rows = [
+        Row(
+            [
+                *map(scenario_text, (item.scenario, item.reference)),
+                *(to_precision(item.estimate, item.std_error), span(item.lower, item.upper, item.std_error)),
+                "yes" if item.distinct else "no",
+            ]
+        )
+        for item in comparison.contrasts[:MOST_TABLE_ROWS]
+    ]
+    caption = f"The intervals hold together at {level}." + (
+        f" The first {len(rows)} of {total:,} are shown." if len(rows) < total else ""
+    )
+    head = ["Scenario", "Against", comparison.measure.capitalize(), "Interval", "Clear?"]
+    yield Table(caption, head, "pprrl", rows, fragments.new([name, "contrasts"]), len(rows) > 15)
+    if comparison.standings:
+        rows = []
+        for item in comparison.standings:
+            error = (item.upper - item.lower) / 4
+            cells = [to_precision(item.estimate, error), span(item.lower, item.upper, error)]
+            rows.append(
+                Row(
+                    [scenario_text(item.scenario), *cells, "yes" if item.could_be_best else "no"],
+                    "ok" if item.could_be_best else "",
+                )
+            )
+        head = ["Scenario", "Minus best other", "Interval", f"Could be {comparison.best}?"]
+        caption = f"Each scenario against the best of the others, together at {level}. An end at zero settles the side."
+        yield Table(caption, head, "prrl", rows, fragments.new([name, "best"]), len(rows) > 15)
+
+
+def _ranges(places: Sequence[float], items: Sequence[Any], label: str = "") -> Layer:
+    middle, low, high = (
+        tuple(value if math.isfinite(value := getattr(item, key)) else None for item in items)
+        for key in ("estimate", "lower", "upper")
+    )
+    return Layer("ranges", tuple(places), middle, low, high, label)
+
+
+def _response_plot(done: Sequence[AnalysisResult], quantity: str) -> Plot | None:
+    """Against the numeric factor with the most levels, with a line for each setting of the others."""
+    numeric = [name for name in done[0].scenario if all(type(item.scenario.get(name)) in (int, float) for item in done)]
+    if not numeric:
+        return None
+    factor = max(numeric, key=lambda name: len({item.scenario[name] for item in done}))
+    lines: dict[str, list[AnalysisResult]] = {}
+    for item in sorted(done, key=lambda item: item.scenario[factor]):
+        lines.setdefault(scenario_text({k: v for k, v in item.scenario.items() if k != factor}), []).append(item)
+    if len(lines) > MOST_LINES:
+        return None
+    layers = [
+        _ranges([i.scenario[factor] for i in items], [i.headline for i in items], label)
+        for label, items in lines.items()
+    ]
+    return Plot("Response", factor, quantity, "Each estimate with its own interval.", tuple(layers))
+
+
+def _scenario_forest(done: Sequence[AnalysisResult], quantity: str) -> Plot:
+    shown = done[:MOST_FOREST_ROWS]
+    layers = (_ranges(range(len(shown)), [item.headline for item in shown]),)
+    caption = "Each estimate with its own interval." + _omitted(len(done))
+    return Plot("Scenarios", quantity, "", caption, layers, rows=tuple(scenario_text(item.scenario) for item in shown))
+
+
+def _contrast_forest(comparison: Comparison, unit: str) -> Plot:
+    shown, ratio = comparison.contrasts[:MOST_FOREST_ROWS], comparison.measure == "ratio"
+    baseline = (
+        shown[0].reference if all(item.reference == shown[0].reference for item in comparison.contrasts) else None
+    )
+    rows = [
+        scenario_text(item.scenario) + ("" if baseline else f" vs {', '.join(map(str, item.reference.values()))}")
+        for item in shown
+    ]
+    axis = ("Ratio" if ratio else f"Difference{unit}") + (f" against {scenario_text(baseline)}" if baseline else "")
+    layers = (Layer("vline", (float(ratio),)), _ranges(range(len(shown)), shown))
+    caption = "An interval that does not cross the dashed line shows a clear difference." + _omitted(
+        len(comparison.contrasts)
+    )
+    return Plot("Contrasts", axis, "", caption, layers, rows=tuple(rows))
+
+
+def _omitted(count: int) -> str:
+    return f" The first {MOST_FOREST_ROWS} of {count:,} are shown." if count > MOST_FOREST_ROWS else ""

@@ -1,0 +1,164 @@
+"""The closing sections of a report: R's cross-checks, the method with its references, and provenance."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+from workbench.errors import counted
+from workbench.report.blocks import Block, Heading, Paragraph, Row, Status, Table
+from workbench.report.citations import CITATIONS
+from workbench.report.wording import label_of, r_summary, scenario_name
+from workbench.results.digits import percent, plain
+from workbench.results.estimate import Crosscheck, Estimate
+from workbench.results.study import AnalysisResult, Comparison, StudyResult, all_crosschecks
+from workbench.steps.table import STEPS
+
+Groups = Sequence[Sequence[AnalysisResult]]
+_MOST_VALUES = 40
+_MOST_FILES = 30
+_STATUS: dict[str, Status] = {"agrees": "ok", "disagrees": "error", "failed": "warning", "not_run": "warning"}
+
+
+def crosschecks(study: StudyResult, groups: Groups) -> Iterator[Block]:
+    everything = all_crosschecks(study)
+    if not groups:
+        return
+    if not everything:
+        yield Paragraph("Cross-checks were turned off, so R has not confirmed these numbers.")
+        return
+    versions = {name: version for check in everything for name, version in check.versions.items()}
+    used = f" Versions: {', '.join(f'{name} {version}' for name, version in versions.items())}." if versions else ""
+    how = " R was given the data and the tuning, and recomputed each number." if versions else ""
+    yield Paragraph(f"{r_summary(everything)}.{how}{used}")
+    for status, message in dict.fromkeys(
+        (check.status, check.message) for check in everything if check.status != "agrees"
+    ):
+        yield Paragraph(message, status.replace("_", " ").capitalize(), _STATUS[status])
+    for group in groups:
+        # One scenario in full: the first in which R does not agree, if there is one.
+        shown = min(
+            group,
+            key=lambda item: (
+                all(c.status == "agrees" for e in item.estimates for c in e.crosschecks),
+                not item.estimates,
+            ),
+        )
+        checks = [check for result in shown.estimates for check in result.crosschecks if check.values]
+        checks += [c for item in study.comparisons if item.analysis == shown.name for c in item.crosschecks if c.values]
+        if checks:
+            yield Heading(label_of(shown) + (f" ({scenario_name(shown)})" if len(group) > 1 else ""), 2)
+            yield from _check_tables(checks)
+        for opinion in (opinion for result in shown.estimates for opinion in result.second_opinions):
+            value = opinion.values[0]
+            errors = f"{plain(value.r, 3)}; ours is {plain(value.ours, 3)}"
+            text = f"{opinion.reference}, a different method, gives a standard error of {errors}."
+            yield Paragraph(text, "Second opinion", "note")
+
+
+def _check_tables(checks: Sequence[Crosscheck]) -> Iterator[Block]:
+    rows = [
+        Row(
+            [
+                check.reference + (" (our own R code)" if check.own_code else ""),
+                check.call,
+                check.status.replace("_", " "),
+            ],
+            _STATUS[check.status],
+        )
+        for check in checks
+    ]
+    remarks = " ".join(dict.fromkeys(check.message for check in checks if check.status == "agrees" and check.message))
+    yield Table(remarks, ["Reference", "R call", "Result"], "ppl", rows)
+    values = [
+        Row([check.reference, value.quantity, plain(value.ours, 10), plain(value.r, 10), plain(value.difference, 2)])
+        for check in sorted(checks, key=lambda check: check.status == "agrees")
+        for value in check.values
+    ]
+    more = f" The first {_MOST_VALUES} of {len(values)} are shown." if len(values) > _MOST_VALUES else ""
+    head = ["Reference", "Quantity", "Workbench", "R", "Difference"]
+    yield Table(f"Both values and their difference.{more}", head, "pprrr", values[:_MOST_VALUES], folded=True)
+
+
+def methods(study: StudyResult, groups: Groups) -> Iterator[Block]:
+    cited: dict[str, None] = {}
+
+    def citing(text: str, keys: Sequence[str]) -> str:
+        cited.update(dict.fromkeys(keys))
+        return f"{text[:-1]} ({'; '.join(CITATIONS[key][0] for key in keys)})." if keys else text
+
+    for group in groups:
+        shown = next((analysis for analysis in group if analysis.estimates), None)
+        if shown is None:
+            continue
+        yield Heading(label_of(shown), 2)
+        sentences = [f"The quantity analysed is {shown.value}, from the source {shown.source}."]
+        sentences += map(_transform_sentence, shown.estimates[-1].details.get("transforms", ()))
+        for step in dict.fromkeys(STEPS[result.method] for result in shown.estimates if result.method in STEPS):
+            sentences.append(citing(step.description, step.cites))
+        last, where = shown.estimates[-1], f" for {scenario_name(shown)}" if len(group) > 1 else ""
+        sentences.append(
+            f"The {percent(last.confidence)} interval{where} rests on {counted(last.n_used, 'observation')}."
+        )
+        for comparison in (item for item in study.comparisons if item.analysis == shown.name and item.contrasts):
+            sentences += [citing(*sentence) for sentence in _comparison_sentences(comparison)]
+        yield Paragraph(" ".join(sentences))
+        for result in shown.estimates:
+            yield from _detail_tables(result, where)
+    if cited:
+        yield Heading("References", 2)
+        yield from (Paragraph(CITATIONS[key][1]) for key in sorted(cited))
+
+
+def _transform_sentence(details: Mapping[str, Any]) -> str:
+    if details["step"] == "batch":
+        return f"The output was grouped into {details['batches']:,} batches of {details['batch_size']:,}."
+    if details["step"] == "cycles":
+        return f"The output was cut into {details['cycles']:,} whole regenerative cycles."
+    rule = f", chosen by the rule {details['rule']}" if "rule" in details else ""
+    if "time" in details:
+        return f"Output before time {plain(details['time'], 6)} was deleted as warm-up."
+    amount = (
+        f"{plain(details['duration'])} time units"
+        if "duration" in details
+        else counted(details["observations"], "observation")
+    )
+    return f"The first {amount} of each run were deleted as warm-up{rule}."
+
+
+def _comparison_sentences(comparison: Comparison) -> Iterator[tuple[str, list[str]]]:
+    pairing = "paired by common random numbers" if comparison.contrasts[0].paired else "with Welch's degrees of freedom"
+    kind, cites = (
+        ("Fieller intervals for ratios", ["fieller1954"])
+        if comparison.measure == "ratio"
+        else ("t intervals for differences", [])
+    )
+    yield f"Scenarios were compared by {kind}, {pairing}, with Bonferroni's correction.", cites
+    if comparison.standings:
+        yield "Candidates for the best were found by multiple comparisons with the best.", ["hsu1996"]
+
+
+def _detail_tables(result: Estimate, where: str) -> Iterator[Table]:
+    details = {key: value for key, value in result.details.items() if value is not None}
+    if reviews := details.pop("reviews", None):
+        head = ["Observations", "Batches", "Batch size", "Mean", "Estimate of σ", "Von Neumann p"]
+        yield Table(
+            "Interim reviews.", head, "rrrrrr", [Row([plain(cell) for cell in row.values()]) for row in reviews]
+        )
+    rows = [Row([key, plain(value)[:300]]) for key, value in details.items() if key not in ("curve", "transforms")]
+    yield Table(f"Tuning and diagnostics of {result.method}{where}.", ["Name", "Value"], "lp", rows, folded=True)
+
+
+def provenance(study: StudyResult) -> Iterator[Block]:
+    facts = study.provenance
+    if not facts:
+        return
+    spec, data = facts.get("spec", {}), facts.get("data", [])
+    rows = [Row([f"Spec {spec.get('file') or ''}".strip(), f"SHA-256 {spec.get('sha256')}"])]
+    rows += [Row(["Set", override]) for override in spec.get("overrides", ())]
+    rows += [Row([item["file"], f"SHA-256 {item['sha256']}"]) for item in data[:_MOST_FILES]]
+    rows += (
+        [Row([counted(len(data) - _MOST_FILES, "more file"), "See results.json"])] if len(data) > _MOST_FILES else []
+    )
+    software = ", ".join(f"{name} {version}" for name, version in facts.get("versions", {}).items())
+    yield Table(
+        "", ["Item", "Value"], "pp", [*rows, Row(["Seed", str(facts.get("seed"))]), Row(["Software", software])]
+    )

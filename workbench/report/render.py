@@ -1,0 +1,208 @@
+"""A study as the bytes of each kind of output."""
+
+import base64
+import csv
+import io
+import json
+import os
+import re
+import shutil
+import subprocess
+import tempfile
+from collections.abc import Callable, Sequence
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from jinja2 import FileSystemLoader, StrictUndefined, TemplateSyntaxError
+from jinja2.sandbox import ImmutableSandboxedEnvironment
+
+from workbench.errors import SpecError, WorkbenchError
+from workbench.report import escaping
+from workbench.report.blocks import Answer, Row, Table
+from workbench.report.view import build_report
+from workbench.report.wording import Keys
+from workbench.results.digits import percent, to_precision
+from workbench.results.storage import to_json
+from workbench.results.study import StudyResult, estimate_rows
+
+Files = dict[str, bytes]
+INSTALL_TEX = "sudo apt-get install texlive-latex-recommended lmodern"
+MARK = "Written by Simulation Workbench; the next run replaces this file."
+_PACKAGE = Path(__file__).parents[1]
+# Inside the wheel; in a checkout, the folder is beside the package.
+TEMPLATES = _PACKAGE / "templates" if (_PACKAGE / "templates").is_dir() else _PACKAGE.parent / "templates"
+_LINE_CHARACTERS = 94  # that fit across a LaTeX table
+
+
+class Verbatim(str):
+    """Text that is already in the output's format."""
+
+
+def environment(suffix: str, folders: Sequence[Path]) -> ImmutableSandboxedEnvironment:
+    """A sandbox that escapes every printed value for the format. LaTeX has its own delimiters, as braces are taken."""
+    escape: Callable[[object], str] | None = {".tex": escaping.latex, ".md": escaping.markdown}.get(suffix)
+    delimiters = (
+        ("((*", "*))", "(((", ")))", "((=", "=))") if suffix == ".tex" else ("{%", "%}", "{{", "}}", "{#", "#}")
+    )
+    sandbox = ImmutableSandboxedEnvironment(
+        *delimiters,
+        loader=FileSystemLoader(folders),
+        autoescape=suffix in (".html", ".htm", ".xml", ".svg"),
+        finalize=(lambda value: value if isinstance(value, Verbatim) else escape(value)) if escape else None,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        keep_trailing_newline=True,
+    )
+    sandbox.filters |= {"digits": to_precision, "percent": percent, "verbatim": Verbatim, "columns": _latex_columns}
+    sandbox.filters["cell"] = lambda text: Verbatim(escaping.latex_cell(text))
+    return sandbox
+
+
+def _latex_columns(table: Table) -> Verbatim:
+    """Columns of text wrap only when the table would be wider than the page, and then share what room is left."""
+    widths = [
+        max(len(cell) for cell in column) + 3
+        for column in zip(table.head, *(row.cells for row in table.rows), strict=True)
+    ]
+    wraps = [letter == "p" or (letter == "l" and width > 30) for letter, width in zip(table.align, widths, strict=True)]
+    if sum(widths) <= _LINE_CHARACTERS:
+        return Verbatim(table.align.replace("p", "l"))
+    room = max(
+        12 * sum(wraps), _LINE_CHARACTERS - sum(width for width, wrap in zip(widths, wraps, strict=True) if not wrap)
+    )
+    total = sum(width**0.7 for width, wrap in zip(widths, wraps, strict=True) if wrap)
+    shares = [
+        (room * width**0.7 / total - 2.5) / _LINE_CHARACTERS if wrap else 0
+        for width, wrap in zip(widths, wraps, strict=True)
+    ]
+    wrapping = r">{\raggedright\arraybackslash}p{%.3f\linewidth}"
+    return Verbatim(
+        "".join(wrapping % share if share else letter for letter, share in zip(table.align, shares, strict=True))
+    )
+
+
+class Renderer:
+    def __init__(self, study: StudyResult, outputs: Sequence[str]) -> None:
+        self.study, self.outputs = study, outputs
+
+    @cached_property
+    def report(self) -> Any:
+        return build_report(self.study)
+
+    @cached_property
+    def _drawn(self) -> dict[str, dict[str, bytes]]:
+        from workbench.report.figures import draw
+
+        users = {"svg": {"html", "markdown"}, "pdf": {"latex", "pdf"}}
+        formats = [format for format, outputs in users.items() if outputs & set(self.outputs)]
+        return {figure.key: draw(figure.plot, formats) for figure in self.report.figures}
+
+    def _figures(self, format: str) -> Files:
+        return {f"figures/{key}.{format}": drawn[format] for key, drawn in self._drawn.items()}
+
+    def _fill(self, name: str, **values: Any) -> bytes:
+        template = environment(Path(name).suffix, [TEMPLATES]).get_template(f"{name}.j2")
+        return template.render(report=self.report, mark=MARK, **values).encode()
+
+    def json(self) -> Files:
+        return {"results.json": to_json(self.study).encode()}
+
+    def html(self) -> Files:
+        images = {key: base64.b64encode(drawn["svg"]).decode() for key, drawn in self._drawn.items()}
+        return {"report.html": self._fill("report.html", images=images)}
+
+    def markdown(self) -> Files:
+        figures = {name: svg + f"<!-- {MARK} -->\n".encode() for name, svg in self._figures("svg").items()}
+        return {"report.md": self._fill("report.md")} | figures
+
+    def latex(self) -> Files:
+        tables = [block for block in self.report.blocks if isinstance(block, Table) and block.key]
+        answers = [Row([a.label, a.value, a.interval, a.verdict]) for a in self.report.blocks if isinstance(a, Answer)]
+        if answers and all(table.key != "answers" for table in tables):
+            tables.append(Table("", ["Analysis", "Estimate", "Interval", "Verdict"], "prrl", answers, "answers"))
+        fragments = {f"tables/{table.key}.tex": self._fill("table.tex", table=table) for table in tables}
+        pages = {"report.tex": self._fill("report.tex"), "macros.tex": self._fill("macros.tex", results=self._macros())}
+        return pages | fragments | self._figures("pdf")
+
+    def _macros(self) -> dict[str, dict[str, str]]:
+        keys, macros = Keys(), {}
+        for analysis in self.study.analyses:
+            if result := analysis.headline:
+                numbers = {
+                    name: to_precision(getattr(result, name), result.std_error)
+                    for name in ("estimate", "lower", "upper")
+                }
+                macros[keys.new([analysis.name, *analysis.scenario.values()])] = numbers | {
+                    "stderror": to_precision(result.std_error, result.std_error),
+                    "unit": analysis.unit,
+                    "confidence": percent(result.confidence),
+                    "n": f"{result.n_used:,}",
+                }
+        return macros
+
+    def pdf(self) -> Files:
+        with tempfile.TemporaryDirectory() as folder:
+            for name, content in self.latex().items():
+                Path(folder, name).parent.mkdir(exist_ok=True)
+                Path(folder, name).write_bytes(content)
+            command = [pdflatex(), "-interaction=nonstopmode", "-halt-on-error", "-no-shell-escape", "report.tex"]
+            for _ in range(2):  # long tables settle their widths in the second pass
+                done = subprocess.run(
+                    command, cwd=folder, capture_output=True, check=False, env=os.environ | {"SOURCE_DATE_EPOCH": "0"}
+                )
+                if done.returncode:
+                    cause = " ".join(re.findall(r"^! (.*)", done.stdout.decode(errors="replace"), re.MULTILINE)[:1])
+                    raise WorkbenchError(
+                        f"pdflatex failed: {cause} Check its packages ({INSTALL_TEX}), or drop the `pdf` output."
+                    )
+            return {"report.pdf": Path(folder, "report.pdf").read_bytes()}
+
+    def csv(self) -> Files:
+        study = self.study
+        contrasts = [
+            {"analysis": comparison.analysis, "measure": comparison.measure}
+            | {
+                key: json.dumps(value, ensure_ascii=False) if isinstance(value, dict) else value
+                for key, value in vars(item).items()
+            }
+            for comparison in study.comparisons
+            for item in comparison.contrasts
+        ]
+        measures = [
+            {"experiment": experiment.name, "chain": row.chain, "measure": name} | vars(measure)
+            for experiment in study.experiments
+            for row in experiment.performances
+            for name, measure in row.measures.items()
+        ]
+        tables = {"results.csv": estimate_rows(study), "comparisons.csv": contrasts, "experiments.csv": measures}
+        return {name: _csv(rows) for name, rows in tables.items() if rows}
+
+    def own(self, template: Path) -> Files:
+        """A user's template. It sees the contents of results.json as `results`, and the report's blocks as `report`."""
+        name = output_name(template)
+        try:
+            loaded = environment(Path(name).suffix, [template.parent]).get_template(template.name)
+            return {name: loaded.render(results=json.loads(to_json(self.study)), report=self.report).encode()}
+        except Exception as error:  # a template can fail in any way that its expressions can
+            line = f", line {error.lineno}" if isinstance(error, TemplateSyntaxError) else ""
+            raise SpecError(f"{template}{line}: {type(error).__name__}: {error}. Mend the template.") from None
+
+
+def output_name(template: Path) -> str:
+    return re.sub(r"\.(j2|jinja2?)$", "", template.name)
+
+
+def pdflatex() -> str:
+    if not (found := shutil.which("pdflatex")):
+        raise WorkbenchError(f"The `pdf` output needs pdflatex. Install it ({INSTALL_TEX}), or drop that output.")
+    return found
+
+
+def _csv(rows: list[dict[str, Any]]) -> bytes:
+    names = list(dict.fromkeys(name for row in rows for name in row))
+    writer = csv.writer(text := io.StringIO(), lineterminator="\n")
+    writer.writerow(map(escaping.csv_cell, names))
+    writer.writerows([escaping.csv_cell(row.get(name)) for name in names] for row in rows)
+    return text.getvalue().encode()

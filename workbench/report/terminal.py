@@ -1,0 +1,96 @@
+"""A study as text for a terminal."""
+
+import shutil
+import sys
+import textwrap
+from collections.abc import Iterator, Sequence
+
+from workbench.report.experiments import NAMES, with_error
+from workbench.report.wording import estimand, grouped, label_of, r_summary, scenario_name, unit_of
+from workbench.results.digits import percent, span, to_precision
+from workbench.results.estimate import Estimate
+from workbench.results.study import AnalysisResult, StudyResult, all_crosschecks
+
+
+def printable(text: str) -> str:
+    """Without the control characters by which text in a file could steer the terminal."""
+    return "".join(c if c.isprintable() or c in "\n\t" else f"\\x{ord(c):02x}" if ord(c) < 256 else " " for c in text)
+
+
+def aligned(rows: Sequence[Sequence[str]], indent: str = "  ") -> list[str]:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return [(indent + "  ".join(map(str.ljust, row, widths))).rstrip() for row in rows]
+
+
+def _wrapped(text: str) -> str:
+    if not sys.stdout.isatty():
+        return f"  {text}"
+    return textwrap.fill(
+        text, min(110, shutil.get_terminal_size().columns), initial_indent="  ", subsequent_indent="    "
+    )
+
+
+def study_text(study: StudyResult, *, notes: bool) -> str:
+    """Warnings always, and notes if asked for or if they say that data were left out."""
+    lines = []
+    for group in grouped(study):
+        lines.append(label_of(group[0]) + unit_of(group[0]))
+        rows = [
+            [*([scenario_name(item)] if item.scenario else []), *_cells(result)]
+            for item in group
+            for result in item.estimates
+        ]
+        lines += aligned(rows) + [_wrapped(text) for text in _messages(group, notes)]
+        for comparison in (item for item in study.comparisons if item.analysis == group[0].name):
+            lines += [] if comparison.error else [_wrapped(comparison.summary)]
+            lines += [_wrapped(f"warning: {f.message}") for f in comparison.findings if f.severity == "warning"]
+        lines.append("")
+    for experiment in study.experiments:
+        lines.append(f"{experiment.label}: {experiment.macroreplications:,} trials at {percent(experiment.confidence)}")
+        names = ("coverage", "half_width", "bias", "mse")
+        rows = [[row.chain, *(with_error(row.measures.get(name)) for name in names)] for row in experiment.performances]
+        lines += aligned([["", *(NAMES[name] for name in names)], *rows])
+        lines += [
+            _wrapped(f"warning: {row.chain} failed {row.failures:,} times: {row.first_failure}")
+            for row in experiment.performances
+            if row.failures
+        ]
+        verdicts = [
+            m.consistent for row in experiment.performances for m in row.measures.values() if m.consistent is not None
+        ]
+        lines += (
+            [f"  {sum(verdicts)} of {len(verdicts)} published figures are within Monte Carlo error.", ""]
+            if verdicts
+            else [""]
+        )
+    if checks := all_crosschecks(study):
+        lines.append(f"{r_summary(checks)}.")
+        lines += [_wrapped(message) for message in dict.fromkeys(c.message for c in checks if c.message)]
+    return printable("\n".join(lines).rstrip())
+
+
+def _cells(result: Estimate) -> list[str]:
+    return [
+        to_precision(result.estimate, result.std_error),
+        f"{percent(result.confidence)} interval {span(result.lower, result.upper, result.std_error)}",
+        "reliable" if result.reliable else "NOT RELIABLE",
+        f"{estimand(result) or result.method}, n = {result.n_used:,}",
+    ]
+
+
+def _messages(group: Sequence[AnalysisResult], notes: bool) -> Iterator[str]:
+    places: dict[str, list[str]] = {}
+    for analysis in group:
+        for finding in dict.fromkeys(finding for result in analysis.estimates for finding in result.findings):
+            if (
+                notes
+                or finding.severity == "warning"
+                or finding.code.startswith(("dropped_rows", "precision_n", "stopped"))
+            ):
+                places.setdefault(f"{finding.severity}: {finding.message}", []).append(scenario_name(analysis))
+    for message, names in places.items():
+        yield (
+            message
+            if len(names) == len(group)
+            else f"[{'; '.join(names[:3])}{'; ...' if len(names) > 3 else ''}] {message}"
+        )

@@ -1,0 +1,199 @@
+"""The report of a study: answers first, then findings, figures, cross-checks, method and provenance."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from workbench.errors import counted, listing
+from workbench.report import comparing, evidence
+from workbench.report.blocks import Answer, Block, Figure, Figures, Heading, Paragraph, Report, Row, Status, Table
+from workbench.report.experiments import experiment_blocks
+from workbench.report.wording import (
+    Keys,
+    advice,
+    estimand,
+    grouped,
+    label_of,
+    r_summary,
+    scenario_name,
+    unit_of,
+    verdict,
+)
+from workbench.results.digits import percent, plain, span, to_precision
+from workbench.results.estimate import Plot
+from workbench.results.study import AnalysisResult, Comparison, StudyResult
+
+Group = Sequence[AnalysisResult]
+MOST_FIGURES = 48
+SCENARIOS_WITH_FIGURES = 2
+NOTES_PER_KIND = 4
+
+
+def build_report(study: StudyResult) -> Report:
+    groups, files, fragments = grouped(study), Keys(), Keys()
+    comparisons = {comparison.analysis: comparison for comparison in study.comparisons}
+    blocks: list[Block] = []
+    for group in groups:
+        blocks += _answers(group, comparisons.get(group[0].name), fragments)
+    for group in groups:
+        blocks += comparing.blocks(group, comparisons.get(group[0].name), files, fragments)
+    for experiment in study.experiments:
+        blocks += experiment_blocks(experiment, files, fragments)
+    for title, section in (
+        ("Findings", [block for group in groups for block in _findings(group, fragments)]),
+        ("Figures", list(_figures(groups, files))),
+        ("Cross-checks in R", list(evidence.crosschecks(study, groups))),
+        ("Method", list(evidence.methods(study, groups))),
+        ("Provenance", list(evidence.provenance(study))),
+    ):
+        blocks += [Heading(title), *section] if section else []
+    return Report(study.title, blocks)
+
+
+def _status(analysis: AnalysisResult) -> Status:
+    statuses: dict[str, Status] = {"Reliable": "ok", "Not reliable": "warning"}
+    return statuses.get(verdict(analysis), "error")
+
+
+def _numbers(analysis: AnalysisResult) -> tuple[str, str]:
+    if (result := analysis.headline) is None:
+        return "", ""
+    return to_precision(result.estimate, result.std_error), span(result.lower, result.upper, result.std_error)
+
+
+def _answers(group: Group, comparison: Comparison | None, fragments: Keys) -> Iterator[Block]:
+    first = group[0]
+    results = [analysis.headline for analysis in group if analysis.headline]
+    level = percent(results[0].confidence) if results else ""
+    title = label_of(first) + (f", {what}" if results and (what := estimand(results[0])) else "")
+    checked = r_summary([check for result in results for check in result.crosschecks])
+    if len(group) == 1:
+        value, bounds = _numbers(first)
+        title += f" ({scenario_name(first)})" if first.scenario else ""
+        shown, interval = (f"{value} {first.unit}".strip(), f"{level} interval: {bounds}") if results else ("", "")
+        yield Answer(title, shown, interval, verdict(first), _status(first), advice(first), checked if results else "")
+        return
+    yield Heading(title + unit_of(first), 2)
+    if comparison is not None:
+        doubted = any(finding.severity == "warning" for finding in comparison.findings)
+        status: Status = "error" if comparison.error else "warning" if doubted else "ok"
+        yield Paragraph(comparison.error or comparison.summary, "Not reliable" if doubted else "", status)
+    if doubtful := [analysis for analysis in group if verdict(analysis) != "Reliable"]:
+        lead = f"{len(doubtful)} of {len(group)} scenarios need attention"
+        yield Paragraph(f"{scenario_name(doubtful[0])}: {advice(doubtful[0])}", lead, _status(doubtful[0]))
+    factors = list(dict.fromkeys(factor for analysis in group for factor in analysis.scenario))
+    rows = [
+        Row(
+            [*(str(item.scenario.get(factor, "")) for factor in factors), *_numbers(item), verdict(item)], _status(item)
+        )
+        for item in group
+    ]
+    head = [*factors, "Estimate", f"{level} interval".strip(), "Verdict"]
+    widest = max(group, key=lambda item: item.headline.std_error if item.headline else 0)
+    next_step = "" if doubtful else f" {advice(widest)}"
+    caption = f"Each interval holds on its own.{next_step} {checked}."
+    yield Table(caption, head, "l" * len(factors) + "rrl", rows, fragments.new([first.name]))
+
+
+def _findings(group: Group, fragments: Keys) -> Iterator[Block]:
+    # The scenarios in which each message occurs, by severity and kind.
+    kinds: dict[tuple[Status, str], dict[str, list[str]]] = {}
+    for analysis in group:
+        found: list[tuple[Status, str, str]] = [("error", "", analysis.error)] if analysis.error else []
+        for result in analysis.estimates:
+            prefix = f"{result.method}: " if len(analysis.estimates) > 1 else ""
+            common = set.intersection(*(set(other.findings) for other in analysis.estimates))
+            found += [(f.severity, f.code, ("" if f in common else prefix) + f.message) for f in result.findings]
+        for severity, code, message in dict.fromkeys(found):
+            kinds.setdefault((severity, code), {}).setdefault(message, []).append(scenario_name(analysis))
+    yield Heading(label_of(group[0]), 2)
+    for (severity, _), messages in sorted(
+        kinds.items(), key=lambda kind: ["error", "warning", "note"].index(kind[0][0])
+    ):
+        shown = list(messages.items())[: NOTES_PER_KIND if severity == "note" else 3 * NOTES_PER_KIND]
+        for message, names in shown:
+            where = "" if len(names) == len(group) else listing((f"({name})" for name in names), most=4)
+            yield Paragraph(message, f"{severity.capitalize()} {where}".strip(), severity)
+        if rest := sum(map(len, messages.values())) - sum(len(names) for _, names in shown):
+            yield Paragraph(f"Likewise for {counted(rest, 'more scenario')}; see results.json.", status=severity)
+    if not kinds:
+        yield Paragraph("Nothing to report.")
+    yield from _estimates_table(group, fragments)
+
+
+def _estimates_table(group: Group, fragments: Keys) -> Iterator[Table]:
+    rows = []
+    for analysis in group:
+        for result in analysis.estimates:
+            details, place = result.details, [scenario_name(analysis)] if len(group) > 1 else []
+            lines = [(result.method, result.estimate, result.std_error, result.lower, result.upper, result.df)]
+            if "crude_estimate" in details:
+                crude = (details[f"crude_{key}"] for key in ("estimate", "std_error", "lower", "upper"))
+                lines.append(("crude mean", *crude, details["rows"] - 1))
+            for name, mean, error, lower, upper in list(
+                zip(
+                    ["", *details.get("values", ())],
+                    *(details.get(key, ()) for key in ("means", "std_errors", "lowers", "uppers")),
+                    strict=False,
+                )
+            )[1:]:
+                lines.append((f"jointly: {name}", mean, error, lower, upper, result.df))
+            for name, value, error, lower, upper, df in lines:
+                numbers = [
+                    to_precision(value, error),
+                    to_precision(error, error),
+                    span(lower, upper, error),
+                    plain(df, 3),
+                ]
+                cells = [*place, name, *numbers, plain(result.n_used), plain(result.n_deleted)]
+                rows.append(Row(cells, "" if result.reliable else "warning"))
+    head = [
+        *(["Scenario"] if len(group) > 1 else []),
+        "Method",
+        "Estimate",
+        "Std. error",
+        "Interval",
+        "df",
+        "Used",
+        "Deleted",
+    ]
+    if rows:
+        caption = f"Every estimate of {label_of(group[0])}{unit_of(group[0])}, with the observations used and deleted."
+        yield Table(
+            caption,
+            head,
+            "p" * (len(head) - 6) + "rrrrrr",
+            rows,
+            fragments.new([group[0].name, "estimates"]),
+            len(rows) > 8,
+        )
+
+
+def _figures(groups: Sequence[Group], files: Keys) -> Iterator[Block]:
+    left = MOST_FIGURES
+    for group in groups:
+        drawable = [analysis for analysis in group if any(result.plots for result in analysis.estimates)]
+        chosen = sorted(drawable, key=lambda analysis: analysis.status == "ok")[:SCENARIOS_WITH_FIGURES]
+        for analysis in chosen:
+            plots = {plot.title: plot for result in analysis.estimates for plot in result.plots}
+            if (left := left - len(plots)) < 0:
+                yield Paragraph(
+                    "To keep this report small, the remaining figures are left out. Split the spec to see them."
+                )
+                return
+            yield Heading(label_of(analysis) + (f" ({scenario_name(analysis)})" if analysis.scenario else ""), 2)
+            name = [analysis.name, *analysis.scenario.values()]
+            yield Figures(
+                [Figure(files.new([*name, title]), _labelled(plot, analysis)) for title, plot in plots.items()]
+            )
+        if len(drawable) > len(chosen):
+            yield Paragraph(f"Shown for {len(chosen)} of {len(drawable)} scenarios, those with warnings first.")
+
+
+def _labelled(plot: Plot, analysis: AnalysisResult) -> Plot:
+    """Axes show the raw value, so they take the label only where that names the value's mean."""
+    plain_mean = all(not estimand(result) and result.method != "function_of_means" for result in analysis.estimates)
+    named = analysis.label not in ("", analysis.name) and plain_mean and len(analysis.label) <= 28
+    quantity = (analysis.label if named else analysis.value) + unit_of(analysis)
+    return replace(
+        plot, x_label=plot.x_label.replace("{value}", quantity), y_label=plot.y_label.replace("{value}", quantity)
+    )

@@ -1,0 +1,88 @@
+"""Phrases that the reports and the terminal share."""
+
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Iterable, Sequence
+
+from workbench.results.digits import percent, plain, scenario_text
+from workbench.results.estimate import Crosscheck, Estimate
+from workbench.results.study import AnalysisResult, StudyResult
+
+
+def grouped(study: StudyResult) -> list[list[AnalysisResult]]:
+    """The scenarios of each analysis."""
+    groups: dict[str, list[AnalysisResult]] = {}
+    for analysis in study.analyses:
+        groups.setdefault(analysis.name, []).append(analysis)
+    return list(groups.values())
+
+
+def label_of(analysis: AnalysisResult) -> str:
+    return analysis.label or analysis.name
+
+
+def unit_of(analysis: AnalysisResult) -> str:
+    return f" ({analysis.unit})" if analysis.unit else ""
+
+
+def verdict(analysis: AnalysisResult) -> str:
+    result = analysis.headline
+    if result is None:
+        return "Failed"
+    if any(check.status == "disagrees" for check in result.crosschecks):
+        return "R disagrees"
+    return "Reliable" if result.reliable else "Not reliable"
+
+
+def advice(analysis: AnalysisResult) -> str:
+    """What to do next."""
+    if (result := analysis.headline) is None:
+        return analysis.error or ""
+    disputes = [check.message for check in result.crosschecks if check.status == "disagrees"]
+    warnings = [finding.message for finding in result.findings if finding.severity == "warning"]
+    precision = [finding.message for finding in result.findings if finding.code.startswith("precision")]
+    return next(
+        iter([*disputes, *warnings, *precision]),
+        "The checks found no problem. To halve the interval, simulate 4 times as much.",
+    )
+
+
+def r_summary(checks: Sequence[Crosscheck]) -> str:
+    counts = Counter(check.status for check in checks)
+    if not checks:
+        return "Not checked with R"
+    if counts["agrees"] == len(checks):
+        return f"R agrees ({len(checks)} of {len(checks)} checks)" if len(checks) > 1 else "R agrees"
+    if counts["not_run"] == len(checks):
+        return "R was not run"
+    words = {"disagrees": "disagree", "failed": "failed", "not_run": "not run", "agrees": "agree"}
+    return "R checks: " + ", ".join(f"{counts[status]} {word}" for status, word in words.items() if counts[status])  # type: ignore[index]
+
+
+def estimand(result: Estimate) -> str:
+    """What is estimated, where that is not a mean."""
+    if result.method == "quantile" and "p" in result.details:
+        return f"{percent(result.details['p'])} quantile"
+    return f"density at {plain(result.details['at'])}" if result.method == "density" else ""
+
+
+def scenario_name(analysis: AnalysisResult) -> str:
+    return scenario_text(analysis.scenario)
+
+
+class Keys:
+    """Distinct names of plain letters, for files and macros."""
+
+    def __init__(self) -> None:
+        self._taken: set[str] = set()
+
+    def new(self, parts: Iterable[object]) -> str:
+        text = unicodedata.normalize("NFKD", "-".join(map(str, parts))).encode("ascii", "ignore").decode()
+        base = key = re.sub(r"[^a-z0-9]+", "-", text.lower()).strip("-")[:80] or "result"
+        copy = 1
+        while key in self._taken:
+            copy += 1
+            key = f"{base}-{copy}"
+        self._taken.add(key)
+        return key
