@@ -15,7 +15,7 @@ experiments:
     label: Multivariate normal, n = 10
     source: normal_10
     truth: 0
-    macroreplications: 2000
+    macroreplications: 500
     published_macroreplications: 100
     chains: &normal_10
       crude: [replications]
@@ -42,7 +42,7 @@ experiments:
     label: Multivariate normal, n = 60
     source: normal_60
     truth: 0
-    macroreplications: 2000
+    macroreplications: 500
     published_macroreplications: 100
     chains: &normal_60
       crude: [replications]
@@ -62,7 +62,7 @@ experiments:
     label: Pearson VII, n = 10
     source: pearson_10
     truth: 0
-    macroreplications: 2000
+    macroreplications: 500
     published_macroreplications: 100
     chains: *normal_10
     published:
@@ -76,7 +76,7 @@ experiments:
     label: Pearson VII, n = 60
     source: pearson_60
     truth: 0
-    macroreplications: 2000
+    macroreplications: 500
     published_macroreplications: 100
     chains: *normal_60
     published:
@@ -90,7 +90,7 @@ experiments:
     label: Extended KL, n = 10
     source: kl_10
     truth: 0
-    macroreplications: 2000
+    macroreplications: 500
     published_macroreplications: 100
     chains: *normal_10
     published:
@@ -104,7 +104,7 @@ experiments:
     label: Extended KL, n = 60
     source: kl_60
     truth: 0
-    macroreplications: 2000
+    macroreplications: 500
     published_macroreplications: 100
     chains: *normal_60
     published:
@@ -118,7 +118,7 @@ experiments:
     label: M/M/1, n = 10
     source: queue_10
     truth: 2.195003
-    macroreplications: 2000
+    macroreplications: 500
     published_macroreplications: 100
     chains:
       crude: [replications]
@@ -145,7 +145,7 @@ experiments:
     label: M/M/1, n = 60
     source: queue_60
     truth: 2.195003
-    macroreplications: 2000
+    macroreplications: 500
     published_macroreplications: 100
     chains:
       crude: [replications]

@@ -1,6 +1,7 @@
 """Arguments, and errors turned into messages and exit codes."""
 
 import argparse
+import gc
 import io
 import os
 import sys
@@ -148,3 +149,12 @@ def main(argv: Sequence[str] | None = None) -> int:
             return complain("The machine ran out of memory. Use fewer columns, rows or replications.")
         return complain(f"{type(error).__name__}: {error}. This is a bug; please report it with the output of --debug.")
     return code
+
+
+def console() -> int:
+    """`main` as a whole process. Collecting garbage among the imports and at exit would take a tenth of a short run."""
+    gc.set_threshold(200_000)
+    try:
+        return main()
+    finally:
+        gc.freeze()

@@ -5,13 +5,10 @@ import platform
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, closing
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from workbench.crosscheck.jobs import Job, comparison_job, estimate_job
-from workbench.crosscheck.session import RSession
 from workbench.engine.cases import Case, analyse, request_of
-from workbench.engine.comparisons import compare
-from workbench.engine.executors import Executor
 from workbench.errors import DataError, SpecError, WorkbenchError
 from workbench.results.digits import percent
 from workbench.results.estimate import Estimate, Finding, note
@@ -24,6 +21,9 @@ from workbench.steps.runner import Outcome, Settings
 from workbench.version import __version__
 
 if TYPE_CHECKING:
+    from workbench.crosscheck.jobs import Job
+    from workbench.crosscheck.session import RSession
+    from workbench.engine.executors import Executor
     from workbench.engine.simulation import Effort
 
 
@@ -44,7 +44,7 @@ class Policy:
 class Finished:
     study: StudyResult
     files: list[DataFile] = field(default_factory=list)
-    r_jobs: list[tuple[str, Job]] = field(default_factory=list)
+    r_jobs: list[tuple[str, "Job"]] = field(default_factory=list)
 
 
 def run_study(spec: Spec, policy: Policy) -> Finished:
@@ -58,17 +58,30 @@ def run_study(spec: Spec, policy: Policy) -> Finished:
             "add --allow-code (in Python, allow_code=True)."
         )
     with ExitStack() as stack:
-        executor = stack.enter_context(closing(Executor(policy.workers, policy.scheduler)))
-        return _Study(spec, policy, executor, stack.enter_context(closing(RSession()))).run()
+        return _Study(spec, policy, stack).run()
 
 
 class _Study:
-    def __init__(self, spec: Spec, policy: Policy, executor: Executor, r: RSession) -> None:
-        self.spec, self.policy, self.executor, self.r = spec, policy, executor, r
+    """What only some studies need is imported when they need it, which keeps a quick look quick."""
+
+    def __init__(self, spec: Spec, policy: Policy, stack: ExitStack) -> None:
+        self.spec, self.policy, self.stack = spec, policy, stack
         self.files: dict[str, list[DataFile]] = {}
-        self.r_jobs: list[tuple[str, Job]] = []
+        self.r_jobs: list[tuple[str, "Job"]] = []
         together = spec.header.simultaneous
         self.family = [a.name for a in spec.analyses if together is True or a.declared_name in (together or ())]
+
+    @cached_property
+    def executor(self) -> "Executor":
+        from workbench.engine.executors import Executor
+
+        return self.stack.enter_context(closing(Executor(self.policy.workers, self.policy.scheduler)))
+
+    @cached_property
+    def r(self) -> "RSession":
+        from workbench.crosscheck.session import RSession
+
+        return self.stack.enter_context(closing(RSession()))
 
     def run(self) -> Finished:
         spec = self.spec
@@ -166,6 +179,8 @@ class _Study:
     def _checked(self, title: str, outcome: Outcome) -> Estimate:
         if self.spec.header.crosscheck == "off" and not self.policy.collect_r_jobs:
             return outcome.estimate
+        from workbench.crosscheck.jobs import estimate_job
+
         job = estimate_job(outcome)
         if self.policy.collect_r_jobs:
             self.r_jobs.append((f"{title}: {outcome.estimate.method}", job))
@@ -175,6 +190,9 @@ class _Study:
         return replace(outcome.estimate, crosschecks=checks, second_opinions=opinions)
 
     def _comparison(self, analysis: PlannedAnalysis, cases: Sequence[Case]) -> Comparison:
+        from workbench.crosscheck.jobs import comparison_job
+        from workbench.engine.comparisons import compare
+
         shares_seeds = self.spec.sources[analysis.keys.source].shares_seeds
         done = compare(analysis, cases, shares_seeds, self._confidence(analysis))
         if done.comparison.error:

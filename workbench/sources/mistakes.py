@@ -34,9 +34,9 @@ def check(
     table: Table, shaping: Shaping, value: str, sample: Sample, rows: Ints | slice, declared: Sequence[str]
 ) -> list[Finding]:
     used = {table.find(name) for name in declared} | {table.find(value)}
-    glance = _glance(table, rows)
     findings = [*_unfinished(table, rows), *_mixed_signals(table, rows), *identical_runs(sample)]
     if not sample.independent_rows:
+        glance = _glance(table, rows)
         filtered = {table.find(name) for name in _names(shaping.where)}
         findings += _undeclared(glance, used | (filtered if table.preview is not None else set()), sample, shaping)
         findings += [*_sorted(sample, value), *_unweighted_state(table, glance, value, sample)]
@@ -54,10 +54,10 @@ def _glance(table: Table, rows: Ints | slice) -> pl.DataFrame:
     """Every column, for the first and last of the rows."""
     if table.preview is not None:
         return table.preview
-    positions = range(rows.start, rows.stop) if isinstance(rows, slice) else rows
-    if len(positions) > 2 * _GLANCE:
-        return table.frame[np.concatenate((positions[:_GLANCE], positions[-_GLANCE:]))]
-    return table.frame[rows]
+    if isinstance(rows, slice):
+        whole = table.frame[rows]
+        return whole if whole.height <= 2 * _GLANCE else whole.head(_GLANCE).vstack(whole.tail(_GLANCE))
+    return table.frame[rows if len(rows) <= 2 * _GLANCE else np.concatenate((rows[:_GLANCE], rows[-_GLANCE:]))]
 
 
 def _unfinished(table: Table, rows: Ints | slice) -> Iterator[Finding]:

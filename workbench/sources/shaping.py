@@ -1,5 +1,6 @@
 """A table to samples: filter the rows, split them into scenarios and runs, and put each run in order."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -106,7 +107,11 @@ def _usable_rows(
     columns: Columns, numbers: dict[str, pl.Series], keys: dict[str, pl.Series]
 ) -> tuple[Rows, list[Finding]]:
     """The rows that pass `where` and have everything the analysis reads."""
-    shaping, findings = columns.shaping, []
+    shaping = columns.shaping
+    findings: list[Finding] = []
+    complete = not any(column.null_count() for column in (*numbers.values(), *keys.values()))
+    if complete and not shaping.where and all(math.isfinite(column.sum()) for column in numbers.values()):
+        return slice(0, columns.table.frame.height), findings
     keep = pl.repeat(True, columns.table.frame.height, eager=True)
     checks = {text: column.is_finite() for text, column in numbers.items()}
     checks |= {text: column.is_not_null() for text, column in keys.items() if text not in checks}

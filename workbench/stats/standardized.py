@@ -6,6 +6,7 @@ values, so a variant is a set of filters, and the summation and the degrees of f
 
 import math
 from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import numpy as np
@@ -172,15 +173,23 @@ def _jackknife_terms(weight: str, size: int, ratio: float, orders: Sequence[int]
 
 def _overlapping_mean_square(run: Floats, taps: Floats, size: int) -> float:
     """The mean of (taps · batch)² over all n - m + 1 batches, by FFT on pieces a few batches long."""
+    from scipy import fft
+
     batches = len(run) - size + 1
     length = fast_length(min(len(run), max(4 * size, 1 << 15)))
-    response = np.fft.rfft(taps, length).conj()
-    step, total = length - size + 1, 0.0
-    for start in range(0, batches, step):
-        spectrum = np.fft.rfft(run[start : start + length], length) * response
-        areas = np.fft.irfft(spectrum, length)[: min(step, batches - start)]
-        total += float(areas @ areas)
-    return total / batches
+    response, step = fft.rfft(taps, length).conj(), length - size + 1
+
+    def sum_of_squares(start: int) -> float:
+        spectrum = fft.rfft(run[start : start + length], length)
+        spectrum *= response
+        areas = fft.irfft(spectrum, length, overwrite_x=True)[: min(step, batches - start)]
+        return float(np.einsum("i,i", areas, areas))
+
+    starts = range(0, batches, step)
+    if len(run) < 1_000_000:
+        return sum(map(sum_of_squares, starts)) / batches
+    with ThreadPoolExecutor(2) as threads:
+        return sum(threads.map(sum_of_squares, starts)) / batches
 
 
 def _degrees_of_freedom(terms: Terms, ratio: float, overlapping: bool) -> float:

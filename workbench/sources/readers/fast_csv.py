@@ -1,7 +1,9 @@
 """Large, regular delimited files through polars, a piece at a time so that memory follows the columns used."""
 
 import io
+from collections import deque
 from collections.abc import Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
 from typing import BinaryIO
 
 import numpy as np
@@ -13,7 +15,7 @@ from workbench.sources.readers.grid import decimal_of, describe, is_footer, layo
 from workbench.sources.readers.layout import Layout
 from workbench.sources.table import Table
 
-PIECE_BYTES = 16_000_000
+PIECE_BYTES = 32_000_000
 _TAIL_BYTES = 65_536
 
 
@@ -85,16 +87,31 @@ def _pieces(stream: BinaryIO, end: int) -> Iterator[bytes]:
         yield stream.read(size)
 
 
+def _frames(pieces: Iterator[bytes], schema: dict, columns: list[int], options: dict) -> Iterator[pl.DataFrame]:
+    """The pieces parsed and checked, in order. Two are under way at a time, so that reading overlaps with parsing."""
+
+    def checked(piece: bytes) -> pl.DataFrame:
+        frame = _parsed(piece, schema, columns, options)
+        if _separators(piece, options["separator"]) != frame.height * (len(schema) - 1):
+            raise _Irregular
+        if len(schema) == 1 and frame.to_series().null_count():
+            raise _Irregular  # an empty line, which polars reads as a missing value
+        return frame
+
+    with ThreadPoolExecutor(2) as threads:
+        under_way: deque[Future[pl.DataFrame]] = deque()
+        for piece in pieces:
+            under_way.append(threads.submit(checked, piece))
+            if len(under_way) > 2:
+                yield under_way.popleft().result()
+        yield from (future.result() for future in under_way)
+
+
 def _columns(pieces: Iterator[bytes], schema: dict, wanted: list[str], options: dict) -> pl.DataFrame:
     names = list(schema)
     numbers = {name: bytearray() for name in wanted if schema[name] == pl.Float64}
     texts, with_gaps = [], set()
-    for piece in pieces:
-        frame = _parsed(piece, schema, [names.index(name) for name in wanted], options)
-        if _separators(piece, options["separator"]) != frame.height * (len(names) - 1):
-            raise _Irregular
-        if len(names) == 1 and frame.to_series().null_count():
-            raise _Irregular  # an empty line, which polars reads as a missing value
+    for frame in _frames(pieces, schema, [names.index(name) for name in wanted], options):
         for name, column in numbers.items():
             column += frame[name].to_numpy().data  # grows in place, where joining pieces would hold two copies
         with_gaps |= {name for name in numbers if frame[name].null_count()}
