@@ -1,6 +1,7 @@
-"""Which encoding a text file has. Specs and data files both ask here."""
+"""Text on its way in and out: the encoding of a file, and what is safe to print."""
 
 import codecs
+import re
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -25,3 +26,8 @@ def detect_encoding(start: bytes) -> str:
     except UnicodeDecodeError:
         return LEGACY
     return "utf-8"
+
+
+def printable(text: str) -> str:
+    """Without the control characters by which text from a file could steer the terminal."""
+    return re.sub(r"[\0-\x08\x0b-\x1f\x7f-\x9f]", lambda match: f"\\x{ord(match[0]):02x}", text)

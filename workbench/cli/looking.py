@@ -9,7 +9,7 @@ from typing import Any
 from workbench.cli.main import OK
 from workbench.cli.shared import given
 from workbench.errors import counted
-from workbench.report.terminal import aligned, printable
+from workbench.report.terminal import aligned
 from workbench.results.digits import plain
 from workbench.sources.files import find_files
 from workbench.sources.guessing import Guess, guess
@@ -18,6 +18,7 @@ from workbench.sources.table import Table, Wanted
 from workbench.spec.document import Document
 from workbench.spec.keys import Source
 from workbench.spec.problems import validated
+from workbench.text import printable
 
 _MOST_COLUMNS = 60
 

@@ -10,6 +10,7 @@ from importlib import import_module
 from pathlib import Path
 
 from workbench.errors import AnalysisError, WorkbenchError
+from workbench.text import printable
 from workbench.version import __version__
 
 OK, FAILED, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
@@ -116,8 +117,7 @@ def build_parser() -> argparse.ArgumentParser:
 
 
 def complain(error: WorkbenchError | str) -> int:
-    text = "".join(c if c.isprintable() or c in "\n\t" else "?" for c in str(error))
-    print(f"error: {text}", file=sys.stderr)
+    print(f"error: {printable(str(error))}", file=sys.stderr)
     return FAILED if isinstance(error, AnalysisError | str) else BAD_INPUT
 
 

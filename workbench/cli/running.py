@@ -11,11 +11,12 @@ from workbench.cli.main import FAILED, OK, complain
 from workbench.cli.shared import for_each_spec, given
 from workbench.engine.study import Policy, run_study
 from workbench.errors import DataError, SpecError, counted, listing
-from workbench.report.terminal import printable, study_text
+from workbench.report.terminal import study_text
 from workbench.results import storage
 from workbench.results.study import StudyResult, all_crosschecks, analysis_title
 from workbench.spec.document import parse_yaml
 from workbench.spec.load import load_spec
+from workbench.text import printable
 
 
 def _folder(base: Path | None, spec: Path, arguments: Namespace) -> Path:

@@ -1,8 +1,8 @@
 """Simulate until every wanted precision is reached, or the budget is spent.
 
 A rule that stops at the first short interval stops on lucky ones, whose variance is low by chance, and those miss
-the mean too often. Three guards prevent that: a floor on the first batch, a margin for the uncertainty of the
-variance, and no stopping while a finding says that the interval cannot be trusted.
+the mean too often. Three guards prevent that: a floor on the replications that rises with their skew, a margin for
+the uncertainty of the variance, and no stopping while a finding says that the interval cannot be trusted.
 """
 
 import math
@@ -40,6 +40,9 @@ def shortfall(estimate: Estimate, lengthening: bool) -> float:
     reached, target, df = precision["half_width"], precision["target_half_width"], estimate.df or 1e6
     factor = min(reached / target, 1e6) ** 2 if target else math.inf if reached else 0
     factor *= df / chi_square_quantile(1 - VARIANCE_ASSURANCE, df)
+    if (count := estimate.details.get("replications")) and not lengthening:
+        # Cochran's rule as refined by Sugden, Smith and Jones: 28 + 25 skewness² values for a t interval.
+        factor = max(factor, (28 + 25 * count * estimate.details.get("skewness", 0) ** 2) / count)
     curable = _CURED_BY_LENGTH if lengthening else _CURED_BY_MORE
     doubted = any(finding.severity == "warning" and finding.code in curable for finding in estimate.findings)
     return max(factor, 2) if doubted else factor

@@ -67,7 +67,7 @@ class _Study:
     def __init__(self, spec: Spec, policy: Policy, stack: ExitStack) -> None:
         self.spec, self.policy, self.stack = spec, policy, stack
         self.files: dict[str, list[DataFile]] = {}
-        self.r_jobs: list[tuple[str, "Job"]] = []
+        self.r_jobs: list[tuple[str, Job]] = []
         together = spec.header.simultaneous
         self.family = [a.name for a in spec.analyses if together is True or a.declared_name in (together or ())]
 

@@ -120,6 +120,8 @@ def _call(node: Call, lookup: Lookup, need: Need) -> pl.Series:
 
 def _comparable(node: Call, left: pl.Series, right: pl.Series, lookup: Lookup) -> list[pl.Series]:
     """Text beside numbers or truth values: the text must be one of those, as in run == "1"."""
+    if not left.count() or not right.count():  # an empty column has no type of its own
+        return [left.cast(pl.String), right.cast(pl.String)]
     other = right if left.dtype == pl.String else left
     need: Need = "truth" if other.dtype == pl.Boolean else "number"
     sides = []

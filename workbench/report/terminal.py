@@ -10,11 +10,7 @@ from workbench.report.wording import estimand, grouped, label_of, r_summary, sce
 from workbench.results.digits import percent, span, to_precision
 from workbench.results.estimate import Estimate
 from workbench.results.study import AnalysisResult, StudyResult, all_crosschecks
-
-
-def printable(text: str) -> str:
-    """Without the control characters by which text in a file could steer the terminal."""
-    return "".join(c if c.isprintable() or c in "\n\t" else f"\\x{ord(c):02x}" if ord(c) < 256 else " " for c in text)
+from workbench.text import printable
 
 
 def aligned(rows: Sequence[Sequence[str]], indent: str = "  ") -> list[str]:

@@ -49,7 +49,7 @@ def advice(analysis: AnalysisResult) -> str:
 
 
 def r_summary(checks: Sequence[Crosscheck]) -> str:
-    counts = Counter(check.status for check in checks)
+    counts: Counter[str] = Counter(check.status for check in checks)
     if not checks:
         return "Not checked with R"
     if counts["agrees"] == len(checks):
@@ -57,7 +57,7 @@ def r_summary(checks: Sequence[Crosscheck]) -> str:
     if counts["not_run"] == len(checks):
         return "R was not run"
     words = {"disagrees": "disagree", "failed": "failed", "not_run": "not run", "agrees": "agree"}
-    return "R checks: " + ", ".join(f"{counts[status]} {word}" for status, word in words.items() if counts[status])  # type: ignore[index]
+    return "R checks: " + ", ".join(f"{counts[status]} {word}" for status, word in words.items() if counts[status])
 
 
 def estimand(result: Estimate) -> str:

@@ -12,7 +12,7 @@ MISSING = ("", "NA", "nan", "NaN", "NAN", "-nan", "null", "NULL", "None", "<NA>"
 TRUTHS = {"true": True, "false": False, "t": True, "f": False, "yes": True, "no": False, "y": True, "n": False}
 NUMBER_LIKE = re.compile(
     r"""\(?[-+−]?\s?[$€£¥]?\s?[-−]?(
-        (\d[\d.,'’\s]*|[.,]\d+)([eEdD][-+−]?\d+)?\)?-?\s?(\[[^\]]*\]|[%$€£¥]|[a-zA-Zµ]{1,7})?
+        (\d[\d.,'’\s]*|[.,]\d+)([eEdD][-+−]?\d+)?\)?-?\s?(\[[^\]]*\]|[%$€£¥]|[a-zA-Zµμ]{1,7})?
         | inf(inity)?
         | \d{1,4}([-/.:]\d{1,4}|[-\s][a-z]{3}[-\s]\d{2,4}){1,2}([T\s]+\d{1,2}:[\d:.,]+\s?[-+\w:/]*)?([.,]\d+)?
     )""",
@@ -24,7 +24,7 @@ _SHOWS_MARK = (
     r"([eE][-+]?\d+)?"
 )
 _SHOWS = {",": re.compile(_SHOWS_MARK.format(",", ".")), ".": re.compile(_SHOWS_MARK.format(r"\.", ","))}
-_AFFIXED = r"^([$€£¥]?)\s?(.*?[\d.)])\s?(\[[^\]]*\]|[%$€£¥]|[a-zA-Zµ]{1,7})?$"
+_AFFIXED = r"^([$€£¥]?)\s?(.*?[\d.)])\s?(\[[^\]]*\]|[%$€£¥]|[a-zA-Zµμ]{1,7})?$"
 _SECONDS = {
     "fs": 1e-15,
     "ps": 1e-12,
@@ -95,7 +95,7 @@ def to_truths(text: pl.Series) -> pl.Series:
 
 def to_numbers(text: pl.Series, decimal: str | None, date_format: str | None, declared: bool) -> Numbers:
     """Read a text column as numbers. Raises DataError, without the place, if that is ambiguous."""
-    text = text.str.strip_chars().str.replace_all("−", "-").str.replace_all(r"[\u00a0\u202f\u2009]", " ")
+    text = text.str.normalize("NFKC").str.strip_chars().str.replace_all("−", "-").str.replace(r"^([\d.,]+)-$", "-${1}")
     examples = [cell for cell in text.drop_nulls().head(2000) if cell not in MISSING]
     if not examples:
         return Numbers(text.cast(pl.Float64, strict=False).fill_nan(None))

@@ -97,7 +97,7 @@ class Columns:
             return column.fill_nan(None) if column.is_nan().any() else column
         if column.dtype.is_numeric() or column.dtype == pl.Boolean:
             return column
-        text = column.cast(pl.String)
+        text = column.cast(pl.String).str.strip_chars()
         if need != "number":
             return text if need == "any" else cells.to_truths(text)
         shaping = self.shaping

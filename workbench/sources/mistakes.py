@@ -1,6 +1,7 @@
 """Findings for the classic ways in which sound data give a wrong answer."""
 
 import re
+import unicodedata
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -41,6 +42,22 @@ def check(
         findings += _undeclared(glance, used | (filtered if table.preview is not None else set()), sample, shaping)
         findings += [*_sorted(sample, value), *_unweighted_state(table, glance, value, sample)]
     return findings
+
+
+def misspelt_labels(table: Table, shaping: Shaping, keys: Sequence[str]) -> Iterator[Finding]:
+    """Labels that select or group rows, and differ only as typing slips do: "North", "north" and "North."."""
+    for name in dict.fromkeys(table.find(name) for name in (*keys, *_names(shaping.where))):
+        if name not in table.frame.columns or table.frame[name].dtype != pl.String:
+            continue
+        seen: dict[str, str] = {}
+        for label in table.frame[name].drop_nulls().unique(maintain_order=True).head(1000):
+            bare = re.sub(r"\x1b\[[\d;]*m|</?\w+>|[\s\0]|^[*_]+|[.,;*_]+$", "", unicodedata.normalize("NFKC", label))
+            if (first := seen.setdefault(bare.casefold(), label)) != label:
+                message = (
+                    f'The column "{name}" has both {first!r} and {label!r}, which count as different. Spell them alike.'
+                )
+                yield warning("similar_labels", message)
+                break
 
 
 def _names(text: str | None) -> list[str]:

@@ -83,7 +83,7 @@ def prepare(table: Table, shaping: Shaping, request: Request) -> list[Prepared]:
     if time in columns.timestamps:
         arrays[time] = arrays[time] - np.nanmin(arrays[time])
         findings.append(note("timestamps", f'Times are in seconds since the earliest timestamp in "{time}".'))
-    findings += [*table.findings, *columns.remarks.values()]
+    findings += [*table.findings, *columns.remarks.values(), *mistakes.misspelt_labels(table, shaping, list(keys))]
 
     prepared = []
     for scenario, chosen in _scenarios(table, {name: keys[name] for name in factors}, rows):

@@ -182,7 +182,9 @@ class Experiment(Quantity):
 class Header(Strict):
     """The top level. Its sections are checked entry by entry, so that every problem is found in one go."""
 
-    version: Literal[1] = option(..., "The version of the spec format.")
+    version: Annotated[Literal[1], BeforeValidator(lambda v: 1 if v == "1" else v)] = option(
+        ..., "The version of the spec format."
+    )
     title: str = option("Simulation study", "The title of the reports.")
     confidence: Share = option(DEFAULT_CONFIDENCE, "The level of every interval.")
     seed: Whole = option(DEFAULT_SEED, "Every random choice derives from it.")

@@ -4,6 +4,7 @@ import hashlib
 import itertools
 import math
 import os
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -18,7 +19,7 @@ from workbench.spec.problems import validated
 from workbench.steps.chain import Chain, Link, faults
 from workbench.steps.options import Precision
 from workbench.steps.table import STEPS
-from workbench.text import detect_encoding
+from workbench.text import LEGACY, detect_encoding
 
 
 @dataclass(frozen=True)
@@ -59,7 +60,7 @@ def load_spec(spec: str | os.PathLike[str] | Mapping[str, Any], overrides: Seque
     elif isinstance(spec, str | os.PathLike):
         file = Path(spec)
         content = _read(file)
-        document = parse_yaml(content.decode(detect_encoding(content), "replace"), str(file))
+        document = parse_yaml(_decoded(content, file), str(file))
     else:
         raise SpecError(f"A spec is a path or a mapping, not {type(spec).__name__}.")
     if not isinstance(document.value, dict):
@@ -99,6 +100,19 @@ def _read(file: Path) -> bytes:
     if len(content) > limits.SPEC_BYTES:
         raise SpecError(f"{file} is over the limit of {limits.SPEC_BYTES:,} bytes for a spec. Is it a data file?")
     return content
+
+
+def _decoded(content: bytes, file: Path) -> str:
+    """Windows-1252 is accepted only where it reads as Western text, with its accented letters among plain ones."""
+    encoding = detect_encoding(content)
+    doubtful = encoding == LEGACY and re.search(
+        rb"[\x80-\xff]{3}|[\xc2-\xdf][\x80-\xbf]|[\x81-\x90].[\x81-\x9f]", content
+    )
+    try:
+        return content.decode("utf-8" if doubtful else encoding)
+    except UnicodeDecodeError as error:
+        line = content.count(b"\n", 0, error.start) + 1
+        raise SpecError(f"{file}, line {line}: the text is not UTF-8. Save the spec as UTF-8.") from None
 
 
 def plain(value: Any, depth: int = 0) -> Any:

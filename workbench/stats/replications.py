@@ -9,6 +9,7 @@ from workbench.stats.checks import no_variation, normality_p, rare_outcomes, sha
 from workbench.stats.fit import Fit, Interval, require, t_interval
 from workbench.stats.plots import qq_plot, units_plot
 from workbench.stats.sample import Floats, Sample, standardise
+from workbench.stats.series import skewness
 from workbench.stats.transforms import delete_observations
 from workbench.stats.warmup import cut_plot, leftover_transient
 
@@ -48,6 +49,7 @@ def replications(sample: Sample, *, confidence: float, delete: int) -> Fit:
         return [*welch, units_plot(means, interval, unit), qq_plot(means, unit)]
 
     details = {"replications": len(means), "delete": delete, "normality_p": p_value}
+    details["skewness"] = skewness(standardise(means)[0]) / np.sqrt(len(means))
     return Fit(interval, kept, details, findings, plots, replications=len(means))
 
 

@@ -61,7 +61,7 @@ def read_json(file: File) -> Table:
     else:
         for number, line in file.lines():
             try:
-                if line.strip():
+                if line.strip() and not line.startswith(("#", "//", "```")):
                     records.append(json.loads(line))
                     lines.append(number)
             except json.JSONDecodeError as error:

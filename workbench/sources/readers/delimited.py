@@ -68,7 +68,7 @@ def split(file: File, lines: Iterable[tuple[int, str]], delimiter: str) -> Itera
             starts.append(number)
             if len(starts) == 1 and line.startswith("#") and line.count('"') % 2:
                 line = line.replace('"', "")  # a comment's stray quote must not swallow the rows below
-            yield line.replace("\t", " ").strip() + "\n" if delimiter == " " else line
+            yield line.replace("\t", " ").strip() + "\n" if delimiter == " " or line.isspace() else line
 
     try:
         for cells in csv.reader(texts(), delimiter=delimiter, skipinitialspace=True):

@@ -56,7 +56,7 @@ FORMATS = (
     Format("xlsx", "workbook:read", _starts(b"PK\x03\x04")),
     Format("sqlite", "binary:read_sqlite", _starts(b"SQLite format 3\0")),
     Format("rds", "binary:read_rds", _starts(b"X\n\0\0\0", b"A\n2\n1", b"A\n3\n26", b"RDX2\n", b"RDX3\n")),
-    Format("jsonl", "binary:read_json", _has(r'\A\s*(\[\s*)?\{\s*"')),
+    Format("jsonl", "binary:read_json", _has(r'\A((#|//|```).*\n)*\s*(\[\s*)?\{\s*"')),
     Format("omnetpp", "omnetpp:read", _has(r"\A(#.*\n|\n)*version [23] *\n(#.*\n|\n)*run ")),
     Format("omnetpp_csv", "omnetpp:read_csv_r", _has(r"^run,type,module,name,")),
     Format("netlogo", "simulators:read_netlogo", _has(r'\A"?BehaviorSpace results|^"?\[run number\]')),

@@ -46,7 +46,7 @@ def is_footer(cells: list[str], layout: Layout) -> bool:
     if len(layout.names) == 1 or not present:
         return False
     return bool(_SUMMARY.fullmatch(present[0])) or (
-        len(present) == filled(cells) == 1 and " " in present[0] and not is_number(present[0])
+        len(present) == filled(cells) == 1 and bool(re.search(r" |^\W+$", present[0])) and not is_number(present[0])
     )
 
 

@@ -13,7 +13,8 @@ from workbench.sources.readers.base import Row
 from workbench.sources.table import unique_names
 
 _UNIT = re.compile(
-    r"[(\[].*[)\]]|[%#-]|[mµun]?s|secs?|seconds?|mins?|minutes?|h|hrs?|hours?|d|days?|[kmc]?[mg]|count|units?|eur|usd|gbp",
+    r"[(\[].*[)\]]|[%#-]|[mµun]?s|secs?|seconds?|mins?|minutes?|h|hrs?|hours?"
+    r"|d|days?|[kmc]?[mg]|count|units?|eur|usd|gbp",
     re.IGNORECASE,
 )
 
@@ -96,7 +97,7 @@ def _named(
     above = at - 1 if at - 1 in wordy and rows[at - 1][0] + 1 == rows[at][0] and not is_comment(rows[at][1]) else None
     if above is not None and _is_units(rows[at][1]) and not _is_units(rows[above][1]):
         top, at, above = above, above, None
-    elif at + 1 in wordy and _is_units(rows[at + 1][1]):
+    elif at + 1 < len(rows) and _is_units(below := rows[at + 1][1]) and not any(map(is_number, below)):
         first += 1
     if first > at + 1:
         findings.append(note("units_row", f"{name}, line {rows[at + 1][0]} was taken as units, not data."))
