@@ -10,12 +10,13 @@ from collections.abc import Callable, Sequence
 
 from workbench.engine.cases import Case
 from workbench.engine.simulation import Effort, Simulator
-from workbench.errors import AnalysisError, DataError, WorkbenchError
+from workbench.errors import AnalysisError, WorkbenchError
 from workbench.results.estimate import Estimate, Finding, note, warning
 from workbench.spec.keys import Source
 from workbench.stats.distributions import chi_square_quantile
 
 FEWEST_REPLICATIONS = 20
+HIGHEST_FLOOR = 500
 VARIANCE_ASSURANCE = 0.9
 LEAST_GROWTH, MOST_GROWTH = 1.1, 4
 # Warnings that more of the same simulation can clear.
@@ -41,8 +42,10 @@ def shortfall(estimate: Estimate, lengthening: bool) -> float:
     factor = min(reached / target, 1e6) ** 2 if target else math.inf if reached else 0
     factor *= df / chi_square_quantile(1 - VARIANCE_ASSURANCE, df)
     if (count := estimate.details.get("replications")) and not lengthening:
-        # Cochran's rule as refined by Sugden, Smith and Jones: 28 + 25 skewness² values for a t interval.
-        factor = max(factor, (28 + 25 * count * estimate.details.get("skewness", 0) ** 2) / count)
+        # Cochran's rule, 28 + 25 skewness² values, with the skewness doubled: a lucky sample shows too little.
+        # The cap makes the floor a fixed number for strong skew, which would otherwise stop when skew looks low.
+        floor = min(28 + 100 * count * estimate.details.get("skewness", 0) ** 2, HIGHEST_FLOOR)
+        factor = max(factor, floor / count)
     curable = _CURED_BY_LENGTH if lengthening else _CURED_BY_MORE
     doubted = any(finding.severity == "warning" and finding.code in curable for finding in estimate.findings)
     return max(factor, 2) if doubted else factor
@@ -67,25 +70,28 @@ def grow(
         lengthening, budget = source.budget.length is not None, source.budget.length or source.budget.replications or 0
         for index, effort in list(efforts.items()):
             size = (effort.length if lengthening else effort.replications) or 0
-            factor = _worst_shortfall(judge, index, effort, lengthening)
+            factor, met = _worst_shortfall(judge, index, effort, lengthening)
             if factor > 1 and size < budget:
                 size = next_size(size, factor, budget)
                 efforts[index] = Effort(effort.replications, size) if lengthening else Effort(size, effort.length)
                 continue
             spent = f"{size:,} {'observations in each run' if lengthening else 'replications'}"
-            ran_out = f"The budget of {spent} ran out before every precision was safely reached. Raise `budget`."
-            finding = warning("budget_exhausted", ran_out) if factor > 1 else note("stopped", f"Stopped after {spent}.")
+            ran_out = f"The budget of {spent} ran out before every precision was reached. Raise `budget`."
+            # At the budget the size was not chosen by luck, so the precision needs no margin.
+            finding = note("stopped", f"Stopped after {spent}.") if met else warning("budget_exhausted", ran_out)
             settled[index] = efforts.pop(index), [finding]
     return dict(sorted(settled.items()))
 
 
 def _worst_shortfall(
     judge: Callable[[int, Effort], Sequence[Case]], index: int, effort: Effort, lengthening: bool
-) -> float:
+) -> tuple[float, bool]:
+    """The largest shortfall among the analyses, and whether every precision is met as it stands."""
     try:
         cases = judge(index, effort)
     except WorkbenchError:
-        return 0  # the model itself fails, which the final analysis reports
+        return 0, False  # the model itself fails, which the final analysis reports
     too_few = [2.0 for case in cases if isinstance(case.error, AnalysisError)]
-    sound = [case.outcomes[-1].estimate for case in cases if not isinstance(case.error, AnalysisError | DataError)]
-    return max([*too_few, *(shortfall(estimate, lengthening) for estimate in sound)], default=0)
+    sound = [case.outcomes[-1].estimate for case in cases if case.error is None]
+    factor = max([*too_few, *(shortfall(estimate, lengthening) for estimate in sound)], default=0)
+    return factor, not too_few and all(estimate.details["precision"]["met"] for estimate in sound)

@@ -21,6 +21,7 @@ from workbench.stats.verdicts import judge
 from workbench.stats.warmup import MANY_RUNS, apply_rule, cut_plot
 
 FEWEST_OBSERVATIONS = 12
+TOO_FEW_REMEDY = "Run longer, or set `replication: {per: row}` if each value is the result of one run."
 MEMORIES_PER_BATCH = 7
 FEWEST_BATCHES, MOST_BATCHES = 7, 48
 MOST_STRETCH = 0.57
@@ -30,7 +31,7 @@ DOMINATED_SKEWNESS = 0.75
 def auto(sample: Sample, *, confidence: float) -> Fit:
     """The steady-state mean, or the mean of independent rows, with an interval that leans with the skew."""
     if not sample.independent_rows:
-        require(len(sample.values), FEWEST_OBSERVATIONS, "observations", "Run longer.")
+        require(len(sample.values), FEWEST_OBSERVATIONS, "observations", TOO_FEW_REMEDY)
     cut = apply_rule(sample, "auto")
     fit = steady_mean(cut.sample, confidence)
     if sample.independent_rows:

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from workbench.results.estimate import Plot, note, warning
-from workbench.stats.auto import FEWEST_OBSERVATIONS, steady_mean
+from workbench.stats.auto import FEWEST_OBSERVATIONS, TOO_FEW_REMEDY, steady_mean
 from workbench.stats.distributions import t_critical
 from workbench.stats.fit import Fit, Interval, require
 from workbench.stats.plots import layer
@@ -20,7 +20,7 @@ def quantile(sample: Sample, *, confidence: float, p: float) -> Fit:
     """The least x with P(X ≤ x) ≥ p: in the steady state, or across runs if there is one value for each."""
     if sample.independent_rows:
         return _across_runs(sample, confidence, p)
-    require(len(sample.values), FEWEST_OBSERVATIONS, "observations", "Run longer.")
+    require(len(sample.values), FEWEST_OBSERVATIONS, "observations", TOO_FEW_REMEDY)
     cut = apply_rule(sample, "auto")
     kept = cut.sample
     (estimate,) = quantiles(kept, [p])

@@ -3,8 +3,9 @@
 import csv
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import islice
 
 from workbench.errors import DataError
@@ -12,7 +13,7 @@ from workbench.sources.readers.base import File, Row
 from workbench.sources.readers.fast_csv import read_fast
 from workbench.sources.readers.grid import HEAD_ROWS, grid_table, not_empty
 from workbench.sources.readers.layout import is_blank, is_comment, is_number
-from workbench.sources.table import Table
+from workbench.sources.table import Table, Wanted
 
 FAST_PATH_BYTES = 1_000_000
 _DELIMITERS = {"\t": "tab", ";": "semicolon", "|": "bar", ",": "comma", " ": "spaces"}
@@ -35,8 +36,9 @@ def read(file: File) -> Table:
     delimiter = file.options.delimiter or (
         "\t" if file.options.format == "tsv" else _detect(file, list(islice(lines(), 200)))
     )
-    table = None
-    if file.path.stat().st_size >= FAST_PATH_BYTES:
+    table, large = None, file.path.stat().st_size >= FAST_PATH_BYTES
+    file = replace(file, wanted=partial(_with_own_columns, file.wanted) if large else list)
+    if large:
         table = read_fast(file, delimiter, list(islice(not_empty(split(file, lines(), delimiter)), HEAD_ROWS)))
     if table is None:
         rows = split(file, lines(), delimiter)
@@ -50,6 +52,13 @@ def read(file: File) -> Table:
         )
     shown = "none" if delimiter == _NONE else _DELIMITERS.get(delimiter, delimiter)
     return replace(table, detected={"delimiter": shown, **table.detected})
+
+
+def _with_own_columns(wanted: Wanted, names: Sequence[str]) -> list[str]:
+    """What the analyses want, and the columns from which simmer's tables take their runs and times."""
+    simmer = set(names) >= _SIMMER_RESOURCES or set(names) >= _SIMMER_ARRIVALS
+    chosen = {*wanted(names), *(("replication", "time", "start_time", "resource") if simmer else ())}
+    return [name for name in names if name in chosen]
 
 
 def ends_cleanly(file: File) -> bool:

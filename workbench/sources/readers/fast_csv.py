@@ -32,7 +32,7 @@ def read_fast(file: File, delimiter: str, head: Sequence[Row]) -> Table | None:
         return None
     decimal = decimal_of(file, rows, delimiter)
     start = typed_frame(text_frame(rows, names, range(len(names))), decimal)
-    wanted = list(file.wanted(names))
+    wanted = names if layout.aliases else list(file.wanted(names))
     schema = {
         column.name: pl.Float64 if column.dtype.is_numeric() and decimal and column.count() else pl.String
         for column in start

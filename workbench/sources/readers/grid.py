@@ -60,7 +60,7 @@ def grid_table(
     decimal = decimal_of(file, head[layout.first :], delimiter)
     body = _Body(file, layout, delimiter)
     names = layout.names
-    chosen = names if len(head) < HEAD_ROWS else list(file.wanted(names))
+    chosen = names if layout.aliases or not delimiter else list(file.wanted(names))
     indices = [names.index(name) for name in chosen]
 
     lines, pieces = array("q"), []

@@ -206,7 +206,7 @@ def read_ns3(file: File) -> Table:
                 node, size = re.search(r"/NodeList/(\d+)", line), re.search(r"length: (\d+)", line)
                 rows.append((number, [*cells[:3], node[1] if node else "", size[1] if size else ""]))
         return replace(_table(file, "ns3", ["event", "time", "context", "node", "length"], rows), time="time")
-    table = delimited.read(file)
+    table = delimited.read(replace(file, wanted=list))
     first, last = table.columns[0], table.columns[-1]
     return replace(table, format="ns3", time=first, aliases={"time": first, "value": last})
 
