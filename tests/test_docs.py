@@ -1,0 +1,93 @@
+"""The manual says what the product does, and stored files keep opening."""
+
+import dataclasses
+import json
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+import yaml
+
+import workbench
+from workbench.engine.study import Policy, run_study
+from workbench.engine.verify import differences
+from workbench.report.render import Renderer
+from workbench.spec.load import load_spec
+from workbench.steps.table import STEPS
+
+
+def blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(encoding="utf-8"), re.MULTILINE | re.DOTALL)
+
+
+def test_the_tutorial_runs_and_supports_its_decision(root, tmp_path):
+    shutil.copytree(root / "specs/clinic", tmp_path / "specs/clinic")
+    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    script = "\n".join(blocks(root / "docs/tutorial.md", "sh"))
+    subprocess.run(["bash", "-ec", script], cwd=tmp_path, env=os.environ | {"PATH": path}, check=True)
+    study = workbench.load_results(tmp_path / "reports/staffing/results.json")
+    found = {(item.name, item.scenario["nurses"]): item.headline for item in study.analyses}
+    for name, target in (("mean_wait", 2), ("long_waits", 5)):
+        assert found[name, 5].upper < target < found[name, 4].lower
+        assert found[name, 5].reliable
+    assert -1 < study.comparisons[0].contrasts[1].estimate < 0
+
+
+def test_examples_in_the_docs_are_valid(root):
+    for page in ("README.md", "docs/spec.md", "docs/formats.md", "docs/simulating.md"):
+        spec = yaml.safe_load(blocks(root / page, "yaml")[0])
+        assert load_spec(
+            {"version": 1, "analyses": {name: {"source": name} for name in spec["sources"]}} | spec
+        ).analyses
+    exec(blocks(root / "docs/commands.md", "python")[0], names := {})
+    assert names["result"].reliable
+
+
+def test_the_reference_is_current_and_every_step_is_explained(root):
+    printed = subprocess.run([sys.executable, root / "scripts/reference.py"], capture_output=True, check=True).stdout
+    assert printed == (root / "docs/reference.md").read_bytes(), "run `make docs`"
+    prose = "".join((root / f"docs/{page}.md").read_text(encoding="utf-8") for page in ("estimators", "auto"))
+    assert [name for name in STEPS if f"`{name}`" not in prose] == []
+
+
+def test_links_lead_somewhere(root):
+    for page in (root / "README.md", *(root / "docs").glob("*.md")):
+        for link in re.findall(r"\]\(([^)#]+)", page.read_text(encoding="utf-8")):
+            assert (page.parent / link).exists(), f"{page.name}: {link}"
+
+
+def test_the_example_reports_are_current(cli, root):
+    specs = [root / f"specs/{folder.name}.yaml" for folder in (root / "reports/examples").iterdir()]
+    done = cli("verify", *specs, "--out", root / "reports/examples", "--set", "outputs=[json, html]")
+    assert done.code == 0, f"run `make reports`\n{done.out}"
+
+
+def contained(old, new):
+    if isinstance(old, dict):
+        return all(key in new and contained(value, new[key]) for key, value in old.items())
+    return len(old) == len(new) and all(map(contained, old, new)) if isinstance(old, list) else old == new
+
+
+def test_results_of_version_1_open_whole_and_render(root):
+    path = root / "tests/frozen/results-1.json"
+    renderer = Renderer(workbench.load_results(path), ["markdown"])
+    assert contained(json.loads(path.read_bytes()), json.loads(renderer.json()["results.json"]))
+    assert b"-infinity to infinity" in renderer.markdown()["report.md"]
+
+
+def test_a_spec_of_version_1_gives_the_numbers_it_gave(root):
+    stored = workbench.load_results(root / "tests/frozen/results-1.json")
+    spec = load_spec(root / "tests/frozen/spec-1.yaml", ["crosscheck=off"])
+
+    fresh = run_study(spec, Policy(workers=1, plots=False)).study
+    assert differences(dataclasses.replace(stored, provenance=fresh.provenance), fresh, 1e-6) == []
+
+
+def test_results_from_a_newer_release_are_refused(tmp_path):
+    (tmp_path / "results.json").write_text('{"schema_version": 99}')
+    with pytest.raises(workbench.DataError, match="Upgrade"):
+        workbench.load_results(tmp_path / "results.json")
