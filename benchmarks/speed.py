@@ -1,0 +1,198 @@
+"""Speed and memory, each as a ratio to a peer measured in the same run.
+
+Usage: python benchmarks/speed.py [PART ...]    where a part is auto, csv, huge, estimators, controls or start
+"""
+
+import compileall
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+import timeit
+from collections.abc import Callable, Iterator
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import polars as pl
+from processes import queue
+
+import workbench
+
+Row = tuple[str, str, str, bool]  # work, measured, target, met
+MILLION = 1_000_000
+COMMAND = str(Path(sys.executable).with_name("workbench"))
+# Each estimator of a mean: its options, its yardstick, and R's counterpart where a package has one.
+ESTIMATORS = {
+    "replications": ({}, "cumsum", "t.test(tapply(x, run, mean))"),
+    "replication_deletion": ({"delete": 1000}, "cumsum", "{k <- within > 1000; t.test(tapply(x[k], run[k], mean))}"),
+    "fishman": (
+        {"short": 100_000},
+        "cumsum",
+        "{k <- run %% 2 == 1 | within <= 1e5; f <- tabulate(run[k]); y <- as.vector(tapply(x[k], run[k], mean)); "
+        "nlme::gls(y ~ v, data.frame(y, v = 1 / f), weights = nlme::varFixed(~v))}",
+    ),
+    "regenerative": (
+        {"start": "value == 0"},
+        "cumsum",
+        "{d <- data.frame(rowsum(cbind(y = x, z = 1), cumsum(x == 0))); "
+        "survey::svyratio(~y, ~z, survey::svydesign(~1, weights = rep(1, nrow(d)), data = d))}",
+    ),
+    "batch_means": ({}, "cumsum", "coda::batchSE(coda::mcmc(cbind(x, x)), 5e5)"),
+    "overlapping_batch_means": ({}, "cumsum", "mcmc::olbm(x, 5e5)"),
+    "area": ({}, "cumsum", None),
+    "area, overlapping": ({"overlapping": True}, "cumsum", None),
+    "folded_area": ({}, "cumsum", None),
+    "cramer_von_mises": ({}, "cumsum", None),
+    "correlated_batch_means": ({}, "cumsum", None),
+    "spectral": ({"lags": 500}, "FFT", "sandwich::lrvar(x, kernel = 'Parzen', bw = 500, prewhite = FALSE)"),
+    "autoregressive": ({}, "FFT", "coda::spectrum0.ar(x)"),
+    "initial_sequence": ({}, "FFT", "mcmc::initseq(x)"),
+    "heidelberger_welch": ({}, "FFT", None),
+    "wavelet_spectrum": ({}, "FFT", None),
+}
+R_SECONDS = 20  # R is stopped here, by when it has long lost
+
+
+def best(work: Callable[[], object], repeats: int = 5) -> float:
+    work()
+    return min(timeit.repeat(work, number=1, repeat=repeats))
+
+
+def processes(commands: list[list[str]], repeats: int) -> list[tuple[float, float]]:
+    """The least seconds and the most megabytes of each whole process. They take turns, so that noise hits all."""
+
+    def once(command: list[str]) -> tuple[float, float]:
+        # A child's peak memory starts at its parent's, so a small process starts it.
+        timer = "import os, sys, time; t = time.perf_counter(); p = os.spawnv(os.P_NOWAIT, sys.argv[1], sys.argv[1:]); "
+        timer += "_, s, u = os.wait4(p, 0); "
+        timer += "print(time.perf_counter() - t, u.ru_maxrss / 1024, file=sys.stderr); exit(bool(s))"
+        done = subprocess.run([sys.executable, "-c", timer, *command], capture_output=True, text=True, check=True)
+        seconds, megabytes = map(float, done.stderr.split()[-2:])
+        return seconds, megabytes
+
+    runs = np.array([[once(command) for command in commands] for _ in range(repeats)])
+    return list(zip(runs[..., 0].min(axis=0), runs[..., 1].max(axis=0), strict=True))
+
+
+def waits(count: int = 10 * MILLION, seed: int = 1) -> np.ndarray:
+    return queue(0.8)(np.random.default_rng(seed), count)
+
+
+def auto(folder: Path) -> Iterator[Row]:
+    import arviz
+
+    x = waits()
+    ours, theirs = best(lambda: workbench.estimate(x)), best(lambda: arviz.mcse(x[None]), 2)
+    yield (
+        "`auto`, 10 million values",
+        f"{theirs / ours:.0f} times as fast as ArviZ ({ours:.3f} s)",
+        "50",
+        theirs / ours >= 50,
+    )
+
+
+def write_csv(path: Path, millions: int) -> None:
+    with path.open("wb") as stream:
+        for part in range(millions):
+            customers = np.arange(part * MILLION, (part + 1) * MILLION)
+            table = {
+                "customer": customers,
+                "arrival": customers * 1.25 + 0.123456789,
+                "wait": waits(MILLION, part) + 1e-9,
+            }
+            pl.DataFrame(table).write_csv(stream, include_header=not part)
+
+
+def estimating(path: Path) -> list[str]:
+    return [COMMAND, "estimate", str(path), "--value", "wait"]
+
+
+def csv(folder: Path) -> Iterator[Row]:
+    write_csv(path := folder / "large.csv", 10)
+    reading = [sys.executable, "-c", "import polars, sys; polars.read_csv(sys.argv[1], columns=['wait'])", str(path)]
+    (ours, memory), (theirs, _) = processes([estimating(path), reading], 7)
+    work = f"`estimate`, 10 million rows ({path.stat().st_size / 1e6:.0f} MB)"
+    yield work, f"{ours / theirs:.2f} times polars' read ({ours:.2f} s)", "1.5", ours / theirs <= 1.5
+    yield "Its memory", f"{memory:.0f} MB", "600 MB", memory < 600
+
+
+def huge(folder: Path) -> Iterator[Row]:
+    write_csv(large := folder / "large.csv", 10)
+    write_csv(path := folder / "huge.csv", 100)
+    (tenth, _), (ours, memory) = processes([estimating(large), estimating(path)], 2)
+    yield (
+        "`estimate`, 100 million rows",
+        f"{ours / tenth:.1f} times that of 10 million ({ours:.1f} s)",
+        "10",
+        ours / tenth <= 10,
+    )
+    yield "Its memory", f"{memory:.0f} MB", "2,000 MB", memory <= 2000
+
+
+def in_r(call: str, data: Path) -> float:
+    """Seconds for the call alone, with the data in memory and its packages loaded."""
+    script = "x <- readBin(commandArgs(TRUE), 'double', 1e7); run <- rep(1:20, each = 5e5); within <- rep(1:5e5, 20); "
+    script += "for (p in c('coda', 'mcmc', 'nlme', 'sandwich', 'survey')) loadNamespace(p); cat('go\\n'); "
+    with subprocess.Popen(
+        ["Rscript", "--vanilla", "-e", f"{script} invisible({call})", data], stdout=subprocess.PIPE
+    ) as r:
+        r.stdout.readline()
+        started = time.perf_counter()
+        try:
+            if r.wait(R_SECONDS):
+                raise RuntimeError(f"R failed on {call}")
+        except subprocess.TimeoutExpired:
+            r.kill()
+        return min(time.perf_counter() - started, R_SECONDS)
+
+
+def estimators(folder: Path) -> Iterator[Row]:
+    x = waits()
+    x.tofile(data := folder / "waits")
+    yardsticks = {"cumsum": best(lambda: np.cumsum(x)), "FFT": best(lambda: np.fft.rfft(x))}
+    for name, (options, yardstick, r_call) in ESTIMATORS.items():
+        given = list(x.reshape(20, -1)) if name.startswith(("replication", "fishman")) else x
+        ours = best(partial(workbench.estimate, given, name.split(",")[0], **options), 3)
+        measured, met = f"{ours / yardsticks[yardstick]:.1f} times one {yardstick}", ours <= 20 * yardsticks[yardstick]
+        if r_call and shutil.which("Rscript"):
+            theirs = in_r(r_call, data)
+            measured += f"; {'over ' * (theirs == R_SECONDS)}{theirs / ours:.1f} times as fast as R"
+            met = met and ours < theirs
+        yield f"`{name}`, 10 million values", measured, "20; 1" if r_call else "20", met
+
+
+def controls(folder: Path) -> Iterator[Row]:
+    rng = np.random.default_rng(1)
+    columns = rng.normal(size=(5, MILLION))
+    response, names = columns.sum(axis=0) + rng.normal(size=MILLION), list("abcde")
+    table, design = (
+        dict(zip(names, columns, strict=True), value=response),
+        np.column_stack([np.ones(MILLION), *columns]),
+    )
+    theirs = best(lambda: np.linalg.lstsq(design, response))
+    for remedy in ("jackknife", "splitting"):
+        ours = best(
+            partial(workbench.estimate, table, "control_variates", controls=dict.fromkeys(names, 0), remedy=remedy)
+        )
+        yield f"`{remedy}`, 1 million rows, 5 controls", f"{ours / theirs:.1f} times one lstsq", "3", ours <= 3 * theirs
+
+
+def start(folder: Path) -> Iterator[Row]:
+    spec = str(Path(__file__).parents[1] / "specs/clinic.yaml")
+    commands = [[sys.executable, "-c", "import numpy"], [COMMAND, "--help"], [COMMAND, "validate", spec]]
+    (theirs, _), *ours = processes(commands, 10)
+    for name, (seconds, _) in zip(("--help", "validate"), ours, strict=True):
+        yield f"`workbench {name}`", f"{seconds / theirs:.1f} times `import numpy`", "3", seconds <= 3 * theirs
+
+
+if __name__ == "__main__":
+    compileall.compile_dir(Path(workbench.__file__).parent, quiet=1)  # as pip does for the peers
+    parts = {part.__name__: part for part in (auto, csv, huge, estimators, controls, start)}
+    print(f"{os.cpu_count()} cores\n\n| Work | Measured | Target | Met |\n|---|---|---|---|")
+    for name in sys.argv[1:] or parts:
+        with tempfile.TemporaryDirectory() as scratch:
+            for work, measured, target, met in parts[name](Path(scratch)):
+                print(f"| {work} | {measured} | {target} | {'yes' if met else '**no**'} |", flush=True)
