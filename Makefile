@@ -1,0 +1,39 @@
+BIN := .venv/bin
+EXAMPLES := auto clinic control_variates
+
+.PHONY: demo test lint bench coverage papers docs reports
+
+demo:
+	@scripts/setup demo
+	$(BIN)/workbench run specs/clinic.yaml
+
+test:
+	@scripts/setup test
+	$(BIN)/pytest -q -n 2 --dist worksteal
+
+lint:
+	@scripts/setup test
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+bench:
+	@scripts/setup bench
+	$(BIN)/python benchmarks/speed.py
+
+coverage:
+	@scripts/setup bench
+	$(BIN)/python benchmarks/coverage_table.py
+	$(BIN)/python benchmarks/procedures.py
+
+papers:
+	@scripts/setup demo
+	$(BIN)/workbench run specs/papers/*.yaml
+
+docs:
+	@scripts/setup demo
+	$(BIN)/python scripts/reference.py > docs/reference.md
+
+reports:
+	@scripts/setup demo
+	$(BIN)/workbench run $(EXAMPLES:%=specs/%.yaml) --out reports/examples --set 'outputs=[json, html]'

@@ -1,0 +1,54 @@
+"""Prints docs/reference.md from the tables in the code."""
+
+from collections.abc import Iterator
+
+from pydantic import BaseModel
+
+from workbench import limits
+from workbench.spec import keys
+from workbench.spec.models import MODELS
+from workbench.steps.describe import option_rows
+from workbench.steps.table import STEPS
+
+
+def section(title: str, summary: str, model: type[BaseModel], skip: str = "") -> Iterator[str]:
+    yield f"\n### {title}" + (f"\n\n{summary}" if summary else "")
+    if rows := [row for row in option_rows(model) if row[0] != skip]:
+        yield "\n| Key | Default | Meaning |\n|---|---|---|"
+        yield from (f"| `{key}` | {default} | {meaning} |" for key, default, meaning in rows)
+
+
+def lines() -> Iterator[str]:
+    yield "# Reference\n\nEvery key, step and model. `make docs` writes this page from the code.\n\n## Keys of a spec"
+    for title, model in (
+        *(
+            ("Top level", keys.Header),
+            ("A source", keys.Source),
+            ("`budget`", keys.Budget),
+            ("An analysis", keys.Analysis),
+        ),
+        *(("`precision`", keys.Precision), ("`compare`", keys.Compare), ("An experiment", keys.Experiment)),
+    ):
+        yield from section(title, "", model)
+    yield "\n## Steps\n\nEvery estimator also takes `precision`."
+    for step in STEPS.values():
+        yield from section(f"`{step.name}`", step.summary, step.options, skip="precision")
+    yield "\n## Built-in models"
+    for name, model in MODELS.items():
+        yield from section(f"Model `{name}`", model.__doc__ or "", model)
+    yield "\n## Limits\n\n| What | At most |\n|---|--:|"
+    for what, size in (
+        ("Bytes in a spec", limits.SPEC_BYTES),
+        ("Values in a spec, with aliases expanded", limits.SPEC_NODES),
+        ("Levels of nesting in a spec", limits.SPEC_DEPTH),
+        ("Characters in an expression", limits.EXPRESSION_CHARACTERS),
+        ("Levels of nesting in an expression", limits.EXPRESSION_DEPTH),
+        ("Replications times length, in one scenario of a built-in model", limits.MODEL_VALUES),
+        ("Replications or macroreplications of a model", limits.REPLICATIONS),
+        ("Scenarios of a source", limits.SCENARIOS),
+    ):
+        yield f"| {what} | {size:,} |"
+
+
+if __name__ == "__main__":
+    print(*lines(), sep="\n")
