@@ -94,3 +94,8 @@ def test_classic_mistakes_are_warnings_that_the_remedy_clears(tmp_path, code, co
     text = pd.DataFrame(columns).to_csv(index=False)
     assert codes(samples(tmp_path, text, "x", **mistaken)[0], "warning") == {code}
     assert not codes(samples(tmp_path, text, "x", **right)[0], "warning")
+
+
+def test_a_measurement_named_like_a_scenario_is_not_taken_for_one(tmp_path):
+    text = pd.DataFrame({"treatment": rng(2).exponential(10, 400).round(), "x": X}).to_csv(index=False)
+    assert not codes(samples(tmp_path, text, "x")[0], "warning")

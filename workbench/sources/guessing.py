@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import polars as pl
 
 from workbench.errors import DataError
-from workbench.sources.mistakes import RUN_NAME, SCENARIO_NAME, STATE_NAME, TIME_NAME
+from workbench.sources.mistakes import RUN_NAME, SCENARIO_NAME, STATE_NAME, TIME_NAME, holds_labels
 from workbench.sources.table import Table
 
 MOST_OUTPUTS = 6
@@ -40,7 +40,8 @@ def guess(table: Table) -> Guess:
 
     replication = table.replication or next((name for name in named(RUN_NAME) if frame[name].n_unique() > 1), None)
     clocks = [name for name in (*named(TIME_NAME), *named(_ARRIVAL)) if frame[name].dtype.is_numeric()]
-    scenario = [name for name in table.scenario or named(SCENARIO_NAME) if frame[name].n_unique() > 1]
+    factors = table.scenario or [name for name in named(SCENARIO_NAME) if holds_labels(frame[name])]
+    scenario = [name for name in factors if frame[name].n_unique() > 1]
     if replication and not table.replication:
         scenario += [name for name in _settings(frame, simple, replication, scenario) if name not in clocks]
     runs = frame.select(*scenario, replication).n_unique() if replication else 1

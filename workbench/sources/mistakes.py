@@ -31,6 +31,12 @@ def telling_columns(columns: Sequence[str]) -> list[str]:
     return ["finished"] if {"finished", "start_time", "end_time"} <= set(columns) else []
 
 
+def holds_labels(column: pl.Series) -> bool:
+    """Settings have a few values, or keep one for many rows. A measurement, such as a treatment's length, does not."""
+    changes = column.ne_missing(column.shift()).sum()
+    return 1 < column.n_unique() <= len(column) / 2 and (column.n_unique() <= 12 or changes <= len(column) / 4)
+
+
 def check(
     table: Table, shaping: Shaping, value: str, sample: Sample, rows: Ints | slice, declared: Sequence[str]
 ) -> list[Finding]:
@@ -104,7 +110,7 @@ def _mixed_signals(table: Table, rows: Ints | slice) -> Iterator[Finding]:
 def _undeclared(glance: pl.DataFrame, used: set[str | None], sample: Sample, shaping: Shaping) -> Iterator[Finding]:
     for name in glance.columns:
         is_run = RUN_NAME.fullmatch(name) and sample.runs == 1 and shaping.replication is None
-        is_scenario = SCENARIO_NAME.fullmatch(name) and shaping.scenario is None
+        is_scenario = SCENARIO_NAME.fullmatch(name) and shaping.scenario is None and holds_labels(glance[name])
         if name in used or not (is_run or is_scenario) or glance[name].n_unique() < 2:
             continue
         key = "replication" if is_run else "scenario"
