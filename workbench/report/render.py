@@ -33,6 +33,7 @@ _PACKAGE = Path(__file__).parents[1]
 # Inside the wheel; in a checkout, the folder is beside the package.
 TEMPLATES = _PACKAGE / "templates" if (_PACKAGE / "templates").is_dir() else _PACKAGE.parent / "templates"
 _LINE_CHARACTERS = 94  # that fit across a LaTeX table
+_NARROWEST_COLUMN = 14
 
 
 class Verbatim(str):
@@ -67,20 +68,18 @@ def _latex_columns(table: Table) -> Verbatim:
         for column in zip(table.head, *(row.cells for row in table.rows), strict=True)
     ]
     wraps = [letter == "p" or (letter == "l" and width > 30) for letter, width in zip(table.align, widths, strict=True)]
+    align = table.align.replace("p", "l")
     if sum(widths) <= _LINE_CHARACTERS:
-        return Verbatim(table.align.replace("p", "l"))
-    room = max(
-        12 * sum(wraps), _LINE_CHARACTERS - sum(width for width, wrap in zip(widths, wraps, strict=True) if not wrap)
-    )
-    total = sum(width**0.7 for width, wrap in zip(widths, wraps, strict=True) if wrap)
+        return Verbatim(align)
+    least = [min(width, _NARROWEST_COLUMN) if wrap else width for width, wrap in zip(widths, wraps, strict=True)]
+    wants = [(width - floor) ** 0.7 for width, floor in zip(widths, least, strict=True)]
+    spare = max(0, _LINE_CHARACTERS - sum(least))
     shares = [
-        (room * width**0.7 / total - 2.5) / _LINE_CHARACTERS if wrap else 0
-        for width, wrap in zip(widths, wraps, strict=True)
+        (floor + spare * want / sum(wants) - 2.5) / _LINE_CHARACTERS if want else 0
+        for floor, want in zip(least, wants, strict=True)
     ]
     wrapping = r">{\raggedright\arraybackslash}p{%.3f\linewidth}"
-    return Verbatim(
-        "".join(wrapping % share if share else letter for letter, share in zip(table.align, shares, strict=True))
-    )
+    return Verbatim("".join(wrapping % share if share else rigid for rigid, share in zip(align, shares, strict=True)))
 
 
 class Renderer:
