@@ -31,10 +31,10 @@ def test_the_tutorial_runs_and_supports_its_decision(root, tmp_path):
     subprocess.run(["bash", "-ec", script], cwd=tmp_path, env=os.environ | {"PATH": path}, check=True)
     study = workbench.load_results(tmp_path / "reports/staffing/results.json")
     found = {(item.name, item.scenario["nurses"]): item.headline for item in study.analyses}
-    for name, target in (("mean_wait", 2), ("long_waits", 5)):
+    for name, target in (("mean_wait", 2), ("long_waits", 10)):
         assert found[name, 5].upper < target < found[name, 4].lower
         assert found[name, 5].reliable
-    assert -1 < study.comparisons[0].contrasts[1].estimate < 0
+    assert round(study.comparisons[0].contrasts[1].estimate, 1) == -0.8
 
 
 def test_examples_in_the_docs_are_valid(root):
