@@ -187,3 +187,12 @@ def test_results_show_in_a_terminal_a_notebook_and_a_data_frame(hostile):
     assert str(result).splitlines()[0] in str(study)
     assert "<script>" not in study._repr_html_() + result._repr_html_()
     assert study.to_frame().loc[3, "estimate"] == result.to_frame().loc[0, "estimate"] == result.estimate
+
+
+def test_a_method_used_twice_is_named_by_what_differs(cli, write_spec, tmp_path):
+    chain = [{"batch_means": {"batches": 10}}, {"batch_means": {"batches": 30}}, "auto"]
+    done = cli(
+        "run", write_spec({"model": {"name": "ar1", "phi": 0.5}, "length": 3000}, {"chain": chain}, outputs=["html"])
+    )
+    for text in (done.out, (tmp_path / "reports/study/report.html").read_text()):
+        assert "batch_means (batches: 10)" in text and "batch_means (batches: 30)" in text and "auto (" not in text

@@ -6,7 +6,7 @@ from typing import Any
 from workbench.errors import counted
 from workbench.report.blocks import Block, Heading, Paragraph, Row, Status, Table
 from workbench.report.citations import CITATIONS
-from workbench.report.wording import label_of, r_summary, scenario_name
+from workbench.report.wording import estimate_names, label_of, r_summary, scenario_name
 from workbench.results.digits import percent, plain
 from workbench.results.estimate import Crosscheck, Estimate
 from workbench.results.study import AnalysisResult, Comparison, StudyResult, all_crosschecks
@@ -27,7 +27,9 @@ def crosschecks(study: StudyResult, groups: Groups) -> Iterator[Block]:
         return
     versions = {name: version for check in everything for name, version in check.versions.items()}
     used = f" Versions: {', '.join(f'{name} {version}' for name, version in versions.items())}." if versions else ""
-    how = " R was given the data and the tuning, and recomputed each number." if versions else ""
+    how = " R was given the data and the tuning, and recomputed the estimates." if versions else ""
+    if versions and any(len(group) > 1 for group in groups):
+        how += " One scenario of each analysis is shown, with any comparison; results.json has them all."
     yield Paragraph(f"{r_summary(everything)}.{how}{used}")
     for status, message in dict.fromkeys(
         (check.status, check.message) for check in everything if check.status != "agrees"
@@ -92,6 +94,8 @@ def methods(study: StudyResult, groups: Groups) -> Iterator[Block]:
         yield Heading(label_of(shown), 2)
         sentences = [f"The quantity analysed is {shown.value}, from the source {shown.source}."]
         sentences += map(_transform_sentence, shown.estimates[-1].details.get("transforms", ()))
+        if deleted := shown.estimates[-1].details.get("delete"):
+            sentences.append(_transform_sentence({"step": "warmup", "observations": deleted}))
         for step in dict.fromkeys(STEPS[result.method] for result in shown.estimates if result.method in STEPS):
             sentences.append(citing(step.description, step.cites))
         last, where = shown.estimates[-1], f" for {scenario_name(shown)}" if len(group) > 1 else ""
@@ -101,8 +105,8 @@ def methods(study: StudyResult, groups: Groups) -> Iterator[Block]:
         for comparison in (item for item in study.comparisons if item.analysis == shown.name and item.contrasts):
             sentences += [citing(*sentence) for sentence in _comparison_sentences(comparison)]
         yield Paragraph(" ".join(sentences))
-        for result in shown.estimates:
-            yield from _detail_tables(result, where)
+        for result, name in zip(shown.estimates, estimate_names(shown), strict=True):
+            yield from _detail_tables(result, name + where)
     if cited:
         yield Heading("References", 2)
         yield from (Paragraph(CITATIONS[key][1]) for key in sorted(cited))
@@ -136,7 +140,7 @@ def _comparison_sentences(comparison: Comparison) -> Iterator[tuple[str, list[st
         yield "Candidates for the best were found by multiple comparisons with the best.", ["hsu1996"]
 
 
-def _detail_tables(result: Estimate, where: str) -> Iterator[Table]:
+def _detail_tables(result: Estimate, name: str) -> Iterator[Table]:
     details = {key: value for key, value in result.details.items() if value is not None}
     if reviews := details.pop("reviews", None):
         head = ["Observations", "Batches", "Batch size", "Mean", "Estimate of σ", "Von Neumann p"]
@@ -144,7 +148,7 @@ def _detail_tables(result: Estimate, where: str) -> Iterator[Table]:
             "Interim reviews.", head, "rrrrrr", [Row([plain(cell) for cell in row.values()]) for row in reviews]
         )
     rows = [Row([key, plain(value)[:300]]) for key, value in details.items() if key not in ("curve", "transforms")]
-    yield Table(f"Tuning and diagnostics of {result.method}{where}.", ["Name", "Value"], "lp", rows, folded=True)
+    yield Table(f"Tuning and diagnostics of {name}.", ["Name", "Value"], "lp", rows, folded=True)
 
 
 def provenance(study: StudyResult) -> Iterator[Block]:

@@ -33,6 +33,7 @@ _PACKAGE = Path(__file__).parents[1]
 # Inside the wheel; in a checkout, the folder is beside the package.
 TEMPLATES = _PACKAGE / "templates" if (_PACKAGE / "templates").is_dir() else _PACKAGE.parent / "templates"
 _LINE_CHARACTERS = 94  # that fit across a LaTeX table
+_SMALL_LINE_CHARACTERS = 108  # in the smaller type that the template gives to more than six columns
 _NARROWEST_COLUMN = 14
 
 
@@ -69,13 +70,14 @@ def _latex_columns(table: Table) -> Verbatim:
     ]
     wraps = [letter == "p" or (letter == "l" and width > 30) for letter, width in zip(table.align, widths, strict=True)]
     align = table.align.replace("p", "l")
-    if sum(widths) <= _LINE_CHARACTERS:
+    line = _LINE_CHARACTERS if len(widths) <= 6 else _SMALL_LINE_CHARACTERS
+    if sum(widths) <= line:
         return Verbatim(align)
     least = [min(width, _NARROWEST_COLUMN) if wrap else width for width, wrap in zip(widths, wraps, strict=True)]
     wants = [(width - floor) ** 0.7 for width, floor in zip(widths, least, strict=True)]
-    spare = max(0, _LINE_CHARACTERS - sum(least))
+    spare = max(0, line - sum(least))
     shares = [
-        (floor + spare * want / sum(wants) - 2.5) / _LINE_CHARACTERS if want else 0
+        (floor + spare * want / sum(wants) - 2.5) / line if want else 0
         for floor, want in zip(least, wants, strict=True)
     ]
     wrapping = r">{\raggedright\arraybackslash}p{%.3f\linewidth}"

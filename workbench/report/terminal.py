@@ -6,7 +6,7 @@ import textwrap
 from collections.abc import Iterator, Sequence
 
 from workbench.report.experiments import NAMES, with_error
-from workbench.report.wording import estimand, grouped, label_of, r_summary, scenario_name, unit_of
+from workbench.report.wording import estimand, estimate_names, grouped, label_of, r_summary, scenario_name, unit_of
 from workbench.results.digits import percent, span, to_precision
 from workbench.results.estimate import Estimate
 from workbench.results.study import AnalysisResult, StudyResult, all_crosschecks
@@ -32,9 +32,9 @@ def study_text(study: StudyResult, *, notes: bool) -> str:
     for group in grouped(study):
         lines.append(label_of(group[0]) + unit_of(group[0]))
         rows = [
-            [*([scenario_name(item)] if item.scenario else []), *_cells(result)]
+            [*([scenario_name(item)] if item.scenario else []), *_cells(result, name)]
             for item in group
-            for result in item.estimates
+            for result, name in zip(item.estimates, estimate_names(item), strict=True)
         ]
         lines += aligned(rows) + [_wrapped(text) for text in _messages(group, notes)]
         for comparison in (item for item in study.comparisons if item.analysis == group[0].name):
@@ -65,12 +65,12 @@ def study_text(study: StudyResult, *, notes: bool) -> str:
     return printable("\n".join(lines).rstrip())
 
 
-def _cells(result: Estimate) -> list[str]:
+def _cells(result: Estimate, name: str) -> list[str]:
     return [
         to_precision(result.estimate, result.std_error),
         f"{percent(result.confidence)} interval {span(result.lower, result.upper, result.std_error)}",
         "reliable" if result.reliable else "NOT RELIABLE",
-        f"{estimand(result) or result.method}, n = {result.n_used:,}",
+        f"{estimand(result) or name}, n = {result.n_used:,}",
     ]
 
 

@@ -11,6 +11,7 @@ from workbench.report.wording import (
     Keys,
     advice,
     estimand,
+    estimate_names,
     grouped,
     label_of,
     r_summary,
@@ -99,8 +100,8 @@ def _findings(group: Group, fragments: Keys) -> Iterator[Block]:
     kinds: dict[tuple[Status, str], dict[str, list[str]]] = {}
     for analysis in group:
         found: list[tuple[Status, str, str]] = [("error", "", analysis.error)] if analysis.error else []
-        for result in analysis.estimates:
-            prefix = f"{result.method}: " if len(analysis.estimates) > 1 else ""
+        for result, method in zip(analysis.estimates, estimate_names(analysis), strict=True):
+            prefix = f"{method}: " if len(analysis.estimates) > 1 else ""
             common = set.intersection(*(set(other.findings) for other in analysis.estimates))
             found += [(f.severity, f.code, ("" if f in common else prefix) + f.message) for f in result.findings]
         for severity, code, message in dict.fromkeys(found):
@@ -123,9 +124,9 @@ def _findings(group: Group, fragments: Keys) -> Iterator[Block]:
 def _estimates_table(group: Group, fragments: Keys) -> Iterator[Table]:
     rows = []
     for analysis in group:
-        for result in analysis.estimates:
+        for result, method in zip(analysis.estimates, estimate_names(analysis), strict=True):
             details, place = result.details, [scenario_name(analysis)] if len(group) > 1 else []
-            lines = [(result.method, result.estimate, result.std_error, result.lower, result.upper, result.df)]
+            lines = [(method, result.estimate, result.std_error, result.lower, result.upper, result.df)]
             if "crude_estimate" in details:
                 crude = (details[f"crude_{key}"] for key in ("estimate", "std_error", "lower", "upper"))
                 lines.append(("crude mean", *crude, details["rows"] - 1))

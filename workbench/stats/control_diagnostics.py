@@ -65,7 +65,7 @@ def diagnose(
         return [
             Plot("Residuals", "Fitted {value}", "Residual", "A curve means bias; a funnel, unequal variance.", scatter),
             Plot("Influence", "Leverage", "Cook's distance", "A row above 1 moves the fit on its own.", pull),
-            qq_plot(misses, "residuals"),
+            qq_plot(misses, "residuals", "Residual"),
         ]
 
     return Diagnosis(details, _findings(details, int(cooks.argmax()) + 1, count, bias_remedied), plots)
@@ -102,7 +102,7 @@ def _findings(details: dict[str, Any], most_influential: int, count: int, bias_r
     if rejected("breusch_pagan_p"):
         message = (
             f"The scatter changes with the controls (Breusch-Pagan, p = {details['breusch_pagan_p']:.2g}), so the "
-            "standard error is approximate. Batching evens it out."
+            "standard error is approximate. Batches, or longer ones, even it out."
         )
         findings.append(note("unequal_variances", message))
     if rejected("normality_p"):

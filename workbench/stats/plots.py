@@ -74,7 +74,7 @@ def units_plot(values: Floats, interval: Interval, unit: str) -> Plot:
     return Plot(f"Means of the {unit}", "Number", "{value}", caption, layers)
 
 
-def qq_plot(values: Floats, what: str) -> Plot:
+def qq_plot(values: Floats, what: str, y_label: str = "{value}") -> Plot:
     from scipy.special import ndtri
 
     shown = evenly(len(values), 150)
@@ -86,7 +86,7 @@ def qq_plot(values: Floats, what: str) -> Plot:
         layer("points", x=normal, y=np.sort(values)[shown]),
     )
     caption = "Points near the line are close to normal. A bend shows skew."
-    return Plot(f"Normal Q-Q plot of the {what}", "Normal quantile", "{value}", caption, layers)
+    return Plot(f"Normal Q-Q plot of the {what}", "Normal quantile", y_label, caption, layers)
 
 
 def autocorrelation_plot(blocks: Floats, block_size: float, memory: float, lag_unit: str) -> Plot:

@@ -83,8 +83,8 @@ _TABLE = (
         "fishman:fishman",
         "Regression on runs of unequal length, which removes the starting bias.",
         "Run means were regressed on the reciprocal of run length by generalised least squares, whose intercept is the "
-        "steady-state mean free of first-order initial bias (Fishman's Procedure M, with its end-point, relative-bias "
-        "and variance tests).",
+        "steady-state mean free of first-order initial bias, following Procedure M with its end-point, relative-bias "
+        "and variance tests.",
         ("fishman1980",),
         needs_runs=True,
         needs_observations=True,
@@ -105,7 +105,7 @@ _TABLE = (
         "batch_means:batch_means",
         "t interval on the means of disjoint batches.",
         "The output was divided into disjoint batches, and a Student t interval was formed from their means, which "
-        "were tested for serial correlation (von Neumann) and normality (Shapiro-Wilk).",
+        "were tested with von Neumann's test of serial correlation and the Shapiro-Wilk test of normality.",
         ("alexopoulos2007",),
     ),
     Step(
