@@ -96,16 +96,15 @@ def test_comparisons_from_a_file_are_welch_unless_seeds_are_shared(tmp_path):
 
 
 @pytest.mark.parametrize("shared", [True, False])
-@pytest.mark.parametrize("shape", [{"replications": 10, "length": 500}, {"replications": 1, "length": 5000}])
+@pytest.mark.parametrize("shape", [(10, 500), (3, 2000), (1, 5000)])
 def test_all_contrasts_hold_together(shared, shape):
     from workbench.engine.study import Policy, run_study
     from workbench.spec.load import load_spec
 
-    source = {"model": {"name": "ar1", "phi": [0.3, 0.7], "mean": [0, 1]}, "common_random_numbers": shared, **shape}
+    source = {"model": {"name": "ar1", "phi": [0.3, 0.7], "mean": [0, 1]}, "common_random_numbers": shared}
+    source |= {"replications": shape[0], "length": shape[1]}
     spec = {"version": 1, "crosscheck": "off", "sources": {"s": source}, "confidence": 0.9}
-    spec["analyses"] = {
-        "a": {"source": "s", "compare": True, "chain": "replications" if shape["replications"] > 1 else "auto"}
-    }
+    spec["analyses"] = {"a": {"source": "s", "compare": True, "chain": "replications" if shape[0] == 10 else "auto"}}
     covered = []
     for seed in range(60):
         (result,) = run_study(load_spec(spec | {"seed": seed}), Policy(plots=False, provenance=False)).study.comparisons
@@ -113,6 +112,7 @@ def test_all_contrasts_hold_together(shared, shape):
             all(c.lower - 1e-9 <= c.scenario["mean"] - c.reference["mean"] <= c.upper + 1e-9 for c in result.contrasts)
         )
     assert [item.paired for item in result.contrasts] == [shared] * 6
+    assert min(item.df for item in result.contrasts) >= 8
     assert_rate_at_least(covered, 0.9)
 
 

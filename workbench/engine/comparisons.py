@@ -15,7 +15,7 @@ from workbench.results.study import Comparison, Contrast, Standing
 from workbench.spec.keys import Compare
 from workbench.spec.load import PlannedAnalysis
 from workbench.stats.comparison import Arm, against_the_best, contrast
-from workbench.stats.sample import Floats, last_batches
+from workbench.stats.sample import Floats, Sample, last_batches
 
 MOST_CONTRASTS = 5000
 _NOT_PLAIN_MEANS = ("control_variates", "fishman", "regenerative")
@@ -110,7 +110,7 @@ def _arms(cases: Sequence[Case], shares_seeds: bool) -> tuple[list[Arm], list[Fl
     if shares_seeds and matched is not None:
         count = len(matched[0])
         paired = [Arm(float(m.mean()), float(m.std(ddof=1) / np.sqrt(count)), count - 1, m) for m in matched]
-        what = "replications" if cases[0].outcomes[-1].fit.sample.runs > 1 else "batches"
+        what = "replications" if count <= len(cases[0].labels) else "batches"
         return (
             paired,
             list(matched),
@@ -133,31 +133,39 @@ def _arms(cases: Sequence[Case], shares_seeds: bool) -> tuple[list[Arm], list[Fl
 
 
 def _matched(cases: Sequence[Case]) -> list[Floats] | None:
-    """Means that pair up: of the runs that all scenarios have, or of batches at the end of single runs."""
+    """Means that pair up: of the runs that all scenarios have, or of batches within those if they are few."""
     outcomes = [case.outcomes[-1] for case in cases]
     samples, step = [outcome.fit.sample for outcome in outcomes], outcomes[0].link.step
     if step.estimates != "mean" or step.name in _NOT_PLAIN_MEANS or any(s.row == "cycle" for s in samples):
         return None
     if all(sample.row == "batch" for sample in samples):
         return [sample.values for sample in samples] if len({sample.runs for sample in samples}) == 1 else None
-    if all(sample.runs == 1 for sample in samples):
-        series = [sample.as_series().values for sample in samples]
-        count = int(min(20, max(5, 1 + min(outcome.estimate.df or 20 for outcome in outcomes))))
-        common = min(sample.run_weights()[0] for sample in samples)
-        tails = [
-            run[len(run) - round(len(run) * common / s.run_weights()[0]) :]
-            for run, s in zip(series, samples, strict=True)
-        ]
-        if min(map(len, tails)) < count:
-            return None
-        return [last_batches(tail, count, len(tail) // count).mean(axis=1) for tail in tails]
-    if any(sample.runs != len(case.labels) for sample, case in zip(samples, cases, strict=True)):
+    labels = [[0] if all(sample.runs == 1 for sample in samples) else case.labels for case in cases]
+    if any(sample.runs != len(own) for sample, own in zip(samples, labels, strict=True)):
         return None
-    means = [
-        dict(zip(case.labels, sample.run_means(), strict=True)) for case, sample in zip(cases, samples, strict=True)
-    ]
-    shared = [label for label in means[0] if all(label in other for other in means)]
-    return [np.array([mean[label] for label in shared]) for mean in means] if len(shared) >= 2 else None
+    places = [{label: index for index, label in enumerate(own)} for own in labels]
+    shared = [label for label in places[0] if all(label in other for other in places)]
+    chosen = [[own[label] for label in shared] for own in places]
+    # A few long runs would leave few degrees of freedom, so they are cut as finely as the slowest scenario allows.
+    batches = min(20, max(5, 1 + min(outcome.estimate.df or 20 for outcome in outcomes)))
+    by_runs = not shared or any(outcome.fit.replications or outcome.link.step.needs_runs for outcome in outcomes)
+    if not by_runs and (per_run := round(batches / len(shared))) > 1:
+        return _matched_batches(samples, chosen, per_run)
+    return [s.run_means()[own] for s, own in zip(samples, chosen, strict=True)] if len(shared) >= 2 else None
+
+
+def _matched_batches(samples: Sequence[Sample], chosen: Sequence[list[int]], per_run: int) -> list[Floats] | None:
+    """Runs are lined up at their ends, since their warm-ups may differ."""
+    weights = [sample.run_weights()[own] for sample, own in zip(samples, chosen, strict=True)]
+    commons, matched = np.min(weights, axis=0), []
+    for sample, own, weight in zip(samples, chosen, weights, strict=True):
+        runs = list(sample.as_series().split())
+        sizes = [round(len(runs[index]) * share) // per_run for index, share in zip(own, commons / weight, strict=True)]
+        if not min(sizes):
+            return None
+        means = [last_batches(runs[index], per_run, size).mean(axis=1) for index, size in zip(own, sizes, strict=True)]
+        matched.append(np.concatenate(means))
+    return matched
 
 
 def _move_together(matched: list[Floats]) -> bool:
