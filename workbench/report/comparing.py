@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from workbench.report.blocks import Block, Figure, Figures, Heading, Paragraph, Row, Table
-from workbench.report.wording import Keys, label_of, unit_of
+from workbench.report.wording import Keys, label_of, levels, unit_of
 from workbench.results.digits import percent, scenario_text, span, to_precision
 from workbench.results.estimate import Layer, Plot
 from workbench.results.study import AnalysisResult, Comparison
@@ -32,11 +32,12 @@ def blocks(
         return
     for finding in comparison.findings:
         yield Paragraph(finding.message, finding.severity.capitalize(), finding.severity)
+    factors = ", ".join(done[0].scenario)
     level, total = percent(comparison.confidence), len(comparison.contrasts)
     rows = [
         Row(
             [
-                *map(scenario_text, (item.scenario, item.reference)),
+                *map(levels, (item.scenario, item.reference)),
                 *(to_precision(item.estimate, item.std_error), span(item.lower, item.upper, item.std_error)),
                 "yes" if item.distinct else "no",
             ]
@@ -46,7 +47,7 @@ def blocks(
     caption = f"The intervals hold together at {level}." + (
         f" The first {len(rows)} of {total:,} are shown." if len(rows) < total else ""
     )
-    head = ["Scenario", "Against", comparison.measure.capitalize(), "Interval", "Clear?"]
+    head = [factors, "Against", comparison.measure.capitalize(), "Interval", "Clear?"]
     yield Table(caption, head, "pprrl", rows, fragments.new([name, "contrasts"]), len(rows) > 15)
     if comparison.standings:
         rows = []
@@ -55,11 +56,11 @@ def blocks(
             cells = [to_precision(item.estimate, error), span(item.lower, item.upper, error)]
             rows.append(
                 Row(
-                    [scenario_text(item.scenario), *cells, "yes" if item.could_be_best else "no"],
+                    [levels(item.scenario), *cells, "yes" if item.could_be_best else "no"],
                     "ok" if item.could_be_best else "",
                 )
             )
-        head = ["Scenario", "Minus best other", "Interval", f"Could be {comparison.best}?"]
+        head = [factors, "Minus best other", "Interval", f"Could be {comparison.best}?"]
         caption = f"Each scenario against the best of the others, together at {level}. An end at zero settles the side."
         yield Table(caption, head, "prrl", rows, fragments.new([name, "best"]), len(rows) > 15)
 
@@ -94,7 +95,8 @@ def _scenario_forest(done: Sequence[AnalysisResult], quantity: str) -> Plot:
     shown = done[:MOST_FOREST_ROWS]
     layers = (_ranges(range(len(shown)), [item.headline for item in shown]),)
     caption = "Each estimate with its own interval." + _omitted(len(done))
-    return Plot("Scenarios", quantity, "", caption, layers, rows=tuple(scenario_text(item.scenario) for item in shown))
+    rows = tuple(levels(item.scenario) for item in shown)
+    return Plot("Scenarios", quantity, ", ".join(done[0].scenario), caption, layers, rows=rows)
 
 
 def _contrast_forest(comparison: Comparison, unit: str) -> Plot:
@@ -102,16 +104,13 @@ def _contrast_forest(comparison: Comparison, unit: str) -> Plot:
     baseline = (
         shown[0].reference if all(item.reference == shown[0].reference for item in comparison.contrasts) else None
     )
-    rows = [
-        scenario_text(item.scenario) + ("" if baseline else f" vs {', '.join(map(str, item.reference.values()))}")
-        for item in shown
-    ]
+    rows = [levels(item.scenario) + ("" if baseline else f" vs {levels(item.reference)}") for item in shown]
     axis = ("Ratio" if ratio else f"Difference{unit}") + (f" against {scenario_text(baseline)}" if baseline else "")
     layers = (Layer("vline", (float(ratio),)), _ranges(range(len(shown)), shown))
     caption = "An interval that does not cross the dashed line shows a clear difference." + _omitted(
         len(comparison.contrasts)
     )
-    return Plot("Contrasts", axis, "", caption, layers, rows=tuple(rows))
+    return Plot("Contrasts", axis, ", ".join(shown[0].scenario), caption, layers, rows=tuple(rows))
 
 
 def _omitted(count: int) -> str:

@@ -61,14 +61,16 @@ def _figure(plot: Plot) -> Figure:
     rows, labelled = [_short(row, 36) for row in plot.rows], [layer for layer in plot.layers if layer.label]
     legend_columns = 3 if all(len(layer.label) <= 18 for layer in labelled) else 2
     height = max(2.6, 0.75 + 0.135 * len(rows))
-    left = min(2.2, 0.2 + 0.056 * max(map(len, rows))) if rows else 0.78
+    left = min(2.5, 0.5 + 0.056 * max(map(len, rows))) if rows else 0.78
+    x_label = textwrap.wrap(_short(plot.x_label, 90), int(14 * (_WIDTH - left)))
+    bottom = 0.55 + 0.14 * max(0, len(x_label) - 1)
     top = 0.12 + 0.16 * -(-len(labelled) // legend_columns)
     figure = Figure(figsize=(_WIDTH, height))
-    axes = figure.add_axes((left / _WIDTH, 0.55 / height, 1 - (left + 0.18) / _WIDTH, 1 - (0.55 + top) / height))
+    axes = figure.add_axes((left / _WIDTH, bottom / height, 1 - (left + 0.18) / _WIDTH, 1 - (bottom + top) / height))
     colours = cycle(_SERIES)
     for layer in plot.layers:
         _add(axes, layer, next(colours) if layer.kind == "ranges" else _BLUE, plot)
-    axes.set_xlabel(textwrap.fill(_short(plot.x_label, 90), int(14 * (_WIDTH - left))))
+    axes.set_xlabel("\n".join(x_label))
     axes.set_ylabel(_short(plot.y_label, 40))
     if plot.log_x:
         axes.set_xscale("log")

@@ -14,6 +14,7 @@ from workbench.report.wording import (
     estimate_names,
     grouped,
     label_of,
+    levels,
     r_summary,
     scenario_name,
     unit_of,
@@ -125,7 +126,7 @@ def _estimates_table(group: Group, fragments: Keys) -> Iterator[Table]:
     rows = []
     for analysis in group:
         for result, method in zip(analysis.estimates, estimate_names(analysis), strict=True):
-            details, place = result.details, [scenario_name(analysis)] if len(group) > 1 else []
+            details, place = result.details, [levels(analysis.scenario)] if len(group) > 1 else []
             lines = [(method, result.estimate, result.std_error, result.lower, result.upper, result.df)]
             if "crude_estimate" in details:
                 crude = (details[f"crude_{key}"] for key in ("estimate", "std_error", "lower", "upper"))
@@ -148,7 +149,7 @@ def _estimates_table(group: Group, fragments: Keys) -> Iterator[Table]:
                 cells = [*place, name, *numbers, plain(result.n_used), plain(result.n_deleted)]
                 rows.append(Row(cells, "" if result.reliable else "warning"))
     head = [
-        *(["Scenario"] if len(group) > 1 else []),
+        *([", ".join(group[0].scenario)] if len(group) > 1 else []),
         "Method",
         "Estimate",
         "Std. error",

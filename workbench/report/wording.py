@@ -3,7 +3,8 @@
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
 
 from workbench.results.digits import percent, plain, scenario_text
 from workbench.results.estimate import Crosscheck, Estimate
@@ -82,6 +83,11 @@ def estimate_names(analysis: AnalysisResult) -> list[str]:
 
 def scenario_name(analysis: AnalysisResult) -> str:
     return scenario_text(analysis.scenario)
+
+
+def levels(scenario: Mapping[str, Any]) -> str:
+    """A scenario in a table or figure whose heading names the factors."""
+    return ", ".join(map(str, scenario.values()))
 
 
 class Keys:
