@@ -99,3 +99,9 @@ def test_classic_mistakes_are_warnings_that_the_remedy_clears(tmp_path, code, co
 def test_a_measurement_named_like_a_scenario_is_not_taken_for_one(tmp_path):
     text = pd.DataFrame({"treatment": rng(2).exponential(10, 400).round(), "x": X}).to_csv(index=False)
     assert not codes(samples(tmp_path, text, "x")[0], "warning")
+
+
+def test_a_running_mean_that_has_already_settled_is_known_by_its_name(tmp_path):
+    settled = (waits(rng(), 2000).cumsum() / np.arange(1, 2001))[-400:]
+    text = pd.DataFrame({"running_mean_wait": settled}).to_csv(index=False)
+    assert codes(samples(tmp_path, text, "running_mean_wait")[0], "warning") == {"cumulative_or_sorted"}

@@ -81,6 +81,12 @@ def test_yes_no_intervals_stay_between_zero_and_one():
     assert estimate(np.arange(40) != 7, **ROWS).upper == 1
 
 
+def test_a_queue_that_is_mostly_empty_has_no_negative_bound():
+    waits = np.r_[np.zeros(37), 1, 2, 30]
+    assert (estimate(waits, **ROWS).lower, estimate(5 - waits, **ROWS).upper) == (0, 5)
+    assert estimate(waits + np.arange(40) / 1000, **ROWS).lower < 0
+
+
 def test_a_wild_first_value_does_not_hide_the_transient_behind_it():
     x = ar1(rng(), 10_000, 0.99, start=15)
     for wild in (-1e12, 1e12):

@@ -23,6 +23,7 @@ SCENARIO_NAME = re.compile(r"scenario|config|configuration|policy|design|treatme
 STATE_NAME = re.compile(
     r"queue(?!.*(time|wait|delay))|qlen|in_?system|^system$|^server$|busy|occup|wip|stock|inventory|level", re.I
 )
+_RUNNING_MEAN_NAME = re.compile(r"(running|cumulative|cum)[ _.]?(mean|average|avg)", re.I)
 _GLANCE = 20_000
 
 
@@ -131,7 +132,9 @@ def _sorted(sample: Sample, value: str) -> Iterator[Finding]:
             "by it. Use the value of each observation, in the order in which they happened (`time`)."
         )
         yield warning("cumulative_or_sorted", message)
-    elif len(steps) >= 100 and _settles_like_an_average(run[:_GLANCE]):
+    elif (len(steps) >= 100 and _settles_like_an_average(run[:_GLANCE])) or (
+        len(steps) >= 15 and _RUNNING_MEAN_NAME.search(value)
+    ):
         message = (
             f"`{value}` looks like a running average, whose scatter says nothing of its error. Use the raw values."
         )

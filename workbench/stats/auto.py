@@ -68,7 +68,7 @@ def steady_mean(sample: Sample, confidence: float) -> Fit:
     elif not findings and abs(fit.details["skewness"]) > DOMINATED_SKEWNESS:
         message = "One rare peak makes up most of the variance, so larger ones may be unseen. Simulate 4 times as much."
         findings = [warning("dominant_event", message)]
-    return replace(fit, interval=_within_two_values(fit.interval, sample.values), findings=[*findings, *fit.findings])
+    return replace(fit, interval=_within_walls(fit.interval, sample.values), findings=[*findings, *fit.findings])
 
 
 def _within_runs(sample: Sample, series: Sample, blocks: Blocks, confidence: float) -> Fit:
@@ -162,11 +162,16 @@ def _lean(interval: Interval) -> str:
     return f" The output is skewed, so the interval reaches further {'up' if above > below else 'down'}."
 
 
-def _within_two_values(interval: Interval, values: Floats) -> Interval:
-    """The mean of yes/no data cannot lie beyond its two values."""
-    if len(values) < FEWEST_OBSERVATIONS or len(np.unique(values[:1000])) > 2:
+def _within_walls(interval: Interval, values: Floats) -> Interval:
+    """The mean cannot lie beyond the two values of yes/no data, or below the zero at which a queue mostly sits."""
+    first = values[:1000]
+    if len(values) < FEWEST_OBSERVATIONS or (first.min() <= interval.lower and interval.upper <= first.max()):
         return interval
     low, high = float(values.min()), float(values.max())
-    if np.any((values != low) & (values != high)):
-        return interval
-    return replace(interval, lower=max(interval.lower, low), upper=min(interval.upper, high))
+    at_low, at_high = np.mean(values == low), np.mean(values == high)
+    yes_no = not np.any((values != low) & (values != high))
+    return replace(
+        interval,
+        lower=max(interval.lower, low) if yes_no or at_low > 0.5 else interval.lower,
+        upper=min(interval.upper, high) if yes_no or at_high > 0.5 else interval.upper,
+    )

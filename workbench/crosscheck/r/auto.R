@@ -31,7 +31,9 @@ leaning_ends <- function(found, rows, tuning) {
   a <- min(abs(found$skew) * t / 2, 0.57)
   arms <- t * found$error / c(1 + 0.3 * a, 1 - a)
   ends <- found$mean + c(-1, 1) * if (found$skew > 0) arms else rev(arms)
-  if (nrow(rows) >= 12 && length(unique(rows$value)) == 2) pmin(pmax(ends, min(rows$value)), max(rows$value)) else ends
+  extremes <- range(rows$value)
+  wall <- nrow(rows) >= 12 & (length(unique(rows$value)) == 2 | sapply(extremes, function(x) mean(rows$value == x) > 0.5))
+  ifelse(wall, c(max(ends[1], extremes[1]), min(ends[2], extremes[2])), ends)
 }
 
 variance_reference <- function(tuning) if (tuning[["variance_from"]] == "runs") "stats::t.test" else "mcmc::olbm"
