@@ -6,10 +6,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from workbench import SpecError, WorkbenchError
-from workbench.spec.document import parse_yaml
 from workbench.spec.keys import Analysis, Header, Source
 from workbench.spec.load import load_spec
 from workbench.spec.schema import json_schema
+from workbench.spec.yaml_text import parse_yaml
 from workbench.steps.table import STEPS
 
 GOOD = """\

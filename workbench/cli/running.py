@@ -14,7 +14,6 @@ from workbench.errors import DataError, SpecError, counted, listing
 from workbench.report.terminal import study_text
 from workbench.results import storage
 from workbench.results.study import StudyResult, all_crosschecks, analysis_title
-from workbench.spec.document import parse_yaml
 from workbench.spec.load import load_spec
 from workbench.text import printable
 
@@ -101,6 +100,8 @@ def estimate(arguments: Namespace) -> int:
     source |= {"replication": {"per": arguments.per}} if arguments.per else {}
     options = {}
     for key, equals, text in (option.partition("=") for option in arguments.option):
+        from workbench.spec.yaml_text import parse_yaml
+
         if not equals:
             raise SpecError(f"--option {key}: write key=value, as in --option batches=30.")
         options[key] = parse_yaml(text, f"--option {key}", (key,)).value

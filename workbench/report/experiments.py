@@ -3,29 +3,11 @@
 from collections.abc import Iterator
 
 from workbench.report.blocks import Block, Figure, Figures, Heading, Paragraph, Row, Table
-from workbench.report.wording import Keys
-from workbench.results.digits import percent, plain, to_precision
-from workbench.results.study import ExperimentResult, Measure
+from workbench.report.wording import MEASURE_NAMES, Keys, with_error
+from workbench.results.digits import percent, plain
+from workbench.results.study import ExperimentResult
 
-NAMES = {
-    "coverage": "Coverage",
-    "half_width": "Half-width",
-    "bias": "Bias",
-    "variance": "Variance",
-    "mse": "MSE",
-    "flagged": "Flagged",
-    "half_width_sd": "SD of half-width",
-    "mean_variance": "Mean squared std. error",
-    "variance_parameter": "Variance parameter",
-    "variance_parameter_coverage": "Coverage of variance parameter",
-}
 _MAIN = ("coverage", "half_width", "bias", "variance", "mse", "flagged")
-
-
-def with_error(measure: Measure | None) -> str:
-    if measure is None:
-        return "n/a"
-    return f"{to_precision(measure.value, measure.std_error)} ({to_precision(measure.std_error, measure.std_error)})"
 
 
 def experiment_blocks(experiment: ExperimentResult, files: Keys, fragments: Keys) -> Iterator[Block]:
@@ -41,13 +23,13 @@ def experiment_blocks(experiment: ExperimentResult, files: Keys, fragments: Keys
     rows = [
         Row([row.chain, *(with_error(row.measures.get(name)) for name in _MAIN)]) for row in experiment.performances
     ]
-    head = ["Chain", *(NAMES[name] for name in _MAIN)]
+    head = ["Chain", *(MEASURE_NAMES[name] for name in _MAIN)]
     yield Table("Monte Carlo standard errors are in brackets.", head, "prrrrrr", rows, fragments.new([experiment.name]))
     beside = [
         Row(
             [
                 row.chain,
-                NAMES.get(name, name),
+                MEASURE_NAMES.get(name, name),
                 with_error(measure),
                 plain(measure.published),
                 plain(measure.consistent),

@@ -5,8 +5,17 @@ import sys
 import textwrap
 from collections.abc import Iterator, Sequence
 
-from workbench.report.experiments import NAMES, with_error
-from workbench.report.wording import estimand, estimate_names, grouped, label_of, r_summary, scenario_name, unit_of
+from workbench.report.wording import (
+    MEASURE_NAMES,
+    estimand,
+    estimate_names,
+    grouped,
+    label_of,
+    r_summary,
+    scenario_name,
+    unit_of,
+    with_error,
+)
 from workbench.results.digits import percent, span, to_precision
 from workbench.results.estimate import Estimate
 from workbench.results.study import AnalysisResult, StudyResult, all_crosschecks
@@ -45,7 +54,7 @@ def study_text(study: StudyResult, *, notes: bool) -> str:
         lines.append(f"{experiment.label}: {experiment.macroreplications:,} trials at {percent(experiment.confidence)}")
         names = ("coverage", "half_width", "bias", "mse")
         rows = [[row.chain, *(with_error(row.measures.get(name)) for name in names)] for row in experiment.performances]
-        lines += aligned([["", *(NAMES[name] for name in names)], *rows])
+        lines += aligned([["", *(MEASURE_NAMES[name] for name in names)], *rows])
         lines += [
             _wrapped(f"warning: {row.chain} failed {row.failures:,} times: {row.first_failure}")
             for row in experiment.performances

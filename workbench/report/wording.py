@@ -6,9 +6,22 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-from workbench.results.digits import percent, plain, scenario_text
+from workbench.results.digits import percent, plain, scenario_text, to_precision
 from workbench.results.estimate import Crosscheck, Estimate
-from workbench.results.study import AnalysisResult, StudyResult
+from workbench.results.study import AnalysisResult, Measure, StudyResult
+
+MEASURE_NAMES = {
+    "coverage": "Coverage",
+    "half_width": "Half-width",
+    "bias": "Bias",
+    "variance": "Variance",
+    "mse": "MSE",
+    "flagged": "Flagged",
+    "half_width_sd": "SD of half-width",
+    "mean_variance": "Mean squared std. error",
+    "variance_parameter": "Variance parameter",
+    "variance_parameter_coverage": "Coverage of variance parameter",
+}
 
 
 def grouped(study: StudyResult) -> list[list[AnalysisResult]]:
@@ -88,6 +101,12 @@ def scenario_name(analysis: AnalysisResult) -> str:
 def levels(scenario: Mapping[str, Any]) -> str:
     """A scenario in a table or figure whose heading names the factors."""
     return ", ".join(map(str, scenario.values()))
+
+
+def with_error(measure: Measure | None) -> str:
+    if measure is None:
+        return "n/a"
+    return f"{to_precision(measure.value, measure.std_error)} ({to_precision(measure.std_error, measure.std_error)})"
 
 
 class Keys:

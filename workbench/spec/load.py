@@ -12,7 +12,7 @@ from typing import Any
 
 from workbench import limits
 from workbench.errors import SpecError, suggest
-from workbench.spec.document import Document, Place, parse_yaml
+from workbench.spec.document import Document, Place
 from workbench.spec.keys import Analysis, Experiment, Header, Quantity, Source
 from workbench.spec.models import MODELS
 from workbench.spec.problems import validated
@@ -58,6 +58,8 @@ def load_spec(spec: str | os.PathLike[str] | Mapping[str, Any], overrides: Seque
         document, file = Document("spec", plain(spec)), None
         content = repr(document.value).encode(errors="replace")
     elif isinstance(spec, str | os.PathLike):
+        from workbench.spec.yaml_text import parse_yaml
+
         file = Path(spec)
         content = _read(file)
         document = parse_yaml(_decoded(content, file), str(file))
@@ -146,6 +148,8 @@ def _apply(override: str, document: Document) -> None:
             raise SpecError(f'--set {override}: there is no "{key}" under `{place[0]}`. {suggest(key, holder)}')
         place.append(index)
         if len(place) > len(parents):
+            from workbench.spec.yaml_text import parse_yaml
+
             holder[index] = parse_yaml(text, f"--set {dotted}", tuple(place)).value
         else:
             holder = holder.setdefault(index, {}) if isinstance(holder, dict) else holder[index]

@@ -15,7 +15,8 @@ from workbench.sources.readers.grid import decimal_of, describe, is_footer, layo
 from workbench.sources.readers.layout import Layout
 from workbench.sources.table import Table
 
-PIECE_BYTES = 32_000_000
+PIECE_BYTES = 8_000_000
+_THREADS, _PIECES_UNDER_WAY = 4, 6
 _TAIL_BYTES = 65_536
 
 
@@ -88,7 +89,7 @@ def _pieces(stream: BinaryIO, end: int) -> Iterator[bytes]:
 
 
 def _frames(pieces: Iterator[bytes], schema: dict, columns: list[int], options: dict) -> Iterator[pl.DataFrame]:
-    """The pieces parsed and checked, in order. Two are under way at a time, so that reading overlaps with parsing."""
+    """The pieces parsed and checked, in order. Several are under way, so that reading overlaps with parsing."""
 
     def checked(piece: bytes) -> pl.DataFrame:
         frame = _parsed(piece, schema, columns, options)
@@ -98,11 +99,11 @@ def _frames(pieces: Iterator[bytes], schema: dict, columns: list[int], options: 
             raise _Irregular  # an empty line, which polars reads as a missing value
         return frame
 
-    with ThreadPoolExecutor(2) as threads:
+    with ThreadPoolExecutor(_THREADS) as threads:
         under_way: deque[Future[pl.DataFrame]] = deque()
         for piece in pieces:
             under_way.append(threads.submit(checked, piece))
-            if len(under_way) > 2:
+            if len(under_way) > _PIECES_UNDER_WAY:
                 yield under_way.popleft().result()
         yield from (future.result() for future in under_way)
 
@@ -113,9 +114,10 @@ def _columns(pieces: Iterator[bytes], schema: dict, wanted: list[str], options: 
     texts, with_gaps = [], set()
     for frame in _frames(pieces, schema, [names.index(name) for name in wanted], options):
         for name, column in numbers.items():
-            column += frame[name].to_numpy().data  # grows in place, where joining pieces would hold two copies
+            for chunk in frame[name].get_chunks():
+                column += chunk.to_numpy().data  # grows in place, where joining pieces would hold two copies
         with_gaps |= {name for name in numbers if frame[name].null_count()}
-        texts.append(frame.drop(numbers))
+        texts.append(pl.DataFrame([column for column in frame if column.name not in numbers]))
     text = pl.concat(texts)
     return pl.DataFrame(
         [
@@ -141,11 +143,10 @@ def _parsed(piece: bytes, schema: dict, columns: list[int], options: dict) -> pl
 def _separators(piece: bytes, separator: str) -> int:
     """Count them outside quotes: polars does not notice a ragged row among columns that it skips."""
     codes, count, inside = np.frombuffer(piece, np.uint8), 0, False
-    quoted = b'"' in piece
     for start in range(0, len(codes), 1 << 18):
         part = codes[start : start + (1 << 18)]
         found = part == ord(separator)
-        if quoted:
+        if inside or piece.find(b'"', start, start + len(part)) >= 0:
             within = np.logical_xor.accumulate(part == ord('"')) ^ inside
             if (within & (part == ord("\n"))).any():
                 raise _Irregular  # a cell of several lines, after which rows and lines no longer match
