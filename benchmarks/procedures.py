@@ -14,7 +14,7 @@ import workbench
 from workbench.engine.sequential import FEWEST_REPLICATIONS, next_size, shortfall
 from workbench.steps.table import STEPS
 
-TRIALS = 1000
+TRIALS, STOPPING_TRIALS = 1000, 5000
 LEVELS = (0.5, 0.9, 0.99)
 NEED_MORE_INPUT = ("regenerative", "control_variates", "multivariate_batch_means")
 METHODS = [
@@ -74,9 +74,9 @@ def method_trial(trial: int) -> list[list[bool]]:
     ]
 
 
-def averaged(trial: Callable) -> np.ndarray:
+def averaged(trial: Callable, trials: int = TRIALS) -> np.ndarray:
     with ProcessPoolExecutor() as pool:
-        return np.mean(list(pool.map(trial, range(TRIALS), chunksize=20)), axis=0)
+        return np.mean(list(pool.map(trial, range(trials), chunksize=20)), axis=0)
 
 
 def quantiles() -> Iterator[str]:
@@ -89,7 +89,7 @@ def stopping() -> Iterator[str]:
     yield "| Output and precision | Method | Coverage | Mean size at the stop |\n|---|---|--:|--:|"
     names = [(name, method) for name in STOPPING for method in ("auto", "replications")]
     for (name, method), (covered, size) in zip(
-        [*names, ("One M/M/1 run at load 0.8, ±15%", "auto")], averaged(stopping_trial), strict=True
+        [*names, ("One M/M/1 run at load 0.8, ±15%", "auto")], averaged(stopping_trial, STOPPING_TRIALS), strict=True
     ):
         yield f"| {name} | `{method}` | {covered:.3f} | {size:,.0f} |"
 
