@@ -58,6 +58,7 @@ chosen_batches <- function(x, choice) {
 check_correlated_batch_means <- function(rows, tuning) {
   estimator <- function(x, choice) {
     means <- chosen_batches(x, choice)
+    if (var(means) == 0) return(0)  # a run without a single event, which ar() refuses
     phi <- ar(means, aic = FALSE, order.max = 1)$ar
     phi <- min(max(phi + (1 + 4 * phi) / length(means), -0.95), 0.95)
     choice("observations_per_batch") * var(means) * (1 + phi) / (1 - phi)
