@@ -127,6 +127,20 @@ def test_r_agrees_with_every_kind_of_comparison(r_session):
     assert [check.status for item in result.comparisons for check in item.crosschecks] == ["agrees"] * 8
 
 
+@pytest.mark.parametrize(
+    ("factor", "measure", "expected", "shown"),
+    [({"mean": [0.1, 1.1]}, "difference", 1, "is 1 higher"), ({"sd": [1, 3]}, "ratio", 3, "is 3 times")],
+)
+def test_scenarios_that_differ_by_a_fixed_amount_give_an_exact_contrast(r_session, factor, measure, expected, shown):
+    source = {"model": {"name": "ar1", "phi": 0.5, **factor}, "replications": 12, "length": 20}
+    analysis = {"chain": "replications", "compare": {"measure": measure}}
+    (result,) = study(source, analysis, crosscheck="require").comparisons
+    (found,) = result.contrasts
+    assert found.lower == found.upper == pytest.approx(expected)
+    assert shown in result.summary
+    assert [check.status for check in result.crosschecks] == ["agrees"]
+
+
 def test_a_baseline_that_matches_nothing_lists_the_scenarios():
     (result,) = study(GRID, {"compare": {"baseline": {"arrival_rate": 0.4}}}).comparisons
     assert "arrival_rate = 0.3, arrival_rate = 0.5" in result.error

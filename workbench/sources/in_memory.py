@@ -48,7 +48,7 @@ def _floats(part: Any, name: str) -> Floats:
     if values.ndim != 1:
         raise DataError(f"{name} has {values.ndim} dimensions, but a run is one sequence of numbers.")
     if not len(values):
-        raise DataError(f"{name} has no rows (0 values). Check that the simulation wrote its output.")
+        raise DataError(f"{name}: there are no rows (0 values). Check that the simulation wrote its output.")
     return values
 
 

@@ -11,6 +11,8 @@ from workbench.stats.fit import Interval, t_interval
 from workbench.stats.regenerative import fieller_bounds
 from workbench.stats.sample import Floats
 
+ROUNDING = 1e-14
+
 
 @dataclass(frozen=True)
 class Arm:
@@ -24,6 +26,8 @@ class Arm:
 
 def contrast(one: Arm, other: Arm, measure: str, confidence: float) -> Interval:
     """one - other by the paired or Welch's t interval, or one/other by Fieller's."""
+    if (exact := _exact(one, other, measure)) is not None:
+        return Interval(exact, 0.0, exact, exact, one.df)
     scale = max(one.std_error, other.std_error) or 1.0
     if one.matched is not None and other.matched is not None:
         (first, shared), (_, second) = np.cov(one.matched / scale, other.matched / scale) / len(one.matched)
@@ -45,6 +49,19 @@ def contrast(one: Arm, other: Arm, measure: str, confidence: float) -> Interval:
     bounds = fieller_bounds(one.estimate / scale, bottom, first, shared, second, t_critical(confidence, df(ratio)))
     std_error = math.sqrt(max(0.0, first - 2 * ratio * shared + ratio**2 * second)) / abs(bottom)
     return Interval(ratio, std_error, *bounds, df(ratio))
+
+
+def _exact(one: Arm, other: Arm, measure: str) -> float | None:
+    """The contrast, if every pair gives the same one but for rounding, as when scenarios differ by a fixed cost."""
+    if one.matched is None or other.matched is None:
+        return None
+    ratio, neutral = (1.0, 0.0) if measure == "difference" else (one.estimate / other.estimate, 1.0)
+    rounding = ROUNDING * max(np.abs(one.matched).max(), np.abs(ratio * other.matched).max())
+    if np.abs(one.matched - other.matched).max() <= rounding:
+        return neutral
+    if np.ptp(one.matched - ratio * other.matched) > rounding:
+        return None
+    return one.estimate - other.estimate if measure == "difference" else ratio
 
 
 def against_the_best(arms: Sequence[Arm], highest: bool, confidence: float) -> list[tuple[float, float, float, bool]]:

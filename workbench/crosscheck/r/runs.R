@@ -115,12 +115,16 @@ check_comparison <- function(rows, tuning) {
   by_t_test <- has_units && tuning[["measure"]] == "difference"
   one_contrast <- function(i, j) {
     difference <- arms$value[i] - arms$value[j]
-    spread <- if (!tuning[["paired"]]) sum(arms$std_error[c(i, j)]) else sd(units[[i]] - units[[j]])
-    if (spread == 0) return(list(estimate = if (tuning[["measure"]] == "ratio") arms$value[i] / arms$value[j] else difference))
+    ratio <- if (tuning[["measure"]] == "ratio") arms$value[i] / arms$value[j] else 1
+    exact <- if (!tuning[["paired"]]) sum(arms$std_error[c(i, j)]) == 0 else {
+      rounding <- 1e-14 * max(abs(c(units[[i]], ratio * units[[j]])))
+      if (max(abs(units[[i]] - units[[j]])) <= rounding) difference <- 0
+      diff(range(units[[i]] - ratio * units[[j]])) <= rounding
+    }
+    if (exact) return(list(estimate = if (tuning[["measure"]] == "ratio") ratio else difference))
     if (by_t_test) {
       return(from_t_test(t.test(units[[i]], units[[j]], paired = tuning[["paired"]], conf.level = tuning[["confidence"]]), difference))
     }
-    ratio <- if (tuning[["measure"]] == "ratio") arms$value[i] / arms$value[j] else 1
     parts <- (c(1, ratio) * arms$std_error[c(i, j)])^2
     df <- if (tuning[["paired"]]) arms$df[i] else sum(parts)^2 / sum(parts^2 / arms$df[c(i, j)])
     if (tuning[["measure"]] == "difference") return(t_interval(difference, sqrt(sum(parts)), df, tuning))
