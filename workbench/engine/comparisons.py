@@ -18,6 +18,7 @@ from workbench.stats.comparison import Arm, against_the_best, contrast
 from workbench.stats.sample import Floats, Sample, last_batches
 
 MOST_CONTRASTS = 5000
+ENOUGH_RUNS = 10
 _NOT_PLAIN_MEANS = ("control_variates", "fishman", "regenerative")
 
 
@@ -148,8 +149,8 @@ def _matched(cases: Sequence[Case]) -> list[Floats] | None:
     chosen = [[own[label] for label in shared] for own in places]
     # A few long runs would leave few degrees of freedom, so they are cut as finely as the slowest scenario allows.
     batches = min(20, max(5, 1 + min(outcome.estimate.df or 20 for outcome in outcomes)))
-    by_runs = not shared or any(outcome.fit.replications or outcome.link.step.needs_runs for outcome in outcomes)
-    if not by_runs and (per_run := round(batches / len(shared))) > 1:
+    by_runs = any(outcome.fit.replications or outcome.link.step.needs_runs for outcome in outcomes)
+    if not by_runs and 0 < len(shared) < ENOUGH_RUNS and (per_run := round(batches / len(shared))) > 1:
         return _matched_batches(samples, chosen, per_run)
     return [s.run_means()[own] for s, own in zip(samples, chosen, strict=True)] if len(shared) >= 2 else None
 
