@@ -29,7 +29,7 @@ def test_the_tutorial_runs_and_supports_its_decision(root, tmp_path):
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
     script = "\n".join(blocks(root / "docs/tutorial.md", "sh"))
     subprocess.run(["bash", "-ec", script], cwd=tmp_path, env=os.environ | {"PATH": path}, check=True)
-    study = workbench.load_results(tmp_path / "reports/staffing/results.json")
+    study = workbench.load_results(tmp_path / "reports/nurses/results.json")
     found = {(item.name, item.scenario["nurses"]): item.headline for item in study.analyses}
     for name, target in (("mean_wait", 2), ("long_waits", 10)):
         assert found[name, 5].upper < target < found[name, 4].lower
