@@ -141,7 +141,8 @@ def _matched(cases: Sequence[Case]) -> list[Floats] | None:
         return None
     if all(sample.row == "batch" for sample in samples):
         return [sample.values for sample in samples] if len({sample.runs for sample in samples}) == 1 else None
-    labels = [[0] if all(sample.runs == 1 for sample in samples) else case.labels for case in cases]
+    single_runs = all(sample.runs == 1 for sample in samples)
+    labels = [[0] if single_runs else case.labels for case in cases]
     if any(sample.runs != len(own) for sample, own in zip(samples, labels, strict=True)):
         return None
     places = [{label: index for index, label in enumerate(own)} for own in labels]

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from workbench.report.blocks import Block, Figure, Figures, Heading, Paragraph, Row, Table
-from workbench.report.wording import Keys, label_of, levels, unit_of
+from workbench.report.wording import Keys, factor_names, label_of, levels, unit_of
 from workbench.results.digits import percent, scenario_text, span, to_precision
 from workbench.results.estimate import Layer, Plot
 from workbench.results.study import AnalysisResult, Comparison
@@ -32,7 +32,7 @@ def blocks(
         return
     for finding in comparison.findings:
         yield Paragraph(finding.message, finding.severity.capitalize(), finding.severity)
-    factors = ", ".join(done[0].scenario)
+    factors = factor_names(done[0].scenario)
     level, total = percent(comparison.confidence), len(comparison.contrasts)
     rows = [
         Row(
@@ -96,7 +96,7 @@ def _scenario_forest(done: Sequence[AnalysisResult], quantity: str) -> Plot:
     layers = (_ranges(range(len(shown)), [item.headline for item in shown]),)
     caption = "Each estimate with its own interval." + _omitted(len(done))
     rows = tuple(levels(item.scenario) for item in shown)
-    return Plot("Scenarios", quantity, ", ".join(done[0].scenario), caption, layers, rows=rows)
+    return Plot("Scenarios", quantity, factor_names(done[0].scenario), caption, layers, rows=rows)
 
 
 def _contrast_forest(comparison: Comparison, unit: str) -> Plot:
@@ -110,7 +110,7 @@ def _contrast_forest(comparison: Comparison, unit: str) -> Plot:
     caption = "An interval that does not cross the dashed line shows a clear difference." + _omitted(
         len(comparison.contrasts)
     )
-    return Plot("Contrasts", axis, ", ".join(shown[0].scenario), caption, layers, rows=tuple(rows))
+    return Plot("Contrasts", axis, factor_names(shown[0].scenario), caption, layers, rows=tuple(rows))
 
 
 def _omitted(count: int) -> str:

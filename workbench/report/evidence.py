@@ -6,7 +6,7 @@ from typing import Any
 from workbench.errors import counted
 from workbench.report.blocks import Block, Heading, Paragraph, Row, Status, Table
 from workbench.report.citations import CITATIONS
-from workbench.report.wording import estimate_names, label_of, r_summary, scenario_name
+from workbench.report.wording import label_of, named_estimates, r_summary, scenario_name
 from workbench.results.digits import percent, plain
 from workbench.results.estimate import Crosscheck, Estimate
 from workbench.results.study import AnalysisResult, Comparison, StudyResult, all_crosschecks
@@ -105,7 +105,7 @@ def methods(study: StudyResult, groups: Groups) -> Iterator[Block]:
         for comparison in (item for item in study.comparisons if item.analysis == shown.name and item.contrasts):
             sentences += [citing(*sentence) for sentence in _comparison_sentences(comparison)]
         yield Paragraph(" ".join(sentences))
-        for result, name in zip(shown.estimates, estimate_names(shown), strict=True):
+        for name, result in named_estimates(shown):
             yield from _detail_tables(result, name + where)
     if cited:
         yield Heading("References", 2)

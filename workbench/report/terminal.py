@@ -8,9 +8,9 @@ from collections.abc import Iterator, Sequence
 from workbench.report.wording import (
     MEASURE_NAMES,
     estimand,
-    estimate_names,
     grouped,
     label_of,
+    named_estimates,
     r_summary,
     scenario_name,
     unit_of,
@@ -43,7 +43,7 @@ def study_text(study: StudyResult, *, notes: bool) -> str:
         rows = [
             [*([scenario_name(item)] if item.scenario else []), *_cells(result, name)]
             for item in group
-            for result, name in zip(item.estimates, estimate_names(item), strict=True)
+            for name, result in named_estimates(item)
         ]
         lines += aligned(rows) + [_wrapped(text) for text in _messages(group, notes)]
         for comparison in (item for item in study.comparisons if item.analysis == group[0].name):

@@ -11,10 +11,11 @@ from workbench.report.wording import (
     Keys,
     advice,
     estimand,
-    estimate_names,
+    factor_names,
     grouped,
     label_of,
     levels,
+    named_estimates,
     r_summary,
     scenario_name,
     unit_of,
@@ -101,7 +102,7 @@ def _findings(group: Group, fragments: Keys) -> Iterator[Block]:
     kinds: dict[tuple[Status, str], dict[str, list[str]]] = {}
     for analysis in group:
         found: list[tuple[Status, str, str]] = [("error", "", analysis.error)] if analysis.error else []
-        for result, method in zip(analysis.estimates, estimate_names(analysis), strict=True):
+        for method, result in named_estimates(analysis):
             prefix = f"{method}: " if len(analysis.estimates) > 1 else ""
             common = set.intersection(*(set(other.findings) for other in analysis.estimates))
             found += [(f.severity, f.code, ("" if f in common else prefix) + f.message) for f in result.findings]
@@ -125,7 +126,7 @@ def _findings(group: Group, fragments: Keys) -> Iterator[Block]:
 def _estimates_table(group: Group, fragments: Keys) -> Iterator[Table]:
     rows = []
     for analysis in group:
-        for result, method in zip(analysis.estimates, estimate_names(analysis), strict=True):
+        for method, result in named_estimates(analysis):
             details, place = result.details, [levels(analysis.scenario)] if len(group) > 1 else []
             lines = [(method, result.estimate, result.std_error, result.lower, result.upper, result.df)]
             if "crude_estimate" in details:
@@ -149,7 +150,7 @@ def _estimates_table(group: Group, fragments: Keys) -> Iterator[Table]:
                 cells = [*place, name, *numbers, plain(result.n_used), plain(result.n_deleted)]
                 rows.append(Row(cells, "" if result.reliable else "warning"))
     head = [
-        *([", ".join(group[0].scenario)] if len(group) > 1 else []),
+        *([factor_names(group[0].scenario)] if len(group) > 1 else []),
         "Method",
         "Estimate",
         "Std. error",

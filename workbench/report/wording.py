@@ -81,25 +81,30 @@ def estimand(result: Estimate) -> str:
     return f"density at {plain(result.details['at'])}" if result.method == "density" else ""
 
 
-def estimate_names(analysis: AnalysisResult) -> list[str]:
-    """Each estimate's method. Where a chain has one several times, with the first setting that tells them apart."""
+def named_estimates(analysis: AnalysisResult) -> list[tuple[str, Estimate]]:
+    """Named by their method. Where a chain has one several times, with the first setting that tells them apart."""
 
     def name(result: Estimate) -> str:
         alike = [other.details for other in analysis.estimates if other.method == result.method]
-        for key, setting in result.details.items():
-            if isinstance(setting, str | int | float) and sum(other.get(key) == setting for other in alike) == 1:
-                return result.method if len(alike) == 1 else f"{result.method} ({key}: {plain(setting)})"
+        if len(alike) > 1:
+            for key, setting in result.details.items():
+                if isinstance(setting, str | int | float) and sum(other.get(key) == setting for other in alike) == 1:
+                    return f"{result.method} ({key}: {plain(setting)})"
         return result.method
 
-    return list(map(name, analysis.estimates))
+    return [(name(result), result) for result in analysis.estimates]
 
 
 def scenario_name(analysis: AnalysisResult) -> str:
     return scenario_text(analysis.scenario)
 
 
+def factor_names(scenario: Mapping[str, Any]) -> str:
+    return ", ".join(scenario)
+
+
 def levels(scenario: Mapping[str, Any]) -> str:
-    """A scenario in a table or figure whose heading names the factors."""
+    """A scenario in a table or figure headed by `factor_names`."""
     return ", ".join(map(str, scenario.values()))
 
 

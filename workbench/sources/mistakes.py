@@ -34,8 +34,8 @@ def telling_columns(columns: Sequence[str]) -> list[str]:
 
 def holds_labels(column: pl.Series) -> bool:
     """Settings have a few values, or keep one for many rows. A measurement, such as a treatment's length, does not."""
-    changes = column.ne_missing(column.shift()).sum()
-    return 1 < column.n_unique() <= len(column) / 2 and (column.n_unique() <= 12 or changes <= len(column) / 4)
+    distinct, changes = column.n_unique(), column.ne_missing(column.shift()).sum()
+    return 1 < distinct <= len(column) / 2 and (distinct <= 12 or changes <= len(column) / 4)
 
 
 def check(

@@ -168,10 +168,10 @@ def _within_walls(interval: Interval, values: Floats) -> Interval:
     if len(values) < FEWEST_OBSERVATIONS or (first.min() <= interval.lower and interval.upper <= first.max()):
         return interval
     low, high = float(values.min()), float(values.max())
-    at_low, at_high = np.mean(values == low), np.mean(values == high)
-    yes_no = not np.any((values != low) & (values != high))
+    at_low, at_high = values == low, values == high
+    yes_no = np.all(at_low | at_high)
     return replace(
         interval,
-        lower=max(interval.lower, low) if yes_no or at_low > 0.5 else interval.lower,
-        upper=min(interval.upper, high) if yes_no or at_high > 0.5 else interval.upper,
+        lower=max(interval.lower, low) if yes_no or at_low.mean() > 0.5 else interval.lower,
+        upper=min(interval.upper, high) if yes_no or at_high.mean() > 0.5 else interval.upper,
     )
