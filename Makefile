@@ -32,7 +32,8 @@ papers:
 
 docs:
 	@scripts/setup demo
-	$(BIN)/python scripts/reference.py > docs/reference.md
+	$(BIN)/python scripts/reference.py reference > docs/reference.md
+	$(BIN)/python scripts/reference.py findings > docs/findings.md
 
 reports:
 	@scripts/setup demo

@@ -11,10 +11,15 @@ import numpy as np
 from processes import autoregression, queue
 
 import workbench
-from workbench.engine.sequential import FEWEST_REPLICATIONS, next_size, shortfall
-from workbench.steps.table import STEPS
+from workbench.chain.links import Link
+from workbench.chain.runner import Settings, run_chain
+from workbench.chain.table import STEPS
+from workbench.numerics.sample import Sample
+from workbench.options import Precision
+from workbench.simulation.sequential import FEWEST_REPLICATIONS, next_size, shortfall
 
 TRIALS, STOPPING_TRIALS = 1000, 5000
+FIRST_LENGTH = 2000
 LEVELS = (0.5, 0.9, 0.99)
 NEED_MORE_INPUT = ("regenerative", "control_variates", "multivariate_batch_means")
 METHODS = [
@@ -32,11 +37,16 @@ def quantile_trial(trial: int) -> list[tuple[bool, bool]]:
 
 def stopped(data: np.ndarray, truth: float, relative: float, method: str, lengthening: bool) -> tuple[bool, int]:
     """The engine's rule, on a prefix of the data that grows."""
-    size, shape = (2000, {}) if lengthening else (FEWEST_REPLICATIONS, {"replication": {"per": "row"}})
+    chain = [Link(STEPS[method], STEPS[method].options())]
+    settings = Settings(0.95, 1, Precision(relative=relative))
+    size = FIRST_LENGTH if lengthening else FEWEST_REPLICATIONS
     while True:
-        result = workbench.estimate(data[:size], method, precision={"relative": relative}, **shape)
-        if (factor := shortfall(result, lengthening)) <= 1 or size == len(data):
-            return result.lower <= truth <= result.upper, size
+        (outcome,) = run_chain(
+            Sample(data[:size], np.array([0, size]) if lengthening else np.arange(size + 1)), chain, settings
+        )
+        factor = shortfall(outcome, lengthening)
+        if factor <= 1 or size == len(data):
+            return outcome.estimate.lower <= truth <= outcome.estimate.upper, size
         size = next_size(size, factor, len(data))
 
 

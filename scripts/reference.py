@@ -1,14 +1,15 @@
-"""Prints docs/reference.md from the tables in the code."""
+"""Prints a page of the manual from the tables in the code. Usage: python scripts/reference.py reference|findings"""
 
+import sys
 from collections.abc import Iterator
 
 from pydantic import BaseModel
 
 from workbench import limits
+from workbench.chain.describe import option_rows
+from workbench.chain.table import FINDING_SECTIONS, STEPS
 from workbench.spec import keys
 from workbench.spec.models import MODELS
-from workbench.steps.describe import option_rows
-from workbench.steps.table import STEPS
 
 
 def section(title: str, summary: str, model: type[BaseModel], skip: str = "") -> Iterator[str]:
@@ -18,7 +19,7 @@ def section(title: str, summary: str, model: type[BaseModel], skip: str = "") ->
         yield from (f"| `{key}` | {default} | {meaning} |" for key, default, meaning in rows)
 
 
-def lines() -> Iterator[str]:
+def reference() -> Iterator[str]:
     yield "# Reference\n\nEvery key, step and model. `make docs` writes this page from the code.\n\n## Keys of a spec"
     for title, model in (
         *(
@@ -50,5 +51,15 @@ def lines() -> Iterator[str]:
         yield f"| {what} | {size:,} |"
 
 
+def findings() -> Iterator[str]:
+    yield (
+        "# Findings\n\nA warning makes a result not reliable, and a note does not. Each message gives the numbers for "
+        "your data.\n`make docs` writes this page from the code."
+    )
+    for title, kinds in FINDING_SECTIONS.items():
+        yield f"\n## {title}\n\n| Code | Meaning | Remedy |\n|---|---|---|"
+        yield from (f"| `{kind.code}` | {kind.meaning} | {kind.remedy or 'None needed.'} |" for kind in kinds)
+
+
 if __name__ == "__main__":
-    print(*lines(), sep="\n")
+    print(*{"reference": reference, "findings": findings}[sys.argv[1]](), sep="\n")

@@ -6,10 +6,16 @@ import numpy as np
 import pytest
 from scipy import signal, stats
 
-from workbench.sources.files import DataFile
-from workbench.sources.readers.formats import read_file
-from workbench.sources.shaping import Request, prepare, wanted_columns
+from workbench.chain.links import expressions_of
+from workbench.chain.runner import Settings, run_chain
+from workbench.options import Precision
+from workbench.readers.files import DataFile
+from workbench.readers.formats import read_file
+from workbench.readers.in_memory import as_table
+from workbench.shaping.samples import Request, prepare, wanted_columns
+from workbench.spec.document import Document
 from workbench.spec.keys import Shaping
+from workbench.spec.load import build_chain
 
 
 def rng(*seed):
@@ -99,3 +105,13 @@ def samples(folder, content, value, time_weighted=False, **keys):
     """The samples that an analysis of `value` gets from a file with this content, one for each scenario."""
     shaping, request = Shaping(**keys), Request(value, (), time_weighted)
     return prepare(read(folder, content, wanted=wanted_columns(shaping, [request]), **keys), shaping, request)
+
+
+def outcome_of(table, chain, confidence=0.95, precision=None, value="value", time_weighted=False, **keys):
+    """The last outcome of a chain, which holds the fit as well as the estimate."""
+    links = build_chain(chain, document := Document(""), ())
+    document.raise_problems()
+    request = Request(value, expressions_of(links), time_weighted)
+    (prepared,) = prepare(as_table(table, "t"), Shaping(**keys), request)
+    *_, last = run_chain(prepared.sample, links, Settings(confidence, 1, precision and Precision(**precision)))
+    return last

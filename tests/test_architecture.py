@@ -1,9 +1,12 @@
 import ast
 
+from workbench.chain.table import FINDINGS, STEPS
+
 # Each part may import only those before it.
 LAYERS = [
-    *("version", "limits", "errors", "text", "atomic", "workers", "results", "expressions", "stats", "steps"),
-    *("spec", "sources", "crosscheck", "engine", "report", "api", "cli", "__init__", "__main__"),
+    *("version", "limits", "errors", "text", "atomic", "workers", "results", "expressions", "options"),
+    *("numerics", "diagnostics", "methods", "chain", "spec", "readers", "shaping", "decisions", "simulation"),
+    *("crosscheck", "engine", "report", "api", "cli", "__init__", "__main__"),
 ]
 
 
@@ -14,3 +17,39 @@ def test_imports_go_one_way(root):
             if isinstance(node, ast.ImportFrom) and node.module.startswith("workbench"):
                 parts = node.module.split(".")[1:2] or [alias.name for alias in node.names]
                 assert all(LAYERS.index(part) <= own for part in parts), f"{path.name} imports {node.module}"
+
+
+def sources(root):
+    """Each module's place within the package, and every node of its code."""
+    for path in (root / "workbench").rglob("*.py"):
+        yield path.relative_to(root / "workbench"), list(ast.walk(ast.parse(path.read_text(encoding="utf-8"))))
+
+
+def test_only_methods_know_their_details_and_their_names(root):
+    distinctive = {name for name in STEPS if "_" in name} | {"fishman", "regenerative", "spectral"}
+    for place, nodes in sources(root):
+        if place.parts[0] != "methods":
+            assert not {node.value for node in nodes if isinstance(node, ast.Constant)} & distinctive, place
+        if place.parts[0] != "methods" and place.as_posix() != "chain/presenting.py":
+            assert "details" not in {node.attr for node in nodes if isinstance(node, ast.Attribute)}, place
+
+
+def test_numerics_hold_no_findings_or_plots(root):
+    for place, nodes in sources(root):
+        imported = {node.module for node in nodes if isinstance(node, ast.ImportFrom)}
+        assert place.parts[0] != "numerics" or not any(name.startswith("workbench.results") for name in imported), place
+
+
+def test_every_finding_is_catalogued_and_every_catalogued_one_is_used(root):
+    used = set()
+    for _, nodes in sources(root):
+        for call in (node for node in nodes if isinstance(node, ast.Call) and node.args):
+            if {name.id for name in ast.walk(call.func) if isinstance(name, ast.Name)} & {"note", "warning"}:
+                used |= {code.value for code in ast.walk(call.args[0]) if isinstance(code, ast.Constant)}
+    assert used == set(FINDINGS)
+
+
+def test_every_step_has_its_r_code_in_its_own_folder(root):
+    for step in STEPS.values():
+        code = (root / "workbench/methods" / step.function.split(".")[0] / "check.R").read_text(encoding="utf-8")
+        assert f"{'check' if step.estimates else 'apply'}_{step.name} <- " in code

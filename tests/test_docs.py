@@ -1,6 +1,7 @@
 """The manual says what the product does, and stored files keep opening."""
 
 import dataclasses
+import doctest
 import json
 import os
 import re
@@ -13,11 +14,11 @@ import pytest
 import yaml
 
 import workbench
+from workbench.chain.table import STEPS
 from workbench.engine.study import Policy, run_study
 from workbench.engine.verify import differences
 from workbench.report.render import Renderer
 from workbench.spec.load import load_spec
-from workbench.steps.table import STEPS
 
 
 def blocks(page, language):
@@ -48,8 +49,9 @@ def test_examples_in_the_docs_are_valid(root):
 
 
 def test_the_reference_is_current_and_every_step_is_explained(root):
-    printed = subprocess.run([sys.executable, root / "scripts/reference.py"], capture_output=True, check=True).stdout
-    assert printed == (root / "docs/reference.md").read_bytes(), "run `make docs`"
+    for page in ("reference", "findings"):
+        done = subprocess.run([sys.executable, root / "scripts/reference.py", page], capture_output=True, check=True)
+        assert done.stdout == (root / f"docs/{page}.md").read_bytes(), "run `make docs`"
     prose = "".join((root / f"docs/{page}.md").read_text(encoding="utf-8") for page in ("estimators", "auto"))
     assert [name for name in STEPS if f"`{name}`" not in prose] == []
 
@@ -91,3 +93,13 @@ def test_results_from_a_newer_release_are_refused(tmp_path):
     (tmp_path / "results.json").write_text('{"schema_version": 99}')
     with pytest.raises(workbench.DataError, match="Upgrade"):
         workbench.load_results(tmp_path / "results.json")
+
+
+PUBLIC = [name for name in workbench.__all__ if not name.endswith(("Error", "__"))]
+
+
+@pytest.mark.parametrize("name", PUBLIC)
+def test_every_public_name_has_an_example_that_runs(name):
+    example = doctest.DocTestParser().get_doctest(getattr(workbench, name).__doc__, {}, name, None, 0)
+    failed, attempted = doctest.DocTestRunner().run(example)
+    assert (failed, attempted > 0) == (0, True)

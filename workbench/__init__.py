@@ -11,7 +11,8 @@ from workbench.version import __version__
 
 if TYPE_CHECKING:
     from workbench.api import estimate, load_results, run
-    from workbench.results.estimate import Estimate, Finding
+    from workbench.results.estimate import Estimate
+    from workbench.results.findings import Finding
     from workbench.results.study import AnalysisResult, StudyResult
 
 __all__ = [
@@ -30,7 +31,8 @@ __all__ = [
 ]
 _HOMES = {
     **dict.fromkeys(["estimate", "load_results", "run"], "workbench.api"),
-    **dict.fromkeys(["Estimate", "Finding"], "workbench.results.estimate"),
+    "Estimate": "workbench.results.estimate",
+    "Finding": "workbench.results.findings",
     **dict.fromkeys(["AnalysisResult", "StudyResult"], "workbench.results.study"),
 }
 

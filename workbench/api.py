@@ -5,20 +5,21 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from workbench.errors import SpecError, suggest
+from workbench.chain.links import Chain, expressions_of, faults
+from workbench.chain.runner import Settings, run_chain
+from workbench.chain.table import STEPS
+from workbench.diagnostics.checks import identical_runs
+from workbench.errors import AnalysisError, SpecError, suggest
+from workbench.numerics.sample import Sample
+from workbench.readers.in_memory import as_runs, as_table, is_table, require_finite
 from workbench.results import storage
-from workbench.results.estimate import Estimate, Finding
-from workbench.results.study import StudyResult
-from workbench.sources.in_memory import as_runs, as_table, is_table, require_finite
+from workbench.results.estimate import Estimate
+from workbench.results.findings import Finding
+from workbench.results.study import StudyResult, unchecked
 from workbench.spec.document import Document
 from workbench.spec.keys import DEFAULT_CONFIDENCE, DEFAULT_SEED, Call, Shaping
 from workbench.spec.load import build_chain, load_spec, plain
 from workbench.spec.problems import validated
-from workbench.stats.checks import identical_runs
-from workbench.stats.sample import Sample
-from workbench.steps.chain import Chain, expressions_of, faults
-from workbench.steps.runner import Settings, run_chain
-from workbench.steps.table import STEPS
 
 _SHAPING = ("replication", "time", "until", "derive", "where", "missing")
 
@@ -33,10 +34,53 @@ def estimate(
     seed: int = DEFAULT_SEED,
     **options: Any,
 ) -> Estimate:
-    """Estimate from one run (array, list, Series), a list of runs, or a table with `value` naming its column.
+    """Estimate one quantity, with a confidence interval and a verdict on it.
 
-    `method` is a step's name, with its options as keywords, or a whole chain as in a spec. A table also takes the
-    source keys `replication`, `time`, `until`, `derive`, `where` and `missing`. Bad input raises a WorkbenchError.
+    Parameters
+    ----------
+    data
+        One run (an array, list or Series), a list of runs, a 2-D array with a run in each row, or a table (a
+        DataFrame or a mapping of columns).
+    method
+        A step's name, with its options as keywords, or a whole chain as in a spec. `workbench methods` lists them.
+    confidence
+        The level of the interval, strictly between 0 and 1.
+    value
+        For a table: the column or expression to analyse.
+    time_weighted
+        Whether each value holds until the next row's `time`, as a queue length does.
+    seed
+        For methods that resample.
+    **options
+        The method's options, `precision`, and for a table the source keys `replication`, `time`, `until`, `derive`,
+        `where` and `missing`.
+
+    Returns
+    -------
+    Estimate
+        That of the last step. Read `reliable` and `findings` before using its interval.
+
+    Raises
+    ------
+    SpecError, DataError, AnalysisError
+        For a bad option, for unusable data, and for data that the method cannot work with.
+
+    Examples
+    --------
+    One long run:
+
+    >>> import numpy as np, workbench
+    >>> waits = np.random.default_rng(1).exponential(2.0, size=10_000)
+    >>> result = workbench.estimate(waits)
+    >>> result.lower < 2.0 < result.upper, result.reliable
+    (True, True)
+
+    A table of three runs, with the t interval on their means:
+
+    >>> table = {"run": [1, 1, 2, 2, 3, 3], "wait": [1, 3, 2, 6, 5, 7]}
+    >>> result = workbench.estimate(table, "replications", value="wait", replication="run")
+    >>> round(result.estimate, 2), round(result.upper, 2)
+    (4.0, 8.97)
     """
     document = Document("")
     given = plain({"confidence": confidence, "value": value, "time_weighted": time_weighted, "seed": seed})
@@ -70,7 +114,7 @@ def _sample(data: Any, call: Call, shaping: Shaping, chain: Chain) -> tuple[Samp
         if call.value == "value" and not (others or call.time_weighted or shaping.model_fields_set):
             sample = Sample.of_runs(data)  # plain numbers need no table, nor the time that importing polars takes
             return sample, identical_runs(sample)
-    from workbench.sources.shaping import Request, prepare
+    from workbench.shaping.samples import Request, prepare
 
     (prepared,) = prepare(as_table(data, "The data"), shaping, Request(call.value, others, call.time_weighted))
     return prepared.sample, prepared.findings
@@ -84,9 +128,43 @@ def run(
     workers: int | None = None,
     scheduler: str | None = None,
 ) -> StudyResult:
-    """Run a spec, given as a path or a mapping, and write its outputs into the folder `out` if one is given.
+    """Run a whole spec, as `workbench run` does.
 
-    An analysis that fails has the status "error". A bad spec, or bad data that leave no result, raise a WorkbenchError.
+    Parameters
+    ----------
+    spec
+        The path of a YAML spec, or a mapping with the same keys. Paths in a file are relative to that file, and paths
+        in a mapping to the working directory.
+    out
+        The folder for the spec's `outputs`. Nothing is written without it.
+    allow_code
+        Lets the spec run your own model.
+    workers
+        Local processes for a model; one for each core by default.
+    scheduler
+        The address of a Dask cluster to use instead.
+
+    Returns
+    -------
+    StudyResult
+        An analysis that fails has the status "error" there, and does not stop the others.
+
+    Raises
+    ------
+    SpecError, DataError
+        For a bad spec, or bad data that leave no result at all.
+    AnalysisError
+        If the spec has `crosscheck: require` and a check did not run. The outputs are written first.
+
+    Examples
+    --------
+    >>> import workbench
+    >>> queue = {"model": {"name": "mm1", "arrival_rate": [0.3, 0.5]}, "length": 20_000}
+    >>> wait = {"source": "queue", "value": "wait", "compare": {"best": "lowest"}}
+    >>> spec = {"version": 1, "crosscheck": "off", "sources": {"queue": queue}, "analyses": {"wait": wait}}
+    >>> study = workbench.run(spec)
+    >>> [(item.scenario, item.could_be_best) for item in study.comparisons[0].standings]
+    [({'arrival_rate': 0.3}, True), ({'arrival_rate': 0.5}, False)]
     """
     from workbench.engine.study import Policy, run_study
     from workbench.report.outputs import Destination
@@ -96,9 +174,27 @@ def run(
     finished = run_study(loaded, Policy(allow_code, workers, scheduler))
     if destination:
         destination.write(finished.study, inputs=[file.path for file in finished.files])
+    if loaded.header.crosscheck == "require" and (causes := unchecked(finished.study)):
+        raise AnalysisError(f"`crosscheck: require` is set, but a cross-check did not run. {causes[0]}")
     return finished.study
 
 
 def load_results(path: str | os.PathLike[str]) -> StudyResult:
-    """Read a stored results.json."""
+    """Read a results.json that this or an earlier release wrote.
+
+    Raises
+    ------
+    DataError
+        If the file is absent, damaged, or of a newer format.
+
+    Examples
+    --------
+    >>> import tempfile, workbench
+    >>> noise = {"model": {"name": "ar1", "phi": 0.5}, "length": 1000}
+    >>> spec = {"version": 1, "crosscheck": "off", "outputs": ["json"], "sources": {"noise": noise}}
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     study = workbench.run(spec | {"analyses": {"level": {"source": "noise"}}}, folder)
+    ...     workbench.load_results(f"{folder}/results.json") == study
+    True
+    """
     return storage.load(Path(path))

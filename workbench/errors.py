@@ -37,3 +37,8 @@ def listing(items: Iterable[object], *, most: int = 12) -> str:
 
 def counted(count: int, noun: str, plural: str = "") -> str:
     return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+
+
+def require(count: float, fewest: int, what: str, remedy: str) -> None:
+    if count < fewest:
+        raise AnalysisError(f"Too few {what}: there are {int(count):,} and at least {fewest:,} are needed. {remedy}")

@@ -8,7 +8,7 @@ import pytest
 from support import rng, waits
 
 import workbench
-from workbench.steps.table import STEPS
+from workbench.chain.table import STEPS
 
 
 @pytest.fixture

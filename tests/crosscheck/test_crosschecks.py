@@ -3,19 +3,14 @@ import subprocess
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
-from support import METHODS, every_method_table, need, rng
+from support import METHODS, every_method_table, need, outcome_of, rng
 
+import workbench
+from workbench.chain.table import STEPS
 from workbench.crosscheck import jobs
 from workbench.crosscheck.jobs import estimate_job
-from workbench.sources.in_memory import as_table
-from workbench.sources.shaping import Request, prepare
-from workbench.spec.document import Document
-from workbench.spec.keys import Shaping
-from workbench.spec.load import build_chain
-from workbench.steps.chain import expressions_of
-from workbench.steps.runner import Settings, run_chain
-from workbench.steps.table import STEPS
 
 TABLE = every_method_table() | {
     "t": np.tile(rng().exponential(size=1000).cumsum(), 12),
@@ -29,13 +24,7 @@ QUEUE = {"model": {"name": "mm1", "arrival_rate": 0.5}, "length": 2000}
 
 
 def job_for(chain, shaping=RUNS, value="value", time_weighted=False, table=TABLE):
-    links = build_chain(chain, document := Document(""), ())
-    document.raise_problems()
-    (prepared,) = prepare(
-        as_table(table, "t"), Shaping(**shaping), Request(value, expressions_of(links), time_weighted)
-    )
-    *_, last = run_chain(prepared.sample, links, Settings(0.9, 1))
-    return estimate_job(last)
+    return estimate_job(outcome_of(table, chain, 0.9, None, value, time_weighted, **shaping))
 
 
 def assert_agrees(r_session, job):
@@ -177,10 +166,10 @@ def test_broken_or_slow_r_fails_without_a_crash(
 
 
 def test_a_wrong_estimator_makes_the_run_fail(r_session, cli, write_spec, stored, monkeypatch):
-    from workbench.stats import auto
+    from workbench.numerics import long_run
 
-    right = auto.overlapping_variance
-    monkeypatch.setattr(auto, "overlapping_variance", lambda *arguments: 1.001 * right(*arguments))
+    right = long_run.overlapping_variance
+    monkeypatch.setattr(long_run, "overlapping_variance", lambda *arguments: 1.001 * right(*arguments))
     done = cli("run", write_spec(QUEUE, {}, crosscheck="auto"))
     assert (done.code, stored()["analyses"][0]["estimates"][0]["crosschecks"][0]["status"]) == (1, "disagrees")
 
@@ -204,3 +193,35 @@ def test_the_exported_script_needs_only_rscript_and_can_fail(r_session, cli, wri
     assert (done.returncode, done.stdout.splitlines()[-1]) == (0, "R agrees with every checked number."), done.stdout
     script.write_text(script.read_text().replace('"confidence" = 0.95', '"confidence" = 0.94'))
     assert rscript().returncode == 1
+
+
+def test_a_disagreement_shows_wherever_a_result_does(r_session, cli, write_spec, tmp_path, monkeypatch):
+    from workbench.numerics import long_run
+
+    right = long_run.overlapping_variance
+    monkeypatch.setattr(long_run, "overlapping_variance", lambda *arguments: 1.001 * right(*arguments))
+    source = QUEUE | {"model": {"name": "mm1", "arrival_rate": [0.2, 0.3]}}
+    spec = write_spec(source, {"compare": True}, crosscheck="auto", outputs=["json", "csv", "markdown"])
+    done, out = cli("run", spec), tmp_path / "reports/study"
+    for study in (workbench.run(spec), workbench.load_results(out / "results.json")):
+        assert [(item.status, item.headline.reliable) for item in study.analyses] == [("warning", False)] * 2
+        assert not study.comparisons[0].reliable
+        assert not study.to_frame()["reliable"].any()
+        for text in (done.out, str(study), study._repr_html_()):
+            assert text.count("NOT RELIABLE") == 3
+    assert not any(pd.read_csv(out / name)["reliable"].any() for name in ("results.csv", "comparisons.csv"))
+    assert "| R disagrees |" in (out / "report.md").read_text()
+
+
+def test_python_honours_a_required_cross_check(write_spec, tmp_path, monkeypatch):
+    monkeypatch.setenv("PATH", "")
+    monkeypatch.delenv("R_HOME", raising=False)
+    assert workbench.run(write_spec(QUEUE, {}, crosscheck="auto")).analyses[0].status == "ok"
+    with pytest.raises(workbench.AnalysisError, match="R is not installed"):
+        workbench.run(write_spec(QUEUE, {}, crosscheck="require"), tmp_path / "out")
+    assert not workbench.load_results(tmp_path / "out/results.json").analyses[0].headline.reliable
+
+
+def test_the_start_of_a_cycle_can_also_be_a_control(r_session):
+    chain = [{"cycles": {"start": "empty"}}, {"control_variates": {"controls": {"empty": 0.5}}}]
+    assert_agrees(r_session, job_for(chain))

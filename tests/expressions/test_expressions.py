@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 
 from workbench import SpecError, WorkbenchError
 from workbench.expressions.syntax import parse
-from workbench.sources.columns import Columns
-from workbench.sources.table import Table
+from workbench.readers.table import Table
+from workbench.shaping.columns import Columns
 from workbench.spec.keys import Shaping
 
 FRAME = pl.DataFrame(

@@ -11,11 +11,10 @@ from playwright.sync_api import sync_playwright
 from support import METHODS, every_method_table, need, rng
 
 import workbench
+from workbench.chain.table import STEPS
 from workbench.report import escaping
-from workbench.report.citations import CITATIONS
 from workbench.report.outputs import Destination
 from workbench.results.digits import to_precision
-from workbench.steps.table import STEPS
 
 HOSTILE = '<script>alert(1)</script> \\input{x} $&#_%^~ {{7*7}} ]| "σ≤é" 待ち 🙂'
 ALL = ["json", "html", "latex", "csv", "markdown"]
@@ -135,7 +134,7 @@ def test_every_method_has_figures_and_a_paragraph_and_renders_again_from_results
     assert all(
         result.plots for result in workbench.load_results(tmp_path / "reports/study/results.json").analyses[0].estimates
     )
-    assert all(CITATIONS[key][0] in html for step in STEPS.values() for key in step.cites)
+    assert all(work.name in html for step in STEPS.values() for work in step.cites)
 
 
 def test_the_size_of_a_report_does_not_follow_the_data(write_spec, tmp_path):

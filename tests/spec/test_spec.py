@@ -6,11 +6,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from workbench import SpecError, WorkbenchError
+from workbench.chain.table import STEPS
 from workbench.spec.keys import Analysis, Header, Source
 from workbench.spec.load import load_spec
 from workbench.spec.schema import json_schema
 from workbench.spec.yaml_text import parse_yaml
-from workbench.steps.table import STEPS
 
 GOOD = """\
 version: 1

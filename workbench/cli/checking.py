@@ -7,14 +7,14 @@ from argparse import Namespace
 from importlib.util import find_spec
 from pathlib import Path
 
+from workbench.chain.links import expressions_of
+from workbench.chain.table import STEPS
 from workbench.cli.main import OK
 from workbench.cli.shared import for_each_spec
 from workbench.errors import DataError, SpecError, counted, suggest
 from workbench.expressions.syntax import parse
-from workbench.sources.files import find_files
+from workbench.readers.files import find_files
 from workbench.spec.load import Spec, load_spec
-from workbench.steps.chain import expressions_of
-from workbench.steps.table import STEPS
 from workbench.version import __version__
 
 
@@ -58,8 +58,8 @@ def _has_odd_names(spec: Spec, source: str) -> bool:
 
 def _check_data(spec: Spec, name: str) -> None:
     from workbench.engine.cases import request_of
-    from workbench.sources.readers.formats import read_files
-    from workbench.sources.shaping import prepare, wanted_columns
+    from workbench.readers.formats import read_files
+    from workbench.shaping.samples import prepare, wanted_columns
 
     source = spec.sources[name]
     requests = [request_of(analysis) for analysis in spec.analyses if analysis.keys.source == name]
@@ -69,7 +69,7 @@ def _check_data(spec: Spec, name: str) -> None:
 
 
 def methods(arguments: Namespace) -> int:
-    from workbench.steps.describe import option_rows
+    from workbench.chain.describe import option_rows
 
     if arguments.name is None:
         width = max(map(len, STEPS))

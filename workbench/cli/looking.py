@@ -9,12 +9,12 @@ from typing import Any
 from workbench.cli.main import OK
 from workbench.cli.shared import given
 from workbench.errors import counted
+from workbench.readers.files import find_files
+from workbench.readers.formats import read_files
+from workbench.readers.table import Table, Wanted
 from workbench.report.terminal import aligned
 from workbench.results.digits import plain
-from workbench.sources.files import find_files
-from workbench.sources.guessing import Guess, guess
-from workbench.sources.readers.formats import read_files
-from workbench.sources.table import Table, Wanted
+from workbench.shaping.guessing import Guess, guess
 from workbench.spec.document import Document
 from workbench.spec.keys import Source
 from workbench.spec.problems import validated

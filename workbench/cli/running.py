@@ -13,7 +13,7 @@ from workbench.engine.study import Policy, run_study
 from workbench.errors import DataError, SpecError, counted, listing
 from workbench.report.terminal import study_text
 from workbench.results import storage
-from workbench.results.study import StudyResult, all_crosschecks, analysis_title
+from workbench.results.study import StudyResult, all_crosschecks, analysis_title, unchecked
 from workbench.spec.load import load_spec
 from workbench.text import printable
 
@@ -30,13 +30,12 @@ def _exit_code(study: StudyResult, *, strict: bool, require_r: bool) -> int:
     problems += [f"comparing {item.analysis}: {item.error}" for item in study.comparisons if item.error]
     rows = [row for experiment in study.experiments for row in experiment.performances]
     problems += [f"the chain {row.chain} gave no results: {row.first_failure}" for row in rows if not row.measures]
-    statuses = {check.status for check in all_crosschecks(study)}
-    if "disagrees" in statuses:
+    if any(check.status == "disagrees" for check in all_crosschecks(study)):
         problems.append("R disagrees with a result.")
-    if require_r and statuses & {"failed", "not_run"}:
+    if require_r and unchecked(study):
         problems.append("A required cross-check did not run. `workbench doctor` says what R needs.")
     doubts = [item.status == "warning" for item in study.analyses] + [row.failures > 0 for row in rows]
-    doubts += [finding.severity == "warning" for item in study.comparisons for finding in item.findings]
+    doubts += [not item.reliable for item in study.comparisons]
     if strict and any(doubts):
         problems.append("There are warnings, and --strict is set.")
     return max(map(complain, problems), default=OK)

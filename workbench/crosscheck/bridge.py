@@ -2,16 +2,17 @@
 
 from collections.abc import Mapping
 from functools import cache
-from importlib.resources import files
+from pathlib import Path
 from typing import Any
 
 from workbench.errors import WorkbenchError
 
-R_FILES = ("harness.R", "data.R", "runs.R", "batches.R", "spectra.R", "control_variates.R", "auto.R")
-
 
 def r_source() -> str:
-    return "\n".join((files(__package__) / "r" / name).read_text(encoding="utf-8") for name in R_FILES)
+    """The shared R code, and then each family's checks."""
+    package = Path(__file__).parents[1]
+    paths = [*sorted(package.glob("crosscheck/r/*.R")), *sorted(package.glob("methods/*/check.R"))]
+    return "\n".join(path.read_text(encoding="utf-8") for path in paths)
 
 
 @cache

@@ -8,7 +8,7 @@ import numpy as np
 
 from workbench.crosscheck.bridge import r_source
 from workbench.crosscheck.jobs import Job, r_literal
-from workbench.crosscheck.session import LEVELS, PACKAGES
+from workbench.crosscheck.session import LEVELS, PACKAGES, UNITLESS
 
 _OPENING = f"""\
 # Repeats the cross-checks of a Simulation Workbench study. Run it with: Rscript crosscheck.R
@@ -29,7 +29,8 @@ def r_files(jobs: Sequence[tuple[str, Job]]) -> dict[str, bytes]:
             f"    method = {r_literal(job.method)}, data = {number},\n"
             f"    tuning = {r_literal(job.tuning)},\n    reported = {r_literal(job.reported)}\n  )"
         )
-    call = "\nrepeat_jobs(levels = {}, jobs = list(\n{}\n))\n".format(r_literal(list(LEVELS)), ",\n".join(entries))
+    kinds = f'list(level = "{LEVELS}", unitless = "{UNITLESS}")'
+    call = "\nrepeat_jobs(kinds = {}, jobs = list(\n{}\n))\n".format(kinds, ",\n".join(entries))
     return {"crosscheck.R": (_OPENING + "\n" + r_source() + call).encode()} | files
 
 

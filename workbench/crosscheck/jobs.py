@@ -1,6 +1,5 @@
 """What R is sent: plain vectors of data, and the tuning. It never gets our results, nor any text of the user's."""
 
-import math
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -8,28 +7,19 @@ from typing import Any
 
 import numpy as np
 
+from workbench.chain.links import Link
+from workbench.chain.runner import Outcome, native, run_chain
+from workbench.decisions.contrasts import Arm
 from workbench.errors import AnalysisError
-from workbench.expressions.syntax import Call, Name, Node, parse
-from workbench.results.estimate import Estimate
+from workbench.methods.fit import Fit, Transformed
+from workbench.numerics.arrays import Floats
+from workbench.numerics.sample import Sample
 from workbench.results.study import Comparison
-from workbench.stats.comparison import Arm
-from workbench.stats.sample import Floats, Sample
-from workbench.steps.chain import Link
-from workbench.steps.options import FunctionOfMeans
-from workbench.steps.runner import Outcome, run_chain
 
 MOST_OBSERVATIONS = 250_000
 MOST_BOOTSTRAP_DRAWS = 2_000_000
 MOST_CONTRASTS = 30
-# The entries of `details` that are choices, as opposed to results.
-_TUNING = {
-    *("step", "transforms", "warmup", "indicator", "observations", "time", "duration", "delete", "short", "slices"),
-    *("batches", "batches_per_run", "batch_size", "short_batch_size", "observations_per_batch", "stride", "block_size"),
-    *("variance_from", "skewness_window", "skewness_allowance", "estimator", "remedy", "covariance", "resamples"),
-    *("weight", "orders", "levels", "overlapping", "jackknife", "window", "lags", "max_order", "sequence", "points"),
-    *("degree", "point", "variability", "at", "bandwidth", "lower_bound", "p", "diagnostic_rows", "run_order"),
-}
-_SCALED_WITH_LENGTH = ("batch_size", "lags", "delete", "short")
+FEWEST_RUNS = 40  # in a part of large data, so that methods take the path that they take on the whole
 
 
 @dataclass(frozen=True)
@@ -48,24 +38,17 @@ class Job:
 def estimate_job(outcome: Outcome) -> Job:
     """R repeats the whole chain if the source's rows are few enough, and otherwise the last step, on a part."""
     budget = MOST_OBSERVATIONS
-    if outcome.fit.random_choices:
-        budget = (
-            MOST_BOOTSTRAP_DRAWS
-            // outcome.estimate.details["resamples"]
-            * len(outcome.given.values)
-            // outcome.estimate.details["rows"]
-        )
-        budget = min(budget, MOST_OBSERVATIONS)
+    if resampling := outcome.fit.witness.resampling:
+        budget = min(budget, MOST_BOOTSTRAP_DRAWS * len(outcome.given.values) // resampling.count)
     if len(outcome.original.values) <= budget:
         return _job(outcome, outcome.original, outcome.transforms)
     if len(outcome.given.values) <= budget:
         return replace(_job(outcome, outcome.given, ()), remark="R was given the data as they reach this step.")
     part = _first_part(outcome.given, budget)
-    share, options = part.lengths.min() / outcome.given.lengths.min(), outcome.link.options
+    share = part.lengths.min() / outcome.given.lengths.min()
     if outcome.given.independent_rows:
         share = len(part.values) / len(outcome.given.values)
-    sizes = {key: size for key in _SCALED_WITH_LENGTH if isinstance(size := getattr(options, key, None), int) and size}
-    scaled = options.model_copy(update={key: max(min(size, 16), int(size * share)) for key, size in sizes.items()})
+    scaled = outcome.link.options.for_part(share)
     try:
         (smaller,) = run_chain(part, [Link(outcome.link.step, scaled)], replace(outcome.settings, plots=False))
     except AnalysisError as error:
@@ -78,73 +61,58 @@ def estimate_job(outcome: Outcome) -> Job:
 
 def _first_part(sample: Sample, budget: int) -> Sample:
     """The first runs, if that leaves enough of them, and then the start of each."""
-    runs = min(sample.runs, max(40, int(np.searchsorted(sample.bounds, budget, side="right")) - 1))
+    runs = min(sample.runs, max(FEWEST_RUNS, int(np.searchsorted(sample.bounds, budget, side="right")) - 1))
     rows = int(sample.bounds[runs])
     part = sample.take(slice(0, rows), sample.bounds[: runs + 1])
     if rows > budget:
         part = part.keep(np.zeros(runs, dtype=np.int64), np.maximum(1, part.lengths * budget // rows))
     behind = sample.observations and sample.observations * len(part.values) // len(sample.values)
-    return replace(part, observations=behind)
+    return replace(part, observations=behind, labels=None)
 
 
-def _job(outcome: Outcome, sample: Sample, transforms: Sequence[Link]) -> Job:
-    estimate, options = outcome.estimate, outcome.link.options
+def _job(outcome: Outcome, sample: Sample, transforms: Sequence[tuple[Link, Transformed]]) -> Job:
+    fit, step = outcome.fit, outcome.link.step
+    flat = fit.witness.degenerate or any(finding.code == "constant" for finding in fit.findings)
+    if flat and (step.estimates == "other" or np.ptp(fit.sample.values)):
+        return Job(step.name, {}, {}, {}, skipped="The interval has no width, and R's tests refuse such data.")
+
     names = {text: f"x{index}" for index, text in enumerate(sample.columns, 1)}
     data = {"run": np.repeat(np.arange(1.0, sample.runs + 1), sample.lengths), "value": sample.values}
     data |= {names[text]: column for text, column in sample.columns.items()}
     optional = {"time": sample.times, "duration": sample.durations, "cycle_length": sample.cycle_lengths}
     data |= {name: column for name, column in optional.items() if column is not None}
+    if fit.witness.resampling:
+        data["draws"] = fit.witness.resampling.draw() + 1
 
-    tuning = _choices(estimate.details) | {"confidence": estimate.confidence}
-    tuning["transforms"] = [
-        chosen | {"columns": [names[text] for text in link.options.expressions()]}
-        for link, chosen in zip(transforms, tuning.get("transforms", ()), strict=False)
-    ]
-    used = list(estimate.details.get("controls", options.expressions()))
-    tuning |= {"columns": [names[text] for text in used], "known": list(estimate.details.get("controls", {}).values())}
-    if isinstance(options, FunctionOfMeans):
-        means, function = options.formula()
-        tuning |= {"centred": options.variance is not None, "formula": _tree(parse(function), [*means, "second"])}
-    if outcome.fit.random_choices:
-        data["draws"] = outcome.fit.random_choices() + 1
-    flat = "constant" in {finding.code for finding in estimate.findings} or "exact_fit" in {
-        f.code for f in estimate.findings
+    def columns(texts: Sequence[str]) -> dict[str, list[str]]:
+        return {"columns": [names[text] for text in texts]}
+
+    tuning = {
+        **fit.tuning,
+        **fit.witness.givens,
+        **columns(fit.witness.columns or outcome.link.options.expressions()),
+        "confidence": outcome.settings.confidence,
+        "transforms": [
+            {"step": link.step.name, **done.tuning, **columns(link.options.expressions())} for link, done in transforms
+        ],
     }
-    if flat and (outcome.link.step.estimates == "other" or np.ptp(outcome.fit.sample.values)):
-        return Job(estimate.method, {}, {}, {}, skipped="The interval has no width, and R's tests refuse such data.")
-    return Job("constant" if flat else estimate.method, data, tuning, _reported(estimate), sample.n_used)
+    return Job("constant" if flat else step.name, data, native(tuning), _reported(fit), sample.n_used)
 
 
-def _choices(details: Mapping[str, Any]) -> dict[str, Any]:
-    def inner(value: Any) -> Any:
-        if isinstance(value, list):
-            return [inner(item) for item in value]
-        return _choices(value) if isinstance(value, dict) else value
-
-    return {key: inner(value) for key, value in details.items() if key in _TUNING}
-
-
-def _tree(node: Node, names: list[str]) -> dict[str, Any]:
-    """An expression as data, which R walks with a table of its own functions."""
-    if isinstance(node, Call):
-        return {"call": node.function, "arguments": [_tree(argument, names) for argument in node.arguments]}
-    if isinstance(node, Name):
-        return {"mean": names.index(node.name) + 1}
-    return {"number": math.nan if isinstance(node.value, str) else float(node.value)}
-
-
-def _reported(estimate: Estimate) -> dict[str, float]:
-    """Every number of a result. Those in a list, or keyed by a control's name, are numbered from 1."""
+def _reported(fit: Fit) -> dict[str, float]:
+    """Every number of a result. Those in a list, or keyed by a user's names, are numbered from 1."""
 
     def numbers(name: str, value: Any) -> Iterator[tuple[str, float]]:
-        if isinstance(value, int | float) and not isinstance(value, bool):
-            yield name, float(value)
-        elif isinstance(value, list) or name in ("vif", "coefficients", "control_mean_p"):
-            for index, item in enumerate(value if isinstance(value, list) else value.values(), 1):
+        if isinstance(value, Mapping):
+            value = list(value.values())
+        if isinstance(value, list):
+            for index, item in enumerate(value, 1):
                 yield from numbers(f"{name}.{index}", item)
+        elif isinstance(value, int | float) and not isinstance(value, bool):
+            yield name, float(value)
 
-    fields = {key: getattr(estimate, key) for key in ("estimate", "std_error", "lower", "upper", "df")}
-    return dict(pair for name, value in (estimate.details | fields).items() for pair in numbers(name, value))
+    figures = native({**fit.diagnostics, **vars(fit.interval)})
+    return dict(pair for name, value in figures.items() for pair in numbers(name, value))
 
 
 def comparison_job(

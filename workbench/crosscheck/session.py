@@ -2,31 +2,27 @@
 
 import math
 import os
+import re
 import shutil
 import sys
 import time
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from importlib.util import find_spec
 from typing import Any, Literal
 
 from workbench.crosscheck.jobs import Job, r_literal
-from workbench.results.estimate import ComparedValue, Crosscheck, SecondOpinion
+from workbench.results.crosschecks import ComparedValue, Crosscheck, SecondOpinion
+from workbench.results.findings import Finding, warning
 from workbench.workers import Failure, Worker
 
 PACKAGES = ("boot", "car", "coda", "lmtest", "mcmc", "nlme", "posterior", "sandwich", "survey")
 INSTALL_R = "sudo apt-get install r-base-dev " + " ".join(f"r-cran-{name}" for name in PACKAGES)
 INSTALL_RPY2 = "pip install rpy2==3.5.17 (the `r` extra), or 'rpy2>=3.6.7' for R 4.5 and later (`r-new`)"
 CALL_SECONDS, TOTAL_SECONDS = 60.0, 600.0
-# Numbers on the scale of the estimate, whose differences are judged against its standard error.
-LEVELS = (
-    "estimate",
-    "lower",
-    "upper",
-    "crude_estimate",
-    "regression_estimate",
-    "pooled_estimate",
-    "classical_estimate",
-)
+# The names of numbers on the scale of the estimate, whose differences are judged against its standard error.
+LEVELS = "^(lower|upper|.*estimate)$"
+# The names of numbers without a unit: p-values, and statistics that may well be near zero.
+UNITLESS = "_p$|^r_squared|^von_neumann|^relative_bias"
 Checked = tuple[tuple[Crosscheck, ...], tuple[SecondOpinion, ...]]
 
 
@@ -119,9 +115,15 @@ def _agrees(value: ComparedValue, tolerance: float, reported: Mapping[str, float
     estimate, std_error = reported.get(f"estimate{suffix}", 0), reported.get(f"std_error{suffix}", 0)
     std_error = std_error if 0 < std_error < math.inf else abs(estimate)
     tolerance += min(0.01, 1000 * sys.float_info.epsilon * abs(estimate) / (std_error or 1))
-    if name in LEVELS:
-        size = std_error
-    else:
-        unitless = name.endswith("_p") or name in ("r_squared", "von_neumann") or name.startswith("relative_bias")
-        size = max(abs(value.r or 0), 1.0 if unitless else 0.0)
+    own_size = max(abs(value.r or 0), 1.0 if re.search(UNITLESS, name) else 0.0)
+    size = std_error if re.search(LEVELS, name) else own_size
     return value.ours == value.r or abs(value.difference or 0) <= tolerance * size < math.inf
+
+
+def check_findings(checks: Sequence[Crosscheck], *, required: bool) -> list[Finding]:
+    """What the checks mean for a result's reliability."""
+    findings = [warning("r_disagrees", check.message) for check in checks if check.status == "disagrees"]
+    missed = [check.message for check in checks if check.status in ("failed", "not_run")]
+    if required and missed:
+        findings.append(warning("r_required", f"`crosscheck: require` is set, but R did not check this. {missed[0]}"))
+    return findings

@@ -1,25 +1,16 @@
 """One analysis on one table: a case for each scenario in it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
 from typing import Any
 
-from workbench.errors import AnalysisError, DataError, WorkbenchError
-from workbench.results.estimate import Finding
-from workbench.sources.shaping import Request, prepare
-from workbench.sources.table import Table
+from workbench.chain.links import expressions_of
+from workbench.chain.runner import Case, Settings, run_chain
+from workbench.errors import AnalysisError, DataError
+from workbench.readers.table import Table
+from workbench.results.findings import Finding
+from workbench.shaping.samples import Request, prepare
 from workbench.spec.keys import Shaping
 from workbench.spec.load import PlannedAnalysis
-from workbench.steps.chain import expressions_of
-from workbench.steps.runner import Outcome, Settings, run_chain
-
-
-@dataclass
-class Case:
-    scenario: dict[str, Any]
-    outcomes: list[Outcome] = field(default_factory=list)
-    labels: Sequence[Any] = ()
-    error: WorkbenchError | None = None
 
 
 def request_of(analysis: PlannedAnalysis) -> Request:
@@ -41,7 +32,7 @@ def analyse(
         return [Case(scenario, error=error)]
     cases = []
     for prepared in samples:
-        case = Case(scenario | prepared.scenario, labels=prepared.labels)
+        case = Case(scenario | prepared.scenario)
         try:
             for outcome in run_chain(prepared.sample, analysis.chain, settings, [*prepared.findings, *findings]):
                 case.outcomes.append(outcome)

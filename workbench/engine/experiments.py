@@ -5,19 +5,20 @@ from pathlib import Path
 
 import numpy as np
 
-from workbench.engine.executors import Executor
-from workbench.engine.simulation import Effort, built_in_table, replication_seeds, stable_key, user_table
+from workbench.chain.links import expressions_of
+from workbench.chain.runner import Outcome, Settings, run_chain
+from workbench.diagnostics.plots import layer
 from workbench.errors import AnalysisError, DataError
-from workbench.results.estimate import Estimate, Plot
+from workbench.methods.fit import VarianceParameter
+from workbench.numerics.arrays import Floats
+from workbench.readers.table import Table
+from workbench.results.plots import Plot
 from workbench.results.study import ExperimentResult, Measure, Performance
-from workbench.sources.shaping import Request, prepare
-from workbench.sources.table import Table
+from workbench.shaping.samples import Request, prepare
+from workbench.simulation.executors import Executor
+from workbench.simulation.simulator import Effort, built_in_table, replication_seeds, stable_key, user_table
 from workbench.spec.keys import Experiment, Source
 from workbench.spec.load import PlannedExperiment, Spec, grid, model_parameters
-from workbench.stats.plots import layer
-from workbench.stats.sample import Floats
-from workbench.steps.chain import expressions_of
-from workbench.steps.runner import Settings, run_chain
 from workbench.workers import Failure
 
 _TRIALS_PER_TASK = 20
@@ -68,7 +69,7 @@ def run_trials(
         for chain in experiment.chains.values():
             try:
                 *_, last = run_chain(prepared.sample, chain, settings)
-                row.append(_numbers(last.estimate))
+                row.append(_numbers(last))
             except AnalysisError as error:
                 row.append(str(error))
         rows.append(row)
@@ -80,7 +81,7 @@ def _table(source: Source, name: str, folder: Path, seed: int, key: tuple[int, .
     effort = Effort(source.replications or 1, source.length)
     if not source.runs_code:
         return built_in_table(source, name, parameters, seed, key, effort)
-    from workbench.sources.user_code import replicate
+    from workbench.simulation.user_code import replicate
 
     parameters |= {} if source.length is None else {"length": source.length}
     seeds, outputs = replication_seeds(seed, key, effort.replications), []
@@ -92,9 +93,10 @@ def _table(source: Source, name: str, folder: Path, seed: int, key: tuple[int, .
     return user_table(name, seeds, outputs)
 
 
-def _numbers(estimate: Estimate) -> tuple[float, ...]:
-    variance = (estimate.details.get(f"variance_parameter{end}", math.nan) for end in ("", "_lower", "_upper"))
-    return (estimate.estimate, estimate.std_error, estimate.lower, estimate.upper, not estimate.reliable, *variance)
+def _numbers(outcome: Outcome) -> tuple[float, ...]:
+    found, variance = outcome.estimate, outcome.fit.variance_parameter or VarianceParameter(math.nan)
+    interval = (found.estimate, found.std_error, found.lower, found.upper)
+    return (*interval, not found.reliable, variance.value, variance.lower, variance.upper)
 
 
 def _measures(numbers: Floats, keys: Experiment, label: str) -> dict[str, Measure]:

@@ -8,23 +8,24 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from workbench.engine.cases import Case, analyse, request_of
+from workbench.chain.runner import Case, Outcome, Settings
+from workbench.engine.cases import analyse, request_of
 from workbench.errors import DataError, SpecError, WorkbenchError
+from workbench.readers.files import DataFile, find_files
+from workbench.readers.formats import read_files
+from workbench.results.crosschecks import Crosscheck, SecondOpinion
 from workbench.results.digits import percent
-from workbench.results.estimate import Estimate, Finding, note
-from workbench.results.study import AnalysisResult, Comparison, StudyResult, analysis_title
-from workbench.sources.files import DataFile, find_files
-from workbench.sources.readers.formats import read_files
-from workbench.sources.shaping import wanted_columns
+from workbench.results.findings import Finding, note, warnings_first
+from workbench.results.study import AnalysisResult, Comparison, StudyResult, titled
+from workbench.shaping.samples import wanted_columns
 from workbench.spec.load import PlannedAnalysis, Spec, precision_of
-from workbench.steps.runner import Outcome, Settings
 from workbench.version import __version__
 
 if TYPE_CHECKING:
     from workbench.crosscheck.jobs import Job
     from workbench.crosscheck.session import RSession
-    from workbench.engine.executors import Executor
-    from workbench.engine.simulation import Effort
+    from workbench.simulation.executors import Executor
+    from workbench.simulation.simulator import Effort
 
 
 @dataclass(frozen=True)
@@ -73,7 +74,7 @@ class _Study:
 
     @cached_property
     def executor(self) -> "Executor":
-        from workbench.engine.executors import Executor
+        from workbench.simulation.executors import Executor
 
         return self.stack.enter_context(closing(Executor(self.policy.workers, self.policy.scheduler)))
 
@@ -90,6 +91,7 @@ class _Study:
         errors = []
         for name in dict.fromkeys(analysis.keys.source for analysis in spec.analyses):
             for analysis, case in self._cases(name, [item for item in spec.analyses if item.keys.source == name]):
+                case.outcomes = [self._checked(analysis, case, outcome) for outcome in case.outcomes]
                 results[analysis.name].append(self._result(analysis, case))
                 to_compare[analysis.name] += [case] if analysis.keys.compare is not None else []
                 errors.append(case.error)
@@ -99,7 +101,7 @@ class _Study:
         experiments = []
         for experiment in spec.experiments:
             from workbench.engine.experiments import run_experiment
-            from workbench.sources.store import model_files
+            from workbench.simulation.store import model_files
 
             source = spec.sources[experiment.keys.source]
             self.files[experiment.keys.source] = model_files(source, spec.folder)
@@ -144,8 +146,8 @@ class _Study:
             )
 
     def _simulated(self, name: str, analyses: Sequence[PlannedAnalysis]) -> Iterator[tuple[PlannedAnalysis, Case]]:
-        from workbench.engine.sequential import grow
-        from workbench.engine.simulation import Simulator
+        from workbench.simulation.sequential import grow
+        from workbench.simulation.simulator import Simulator
 
         spec, source = self.spec, self.spec.sources[name]
         simulator = Simulator(name, source, spec.folder, spec.header.seed, self.executor, self.policy.keep_replications)
@@ -173,35 +175,46 @@ class _Study:
         listed = analysis.name != analysis.declared_name
         label = (f"{keys.label}: {analysis.value}" if listed else keys.label) if keys.label else analysis.name
         error = str(case.error) if case.error else None
-        result = AnalysisResult(analysis.name, case.scenario, (), error, label, keys.unit, keys.source, analysis.value)
-        return replace(result, estimates=tuple(self._checked(analysis_title(result), item) for item in case.outcomes))
+        estimates = tuple(outcome.estimate for outcome in case.outcomes)
+        return AnalysisResult(
+            analysis.name, case.scenario, estimates, error, label, keys.unit, keys.source, analysis.value
+        )
 
-    def _checked(self, title: str, outcome: Outcome) -> Estimate:
+    def _checked(self, analysis: PlannedAnalysis, case: Case, outcome: Outcome) -> Outcome:
         if self.spec.header.crosscheck == "off" and not self.policy.collect_r_jobs:
-            return outcome.estimate
+            return outcome
         from workbench.crosscheck.jobs import estimate_job
 
-        job = estimate_job(outcome)
-        if self.policy.collect_r_jobs:
-            self.r_jobs.append((f"{title}: {outcome.estimate.method}", job))
-        if self.spec.header.crosscheck == "off":
-            return outcome.estimate
-        checks, opinions = self.r.check(job)
-        return replace(outcome.estimate, crosschecks=checks, second_opinions=opinions)
+        estimate = outcome.estimate
+        title = f"{titled(analysis.name, case.scenario)}: {estimate.method}"
+        checks, opinions, findings = self._ask_r(title, estimate_job(outcome), estimate.findings)
+        return replace(
+            outcome, estimate=replace(estimate, crosschecks=checks, second_opinions=opinions, findings=findings)
+        )
 
     def _comparison(self, analysis: PlannedAnalysis, cases: Sequence[Case]) -> Comparison:
         from workbench.crosscheck.jobs import comparison_job
-        from workbench.engine.comparisons import compare
+        from workbench.decisions.comparing import compare
 
         shares_seeds = self.spec.sources[analysis.keys.source].shares_seeds
         done = compare(analysis, cases, shares_seeds, self._confidence(analysis))
         if done.comparison.error:
             return done.comparison
         job = comparison_job(done.comparison, done.arms, done.units, done.pairs, done.level)
+        checks, _, findings = self._ask_r(f"{analysis.name}: comparison", job, done.comparison.findings)
+        return replace(done.comparison, crosschecks=checks, findings=findings)
+
+    def _ask_r(
+        self, title: str, job: "Job", findings: Sequence[Finding]
+    ) -> tuple[tuple[Crosscheck, ...], tuple[SecondOpinion, ...], tuple[Finding, ...]]:
+        """R's checks and opinions, and `findings` with what follows from them."""
+        from workbench.crosscheck.session import check_findings
+
+        mode = self.spec.header.crosscheck
         if self.policy.collect_r_jobs:
-            self.r_jobs.append((f"{analysis.name}: comparison", job))
-        checks = () if self.spec.header.crosscheck == "off" else self.r.check(job)[0]
-        return replace(done.comparison, crosschecks=checks)
+            self.r_jobs.append((title, job))
+        checks, opinions = ((), ()) if mode == "off" else self.r.check(job)
+        return checks, opinions, warnings_first([*check_findings(checks, required=mode == "require"), *findings])
 
     def _provenance(self) -> dict[str, Any]:
         if not self.policy.provenance:

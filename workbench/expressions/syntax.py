@@ -1,10 +1,12 @@
 """Text to a tree that holds only what the language allows."""
 
 import ast
+import math
 import re
 import warnings
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import Any
 
 from workbench import limits
 from workbench.errors import SpecError, suggest
@@ -171,3 +173,12 @@ def _symbol(operator: ast.AST) -> str:
 def _refusal(node: ast.AST) -> SpecError:
     allowed = "Use numbers, columns, arithmetic, comparisons, and, or, not and functions such as abs()."
     return SpecError(f"this is not part of the expression language. {_HINTS.get(type(node), allowed)}")
+
+
+def as_tree(node: Node, names: list[str]) -> dict[str, Any]:
+    """An expression as data, with each name as its place in `names`, so that R can walk it and see no user's text."""
+    if isinstance(node, Call):
+        return {"call": node.function, "arguments": [as_tree(argument, names) for argument in node.arguments]}
+    if isinstance(node, Name):
+        return {"mean": names.index(node.name) + 1}
+    return {"number": math.nan if isinstance(node.value, str) else float(node.value)}

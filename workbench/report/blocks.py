@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import ClassVar, Literal
 
-from workbench.results.estimate import Plot
+from workbench.results.plots import Plot
 
 Status = Literal["ok", "warning", "error", "note", ""]
 

@@ -7,7 +7,7 @@ from typing import Any
 from workbench.report.blocks import Block, Figure, Figures, Heading, Paragraph, Row, Table
 from workbench.report.wording import Keys, factor_names, label_of, levels, unit_of
 from workbench.results.digits import percent, scenario_text, span, to_precision
-from workbench.results.estimate import Layer, Plot
+from workbench.results.plots import Layer, Plot
 from workbench.results.study import AnalysisResult, Comparison
 
 MOST_FOREST_ROWS = 60

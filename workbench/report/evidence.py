@@ -1,20 +1,23 @@
 """The closing sections of a report: R's cross-checks, the method with its references, and provenance."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from typing import Any
+from collections.abc import Iterator, Sequence
 
+from workbench.chain.presenting import data_sentences, listed_details, side_tables
+from workbench.chain.table import STEPS
+from workbench.decisions.citations import FIELLER_1954, HSU_1996
 from workbench.errors import counted
+from workbench.methods.citations import Citation
 from workbench.report.blocks import Block, Heading, Paragraph, Row, Status, Table
-from workbench.report.citations import CITATIONS
 from workbench.report.wording import label_of, named_estimates, r_summary, scenario_name
+from workbench.results.crosschecks import Crosscheck
 from workbench.results.digits import percent, plain
-from workbench.results.estimate import Crosscheck, Estimate
+from workbench.results.estimate import Estimate
 from workbench.results.study import AnalysisResult, Comparison, StudyResult, all_crosschecks
-from workbench.steps.table import STEPS
 
 Groups = Sequence[Sequence[AnalysisResult]]
 _MOST_VALUES = 40
 _MOST_FILES = 30
+_LONGEST_DETAIL = 300  # characters
 _STATUS: dict[str, Status] = {"agrees": "ok", "disagrees": "error", "failed": "warning", "not_run": "warning"}
 
 
@@ -81,11 +84,11 @@ def _check_tables(checks: Sequence[Crosscheck]) -> Iterator[Block]:
 
 
 def methods(study: StudyResult, groups: Groups) -> Iterator[Block]:
-    cited: dict[str, None] = {}
+    cited: set[Citation] = set()
 
-    def citing(text: str, keys: Sequence[str]) -> str:
-        cited.update(dict.fromkeys(keys))
-        return f"{text[:-1]} ({'; '.join(CITATIONS[key][0] for key in keys)})." if keys else text
+    def citing(text: str, works: Sequence[Citation]) -> str:
+        cited.update(works)
+        return f"{text[:-1]} ({'; '.join(work.name for work in works)})." if works else text
 
     for group in groups:
         shown = next((analysis for analysis in group if analysis.estimates), None)
@@ -93,9 +96,7 @@ def methods(study: StudyResult, groups: Groups) -> Iterator[Block]:
             continue
         yield Heading(label_of(shown), 2)
         sentences = [f"The quantity analysed is {shown.value}, from the source {shown.source}."]
-        sentences += map(_transform_sentence, shown.estimates[-1].details.get("transforms", ()))
-        if deleted := shown.estimates[-1].details.get("delete"):
-            sentences.append(_transform_sentence({"step": "warmup", "observations": deleted}))
+        sentences += data_sentences(shown.estimates[-1])
         for step in dict.fromkeys(STEPS[result.method] for result in shown.estimates if result.method in STEPS):
             sentences.append(citing(step.description, step.cites))
         last, where = shown.estimates[-1], f" for {scenario_name(shown)}" if len(group) > 1 else ""
@@ -109,45 +110,26 @@ def methods(study: StudyResult, groups: Groups) -> Iterator[Block]:
             yield from _detail_tables(result, name + where)
     if cited:
         yield Heading("References", 2)
-        yield from (Paragraph(CITATIONS[key][1]) for key in sorted(cited))
+        yield from (Paragraph(work.reference) for work in sorted(cited))
 
 
-def _transform_sentence(details: Mapping[str, Any]) -> str:
-    if details["step"] == "batch":
-        return f"The output was grouped into {details['batches']:,} batches of {details['batch_size']:,}."
-    if details["step"] == "cycles":
-        return f"The output was cut into {details['cycles']:,} whole regenerative cycles."
-    rule = f", chosen by the rule {details['rule']}" if "rule" in details else ""
-    if "time" in details:
-        return f"Output before time {plain(details['time'], 6)} was deleted as warm-up."
-    amount = (
-        f"{plain(details['duration'])} time units"
-        if "duration" in details
-        else counted(details["observations"], "observation")
-    )
-    return f"The first {amount} of each run were deleted as warm-up{rule}."
-
-
-def _comparison_sentences(comparison: Comparison) -> Iterator[tuple[str, list[str]]]:
+def _comparison_sentences(comparison: Comparison) -> Iterator[tuple[str, list[Citation]]]:
     pairing = "paired by common random numbers" if comparison.contrasts[0].paired else "with Welch's degrees of freedom"
     kind, cites = (
-        ("Fieller intervals for ratios", ["fieller1954"])
+        ("Fieller intervals for ratios", [FIELLER_1954])
         if comparison.measure == "ratio"
         else ("t intervals for differences", [])
     )
     yield f"Scenarios were compared by {kind}, {pairing}, with Bonferroni's correction.", cites
     if comparison.standings:
-        yield "Candidates for the best were found by multiple comparisons with the best.", ["hsu1996"]
+        yield "Candidates for the best were found by multiple comparisons with the best.", [HSU_1996]
 
 
 def _detail_tables(result: Estimate, name: str) -> Iterator[Table]:
-    details = {key: value for key, value in result.details.items() if value is not None}
-    if reviews := details.pop("reviews", None):
-        head = ["Observations", "Batches", "Batch size", "Mean", "Estimate of σ", "Von Neumann p"]
-        yield Table(
-            "Interim reviews.", head, "rrrrrr", [Row([plain(cell) for cell in row.values()]) for row in reviews]
-        )
-    rows = [Row([key, plain(value)[:300]]) for key, value in details.items() if key not in ("curve", "transforms")]
+    for table in side_tables(result):
+        rows = [Row([plain(cell) for cell in row]) for row in table.rows]
+        yield Table(table.caption, table.head, "r" * len(table.head), rows)
+    rows = [Row([key, plain(value)[:_LONGEST_DETAIL]]) for key, value in listed_details(result).items()]
     yield Table(f"Tuning and diagnostics of {name}.", ["Name", "Value"], "lp", rows, folded=True)
 
 

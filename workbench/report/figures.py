@@ -11,7 +11,7 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from workbench.results.estimate import Layer, Plot
+from workbench.results.plots import Layer, Plot
 
 CREATOR = "Simulation Workbench"
 _BLUE, _ORANGE, _GREY = "#1f5f99", "#c2571a", "#666666"

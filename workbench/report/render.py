@@ -168,6 +168,7 @@ class Renderer:
                 key: json.dumps(value, ensure_ascii=False) if isinstance(value, dict) else value
                 for key, value in vars(item).items()
             }
+            | {"reliable": comparison.reliable}
             for comparison in study.comparisons
             for item in comparison.contrasts
         ]

@@ -5,9 +5,10 @@ import sys
 import textwrap
 from collections.abc import Iterator, Sequence
 
+from workbench.chain.presenting import statistic_of
+from workbench.chain.table import FINDINGS
 from workbench.report.wording import (
     MEASURE_NAMES,
-    estimand,
     grouped,
     label_of,
     named_estimates,
@@ -47,7 +48,7 @@ def study_text(study: StudyResult, *, notes: bool) -> str:
         ]
         lines += aligned(rows) + [_wrapped(text) for text in _messages(group, notes)]
         for comparison in (item for item in study.comparisons if item.analysis == group[0].name):
-            lines += [] if comparison.error else [_wrapped(comparison.summary)]
+            lines += [] if comparison.error else [_wrapped(comparison.conclusion)]
             lines += [_wrapped(f"warning: {f.message}") for f in comparison.findings if f.severity == "warning"]
         lines.append("")
     for experiment in study.experiments:
@@ -78,8 +79,8 @@ def _cells(result: Estimate, name: str) -> list[str]:
     return [
         to_precision(result.estimate, result.std_error),
         f"{percent(result.confidence)} interval {span(result.lower, result.upper, result.std_error)}",
-        "reliable" if result.reliable else "NOT RELIABLE",
-        f"{estimand(result) or name}, n = {result.n_used:,}",
+        result.verdict.word,
+        f"{statistic_of(result) or name}, n = {result.n_used:,}",
     ]
 
 
@@ -87,11 +88,7 @@ def _messages(group: Sequence[AnalysisResult], notes: bool) -> Iterator[str]:
     places: dict[str, list[str]] = {}
     for analysis in group:
         for finding in dict.fromkeys(finding for result in analysis.estimates for finding in result.findings):
-            if (
-                notes
-                or finding.severity == "warning"
-                or finding.code.startswith(("dropped_rows", "precision_n", "stopped"))
-            ):
+            if notes or finding.severity == "warning" or FINDINGS[finding.code].always_shown:
                 places.setdefault(f"{finding.severity}: {finding.message}", []).append(scenario_name(analysis))
     for message, names in places.items():
         yield (

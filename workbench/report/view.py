@@ -3,14 +3,15 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+from workbench.chain.presenting import is_mean, side_estimates, statistic_of
 from workbench.errors import counted, listing
+from workbench.methods.step import SideEstimate
 from workbench.report import comparing, evidence
 from workbench.report.blocks import Answer, Block, Figure, Figures, Heading, Paragraph, Report, Row, Status, Table
 from workbench.report.experiments import experiment_blocks
 from workbench.report.wording import (
     Keys,
     advice,
-    estimand,
     factor_names,
     grouped,
     label_of,
@@ -19,10 +20,9 @@ from workbench.report.wording import (
     r_summary,
     scenario_name,
     unit_of,
-    verdict,
 )
 from workbench.results.digits import percent, plain, span, to_precision
-from workbench.results.estimate import Plot
+from workbench.results.plots import Plot
 from workbench.results.study import AnalysisResult, Comparison, StudyResult
 
 Group = Sequence[AnalysisResult]
@@ -52,11 +52,6 @@ def build_report(study: StudyResult) -> Report:
     return Report(study.title, blocks)
 
 
-def _status(analysis: AnalysisResult) -> Status:
-    statuses: dict[str, Status] = {"Reliable": "ok", "Not reliable": "warning"}
-    return statuses.get(verdict(analysis), "error")
-
-
 def _numbers(analysis: AnalysisResult) -> tuple[str, str]:
     if (result := analysis.headline) is None:
         return "", ""
@@ -67,26 +62,29 @@ def _answers(group: Group, comparison: Comparison | None, fragments: Keys) -> It
     first = group[0]
     results = [analysis.headline for analysis in group if analysis.headline]
     level = percent(results[0].confidence) if results else ""
-    title = label_of(first) + (f", {what}" if results and (what := estimand(results[0])) else "")
+    title = label_of(first) + (f", {what}" if results and (what := statistic_of(results[0])) else "")
     checked = r_summary([check for result in results for check in result.crosschecks])
     if len(group) == 1:
         value, bounds = _numbers(first)
         title += f" ({scenario_name(first)})" if first.scenario else ""
         shown, interval = (f"{value} {first.unit}".strip(), f"{level} interval: {bounds}") if results else ("", "")
-        yield Answer(title, shown, interval, verdict(first), _status(first), advice(first), checked if results else "")
+        yield Answer(
+            title, shown, interval, first.verdict.label, first.verdict.status, advice(first), checked if results else ""
+        )
         return
     yield Heading(title + unit_of(first), 2)
     if comparison is not None:
-        doubted = any(finding.severity == "warning" for finding in comparison.findings)
-        status: Status = "error" if comparison.error else "warning" if doubted else "ok"
-        yield Paragraph(comparison.error or comparison.summary, "Not reliable" if doubted else "", status)
-    if doubtful := [analysis for analysis in group if verdict(analysis) != "Reliable"]:
+        verdict = comparison.verdict
+        mark = "" if verdict.reliable or comparison.error else verdict.label
+        yield Paragraph(comparison.error or comparison.summary, mark, verdict.status)
+    if doubtful := [analysis for analysis in group if not analysis.verdict.reliable]:
         lead = f"{len(doubtful)} of {len(group)} scenarios need attention"
-        yield Paragraph(f"{scenario_name(doubtful[0])}: {advice(doubtful[0])}", lead, _status(doubtful[0]))
+        yield Paragraph(f"{scenario_name(doubtful[0])}: {advice(doubtful[0])}", lead, doubtful[0].verdict.status)
     factors = list(dict.fromkeys(factor for analysis in group for factor in analysis.scenario))
     rows = [
         Row(
-            [*(str(item.scenario.get(factor, "")) for factor in factors), *_numbers(item), verdict(item)], _status(item)
+            [*(str(item.scenario.get(factor, "")) for factor in factors), *_numbers(item), item.verdict.label],
+            item.verdict.status,
         )
         for item in group
     ]
@@ -127,20 +125,9 @@ def _estimates_table(group: Group, fragments: Keys) -> Iterator[Table]:
     rows = []
     for analysis in group:
         for method, result in named_estimates(analysis):
-            details, place = result.details, [levels(analysis.scenario)] if len(group) > 1 else []
-            lines = [(method, result.estimate, result.std_error, result.lower, result.upper, result.df)]
-            if "crude_estimate" in details:
-                crude = (details[f"crude_{key}"] for key in ("estimate", "std_error", "lower", "upper"))
-                lines.append(("crude mean", *crude, details["rows"] - 1))
-            for name, mean, error, lower, upper in list(
-                zip(
-                    ["", *details.get("values", ())],
-                    *(details.get(key, ()) for key in ("means", "std_errors", "lowers", "uppers")),
-                    strict=False,
-                )
-            )[1:]:
-                lines.append((f"jointly: {name}", mean, error, lower, upper, result.df))
-            for name, value, error, lower, upper, df in lines:
+            place = [levels(analysis.scenario)] if len(group) > 1 else []
+            own = SideEstimate(method, result.estimate, result.std_error, result.lower, result.upper, result.df)
+            for name, value, error, lower, upper, df in (own, *side_estimates(result)):
                 numbers = [
                     to_precision(value, error),
                     to_precision(error, error),
@@ -194,7 +181,7 @@ def _figures(groups: Sequence[Group], files: Keys) -> Iterator[Block]:
 
 def _labelled(plot: Plot, analysis: AnalysisResult) -> Plot:
     """Axes show the raw value, so they take the label only where that names the value's mean."""
-    plain_mean = all(not estimand(result) and result.method != "function_of_means" for result in analysis.estimates)
+    plain_mean = all(map(is_mean, analysis.estimates))
     named = analysis.label not in ("", analysis.name) and plain_mean and len(analysis.label) <= 28
     quantity = (analysis.label if named else analysis.value) + unit_of(analysis)
     return replace(

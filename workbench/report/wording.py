@@ -6,8 +6,10 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-from workbench.results.digits import percent, plain, scenario_text, to_precision
-from workbench.results.estimate import Crosscheck, Estimate
+from workbench.chain.presenting import distinct_name
+from workbench.results.crosschecks import Crosscheck
+from workbench.results.digits import scenario_text, to_precision
+from workbench.results.estimate import Estimate
 from workbench.results.study import AnalysisResult, Measure, StudyResult
 
 MEASURE_NAMES = {
@@ -40,26 +42,12 @@ def unit_of(analysis: AnalysisResult) -> str:
     return f" ({analysis.unit})" if analysis.unit else ""
 
 
-def verdict(analysis: AnalysisResult) -> str:
-    result = analysis.headline
-    if result is None:
-        return "Failed"
-    if any(check.status == "disagrees" for check in result.crosschecks):
-        return "R disagrees"
-    return "Reliable" if result.reliable else "Not reliable"
-
-
 def advice(analysis: AnalysisResult) -> str:
     """What to do next."""
-    if (result := analysis.headline) is None:
-        return analysis.error or ""
-    disputes = [check.message for check in result.crosschecks if check.status == "disagrees"]
-    warnings = [finding.message for finding in result.findings if finding.severity == "warning"]
-    precision = [finding.message for finding in result.findings if finding.code.startswith("precision")]
-    return next(
-        iter([*disputes, *warnings, *precision]),
-        "The checks found no problem. To halve the interval, simulate 4 times as much.",
-    )
+    findings = analysis.headline.findings if analysis.headline else ()
+    precision = [finding.message for finding in findings if finding.code.startswith("precision")]
+    otherwise = "The checks found no problem. To halve the interval, simulate 4 times as much."
+    return next(iter([*analysis.verdict.reasons, *precision]), otherwise)
 
 
 def r_summary(checks: Sequence[Crosscheck]) -> str:
@@ -74,25 +62,8 @@ def r_summary(checks: Sequence[Crosscheck]) -> str:
     return "R checks: " + ", ".join(f"{counts[status]} {word}" for status, word in words.items() if counts[status])
 
 
-def estimand(result: Estimate) -> str:
-    """What is estimated, where that is not a mean."""
-    if result.method == "quantile" and "p" in result.details:
-        return f"{percent(result.details['p'])} quantile"
-    return f"density at {plain(result.details['at'])}" if result.method == "density" else ""
-
-
 def named_estimates(analysis: AnalysisResult) -> list[tuple[str, Estimate]]:
-    """Named by their method. Where a chain has one several times, with the first setting that tells them apart."""
-
-    def name(result: Estimate) -> str:
-        alike = [other.details for other in analysis.estimates if other.method == result.method]
-        if len(alike) > 1:
-            for key, setting in result.details.items():
-                if isinstance(setting, str | int | float) and sum(other.get(key) == setting for other in alike) == 1:
-                    return f"{result.method} ({key}: {plain(setting)})"
-        return result.method
-
-    return [(name(result), result) for result in analysis.estimates]
+    return [(distinct_name(result, analysis.estimates), result) for result in analysis.estimates]
 
 
 def scenario_name(analysis: AnalysisResult) -> str:

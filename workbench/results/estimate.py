@@ -2,90 +2,48 @@
 
 from dataclasses import dataclass, field
 from html import escape
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any
 
+from workbench.results.crosschecks import Crosscheck, SecondOpinion
 from workbench.results.digits import percent, span, to_precision
+from workbench.results.findings import Finding
+from workbench.results.plots import Plot
+from workbench.results.verdict import Verdict
 
 if TYPE_CHECKING:
     import pandas
 
 
 @dataclass(frozen=True)
-class Finding:
-    """Something a reader should know. A warning means that the interval should not be trusted."""
-
-    code: str
-    severity: Literal["note", "warning"]
-    message: str
-
-
-def note(code: str, message: str) -> Finding:
-    return Finding(code, "note", message)
-
-
-def warning(code: str, message: str) -> Finding:
-    return Finding(code, "warning", message)
-
-
-@dataclass(frozen=True)
-class Layer:
-    """One set of marks. `band` and `ranges` run from `low` to `high`; `vline` needs only `x`, `hline` only `y`."""
-
-    kind: Literal["line", "guide", "points", "band", "ranges", "vline", "hline"]
-    x: tuple[float | None, ...] = ()
-    y: tuple[float | None, ...] = ()
-    low: tuple[float | None, ...] = ()
-    high: tuple[float | None, ...] = ()
-    label: str = ""
-
-
-@dataclass(frozen=True)
-class Plot:
-    """The numbers behind a figure. In an axis label, `{value}` stands for the analysed quantity."""
-
-    title: str
-    x_label: str
-    y_label: str
-    caption: str
-    layers: tuple[Layer, ...]
-    log_x: bool = False
-    rows: tuple[str, ...] = ()  # names of the rows of a forest plot
-
-
-@dataclass(frozen=True)
-class ComparedValue:
-    quantity: str
-    ours: float | None
-    r: float | None
-    difference: float | None
-
-
-@dataclass(frozen=True)
-class Crosscheck:
-    """R's independent value for part of a result. `own_code` marks R code that ships with the workbench."""
-
-    reference: str
-    status: Literal["agrees", "disagrees", "failed", "not_run"]
-    call: str = ""
-    own_code: bool = False
-    values: tuple[ComparedValue, ...] = ()
-    versions: dict[str, str] = field(default_factory=dict)
-    n_checked: int | None = None
-    message: str = ""
-
-
-@dataclass(frozen=True)
-class SecondOpinion:
-    """What a different method in R gives. It need not match, so it is never counted as agreement."""
-
-    reference: str
-    call: str
-    values: tuple[ComparedValue, ...]
-
-
-@dataclass(frozen=True)
 class Estimate:
-    """A point estimate and its interval. An unbounded end is an infinity here and null in results.json."""
+    """A point estimate and its interval, with everything that is known about them.
+
+    Attributes
+    ----------
+    method
+        The step that made it.
+    estimate, std_error, lower, upper, confidence, df
+        The interval need not be symmetric. An unbounded end is an infinity here, and null in results.json.
+    n_used, n_deleted
+        Observations over all runs.
+    details
+        The tuning that was used, and diagnostics. The entries depend on the method.
+    findings
+        Warnings first, then notes.
+    crosschecks, second_opinions
+        What R made of it, if it comes from a spec.
+    reliable
+        False if there is a warning, if R disagrees, or if it is not a number.
+
+    Examples
+    --------
+    >>> import workbench
+    >>> result = workbench.estimate([4.1, 5.3, 4.8, 6.0], "replications", replication={"per": "row"})
+    >>> round(result.lower, 2), round(result.upper, 2), result.df
+    (3.77, 6.33, 3)
+    >>> result.to_frame().shape[0]
+    1
+    """
 
     method: str
     estimate: float
@@ -104,7 +62,11 @@ class Estimate:
     reliable: bool = field(init=False)
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "reliable", all(finding.severity != "warning" for finding in self.findings))
+        object.__setattr__(self, "reliable", self.verdict.reliable)
+
+    @property
+    def verdict(self) -> Verdict:
+        return Verdict.of(self.findings, self.crosschecks, (self.estimate, self.lower, self.upper))
 
     def __str__(self) -> str:
         return "\n".join([headline(self), *(f"  {f.severity}: {f.message}" for f in self.findings)])
@@ -137,5 +99,5 @@ def headline(result: Estimate) -> str:
     return (
         f"{to_precision(result.estimate, result.std_error)} ({percent(result.confidence)} interval "
         f"{span(result.lower, result.upper, result.std_error)}) by {result.method}, "
-        f"{'reliable' if result.reliable else 'NOT RELIABLE'}"
+        f"{result.verdict.word}"
     )

@@ -4,8 +4,12 @@ from dataclasses import dataclass, field
 from html import escape
 from typing import TYPE_CHECKING, Any, Literal
 
+from workbench.results.crosschecks import Crosscheck
 from workbench.results.digits import percent, plain, scenario_text, span, to_precision
-from workbench.results.estimate import Crosscheck, Estimate, Finding, Plot, as_row
+from workbench.results.estimate import Estimate, as_row
+from workbench.results.findings import Finding
+from workbench.results.plots import Plot
+from workbench.results.verdict import Verdict
 
 if TYPE_CHECKING:
     import pandas
@@ -16,7 +20,31 @@ Scenario = dict[str, Any]
 
 @dataclass(frozen=True)
 class AnalysisResult:
-    """One analysis in one scenario. `error` says why its chain stopped; estimates made before that are kept."""
+    """One analysis in one scenario.
+
+    Attributes
+    ----------
+    name, label, unit, source, value
+        As in the spec.
+    scenario
+        The level of each factor; empty if the source has no scenarios.
+    estimates
+        One for each estimator of the chain. `headline` is the last.
+    error
+        Why the chain stopped, if it did. Estimates made before that are kept.
+    status
+        "error" if it stopped, "warning" if any estimate is not reliable, and otherwise "ok".
+
+    Examples
+    --------
+    >>> import workbench
+    >>> sources = {"noise": {"model": {"name": "ar1", "phi": 0.5}, "length": 5000}}
+    >>> analyses = {"level": {"source": "noise", "chain": ["batch_means", "auto"]}}
+    >>> spec = {"version": 1, "crosscheck": "off", "sources": sources, "analyses": analyses}
+    >>> (result,) = workbench.run(spec).analyses
+    >>> result.status, len(result.estimates), result.headline.method
+    ('ok', 2, 'auto')
+    """
 
     name: str
     scenario: Scenario
@@ -36,6 +64,11 @@ class AnalysisResult:
     def headline(self) -> Estimate | None:
         """The last estimate of the chain, unless the chain failed."""
         return None if self.error else self.estimates[-1]
+
+    @property
+    def verdict(self) -> Verdict:
+        """That of the headline."""
+        return Verdict.of(error=self.error) if self.error else self.estimates[-1].verdict
 
 
 @dataclass(frozen=True)
@@ -78,6 +111,20 @@ class Comparison:
     findings: tuple[Finding, ...] = ()
     crosschecks: tuple[Crosscheck, ...] = ()
     error: str | None = None
+    reliable: bool = field(init=False)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "reliable", self.verdict.reliable)
+
+    @property
+    def verdict(self) -> Verdict:
+        numbers = (number for item in self.contrasts for number in (item.estimate, item.lower, item.upper))
+        return Verdict.of(self.findings, self.crosschecks, numbers, self.error)
+
+    @property
+    def conclusion(self) -> str:
+        """The summary, marked if it cannot be relied on."""
+        return self.error or (self.summary if self.reliable else f"{self.verdict.word}: {self.summary}")
 
 
 @dataclass(frozen=True)
@@ -113,7 +160,27 @@ class ExperimentResult:
 
 @dataclass(frozen=True)
 class StudyResult:
-    """Everything that results.json holds."""
+    """Everything that results.json holds. It prints as text, and shows as a table in a notebook.
+
+    Attributes
+    ----------
+    title, provenance
+        Provenance has the versions, the seed, and the SHA-256 of the spec and of each file.
+    analyses
+        One for each analysis and scenario.
+    comparisons, experiments
+        One for each analysis with `compare`, and for each experiment.
+
+    Examples
+    --------
+    >>> import workbench
+    >>> sources = {"noise": {"model": {"name": "ar1", "phi": 0.5, "mean": [0, 10]}, "length": 5000}}
+    >>> spec = {"version": 1, "crosscheck": "off", "sources": sources, "analyses": {"level": {"source": "noise"}}}
+    >>> workbench.run(spec).to_frame()[["analysis", "mean", "reliable"]]
+      analysis  mean  reliable
+    0    level     0      True
+    1    level    10      True
+    """
 
     title: str
     provenance: dict[str, Any]
@@ -128,7 +195,7 @@ class StudyResult:
             lines += ["  " + line for estimate in analysis.estimates for line in str(estimate).splitlines()]
             lines += [f"  error: {analysis.error}"] if analysis.error else []
         for comparison in self.comparisons:
-            lines.append(f"\n{comparison.analysis}, compared\n  {comparison.error or comparison.summary}")
+            lines.append(f"\n{comparison.analysis}, compared\n  {comparison.conclusion}")
             lines += [f"  {finding.severity}: {finding.message}" for finding in comparison.findings]
         for experiment in self.experiments:
             lines.append(f"\n{experiment.name}: {experiment.macroreplications:,} macroreplications")
@@ -140,7 +207,7 @@ class StudyResult:
 
     def _repr_html_(self) -> str:
         rows = [[analysis_title(analysis), *_cells(analysis)] for analysis in self.analyses]
-        rows += [[item.analysis, "", "", item.error or item.summary] for item in self.comparisons]
+        rows += [[item.analysis, "", "", item.conclusion] for item in self.comparisons]
         rows += [
             [f"{item.name}: {row.chain}", "", "", _performance_text(row)]
             for item in self.experiments
@@ -157,8 +224,12 @@ class StudyResult:
         return pandas.DataFrame(estimate_rows(self))
 
 
+def titled(name: str, scenario: Scenario) -> str:
+    return name + (f" ({scenario_text(scenario)})" if scenario else "")
+
+
 def analysis_title(result: AnalysisResult) -> str:
-    return result.name + (f" ({scenario_text(result.scenario)})" if result.scenario else "")
+    return titled(result.name, result.scenario)
 
 
 def estimate_rows(study: StudyResult) -> list[dict[str, Any]]:
@@ -183,11 +254,10 @@ def _cells(analysis: AnalysisResult) -> list[str]:
     result = analysis.headline
     if result is None:
         return ["", "", f"failed: {analysis.error}"]
-    warnings = " ".join(finding.message for finding in result.findings if finding.severity == "warning")
     return [
         to_precision(result.estimate, result.std_error),
         f"{span(result.lower, result.upper, result.std_error)} ({percent(result.confidence)})",
-        f"not reliable: {warnings}" if warnings else "reliable",
+        result.verdict.word if result.reliable else f"{result.verdict.word}: {' '.join(result.verdict.reasons)}",
     ]
 
 
@@ -195,3 +265,10 @@ def _performance_text(row: Performance) -> str:
     shown = [name for name in ("coverage", "bias", "half_width") if name in row.measures]
     parts = [f"{name.replace('_', '-')} {plain(row.measures[name].value)}" for name in shown]
     return ", ".join(parts + ([f"{row.failures:,} failed: {row.first_failure}"] if row.failures else []))
+
+
+def unchecked(study: StudyResult) -> list[str]:
+    """Why R left any result unchecked."""
+    return list(
+        dict.fromkeys(check.message for check in all_crosschecks(study) if check.status in ("failed", "not_run"))
+    )

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from workbench import limits
-from workbench.steps.options import (
+from workbench.options import (
     Count,
     Expression,
     Number,
@@ -16,6 +16,7 @@ from workbench.steps.options import (
     Whole,
     as_list,
     option,
+    within,
 )
 
 DEFAULT_CONFIDENCE = 0.95
@@ -26,7 +27,7 @@ Format = Literal[
 ]  # fmt: skip
 Output = Literal["json", "html", "latex", "pdf", "csv", "markdown"]
 Names = Annotated[list[str], BeforeValidator(as_list)]
-Replications = Annotated[Count, Field(le=limits.REPLICATIONS)]
+Replications = Annotated[int, *within(1, limits.REPLICATIONS)]
 
 
 def _one_character(name: str) -> str:
@@ -171,7 +172,9 @@ class Experiment(Quantity):
     value: str = option("value", "A column or an expression.")
     truth: Number = option(..., "The right answer.")
     variance_parameter: Positive | None = option(None, "The true σ², to score the intervals for it.")
-    macroreplications: Replications = option(1000, "How often to repeat the whole source.", ge=2)
+    macroreplications: Annotated[int, *within(2, limits.REPLICATIONS)] = option(
+        1000, "How often to repeat the whole source."
+    )
     chains: dict[str, Annotated[list[Any], BeforeValidator(as_list)]] = option(
         {"auto": ["auto"]}, "The chains to try, by name. All see the same data.", min_length=1
     )

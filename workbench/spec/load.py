@@ -11,14 +11,14 @@ from pathlib import Path
 from typing import Any
 
 from workbench import limits
+from workbench.chain.links import Chain, Link, faults
+from workbench.chain.table import STEPS
 from workbench.errors import SpecError, suggest
+from workbench.options import Precision
 from workbench.spec.document import Document, Place
 from workbench.spec.keys import Analysis, Experiment, Header, Quantity, Source
 from workbench.spec.models import MODELS
 from workbench.spec.problems import validated
-from workbench.steps.chain import Chain, Link, faults
-from workbench.steps.options import Precision
-from workbench.steps.table import STEPS
 from workbench.text import LEGACY, detect_encoding
 
 
@@ -306,4 +306,4 @@ def _check_whole(
 
 
 def precision_of(analysis: PlannedAnalysis) -> Precision | None:
-    return getattr(analysis.chain[-1].options, "precision", None) or analysis.keys.precision
+    return analysis.chain[-1].precision or analysis.keys.precision

@@ -1,10 +1,10 @@
-"""The parameters of the built-in models. workbench.sources.models draws from them."""
+"""The parameters of the built-in models. workbench.simulation.models draws from them."""
 
 from typing import ClassVar, Literal, Self
 
 from pydantic import model_validator
 
-from workbench.steps.options import Number, Positive, Strict, Whole, option
+from workbench.options import Number, Positive, Strict, Whole, option
 
 
 class Model(Strict):

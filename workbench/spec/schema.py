@@ -5,9 +5,9 @@ from typing import Any
 from pydantic import BaseModel
 from pydantic.json_schema import models_json_schema
 
+from workbench.chain.table import STEPS
 from workbench.spec.keys import Analysis, Experiment, Header, Source
 from workbench.spec.models import MODELS
-from workbench.steps.table import STEPS
 
 Schema = dict[str, Any]
 

@@ -43,7 +43,7 @@ run_checks <- function(method, data, tuning) {
 }
 
 # The main program of an exported script.
-repeat_jobs <- function(jobs, levels) {
+repeat_jobs <- function(jobs, kinds) {
   script <- gsub("~+~", " ", sub("--file=", "", grep("^--file=", commandArgs(), value = TRUE)), fixed = TRUE)
   folder <- file.path(if (length(script)) dirname(script) else ".", "data")
   problems <- 0
@@ -55,7 +55,7 @@ repeat_jobs <- function(jobs, levels) {
     if (!is.null(checks[["error"]])) checks <- list(check("R", "", stop(checks[["error"]])))
     for (item in checks) {
       reported <- vapply(names(item$values), function(name) c(job$reported[[name]], NaN)[[1]], 0)
-      close <- mapply(agrees, names(item$values), reported, item$values, MoreArgs = list(item$tolerance, job$reported, levels))
+      close <- mapply(agrees, names(item$values), reported, item$values, MoreArgs = list(item$tolerance, job$reported, kinds))
       status <- if (nzchar(item$error)) paste("failed:", item$error) else if (all(close)) "agrees" else "disagrees"
       if (item$opinion) status <- "second opinion" else problems <- problems + (status != "agrees")
       cat(sprintf("  %s: %s\n", item$reference, status))
@@ -66,7 +66,7 @@ repeat_jobs <- function(jobs, levels) {
   quit(status = as.integer(problems > 0))
 }
 
-agrees <- function(quantity, ours, theirs, tolerance, reported, levels) {
+agrees <- function(quantity, ours, theirs, tolerance, reported, kinds) {
   name <- sub("\\..*", "", quantity)
   suffix <- sub("^[^.]*", "", quantity)
   if (is.null(reported[[paste0("std_error", suffix)]])) suffix <- ""
@@ -74,6 +74,6 @@ agrees <- function(quantity, ours, theirs, tolerance, reported, levels) {
   error <- reported[[paste0("std_error", suffix)]]
   if (error == 0 || !is.finite(error)) error <- abs(estimate)
   tolerance <- tolerance + min(0.01, 1000 * .Machine$double.eps * abs(estimate) / max(error, 1e-300))
-  size <- if (name %in% levels) error else max(abs(theirs), grepl("_p$|^r_squared|^von_neumann|^relative_bias", name))
+  size <- if (grepl(kinds$level, name)) error else max(abs(theirs), grepl(kinds$unitless, name))
   isTRUE(ours == theirs || (is.finite(size) && abs(ours - theirs) <= tolerance * size))
 }

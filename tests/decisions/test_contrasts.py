@@ -1,0 +1,35 @@
+import numpy as np
+import pytest
+from scipy import stats
+from support import assert_rate_at_least, rng
+
+from workbench.decisions.contrasts import Arm, against_the_best, contrast
+
+
+def arm(x, paired=False):
+    return Arm(x.mean(), stats.sem(x), len(x) - 1, x if paired else None)
+
+
+def test_differences_match_scipy():
+    x, y = rng().normal([[5], [4]], [[1], [3]], (2, 12))
+    for paired, test in ((True, stats.ttest_rel(x, y)), (False, stats.ttest_ind(x, y, equal_var=False))):
+        found = contrast(arm(x, paired), arm(y, paired), "difference", 0.9)
+        assert (found.lower, found.upper) == pytest.approx(test.confidence_interval(0.9))
+
+
+def test_ratio_ends_are_where_the_paired_test_just_rejects():
+    x, y = rng().normal([[10], [8]], 1, (2, 12))
+    found = contrast(arm(x, True), arm(y, True), "ratio", 0.95)
+    assert [stats.ttest_rel(x, end * y).pvalue for end in (found.lower, found.upper)] == pytest.approx([0.05, 0.05])
+
+
+@pytest.mark.parametrize("highest", [True, False])
+def test_comparisons_with_the_best_hold_together(highest):
+    means, covered = np.array([0, 0.1, 0.5, 0.55, 3]), []
+    sign = 1 if highest else -1
+    gaps = [mean - sign * np.max(sign * np.delete(means, i)) for i, mean in enumerate(means)]
+    for trial in range(300):
+        standings = against_the_best([arm(rng(trial, i).normal(m, 1, 12)) for i, m in enumerate(means)], highest, 0.9)
+        covered.append(all(lower <= gap <= upper for gap, (_, lower, upper, _) in zip(gaps, standings, strict=True)))
+    assert_rate_at_least(covered, 0.9)
+    assert standings[4][3] == highest

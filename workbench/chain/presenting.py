@@ -1,0 +1,55 @@
+"""What reports say of a stored estimate. Only the step that wrote an entry of `details` knows what it means."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from workbench.chain.table import STEPS
+from workbench.methods.step import Presenter, SideEstimate, SideTable
+from workbench.results.digits import plain
+from workbench.results.estimate import Estimate
+
+_TRANSFORMS = "transforms"  # the entry in which the runner lists the steps before the estimator
+
+
+def presenter_of(method: str) -> Presenter:
+    """Results may come from a later release, with a method that this one lacks."""
+    return STEPS[method].presenter if method in STEPS else Presenter()
+
+
+def statistic_of(result: Estimate) -> str:
+    """What is estimated, where that is not a mean."""
+    return presenter_of(result.method).statistic(result.details)
+
+
+def is_mean(result: Estimate) -> bool:
+    return result.method in STEPS and STEPS[result.method].estimates == "mean"
+
+
+def data_sentences(result: Estimate) -> list[str]:
+    """What the chain did to the data on their way to this estimate."""
+    steps = [(details["step"], details) for details in result.details.get(_TRANSFORMS, ())]
+    steps.append((result.method, result.details))
+    return [sentence for name, details in steps for sentence in presenter_of(name).sentences(details)]
+
+
+def side_estimates(result: Estimate) -> list[SideEstimate]:
+    return presenter_of(result.method).side_estimates(result)
+
+
+def side_tables(result: Estimate) -> list[SideTable]:
+    return presenter_of(result.method).side_tables(result.details)
+
+
+def listed_details(result: Estimate) -> dict[str, Any]:
+    hidden = (_TRANSFORMS, *presenter_of(result.method).bulky)
+    return {key: value for key, value in result.details.items() if value is not None and key not in hidden}
+
+
+def distinct_name(result: Estimate, chain: Sequence[Estimate]) -> str:
+    """The method's name. Where a chain has it several times, with the first setting that tells this one apart."""
+    alike = [other.details for other in chain if other.method == result.method]
+    if len(alike) > 1:
+        for key, setting in result.details.items():
+            if isinstance(setting, str | int | float) and sum(other.get(key) == setting for other in alike) == 1:
+                return f"{result.method} ({key}: {plain(setting)})"
+    return result.method

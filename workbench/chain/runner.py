@@ -1,0 +1,152 @@
+"""Runs a chain on a sample."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from workbench.chain.links import Chain, Link
+from workbench.chain.precision import Plan
+from workbench.diagnostics.checks import no_variation, not_a_number
+from workbench.errors import WorkbenchError
+from workbench.methods.fit import Fit, Transformed, VarianceParameter
+from workbench.numerics.cutting import delete_observations
+from workbench.numerics.intervals import Interval
+from workbench.numerics.sample import Sample
+from workbench.numerics.units import Units
+from workbench.options import Precision
+from workbench.results.estimate import Estimate
+from workbench.results.findings import Finding, warnings_first
+from workbench.results.plots import Plot
+
+_GLANCE = 100  # values that are compared first, which spares nearly all data a full pass
+
+
+@dataclass(frozen=True)
+class Settings:
+    confidence: float
+    seed: int
+    precision: Precision | None = None
+    plots: bool = False
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """An estimate, with what a cross-check, a comparison or a stopping rule needs to know about how it came about."""
+
+    estimate: Estimate
+    link: Link
+    original: Sample
+    transforms: Sequence[tuple[Link, Transformed]]
+    given: Sample  # `original` after `transforms`
+    fit: Fit
+    settings: Settings
+    plan: Plan | None  # if a precision was asked for
+
+
+@dataclass
+class Case:
+    """One analysis in one scenario: what its chain gave, and why it stopped if it did."""
+
+    scenario: dict[str, Any]
+    outcomes: list[Outcome] = field(default_factory=list)
+    error: WorkbenchError | None = None
+
+
+def run_chain(sample: Sample, chain: Chain, settings: Settings, findings: Sequence[Finding] = ()) -> Iterator[Outcome]:
+    """Yield each estimator's outcome in turn. A step that cannot work raises AnalysisError."""
+    transforms: list[tuple[Link, Transformed]] = []
+    original = sample
+    for link in chain:
+        if link.step.estimates is None:
+            done = link.step.load()(sample, **link.options.arguments())
+            transforms.append((link, done))
+            sample = done.sample
+            continue
+        fit = fit_step(sample, link, settings)
+        wanted = link.precision or settings.precision
+        plan = Plan.of(fit, settings.confidence, wanted) if wanted else None
+        estimate = _estimate(link, fit, transforms, plan, settings, findings)
+        yield Outcome(estimate, link, original, tuple(transforms), sample, fit, settings, plan)
+
+
+def fit_step(sample: Sample, link: Link, settings: Settings) -> Fit:
+    if link.step.estimates != "other" and _is_constant(sample):
+        return _constant_fit(delete_observations(sample, link.options.deleted()))
+    seed = {"seed": settings.seed} if link.step.random else {}
+    return link.step.load()(sample, confidence=settings.confidence, **link.options.arguments(), **seed)
+
+
+def _is_constant(sample: Sample) -> bool:
+    values = sample.values
+    glance = values[:: len(values) // _GLANCE + 1]
+    return len(values) > 1 and bool((glance == values[0]).all() and (values == values[0]).all())
+
+
+def _constant_fit(sample: Sample) -> Fit:
+    value = float(sample.values[0])
+    return Fit(
+        Interval(value, 0.0, value, value, None),
+        sample,
+        lambda: Units.of_runs(sample),
+        diagnostics={"variance_parameter": 0.0},
+        findings=[no_variation(f"Every value is {value:g}")],
+        variance_parameter=VarianceParameter(0.0),
+        averages_rows=True,
+    )
+
+
+def _estimate(
+    link: Link,
+    fit: Fit,
+    transforms: Sequence[tuple[Link, Transformed]],
+    plan: Plan | None,
+    settings: Settings,
+    earlier: Sequence[Finding],
+) -> Estimate:
+    details = {**fit.tuning, **fit.diagnostics}
+    findings = [*earlier, *(finding for _, done in transforms for finding in done.findings), *fit.findings]
+    if transforms:
+        details["transforms"] = [
+            {"step": step.step.name, **done.tuning, **done.diagnostics} for step, done in transforms
+        ]
+    if plan:
+        details["precision"] = plan.as_details()
+        findings.append(plan.advice)
+    interval = fit.interval
+    if math.isnan(interval.lower) or math.isnan(interval.upper) or not math.isfinite(interval.estimate):
+        findings.append(not_a_number())
+    return Estimate(
+        link.step.name,
+        estimate=float(interval.estimate),
+        std_error=float(interval.std_error),
+        lower=float(interval.lower),
+        upper=float(interval.upper),
+        confidence=settings.confidence,
+        df=native(interval.df),
+        n_used=fit.sample.n_used,
+        n_deleted=fit.sample.n_deleted,
+        details=native(details),
+        findings=warnings_first(findings),
+        plots=_plots(fit, [done for _, done in transforms]) if settings.plots else (),
+    )
+
+
+def _plots(fit: Fit, transforms: Sequence[Transformed]) -> tuple[Plot, ...]:
+    """A transform's trace shows the cut, so it takes the place of an estimator's plot of the same title."""
+    by_title: dict[str, Plot] = {}
+    for plots in (*(done.plots for done in transforms), fit.plots):
+        for plot in plots():
+            by_title.setdefault(plot.title, plot)
+    return tuple(by_title.values())
+
+
+def native(value: Any) -> Any:
+    """With Python's numbers in place of NumPy's."""
+    if isinstance(value, dict):
+        return {key: native(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [native(item) for item in value]
+    return value.item() if isinstance(value, np.generic) else value

@@ -1,0 +1,1 @@
+"""The checks that several methods share, their wording, and the numbers behind figures."""

@@ -1,0 +1,104 @@
+"""Tests of the assumptions behind a t interval on means that should be independent and normal."""
+
+import numpy as np
+
+from workbench.numerics.arrays import Floats
+from workbench.numerics.hypotheses import von_neumann
+from workbench.numerics.sample import Sample
+from workbench.numerics.scaling import standardise
+from workbench.numerics.series import skewness
+from workbench.results.findings import Finding, note, warning
+
+# Skewness of the overall mean at which a 95% t interval misses on one side about twice as often as it should.
+HARMFUL_SKEWNESS = 0.3
+TEST_LEVEL = 0.01  # of tests that run on every result, so that few sound ones are doubted
+FEWEST_RUNS_FOR_SKEW = 10
+# Two runs count as twins if a glimpse of them matches, and has more changes than chance could repeat.
+_GLIMPSE = 1000
+_TELLING_CHANGES = 20
+_TELLING_FRACTIONAL_CHANGES = 3
+FEWEST_EVENTS = 10  # the textbook floor for a normal approximation to a count
+
+
+def shape_findings(means: Floats, p_value: float | None, what: str, remedy: str) -> list[Finding]:
+    """A warning if the means are so skewed that a symmetric interval misleads, a note if only not normal."""
+    if p_value is None or p_value >= TEST_LEVEL:
+        return []
+    skew = skewness(standardise(means)[0])
+    if abs(skew) / np.sqrt(len(means)) < HARMFUL_SKEWNESS:
+        message = f"The means of the {what} are not normal (p = {p_value:.2g}), but too mildly to matter much."
+        return [note("not_normal", message)]
+    side = "above" if skew > 0 else "below"
+    message = (
+        f"The means of the {what} are strongly skewed (skewness {skew:.1f}, normality p = {p_value:.2g}), so the true "
+        f"mean lies {side} this interval more often than it should. {remedy}"
+    )
+    return [warning("not_normal", message)]
+
+
+def few_events(events: int, what: str) -> list[Finding]:
+    if events >= FEWEST_EVENTS:
+        return []
+    message = (
+        f"The output leaves its usual value in only {events} {what}, too few events to trust the interval. "
+        f"Simulate at least {int(np.ceil(2 * FEWEST_EVENTS / max(events, 1)))} times as much."
+    )
+    return [warning("few_events", message)]
+
+
+def unusual(values: Floats) -> np.ndarray | None:
+    """Which values differ from the lowest or highest one, if over half of them sit there."""
+    for extreme in (values.min(), values.max()):
+        away = values != extreme
+        if 0 < 2 * np.count_nonzero(away) < len(values):
+            return away
+    return None
+
+
+def rare_outcomes(values: Floats, unit: str) -> list[Finding]:
+    away = unusual(values)
+    return [] if away is None else few_events(int(away.sum()), f"of {len(values):,} {unit}")
+
+
+def no_variation(what: str) -> Finding:
+    return warning(
+        "constant",
+        f"{what}, so the interval has zero width. If the quantity is meant to vary, the simulation is too short to "
+        "show it, or its seed or the column is wrong.",
+    )
+
+
+def identical_runs(sample: Sample) -> list[Finding]:
+    """Runs that repeat each other value for value, which chance cannot explain."""
+    if sample.runs == 1 or sample.independent_rows:
+        return []
+    seen: dict[bytes, int] = {}
+    twins = []
+    for index, run in enumerate(sample.split()):
+        glimpse = run[:: len(run) // _GLIMPSE + 1]
+        changes = np.count_nonzero(np.diff(glimpse))
+        telling = changes >= (_TELLING_FRACTIONAL_CHANGES if (glimpse % 1).any() else _TELLING_CHANGES)
+        if telling and (first := seen.setdefault(glimpse.tobytes(), index)) != index:
+            twins.append((first, index))
+    if not twins:
+        return []
+    message = (
+        f"Runs {twins[0][0] + 1} and {twins[0][1] + 1} are identical ({len(twins):,} of {sample.runs:,} repeat an "
+        "earlier one), so the interval is too narrow. Give every run its own seed."
+    )
+    return [warning("identical_runs", message)]
+
+
+def independence_findings(means: Floats, remedy: str) -> list[Finding]:
+    _, p_value = von_neumann(means)
+    if p_value >= TEST_LEVEL:
+        return []
+    message = (
+        f"Neighbouring batches are correlated (von Neumann's test, p = {p_value:.2g}), so the interval is too narrow."
+    )
+    return [warning("correlated_batches", f"{message} {remedy}")]
+
+
+def not_a_number() -> Finding:
+    message = "The method gave no number for these data. Check their size and scale, or use another method."
+    return warning("not_a_number", message)

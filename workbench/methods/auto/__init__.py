@@ -1,0 +1,1 @@
+"""The default interval for a mean."""

@@ -1,0 +1,1 @@
+"""Batch means, disjoint or overlapping, and the `batch` transform."""

@@ -1,0 +1,1 @@
+"""Control variates, with Nelson's remedies and regression diagnostics."""

@@ -1,0 +1,1 @@
+"""A kernel density with pointwise bands."""

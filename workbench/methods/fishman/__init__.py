@@ -1,0 +1,1 @@
+"""Fishman's regression on runs of unequal length."""

@@ -1,0 +1,1 @@
+"""Quantiles of series and of independent results."""

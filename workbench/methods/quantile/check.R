@@ -1,0 +1,38 @@
+# Quantiles. The interval for the share below one comes from the check of `auto`.
+
+quantile_of <- function(rows, levels) {
+  levels <- levels * (1 - 1e-12)
+  if (is.null(rows[["duration"]]) || one_row_each(rows)) return(unname(quantile(rows$value, levels, type = 1)))
+  ordered <- rows[order(rows$value), ]
+  sapply(levels, function(level) ordered$value[which(cumsum(ordered$duration) >= level * sum(ordered$duration))[1]])
+}
+
+check_quantile <- function(rows, tuning) {
+  p <- tuning[["p"]]
+  if (is.null(tuning[["indicator"]])) {
+    return(list(check("stats::quantile", "quantile(x, p, type = 1); sort(x)[qbinom(...)]", {
+      tail_area <- (1 - tuning[["confidence"]]) / 2
+      ends <- c(-Inf, sort(rows$value), Inf)[qbinom(c(tail_area, 1 - tail_area), nrow(rows), p) + 1:2]
+      list(estimate = quantile_of(rows, p), lower = ends[1], upper = ends[2])
+    })))
+  }
+  rows <- apply_warmup(rows, tuning[["warmup"]])
+  estimate <- quantile_of(rows, p)
+  chosen <- c(tuning[["indicator"]], tuning["confidence"])
+  list(
+    check("stats::quantile", "quantile(x, p, type = 1)", list(estimate = estimate)),
+    check(variance_reference(chosen), "the automatic interval for mean(x <= estimate), through quantile()", {
+      below <- transform(rows, value = as.numeric(if (estimate == max(value)) value < estimate else value <= estimate))
+      found <- steady_mean(below, chosen)
+      arms <- abs(leaning_ends(found, below, chosen) - found$mean)
+      beyond <- function(level, arm) plogis(2 * qlogis(level) - qlogis(max(level - arm, level / 4)))
+      ends <- quantile_of(rows, c(1 - beyond(1 - p, arms[2]), beyond(p, arms[1])))
+      list(indicator_std_error = found$error, lower = ends[1], upper = ends[2])
+    }),
+    if (is.null(rows[["duration"]])) {
+      check("posterior::mcse_quantile", "mcse_quantile(runs, p)", opinion = TRUE, {
+        list(std_error = posterior::mcse_quantile(as_chains(series_of(rows, tuning)), p))
+      })
+    }
+  )
+}

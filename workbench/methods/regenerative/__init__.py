@@ -1,0 +1,1 @@
+"""Ratio estimators over regenerative cycles, and the `cycles` transform."""

@@ -1,0 +1,1 @@
+"""The t interval on run means."""

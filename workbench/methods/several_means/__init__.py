@@ -1,0 +1,1 @@
+"""A function of several means, and their joint region."""

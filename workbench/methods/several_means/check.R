@@ -1,0 +1,56 @@
+# A function of means, and Hotelling's region.
+
+operations <- list(
+  "+" = `+`, "-" = `-`, "*" = `*`, "/" = `/`, "//" = `%/%`, "%" = `%%`, "**" = `^`, negative = `-`, positive = `+`,
+  "==" = `==`, "!=" = `!=`, "<" = `<`, "<=" = `<=`, ">" = `>`, ">=" = `>=`, and = all, or = any, not = `!`,
+  abs = abs, sqrt = sqrt, exp = exp, log = log, log10 = log10, floor = floor, ceil = ceiling, sin = sin, cos = cos,
+  round = round, min = min, max = max, where = ifelse, is_missing = is.na
+)
+
+walk <- function(node, means) {
+  if (!is.null(node[["number"]])) return(node[["number"]])
+  if (!is.null(node[["mean"]])) return(means[[node[["mean"]]]])
+  do.call(operations[[node[["call"]]]], lapply(node[["arguments"]], walk, means))
+}
+
+check_function_of_means <- function(rows, tuning) {
+  columns <- tuning[["columns"]]
+  if (tuning[["centred"]]) {
+    rows$first <- rows[[columns]] - mean(rows[[columns]])
+    rows$second <- rows$first^2
+    columns <- c("first", "second")
+  }
+  means <- sapply(columns, batch_means_of, rows, tuning)
+  m <- nrow(means)
+  f <- function(values) as.numeric(walk(tuning[["formula"]], values))
+  classical <- f(sapply(columns, function(column) mean(unlist(series_of(rows, tuning, column)))))
+  by_boot <- "jackknife" %in% c(tuning[["point"]], tuning[["variability"]]) && m <= 2000
+  list(check(
+    if (by_boot) "boot::empinf" else "R, from the formula",
+    if (by_boot) "empinf(batch_means, statistic = f, type = \"jack\")" else "f at the batch means", own = !by_boot, {
+      statistic <- function(data, kept) f(colMeans(data[kept, , drop = FALSE]))
+      influence <- if (by_boot) boot::empinf(data = means, statistic = statistic, type = "jack", stype = "i") else {
+        totals <- colSums(means)
+        (m - 1) * (f(totals / m) - apply(means, 1, function(batch) f((totals - batch) / (m - 1))))
+      }
+      of <- list(classical = classical, batch = apply(means, 1, f), jackknife = classical + influence)
+      t_interval(mean(of[[tuning[["point"]]]]), sd(of[[tuning[["variability"]]]]) / sqrt(m), m - 1, tuning)
+    }
+  ))
+}
+
+check_multivariate_batch_means <- function(rows, tuning) {
+  columns <- c("value", tuning[["columns"]])
+  means <- sapply(columns, batch_means_of, rows, tuning)
+  k <- nrow(means)
+  d <- ncol(means)
+  list(check("stats::cov", "cov(batch_means) / k, with qf() for Hotelling's radius", {
+    errors <- sqrt(diag(cov(means)) / k)
+    radius <- sqrt(d * (k - 1) / (k - d) * qf(tuning[["confidence"]], d, k - d))
+    centre <- mean(unlist(series_of(rows, tuning)))
+    c(
+      list(estimate = centre, lower = centre - radius * errors[1], upper = centre + radius * errors[1], radius = radius),
+      numbered("std_errors", errors), numbered("correlation.1", cor(means)[1, ])
+    )
+  }))
+}

@@ -1,0 +1,80 @@
+"""A function of several means."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from workbench.diagnostics.checks import no_variation, shape_findings
+from workbench.diagnostics.plots import qq_plot, units_plot
+from workbench.errors import AnalysisError
+from workbench.expressions.evaluate import as_function
+from workbench.expressions.syntax import as_tree, parse
+from workbench.methods.batched import BATCHES_REMEDY, batch_findings, batch_units, batching_of
+from workbench.methods.fit import Fit, Witness
+from workbench.numerics.arrays import Floats
+from workbench.numerics.batches import Batching
+from workbench.numerics.hypotheses import normality_p
+from workbench.numerics.intervals import mean_interval, t_interval
+from workbench.numerics.sample import Sample
+
+
+def function_of_means(
+    sample: Sample,
+    *,
+    confidence: float,
+    means: Mapping[str, str],
+    function: str,
+    centred: bool,
+    batches: int | None,
+    point: str,
+    variability: str,
+) -> Fit:
+    """f(r) for a vector r of steady-state means, from m batches. Muñoz and Glynn (1997), eq. 8 to 10, 23, 24 and 35.
+
+    The point is f at the overall means, the mean of f over batches, or the mean of the jackknife pseudovalues. The
+    variability is that of f over batches or of the pseudovalues. `centred` asks for the variance of the one quantity in
+    `means`, whose mean is taken out first so that large values do not cancel.
+    """
+    columns = {name: sample.columns[text] for name, text in means.items()}
+    if centred:
+        deviations = columns["first"] - columns["first"].mean()
+        columns = {"first": deviations, "second": deviations**2}
+    batching = batching_of(replace(sample, columns=columns), batches)
+    values = _evaluated(function, batching)
+    centre_of, spread_of = values[point], values[variability]
+    if not (np.isfinite(spread_of).all() and np.isfinite(centre_of).all()):
+        raise AnalysisError(
+            "The function has no finite value at some batch means: a denominator is zero, or a condition never holds. "
+            "Use fewer batches or the jackknife, or run longer."
+        )
+    std_error = mean_interval(spread_of, confidence).std_error
+    interval = t_interval(float(centre_of.mean()), std_error, batching.count - 1, confidence)
+
+    findings = batch_findings(sample, batching, spread_of)
+    findings += shape_findings(spread_of, normality_p(spread_of), "batches", BATCHES_REMEDY)
+    findings += [] if std_error else [no_variation("The function has the same value in every batch")]
+    return Fit(
+        interval,
+        sample,
+        lambda: batch_units(sample, batching, interval.estimate, spread_of),
+        tuning={"point": point, "variability": variability, **batching.tuning(sample)},
+        diagnostics={"classical_estimate": float(values["classical"][0])},
+        findings=findings,
+        plots=lambda: [units_plot(spread_of, interval, "batches"), qq_plot(spread_of, "batch values")],
+        by_runs=sample.independent_rows,
+        witness=Witness(givens={"centred": centred, "formula": as_tree(parse(function), list(columns))}),
+    )
+
+
+def _evaluated(function: str, batching: Batching) -> dict[str, Floats]:
+    """f at the overall means, f at each batch's means, and the jackknife pseudovalues."""
+    f, count = as_function(function), batching.count
+    columns = batching.series.columns
+    batched = {name: batching.means(column) for name, column in columns.items()}
+    classical = f({name: column.mean(keepdims=True) for name, column in columns.items()})
+    all_batches = f({name: means.mean(keepdims=True) for name, means in batched.items()})
+    left_out = f({name: means.mean() + (means.mean() - means) / (count - 1) for name, means in batched.items()})
+    with np.errstate(invalid="ignore"):
+        pseudovalues = classical + (count - 1) * (all_batches - left_out)
+    return {"classical": classical, "batch": f(batched), "jackknife": pseudovalues}

@@ -1,0 +1,1 @@
+"""The variance parameter as the spectrum at frequency zero."""

@@ -1,0 +1,1 @@
+"""The variance parameter from standardized time series."""

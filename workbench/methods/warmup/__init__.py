@@ -1,0 +1,1 @@
+"""Deleting the start of each run."""

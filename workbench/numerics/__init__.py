@@ -1,0 +1,1 @@
+"""Samples, series, distributions and intervals. Numbers only: no findings and no plots."""

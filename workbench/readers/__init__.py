@@ -1,0 +1,1 @@
+"""Files, and data already in Python, to tables."""

@@ -1,0 +1,151 @@
+"""The table of formats, and the reading of any file by its content."""
+
+import bz2
+import gzip
+import lzma
+import re
+import shutil
+import tempfile
+import zlib
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+import polars as pl
+
+from workbench.errors import DataError, WorkbenchError
+from workbench.readers.base import File
+from workbench.readers.files import DataFile
+from workbench.readers.simulators import is_ns3
+from workbench.readers.table import Table, Wanted, joined
+from workbench.results.findings import note
+from workbench.spec.keys import Reading
+from workbench.text import LEGACY, detect_encoding
+
+_START_BYTES = 65_536
+_COMPRESSIONS: dict[bytes, Callable[..., Any]] = {b"\x1f\x8b": gzip.open, b"BZh9": bz2.open, b"\xfd7zXZ\0": lzma.open}
+
+
+@dataclass(frozen=True)
+class Format:
+    """`reader` is "module:function" in this package."""
+
+    name: str
+    reader: str
+    recognises: Callable[[File], object]
+
+
+def _starts(*marks: bytes) -> Callable[[File], bool]:
+    return lambda file: file.start.startswith(marks)
+
+
+def _has(pattern: str) -> Callable[[File], object]:
+    return lambda file: re.search(pattern, file.head, re.MULTILINE)
+
+
+# The first that recognises a file reads it.
+FORMATS = (
+    Format("parquet", "binary:read_parquet", _starts(b"PAR1")),
+    Format("arrow", "binary:read_arrow", _starts(b"ARROW1", b"\xff\xff\xff\xff")),
+    Format(
+        "npy", "binary:read_npy", lambda file: re.match(rb"\x93NUMPY|PK\x03\x04.{26}[^/]{1,99}\.npy", file.start, re.S)
+    ),
+    Format("xlsx", "workbook:read", _starts(b"PK\x03\x04")),
+    Format("sqlite", "binary:read_sqlite", _starts(b"SQLite format 3\0")),
+    Format("rds", "binary:read_rds", _starts(b"X\n\0\0\0", b"A\n2\n1", b"A\n3\n26", b"RDX2\n", b"RDX3\n")),
+    Format("jsonl", "binary:read_json", _has(r'\A((#|//|```).*\n)*\s*(\[\s*)?\{\s*"')),
+    Format("omnetpp", "omnetpp:read", _has(r"\A(#.*\n|\n)*version [23] *\n(#.*\n|\n)*run ")),
+    Format("omnetpp_csv", "omnetpp:read_csv_r", _has(r"^run,type,module,name,")),
+    Format("netlogo", "simulators:read_netlogo", _has(r'\A"?BehaviorSpace results|^"?\[run number\]')),
+    Format(
+        "jaamsim", "simulators:read_jaamsim", _has(r"\AScenario\tReplication\t|^this\.SimTime|^##### (RUN|SCENARIO) ")
+    ),
+    Format("cmdstan", "simulators:read_cmdstan", _has(r"^#\s*stan_version_major")),
+    Format("xvg", "simulators:read_xvg", _has(r"^@\s*(TYPE|title|xaxis|s0 legend)")),
+    Format(
+        "lammps",
+        "simulators:read_lammps",
+        _has(r"\ALAMMPS \(|\A# (Time|Chunk)-averaged data|\A# Fix print|^Per MPI rank memory|^Loop time of "),
+    ),
+    Format("ns3", "simulators:read_ns3", lambda file: is_ns3(file.head)),
+    Format("delimited", "delimited:read", lambda file: True),
+)
+
+
+def read_files(files: Sequence[DataFile], options: Reading, wanted: Wanted = list) -> Table:
+    """All the files as one table. With several, the column `file` says where each row is from."""
+    tables = [read_file(file, options, wanted) for file in files]
+    if len(tables) == 1:
+        return tables[0]
+    if empty := next((table for table in tables if not table.frame.height), None):
+        raise DataError(f"{empty.origin} has no rows of data. Run it again, or take it out of `path`.")
+    named = [
+        table if "file" in table.columns else replace(table, frame=table.frame.with_columns(file=pl.lit(file.name)))
+        for file, table in zip(files, tables, strict=True)
+    ]
+    return joined(named, f"{files[0].name} and {len(files) - 1:,} more")
+
+
+def read_file(source: DataFile, options: Reading, wanted: Wanted = list) -> Table:
+    try:
+        with _decompressed(source.path) as path:
+            with path.open("rb") as stream:
+                start = stream.read(_START_BYTES)
+            if start.startswith(b"\xd0\xcf\x11\xe0"):
+                raise DataError(f"{source.name} is an old .xls or an encrypted workbook. Save it as .xlsx or CSV.")
+            encoding = detect_encoding(start)
+            if options.encoding and encoding != "utf-8-sig":
+                encoding = options.encoding
+            try:
+                return _read(path, source.name, options, encoding, start, wanted)
+            except UnicodeError:
+                if options.encoding or encoding != "utf-8":
+                    raise
+                return _read(path, source.name, options, LEGACY, start, wanted)
+    except UnicodeError as error:
+        cause = f"is not {getattr(error, 'encoding', 'readable')} text".replace("charmap", "UTF-8 or Windows-1252")
+        raise DataError(f"{source.name} {cause}. Set `encoding` on the source, or check its format.") from None
+    except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
+        cause = getattr(error, "strerror", None) or str(error)
+        raise DataError(f"{source.name} cannot be read: {cause}. Check that the file is whole and readable.") from None
+
+
+def _read(path: Path, name: str, options: Reading, encoding: str, start: bytes, wanted: Wanted) -> Table:
+    head = start.decode(encoding, "replace").replace("\r\n", "\n").replace("\r", "\n")
+    file = File(path, name, options, encoding, start, head, wanted)
+    declared = "delimited" if options.format in ("csv", "tsv") else options.format
+    format = next(format for format in FORMATS if (format.name == declared if declared else format.recognises(file)))
+    module, function = format.reader.split(":")
+    try:
+        table: Table = getattr(import_module(f"{__package__}.{module}"), function)(file)
+    except (WorkbenchError, UnicodeError, OSError):
+        raise
+    except (Exception, pl.exceptions.PanicException) as error:  # each library fails in its own way on a damaged file
+        cause = f"{type(error).__name__}: {error}".splitlines()[0].replace(str(path), name)[:200]
+        raise DataError(
+            f"{name} is not a valid {format.name} file ({cause}). Write it again, or set `format`."
+        ) from error
+    if module in ("binary", "workbook"):
+        return table
+    guessed = encoding == LEGACY and not options.encoding
+    message = f"{name} is not UTF-8, so it was read as Windows-1252. If names look wrong, set `encoding`."
+    findings = [*table.findings, *([note("encoding", message)] if guessed else [])]
+    return replace(table, findings=findings, detected={"encoding": encoding, **table.detected})
+
+
+@contextmanager
+def _decompressed(path: Path) -> Iterator[Path]:
+    with path.open("rb") as stream:
+        start = stream.read(6)
+    opener = next((opener for mark, opener in _COMPRESSIONS.items() if start.startswith(mark)), None)
+    if opener is None:
+        yield path
+        return
+    with tempfile.TemporaryDirectory() as folder:
+        plain = Path(folder, "data")
+        with opener(path) as packed, plain.open("wb") as unpacked:
+            shutil.copyfileobj(packed, unpacked)
+        yield plain

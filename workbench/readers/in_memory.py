@@ -1,0 +1,133 @@
+"""Data that are already in Python: arrays, lists of runs, and tables."""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from workbench.errors import DataError, counted
+from workbench.numerics.arrays import Floats
+
+if TYPE_CHECKING:
+    from workbench.readers.table import Table
+
+
+def is_table(data: Any) -> bool:
+    return (
+        isinstance(data, Mapping)
+        or hasattr(data, "columns")
+        or bool(getattr(getattr(data, "dtype", None), "names", None))
+    )
+
+
+def as_runs(data: Any) -> list[Floats]:
+    """One run, or a list of runs. The rows of a 2-D array are runs."""
+    if isinstance(data, str | bytes) or hasattr(data, "__fspath__") or not hasattr(data, "__iter__"):
+        raise DataError(
+            f"The data must be numbers, a list of runs or a table, not {type(data).__name__}. "
+            "For a file, use `workbench.run` or the command `workbench estimate`."
+        )
+    if not hasattr(data, "__len__"):
+        data = list(data)
+    if getattr(data, "ndim", 1) == 2 and data.shape[1] == 1:
+        data = data[:, 0]
+    nested = getattr(data, "ndim", 1) > 1 or (isinstance(data, list | tuple) and data and np.ndim(data[0]) > 0)
+    parts = list(data) if nested else [data]
+    return [_floats(part, f"Run {index + 1}" if nested else "The data") for index, part in enumerate(parts or [[]])]
+
+
+def _floats(part: Any, name: str) -> Floats:
+    try:
+        if np.iscomplexobj(part):
+            raise TypeError("complex numbers")
+        values = (
+            np.ma.filled(part.astype(float), np.nan) if np.ma.isMaskedArray(part) else np.asarray(part, dtype=float)
+        )
+    except (TypeError, ValueError, OverflowError) as error:
+        raise DataError(f"{name} cannot be read as real numbers ({error}).") from None
+    if values.ndim != 1:
+        raise DataError(f"{name} has {values.ndim} dimensions, but a run is one sequence of numbers.")
+    if not len(values):
+        raise DataError(f"{name}: there are no rows (0 values). Check that the simulation wrote its output.")
+    return values
+
+
+def require_finite(runs: list[Floats]) -> None:
+    for index, run in enumerate(runs):
+        with np.errstate(all="ignore"):
+            if np.isfinite(run.sum()):
+                continue
+        name = f"Run {index + 1} has" if len(runs) > 1 else "The data have"
+        if not len(bad := np.flatnonzero(~np.isfinite(run))):
+            raise DataError(f"{name} values too large to add up. Rescale them.")
+        raise DataError(
+            f"{name} {counted(len(bad), 'NaN or infinite value')}; the first is {run[bad[0]]} at index {bad[0]}. "
+            'Remove them, or pass missing="drop".'
+        )
+
+
+def as_table(data: Any, origin: str) -> "Table":
+    """A table from a DataFrame, a mapping of columns, records, or runs (which become the column `value`)."""
+    import polars as pl
+
+    from workbench.readers.table import Table, unique_names
+
+    if isinstance(data, pl.DataFrame):
+        return Table(data, origin, "table")
+    if isinstance(data, list) and data and isinstance(data[0], Mapping):
+        data = {name: [record.get(name) for record in data] for name in {name: 0 for record in data for name in record}}
+    if not is_table(data):
+        runs = as_runs(data)
+        parts = np.cumsum([0, *map(len, runs[:-1])]).tolist()
+        return Table(pl.DataFrame({"value": np.concatenate(runs)}), origin, "table", parts=parts)
+    if hasattr(data, "items"):
+        pairs = list(data.items())
+    else:
+        pairs = [(name, data[name]) for name in getattr(data, "column_names", None) or data.dtype.names]
+    columns = dict(zip(unique_names(str(name) for name, _ in pairs), (_series(c) for _, c in pairs), strict=True))
+    rows = max(map(len, columns.values()), default=0)
+    singles = {name for name, (_, column) in zip(columns, pairs, strict=True) if _is_single(column)}
+    if uneven := [name for name, column in columns.items() if len(column) != rows and name not in singles]:
+        raise DataError(
+            f'{origin}: the column "{uneven[0]}" has {len(columns[uneven[0]]):,} values, but others have {rows:,}.'
+        )
+    filled = {name: column.new_from_index(0, rows) if name in singles else column for name, column in columns.items()}
+    return Table(pl.DataFrame(filled), origin, "table")
+
+
+def _is_single(column: Any) -> bool:
+    return isinstance(column, str) or not hasattr(column, "__len__") or getattr(column, "ndim", 1) == 0
+
+
+def _series(column: Any) -> Any:
+    """A polars Series, without needing pyarrow for pandas' own types."""
+    import polars as pl
+
+    if isinstance(column, pl.Series):
+        return column
+    if _is_single(column):
+        column = [column]
+    elif getattr(getattr(column, "dtype", None), "tz", None) is not None:
+        column = column.dt.tz_convert(None)
+    array = np.asarray(column, dtype=object if isinstance(column, list | tuple) else None)
+    if array.dtype.kind in "Mm":
+        return pl.Series(array.astype("datetime64[us]" if array.dtype.kind == "M" else "timedelta64[us]"))
+    if array.dtype.kind in "fiub" and array.ndim == 1 and not np.ma.isMaskedArray(column):
+        return pl.Series(array.astype(array.dtype.newbyteorder("="), copy=False))
+    items = [
+        item.item() if isinstance(item, np.generic) else item
+        for item in (column if np.ma.isMaskedArray(column) else array).tolist()
+    ]
+    items = [
+        None if type(item).__name__ in ("NAType", "NaTType") or (isinstance(item, float) and item != item) else item
+        for item in items
+    ]
+    kinds = {type(item) for item in items} - {type(None)}
+    if kinds <= {int, float} and float in kinds:
+        return pl.Series(items, dtype=pl.Float64)
+    try:
+        if len(kinds) == 1 and not (series := pl.Series(items)).dtype.is_object():
+            return series
+    except (TypeError, ValueError, OverflowError, pl.exceptions.PolarsError):
+        pass  # kept as text, so that an error comes only if the column is used
+    return pl.Series([None if item is None else str(item) for item in items], dtype=pl.String)

@@ -1,0 +1,141 @@
+"""What every reader and model yields: a plain table, and what its format says about it."""
+
+import re
+import unicodedata
+from bisect import bisect_right
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import accumulate
+
+import polars as pl
+
+from workbench.errors import DataError, listing
+from workbench.results.findings import Finding
+
+# Given a file's column names, the ones that are needed. Readers of large files may leave out the rest.
+Wanted = Callable[[Sequence[str]], Sequence[str]]
+
+
+@dataclass(frozen=True)
+class Table:
+    """`frame` may hold only the wanted columns; `preview` then has every column, for the first and last rows.
+
+    `parts` gives the row at which each file or simulated run begins. `scenario` lists the columns that make scenarios
+    where they vary, and `signal` those that say which quantity a row is about.
+    """
+
+    frame: pl.DataFrame
+    origin: str
+    format: str
+    preview: pl.DataFrame | None = None
+    replication: str | None = None
+    time: str | None = None
+    scenario: Sequence[str] = ()
+    signal: Sequence[str] = ()
+    aliases: Mapping[str, str] = field(default_factory=dict)
+    findings: Sequence[Finding] = ()
+    detected: Mapping[str, str] = field(default_factory=dict)
+    decimal: str | None = "."  # None if nothing in the file shows it
+    parts: Sequence[int] = (0,)
+    locate: Callable[[int], str] | None = None
+
+    @property
+    def columns(self) -> list[str]:
+        return list(dict.fromkeys([*(() if self.preview is None else self.preview.columns), *self.frame.columns]))
+
+    def place(self, row: int) -> str:
+        return self.locate(row) if self.locate else f"{self.origin}, row {row + 1}"
+
+    def find(self, name: str) -> str | None:
+        return find_column(name, self.columns) or self.aliases.get(find_column(name, self.aliases) or "")
+
+
+def find_column(name: str, columns: Iterable[str]) -> str | None:
+    """The column of that name, or else the only one that differs just in case, padding, or spaces for underscores."""
+    columns = list(columns)
+    if name in columns:
+        return name
+    key = _loose(name)
+    matches = [column for column in columns if _loose(column) == key]
+    return matches[0] if len(matches) == 1 else None
+
+
+def _loose(name: str) -> str:
+    return re.sub(r"[\s_]+", "_", unicodedata.normalize("NFKC", name).strip().casefold())
+
+
+def unique_names(names: Iterable[str]) -> list[str]:
+    """Unnamed columns become column_N, and the second of a name gets _2."""
+    result: dict[str, None] = {}
+    for position, name in enumerate(names, 1):
+        base = candidate = name.strip() or f"column_{position}"
+        copy = 1
+        while candidate in result:
+            copy += 1
+            candidate = f"{base}_{copy}"
+        result[candidate] = None
+    return list(result)
+
+
+def by_line(origin: str, lines: Sequence[int], unit: str = "line") -> Callable[[int], str]:
+    return lambda row: f"{origin}, {unit} {lines[row]}"
+
+
+def joined(tables: Sequence[Table], origin: str) -> Table:
+    """One table after another. A column that some lack is missing in their rows."""
+    if len(tables) == 1:
+        return tables[0]
+    first = tables[0]
+    if other := next((table for table in tables if table.format != first.format), None):
+        raise DataError(f"{first.origin} is {first.format} but {other.origin} is {other.format}. Use separate sources.")
+    marks = {table.decimal for table in tables} - {None}
+
+    def stacked(frames: Iterable[pl.DataFrame]) -> pl.DataFrame:
+        renamed = [
+            frame.rename({name: known for name in frame.columns if (known := _same(name, first, frame))})
+            for frame in frames
+        ]
+        try:
+            return pl.concat(renamed, how="diagonal_relaxed", rechunk=True)
+        except pl.exceptions.PolarsError as error:
+            raise DataError(
+                f"The columns of {listing(t.origin for t in tables)} do not fit together: {error}"
+            ) from None
+
+    parts = list(accumulate((table.frame.height for table in tables[:-1]), initial=0))
+    places = [(table.locate, table.origin) for table in tables]  # without the frames, so that those can be freed
+
+    def locate(row: int) -> str:
+        index = bisect_right(parts, row) - 1
+        inner, name = places[index]
+        return inner(row - parts[index]) if inner else f"{name}, row {row - parts[index] + 1}"
+
+    partial = any(table.preview is not None for table in tables)
+    return replace(
+        first,
+        frame=stacked(table.frame for table in tables),
+        origin=origin,
+        preview=stacked(t.frame if t.preview is None else t.preview for t in tables) if partial else None,
+        scenario=list(dict.fromkeys(name for table in tables for name in table.scenario)),
+        findings=_summarised([finding for table in tables for finding in table.findings]),
+        decimal=marks.pop() if len(marks) == 1 else None,
+        parts=parts,
+        locate=locate,
+    )
+
+
+def _same(name: str, first: Table, frame: pl.DataFrame) -> str | None:
+    if name in first.frame.columns:
+        return None
+    known = find_column(name, first.frame.columns)
+    return None if known in frame.columns else known
+
+
+def _summarised(findings: list[Finding]) -> list[Finding]:
+    by_code: dict[str, list[Finding]] = {}
+    for finding in findings:
+        by_code.setdefault(finding.code, []).append(finding)
+    return [
+        like[0] if len(like) == 1 else replace(like[0], message=f"{like[0].message} ({len(like) - 1:,} more like it.)")
+        for like in by_code.values()
+    ]

@@ -1,0 +1,1 @@
+"""Tables to samples, with the mistakes that can be seen on the way."""

@@ -1,0 +1,144 @@
+"""Columns and expressions of a table as numbers, with errors that point at the cell."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from functools import partial
+
+import polars as pl
+
+from workbench.errors import DataError, SpecError, suggest
+from workbench.expressions.evaluate import Need, evaluate
+from workbench.expressions.syntax import Name, Node, names_in, parse
+from workbench.readers import cells
+from workbench.readers.table import Table
+from workbench.results.findings import Finding, note
+from workbench.spec.keys import Shaping
+
+
+class Columns:
+    """The table's columns and the derived ones. Each is converted on first use."""
+
+    def __init__(self, table: Table, shaping: Shaping) -> None:
+        self.table = table
+        self.shaping = shaping
+        self.remarks: dict[str, Finding] = {}
+        self.timestamps: set[str] = set()
+        self._converted: dict[tuple[str, Need, bool], pl.Series] = {}
+
+    def node(self, text: str) -> Node:
+        """A column if there is one of that name, else an expression."""
+        if text in self.shaping.derive or self.table.find(text):
+            return Name(text)
+        try:
+            node = parse(text)
+        except SpecError as error:
+            raise DataError(f"{self._unknown(text)} As an expression: {error}") from None
+        for name in names_in(node):
+            if name not in self.shaping.derive and not self.table.find(name):
+                raise DataError(self._unknown(name))
+        return node
+
+    def values(self, text: str, need: Need) -> pl.Series:
+        node = self.node(text)
+        with self._in_expression(text):
+            return evaluate(node, self.lookup, self.table.frame.height, need)
+
+    def lookup(self, name: str, need: Need, derive: Mapping[str, str] | None = None) -> pl.Series:
+        """A derived column sees only those above it, so `wait: wait * 60` reads the file's own."""
+        derive = self.shaping.derive if derive is None else derive
+        key = (name, need, name in derive)
+        if key not in self._converted and name in derive:
+            above = partial(self.lookup, derive=_before(name, derive))
+            with self._in_expression(derive[name]):
+                self._converted[key] = evaluate(parse(derive[name]), above, self.table.frame.height, need)
+        elif key not in self._converted:
+            self._converted[key] = self._stored(name, need)
+        return self._converted[key]
+
+    def stored_name(self, name: str) -> str:
+        found = self.table.find(name)
+        if found is None or found not in self.table.frame.columns:
+            raise _Located(self._unknown(name))
+        return found
+
+    def why_unusable(self, text: str, row: int) -> str:
+        """The place and cause of a row's missing or infinite value."""
+        place = self.table.place(row)
+        for name in self._inputs(self.node(text), dict(self.shaping.derive)):
+            column = self.stored_name(name)
+            cell = self.table.frame[column][row]
+            as_number = self._converted.get((name, "number", False), self._converted.get((name, "truth", False)))
+            if cell is None or (as_number is not None and as_number[row] is None):
+                shown = "the value is missing" if cell is None else f'"{str(cell)[:60]}" is not a number'
+                return f'{place}, column "{column}": {shown}'
+            if isinstance(cell, float) and abs(cell) == float("inf"):
+                return f'{place}, column "{column}": the value is infinite'
+        return f"{place}: `{text}` has no finite value, as after a division by zero"
+
+    def _inputs(self, node: Node, derive: Mapping[str, str]) -> Iterator[str]:
+        for name in names_in(node):
+            if name in derive:
+                yield from self._inputs(parse(derive[name]), _before(name, derive))
+            else:
+                yield name
+
+    def _stored(self, name: str, need: Need) -> pl.Series:
+        stored = self.stored_name(name)
+        column = self.table.frame[stored]
+        if column.dtype.is_temporal():
+            if column.dtype in (pl.Date, pl.Datetime):
+                self.timestamps.add(name)
+            return _seconds(column)
+        if column.dtype.is_nested() or column.dtype in (pl.Binary, pl.Object):
+            raise _Located(
+                f'{self.table.origin}, column "{stored}" holds {column.dtype}, not single values. Unpack it.'
+            )
+        if column.dtype.is_float():
+            return column.fill_nan(None) if column.is_nan().any() else column
+        if column.dtype.is_numeric() or column.dtype == pl.Boolean:
+            return column
+        text = column.cast(pl.String).str.strip_chars()
+        if need != "number":
+            return text if need == "any" else cells.to_truths(text)
+        shaping = self.shaping
+        try:
+            numbers = cells.to_numbers(text, self.table.decimal, shaping.date_format, shaping.decimal is not None)
+        except DataError as error:
+            raise _Located(f'{self.table.origin}, column "{stored}": {error}') from None
+        if numbers.remark:
+            self.remarks[stored] = note("converted", f'In the column "{stored}", {numbers.remark}.')
+        if numbers.timestamps:
+            self.timestamps.add(name)
+        return numbers.values
+
+    def _unknown(self, name: str) -> str:
+        known = [*self.table.columns, *self.shaping.derive, *self.table.aliases]
+        hint = ""
+        if self.table.detected.get("header") == "none":
+            hint = " No header was found; set `header: true` or `skip` if there is one."
+        elif len(self.table.columns) == 1 and "delimiter" in self.table.detected:
+            hint = " If the file has more columns, set `delimiter` or `skip`."
+        return f'{self.table.origin} has no column "{name}". {suggest(name, known)}{hint}'
+
+    @contextmanager
+    def _in_expression(self, text: str) -> Iterator[None]:
+        try:
+            yield
+        except _Located:
+            raise
+        except (DataError, pl.exceptions.PolarsError) as error:
+            raise _Located(f"{self.table.origin}, in `{text}`: {str(error).splitlines()[0]}") from None
+
+
+class _Located(DataError):
+    """An error that already names its place."""
+
+
+def _before(name: str, derive: Mapping[str, str]) -> dict[str, str]:
+    return dict(list(derive.items())[: list(derive).index(name)])
+
+
+def _seconds(column: pl.Series) -> pl.Series:
+    if column.dtype == pl.Duration:
+        return column.dt.total_microseconds() / 1e6
+    return column.cast(pl.Int64) / 1e9 if column.dtype == pl.Time else column.dt.epoch("us") / 1e6

@@ -1,0 +1,127 @@
+"""Tables from models. A replication's seed depends on its number alone, never on who ran it or when."""
+
+import hashlib
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from workbench.errors import AnalysisError, counted
+from workbench.readers.table import Table, joined
+from workbench.results.findings import warning
+from workbench.results.study import titled
+from workbench.simulation import models
+from workbench.simulation.executors import Executor
+from workbench.simulation.store import Store, model_files
+from workbench.spec.keys import Source
+from workbench.spec.load import grid, model_parameters
+from workbench.spec.models import MODELS
+from workbench.workers import Failure
+
+_REPLICATE = "workbench.simulation.user_code:replicate"
+
+
+@dataclass(frozen=True)
+class Effort:
+    replications: int
+    length: int | None
+
+
+def stable_key(*parts: Any) -> int:
+    return int.from_bytes(hashlib.sha256(json.dumps(parts, sort_keys=True, default=repr).encode()).digest()[:4])
+
+
+def replication_seeds(seed: int, key: tuple[int, ...], count: int) -> list[int]:
+    """Distinct seeds from 1 to 2³¹ - 1, which any language accepts. More replications extend the same list."""
+    words = np.random.SeedSequence(seed, spawn_key=key).generate_state(2 * count + 8) % (2**31 - 1) + 1
+    return list(dict.fromkeys(words.tolist()))[:count]
+
+
+def built_in_table(
+    source: Source, name: str, parameters: Mapping[str, Any], seed: int, key: tuple[int, ...], effort: Effort
+) -> Table:
+    assert source.model
+    model = MODELS[source.model["name"]].model_validate(parameters)
+    origin, parts = f'the model of source "{name}"', list(range(effort.replications))
+    if model.terminating:
+        columns = models.draw(model, seed, key, effort.replications)
+    else:
+        runs = [models.draw(model, seed, (*key, index), effort.length or 1) for index in parts]
+        columns = (
+            runs[0] if len(runs) == 1 else {column: np.concatenate([run[column] for run in runs]) for column in runs[0]}
+        )
+        parts = [index * (effort.length or 1) for index in parts]
+    first = next(iter(columns))
+    time = "arrival" if "arrival" in columns else None
+    return Table(pl.DataFrame(columns), origin, "model", time=time, aliases={"value": first, "x": first}, parts=parts)
+
+
+def user_table(name: str, seeds: Sequence[int], outputs: Sequence[pl.DataFrame | Failure]) -> Table:
+    """The replications that finished, with a warning that names each one that did not."""
+    numbered = list(enumerate(zip(seeds, outputs, strict=True), 1))
+    failures = [
+        f"replication {n} (seed {seed}): {out.message}" for n, (seed, out) in numbered if isinstance(out, Failure)
+    ]
+    tables = [
+        Table(out.with_columns(_replication=pl.lit(n)), f'source "{name}", replication {n} (seed {seed})', "model")
+        for n, (seed, out) in numbered
+        if not isinstance(out, Failure)
+    ]
+    if not tables:
+        raise AnalysisError(f'The model of source "{name}" gave no result. First failure, {failures[0]}')
+    table = replace(joined(tables, f'the model of source "{name}"'), replication="_replication")
+    if not failures:
+        return table
+    message = (
+        f"{counted(len(failures), 'replication')} of {len(seeds):,} failed and are left out, which biases the "
+        f"estimate if failing depends on the outcome. Mend the model and run again. {'; '.join(failures)}"
+    )
+    return replace(table, findings=[warning("failed_replications", message)])
+
+
+class Simulator:
+    """The scenarios of one source that is a model."""
+
+    def __init__(self, name: str, source: Source, folder: Path, seed: int, executor: Executor, keep: bool) -> None:
+        self.name, self.source, self.folder, self.seed, self.executor = name, source, folder.absolute(), seed, executor
+        self.points = grid(model_parameters(source))
+        self.files = model_files(source, folder) if source.runs_code else []
+        self._store = Store(source, folder, self.files) if source.runs_code and keep else None
+        self._outputs: dict[tuple[int, int | None, int], pl.DataFrame | Failure] = {}
+
+    def _key(self, index: int) -> tuple[int, ...]:
+        return (stable_key(self.name),) if self.source.shares_seeds else (stable_key(self.name, self.points[index][0]),)
+
+    def _parameters(self, index: int, length: int | None) -> dict[str, Any]:
+        return self.points[index][1] | ({} if length is None else {"length": length})
+
+    def simulate(self, efforts: Mapping[int, Effort]) -> None:
+        """Run what these scenarios still lack of a user's model. Built-in models are drawn when they are read."""
+        if not self.source.runs_code:
+            return
+        wanted = []
+        for index, effort in efforts.items():
+            for seed in replication_seeds(self.seed, self._key(index), effort.replications):
+                key, parameters = (index, effort.length, seed), self._parameters(index, effort.length)
+                if key not in self._outputs and self._store and (kept := self._store.get(parameters, seed)) is not None:
+                    self._outputs[key] = kept
+                if key not in self._outputs:
+                    wanted.append((key, parameters, seed))
+        tasks = [(self.source, self.folder, parameters, seed) for _, parameters, seed in wanted]
+        for position, output in self.executor.run(_REPLICATE, tasks, f"Simulating {self.name}", self.source.timeout):
+            key, parameters, seed = wanted[position]
+            self._outputs[key] = output
+            if self._store and not isinstance(output, Failure):
+                self._store.put(parameters, seed, output)
+
+    def table(self, index: int, effort: Effort) -> Table:
+        scenario, parameters = self.points[index]
+        if not self.source.runs_code:
+            return built_in_table(self.source, self.name, parameters, self.seed, self._key(index), effort)
+        seeds = replication_seeds(self.seed, self._key(index), effort.replications)
+        name = titled(self.name, scenario)
+        return user_table(name, seeds, [self._outputs[index, effort.length, seed] for seed in seeds])

@@ -1,0 +1,108 @@
+"""One replication of a user's model. This runs in a worker process."""
+
+import importlib.util
+import inspect
+import os
+import re
+import subprocess
+import sys
+import tempfile
+import traceback
+from collections.abc import Callable, Mapping
+from functools import cache
+from numbers import Number
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from workbench.errors import DataError, suggest
+from workbench.readers.files import DataFile
+from workbench.readers.formats import read_file
+from workbench.readers.in_memory import as_table
+from workbench.spec.keys import Source
+
+
+def replicate(source: Source, folder: Path, parameters: Mapping[str, Any], seed: int) -> pl.DataFrame:
+    os.chdir(folder)
+    frame = _call(source.python, folder, parameters, seed) if source.python else _execute(source, parameters, seed)
+    if not frame.height:
+        raise DataError("it gave no rows")
+    return frame
+
+
+def _call(name: str, folder: Path, parameters: Mapping[str, Any], seed: int) -> pl.DataFrame:
+    try:
+        function = _load(folder, name)
+        takes = list(inspect.signature(function).parameters)
+        first = np.random.default_rng(seed) if takes[:1] == ["rng"] else seed
+        if takes[1:2] in (["parameters"], ["params"]) and takes[1] not in parameters:
+            result = function(first, dict(parameters))
+        elif "seed" in takes:
+            result = function(seed=seed, **parameters)
+        else:
+            result = function(first, **parameters)
+    except DataError:
+        raise
+    except (Exception, SystemExit) as error:
+        frames = [
+            frame for frame in traceback.extract_tb(error.__traceback__) if frame.filename.startswith(str(folder))
+        ]
+        own = [frame for frame in frames if frame.filename != __file__ and "site-packages" not in frame.filename]
+        place = f" ({Path(own[-1].filename).name}, line {own[-1].lineno})" if own else ""
+        raise DataError(f"{type(error).__name__}: {error}{place}") from None
+    if result is None:
+        raise DataError(f"{name} returned nothing; return a number, an array, a mapping or a table")
+    if isinstance(result, Number | np.generic):
+        result = [result]
+    if isinstance(result, np.ndarray) and result.ndim == 2:
+        result = {f"column_{index}": column for index, column in enumerate(result.T, 1)}
+    return as_table(result, f"what {name} returned").frame
+
+
+@cache
+def _load(folder: Path, name: str) -> Callable[..., Any]:
+    file, _, attribute = name.rpartition(":")
+    path = folder / file
+    sys.dont_write_bytecode = True  # nothing is written beside the user's model
+    sys.path.insert(0, str(path.parent))
+    found = importlib.util.spec_from_file_location(f"_workbench_model_{path.stem}", path)
+    assert found
+    module = sys.modules[found.name] = importlib.util.module_from_spec(found)
+    # Compiled from the source, since cached bytecode can outlive a quick edit.
+    exec(compile(path.read_bytes(), str(path), "exec"), module.__dict__)
+    if not callable(function := getattr(module, attribute, None)):
+        functions = [key for key, value in vars(module).items() if inspect.isfunction(value)]
+        raise DataError(f'{file} has no function "{attribute}". {suggest(attribute, functions)}')
+    return function
+
+
+def _execute(source: Source, parameters: Mapping[str, Any], seed: int) -> pl.DataFrame:
+    """Run the command with {seed}, {output} and each {parameter} filled in, and read what it wrote."""
+    assert source.command
+    with tempfile.TemporaryDirectory() as scratch:
+        printed, written = Path(scratch, "printed"), Path(scratch, "output")
+        fields = {**parameters, "seed": seed, "output": written}
+        placeholder = re.compile("|".join(re.escape(f"{{{name}}}") for name in fields))
+        arguments = [placeholder.sub(lambda match: _argument(fields[match[0][1:-1]]), part) for part in source.command]
+        with printed.open("wb") as stream:
+            try:
+                environment = os.environ | {"WORKBENCH_SEED": str(seed)}
+                done = subprocess.run(arguments, stdout=stream, stderr=subprocess.PIPE, env=environment, check=False)
+            except OSError as error:
+                raise DataError(f'cannot start "{arguments[0]}": {error.strerror}') from None
+        if done.returncode:
+            last_words = " ".join(done.stderr.decode(errors="replace").split())[-300:]
+            raise DataError(f"the command ended with status {done.returncode}: {last_words or 'no message'}")
+        to_file = any("{output}" in part for part in source.command)
+        table = read_file(DataFile(written if to_file else printed, "its output"), source)
+    if doubt := next((finding for finding in table.findings if finding.severity == "warning"), None):
+        raise DataError(doubt.message)
+    return table.frame.rename({"column_1": "value"}) if table.columns == ["column_1"] else table.frame
+
+
+def _argument(value: Any) -> str:
+    if isinstance(value, bool):
+        return str(value).lower()
+    return str(int(value)) if isinstance(value, float) and value.is_integer() else str(value)

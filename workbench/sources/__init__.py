@@ -1,1 +1,0 @@
-"""Files and models to tables, and tables to samples."""

@@ -1,1 +1,0 @@
-"""One reader for each file format. `formats` holds the table of them."""

@@ -1,1 +1,0 @@
-"""The steps that a chain can hold, and the code that runs a chain."""
