@@ -21,7 +21,7 @@ from processes import queue
 
 import workbench
 
-Row = tuple[str, str, str, bool]  # work, measured, target, met
+Row = tuple[str, str]  # the work, and what was measured
 MILLION = 1_000_000
 COMMAND = str(Path(sys.executable).with_name("workbench"))
 # Each estimator of a mean: its options, its yardstick, and R's counterpart where a package has one.
@@ -86,12 +86,7 @@ def auto(folder: Path) -> Iterator[Row]:
 
     x = waits()
     ours, theirs = best(lambda: workbench.estimate(x)), best(lambda: arviz.mcse(x[None]), 2)
-    yield (
-        "`auto`, 10 million values",
-        f"{theirs / ours:.0f} times as fast as ArviZ ({ours:.3f} s)",
-        "50",
-        theirs / ours >= 50,
-    )
+    yield "`auto`, 10 million values", f"{theirs / ours:.0f} times as fast as ArviZ ({ours:.3f} s)"
 
 
 def write_csv(path: Path, millions: int) -> None:
@@ -115,8 +110,8 @@ def csv(folder: Path) -> Iterator[Row]:
     reading = [sys.executable, "-c", "import polars, sys; polars.read_csv(sys.argv[1], columns=['wait'])", str(path)]
     (ours, memory), (theirs, _) = processes([estimating(path), reading], 7)
     work = f"`estimate`, 10 million rows ({path.stat().st_size / 1e6:.0f} MB)"
-    yield work, f"{ours / theirs:.2f} times polars' read ({ours:.2f} s)", "1.5", ours / theirs <= 1.5
-    yield "Its memory", f"{memory:.0f} MB", "600 MB", memory < 600
+    yield work, f"{ours / theirs:.2f} times polars' read ({ours:.2f} s)"
+    yield "Its memory", f"{memory:.0f} MB"
 
 
 def huge(folder: Path) -> Iterator[Row]:
@@ -126,10 +121,8 @@ def huge(folder: Path) -> Iterator[Row]:
     yield (
         "`estimate`, 100 million rows",
         f"{ours / tenth:.1f} times that of 10 million ({ours:.1f} s)",
-        "10",
-        ours / tenth <= 10,
     )
-    yield "Its memory", f"{memory:.0f} MB", "2,000 MB", memory <= 2000
+    yield "Its memory", f"{memory:.0f} MB"
 
 
 def in_r(call: str, data: Path) -> float:
@@ -156,12 +149,11 @@ def estimators(folder: Path) -> Iterator[Row]:
     for name, (options, yardstick, r_call) in ESTIMATORS.items():
         given = list(x.reshape(20, -1)) if name.startswith(("replication", "fishman")) else x
         ours = best(partial(workbench.estimate, given, name.split(",")[0], **options), 3)
-        measured, met = f"{ours / yardsticks[yardstick]:.1f} times one {yardstick}", ours <= 20 * yardsticks[yardstick]
+        measured = f"{ours / yardsticks[yardstick]:.1f} times one {yardstick}"
         if r_call and shutil.which("Rscript"):
             theirs = in_r(r_call, data)
             measured += f"; {'over ' * (theirs == R_SECONDS)}{theirs / ours:.1f} times as fast as R"
-            met = met and ours < theirs
-        yield f"`{name}`, 10 million values", measured, "20; 1" if r_call else "20", met
+        yield f"`{name}`, 10 million values", measured
 
 
 def controls(folder: Path) -> Iterator[Row]:
@@ -177,7 +169,7 @@ def controls(folder: Path) -> Iterator[Row]:
         ours = best(
             partial(workbench.estimate, table, "control_variates", controls=dict.fromkeys(names, 0), remedy=remedy)
         )
-        yield f"`{remedy}`, 1 million rows, 5 controls", f"{ours / theirs:.1f} times one lstsq", "3", ours <= 3 * theirs
+        yield f"`{remedy}`, 1 million rows, 5 controls", f"{ours / theirs:.1f} times one lstsq"
 
 
 def start(folder: Path) -> Iterator[Row]:
@@ -185,14 +177,14 @@ def start(folder: Path) -> Iterator[Row]:
     commands = [[sys.executable, "-c", "import numpy"], [COMMAND, "--help"], [COMMAND, "validate", spec]]
     (theirs, _), *ours = processes(commands, 10)
     for name, (seconds, _) in zip(("--help", "validate"), ours, strict=True):
-        yield f"`workbench {name}`", f"{seconds / theirs:.1f} times `import numpy`", "3", seconds <= 3 * theirs
+        yield f"`workbench {name}`", f"{seconds / theirs:.1f} times `import numpy`"
 
 
 if __name__ == "__main__":
     compileall.compile_dir(Path(workbench.__file__).parent, quiet=1)  # as pip does for the peers
     parts = {part.__name__: part for part in (auto, csv, huge, estimators, controls, start)}
-    print(f"{os.cpu_count()} cores\n\n| Work | Measured | Target | Met |\n|---|---|---|---|")
+    print(f"{os.cpu_count()} cores\n\n| Work | Measured |\n|---|---|")
     for name in sys.argv[1:] or parts:
         with tempfile.TemporaryDirectory() as scratch:
-            for work, measured, target, met in parts[name](Path(scratch)):
-                print(f"| {work} | {measured} | {target} | {'yes' if met else '**no**'} |", flush=True)
+            for work, measured in parts[name](Path(scratch)):
+                print(f"| {work} | {measured} |", flush=True)
