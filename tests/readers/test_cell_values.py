@@ -1,0 +1,21 @@
+import pytest
+from support import samples
+
+SECONDS = {
+    "3fs": 3 / 10**15,
+    "3ps": 3 / 10**12,
+    "3ns": 3 / 10**9,
+    "3us": 3 / 10**6,
+    "3ms": 3 / 1000,
+    "3s": 3,
+    "3min": 3 * 60,
+    "3h": 3 * 60 * 60,
+    "3d": 3 * 24 * 60 * 60,
+}
+CLOCK = {"0:01": 60, "1:00": 3600, "0:00:01.5": 1.5, "25:02:03": 25 * 3600 + 2 * 60 + 3}
+
+
+@pytest.mark.parametrize("cells", [SECONDS, CLOCK], ids=["units", "clock"])
+def test_every_way_to_write_a_duration_gives_seconds(tmp_path, cells):
+    (prepared,) = samples(tmp_path, "name,wait\n" + "".join(f"a,{cell}\n" for cell in cells), "wait")
+    assert list(prepared.sample.values) == pytest.approx(list(cells.values()), rel=1e-12, abs=0)
