@@ -23,6 +23,7 @@ bench:
 
 coverage:
 	@scripts/setup bench
+	$(BIN)/python benchmarks/silent_misses.py
 	$(BIN)/python benchmarks/coverage_table.py
 	$(BIN)/python benchmarks/procedures.py
 

@@ -1,6 +1,6 @@
 """Speed and memory, each as a ratio to a peer measured in the same run.
 
-Usage: python benchmarks/speed.py [PART ...]    where a part is auto, csv, huge, estimators, controls or start
+Usage: python benchmarks/speed.py [PART ...]    where a part is auto, csv, huge, events, estimators, controls or start
 """
 
 import compileall
@@ -125,6 +125,26 @@ def huge(folder: Path) -> Iterator[Row]:
     yield "Its memory", f"{memory:.0f} MB"
 
 
+BY_HAND = """import polars as pl, sys
+first = lambda event: pl.col("time").filter(pl.col("event") == event).min()
+waits = pl.read_csv(sys.argv[1]).group_by("run", "patient").agg(wait=first("start") - first("arrival"))
+print(waits.group_by("run").agg(pl.col("wait").mean())["wait"].mean())"""
+
+
+def events(folder: Path) -> Iterator[Row]:
+    rng, patients, runs = np.random.default_rng(1), 33_334, 100
+    arrivals = rng.exponential(1.25, (runs, patients)).cumsum(axis=1).ravel()
+    starts = arrivals + waits(len(arrivals))
+    visits = {"run": np.repeat(np.arange(runs), patients), "patient": np.tile(np.arange(patients), runs)}
+    visits |= {"arrival": arrivals, "start": starts, "depart": starts + 1}
+    log = pl.DataFrame(visits).unpivot(index=["run", "patient"], variable_name="event", value_name="time")
+    log.sort("run", "time").write_csv(path := folder / "events.csv", float_precision=4)
+    flags = "--replication run --time time --entity patient --event event --horizon terminating --value start-arrival"
+    commands = [[COMMAND, "estimate", str(path), *flags.split()], [sys.executable, "-c", BY_HAND, str(path)]]
+    (ours, _), (theirs, _) = processes(commands, 3)
+    yield "Waits from a log of 10 million events", f"{ours / theirs:.2f} times a polars query ({ours:.2f} s)"
+
+
 def in_r(call: str, data: Path) -> float:
     """Seconds for the call alone, with the data in memory and its packages loaded."""
     script = "x <- readBin(commandArgs(TRUE), 'double', 1e7); run <- rep(1:20, each = 5e5); within <- rep(1:5e5, 20); "
@@ -182,7 +202,7 @@ def start(folder: Path) -> Iterator[Row]:
 
 if __name__ == "__main__":
     compileall.compile_dir(Path(workbench.__file__).parent, quiet=1)  # as pip does for the peers
-    parts = {part.__name__: part for part in (auto, csv, huge, estimators, controls, start)}
+    parts = {part.__name__: part for part in (auto, csv, huge, events, estimators, controls, start)}
     print(f"{os.cpu_count()} cores\n\n| Work | Measured |\n|---|---|")
     for name in sys.argv[1:] or parts:
         with tempfile.TemporaryDirectory() as scratch:

@@ -26,7 +26,10 @@ def reference() -> Iterator[str]:
             ("Top level", keys.Header),
             ("A source", keys.Source),
             ("`budget`", keys.Budget),
+            ("`entities`", keys.Entities),
             ("An analysis", keys.Analysis),
+            ("`window`", keys.Window),
+            ("A listed `value`", keys.Named),
         ),
         *(("`precision`", keys.Precision), ("`compare`", keys.Compare), ("An experiment", keys.Experiment)),
     ):
@@ -47,6 +50,8 @@ def reference() -> Iterator[str]:
         ("Replications times length, in one scenario of a built-in model", limits.MODEL_VALUES),
         ("Replications or macroreplications of a model", limits.REPLICATIONS),
         ("Scenarios of a source", limits.SCENARIOS),
+        ("Subgroups times windows, in one analysis", limits.GROUPS),
+        ("Pieces into which windows cut a time-weighted value", limits.WINDOW_PIECES),
     ):
         yield f"| {what} | {size:,} |"
 

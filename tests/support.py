@@ -3,6 +3,7 @@
 import os
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import signal, stats
 
@@ -12,7 +13,8 @@ from workbench.options import Precision
 from workbench.readers.files import DataFile
 from workbench.readers.formats import read_file
 from workbench.readers.in_memory import as_table
-from workbench.shaping.samples import Request, prepare, wanted_columns
+from workbench.shaping.request import Request, wanted_columns
+from workbench.shaping.samples import prepare
 from workbench.spec.document import Document
 from workbench.spec.keys import Shaping
 from workbench.spec.load import build_chain
@@ -113,5 +115,18 @@ def outcome_of(table, chain, confidence=0.95, precision=None, value="value", tim
     document.raise_problems()
     request = Request(value, expressions_of(links), time_weighted)
     (prepared,) = prepare(as_table(table, "t"), Shaping(**keys), request)
-    *_, last = run_chain(prepared.sample, links, Settings(confidence, 1, precision and Precision(**precision)))
+    settings = Settings(confidence, 1, precision and Precision(**precision), horizon=keys.get("horizon"))
+    *_, last = run_chain(prepared.sample, links, settings)
     return last
+
+
+def clinic(runs=30, nurses=2, seed=0, minutes=300):
+    """Days of a clinic by a plain loop: an arrival every 6 minutes, and treatments of 8, on average."""
+    rows = []
+    for run in range(runs):
+        generator, free = rng(seed, run), [0.0] * nurses
+        for arrival in np.sort(generator.uniform(0, minutes, generator.poisson(minutes / 6))):
+            start = max(arrival, min(free))
+            free[free.index(min(free))] = end = start + generator.gamma(3, 8 / 3)
+            rows.append((run, nurses, generator.choice(["a", "b"]), arrival, start, end, start - arrival))
+    return pd.DataFrame(rows, columns=["run", "nurses", "kind", "arrival", "start", "end", "wait"])

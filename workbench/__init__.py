@@ -10,7 +10,7 @@ from workbench.errors import AnalysisError, DataError, SpecError, WorkbenchError
 from workbench.version import __version__
 
 if TYPE_CHECKING:
-    from workbench.api import estimate, load_results, run
+    from workbench.api import analyse, estimate, load_results, run
     from workbench.results.estimate import Estimate
     from workbench.results.findings import Finding
     from workbench.results.study import AnalysisResult, StudyResult
@@ -25,12 +25,13 @@ __all__ = [
     "StudyResult",
     "WorkbenchError",
     "__version__",
+    "analyse",
     "estimate",
     "load_results",
     "run",
 ]
 _HOMES = {
-    **dict.fromkeys(["estimate", "load_results", "run"], "workbench.api"),
+    **dict.fromkeys(["analyse", "estimate", "load_results", "run"], "workbench.api"),
     "Estimate": "workbench.results.estimate",
     "Finding": "workbench.results.findings",
     **dict.fromkeys(["AnalysisResult", "StudyResult"], "workbench.results.study"),

@@ -3,25 +3,29 @@
 import os
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from workbench.chain.links import Chain, expressions_of, faults
+from workbench.chain.links import PER_ROW, Chain, expressions_of, faults
 from workbench.chain.runner import Settings, run_chain
 from workbench.chain.table import STEPS
 from workbench.diagnostics.checks import identical_runs
 from workbench.errors import AnalysisError, SpecError, suggest
 from workbench.numerics.sample import Sample
-from workbench.readers.in_memory import as_runs, as_table, is_table, require_finite
+from workbench.readers.in_memory import as_runs, as_table, holds_truths, is_table, require_finite
 from workbench.results import storage
 from workbench.results.estimate import Estimate
 from workbench.results.findings import Finding
 from workbench.results.study import StudyResult, unchecked
 from workbench.spec.document import Document
+from workbench.spec.inline import inline_spec
 from workbench.spec.keys import DEFAULT_CONFIDENCE, DEFAULT_SEED, Call, Shaping
-from workbench.spec.load import build_chain, load_spec, plain
+from workbench.spec.load import Spec, build_chain, load_spec, plain
 from workbench.spec.problems import validated
 
-_SHAPING = ("replication", "time", "until", "derive", "where", "missing")
+if TYPE_CHECKING:
+    from workbench.engine.study import Policy
+
+_SHAPING = ("replication", "time", "since", "until", "horizon", "entities", "derive", "where", "missing")
 
 
 def estimate(
@@ -52,8 +56,8 @@ def estimate(
     seed
         For methods that resample.
     **options
-        The method's options, `precision`, and for a table the source keys `replication`, `time`, `until`, `derive`,
-        `where` and `missing`.
+        The method's options, `precision`, `horizon` ("terminating" or "steady_state"), and for a table the source keys
+        `replication`, `time`, `since`, `until`, `entities`, `derive`, `where` and `missing`, and `initial`.
 
     Returns
     -------
@@ -84,6 +88,7 @@ def estimate(
     """
     document = Document("")
     given = plain({"confidence": confidence, "value": value, "time_weighted": time_weighted, "seed": seed})
+    given |= plain({"initial": options.pop("initial")}) if "initial" in options else {}
     shaping_keys = plain({key: options.pop(key) for key in _SHAPING if key in options})
     if isinstance(method, str):
         if method not in STEPS:
@@ -96,28 +101,78 @@ def estimate(
     call, shaping = validated(Call, given, document, ()), validated(Shaping, shaping_keys, document, ())
     chain = build_chain(entries, document, (), numbered=False)
     if chain is not None and shaping is not None:
-        for _, fault in faults(chain, time_weighted=time_weighted, single_run=False, one_row_each=shaping.per == "row"):
+        per_row = PER_ROW if shaping.per == "row" else None
+        for _, fault in faults(
+            chain, time_weighted=time_weighted, single_run=False, run_results_from=per_row, horizon=shaping.horizon
+        ):
             document.complain((), fault)
     document.raise_problems()
     assert call is not None and shaping is not None and chain is not None
 
-    sample, findings = _sample(data, call, shaping, chain)
-    *_, last = run_chain(sample, chain, Settings(call.confidence, call.seed, call.precision), findings)
+    sample, findings, chain = _sample(data, call, shaping, chain)
+    *_, last = run_chain(
+        sample, chain, Settings(call.confidence, call.seed, call.precision, horizon=shaping.horizon), findings
+    )
     return last.estimate
 
 
-def _sample(data: Any, call: Call, shaping: Shaping, chain: Chain) -> tuple[Sample, Sequence[Finding]]:
+def _sample(data: Any, call: Call, shaping: Shaping, chain: Chain) -> tuple[Sample, Sequence[Finding], Chain]:
+    """With the steps that are still to run."""
     others = expressions_of(chain)
-    if not is_table(data) and shaping.missing == "error":
+    shaped = others or call.time_weighted or call.value != "value" or shaping.model_fields_set - {"horizon"}
+    if not is_table(data) and shaping.missing == "error" and not holds_truths(data):
         data = as_runs(data)
         require_finite(data)
-        if call.value == "value" and not (others or call.time_weighted or shaping.model_fields_set):
+        if not shaped:
             sample = Sample.of_runs(data)  # plain numbers need no table, nor the time that importing polars takes
-            return sample, identical_runs(sample)
-    from workbench.shaping.samples import Request, prepare
+            return sample, identical_runs(sample), chain
+    from workbench.shaping.request import Request
+    from workbench.shaping.samples import prepare
 
-    (prepared,) = prepare(as_table(data, "The data"), shaping, Request(call.value, others, call.time_weighted))
-    return prepared.sample, prepared.findings
+    (prepared,) = prepare(as_table(data, "The data"), shaping, Request.of(call.value, chain, call))
+    return prepared.sample, prepared.findings, prepared.steps_left(chain)
+
+
+def analyse(
+    data: Any,
+    value: str | Sequence[str] | Mapping[str, Any] = "value",
+    *,
+    method: str | Sequence[str | Mapping[str, Any]] = "auto",
+    **keys: Any,
+) -> StudyResult:
+    """Analyse a table as a spec would, with its scenarios, groups and comparisons.
+
+    Parameters
+    ----------
+    data
+        A pandas or polars DataFrame, a mapping of columns, or the path of a file.
+    value
+        A column or an expression, a list of them, or a mapping of them to their `label` and `unit`.
+    method
+        A step's name, with its options as keywords, or a whole chain.
+    **keys
+        Any key of a source or an analysis, such as `replication`, `horizon`, `scenario`, `by` or `compare`, and the
+        spec's `title`, `confidence`, `seed` and `crosscheck`, which is "off" unless given. `where` is the analysis's.
+
+    Raises
+    ------
+    SpecError, DataError
+        For a bad key, or bad data that leave no result at all.
+
+    Examples
+    --------
+    >>> import workbench
+    >>> visits = {"nurses": [2] * 4 + [3] * 4, "run": [1, 1, 2, 2] * 2, "wait": [5, 9, 4, 7, 1, 2, 0, 4]}
+    >>> study = workbench.analyse(visits, "max(wait)", replication="run", scenario="nurses")
+    >>> study.to_frame()[["nurses", "estimate"]]
+       nurses  estimate
+    0       2       8.0
+    1       3       3.0
+    """
+    from workbench.engine.study import Policy
+
+    given = {key: item for key, item in keys.items() if item is not None}
+    return _finished(inline_spec(data, value, method, given), None, Policy())
 
 
 def run(
@@ -166,12 +221,20 @@ def run(
     >>> [(item.scenario, item.could_be_best) for item in study.comparisons[0].standings]
     [({'arrival_rate': 0.3}, True), ({'arrival_rate': 0.5}, False)]
     """
-    from workbench.engine.study import Policy, run_study
-    from workbench.report.outputs import Destination
+    from workbench.engine.study import Policy
 
-    loaded = load_spec(spec)
-    destination = None if out is None else Destination.of_spec(loaded, Path(out))
-    finished = run_study(loaded, Policy(allow_code, workers, scheduler))
+    return _finished(load_spec(spec), out, Policy(allow_code, workers, scheduler))
+
+
+def _finished(loaded: Spec, out: str | os.PathLike[str] | None, policy: "Policy") -> StudyResult:
+    from workbench.engine.study import run_study
+
+    destination = None
+    if out is not None:
+        from workbench.report.outputs import Destination
+
+        destination = Destination.of_spec(loaded, Path(out))
+    finished = run_study(loaded, policy)
     if destination:
         destination.write(finished.study, inputs=[file.path for file in finished.files])
     if loaded.header.crosscheck == "require" and (causes := unchecked(finished.study)):

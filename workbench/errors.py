@@ -35,8 +35,12 @@ def listing(items: Iterable[object], *, most: int = 12) -> str:
     return ", ".join(names[:most]) + (f" and {len(names) - most:,} more" if len(names) > most else "")
 
 
-def counted(count: int, noun: str, plural: str = "") -> str:
-    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+def plural(noun: str) -> str:
+    return noun[:-1] + "ies" if noun.endswith("ty") else noun + "s"
+
+
+def counted(count: int, noun: str, several: str = "") -> str:
+    return f"{count:,} {noun if count == 1 else several or plural(noun)}"
 
 
 def require(count: float, fewest: int, what: str, remedy: str) -> None:

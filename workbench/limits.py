@@ -8,3 +8,5 @@ EXPRESSION_DEPTH = 100
 MODEL_VALUES = 200_000_000  # replications times length, in one scenario of a built-in model
 REPLICATIONS = 1_000_000
 SCENARIOS = 10_000
+GROUPS = 10_000  # subgroups times windows, in one analysis
+WINDOW_PIECES = 100_000_000  # into which the windows cut a state

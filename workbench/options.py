@@ -6,6 +6,7 @@ from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Fie
 
 from workbench.errors import SpecError
 from workbench.expressions.syntax import parse
+from workbench.expressions.tree import spans_rows
 
 
 def _not_a_truth_value(value: Any) -> Any:
@@ -30,6 +31,12 @@ def _valid_expression(text: str) -> str:
     return text
 
 
+def _valid_in_each_row(text: str) -> str:
+    if spans_rows(parse(text)):
+        raise ValueError("an aggregate or active() has no value in a single row. Use it in an analysis's `value`")
+    return text
+
+
 def as_list(value: Any) -> Any:
     return value if isinstance(value, list | tuple) else [value]
 
@@ -49,6 +56,8 @@ Count = Annotated[int, *within(1, _LARGEST_WHOLE)]
 Positive = Annotated[float, Field(gt=0), BeforeValidator(_not_a_truth_value)]
 Share = Annotated[Number, AfterValidator(_share)]
 Expression = Annotated[str, AfterValidator(_valid_expression)]
+
+RowExpression = Annotated[Expression, AfterValidator(_valid_in_each_row)]
 
 
 class Strict(BaseModel):

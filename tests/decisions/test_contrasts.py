@@ -3,23 +3,25 @@ import pytest
 from scipy import stats
 from support import assert_rate_at_least, rng
 
-from workbench.decisions.contrasts import Arm, against_the_best, contrast
+from workbench.decisions.best import against_the_best
+from workbench.decisions.contrasts import MatchedUnits, Welch
+from workbench.numerics.intervals import mean_interval
 
 
-def arm(x, paired=False):
-    return Arm(x.mean(), stats.sem(x), len(x) - 1, x if paired else None)
+def pair(x, y, paired):
+    return MatchedUnits.of(x, y, False) if paired else Welch(mean_interval(x, 0.5), mean_interval(y, 0.5))
 
 
 def test_differences_match_scipy():
     x, y = rng().normal([[5], [4]], [[1], [3]], (2, 12))
     for paired, test in ((True, stats.ttest_rel(x, y)), (False, stats.ttest_ind(x, y, equal_var=False))):
-        found = contrast(arm(x, paired), arm(y, paired), "difference", 0.9)
+        found = pair(x, y, paired).difference(0.9)
         assert (found.lower, found.upper) == pytest.approx(test.confidence_interval(0.9))
 
 
 def test_ratio_ends_are_where_the_paired_test_just_rejects():
     x, y = rng().normal([[10], [8]], 1, (2, 12))
-    found = contrast(arm(x, True), arm(y, True), "ratio", 0.95)
+    found = pair(x, y, True).ratio(0.95)
     assert [stats.ttest_rel(x, end * y).pvalue for end in (found.lower, found.upper)] == pytest.approx([0.05, 0.05])
 
 
@@ -29,7 +31,8 @@ def test_comparisons_with_the_best_hold_together(highest):
     sign = 1 if highest else -1
     gaps = [mean - sign * np.max(sign * np.delete(means, i)) for i, mean in enumerate(means)]
     for trial in range(300):
-        standings = against_the_best([arm(rng(trial, i).normal(m, 1, 12)) for i, m in enumerate(means)], highest, 0.9)
+        x = [rng(trial, i).normal(m, 1, 12) for i, m in enumerate(means)]
+        standings = against_the_best(5, lambda i, j, c, x=x: pair(x[i], x[j], False).difference(c), highest, 0.9)
         covered.append(all(lower <= gap <= upper for gap, (_, lower, upper, _) in zip(gaps, standings, strict=True)))
     assert_rate_at_least(covered, 0.9)
     assert standings[4][3] == highest

@@ -78,7 +78,7 @@ def test_verdicts(code, draw):
 
 
 def test_yes_no_intervals_stay_between_zero_and_one():
-    assert estimate(np.arange(40) != 7, **ROWS).upper == 1
+    assert estimate(np.arange(40) != 7, **ROWS).upper == pytest.approx(0.975 ** (1 / 40))
 
 
 def test_a_queue_that_is_mostly_empty_has_no_negative_bound():

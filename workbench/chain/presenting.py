@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from workbench.chain.table import STEPS
+from workbench.methods.citations import Citation
 from workbench.methods.step import Presenter, SideEstimate, SideTable
 from workbench.results.digits import plain
 from workbench.results.estimate import Estimate
@@ -23,6 +24,15 @@ def statistic_of(result: Estimate) -> str:
 
 def is_mean(result: Estimate) -> bool:
     return result.method in STEPS and STEPS[result.method].estimates == "mean"
+
+
+def method_text(result: Estimate) -> tuple[str, tuple[Citation, ...]]:
+    """How the estimate was made, and the works behind that."""
+    own, step = presenter_of(result.method).description(result.details), STEPS.get(result.method)
+    text, cites = (own, ()) if own or step is None else (step.description, step.cites)
+    if result.details.get("interval") == "adjusted":
+        text += " The interval was then adjusted for the skew of the output."
+    return text, cites
 
 
 def data_sentences(result: Estimate) -> list[str]:

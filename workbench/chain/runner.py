@@ -2,22 +2,25 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
 from workbench.chain.links import Chain, Link
 from workbench.chain.precision import Plan
-from workbench.diagnostics.checks import no_variation, not_a_number
-from workbench.errors import WorkbenchError
+from workbench.chain.question import estimand, horizon_of, misread_chain
+from workbench.diagnostics.checks import no_variation, not_a_number, repeated_value
+from workbench.errors import AnalysisError, WorkbenchError
+from workbench.methods.adjusting import adjusted
 from workbench.methods.fit import Fit, Transformed, VarianceParameter
+from workbench.methods.yes_no import yes_no_fit
 from workbench.numerics.cutting import delete_observations
 from workbench.numerics.intervals import Interval
 from workbench.numerics.sample import Sample
 from workbench.numerics.units import Units
 from workbench.options import Precision
-from workbench.results.estimate import Estimate
+from workbench.results.estimate import Estimate, Horizon
 from workbench.results.findings import Finding, warnings_first
 from workbench.results.plots import Plot
 
@@ -30,6 +33,7 @@ class Settings:
     seed: int
     precision: Precision | None = None
     plots: bool = False
+    horizon: Horizon | None = None  # as declared
 
 
 @dataclass(frozen=True)
@@ -48,35 +52,53 @@ class Outcome:
 
 @dataclass
 class Case:
-    """One analysis in one scenario: what its chain gave, and why it stopped if it did."""
+    """One analysis in one scenario and group: what its chain gave, and why it stopped if it did."""
 
     scenario: dict[str, Any]
     outcomes: list[Outcome] = field(default_factory=list)
     error: WorkbenchError | None = None
+    group: dict[str, Any] = field(default_factory=dict)
 
 
 def run_chain(sample: Sample, chain: Chain, settings: Settings, findings: Sequence[Finding] = ()) -> Iterator[Outcome]:
     """Yield each estimator's outcome in turn. A step that cannot work raises AnalysisError."""
     transforms: list[tuple[Link, Transformed]] = []
     original = sample
-    for link in chain:
+    for place, link in enumerate(chain, 1):
+        if sample.whole_runs and not (settings.horizon or link.step.any_horizon):
+            raise AnalysisError(f"`{link.step.name}` is for a steady state, and a window is not one. Use `auto`.")
         if link.step.estimates is None:
-            done = link.step.load()(sample, **link.options.arguments())
+            horizon = horizon_of(settings.horizon, original, [link])
+            done = link.step.load()(replace(sample, horizon=horizon), **link.options.arguments())
             transforms.append((link, done))
             sample = done.sample
             continue
-        fit = fit_step(sample, link, settings)
+        horizon = horizon_of(settings.horizon, original, [*(done for done, _ in transforms), link])
+        given = replace(sample, horizon=horizon)
+        fit = fit_step(given, link, settings)
         wanted = link.precision or settings.precision
         plan = Plan.of(fit, settings.confidence, wanted) if wanted else None
-        estimate = _estimate(link, fit, transforms, plan, settings, findings)
-        yield Outcome(estimate, link, original, tuple(transforms), sample, fit, settings, plan)
+        estimate = _estimate(link, fit, transforms, plan, settings, [*findings, *misread_chain(chain[:place], sample)])
+        estimate = replace(estimate, estimand=estimand(link, fit, original, horizon), horizon=horizon)
+        yield Outcome(estimate, link, original, tuple(transforms), given, fit, settings, plan)
 
 
 def fit_step(sample: Sample, link: Link, settings: Settings) -> Fit:
+    if sample.horizon == "terminating" and sample.runs == 1:
+        raise AnalysisError(
+            "With `horizon: terminating` only whole runs are independent, and one run gives no interval. Make more "
+            "runs, or name the column that numbers them with `replication`."
+        )
     if link.step.estimates != "other" and _is_constant(sample):
-        return _constant_fit(delete_observations(sample, link.options.deleted()))
+        kept = delete_observations(sample, link.options.deleted())
+        return (link.step.estimates == "mean" and yes_no_fit(kept, settings.confidence)) or _constant_fit(kept)
     seed = {"seed": settings.seed} if link.step.random else {}
-    return link.step.load()(sample, confidence=settings.confidence, **link.options.arguments(), **seed)
+    fit: Fit = link.step.load()(sample, confidence=settings.confidence, **link.options.arguments(), **seed)
+    if link.adjusted:
+        fit = adjusted(fit, settings.confidence)
+    if link.step.estimates == "other" or fit.runs_count_equally:
+        return fit
+    return replace(fit, findings=[*repeated_value(sample), *fit.findings])
 
 
 def _is_constant(sample: Sample) -> bool:

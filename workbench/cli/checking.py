@@ -59,7 +59,8 @@ def _has_odd_names(spec: Spec, source: str) -> bool:
 def _check_data(spec: Spec, name: str) -> None:
     from workbench.engine.cases import request_of
     from workbench.readers.formats import read_files
-    from workbench.shaping.samples import prepare, wanted_columns
+    from workbench.shaping.request import wanted_columns
+    from workbench.shaping.samples import prepare
 
     source = spec.sources[name]
     requests = [request_of(analysis) for analysis in spec.analyses if analysis.keys.source == name]

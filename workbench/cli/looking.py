@@ -110,8 +110,18 @@ def _starter_spec(keys: dict[str, Any], guessed: Guess) -> str:
         lines.append(line(4, "# replication", "COLUMN", "or {per: row}; each file is now one run"))
     lines += [line(4, "scenario", _yaml(guessed.scenario), "analysed separately")] if guessed.scenario else []
     lines += [line(4, "time", _yaml(guessed.time), "orders the rows of a run")] if guessed.time else []
+    if guessed.horizon == "terminating":
+        lines.append(line(4, "horizon", "terminating", "whole runs count; steady_state if they stand for the long run"))
+    elif guessed.horizon:
+        lines.append(line(4, "horizon", guessed.horizon, "the long run, after a warm-up"))
+    elif guessed.runs > 1 and not guessed.per_row:
+        lines.append(line(4, "# horizon", "terminating", "if runs end naturally; otherwise steady_state"))
     lines += [line(4, "where", _yaml(guessed.where), "only these rows")] if guessed.where else []
-    lines += [line(4, "missing", "drop", "some cells are empty; dropped rows are reported")] if guessed.has_gaps else []
+    lines += (
+        [line(4, "missing", "drop", "some cells are empty; a warning says if that could matter")]
+        if guessed.has_gaps
+        else []
+    )
     lines.append("analyses:")
     for name, value, time_weighted in guessed.outputs:
         lines += [line(2, _yaml(name), ""), line(4, "source", "data"), line(4, "value", _yaml(value))]
@@ -120,7 +130,6 @@ def _starter_spec(keys: dict[str, Any], guessed: Guess) -> str:
         line(4, "# label", "Mean wait", "any analysis can have these"),
         line(4, "# unit", "minutes"),
         line(4, "# precision", "{relative: 0.05}", "says how much more to simulate"),
-        line(4, "# chain", "[replications]", "if runs end naturally; the default is [auto]"),
         *([line(4, "# compare", "{best: lowest}", "which scenario is best?")] if guessed.scenario else []),
         line(0, "outputs", "[json, html, latex]", "also pdf, csv, markdown"),
     ]

@@ -79,18 +79,37 @@ def build_parser() -> argparse.ArgumentParser:
     verify.add_argument("--tolerance", type=float, default=1e-6, help="in standard errors (default: %(default)s)")
 
     estimate = file_command("estimate", "running", "a quick interval from a file, without a spec")
-    estimate.add_argument("--value", metavar="COLUMN", help="a column or an expression; needed if there are several")
+    estimate.add_argument("--value", metavar="COLUMN", help="a column, or an expression such as max(wait)")
     estimate.add_argument("--method", default="auto", help="a step from `workbench methods` (default: auto)")
     estimate.add_argument("--option", metavar="KEY=VALUE", action="append", default=[], help="an option of the method")
     estimate.add_argument("--confidence", help="default: 0.95")
     estimate.add_argument("--precision", metavar="SHARE", help="say what a relative half-width such as 0.05 needs")
     estimate.add_argument("--replication", metavar="COLUMN", help="the column of run numbers")
     estimate.add_argument("--per", choices=["row", "column", "file"], help="or: what one run is")
+    estimate.add_argument(
+        "--horizon", choices=["terminating", "steady_state"], help="runs end naturally, or stand for the long run"
+    )
+    estimate.add_argument("--warmup", metavar="ROWS", help="delete this many observations from the start of each run")
+    estimate.add_argument("--warmup-time", metavar="TIME", help="or: keep the rows from this time on")
     estimate.add_argument("--scenario", metavar="COLUMN", action="append", help="analyse each value separately")
     estimate.add_argument("--time", metavar="COLUMN", help="the column that orders the rows")
     estimate.add_argument("--time-weighted", action="store_true", help="each value holds until the next row")
+    estimate.add_argument("--since", help="when the runs began")
+    estimate.add_argument("--initial", help="a time-weighted value before its first row (default: 0)")
     estimate.add_argument("--until", help="when the last time-weighted value ends")
     estimate.add_argument("--where", metavar="EXPRESSION", help="keep only these rows")
+    estimate.add_argument("--by", metavar="COLUMN", action="append", help="subgroups, each estimated from all runs")
+    estimate.add_argument("--window", metavar="WIDTH", help="group by the clock")
+    estimate.add_argument("--period", help="after which the windows repeat")
+    estimate.add_argument("--entity", metavar="COLUMN", action="append", help="the id, if an entity has several rows")
+    estimate.add_argument("--event", metavar="COLUMN", help="with --entity: each event becomes a column of times")
+    estimate.add_argument(
+        "--column",
+        metavar="NAME=EXPRESSION",
+        action="append",
+        default=[],
+        help="with --entity: an aggregate of its rows",
+    )
     estimate.add_argument("--missing", choices=["error", "drop"], help="what to do with rows that lack a number")
     estimate.add_argument("--crosscheck", action="store_true", help="require R's confirmation")
     estimate.add_argument("--strict", action="store_true", help="exit 1 on any warning")

@@ -2,18 +2,17 @@
 
 from argparse import Namespace
 from dataclasses import replace
-from functools import reduce
 from pathlib import Path
-from typing import Any
 
 from workbench.atomic import write_files
+from workbench.cli.flags import spec_of_flags
 from workbench.cli.main import FAILED, OK, complain
-from workbench.cli.shared import for_each_spec, given
+from workbench.cli.shared import for_each_spec
 from workbench.engine.study import Policy, run_study
-from workbench.errors import DataError, SpecError, counted, listing
+from workbench.errors import SpecError, counted
 from workbench.report.terminal import study_text
 from workbench.results import storage
-from workbench.results.study import StudyResult, all_crosschecks, analysis_title, unchecked
+from workbench.results.study import StudyResult, all_crosschecks, analysis_title, titled, unchecked
 from workbench.spec.load import load_spec
 from workbench.text import printable
 
@@ -27,7 +26,9 @@ def _folder(base: Path | None, spec: Path, arguments: Namespace) -> Path:
 
 def _exit_code(study: StudyResult, *, strict: bool, require_r: bool) -> int:
     problems = [f"{analysis_title(item)}: {item.error}" for item in study.analyses if item.error]
-    problems += [f"comparing {item.analysis}: {item.error}" for item in study.comparisons if item.error]
+    problems += [
+        f"comparing {titled(item.analysis, item.group)}: {item.error}" for item in study.comparisons if item.error
+    ]
     rows = [row for experiment in study.experiments for row in experiment.performances]
     problems += [f"the chain {row.chain} gave no results: {row.first_failure}" for row in rows if not row.measures]
     if any(check.status == "disagrees" for check in all_crosschecks(study)):
@@ -91,55 +92,10 @@ def verify(arguments: Namespace) -> int:
 
 
 def estimate(arguments: Namespace) -> int:
-    source = {"path": arguments.files} | given(
-        arguments, "replication", "scenario", "time", "until", "where", "missing"
-    )
-    if arguments.per and arguments.replication:
-        raise SpecError("Give --replication or --per, not both.")
-    source |= {"replication": {"per": arguments.per}} if arguments.per else {}
-    options = {}
-    for key, equals, text in (option.partition("=") for option in arguments.option):
-        from workbench.spec.yaml_text import parse_yaml
-
-        if not equals:
-            raise SpecError(f"--option {key}: write key=value, as in --option batches=30.")
-        options[key] = parse_yaml(text, f"--option {key}", (key,)).value
-    value = arguments.value or _only_column(source)
-    analysis = {
-        "source": "data",
-        "value": value,
-        "chain": [{arguments.method: options}],
-        "time_weighted": arguments.time_weighted,
-    }
-    analysis |= {"precision": {"relative": arguments.precision}} if arguments.precision else {}
-    spec = {"version": 1, "sources": {"data": source}, "analyses": {value: analysis}}
-    spec |= {"crosscheck": "require" if arguments.crosscheck else "off"}
-    spec |= {"confidence": arguments.confidence} if arguments.confidence else {}
-    try:
-        loaded = load_spec(spec)
-    except SpecError as error:
-        places = (
-            f"spec, analyses.{value}.chain[1].",
-            f"spec, analyses.{value}.chain[1]: ",
-            f"spec, analyses.{value}.",
-            "spec, sources.data.",
-            "spec, ",
-        )
-        raise SpecError(reduce(lambda text, place: text.replace(place, ""), places, str(error))) from None
+    loaded = spec_of_flags(arguments)
     study = run_study(loaded, Policy(plots=False, provenance=arguments.json)).study
     print(storage.to_json(study) if arguments.json else study_text(study, notes=True) + "\n", end="")
     return _exit_code(study, strict=arguments.strict, require_r=arguments.crosscheck)
-
-
-def _only_column(source: dict[str, Any]) -> str:
-    from workbench.cli.looking import read_table
-
-    table = read_table(source, lambda names: names[:1])
-    if len(table.columns) == 1:
-        return table.columns[0]
-    if table.find("value") or source.get("replication") == {"per": "column"}:
-        return "value"
-    raise DataError(f"{table.origin} has several columns. Choose one with --value: {listing(table.columns)}.")
 
 
 def report(arguments: Namespace) -> int:

@@ -9,7 +9,7 @@ import numpy as np
 
 from workbench.chain.links import Link
 from workbench.chain.runner import Outcome, native, run_chain
-from workbench.decisions.contrasts import Arm
+from workbench.decisions.contrasts import Pair
 from workbench.errors import AnalysisError
 from workbench.methods.fit import Fit, Transformed
 from workbench.numerics.arrays import Floats
@@ -48,9 +48,10 @@ def estimate_job(outcome: Outcome) -> Job:
     share = part.lengths.min() / outcome.given.lengths.min()
     if outcome.given.independent_rows:
         share = len(part.values) / len(outcome.given.values)
+    settings = replace(outcome.settings, plots=False, horizon=outcome.given.horizon)
     scaled = outcome.link.options.for_part(share)
     try:
-        (smaller,) = run_chain(part, [Link(outcome.link.step, scaled)], replace(outcome.settings, plots=False))
+        (smaller,) = run_chain(part, [Link(outcome.link.step, scaled)], settings)
     except AnalysisError as error:
         return Job(outcome.estimate.method, {}, {}, {}, skipped=f"The data are too large for R, and on a part: {error}")
     remark = (
@@ -96,7 +97,9 @@ def _job(outcome: Outcome, sample: Sample, transforms: Sequence[tuple[Link, Tran
             {"step": link.step.name, **done.tuning, **columns(link.options.expressions())} for link, done in transforms
         ],
     }
-    return Job("constant" if flat else step.name, data, native(tuning), _reported(fit), sample.n_used)
+    return Job(
+        "constant" if flat else fit.witness.routine or step.name, data, native(tuning), _reported(fit), sample.n_used
+    )
 
 
 def _reported(fit: Fit) -> dict[str, float]:
@@ -115,36 +118,26 @@ def _reported(fit: Fit) -> dict[str, float]:
     return dict(pair for name, value in figures.items() for pair in numbers(name, value))
 
 
-def comparison_job(
-    comparison: Comparison,
-    arms: Sequence[Arm],
-    units: Sequence[Floats | None],
-    pairs: Sequence[tuple[int, int]],
-    level: float,
-) -> Job:
-    """R gets each scenario's run or batch means, or else its estimate and standard error, which are checked apart."""
-    tuning: dict[str, Any] = {"measure": comparison.measure, "confidence": level, "paired": arms[0].matched is not None}
-    tuning |= {
-        "one": [one + 1 for one, _ in pairs[:MOST_CONTRASTS]],
-        "other": [other + 1 for _, other in pairs[:MOST_CONTRASTS]],
+def comparison_job(comparison: Comparison, pairs: Sequence[Pair], level: float) -> Job:
+    """R gets the runs or stretches behind each contrast, or else both sides' intervals, which are checked apart."""
+    contrasts, is_ratio = comparison.contrasts[:MOST_CONTRASTS], comparison.measure == "ratio"
+    evidence = [
+        pair.evidence(item.estimate if is_ratio else None, level) for pair, item in zip(pairs, contrasts, strict=False)
+    ]
+    vectors = [vector for item in evidence for vector in (item.one, item.other)]
+    data = {
+        "run": np.repeat(np.arange(1.0, len(vectors) + 1), list(map(len, vectors))),
+        "value": np.concatenate(vectors),
     }
-    present = [values for values in units if values is not None]
-    if len(present) == len(arms):
-        data = {
-            "run": np.repeat(np.arange(1.0, len(arms) + 1), list(map(len, present))),
-            "value": np.concatenate(present),
-        }
-    else:
-        data = dict(
-            zip(("value", "std_error", "df"), np.array([(a.estimate, a.std_error, a.df) for a in arms]).T, strict=True)
-        )
+    routines = [{"routine": item.routine, **item.tuning} for item in evidence]
+    tuning = {"measure": comparison.measure, "confidence": level, "contrasts": routines}
     reported = {
         f"{key}.{index}": getattr(item, key)
-        for index, item in enumerate(comparison.contrasts[:MOST_CONTRASTS], 1)
+        for index, item in enumerate(contrasts, 1)
         for key in ("estimate", "std_error", "lower", "upper")
     }
     remark = f"R checked the first {MOST_CONTRASTS} of {len(pairs):,} contrasts." if len(pairs) > MOST_CONTRASTS else ""
-    return Job("comparison", data, tuning, reported, remark=remark)
+    return Job("comparison", data, native(tuning), reported, remark=remark)
 
 
 def r_literal(value: Any) -> str:

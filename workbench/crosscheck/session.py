@@ -20,7 +20,7 @@ INSTALL_R = "sudo apt-get install r-base-dev " + " ".join(f"r-cran-{name}" for n
 INSTALL_RPY2 = "pip install rpy2==3.5.17 (the `r` extra), or 'rpy2>=3.6.7' for R 4.5 and later (`r-new`)"
 CALL_SECONDS, TOTAL_SECONDS = 60.0, 600.0
 # The names of numbers on the scale of the estimate, whose differences are judged against its standard error.
-LEVELS = "^(lower|upper|.*estimate)$"
+LEVELS = "^((textbook_)?(lower|upper)|.*estimate)$"
 # The names of numbers without a unit: p-values, and statistics that may well be near zero.
 UNITLESS = "_p$|^r_squared|^von_neumann|^relative_bias"
 Checked = tuple[tuple[Crosscheck, ...], tuple[SecondOpinion, ...]]

@@ -1,85 +1,184 @@
-"""Lining up the runs or batches of scenarios that share random numbers."""
+"""How two scenarios' estimates are set against each other: run by run, stretch by stretch, or as independent."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cache, cached_property
+from typing import Any
 
 import numpy as np
 
-from workbench.chain.runner import Case
-from workbench.decisions.contrasts import Arm
-from workbench.errors import AnalysisError
-from workbench.numerics.arrays import Floats, last_batches
-from workbench.numerics.sample import Sample
-from workbench.results.findings import Finding, note
+from workbench.chain.runner import Outcome
+from workbench.decisions.contrasts import Arms, MatchedOutcomes, MatchedSeries, MatchedUnits, Pair, Welch
+from workbench.methods.fit import Fit
+from workbench.numerics.arrays import Floats
+from workbench.numerics.intervals import Interval, mean_interval
+from workbench.numerics.memory import BLOCKS
+from workbench.numerics.scaling import standardise
+from workbench.numerics.series import running_sums
+from workbench.numerics.units import Units
 
-ENOUGH_RUNS = 10
-
-
-def arms_of(cases: Sequence[Case], shares_seeds: bool) -> tuple[list[Arm], list[Floats | None], list[Finding]]:
-    estimates = [case.outcomes[-1].estimate for case in cases]
-    if any(np.isinf(estimate.std_error) for estimate in estimates):
-        raise AnalysisError("A scenario's interval is unbounded, so it cannot be compared. Make more runs.")
-    arms = [Arm(estimate.estimate, estimate.std_error, estimate.df or 1e6) for estimate in estimates]
-    matched = _matched(cases)
-    if shares_seeds and matched is not None:
-        count = len(matched[0])
-        paired = [Arm(float(m.mean()), float(m.std(ddof=1) / np.sqrt(count)), count - 1, m) for m in matched]
-        what = "replications" if count <= cases[0].outcomes[-1].original.runs else "batches"
-        return (
-            paired,
-            list(matched),
-            [
-                note(
-                    "paired", f"Scenarios share random numbers, and are paired over the {count:,} {what} that all have."
-                )
-            ],
-        )
-    findings = []
-    if shares_seeds:
-        findings.append(note("unpaired", "These results cannot be paired, so they are compared as if independent."))
-    elif matched is not None and len(matched[0]) >= 8 and _move_together(matched):
-        message = (
-            "The scenarios' runs move together. If they share seeds, set `common_random_numbers: true` on the source."
-        )
-        findings.append(note("looks_paired", message))
-    fits = [case.outcomes[-1].fit for case in cases]
-    return arms, [fit.units.values if fit.by_runs and fit.averages_rows else None for fit in fits], findings
+ENOUGH_RUNS = 10  # with fewer, long runs are paired stretch by stretch
+FEWEST_BATCHES, MOST_BATCHES = 5, 20
+FEWEST_RUNS_TO_NOTICE = 8
+TOGETHER = 2.5  # standard errors of a correlation, above which runs seem to share seeds
+MOST_CORRELATION = 0.95  # that quantiles are credited with, since theirs is only roughly known
 
 
-def _matched(cases: Sequence[Case]) -> list[Floats] | None:
-    """Means that pair up: of the runs that all scenarios have, or of batches within those if they are few."""
-    outcomes = [case.outcomes[-1] for case in cases]
-    samples = [outcome.fit.sample for outcome in outcomes]
-    if not all(outcome.fit.averages_rows for outcome in outcomes) or any(s.row == "cycle" for s in samples):
+@dataclass(frozen=True)
+class Match:
+    """A pair, and what it rests on. `count` is 0 if it is not paired."""
+
+    pair: Pair
+    count: int = 0
+    unit: str = "replications"
+    partial: bool = False  # some runs have no partner, and are left out
+
+
+@dataclass(frozen=True)
+class Side:
+    """One scenario's part in comparisons."""
+
+    outcome: Outcome
+
+    @property
+    def fit(self) -> Fit:
+        return self.outcome.fit
+
+    @cached_property
+    def interval_at(self) -> Callable[[float], Interval]:
+        return cache(self.fit.interval_at)
+
+    @cached_property
+    def units(self) -> Units:
+        """Centred on the estimate."""
+        units = self.fit.units
+        if not self.fit.averages_rows:
+            units = replace(units, values=units.values + (self.fit.interval.estimate - units.values.mean()))
+        return units.with_empty(self.outcome.original.meaning.empty_runs)
+
+    @cached_property
+    def places(self) -> dict[Any, int]:
+        return {label: index for index, label in enumerate(self.units.labels)}
+
+    @property
+    def has_runs_as_units(self) -> bool:
+        sample = self.fit.sample
+        return sample.row == "observation" and sample.runs > 1 and (self.fit.by_runs or self.fit.averages_rows)
+
+
+def match(one: Side, other: Side, shares_seeds: bool) -> Match:
+    return (_matched(one, other) if shares_seeds else None) or Match(_independent(one, other))
+
+
+def _independent(one: Side, other: Side) -> Pair:
+    fits = one.fit, other.fit
+    if any(fit.skew is not None for fit in fits):
+        return Arms(one.interval_at, other.interval_at)
+    plain = all(fit.by_runs and fit.averages_rows for fit in fits)
+    return Welch(
+        one.fit.interval, other.fit.interval, (one.fit.units.values, other.fit.units.values) if plain else None
+    )
+
+
+def _matched(one: Side, other: Side) -> Match | None:
+    fits = one.fit, other.fit
+    leans = any(fit.skew is not None for fit in fits)
+    rows = {fit.sample.row for fit in fits}
+    means = all(fit.averages_rows for fit in fits)
+    if rows == {"batch"} and means and one.fit.sample.runs == other.fit.sample.runs:
+        return Match(MatchedUnits.of(one.units.values, other.units.values, leans), len(one.units), "batches")
+    if rows != {"observation"}:
         return None
-    if all(sample.row == "batch" for sample in samples):
-        return [sample.values for sample in samples] if len({sample.runs for sample in samples}) == 1 else None
-    single_runs = all(sample.runs == 1 for sample in samples)
-    labels = [[0] if single_runs else sample.run_labels for sample in samples]
-    places = [{label: index for index, label in enumerate(own)} for own in labels]
-    shared = [label for label in places[0] if all(label in other for other in places)]
-    chosen = [[own[label] for label in shared] for own in places]
-    # A few long runs would leave few degrees of freedom, so they are cut as finely as the slowest scenario allows.
-    batches = min(20, max(5, 1 + min(outcome.estimate.df or 20 for outcome in outcomes)))
-    by_runs = any(outcome.fit.replications or outcome.link.step.needs_runs for outcome in outcomes)
-    if not by_runs and 0 < len(shared) < ENOUGH_RUNS and (per_run := round(batches / len(shared))) > 1:
-        return _matched_batches(samples, chosen, per_run)
-    return [s.run_means()[own] for s, own in zip(samples, chosen, strict=True)] if len(shared) >= 2 else None
+    by_runs = any(side.fit.by_runs or side.outcome.link.step.needs_runs for side in (one, other))
+    if means and not by_runs and min(fit.sample.runs for fit in fits) < ENOUGH_RUNS:
+        return _matched_series(one, other, leans)
+    return _matched_runs(one, other, leans) if one.has_runs_as_units and other.has_runs_as_units else None
 
 
-def _matched_batches(samples: Sequence[Sample], chosen: Sequence[list[int]], per_run: int) -> list[Floats] | None:
-    """Runs are lined up at their ends, since their warm-ups may differ."""
-    weights = [sample.run_weights()[own] for sample, own in zip(samples, chosen, strict=True)]
-    commons, matched = np.min(weights, axis=0), []
-    for sample, own, weight in zip(samples, chosen, weights, strict=True):
-        runs = list(sample.as_series().split())
-        sizes = [round(len(runs[index]) * share) // per_run for index, share in zip(own, commons / weight, strict=True)]
-        if not min(sizes):
-            return None
-        means = [last_batches(runs[index], per_run, size).mean(axis=1) for index, size in zip(own, sizes, strict=True)]
-        matched.append(np.concatenate(means))
-    return matched
+def _matched_runs(one: Side, other: Side, leans: bool) -> Match | None:
+    shared = [label for label in one.places if label in other.places]
+    if len(shared) < 2:
+        return None
+    chosen = [np.array([side.places[label] for label in shared]) for side in (one, other)]
+    if not all(side.units.weights[own].any() for side, own in zip((one, other), chosen, strict=True)):
+        return None
+    first, second = (side.units.only(own).values for side, own in zip((one, other), chosen, strict=True))
+    partial = len(shared) < max(len(one.units), len(other.units))
+    fits, apart = (one.fit, other.fit), Arms(one.interval_at, other.interval_at)
+    if all(fit.exact_interval is None or fit.averages_rows for fit in fits):
+        outcomes = one.outcome.original.meaning.outcomes or np.unique([first, second])
+        if all(fit.discrete for fit in fits) and len(outcomes) == 2:
+            pair: Pair = MatchedOutcomes(first, second, abs(float(outcomes[1] - outcomes[0])), apart)
+        else:
+            pair = MatchedUnits.of(first, second, leans)
+        return Match(pair, len(shared), partial=partial)
+    # Quantiles keep their own intervals, and pairing only says how far their errors cancel.
+    if partial or len(shared) < ENOUGH_RUNS or any(fit.discrete for fit in fits):
+        return None
+    correlation = min(_correlation(first, second), MOST_CORRELATION)
+    return Match(replace(apart, correlation=correlation, paired=True), len(shared))
 
 
-def _move_together(matched: list[Floats]) -> bool:
-    first, second = (values - values.mean() for values in matched[:2])
-    return bool(first @ second * np.sqrt(len(first) - 1) > 2.5 * np.sqrt((first @ first) * (second @ second)))
+def _matched_series(one: Side, other: Side, leans: bool) -> Match | None:
+    """Runs are lined up from their starts, and a stretch that only one side kept adds its own error."""
+    stretches = [_stretches(side) for side in (one, other)]
+    labels = list(stretches[0] | stretches[1])
+    if not stretches[0].keys() & stretches[1].keys():
+        return None
+    rows = min(len(side.fit.sample.values) for side in (one, other))
+    # Textbook estimates get as many batches as the slower scenario allows.
+    batches = min(
+        MOST_BATCHES, max(FEWEST_BATCHES, 1 + min(side.fit.interval.df or MOST_BATCHES for side in (one, other)))
+    )
+    cells = min(BLOCKS, rows) if leans else batches
+    if rows < 2 * FEWEST_BATCHES:
+        return None
+    extents = [np.concatenate([side[label][0][[0, -1]] for side in stretches if label in side]) for label in labels]
+    total = sum(map(np.ptp, extents))
+    grids = [np.linspace(ends.min(), ends.max(), 1 + max(1, round(cells * np.ptp(ends) / total))) for ends in extents]
+
+    def errors(side: Side, own: dict[Any, tuple[Floats, Floats]]) -> Floats:
+        parts = [
+            np.diff(np.interp(grid, *own[label])) if label in own else np.zeros(len(grid) - 1)
+            for label, grid in zip(labels, grids, strict=True)
+        ]
+        sums = np.concatenate(parts)
+        return sums * len(sums) / side.fit.sample.run_weights().sum()
+
+    first, second = errors(one, stretches[0]), errors(other, stretches[1])
+    ends = [side.fit.interval for side in (one, other)]
+    if not leans:
+        ends = [
+            replace(end, std_error=mean_interval(own, 0.5).std_error)
+            for end, own in zip(ends, (first, second), strict=True)
+        ]
+    return Match(MatchedSeries(ends[0], ends[1], first, second, None if leans else len(first)), len(first), "stretches")
+
+
+def _stretches(side: Side) -> dict[Any, tuple[Floats, Floats]]:
+    """For each run: positions in it, and the running total of its deviations from the estimate at each."""
+    kept, original = side.fit.sample, side.outcome.original
+    lengths = dict(zip(original.run_labels, original.lengths, strict=True))
+    found = {}
+    for label, start, stop in zip(kept.run_labels, kept.bounds[:-1], kept.bounds[1:], strict=True):
+        deviations = kept.values[start:stop] - side.fit.interval.estimate
+        if kept.durations is None or kept.times is None:
+            positions = np.arange(lengths[label] - len(deviations), lengths[label] + 1.0)
+        else:
+            positions = kept.times[start] + running_sums(kept.durations[start:stop])
+            deviations *= kept.durations[start:stop]
+        found[None if original.runs == 1 else label] = positions, running_sums(deviations)
+    return found
+
+
+def _correlation(first: Floats, second: Floats) -> float:
+    (first, _), (second, _) = standardise(first), standardise(second)
+    return float(first @ second / (np.sqrt((first @ first) * (second @ second)) or 1))
+
+
+def move_together(one: Side, other: Side) -> bool:
+    found = _matched(one, other)
+    if found is None or not isinstance(found.pair, MatchedUnits) or found.count < FEWEST_RUNS_TO_NOTICE:
+        return False
+    return _correlation(found.pair.first, found.pair.second) * math.sqrt(found.count - 1) > TOGETHER

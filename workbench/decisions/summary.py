@@ -15,7 +15,7 @@ def scenario_names(scenarios: Sequence[dict[str, Any]], most: int = 4) -> str:
 
 
 def summary(result: Comparison, analysis: PlannedAnalysis, keys: Compare) -> str:
-    label, unit = analysis.keys.label or analysis.value, f" {analysis.keys.unit}".rstrip()
+    label, unit = analysis.subject, f" {analysis.unit}".rstrip()
     label = f"{label[0].lower()}{label[1:]}" if label[1:2].islower() else label
     sure = f"With {percent(result.confidence)} confidence"
     sentences = []
@@ -29,14 +29,18 @@ def summary(result: Comparison, analysis: PlannedAnalysis, keys: Compare) -> str
                 f"{scenario_names(leaders)}. More simulation may separate them."
             )
     clear = [item for item in result.contrasts if item.distinct]
-    if not clear:
+    ruled_out = any(not standing.could_be_best for standing in result.standings)
+    if not clear and ruled_out:
+        # Naming the best takes fewer and one-sided bounds, so it can be settled before any size of difference is.
+        sentences.append("How large the differences are is still uncertain.")
+    elif not clear:
         sentences.append(f"The data show no clear difference in {label}; that does not prove there is none.")
     elif len(result.contrasts) <= 3:
         sentences += [_effect(item, result.measure, label, unit) for item in clear]
         unclear = [
             f"{scenario_names([c.scenario])} and {scenario_names([c.reference])}"
             for c in result.contrasts
-            if not c.distinct
+            if not c.distinct and not _separated(c, result)
         ]
         sentences += [f"There is no clear difference between {', or between '.join(unclear)}."] if unclear else []
     else:
@@ -55,3 +59,11 @@ def _effect(item: Contrast, measure: str, label: str, unit: str) -> str:
     low, high = sorted(map(abs, (item.lower, item.upper)))
     size, side = to_precision(abs(item.estimate), item.std_error), "higher" if item.estimate > 0 else "lower"
     return f"With {one}, {label} is {size}{unit} {side} than with {other} ({span(low, high, item.std_error)})."
+
+
+def _separated(item: Contrast, result: Comparison) -> bool:
+    """Whether the standings keep one of the two as a candidate for the best, and rule the other out."""
+    own = [
+        standing.could_be_best for standing in result.standings if standing.scenario in (item.scenario, item.reference)
+    ]
+    return len(set(own)) > 1

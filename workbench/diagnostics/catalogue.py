@@ -51,6 +51,57 @@ SHAPING = (
         "needs_time_weights", "The value looks like a state recorded at irregular times.", "Set `time_weighted: true`."
     ),
     Kind("identical_runs", "Some runs repeat each other value for value.", "Give every run its own seed."),
+    Kind(
+        "lost_rows",
+        "Rows without a value could move the answer, as patients still waiting at the end do.",
+        "Run on until everyone is served, or keep only early arrivals with `where`.",
+    ),
+    Kind(
+        "emptied_runs",
+        "The source's `where` leaves some runs without rows, so they vanish.",
+        "Move `where` to the analysis.",
+    ),
+    Kind(
+        "runs_without_value",
+        "Some runs have no rows in this group, so a mean or a maximum is over the others.",
+        always_shown=True,
+    ),
+    Kind(
+        "group_of_runs",
+        "A group of `by` or `where` holds whole runs, and the others count as zero.",
+        "Use `scenario` or `where` on the source.",
+    ),
+    Kind(
+        "late_start", "Runs' first rows come at different times, and the time before them is left out.", "Set `since`."
+    ),
+    Kind(
+        "initial_value",
+        "Before its first row a value is taken as 0, although it would not be 0 at rest.",
+        "Set `initial`.",
+    ),
+    Kind(
+        "held_through_gap",
+        "A state is held on through rows that were filtered out or missing.",
+        "Use `window`, or mean(x, where=test).",
+    ),
+    Kind(
+        "still_active",
+        "Rows of active() without an end count until the run is over.",
+        "If they gave up, give the time at which they left.",
+        always_shown=True,
+    ),
+    Kind("lacking_event", "Some entities never have an event that the spec uses.", always_shown=True),
+    Kind(
+        "repeated_event",
+        "Some entities have an event twice, and the first counts. It is a warning if most do.",
+        "Check `id` and `replication`, or choose the time under `columns`.",
+        always_shown=True,
+    ),
+    Kind(
+        "partial_entities",
+        "An entity's aggregate passes over rows that lack the value.",
+        "Confirm it with `where=`, or filter those entities out.",
+    ),
 )
 ESTIMATING = (
     Kind(
@@ -74,7 +125,7 @@ ESTIMATING = (
     Kind(
         "not_normal",
         "Run or batch means are not normal. It is a warning if their skew misleads a symmetric interval.",
-        "Use more runs, longer batches, or `auto`.",
+        "Set `interval: adjusted`, or use more runs or longer batches.",
         cured_by="either",
     ),
     Kind(
@@ -141,10 +192,48 @@ ESTIMATING = (
         always_shown=True,
     ),
     Kind("precision_unknown", "The interval is unbounded, so what the precision needs is unknown.", "Make more runs."),
+    Kind(
+        "undeclared_horizon",
+        "Deleting a warm-up changed the answer. It is a warning, unless the cut is a small part of long runs.",
+        "Set `horizon`.",
+        always_shown=True,
+    ),
+    Kind(
+        "runs_too_short",
+        "Each run ends before it settles, so their mean is biased however many there are.",
+        "Make each run longer, or set `horizon: terminating`.",
+        cured_by="length",
+    ),
+    Kind("long_memory", "The variance keeps growing with the batch size.", "Make 20 or more independent runs."),
+    Kind(
+        "dominant_event", "One rare peak makes up most of the variance.", "Simulate 4 times as much.", cured_by="either"
+    ),
+    Kind("binomial", "Each run gave a yes or a no, so the interval is binomial."),
+    Kind(
+        "repeated_value",
+        "The value is the same on every row of a run, and runs differ in their number of rows.",
+        "Use `first(...)`, which counts each run once.",
+    ),
+    Kind(
+        "separate_estimates",
+        "A quantile and then a mean in one chain are two estimates from the same rows.",
+        "For the mean of each run's quantile, use `value: quantile(x, p)`.",
+        always_shown=True,
+    ),
 )
 COMPARING = (
     Kind("paired", "Scenarios were paired by their common random numbers."),
-    Kind("unpaired", "The results cannot be paired, and were compared as if independent."),
+    Kind(
+        "unpaired",
+        "Pairing was asked for, but the results were compared as if independent.",
+        "Give the runs the same labels or seeds in every scenario.",
+        always_shown=True,
+    ),
+    Kind(
+        "partly_paired",
+        "Some runs have no partner, so a contrast is over fewer runs than the estimates are.",
+        always_shown=True,
+    ),
     Kind(
         "looks_paired",
         "The runs of different scenarios move together.",

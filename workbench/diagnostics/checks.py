@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from workbench.expressions.syntax import as_name
 from workbench.numerics.arrays import Floats
 from workbench.numerics.hypotheses import von_neumann
 from workbench.numerics.sample import Sample
@@ -11,6 +12,7 @@ from workbench.results.findings import Finding, note, warning
 
 # Skewness of the overall mean at which a 95% t interval misses on one side about twice as often as it should.
 HARMFUL_SKEWNESS = 0.3
+DOMINATED_SKEWNESS = 0.75  # of the mean; it cannot pass 1, which a single outlier gives
 TEST_LEVEL = 0.01  # of tests that run on every result, so that few sound ones are doubted
 FEWEST_RUNS_FOR_SKEW = 10
 # Two runs count as twins if a glimpse of them matches, and has more changes than chance could repeat.
@@ -31,7 +33,7 @@ def shape_findings(means: Floats, p_value: float | None, what: str, remedy: str)
     side = "above" if skew > 0 else "below"
     message = (
         f"The means of the {what} are strongly skewed (skewness {skew:.1f}, normality p = {p_value:.2g}), so the true "
-        f"mean lies {side} this interval more often than it should. {remedy}"
+        f"mean lies {side} this interval more often than it should. Set `interval: adjusted` on this step, or {remedy}"
     )
     return [warning("not_normal", message)]
 
@@ -44,6 +46,32 @@ def few_events(events: int, what: str) -> list[Finding]:
         f"Simulate at least {int(np.ceil(2 * FEWEST_EVENTS / max(events, 1)))} times as much."
     )
     return [warning("few_events", message)]
+
+
+def dominated(skew: float) -> list[Finding]:
+    if abs(skew) <= DOMINATED_SKEWNESS:
+        return []
+    message = "One rare peak makes up most of the variance, so larger ones may be unseen. Simulate 4 times as much."
+    return [warning("dominant_event", message)]
+
+
+def repeated_value(sample: Sample) -> list[Finding]:
+    """A run's result that is written on each of its rows, and so weighs as much as the run has rows."""
+    if sample.runs == 1 or sample.independent_rows or sample.durations is not None:
+        return []
+    firsts, lengths = sample.values[sample.bounds[:-1]], sample.lengths
+    if not np.ptp(lengths) or (firsts != sample.values[sample.bounds[1:] - 1]).any():
+        return []
+    # A test or a count that merely stays at its usual value in every run is not a run's result.
+    if not np.ptp(firsts) or (np.repeat(firsts, lengths) != sample.values).any():
+        return []
+    name = sample.meaning.name
+    message = (
+        f"`{name}` is the same on every row of a run, so runs with more rows weigh more: its mean is "
+        f"{sample.pooled_mean():.4g} over rows, but {firsts.mean():.4g} over runs. If it is a result of the run, use "
+        f"`value: first({as_name(name)})`."
+    )
+    return [warning("repeated_value", message)]
 
 
 def unusual(values: Floats) -> np.ndarray | None:

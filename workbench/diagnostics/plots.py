@@ -1,6 +1,7 @@
 """The numbers behind the figures that several methods share. Each holds a few hundred points at most."""
 
 import math
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -139,3 +140,9 @@ def cut_plot(sample: Sample, kept: Sample, observations: int, mean: float | None
     if kept.durations is not None and kept.times is not None and observations:
         return trace_plot(sample, cut=float(kept.times[kept.bounds[:-1]].mean()), mean=mean)
     return trace_plot(sample, cut=observations, mean=mean)
+
+
+def profile_plot(sample: Sample, mean: float) -> Plot:
+    """The trace of runs that end naturally, which need not be level."""
+    caption = "How the output moves through a run, averaged over runs. All of it counts."
+    return replace(trace_plot(sample, mean=mean, on_clock=True), title="Course of a run", caption=caption)

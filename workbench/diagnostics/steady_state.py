@@ -6,13 +6,13 @@ from dataclasses import replace
 import numpy as np
 
 from workbench.diagnostics.checks import few_events, unusual
+from workbench.diagnostics.starts import MATERIAL_BIAS, faint_transient, leftover_transient, short_runs
 from workbench.numerics.arrays import Floats, last_batches
 from workbench.numerics.distributions import f_tail
-from workbench.numerics.hypotheses import zero_mean_p
 from workbench.numerics.memory import Blocks, end_to_end
+from workbench.numerics.power_law import power_law_exponent
 from workbench.numerics.sample import Sample
 from workbench.numerics.scaling import standardise
-from workbench.numerics.series import running_sums
 from workbench.numerics.transient import MANY_RUNS, choose_cut
 from workbench.results.findings import Finding, warning
 
@@ -21,13 +21,9 @@ FEWEST_MEMORIES = 50
 FEWEST_SLOW_MEMORIES = 15  # of the longest memory found, which is measured less well
 REACHES_PER_BATCH = 2
 LONGEST_SHARE = 0.3  # of a single run that may be warm-up
-MATERIAL_BIAS = 0.5  # standard errors, which lower the coverage of a 95% interval to 92%
 SEGMENTS = 16
 DISAGREEMENT_LEVEL = 0.001
 WITHIN_ALLOWANCE = 1.2  # for correlation between segments that the measured memory does not show
-START_SHARES = (0.1, 0.5)
-START_LEVEL = 0.002
-FEWEST_RUNS_TO_TEST = 3
 # A long series with this few independent observations may be a random walk.
 _WANDERING_OBSERVATIONS, _LONG_SERIES = 10, 100
 _ROUNDING = 1e-20  # of a sum of squares of standardised values
@@ -40,17 +36,31 @@ def judge(series: Sample, blocks: Blocks, std_error: float) -> list[Finding]:
     """The reasons, if any, not to trust an interval from these series. `blocks` are of all runs, end to end."""
     findings = _events(series, blocks)
     if series.runs == 1:
-        return findings + (_trend(_segments(Sample.of_runs([blocks.means]))) or _too_short(blocks, 1))
+        doubts = _trend(_segments(Sample.of_runs([blocks.means]))) or _too_short(blocks, 1) or _long_memory(blocks)
+        return findings + (doubts or faint_transient(series, 0, std_error, blocks))
     centred = series.values - np.repeat(series.run_means(), series.lengths)
     within = Blocks.of(end_to_end(replace(series, values=centred)))
     memory = within.memory * within.size
     # Only runs much longer than their memory can show by themselves how far their means should differ.
     if series.lengths.min() >= max(SEGMENTS, FEWEST_SLOW_MEMORIES * memory):
         segments = _segments(series)
-        drift = _trend(segments) or _disagreement(series, segments, memory)
+        drift = _trend(segments) or _disagreement(series, segments, memory) or faint_transient(series, 0, std_error)
     else:
-        drift = leftover_transient(series, std_error)
-    return findings + (drift or (_too_short(blocks, series.runs) if series.runs < MANY_RUNS else []))
+        drift = leftover_transient(series, std_error) or short_runs(series)
+    if drift or series.runs >= MANY_RUNS:
+        return findings + drift
+    return findings + (_too_short(blocks, series.runs) or _long_memory(blocks))
+
+
+def _long_memory(blocks: Blocks) -> list[Finding]:
+    exponent = power_law_exponent(blocks.means)
+    if exponent is None:
+        return []
+    message = (
+        f"The variance keeps growing with the batch size, as under long memory (Hurst exponent about "
+        f"{(1 + exponent) / 2:.2f}), so the interval is too narrow. Make {MANY_RUNS} or more independent runs instead."
+    )
+    return [warning("long_memory", message)]
 
 
 def _segments(series: Sample) -> Floats:
@@ -89,8 +99,8 @@ def _trend(segments: Floats) -> list[Finding]:
         return []
     message = (
         f"The output keeps {'rising' if position @ curve > 0 else 'falling'} through the run, so it shows no steady "
-        "state. Check that the model is stable (are arrivals below capacity?), run much longer, or use `replications` "
-        "if it ends naturally."
+        "state. Check that the model is stable (are arrivals below capacity?), run much longer, or make several "
+        "runs and set `horizon: terminating` if they end naturally."
     )
     return [warning("no_steady_state", message)]
 
@@ -107,7 +117,7 @@ def _disagreement(series: Sample, segments: Floats, memory: float) -> list[Findi
     message = (
         f"The runs disagree: their means, from {run_means.min():.4g} to {run_means.max():.4g}, differ by more than "
         "their own variation explains. Check that they have the same settings, and run longer. If each run is meant "
-        "to have its own level, use `replications`."
+        "to have its own level, set `horizon: terminating`."
     )
     return [warning("runs_disagree", message)]
 
@@ -153,26 +163,3 @@ def _undeleted_transient(series: Sample, blocks: Blocks, std_error: float) -> li
         f"{shift:+.2g}. Put `warmup: {{rule: auto}}` before this step."
     )
     return [warning("warmup_too_short", message)]
-
-
-def leftover_transient(kept: Sample, std_error: float) -> list[Finding]:
-    """Compare the first tenth and the first half of each run with the rest of it, by paired t tests."""
-    series = kept.as_series()
-    if series.runs < FEWEST_RUNS_TO_TEST or series.lengths.min() * min(START_SHARES) < 1:
-        return []
-    standard, scaling = standardise(series.values)
-    sums = running_sums(standard)
-    first, last = series.bounds[:-1], series.bounds[1:]
-    for share in START_SHARES:
-        middle = first + (share * series.lengths).astype(int)
-        early = (sums[middle] - sums[first]) / (middle - first)
-        late = (sums[last] - sums[middle]) / (last - middle)
-        bias = scaling.spread(share * (early - late).mean())
-        p_value = zero_mean_p(early - late)
-        if p_value < START_LEVEL and abs(bias) > MATERIAL_BIAS * std_error:
-            message = (
-                f"The first {share:.0%} of what is kept still differs from the rest (p = {p_value:.2g}), which moves "
-                f"the estimate by about {bias:+.2g}. Delete a longer warm-up, or run longer."
-            )
-            return [warning("warmup_too_short", message)]
-    return []

@@ -1,42 +1,68 @@
-"""One analysis on one table: a case for each scenario in it."""
+"""The analyses of one table: a case for each scenario and group in it."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
-from workbench.chain.links import expressions_of
+from workbench.chain.links import Chain
 from workbench.chain.runner import Case, Settings, run_chain
 from workbench.errors import AnalysisError, DataError
 from workbench.readers.table import Table
 from workbench.results.findings import Finding
-from workbench.shaping.samples import Request, prepare
+from workbench.shaping.dataset import Dataset
+from workbench.shaping.request import Prepared, Request, Unusable
+from workbench.shaping.samples import samples_of
 from workbench.spec.keys import Shaping
 from workbench.spec.load import PlannedAnalysis
 
 
 def request_of(analysis: PlannedAnalysis) -> Request:
-    return Request(analysis.value, expressions_of(analysis.chain), analysis.keys.time_weighted)
+    return Request.of(analysis.value, analysis.chain, analysis.keys)
 
 
 def analyse(
     table: Table,
     shaping: Shaping,
-    analysis: PlannedAnalysis,
-    settings: Settings,
+    analyses: Sequence[PlannedAnalysis],
+    settings: Callable[[PlannedAnalysis], Settings],
     scenario: dict[str, Any],
-    findings: Sequence[Finding] = (),
-) -> list[Case]:
+    findings: Callable[[PlannedAnalysis], Sequence[Finding]] = lambda _: (),
+) -> Iterator[tuple[PlannedAnalysis, Case]]:
     """A failure is kept in its case, so that it does not stop the others."""
-    try:
-        samples = prepare(table, shaping, request_of(analysis))
-    except DataError as error:
-        return [Case(scenario, error=error)]
-    cases = []
-    for prepared in samples:
-        case = Case(scenario | prepared.scenario)
+    dataset = None
+    for analysis in analyses:
         try:
-            for outcome in run_chain(prepared.sample, analysis.chain, settings, [*prepared.findings, *findings]):
-                case.outcomes.append(outcome)
-        except AnalysisError as error:
-            case.error = AnalysisError(f"{table.origin}: {error}")
-        cases.append(case)
-    return cases
+            dataset = dataset or _shared_dataset(table, shaping, analyses)
+            request = request_of(analysis)
+            found = samples_of(dataset or Dataset(table, shaping, [request]), request)
+        except DataError as error:
+            yield analysis, Case(scenario, error=error)
+            continue
+        for item in found:
+            case = Case(scenario | item.scenario, group=item.group)
+            if isinstance(item, Unusable):
+                case.error = item.error
+            else:
+                _run(case, item, analysis.chain, settings(analysis), findings(analysis), table.origin)
+            yield analysis, case
+
+
+def _shared_dataset(table: Table, shaping: Shaping, analyses: Sequence[PlannedAnalysis]) -> Dataset | None:
+    """None if it fails for entities, where the columns of one analysis may be to blame."""
+    try:
+        return Dataset(table, shaping, list(map(request_of, analyses)))
+    except DataError:
+        if shaping.entities and len(analyses) > 1:
+            return None
+        raise
+
+
+def _run(
+    case: Case, prepared: Prepared, chain: Chain, settings: Settings, findings: Sequence[Finding], origin: str
+) -> None:
+    try:
+        for outcome in run_chain(
+            prepared.sample, prepared.steps_left(chain), settings, [*prepared.findings, *findings]
+        ):
+            case.outcomes.append(outcome)
+    except AnalysisError as error:
+        case.error = AnalysisError(f"{origin}: {error}")

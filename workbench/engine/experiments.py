@@ -5,7 +5,6 @@ from pathlib import Path
 
 import numpy as np
 
-from workbench.chain.links import expressions_of
 from workbench.chain.runner import Outcome, Settings, run_chain
 from workbench.diagnostics.plots import layer
 from workbench.errors import AnalysisError, DataError
@@ -14,9 +13,18 @@ from workbench.numerics.arrays import Floats
 from workbench.readers.table import Table
 from workbench.results.plots import Plot
 from workbench.results.study import ExperimentResult, Measure, Performance
-from workbench.shaping.samples import Request, prepare
+from workbench.shaping.dataset import Dataset
+from workbench.shaping.request import Request
+from workbench.shaping.samples import all_usable, samples_of
 from workbench.simulation.executors import Executor
-from workbench.simulation.simulator import Effort, built_in_table, replication_seeds, stable_key, user_table
+from workbench.simulation.simulator import (
+    Effort,
+    built_in_table,
+    replication_seeds,
+    stable_key,
+    user_table,
+    with_parameters,
+)
 from workbench.spec.keys import Experiment, Source
 from workbench.spec.load import PlannedExperiment, Spec, grid, model_parameters
 from workbench.workers import Failure
@@ -58,17 +66,19 @@ def run_trials(
 ) -> list[list[Trial]]:
     """For each macroreplication, what each chain gives on the same data. This runs in a worker."""
     keys = experiment.keys
-    others = list(dict.fromkeys(text for chain in experiment.chains.values() for text in expressions_of(chain)))
+    requests = [Request.of(keys.value, chain, keys) for chain in experiment.chains.values()]
     rows = []
     for trial in trials:
         key = (stable_key(keys.source, "experiment"), trial)
         table = _table(source, keys.source, folder, seed, key)
-        (prepared,) = prepare(table, source, Request(keys.value, others, keys.time_weighted))
-        settings = Settings(confidence, stable_key(seed, key))
+        dataset = Dataset(table, source, requests)
+        samples = {request: all_usable(samples_of(dataset, request))[0] for request in dict.fromkeys(requests)}
+        settings = Settings(confidence, stable_key(seed, key), horizon=keys.horizon or source.horizon)
         row: list[Trial] = []
-        for chain in experiment.chains.values():
+        for chain, request in zip(experiment.chains.values(), requests, strict=True):
+            prepared = samples[request]
             try:
-                *_, last = run_chain(prepared.sample, chain, settings)
+                *_, last = run_chain(prepared.sample, prepared.steps_left(chain), settings, prepared.findings)
                 row.append(_numbers(last))
             except AnalysisError as error:
                 row.append(str(error))
@@ -80,7 +90,7 @@ def _table(source: Source, name: str, folder: Path, seed: int, key: tuple[int, .
     ((_, parameters),) = grid(model_parameters(source))
     effort = Effort(source.replications or 1, source.length)
     if not source.runs_code:
-        return built_in_table(source, name, parameters, seed, key, effort)
+        return with_parameters(built_in_table(source, name, parameters, seed, key, effort), parameters)
     from workbench.simulation.user_code import replicate
 
     parameters |= {} if source.length is None else {"length": source.length}
@@ -90,7 +100,7 @@ def _table(source: Source, name: str, folder: Path, seed: int, key: tuple[int, .
             outputs.append(replicate(source, folder, parameters, own_seed))
         except DataError as error:
             raise DataError(f"the model failed with seed {own_seed}: {error}") from None
-    return user_table(name, seeds, outputs)
+    return with_parameters(user_table(name, seeds, outputs), parameters)
 
 
 def _numbers(outcome: Outcome) -> tuple[float, ...]:

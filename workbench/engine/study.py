@@ -5,7 +5,7 @@ import platform
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, closing
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
 from workbench.chain.runner import Case, Outcome, Settings
@@ -13,11 +13,13 @@ from workbench.engine.cases import analyse, request_of
 from workbench.errors import DataError, SpecError, WorkbenchError
 from workbench.readers.files import DataFile, find_files
 from workbench.readers.formats import read_files
+from workbench.readers.in_memory import as_table
+from workbench.readers.table import Table
 from workbench.results.crosschecks import Crosscheck, SecondOpinion
 from workbench.results.digits import percent
 from workbench.results.findings import Finding, note, warnings_first
 from workbench.results.study import AnalysisResult, Comparison, StudyResult, titled
-from workbench.shaping.samples import wanted_columns
+from workbench.shaping.request import wanted_columns
 from workbench.spec.load import PlannedAnalysis, Spec, precision_of
 from workbench.version import __version__
 
@@ -26,6 +28,9 @@ if TYPE_CHECKING:
     from workbench.crosscheck.session import RSession
     from workbench.simulation.executors import Executor
     from workbench.simulation.simulator import Effort
+
+
+_MOST_ERRORS = 10
 
 
 @dataclass(frozen=True)
@@ -96,8 +101,10 @@ class _Study:
                 to_compare[analysis.name] += [case] if analysis.keys.compare is not None else []
                 errors.append(case.error)
         if errors and all(isinstance(error, DataError) for error in errors):
-            raise DataError("\n".join(dict.fromkeys(map(str, errors))))
-        comparisons = [self._comparison(a, to_compare[a.name]) for a in spec.analyses if a.keys.compare is not None]
+            raise DataError("\n".join(list(dict.fromkeys(map(str, errors)))[:_MOST_ERRORS]))
+        comparisons = [
+            self._comparison(item, cases) for item in spec.analyses for cases in _by_group(to_compare[item.name])
+        ]
         experiments = []
         for experiment in spec.experiments:
             from workbench.engine.experiments import run_experiment
@@ -117,7 +124,8 @@ class _Study:
         confidence = self._confidence(analysis)
         if analysis.name in self.family and len(self.family) > 1:
             confidence = 1 - (1 - confidence) / len(self.family)
-        return Settings(confidence, self.spec.header.seed, analysis.keys.precision, plots)
+        horizon = analysis.keys.horizon or self.spec.sources[analysis.keys.source].horizon
+        return Settings(confidence, self.spec.header.seed, analysis.keys.precision, plots, horizon)
 
     def _family_note(self, analysis: PlannedAnalysis) -> list[Finding]:
         if analysis.name not in self.family or len(self.family) < 2:
@@ -131,19 +139,23 @@ class _Study:
     def _cases(self, name: str, analyses: Sequence[PlannedAnalysis]) -> Iterator[tuple[PlannedAnalysis, Case]]:
         source = self.spec.sources[name]
         try:
-            if source.path is None:
+            if source.simulated:
                 yield from self._simulated(name, analyses)
                 return
-            self.files[name] = find_files(source.path, self.spec.folder)
-            table = read_files(self.files[name], source, wanted_columns(source, list(map(request_of, analyses))))
+            table = self._table(name, analyses)
         except DataError as error:
             yield from ((analysis, Case({}, error=error)) for analysis in analyses)
             return
-        for analysis in analyses:
-            settings = self._settings(analysis, self.policy.plots)
-            yield from (
-                (analysis, case) for case in analyse(table, source, analysis, settings, {}, self._family_note(analysis))
-            )
+        yield from analyse(
+            table, source, analyses, partial(self._settings, plots=self.policy.plots), {}, self._family_note
+        )
+
+    def _table(self, name: str, analyses: Sequence[PlannedAnalysis]) -> Table:
+        source = self.spec.sources[name]
+        if source.path is None:
+            return as_table(source.data.content, "The data" if name == "data" else f'The data of source "{name}"')
+        self.files[name] = find_files(source.path, self.spec.folder)
+        return read_files(self.files[name], source, wanted_columns(source, list(map(request_of, analyses))))
 
     def _simulated(self, name: str, analyses: Sequence[PlannedAnalysis]) -> Iterator[tuple[PlannedAnalysis, Case]]:
         from workbench.simulation.sequential import grow
@@ -156,7 +168,7 @@ class _Study:
         def judge(index: int, effort: "Effort") -> list[Case]:
             table = simulator.table(index, effort)
             precise = [analysis for analysis in analyses if precision_of(analysis)]
-            return [case for item in precise for case in analyse(table, source, item, self._settings(item, False), {})]
+            return [case for _, case in analyse(table, source, precise, partial(self._settings, plots=False), {})]
 
         for index, (effort, verdicts) in grow(simulator, judge).items():
             scenario = simulator.points[index][0]
@@ -165,19 +177,25 @@ class _Study:
             except WorkbenchError as error:
                 yield from ((analysis, Case(scenario, error=error)) for analysis in analyses)
                 continue
-            for analysis in analyses:
-                findings = [*self._family_note(analysis), *(verdicts if precision_of(analysis) else ())]
-                settings = self._settings(analysis, self.policy.plots)
-                yield from ((analysis, case) for case in analyse(table, source, analysis, settings, scenario, findings))
+            settings = partial(self._settings, plots=self.policy.plots)
+            yield from analyse(table, source, analyses, settings, scenario, partial(self._notes, stopping=verdicts))
+
+    def _notes(self, analysis: PlannedAnalysis, stopping: Sequence[Finding]) -> list[Finding]:
+        return [*self._family_note(analysis), *(stopping if precision_of(analysis) else ())]
 
     def _result(self, analysis: PlannedAnalysis, case: Case) -> AnalysisResult:
-        keys = analysis.keys
-        listed = analysis.name != analysis.declared_name
-        label = (f"{keys.label}: {analysis.value}" if listed else keys.label) if keys.label else analysis.name
         error = str(case.error) if case.error else None
         estimates = tuple(outcome.estimate for outcome in case.outcomes)
         return AnalysisResult(
-            analysis.name, case.scenario, estimates, error, label, keys.unit, keys.source, analysis.value
+            analysis.name,
+            case.scenario,
+            estimates,
+            error,
+            analysis.label,
+            analysis.unit,
+            analysis.keys.source,
+            analysis.value,
+            case.group,
         )
 
     def _checked(self, analysis: PlannedAnalysis, case: Case, outcome: Outcome) -> Outcome:
@@ -186,7 +204,7 @@ class _Study:
         from workbench.crosscheck.jobs import estimate_job
 
         estimate = outcome.estimate
-        title = f"{titled(analysis.name, case.scenario)}: {estimate.method}"
+        title = f"{titled(analysis.name, case.scenario | case.group)}: {estimate.method}"
         checks, opinions, findings = self._ask_r(title, estimate_job(outcome), estimate.findings)
         return replace(
             outcome, estimate=replace(estimate, crosschecks=checks, second_opinions=opinions, findings=findings)
@@ -200,8 +218,10 @@ class _Study:
         done = compare(analysis, cases, shares_seeds, self._confidence(analysis))
         if done.comparison.error:
             return done.comparison
-        job = comparison_job(done.comparison, done.arms, done.units, done.pairs, done.level)
-        checks, _, findings = self._ask_r(f"{analysis.name}: comparison", job, done.comparison.findings)
+        job = comparison_job(done.comparison, done.pairs, done.level)
+        checks, _, findings = self._ask_r(
+            f"{titled(analysis.name, done.comparison.group)}: comparison", job, done.comparison.findings
+        )
         return replace(done.comparison, crosschecks=checks, findings=findings)
 
     def _ask_r(
@@ -234,3 +254,14 @@ class _Study:
                 if os.access(file.path, os.R_OK)
             ],
         }
+
+
+def _by_group(cases: Sequence[Case]) -> list[list[Case]]:
+    """The scenarios of each group. One that failed before it had groups counts in all, and a lone one in none."""
+    groups: dict[tuple[Any, ...], list[Case]] = {}
+    for case in cases:
+        groups.setdefault(tuple(case.group.items()), []).append(case)
+    if len(groups) == 1:
+        return list(groups.values())
+    failed = groups.pop((), [])
+    return [own + failed for own in groups.values() if len(own + failed) > 1] or list(groups.values())[:1]

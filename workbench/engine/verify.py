@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from workbench.results.digits import scenario_text
-from workbench.results.study import StudyResult, analysis_title
+from workbench.results.study import StudyResult, analysis_title, titled
 
 Facts = dict[str, tuple[Any, float]]  # by name: the value, and the size against which a change is judged
 
@@ -61,12 +61,13 @@ def _facts(study: StudyResult) -> Iterator[tuple[str, Facts]]:
     for comparison in study.comparisons:
         for item in comparison.contrasts:
             yield (
-                f"{comparison.analysis}, {scenario_text(item.scenario)} against {scenario_text(item.reference)}",
+                f"{titled(comparison.analysis, comparison.group)}, {scenario_text(item.scenario)} against "
+                f"{scenario_text(item.reference)}",
                 interval(item),
             )
         for standing in comparison.standings:
             yield (
-                f"{comparison.analysis}, standing of {scenario_text(standing.scenario)}",
+                f"{titled(comparison.analysis, comparison.group)}, standing of {scenario_text(standing.scenario)}",
                 {"could_be_best": (standing.could_be_best, 0)},
             )
     for experiment in study.experiments:

@@ -9,7 +9,8 @@ import numpy as np
 import polars as pl
 
 from workbench.errors import DataError
-from workbench.expressions.syntax import Call, Constant, Name, Node, parse
+from workbench.expressions.syntax import parse
+from workbench.expressions.tree import Call, Constant, Name, Node, as_text, rewritten
 
 # What the expression needs a column to be, so that its supplier can convert it or say which cell will not do.
 Need = Literal["number", "truth", "any"]
@@ -61,6 +62,14 @@ def evaluate(node: Node, lookup: Lookup, rows: int, need: Need) -> pl.Series:
     return result if len(result) == rows else result.new_from_index(0, rows)
 
 
+def evaluate_terms(node: Node, terms: Mapping[Node, pl.Series], lookup: Lookup, rows: int, need: Need) -> pl.Series:
+    """Likewise, where some of its parts have been worked out already."""
+    names = {term: f"\0{index}" for index, term in enumerate(terms)}
+    known = {names[term]: column for term, column in terms.items()}
+    simpler = rewritten(node, lambda part: Name(names[part]) if part in names else None)
+    return evaluate(simpler, lambda name, need: known[name] if name in known else lookup(name, need), rows, need)
+
+
 def as_function(text: str) -> Callable[[Mapping[str, np.ndarray]], np.ndarray]:
     """An expression as a function of named arrays of equal length."""
     node = parse(text)
@@ -80,6 +89,10 @@ def _value(node: Node, lookup: Lookup, need: Need) -> pl.Series:
             result = lookup(name, need)
         case Call():
             result = _call(node, lookup, need)
+        case _:
+            raise DataError(
+                f"{as_text(node)} has no value in a single row. It can only stand in an analysis's `value`."
+            )
     if need == "any":
         return result
     if result.dtype == pl.String:

@@ -1,15 +1,29 @@
 """Text to a tree that holds only what the language allows."""
 
 import ast
-import math
 import re
 import warnings
-from dataclasses import dataclass
+from collections.abc import Mapping
 from functools import lru_cache
-from typing import Any
+from itertools import islice
 
 from workbench import limits
 from workbench.errors import SpecError, suggest
+from workbench.expressions.tree import (
+    ALWAYS,
+    Active,
+    Aggregate,
+    Call,
+    Constant,
+    Name,
+    Node,
+    as_text,
+    names_in,
+    nesting_fault,
+    rewritten,
+    spans_rows,
+    walk,
+)
 
 # Name: (fewest arguments, most arguments)
 FUNCTIONS = {
@@ -22,6 +36,8 @@ FUNCTIONS = {
     "startswith": (2, 2),
     "endswith": (2, 2),
 }
+AGGREGATES = ("count", "sum", "mean", "min", "max", "first", "last", "median", "quantile", "sd", "any", "all")
+_STATES = ("active",)
 _OPERATORS: dict[type, str] = {
     ast.Add: "+",
     ast.Sub: "-",
@@ -52,27 +68,6 @@ _HINTS: dict[type, str] = {
 _QUOTED = re.compile(r""""(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*'|`([^`]*)`""")
 
 
-@dataclass(frozen=True)
-class Constant:
-    value: float | str | bool
-
-
-@dataclass(frozen=True)
-class Name:
-    name: str
-
-
-@dataclass(frozen=True)
-class Call:
-    """An operator or a function, with its arguments."""
-
-    function: str
-    arguments: tuple["Node", ...]
-
-
-Node = Constant | Name | Call
-
-
 @lru_cache(maxsize=512)
 def parse(text: str) -> Node:
     if len(text) > limits.EXPRESSION_CHARACTERS:
@@ -95,20 +90,16 @@ def parse(text: str) -> Node:
             tree = ast.parse(_QUOTED.sub(stand_in, text).replace("\n", " ").strip(), mode="eval")
         if "#" in _QUOTED.sub("", text):
             raise SyntaxError  # Python would drop the rest as a comment
-        return _convert(tree.body, quoted_names, 0)
+        node = _convert(tree.body, quoted_names, 0)
+        if fault := nesting_fault(node):
+            raise SpecError(fault)
+        return node
     except (SyntaxError, ValueError, OverflowError, RecursionError, MemoryError) as error:
         lone_equals = re.search(r"(?<![=!<>])=(?!=)", _QUOTED.sub("", text))
         hint = "Write == to compare." if lone_equals else "Put backticks around a column name with spaces or signs."
         raise SpecError(f'"{text}" is not a valid expression. {hint}') from error
     except SpecError as error:
         raise SpecError(f'In "{text}": {error}') from None
-
-
-def names_in(node: Node) -> list[str]:
-    """The column names that an expression mentions, in order."""
-    if isinstance(node, Call):
-        return list(dict.fromkeys(name for argument in node.arguments for name in names_in(argument)))
-    return [node.name] if isinstance(node, Name) else []
 
 
 def _convert(node: ast.AST, quoted_names: dict[str, str], depth: int) -> Node:
@@ -153,15 +144,41 @@ def _convert(node: ast.AST, quoted_names: dict[str, str], depth: int) -> Node:
                 raise SpecError("a comparison inside a chained comparison is not allowed. Use `and` or `derive`.")
             parts = tuple(map(compare, lefts, node.ops, node.comparators))
             return parts[0] if len(parts) == 1 else Call("and", parts)
+        case ast.Call(func=ast.Name(id=name)) if name in _STATES or (
+            name in AGGREGATES and (name not in FUNCTIONS or len(node.args) < 2)
+        ):
+            if [keyword.arg for keyword in node.keywords] not in ([], ["where"]):
+                raise SpecError(f"the only keyword of {name}() is `where`, as in count(where=wait > 0).")
+            test = call("and", *(keyword.value for keyword in node.keywords)).arguments or (ALWAYS,)
+            return _over_rows(name, call(name, *node.args).arguments, test[0])
         case ast.Call(func=ast.Name(id=name), keywords=[]):
             if name not in FUNCTIONS:
-                raise SpecError(f'there is no function "{name}". {suggest(name, FUNCTIONS, most=20)}')
+                raise SpecError(
+                    f'there is no function "{name}". {suggest(name, [*FUNCTIONS, *AGGREGATES, *_STATES], most=40)}'
+                )
             fewest, most = FUNCTIONS[name]
             if not fewest <= len(node.args) <= most:
                 expected = str(fewest) if fewest == most else f"{fewest} to {most}"
                 raise SpecError(f"{name}() takes {expected} argument(s), not {len(node.args)}.")
             return call(name, *node.args)
     raise _refusal(node)
+
+
+def _over_rows(name: str, arguments: tuple[Node, ...], test: Node) -> Node:
+    match name, arguments:
+        case "active", (start, end):
+            return Active(start, end, test)
+        case "active", _:
+            raise SpecError("active() takes a start and an end, as in active(arrival, start).")
+        case "quantile", (argument, Constant(value=float() as level)) if 0 <= level <= 1:
+            return Aggregate(name, argument, test, level)
+        case "quantile", _:
+            raise SpecError("quantile() takes a value and a number from 0 to 1, as in quantile(wait, 0.9).")
+        case "count", ():
+            return Aggregate(name, ALWAYS, test)
+        case _, (argument,):
+            return Aggregate(name, argument, test, 0.5 if name == "median" else None)
+    raise SpecError(f"{name}() takes one argument, as in {name}(wait), and perhaps where=test.")
 
 
 def _symbol(operator: ast.AST) -> str:
@@ -175,10 +192,35 @@ def _refusal(node: ast.AST) -> SpecError:
     return SpecError(f"this is not part of the expression language. {_HINTS.get(type(node), allowed)}")
 
 
-def as_tree(node: Node, names: list[str]) -> dict[str, Any]:
-    """An expression as data, with each name as its place in `names`, so that R can walk it and see no user's text."""
-    if isinstance(node, Call):
-        return {"call": node.function, "arguments": [as_tree(argument, names) for argument in node.arguments]}
-    if isinstance(node, Name):
-        return {"mean": names.index(node.name) + 1}
-    return {"number": math.nan if isinstance(node.value, str) else float(node.value)}
+def as_name(text: str) -> str:
+    """A column or an expression, written so that it can stand inside another expression."""
+    return text if parsed_or_none(text) else f"`{text}`"
+
+
+def parsed_or_none(text: str) -> Node | None:
+    """None for text that is no expression, and so may be a column with an odd name."""
+    try:
+        return parse(text)
+    except SpecError:
+        return None
+
+
+def expanded(node: Node, derive: Mapping[str, str]) -> Node:
+    """With each derived name that holds an aggregate or `active` written out."""
+    spanning: dict[str, Node] = {}
+
+    def written_out(part: Node) -> Node | None:
+        return spanning.get(part.name) if isinstance(part, Name) else None
+
+    for place, (name, text) in enumerate(derive.items()):
+        own = rewritten(parse(text), written_out)
+        if spans_rows(own):
+            if later := [used for used in names_in(own) if used in list(derive)[place:]]:
+                raise SpecError(f'`derive` uses "{later[0]}" in an aggregate and then defines it anew. Rename one.')
+            if len(list(islice(walk(own), limits.EXPRESSION_CHARACTERS + 1))) > limits.EXPRESSION_CHARACTERS:
+                raise SpecError(f'"{name}" is too long once its derived aggregates are written out. Simplify it.')
+            spanning[name] = own
+    result = rewritten(node, written_out)
+    if fault := nesting_fault(result):
+        raise SpecError(f'In "{as_text(node)}": {fault}')
+    return result

@@ -7,7 +7,7 @@ from typing import Any, ClassVar, Literal, NamedTuple, Self
 
 from workbench.methods.citations import Citation
 from workbench.options import Precision, Strict, option
-from workbench.results.estimate import Estimate
+from workbench.results.estimate import Estimate, Horizon
 
 Details = Mapping[str, Any]
 _SHORTEST_SCALED = 16  # enough for every weight function, so that scaling down causes no refusal
@@ -24,11 +24,15 @@ class Options(Strict):
 
     def arguments(self) -> dict[str, Any]:
         """The keyword arguments of the step's function."""
-        return {key: value for key, value in self if key != "precision"}
+        return {key: value for key, value in self if key not in ("precision", "interval")}
 
     def deleted(self) -> int:
         """The observations that the step itself deletes from each run."""
         return 0
+
+    def subject(self, value: str) -> str | None:
+        """What is estimated, in words, where that is not the mean of the value."""
+        return None
 
     def needs_observations(self) -> bool:
         """Whether these options read within runs, even if the step need not."""
@@ -47,6 +51,12 @@ class Options(Strict):
 
 class EstimatorOptions(Options):
     precision: Precision | None = option(None, "Report how much more simulation this half-width needs.")
+
+
+class TextbookOptions(EstimatorOptions):
+    interval: Literal["textbook", "adjusted"] = option(
+        "textbook", "`adjusted` keeps the estimate, and leans the interval with the skew of the output."
+    )
 
 
 class SideEstimate(NamedTuple):
@@ -75,6 +85,10 @@ class Presenter:
         """What is estimated, where that is not the mean of the value."""
         return ""
 
+    def description(self, details: Details) -> str:
+        """How the estimate was made, where the step's own description and citations do not apply."""
+        return ""
+
     def sentences(self, details: Details) -> list[str]:
         """What was done to the data, for the paragraph on method."""
         return []
@@ -100,6 +114,8 @@ class Step:
     description: str = ""  # for the methods paragraph of a report
     cites: tuple[Citation, ...] = ()
     estimates: Literal["mean", "quantile", "other"] | None = "mean"  # None for a transform
+    horizon: Horizon | None = "steady_state"  # what the step implies, if the spec does not say
+    any_horizon: bool = False  # also works on runs that end naturally
     needs_runs: bool = False  # cannot work on a single run
     needs_observations: bool = False  # cannot follow a transform that leaves rows
     takes_run_results: bool = False  # despite `needs_observations`, works on one row for each run

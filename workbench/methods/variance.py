@@ -9,6 +9,7 @@ from workbench.diagnostics.checks import no_variation
 from workbench.diagnostics.plots import series_plots, trace_plot
 from workbench.diagnostics.steady_state import series_findings
 from workbench.errors import require
+from workbench.methods.adjusting import series_skew
 from workbench.methods.fit import Fit, Plots, VarianceParameter
 from workbench.numerics.arrays import Floats
 from workbench.numerics.distributions import chi_square_quantile
@@ -69,6 +70,7 @@ def fit_mean(
         findings=[*variance.findings, *doubts, *verdicts],
         plots=plots,
         averages_rows=True,
+        measure_skew=None if sample.independent_rows else lambda: series_skew(series, blocks),
         variance_parameter=parameter,
     )
 

@@ -58,3 +58,7 @@ def f_quantile(share: float, numerator_df: float, denominator_df: float) -> floa
 
 def chi_square_quantile(share: float, df: float) -> float:
     return float(_special().chdtri(df, 1 - share))
+
+
+def beta_quantile(share: float, first: float, second: float) -> float:
+    return float(_special().betaincinv(first, second, share))

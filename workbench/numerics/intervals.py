@@ -1,12 +1,12 @@
 """Intervals from an estimate and its standard error: symmetric, leaning with the skew, or Fieller's."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from workbench.numerics.arrays import Floats
-from workbench.numerics.distributions import t_critical
+from workbench.numerics.distributions import beta_quantile, t_critical
 from workbench.numerics.scaling import standardise
 
 # The lean's two constants were chosen by simulation, on the processes of benchmarks/processes.py.
@@ -39,17 +39,35 @@ def mean_interval(values: Floats, confidence: float) -> Interval:
     return t_interval(scaling.centre, std_error, len(values) - 1, confidence)
 
 
-def leaning_interval(mean: float, std_error: float, df: float, skew: float, confidence: float) -> Interval:
-    """Arms of t/(1 - a) and t/(1 + 0.3a) standard errors, with a = |skew| t/2 capped, and the long one on skew's side.
+def lean(skew: float, critical: float) -> tuple[float, float]:
+    """The factors of the lower and upper arm: 1/(1 - a) on skew's side and 1/(1 + 0.3a) on the other.
 
-    Skewed output that happens to run low also looks steady, so a symmetric interval misses mostly on one side.
+    Here a = |skew| t/2, capped. Skewed output that happens to run low also looks steady, so a symmetric interval misses
+    mostly on one side.
     """
-    critical = t_critical(confidence, df)
     stretch = min(abs(skew) * critical / 2, MOST_STRETCH)
-    long = critical * std_error / (1 - stretch)
-    short = critical * std_error / (1 + SHORT_ARM_SHARE * stretch)
-    below, above = (short, long) if skew > 0 else (long, short)
-    return Interval(mean, std_error, mean - below, mean + above, df)
+    long, short = 1 / (1 - stretch), 1 / (1 + SHORT_ARM_SHARE * stretch)
+    return (short, long) if skew > 0 else (long, short)
+
+
+def leaned(interval: Interval, skew: float, confidence: float) -> Interval:
+    if not skew:
+        return interval
+    below, above = interval.arms
+    down, up = lean(skew, t_critical(confidence, interval.df or math.inf))
+    return replace(interval, lower=interval.estimate - down * below, upper=interval.estimate + up * above)
+
+
+def leaning_interval(mean: float, std_error: float, df: float, skew: float, confidence: float) -> Interval:
+    return leaned(t_interval(mean, std_error, df, confidence), skew, confidence)
+
+
+def binomial_interval(successes: int, count: int, confidence: float) -> Interval:
+    """Clopper and Pearson's (1934), which covers at least as often as it says."""
+    share, tail = successes / count, (1 - confidence) / 2
+    lower = beta_quantile(tail, successes, count - successes + 1) if successes else 0.0
+    upper = beta_quantile(1 - tail, successes + 1, count - successes) if successes < count else 1.0
+    return Interval(share, math.sqrt(share * (1 - share) / (count - 1)), lower, upper, None)
 
 
 def fieller_bounds(

@@ -2,11 +2,13 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from workbench.numerics.memory import Blocks
+from workbench.numerics.memory import Blocks, run_order
 from workbench.numerics.overlapping import jackknifed_overlapping, overlapping_variance
+from workbench.numerics.sample import Sample
 from workbench.numerics.series import skewness, window_means
 
 # All chosen by simulation, on the processes of benchmarks/processes.py.
@@ -50,3 +52,12 @@ class LongRunTuning:
     def skew(self, blocks: Blocks) -> float:
         """The skewness of the overall mean, scaled from that of moving averages, before the allowance."""
         return skewness(window_means(blocks.means, self.skew_window)) * math.sqrt(self.skew_window / len(blocks.means))
+
+    def skew_details(self, series: Sample, blocks: Blocks) -> dict[str, Any]:
+        """How the skew was measured, counted in observations."""
+        return {
+            "block_size": blocks.size,
+            "skewness_window": self.skew_window * blocks.size,
+            "skewness_allowance": self.skew_allowance,
+            **({"run_order": [index + 1 for index in run_order(series)]} if series.runs > 1 else {}),
+        }

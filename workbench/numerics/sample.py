@@ -7,8 +7,22 @@ from typing import Any, Literal
 
 import numpy as np
 
-from workbench.numerics.arrays import Floats, Ints, bounds_of
+from workbench.numerics.arrays import Floats, Ints, Mask, bounds_of, bounds_where
 from workbench.numerics.scaling import standardise
+
+
+@dataclass(frozen=True)
+class Meaning:
+    """What shaping knows of the values that their numbers do not show."""
+
+    name: str = "value"  # as the user wrote it
+    row: str = "row"  # what one row is about
+    outcomes: tuple[float, float] | None = None  # the no and the yes, if the value is a test
+    lost_share: float = 0.0  # of the rows, dropped as missing
+    lost_shift: float = 0.0  # how far those could move the mean
+    warmup: str = ""  # what shaping deleted, in words
+    lost_runs: Sequence[Any] = ()  # labels of the runs whose every value is missing
+    empty_runs: Sequence[Any] = ()  # labels of the runs that have no such rows
 
 
 @dataclass(frozen=True)
@@ -18,7 +32,8 @@ class Sample:
     `columns` holds the other quantities that steps ask for, under the text of their expressions. `durations` is set
     when values are time-weighted. After `batch` or `cycles` every row is a run of its own, `row` says what it is, and
     `observations` counts the observations behind the rows. `labels` name the runs, so that they can be paired with
-    another scenario's; without them, runs go by their position.
+    another scenario's; without them, runs go by their position. `horizon` is what the format or model implies, until a
+    chain settles it for each estimator.
     """
 
     values: Floats
@@ -30,7 +45,10 @@ class Sample:
     cycle_lengths: Floats | None = None
     observations: int | None = None
     n_deleted: int = 0
+    skew_allowance: float = 1.0  # for batches, which show less skew than the process has
     labels: Sequence[Any] | None = None
+    horizon: Literal["terminating", "steady_state"] | None = None
+    meaning: Meaning = field(default_factory=Meaning)
 
     @classmethod
     def of_runs(cls, runs: Sequence[Floats]) -> "Sample":
@@ -51,6 +69,11 @@ class Sample:
     @property
     def independent_rows(self) -> bool:
         return self.runs == len(self.values)
+
+    @property
+    def whole_runs(self) -> bool:
+        """Whether these are the observations of runs that end naturally, so that only the runs are independent."""
+        return self.horizon == "terminating" and not self.independent_rows
 
     @property
     def run_labels(self) -> Sequence[Any]:
@@ -85,6 +108,24 @@ class Sample:
         means, scaling = standardise(self.run_means())
         return scaling.level(np.average(means, weights=self.run_weights()))
 
+    def linearised_runs(self, column: Floats | None = None) -> Floats:
+        """For the mean over all rows or time, r = Σ w y/Σ w: each run counts as r + (y - r) w/mean(w)."""
+        means, scaling = standardise(self.run_means(column))
+        weights = self.run_weights()
+        centre = np.average(means, weights=weights)
+        return scaling.levels(centre + (means - centre) * weights / weights.mean())
+
+    def as_run_rows(self) -> "Sample":
+        """One row for each run, such that the plain mean of each quantity is its mean over all rows."""
+        return Sample(
+            self.linearised_runs(),
+            np.arange(self.runs + 1),
+            {name: self.linearised_runs(column) for name, column in self.columns.items()},
+            observations=self.n_used,
+            n_deleted=self.n_deleted,
+            labels=self.labels,
+        )
+
     def keep(self, starts: Ints, stops: Ints | None = None) -> "Sample":
         """Rows `starts[i]` to `stops[i]` of each run i. The others count as deleted."""
         stops = self.lengths if stops is None else stops
@@ -102,6 +143,10 @@ class Sample:
         rows = np.arange(bounds[-1]) + np.repeat(self.bounds[chosen] - bounds[:-1], lengths)
         labels = [self.run_labels[index] for index in chosen]
         return replace(self.take(rows, bounds), labels=labels, n_deleted=self.n_deleted + len(self.values) - len(rows))
+
+    def where(self, passes: Mask) -> "Sample":
+        """Only these rows. That may leave runs empty, which only shaping can work with."""
+        return self if passes.all() else self.take(np.flatnonzero(passes), bounds_where(self.bounds, passes))
 
     def take(self, rows: slice | Ints, bounds: Ints) -> "Sample":
         def part(column: Floats | None) -> Floats | None:
@@ -141,6 +186,7 @@ class Sample:
             observations=self.n_used,
             n_deleted=self.n_deleted,
             labels=self.labels,
+            horizon=self.horizon,
         )
 
 

@@ -1,5 +1,6 @@
 """Rules that find where the initial transient ends."""
 
+import math
 from collections.abc import Callable
 
 import numpy as np
@@ -20,6 +21,8 @@ SMOOTHING_WIDTHS = (1, 4, 16, 64)  # in blocks
 FEWEST_WINDOWS = 16  # that a curve must hold for a width to be tried
 FEWEST_BLOCKS = 8
 MARGIN_PER_BLOCK = 0.003
+CUT_FACTOR, CUT_FACTOR_PER_LOG_RUN = 2, 0.33  # for many runs; chosen by simulation on queues
+LONGEST_CUT = 0.75  # of a run
 _AT_THE_MEAN = 1e-9  # of standardised values
 
 
@@ -42,6 +45,21 @@ def choose_cut(series: Sample, rule: str) -> tuple[int, int]:
         own_cuts = sorted(map(_cautious_cut, curves))
         cut = max(cut, own_cuts[(len(curves) - 1) // 2])
     return cut * size, length
+
+
+def lengthened_cut(cut: int, length: int, runs: int) -> int:
+    """More runs narrow the interval but not the bias, so with many the cut goes beyond what the eye can see."""
+    if runs < MANY_RUNS:
+        return cut
+    factor = CUT_FACTOR + CUT_FACTOR_PER_LOG_RUN * math.log(runs / MANY_RUNS)
+    return max(cut, int(min(factor * cut, LONGEST_CUT * length)))
+
+
+def average_curve(series: Sample, length: int) -> tuple[Floats, int]:
+    """Block means of the first `length` values, averaged over runs, and the size of a block."""
+    size = block_size_for(length)
+    count = length // size
+    return np.mean([run[: count * size].reshape(count, size).mean(axis=1) for run in series.split()], axis=0), size
 
 
 def _cautious_cut(curve: Floats) -> int:

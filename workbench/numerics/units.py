@@ -6,9 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from workbench.numerics.arrays import Floats
+from workbench.numerics.arrays import Floats, Ints
 from workbench.numerics.sample import Sample
-from workbench.numerics.scaling import standardise
 from workbench.numerics.series import skew_of_mean
 
 
@@ -30,13 +29,28 @@ class Units:
 
     @classmethod
     def of_runs(cls, sample: Sample) -> "Units":
-        """For the mean over all rows or time, r = Σ w y/Σ w: each run counts as r + (y - r) w/mean(w)."""
+        """For the mean over all rows or time."""
         if sample.independent_rows:
             return cls.equal(sample.values, sample.labels)
-        means, scaling = standardise(sample.run_means())
-        weights = sample.run_weights()
-        centre = np.average(means, weights=weights)
-        return cls(sample.run_labels, weights, scaling.levels(centre + (means - centre) * weights / weights.mean()))
+        return cls(sample.run_labels, sample.run_weights(), sample.linearised_runs())
+
+    def only(self, chosen: Ints) -> "Units":
+        """What these alone would have given. Their mean is exact for a mean, plain or weighted."""
+        if len(chosen) == len(self) and (np.diff(chosen) > 0).all():
+            return self
+        centre, weights = self.values.mean(), self.weights[chosen]
+        totals = (self.values[chosen] - centre) * self.weights.mean()
+        shift = totals.sum() / weights.sum()
+        values = centre + shift + (totals - shift * weights) / weights.mean()
+        return Units([self.labels[index] for index in chosen], weights, values)
+
+    def with_empty(self, labels: Sequence[Any]) -> "Units":
+        """With runs that have no rows: they weigh nothing, and leave the mean as it is."""
+        if not labels:
+            return self
+        nothing, centre = np.zeros(len(labels)), self.values.mean()
+        deviations = (self.values - centre) * (1 + len(labels) / len(self))
+        return Units([*self.labels, *labels], np.append(self.weights, nothing), centre + np.append(deviations, nothing))
 
     def __len__(self) -> int:
         return len(self.values)

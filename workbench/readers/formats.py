@@ -21,6 +21,7 @@ from workbench.readers.base import File
 from workbench.readers.files import DataFile
 from workbench.readers.simulators import is_ns3
 from workbench.readers.table import Table, Wanted, joined
+from workbench.results.estimate import Horizon
 from workbench.results.findings import note
 from workbench.spec.keys import Reading
 from workbench.text import LEGACY, detect_encoding
@@ -36,6 +37,7 @@ class Format:
     name: str
     reader: str
     recognises: Callable[[File], object]
+    horizon: Horizon | None = None  # what such output implies
 
 
 def _starts(*marks: bytes) -> Callable[[File], bool]:
@@ -63,12 +65,13 @@ FORMATS = (
     Format(
         "jaamsim", "simulators:read_jaamsim", _has(r"\AScenario\tReplication\t|^this\.SimTime|^##### (RUN|SCENARIO) ")
     ),
-    Format("cmdstan", "simulators:read_cmdstan", _has(r"^#\s*stan_version_major")),
-    Format("xvg", "simulators:read_xvg", _has(r"^@\s*(TYPE|title|xaxis|s0 legend)")),
+    Format("cmdstan", "simulators:read_cmdstan", _has(r"^#\s*stan_version_major"), "steady_state"),
+    Format("xvg", "simulators:read_xvg", _has(r"^@\s*(TYPE|title|xaxis|s0 legend)"), "steady_state"),
     Format(
         "lammps",
         "simulators:read_lammps",
         _has(r"\ALAMMPS \(|\A# (Time|Chunk)-averaged data|\A# Fix print|^Per MPI rank memory|^Loop time of "),
+        "steady_state",
     ),
     Format("ns3", "simulators:read_ns3", lambda file: is_ns3(file.head)),
     Format("delimited", "delimited:read", lambda file: True),
@@ -133,7 +136,8 @@ def _read(path: Path, name: str, options: Reading, encoding: str, start: bytes, 
     guessed = encoding == LEGACY and not options.encoding
     message = f"{name} is not UTF-8, so it was read as Windows-1252. If names look wrong, set `encoding`."
     findings = [*table.findings, *([note("encoding", message)] if guessed else [])]
-    return replace(table, findings=findings, detected={"encoding": encoding, **table.detected})
+    detected = {"encoding": encoding, **table.detected}
+    return replace(table, findings=findings, detected=detected, horizon=table.horizon or format.horizon)
 
 
 @contextmanager

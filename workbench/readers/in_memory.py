@@ -20,6 +20,13 @@ def is_table(data: Any) -> bool:
     )
 
 
+def holds_truths(data: Any) -> bool:
+    """Whether one run, or a list of runs, is of true and false alone."""
+    if isinstance(data, list | tuple):
+        return bool(data) and all(map(holds_truths, data))
+    return isinstance(data, bool) or str(getattr(data, "dtype", "")) in ("bool", "Boolean")
+
+
 def as_runs(data: Any) -> list[Floats]:
     """One run, or a list of runs. The rows of a 2-D array are runs."""
     if isinstance(data, str | bytes) or hasattr(data, "__fspath__") or not hasattr(data, "__iter__"):
@@ -62,7 +69,7 @@ def require_finite(runs: list[Floats]) -> None:
             raise DataError(f"{name} values too large to add up. Rescale them.")
         raise DataError(
             f"{name} {counted(len(bad), 'NaN or infinite value')}; the first is {run[bad[0]]} at index {bad[0]}. "
-            'Remove them, or pass missing="drop".'
+            'Pass missing="drop" to leave them out, which biases the estimate if they stand for something unfinished.'
         )
 
 
@@ -79,7 +86,8 @@ def as_table(data: Any, origin: str) -> "Table":
     if not is_table(data):
         runs = as_runs(data)
         parts = np.cumsum([0, *map(len, runs[:-1])]).tolist()
-        return Table(pl.DataFrame({"value": np.concatenate(runs)}), origin, "table", parts=parts)
+        values = np.concatenate(runs).astype(bool if holds_truths(data) else float, copy=False)
+        return Table(pl.DataFrame({"value": values}), origin, "table", parts=parts)
     if hasattr(data, "items"):
         pairs = list(data.items())
     else:

@@ -10,6 +10,7 @@ from itertools import accumulate
 import polars as pl
 
 from workbench.errors import DataError, listing
+from workbench.results.estimate import Horizon
 from workbench.results.findings import Finding
 
 # Given a file's column names, the ones that are needed. Readers of large files may leave out the rest.
@@ -32,6 +33,10 @@ class Table:
     time: str | None = None
     scenario: Sequence[str] = ()
     signal: Sequence[str] = ()
+    horizon: Horizon | None = None
+    row: str = "row"  # what one row is about
+    events: Sequence[str] = ()  # columns that hold the time of an event, and are missing if it never happened
+    timestamps: Sequence[str] = ()  # numeric columns that count seconds since 1970
     aliases: Mapping[str, str] = field(default_factory=dict)
     findings: Sequence[Finding] = ()
     detected: Mapping[str, str] = field(default_factory=dict)

@@ -34,6 +34,7 @@ class Answer:
     status: Status
     advice: str
     checked: str
+    estimand: str = ""
 
 
 @dataclass(frozen=True)

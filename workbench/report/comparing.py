@@ -2,10 +2,11 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import Any
 
 from workbench.report.blocks import Block, Figure, Figures, Heading, Paragraph, Row, Table
-from workbench.report.wording import Keys, factor_names, label_of, levels, unit_of
+from workbench.report.wording import Keys, factor_names, label_of, levels, place_of, unit_of
 from workbench.results.digits import percent, scenario_text, span, to_precision
 from workbench.results.plots import Layer, Plot
 from workbench.results.study import AnalysisResult, Comparison
@@ -16,23 +17,53 @@ MOST_TABLE_ROWS = 200
 
 
 def blocks(
-    group: Sequence[AnalysisResult], comparison: Comparison | None, files: Keys, fragments: Keys
+    group: Sequence[AnalysisResult], comparisons: Sequence[Comparison], files: Keys, fragments: Keys
 ) -> Iterator[Block]:
     done = [analysis for analysis in group if analysis.headline]
     if len(done) < 2:
         return
-    name, quantity = group[0].name, label_of(group[0]) + unit_of(group[0])
-    plots = [_response_plot(done, quantity) or _scenario_forest(done, quantity)]
-    compared = comparison is not None and not comparison.error
-    if comparison and compared:
-        plots.append(_contrast_forest(comparison, unit_of(group[0])))
-    yield Heading(f"{label_of(group[0])} across scenarios")
-    yield Figures([Figure(files.new([name, plot.title]), plot) for plot in plots])
-    if not comparison or not compared:
-        return
+    first, compared = group[0], [comparison for comparison in comparisons if not comparison.error]
+    plots = [chart(done)] + [_contrast_forest(item, unit_of(first)) for item in compared if len(compared) == 1]
+    yield Heading(f"{label_of(first)} across {'groups' if first.group else 'scenarios'}")
+    yield Figures([Figure(files.new([first.name, plot.title]), plot) for plot in plots])
+    for comparison in compared:
+        yield from _tables(comparison, factor_names(done[0].scenario), fragments)
+
+
+def chart(done: Sequence[AnalysisResult]) -> Plot:
+    """The estimates of one analysis, in the form that suits its scenarios and groups."""
+    quantity = label_of(done[0]) + unit_of(done[0])
+    return _profile(done, quantity) or _response_plot(done, quantity) or _scenario_forest(done, quantity)
+
+
+def _profile(done: Sequence[AnalysisResult], quantity: str) -> Plot | None:
+    """Through the windows, with a line and a band for each scenario and subgroup."""
+    if not all(type(item.group.get("window")) in (int, float) for item in done):
+        return None
+    lines = _lines(done, "window")
+    layers = []
+    for label, items in list(lines.items())[:MOST_LINES]:
+        ranges = _ranges([item.group["window"] for item in items], [item.headline for item in items], label)
+        layers.append(replace(ranges, kind="profile"))
+    caption = "Each window's estimate, with a band that holds for each window on its own."
+    caption += f" The first {MOST_LINES} of {len(lines):,} lines are shown." * (len(lines) > MOST_LINES)
+    return Plot("Profile", "Start of the window", quantity, caption, tuple(layers))
+
+
+def _lines(done: Sequence[AnalysisResult], factor: str) -> dict[str, list[AnalysisResult]]:
+    """For each setting of the other factors, its results in order of this one."""
+    lines: dict[str, list[AnalysisResult]] = {}
+    for item in done:
+        lines.setdefault(scenario_text({k: v for k, v in place_of(item).items() if k != factor}), []).append(item)
+    return {label: sorted(items, key=lambda item: place_of(item)[factor]) for label, items in lines.items()}
+
+
+def _tables(comparison: Comparison, factors: str, fragments: Keys) -> Iterator[Block]:
+    name = "-".join(map(str, [comparison.analysis, *comparison.group.values()]))
+    if comparison.group:
+        yield Heading(scenario_text(comparison.group), 2)
     for finding in comparison.findings:
         yield Paragraph(finding.message, finding.severity.capitalize(), finding.severity)
-    factors = factor_names(done[0].scenario)
     level, total = percent(comparison.confidence), len(comparison.contrasts)
     rows = [
         Row(
@@ -79,9 +110,7 @@ def _response_plot(done: Sequence[AnalysisResult], quantity: str) -> Plot | None
     if not numeric:
         return None
     factor = max(numeric, key=lambda name: len({item.scenario[name] for item in done}))
-    lines: dict[str, list[AnalysisResult]] = {}
-    for item in sorted(done, key=lambda item: item.scenario[factor]):
-        lines.setdefault(scenario_text({k: v for k, v in item.scenario.items() if k != factor}), []).append(item)
+    lines = _lines(done, factor)
     if len(lines) > MOST_LINES:
         return None
     layers = [
@@ -95,8 +124,8 @@ def _scenario_forest(done: Sequence[AnalysisResult], quantity: str) -> Plot:
     shown = done[:MOST_FOREST_ROWS]
     layers = (_ranges(range(len(shown)), [item.headline for item in shown]),)
     caption = "Each estimate with its own interval." + _omitted(len(done))
-    rows = tuple(levels(item.scenario) for item in shown)
-    return Plot("Scenarios", quantity, factor_names(done[0].scenario), caption, layers, rows=rows)
+    rows = tuple(levels(place_of(item)) for item in shown)
+    return Plot("Scenarios", quantity, factor_names(place_of(done[0])), caption, layers, rows=rows)
 
 
 def _contrast_forest(comparison: Comparison, unit: str) -> Plot:

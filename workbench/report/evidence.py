@@ -2,8 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from workbench.chain.presenting import data_sentences, listed_details, side_tables
-from workbench.chain.table import STEPS
+from workbench.chain.presenting import data_sentences, listed_details, method_text, side_tables
 from workbench.decisions.citations import FIELLER_1954, HSU_1996
 from workbench.errors import counted
 from workbench.methods.citations import Citation
@@ -97,8 +96,7 @@ def methods(study: StudyResult, groups: Groups) -> Iterator[Block]:
         yield Heading(label_of(shown), 2)
         sentences = [f"The quantity analysed is {shown.value}, from the source {shown.source}."]
         sentences += data_sentences(shown.estimates[-1])
-        for step in dict.fromkeys(STEPS[result.method] for result in shown.estimates if result.method in STEPS):
-            sentences.append(citing(step.description, step.cites))
+        sentences += [citing(*text) for text in dict.fromkeys(map(method_text, shown.estimates))]
         last, where = shown.estimates[-1], f" for {scenario_name(shown)}" if len(group) > 1 else ""
         sentences.append(
             f"The {percent(last.confidence)} interval{where} rests on {counted(last.n_used, 'observation')}."
@@ -114,13 +112,12 @@ def methods(study: StudyResult, groups: Groups) -> Iterator[Block]:
 
 
 def _comparison_sentences(comparison: Comparison) -> Iterator[tuple[str, list[Citation]]]:
-    pairing = "paired by common random numbers" if comparison.contrasts[0].paired else "with Welch's degrees of freedom"
+    pairing = "paired by common random numbers" if comparison.contrasts[0].paired else "as independent"
     kind, cites = (
-        ("Fieller intervals for ratios", [FIELLER_1954])
-        if comparison.measure == "ratio"
-        else ("t intervals for differences", [])
+        ("intervals for ratios", [FIELLER_1954]) if comparison.measure == "ratio" else ("intervals for differences", [])
     )
     yield f"Scenarios were compared by {kind}, {pairing}, with Bonferroni's correction.", cites
+    yield "Where the estimates' own intervals allow for skew or discreteness, so do these.", []
     if comparison.standings:
         yield "Candidates for the best were found by multiple comparisons with the best.", [HSU_1996]
 

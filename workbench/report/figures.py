@@ -69,7 +69,7 @@ def _figure(plot: Plot) -> Figure:
     axes = figure.add_axes((left / _WIDTH, bottom / height, 1 - (left + 0.18) / _WIDTH, 1 - (bottom + top) / height))
     colours = cycle(_SERIES)
     for layer in plot.layers:
-        _add(axes, layer, next(colours) if layer.kind == "ranges" else _BLUE, plot)
+        _add(axes, layer, next(colours) if layer.kind in ("ranges", "profile") else _BLUE, plot)
     axes.set_xlabel("\n".join(x_label))
     axes.set_ylabel(_short(plot.y_label, 40))
     if plot.log_x:
@@ -110,6 +110,9 @@ def _add(axes: Any, layer: Layer, colour: str, plot: Plot) -> None:
             )
         case "band":
             axes.fill_between(x, low, high, color=colour, alpha=0.15, linewidth=0, label=label)
+        case "profile":
+            axes.fill_between(x, low, high, color=colour, alpha=0.18, linewidth=0)
+            axes.plot(x, y, "o-", color=colour, markersize=2.5, label=label)
         case "vline":
             axes.axvline(x[0], color=_ORANGE, linestyle="--", label=label)
         case "hline":

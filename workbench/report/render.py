@@ -21,7 +21,7 @@ from workbench.errors import SpecError, WorkbenchError
 from workbench.report import escaping
 from workbench.report.blocks import Answer, Row, Table
 from workbench.report.view import build_report
-from workbench.report.wording import Keys
+from workbench.report.wording import Keys, place_of
 from workbench.results.digits import percent, to_precision
 from workbench.results.storage import to_json
 from workbench.results.study import StudyResult, estimate_rows
@@ -135,7 +135,7 @@ class Renderer:
                     name: to_precision(getattr(result, name), result.std_error)
                     for name in ("estimate", "lower", "upper")
                 }
-                macros[keys.new([analysis.name, *analysis.scenario.values()])] = numbers | {
+                macros[keys.new([analysis.name, *place_of(analysis).values()])] = numbers | {
                     "stderror": to_precision(result.std_error, result.std_error),
                     "unit": analysis.unit,
                     "confidence": percent(result.confidence),
@@ -164,6 +164,7 @@ class Renderer:
         study = self.study
         contrasts = [
             {"analysis": comparison.analysis, "measure": comparison.measure}
+            | ({"group": json.dumps(comparison.group, ensure_ascii=False)} if comparison.group else {})
             | {
                 key: json.dumps(value, ensure_ascii=False) if isinstance(value, dict) else value
                 for key, value in vars(item).items()

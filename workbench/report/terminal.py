@@ -9,16 +9,19 @@ from workbench.chain.presenting import statistic_of
 from workbench.chain.table import FINDINGS
 from workbench.report.wording import (
     MEASURE_NAMES,
+    estimands,
     grouped,
     label_of,
     named_estimates,
+    place_of,
     r_summary,
     scenario_name,
     unit_of,
     with_error,
 )
-from workbench.results.digits import percent, span, to_precision
+from workbench.results.digits import percent, scenario_text, span, to_precision
 from workbench.results.estimate import Estimate
+from workbench.results.findings import Finding
 from workbench.results.study import AnalysisResult, StudyResult, all_crosschecks
 from workbench.text import printable
 
@@ -42,14 +45,22 @@ def study_text(study: StudyResult, *, notes: bool) -> str:
     for group in grouped(study):
         lines.append(label_of(group[0]) + unit_of(group[0]))
         rows = [
-            [*([scenario_name(item)] if item.scenario else []), *_cells(result, name)]
+            [*([scenario_name(item)] if place_of(item) else []), *_cells(result, name)]
             for item in group
             for name, result in named_estimates(item)
         ]
-        lines += aligned(rows) + [_wrapped(text) for text in _messages(group, notes)]
+        lines += aligned(rows) + [_wrapped(f"This estimates {text}.") for text in estimands(group)]
+        lines += [_wrapped(text) for text in _messages(group, notes)]
         for comparison in (item for item in study.comparisons if item.analysis == group[0].name):
-            lines += [] if comparison.error else [_wrapped(comparison.conclusion)]
-            lines += [_wrapped(f"warning: {f.message}") for f in comparison.findings if f.severity == "warning"]
+            lines += (
+                []
+                if comparison.error
+                else [
+                    _wrapped(f"[{scenario_text(comparison.group)}] " * bool(comparison.group) + comparison.conclusion)
+                ]
+            )
+        found = (f for item in study.comparisons if item.analysis == group[0].name for f in item.findings)
+        lines += [_wrapped(f"{f.severity}: {f.message}") for f in dict.fromkeys(found) if _shown(f, notes)]
         lines.append("")
     for experiment in study.experiments:
         lines.append(f"{experiment.label}: {experiment.macroreplications:,} trials at {percent(experiment.confidence)}")
@@ -88,7 +99,7 @@ def _messages(group: Sequence[AnalysisResult], notes: bool) -> Iterator[str]:
     places: dict[str, list[str]] = {}
     for analysis in group:
         for finding in dict.fromkeys(finding for result in analysis.estimates for finding in result.findings):
-            if notes or finding.severity == "warning" or FINDINGS[finding.code].always_shown:
+            if _shown(finding, notes):
                 places.setdefault(f"{finding.severity}: {finding.message}", []).append(scenario_name(analysis))
     for message, names in places.items():
         yield (
@@ -96,3 +107,7 @@ def _messages(group: Sequence[AnalysisResult], notes: bool) -> Iterator[str]:
             if len(names) == len(group)
             else f"[{'; '.join(names[:3])}{'; ...' if len(names) > 3 else ''}] {message}"
         )
+
+
+def _shown(finding: Finding, notes: bool) -> bool:
+    return notes or finding.severity == "warning" or FINDINGS[finding.code].always_shown

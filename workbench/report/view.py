@@ -12,16 +12,18 @@ from workbench.report.experiments import experiment_blocks
 from workbench.report.wording import (
     Keys,
     advice,
+    estimands,
     factor_names,
     grouped,
     label_of,
     levels,
     named_estimates,
+    place_of,
     r_summary,
     scenario_name,
     unit_of,
 )
-from workbench.results.digits import percent, plain, span, to_precision
+from workbench.results.digits import percent, plain, scenario_text, span, to_precision
 from workbench.results.plots import Plot
 from workbench.results.study import AnalysisResult, Comparison, StudyResult
 
@@ -33,12 +35,14 @@ NOTES_PER_KIND = 4
 
 def build_report(study: StudyResult) -> Report:
     groups, files, fragments = grouped(study), Keys(), Keys()
-    comparisons = {comparison.analysis: comparison for comparison in study.comparisons}
+    comparisons = {
+        group[0].name: [item for item in study.comparisons if item.analysis == group[0].name] for group in groups
+    }
     blocks: list[Block] = []
     for group in groups:
-        blocks += _answers(group, comparisons.get(group[0].name), fragments)
+        blocks += _answers(group, comparisons[group[0].name], fragments)
     for group in groups:
-        blocks += comparing.blocks(group, comparisons.get(group[0].name), files, fragments)
+        blocks += comparing.blocks(group, comparisons[group[0].name], files, fragments)
     for experiment in study.experiments:
         blocks += experiment_blocks(experiment, files, fragments)
     for title, section in (
@@ -58,32 +62,41 @@ def _numbers(analysis: AnalysisResult) -> tuple[str, str]:
     return to_precision(result.estimate, result.std_error), span(result.lower, result.upper, result.std_error)
 
 
-def _answers(group: Group, comparison: Comparison | None, fragments: Keys) -> Iterator[Block]:
+def _answers(group: Group, comparisons: Sequence[Comparison], fragments: Keys) -> Iterator[Block]:
     first = group[0]
     results = [analysis.headline for analysis in group if analysis.headline]
     level = percent(results[0].confidence) if results else ""
-    title = label_of(first) + (f", {what}" if results and (what := statistic_of(results[0])) else "")
+    title = label_of(first) + (f", {statistic}" if results and (statistic := statistic_of(results[0])) else "")
     checked = r_summary([check for result in results for check in result.crosschecks])
+    what = " ".join(f"This estimates {text}." for text in estimands(group))
     if len(group) == 1:
         value, bounds = _numbers(first)
-        title += f" ({scenario_name(first)})" if first.scenario else ""
+        title += f" ({scenario_name(first)})" if place_of(first) else ""
         shown, interval = (f"{value} {first.unit}".strip(), f"{level} interval: {bounds}") if results else ("", "")
         yield Answer(
-            title, shown, interval, first.verdict.label, first.verdict.status, advice(first), checked if results else ""
+            title,
+            shown,
+            interval,
+            first.verdict.label,
+            first.verdict.status,
+            advice(first),
+            checked if results else "",
+            what,
         )
         return
     yield Heading(title + unit_of(first), 2)
-    if comparison is not None:
+    for comparison in comparisons:
         verdict = comparison.verdict
         mark = "" if verdict.reliable or comparison.error else verdict.label
-        yield Paragraph(comparison.error or comparison.summary, mark, verdict.status)
+        lead = ". ".join(filter(None, [scenario_text(comparison.group), mark]))
+        yield Paragraph(comparison.error or comparison.summary, lead, verdict.status)
     if doubtful := [analysis for analysis in group if not analysis.verdict.reliable]:
         lead = f"{len(doubtful)} of {len(group)} scenarios need attention"
         yield Paragraph(f"{scenario_name(doubtful[0])}: {advice(doubtful[0])}", lead, doubtful[0].verdict.status)
-    factors = list(dict.fromkeys(factor for analysis in group for factor in analysis.scenario))
+    factors = list(dict.fromkeys(factor for analysis in group for factor in place_of(analysis)))
     rows = [
         Row(
-            [*(str(item.scenario.get(factor, "")) for factor in factors), *_numbers(item), item.verdict.label],
+            [*(str(place_of(item).get(factor, "")) for factor in factors), *_numbers(item), item.verdict.label],
             item.verdict.status,
         )
         for item in group
@@ -91,7 +104,7 @@ def _answers(group: Group, comparison: Comparison | None, fragments: Keys) -> It
     head = [*factors, "Estimate", f"{level} interval".strip(), "Verdict"]
     widest = max(group, key=lambda item: item.headline.std_error if item.headline else 0)
     next_step = "" if doubtful else f" {advice(widest)}"
-    caption = f"Each interval holds on its own.{next_step} {checked}."
+    caption = f"{what} Each interval holds on its own.{next_step} {checked}.".strip()
     yield Table(caption, head, "l" * len(factors) + "rrl", rows, fragments.new([first.name]))
 
 
@@ -125,7 +138,7 @@ def _estimates_table(group: Group, fragments: Keys) -> Iterator[Table]:
     rows = []
     for analysis in group:
         for method, result in named_estimates(analysis):
-            place = [levels(analysis.scenario)] if len(group) > 1 else []
+            place = [levels(place_of(analysis))] if len(group) > 1 else []
             own = SideEstimate(method, result.estimate, result.std_error, result.lower, result.upper, result.df)
             for name, value, error, lower, upper, df in (own, *side_estimates(result)):
                 numbers = [
@@ -137,7 +150,7 @@ def _estimates_table(group: Group, fragments: Keys) -> Iterator[Table]:
                 cells = [*place, name, *numbers, plain(result.n_used), plain(result.n_deleted)]
                 rows.append(Row(cells, "" if result.reliable else "warning"))
     head = [
-        *([factor_names(group[0].scenario)] if len(group) > 1 else []),
+        *([factor_names(place_of(group[0]))] if len(group) > 1 else []),
         "Method",
         "Estimate",
         "Std. error",
@@ -170,8 +183,8 @@ def _figures(groups: Sequence[Group], files: Keys) -> Iterator[Block]:
                     "To keep this report small, the remaining figures are left out. Split the spec to see them."
                 )
                 return
-            yield Heading(label_of(analysis) + (f" ({scenario_name(analysis)})" if analysis.scenario else ""), 2)
-            name = [analysis.name, *analysis.scenario.values()]
+            yield Heading(label_of(analysis) + (f" ({scenario_name(analysis)})" if place_of(analysis) else ""), 2)
+            name = [analysis.name, *place_of(analysis).values()]
             yield Figures(
                 [Figure(files.new([*name, title]), _labelled(plot, analysis)) for title, plot in plots.items()]
             )

@@ -42,6 +42,11 @@ def unit_of(analysis: AnalysisResult) -> str:
     return f" ({analysis.unit})" if analysis.unit else ""
 
 
+def estimands(group: Sequence[AnalysisResult]) -> list[str]:
+    """What the headlines estimate. Results of the first release do not say."""
+    return list(dict.fromkeys(item.headline.estimand for item in group if item.headline and item.headline.estimand))
+
+
 def advice(analysis: AnalysisResult) -> str:
     """What to do next."""
     findings = analysis.headline.findings if analysis.headline else ()
@@ -66,8 +71,15 @@ def named_estimates(analysis: AnalysisResult) -> list[tuple[str, Estimate]]:
     return [(distinct_name(result, analysis.estimates), result) for result in analysis.estimates]
 
 
+def place_of(analysis: AnalysisResult) -> dict[str, Any]:
+    """Its scenario and its group."""
+    return analysis.scenario | {
+        f"group {name}" if name in analysis.scenario else name: level for name, level in analysis.group.items()
+    }
+
+
 def scenario_name(analysis: AnalysisResult) -> str:
-    return scenario_text(analysis.scenario)
+    return scenario_text(place_of(analysis))
 
 
 def factor_names(scenario: Mapping[str, Any]) -> str:

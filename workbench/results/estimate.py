@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 from html import escape
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 from workbench.results.crosschecks import Crosscheck, SecondOpinion
 from workbench.results.digits import percent, span, to_precision
@@ -12,6 +12,9 @@ from workbench.results.verdict import Verdict
 
 if TYPE_CHECKING:
     import pandas
+
+
+Horizon = Literal["terminating", "steady_state"]
 
 
 @dataclass(frozen=True)
@@ -32,6 +35,8 @@ class Estimate:
         Warnings first, then notes.
     crosschecks, second_opinions
         What R made of it, if it comes from a spec.
+    estimand, horizon
+        What was estimated, in words, and the horizon that was declared or implied.
     reliable
         False if there is a warning, if R disagrees, or if it is not a number.
 
@@ -59,6 +64,8 @@ class Estimate:
     crosschecks: tuple[Crosscheck, ...] = ()
     second_opinions: tuple[SecondOpinion, ...] = ()
     plots: tuple[Plot, ...] = field(default=(), repr=False)
+    estimand: str = ""
+    horizon: Horizon | None = None
     reliable: bool = field(init=False)
 
     def __post_init__(self) -> None:
@@ -69,14 +76,16 @@ class Estimate:
         return Verdict.of(self.findings, self.crosschecks, (self.estimate, self.lower, self.upper))
 
     def __str__(self) -> str:
-        return "\n".join([headline(self), *(f"  {f.severity}: {f.message}" for f in self.findings)])
+        what = [f"  estimates: {self.estimand}"] if self.estimand else []
+        return "\n".join([headline(self), *what, *(f"  {f.severity}: {f.message}" for f in self.findings)])
 
     def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
         printer.text(str(self))
 
     def _repr_html_(self) -> str:
         items = "".join(f"<li><b>{f.severity}</b>: {escape(f.message)}</li>" for f in self.findings)
-        return f"<p>{escape(headline(self))}</p><ul>{items}</ul>"
+        what = f"<li><b>estimates</b>: {escape(self.estimand)}</li>" if self.estimand else ""
+        return f"<p>{escape(headline(self))}</p><ul>{what}{items}</ul>"
 
     def to_frame(self) -> "pandas.DataFrame":
         """A pandas DataFrame of one row."""

@@ -6,9 +6,9 @@ from typing import Literal
 
 @dataclass(frozen=True)
 class Layer:
-    """One set of marks. `band` and `ranges` run from `low` to `high`; `vline` needs only `x`, `hline` only `y`."""
+    """One set of marks. `band`, `ranges` and `profile` have `low` and `high`; `vline` only `x`, `hline` only `y`."""
 
-    kind: Literal["line", "guide", "points", "band", "ranges", "vline", "hline"]
+    kind: Literal["line", "guide", "points", "band", "ranges", "profile", "vline", "hline"]
     x: tuple[float | None, ...] = ()
     y: tuple[float | None, ...] = ()
     low: tuple[float | None, ...] = ()

@@ -20,7 +20,7 @@ Scenario = dict[str, Any]
 
 @dataclass(frozen=True)
 class AnalysisResult:
-    """One analysis in one scenario.
+    """One analysis in one scenario and group.
 
     Attributes
     ----------
@@ -28,6 +28,8 @@ class AnalysisResult:
         As in the spec.
     scenario
         The level of each factor; empty if the source has no scenarios.
+    group
+        The level of each column of `by`, and the start of the `window`; empty without those.
     estimates
         One for each estimator of the chain. `headline` is the last.
     error
@@ -54,6 +56,7 @@ class AnalysisResult:
     unit: str = ""
     source: str = ""
     value: str = ""
+    group: Scenario = field(default_factory=dict)
     status: Literal["ok", "warning", "error"] = field(init=False)
 
     def __post_init__(self) -> None:
@@ -111,6 +114,7 @@ class Comparison:
     findings: tuple[Finding, ...] = ()
     crosschecks: tuple[Crosscheck, ...] = ()
     error: str | None = None
+    group: Scenario = field(default_factory=dict)
     reliable: bool = field(init=False)
 
     def __post_init__(self) -> None:
@@ -195,7 +199,7 @@ class StudyResult:
             lines += ["  " + line for estimate in analysis.estimates for line in str(estimate).splitlines()]
             lines += [f"  error: {analysis.error}"] if analysis.error else []
         for comparison in self.comparisons:
-            lines.append(f"\n{comparison.analysis}, compared\n  {comparison.conclusion}")
+            lines.append(f"\n{titled(comparison.analysis, comparison.group)}, compared\n  {comparison.conclusion}")
             lines += [f"  {finding.severity}: {finding.message}" for finding in comparison.findings]
         for experiment in self.experiments:
             lines.append(f"\n{experiment.name}: {experiment.macroreplications:,} macroreplications")
@@ -207,7 +211,7 @@ class StudyResult:
 
     def _repr_html_(self) -> str:
         rows = [[analysis_title(analysis), *_cells(analysis)] for analysis in self.analyses]
-        rows += [[item.analysis, "", "", item.conclusion] for item in self.comparisons]
+        rows += [[titled(item.analysis, item.group), "", "", item.conclusion] for item in self.comparisons]
         rows += [
             [f"{item.name}: {row.chain}", "", "", _performance_text(row)]
             for item in self.experiments
@@ -229,7 +233,7 @@ def titled(name: str, scenario: Scenario) -> str:
 
 
 def analysis_title(result: AnalysisResult) -> str:
-    return titled(result.name, result.scenario)
+    return titled(result.name, result.scenario | result.group)
 
 
 def estimate_rows(study: StudyResult) -> list[dict[str, Any]]:
@@ -237,10 +241,10 @@ def estimate_rows(study: StudyResult) -> list[dict[str, Any]]:
     for analysis in study.analyses:
         for estimate in analysis.estimates or (None,):
             own = (as_row(estimate) if estimate else {}) | {"status": analysis.status}
-            factors = {
-                f"scenario.{factor}" if factor in own or factor == "analysis" else factor: level
-                for factor, level in analysis.scenario.items()
-            }
+            factors: dict[str, Any] = {}
+            for kind, levels in (("scenario", analysis.scenario), ("group", analysis.group)):
+                taken = {"analysis", *own, *factors}
+                factors |= {f"{kind}.{name}" if name in taken else name: level for name, level in levels.items()}
             rows.append({"analysis": analysis.name} | factors | own)
     return rows
 

@@ -8,7 +8,9 @@ import polars as pl
 
 from workbench.errors import DataError, SpecError, suggest
 from workbench.expressions.evaluate import Need, evaluate
-from workbench.expressions.syntax import Name, Node, names_in, parse
+from workbench.expressions.syntax import expanded, parse
+from workbench.expressions.tree import TESTS, Aggregate, Call, Constant, Name, Node, as_text, names_in
+from workbench.numerics.arrays import Floats
 from workbench.readers import cells
 from workbench.readers.table import Table
 from workbench.results.findings import Finding, note
@@ -23,25 +25,53 @@ class Columns:
         self.shaping = shaping
         self.remarks: dict[str, Finding] = {}
         self.timestamps: set[str] = set()
+        self._numbers: dict[Node, Floats] = {}
         self._converted: dict[tuple[str, Need, bool], pl.Series] = {}
 
     def node(self, text: str) -> Node:
         """A column if there is one of that name, else an expression."""
-        if text in self.shaping.derive or self.table.find(text):
-            return Name(text)
+        known = text in self.shaping.derive or self.table.find(text)
         try:
-            node = parse(text)
+            node = expanded(Name(text) if known else parse(text), self.shaping.derive)
         except SpecError as error:
-            raise DataError(f"{self._unknown(text)} As an expression: {error}") from None
+            raise DataError(str(error) if known else f"{self._unknown(text)} As an expression: {error}") from None
         for name in names_in(node):
             if name not in self.shaping.derive and not self.table.find(name):
                 raise DataError(self._unknown(name))
         return node
 
-    def values(self, text: str, need: Need) -> pl.Series:
-        node = self.node(text)
-        with self._in_expression(text):
+    def values(self, expression: str | Node, need: Need) -> pl.Series:
+        node = self.node(expression) if isinstance(expression, str) else expression
+        with self.in_expression(expression if isinstance(expression, str) else as_text(node)):
             return evaluate(node, self.lookup, self.table.frame.height, need)
+
+    def numbers(self, node: Node, need: Need = "number") -> Floats:
+        """With NaN where a value is missing. A test is 1 or 0."""
+        key = node if need == "number" else Call("not", (Call("not", (node,)),))
+        if key not in self._numbers:
+            self._numbers[key] = self.values(node, need).cast(pl.Float64).to_numpy()
+        return self._numbers[key]
+
+    def inputs(self, node: Node) -> list[str]:
+        """The table's own columns that an expression rests on."""
+        return list(dict.fromkeys(map(self.stored_name, self._inputs(node, self.shaping.derive))))
+
+    def outcomes(self, node: Node, derive: Mapping[str, str] | None = None) -> tuple[float, float] | None:
+        """The only two values that it can have, if it is a test, a true/false column, or a multiple of one."""
+        derive = self.shaping.derive if derive is None else derive
+        match node:
+            case Name(name) if name in derive:
+                return self.outcomes(parse(derive[name]), _before(name, derive))
+            case Name(name):
+                return (0, 1) if self.table.frame[self.stored_name(name)].dtype == pl.Boolean else None
+            case Aggregate("any" | "all"):
+                return 0, 1
+            case Aggregate("first" | "last" | "min" | "max"):
+                return self.outcomes(node.argument, derive)
+            case Call("*", (Constant(float() as factor), test) | (test, Constant(float() as factor))) if factor:
+                inner = self.outcomes(test, derive)
+                return inner and (factor * inner[0] + 0.0, factor * inner[1])
+        return (0, 1) if isinstance(node, Call) and node.function in TESTS else None
 
     def lookup(self, name: str, need: Need, derive: Mapping[str, str] | None = None) -> pl.Series:
         """A derived column sees only those above it, so `wait: wait * 60` reads the file's own."""
@@ -49,7 +79,7 @@ class Columns:
         key = (name, need, name in derive)
         if key not in self._converted and name in derive:
             above = partial(self.lookup, derive=_before(name, derive))
-            with self._in_expression(derive[name]):
+            with self.in_expression(derive[name]):
                 self._converted[key] = evaluate(parse(derive[name]), above, self.table.frame.height, need)
         elif key not in self._converted:
             self._converted[key] = self._stored(name, need)
@@ -61,19 +91,21 @@ class Columns:
             raise _Located(self._unknown(name))
         return found
 
-    def why_unusable(self, text: str, row: int) -> str:
+    def why_unusable(self, node: Node, row: int) -> str:
         """The place and cause of a row's missing or infinite value."""
         place = self.table.place(row)
-        for name in self._inputs(self.node(text), dict(self.shaping.derive)):
+        for name in self._inputs(node, self.shaping.derive):
             column = self.stored_name(name)
             cell = self.table.frame[column][row]
             as_number = self._converted.get((name, "number", False), self._converted.get((name, "truth", False)))
             if cell is None or (as_number is not None and as_number[row] is None):
+                if column in self.table.events:
+                    return f'{place} has no event "{column}"'
                 shown = "the value is missing" if cell is None else f'"{str(cell)[:60]}" is not a number'
                 return f'{place}, column "{column}": {shown}'
             if isinstance(cell, float) and abs(cell) == float("inf"):
                 return f'{place}, column "{column}": the value is infinite'
-        return f"{place}: `{text}` has no finite value, as after a division by zero"
+        return f"{place}: `{as_text(node)}` has no finite value, as after a division by zero"
 
     def _inputs(self, node: Node, derive: Mapping[str, str]) -> Iterator[str]:
         for name in names_in(node):
@@ -85,9 +117,9 @@ class Columns:
     def _stored(self, name: str, need: Need) -> pl.Series:
         stored = self.stored_name(name)
         column = self.table.frame[stored]
+        if stored in self.table.timestamps or column.dtype in (pl.Date, pl.Datetime):
+            self.timestamps.add(name)
         if column.dtype.is_temporal():
-            if column.dtype in (pl.Date, pl.Datetime):
-                self.timestamps.add(name)
             return _seconds(column)
         if column.dtype.is_nested() or column.dtype in (pl.Binary, pl.Object):
             raise _Located(
@@ -121,7 +153,7 @@ class Columns:
         return f'{self.table.origin} has no column "{name}". {suggest(name, known)}{hint}'
 
     @contextmanager
-    def _in_expression(self, text: str) -> Iterator[None]:
+    def in_expression(self, text: str) -> Iterator[None]:
         try:
             yield
         except _Located:

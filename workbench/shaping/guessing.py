@@ -7,7 +7,9 @@ from dataclasses import dataclass
 import polars as pl
 
 from workbench.errors import DataError
+from workbench.methods.auto.start import LONG_RUN
 from workbench.readers.table import Table
+from workbench.results.estimate import Horizon
 from workbench.shaping.mistakes import RUN_NAME, SCENARIO_NAME, STATE_NAME, TIME_NAME, holds_labels
 
 MOST_OUTPUTS = 6
@@ -27,6 +29,7 @@ class Guess:
     where: str | None
     outputs: list[tuple[str, str, bool]]  # a name, the value, and whether it is time-weighted
     has_gaps: bool
+    horizon: Horizon | None  # None if it does not matter, or cannot be told
 
 
 def guess(table: Table) -> Guess:
@@ -77,7 +80,10 @@ def guess(table: Table) -> Guess:
         ]
     has_gaps = any(not column.cast(pl.Float64).is_finite().fill_null(False).all() for column in columns)
     per_row = replication is None and len(table.parts) == 1 and time is None and frame.height <= 200 and frame.width > 1
-    return Guess(frame.height if per_row else runs, replication, per_row, time, scenario, where, outputs, has_gaps)
+    short_runs = not per_row and 1 < runs < frame.height < LONG_RUN * runs
+    horizon = table.horizon or ("terminating" if short_runs else None)
+    runs = frame.height if per_row else runs
+    return Guess(runs, replication, per_row, time, scenario, where, outputs, has_gaps, horizon)
 
 
 def _settings(frame: pl.DataFrame, columns: list[pl.Series], replication: str, known: list[str]) -> list[str]:

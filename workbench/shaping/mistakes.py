@@ -8,12 +8,14 @@ import numpy as np
 import polars as pl
 
 from workbench.diagnostics.checks import identical_runs
-from workbench.errors import SpecError, counted, listing
-from workbench.expressions.syntax import names_in, parse
-from workbench.numerics.arrays import Floats, Ints
+from workbench.errors import counted, listing
+from workbench.expressions.syntax import parsed_or_none
+from workbench.expressions.tree import ALWAYS, names_in
+from workbench.numerics.arrays import Floats
 from workbench.numerics.sample import Sample
 from workbench.readers.table import Table
 from workbench.results.findings import Finding, note, warning
+from workbench.shaping.runs import Rows, Runs
 from workbench.spec.keys import Shaping
 
 RUN_NAME = re.compile(
@@ -39,22 +41,31 @@ def holds_labels(column: pl.Series) -> bool:
     return 1 < distinct <= len(column) / 2 and (distinct <= 12 or changes <= len(column) / 4)
 
 
-def check(
-    table: Table, shaping: Shaping, value: str, sample: Sample, rows: Ints | slice, declared: Sequence[str]
-) -> list[Finding]:
-    used = {table.find(name) for name in declared} | {table.find(value)}
-    findings = [*_unfinished(table, rows), *_mixed_signals(table, rows), *identical_runs(sample)]
-    if not sample.independent_rows:
-        glance = _glance(table, rows)
-        filtered = {table.find(name) for name in _names(shaping.where)}
-        findings += _undeclared(glance, used | (filtered if table.preview is not None else set()), sample, shaping)
-        findings += [*_sorted(sample, value), *_unweighted_state(table, glance, value, sample)]
+def in_rows(table: Table, shaping: Shaping, runs: Runs, declared: Sequence[str]) -> list[Finding]:
+    """Mistakes in which rows are taken together, whatever is measured."""
+    findings = [*_unfinished(table, runs.rows), *_mixed_signals(table, runs.rows)]
+    if runs.lengths.max() > 1:
+        used = {table.find(name) for name in declared}
+        filtered = {table.find(name) for name in _names(shaping.where)} if table.preview is not None else set()
+        findings += _undeclared(glance(table, runs.rows), used | filtered, len(runs), shaping)
     return findings
 
 
-def misspelt_labels(table: Table, shaping: Shaping, keys: Sequence[str]) -> Iterator[Finding]:
+def in_values(table: Table, sample: Sample, rows: Rows) -> list[Finding]:
+    """Mistakes in what is averaged."""
+    if sample.independent_rows:
+        return []
+    name = sample.meaning.name
+    return [
+        *identical_runs(sample),
+        *_sorted(sample, name),
+        *_unweighted_state(table, glance(table, rows), name, sample),
+    ]
+
+
+def misspelt_labels(table: Table, where: str | None, keys: Sequence[str]) -> Iterator[Finding]:
     """Labels that select or group rows, and differ only as typing slips do: "North", "north" and "North."."""
-    for name in dict.fromkeys(table.find(name) for name in (*keys, *_names(shaping.where))):
+    for name in dict.fromkeys(table.find(name) for name in (*keys, *_names(where))):
         if name not in table.frame.columns or table.frame[name].dtype != pl.String:
             continue
         seen: dict[str, str] = {}
@@ -69,13 +80,10 @@ def misspelt_labels(table: Table, shaping: Shaping, keys: Sequence[str]) -> Iter
 
 
 def _names(text: str | None) -> list[str]:
-    try:
-        return names_in(parse(text or ""))
-    except SpecError:
-        return []
+    return names_in(parsed_or_none(text or "") or ALWAYS)
 
 
-def _glance(table: Table, rows: Ints | slice) -> pl.DataFrame:
+def glance(table: Table, rows: Rows) -> pl.DataFrame:
     """Every column, for the first and last of the rows."""
     if table.preview is not None:
         return table.preview
@@ -85,7 +93,7 @@ def _glance(table: Table, rows: Ints | slice) -> pl.DataFrame:
     return table.frame[rows if len(rows) <= 2 * _GLANCE else np.concatenate((rows[:_GLANCE], rows[-_GLANCE:]))]
 
 
-def _unfinished(table: Table, rows: Ints | slice) -> Iterator[Finding]:
+def _unfinished(table: Table, rows: Rows) -> Iterator[Finding]:
     if not telling_columns(table.columns) or table.frame["finished"].dtype != pl.Boolean:
         return
     finished = table.frame["finished"][rows]
@@ -97,7 +105,7 @@ def _unfinished(table: Table, rows: Ints | slice) -> Iterator[Finding]:
         yield warning("unfinished_arrivals", message)
 
 
-def _mixed_signals(table: Table, rows: Ints | slice) -> Iterator[Finding]:
+def _mixed_signals(table: Table, rows: Rows) -> Iterator[Finding]:
     for name in table.signal:
         if name in table.frame.columns and len(kinds := table.frame[name][rows].unique(maintain_order=True)) > 1:
             example = f'"{kinds[0]}"' if isinstance(kinds[0], str) else kinds[0]
@@ -109,11 +117,11 @@ def _mixed_signals(table: Table, rows: Ints | slice) -> Iterator[Finding]:
             return
 
 
-def _undeclared(glance: pl.DataFrame, used: set[str | None], sample: Sample, shaping: Shaping) -> Iterator[Finding]:
-    for name in glance.columns:
-        is_run = RUN_NAME.fullmatch(name) and sample.runs == 1 and shaping.replication is None
-        is_scenario = SCENARIO_NAME.fullmatch(name) and shaping.scenario is None and holds_labels(glance[name])
-        if name in used or not (is_run or is_scenario) or glance[name].n_unique() < 2:
+def _undeclared(seen: pl.DataFrame, used: set[str | None], runs: int, shaping: Shaping) -> Iterator[Finding]:
+    for name in seen.columns:
+        is_run = RUN_NAME.fullmatch(name) and runs == 1 and shaping.replication is None
+        is_scenario = SCENARIO_NAME.fullmatch(name) and shaping.scenario is None and holds_labels(seen[name])
+        if name in used or not (is_run or is_scenario) or seen[name].n_unique() < 2:
             continue
         key = "replication" if is_run else "scenario"
         pooled = "{per: file}" if is_run else "[]"
@@ -154,16 +162,16 @@ def _settles_like_an_average(run: Floats) -> bool:
     return bool(0 < 2 * late < middle < early / 3 and late < 0.02 * np.ptp(run))
 
 
-def _unweighted_state(table: Table, glance: pl.DataFrame, value: str, sample: Sample) -> Iterator[Finding]:
+def _unweighted_state(table: Table, seen: pl.DataFrame, value: str, sample: Sample) -> Iterator[Finding]:
     """A count that moves in single steps, or is named like a state, recorded at irregular times."""
     if sample.durations is not None:
         return
     values = next(sample.split())[:_GLANCE]
-    clocks = [name for name in glance.columns if TIME_NAME.fullmatch(name) and glance[name].dtype.is_numeric()]
+    clocks = [name for name in seen.columns if TIME_NAME.fullmatch(name) and seen[name].dtype.is_numeric()]
     if sample.times is not None:
         times = sample.times[: len(values)]
     elif clocks and table.find(value) != clocks[0]:
-        times = glance[clocks[0]].head(len(values)).cast(pl.Float64).to_numpy()
+        times = seen[clocks[0]].head(len(values)).cast(pl.Float64).to_numpy()
     else:
         return
     gaps, steps = np.diff(times), np.abs(np.diff(values))

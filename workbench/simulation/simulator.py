@@ -12,6 +12,7 @@ import polars as pl
 
 from workbench.errors import AnalysisError, counted
 from workbench.readers.table import Table, joined
+from workbench.results.estimate import Horizon
 from workbench.results.findings import warning
 from workbench.results.study import titled
 from workbench.simulation import models
@@ -23,6 +24,7 @@ from workbench.spec.models import MODELS
 from workbench.workers import Failure
 
 _REPLICATE = "workbench.simulation.user_code:replicate"
+_LARGEST_WHOLE = 2**53
 
 
 @dataclass(frozen=True)
@@ -57,7 +59,16 @@ def built_in_table(
         parts = [index * (effort.length or 1) for index in parts]
     first = next(iter(columns))
     time = "arrival" if "arrival" in columns else None
-    return Table(pl.DataFrame(columns), origin, "model", time=time, aliases={"value": first, "x": first}, parts=parts)
+    horizon: Horizon | None = None if model.terminating else "steady_state"
+    return Table(
+        pl.DataFrame(columns),
+        origin,
+        "model",
+        time=time,
+        horizon=horizon,
+        aliases={"value": first, "x": first},
+        parts=parts,
+    )
 
 
 def user_table(name: str, seeds: Sequence[int], outputs: Sequence[pl.DataFrame | Failure]) -> Table:
@@ -81,6 +92,17 @@ def user_table(name: str, seeds: Sequence[int], outputs: Sequence[pl.DataFrame |
         f"estimate if failing depends on the outcome. Mend the model and run again. {'; '.join(failures)}"
     )
     return replace(table, findings=[warning("failed_replications", message)])
+
+
+def with_parameters(table: Table, parameters: Mapping[str, Any]) -> Table:
+    """Each single number, text or truth value as a column, unless the model gives one of that name."""
+    single = {name: value for name, value in parameters.items() if isinstance(value, int | float | str)}
+    columns = [
+        pl.lit(float(value) if isinstance(value, int) and abs(value) > _LARGEST_WHOLE else value).alias(name)
+        for name, value in single.items()
+        if not table.find(name)
+    ]
+    return replace(table, frame=table.frame.with_columns(columns))
 
 
 class Simulator:
@@ -121,7 +143,9 @@ class Simulator:
     def table(self, index: int, effort: Effort) -> Table:
         scenario, parameters = self.points[index]
         if not self.source.runs_code:
-            return built_in_table(self.source, self.name, parameters, self.seed, self._key(index), effort)
+            table = built_in_table(self.source, self.name, parameters, self.seed, self._key(index), effort)
+            return with_parameters(table, parameters)
         seeds = replication_seeds(self.seed, self._key(index), effort.replications)
         name = titled(self.name, scenario)
-        return user_table(name, seeds, [self._outputs[index, effort.length, seed] for seed in seeds])
+        table = user_table(name, seeds, [self._outputs[index, effort.length, seed] for seed in seeds])
+        return with_parameters(table, self._parameters(index, effort.length))

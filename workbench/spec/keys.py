@@ -1,16 +1,21 @@
 """The keys of a spec, version 1. Chains and built-in models are checked against their own tables in `load`."""
 
+import math
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from workbench import limits
+from workbench.errors import SpecError
+from workbench.expressions.syntax import expanded, parse
+from workbench.expressions.tree import ALWAYS, Active, Aggregate, spans_rows, terms_in
 from workbench.options import (
     Count,
     Expression,
     Number,
     Positive,
     Precision,
+    RowExpression,
     Share,
     Strict,
     Whole,
@@ -18,6 +23,7 @@ from workbench.options import (
     option,
     within,
 )
+from workbench.results.estimate import Horizon
 
 DEFAULT_CONFIDENCE = 0.95
 DEFAULT_SEED = 1
@@ -26,6 +32,7 @@ Format = Literal[
     "omnetpp", "omnetpp_csv", "netlogo", "jaamsim", "cmdstan", "xvg", "lammps", "ns3",
 ]  # fmt: skip
 Output = Literal["json", "html", "latex", "pdf", "csv", "markdown"]
+_KINDS = ("path", "data", "model", "python", "command")  # of a source
 Names = Annotated[list[str], BeforeValidator(as_list)]
 Replications = Annotated[int, *within(1, limits.REPLICATIONS)]
 
@@ -61,6 +68,37 @@ class Budget(Strict):
         return self
 
 
+class Entities(Strict):
+    id: Annotated[Names, Field(min_length=1)] = option(
+        ..., "The column, or columns, that tell entities apart in a run."
+    )
+    event: str | None = option(None, "The column of event names. Each event becomes a column with its first time.")
+    columns: dict[str, Expression] = option({}, "New columns from aggregates of an entity's rows.")
+
+    @model_validator(mode="after")
+    def _columns_are_aggregates(self) -> Self:
+        for name, text in self.columns.items():
+            if not terms_in(parse(text), Aggregate) or terms_in(parse(text), Active):
+                raise ValueError(f"the column `{name}` needs an aggregate of rows, as in min(arrival). Or use `derive`")
+        return self
+
+
+class Window(Strict):
+    width: Positive = option(..., "The length of each window, which start at its multiples.")
+    period: Positive | None = option(None, "After this the windows repeat, as the hours of a day do.")
+
+    @model_validator(mode="after")
+    def _windows_fill_the_period(self) -> Self:
+        if self.period and not math.isclose(self.period / self.width, round(self.period / self.width)):
+            raise ValueError("`period` must be a whole number of windows. Change it or `width`")
+        return self
+
+
+class Named(Strict):
+    label: str | None = option(None, "A name for reports.")
+    unit: str | None = option(None, "The value's unit, for reports.")
+
+
 class Reading(Strict):
     """How to read a file. Each key settles something that is otherwise detected."""
 
@@ -82,18 +120,38 @@ class Shaping(Reading):
     replication: Per | str | None = option(None, "The column of run numbers, or `{per: row}`, `column` or `file`.")
     scenario: Names | None = option(None, "Columns whose combinations are analysed separately.")
     time: str | None = option(None, "The column that orders the rows of a run.")
+    since: Number | None = option(None, "When the runs began; a state starts at its first row if not given.")
     until: Number | None = option(None, "When the last time-weighted value ends; the run's last time if not given.")
+    horizon: Horizon | None = option(None, "Whether runs end naturally and count whole, or stand for the long run.")
+    entities: Entities | None = option(None, "Turn the rows of each entity, such as a patient's events, into one.")
     derive: dict[str, Expression] = option({}, "New columns from expressions, in order.")
-    where: Expression | None = option(None, "Keep only the rows where this holds.")
+    where: RowExpression | None = option(None, "Keep only the rows where this holds.")
     missing: Literal["error", "drop"] = option("error", "What to do with rows that lack a number.")
 
     @property
     def per(self) -> str | None:
         return self.replication.per if isinstance(self.replication, Per) else None
 
+    @model_validator(mode="after")
+    def _keys_fit_together(self) -> Self:
+        if self.since is not None and self.until is not None and self.since >= self.until:
+            raise ValueError("`since` must come before `until`")
+        if self.entities and self.per in ("row", "column"):
+            raise ValueError(
+                "`entities` needs several rows in a run. Name the column of run numbers with `replication`"
+            )
+        try:
+            if self.where and spans_rows(expanded(parse(self.where), self.derive)):
+                raise ValueError("`where` uses a derived aggregate, which has no value in a single row")
+            expanded(ALWAYS, self.derive)
+        except SpecError as error:
+            raise ValueError(str(error)) from None
+        return self
+
 
 class Source(Shaping):
     path: Names | None = option(None, "A file, glob or list, relative to the spec. Each file is at least one run.")
+    data: Any = option(None, "In Python only: a DataFrame, or a mapping of columns.")
     model: dict[str, Any] | None = option(None, "A built-in model: `name` and parameters. A list gives scenarios.")
     python: str | None = option(None, "Your model, as `file.py:function`.")
     command: list[str] | None = option(None, "Your program and its arguments; never run by a shell.", min_length=1)
@@ -110,19 +168,27 @@ class Source(Shaping):
         return self.python is not None or self.command is not None
 
     @property
+    def simulated(self) -> bool:
+        return self.path is None and self.data is None
+
+    @property
     def shares_seeds(self) -> bool:
-        return self.path is None if self.common_random_numbers is None else self.common_random_numbers
+        return self.simulated if self.common_random_numbers is None else self.common_random_numbers
 
     @model_validator(mode="after")
     def _keys_suit_the_kind(self) -> Self:
-        self.at_most_one("path", "model", "python", "command", required=True)
+        if self.data is None:
+            self.at_most_one("path", "model", "python", "command", required=True)
+        self.at_most_one(*_KINDS)
         foreign = set() if self.runs_code else {"parameters", "timeout", "depends"}
-        if self.path is None:
+        if self.simulated:
             foreign |= {"replication"} | (set() if self.command else set(Reading.model_fields))
         else:
-            foreign |= {"replications", "length", "budget"}
+            foreign |= {"replications", "length", "budget"} | (
+                set() if self.path else set(Reading.model_fields) - {"date_format", "decimal"}
+            )
         if misplaced := sorted(foreign & self.model_fields_set):
-            kind = next(key for key in ("path", "model", "python", "command") if getattr(self, key) is not None)
+            kind = next(key for key in _KINDS if getattr(self, key) is not None)
             raise ValueError(f"`{misplaced[0]}` does not apply to a source with `{kind}`. Remove it")
         if self.path is not None and not (self.path and all(self.path)):
             raise ValueError("`path` is empty. Name a file")
@@ -146,14 +212,22 @@ class Compare(Strict):
 class Quantity(Strict):
     source: str = option(..., "The name of a source.")
     time_weighted: bool = option(False, "Each value holds from its row's time until the next row's.")
+    initial: Number | None = option(None, "A time-weighted value before its first row, from `since`; 0 if not given.")
+    where: RowExpression | None = option(None, "Use only these rows. Runs that have none are kept.")
+    horizon: Horizon | None = option(None, "Overrides the source's.")
     confidence: Share | None = option(None, "Overrides the spec's.")
     label: str | None = option(None, "A name for reports.")
 
 
 class Analysis(Quantity):
-    value: str | Annotated[list[str], Field(min_length=1)] = option(
-        "value", "A column if there is one of that name, else an expression. A list gives one analysis for each."
+    value: str | Annotated[list[str], Field(min_length=1)] | Annotated[dict[str, Named | None], Field(min_length=1)] = (
+        option(
+            "value",
+            "A column or an expression. A list, or a mapping to `label` and `unit`, gives one analysis for each.",
+        )
     )
+    by: Names = option([], "Columns whose combinations are subgroups, each estimated from all runs.")
+    window: Window | None = option(None, "Group by the clock.")
     chain: Annotated[list[Any], BeforeValidator(as_list)] = option(["auto"], "Steps, read from top to bottom.")
     unit: str = option("", "The value's unit, for reports.")
     precision: Precision | None = option(None, "The half-width wanted: `relative`, `absolute`, or either of both.")
@@ -211,4 +285,6 @@ class Call(Strict):
     value: str
     time_weighted: bool
     seed: Whole
+
+    initial: Number | None = None
     precision: Precision | None = None

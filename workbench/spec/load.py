@@ -6,17 +6,18 @@ import math
 import os
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from workbench import limits
-from workbench.chain.links import Chain, Link, faults
+from workbench.chain.links import PER_ROW, Chain, Link, faults
 from workbench.chain.table import STEPS
 from workbench.errors import SpecError, suggest
 from workbench.options import Precision
 from workbench.spec.document import Document, Place
-from workbench.spec.keys import Analysis, Experiment, Header, Quantity, Source
+from workbench.spec.keys import Analysis, Experiment, Header, Named, Quantity, Source
+from workbench.spec.measures import measure_faults
 from workbench.spec.models import MODELS
 from workbench.spec.problems import validated
 from workbench.text import LEGACY, detect_encoding
@@ -31,6 +32,25 @@ class PlannedAnalysis:
     value: str
     keys: Analysis
     chain: Chain
+
+    named: Named | None = None  # its own entry, if the value is one of a mapping
+
+    @property
+    def label(self) -> str:
+        if self.named and self.named.label:
+            return self.named.label
+        if self.keys.label is None:
+            return self.name
+        return self.keys.label if self.name == self.declared_name else f"{self.keys.label}: {self.value}"
+
+    @property
+    def subject(self) -> str:
+        """What a sentence calls it."""
+        return self.value if self.label == self.name else self.label
+
+    @property
+    def unit(self) -> str:
+        return self.keys.unit if self.named is None or self.named.unit is None else self.named.unit
 
 
 @dataclass(frozen=True)
@@ -55,7 +75,7 @@ class Spec:
 def load_spec(spec: str | os.PathLike[str] | Mapping[str, Any], overrides: Sequence[str] = ()) -> Spec:
     """Paths in a file are relative to that file, and paths in a mapping to the working directory."""
     if isinstance(spec, Mapping):
-        document, file = Document("spec", plain(spec)), None
+        document, file = Document("spec", _plain_but_for_data(spec)), None
         content = repr(document.value).encode(errors="replace")
     elif isinstance(spec, str | os.PathLike):
         from workbench.spec.yaml_text import parse_yaml
@@ -93,6 +113,16 @@ def load_spec(spec: str | os.PathLike[str] | Mapping[str, Any], overrides: Seque
     )
 
 
+def load_inline(spec: Mapping[str, Any]) -> Spec:
+    """A spec made from flags or arguments, with one source and one analysis. Its errors name only their keys."""
+    try:
+        return load_spec(spec)
+    except SpecError as error:
+        names = [f"{section}.{name}" for section in ("sources", "analyses") for name in spec[section]]
+        place = rf"^spec, (({'|'.join(map(re.escape, names))})(\.chain\[\d+\])?(\.|: ))?"
+        raise SpecError(re.sub(place, "", str(error), flags=re.MULTILINE)) from None
+
+
 def _read(file: Path) -> bytes:
     try:
         with file.open("rb") as stream:
@@ -128,6 +158,24 @@ def plain(value: Any, depth: int = 0) -> Any:
     if isinstance(value, os.PathLike):
         return os.fspath(value)
     return value.tolist() if hasattr(value, "tolist") else value
+
+
+@dataclass(frozen=True)
+class Given:
+    """An object that the caller passed in Python, which a spec holds as it is."""
+
+    content: Any = field(repr=False)
+
+
+def _plain_but_for_data(spec: Mapping[str, Any]) -> Any:
+    def marked(source: Any) -> Any:
+        held = isinstance(source, Mapping) and source.get("data") is not None
+        return {**source, "data": Given(source["data"])} if held else source
+
+    sources = spec.get("sources")
+    if not isinstance(sources, Mapping):
+        return plain(spec)
+    return plain({**spec, "sources": {name: marked(source) for name, source in sources.items()}})
 
 
 def _apply(override: str, document: Document) -> None:
@@ -185,6 +233,8 @@ def check_source(raw: Any, document: Document, place: Place) -> Source | None:
     source = validated(Source, raw, document, place)
     if source is None:
         return None
+    if source.data is not None and not isinstance(source.data, Given):
+        document.complain((*place, "data"), "this is for a DataFrame in Python. In a file, use `path`")
     axes = [levels for levels in model_parameters(source).values() if isinstance(levels, list)]
     if not 1 <= math.prod(map(len, axes)) <= limits.SCENARIOS or any(len(set(map(repr, a))) < len(a) for a in axes):
         message = f"lists of parameter values must give 1 to {limits.SCENARIOS:,} scenarios, without repeats"
@@ -237,17 +287,21 @@ def _checked_chain(
     chain = build_chain(entries, document, place)
     if chain is None:
         return None
-    simulated = source is not None and source.path is None
     terminating = source is not None and source.model is not None and MODELS[source.model["name"]].terminating
-    grows = source is not None and source.budget is not None and source.budget.replications is not None
     for index, fault in faults(
         chain,
         time_weighted=bool(keys and keys.time_weighted),
-        single_run=simulated and not grows and source is not None and (source.replications or 1) == 1,
-        one_row_each=terminating or (source is not None and source.per == "row"),
+        single_run=source is not None and _is_single_run(source),
+        run_results_from=PER_ROW if terminating or (source is not None and source.per == "row") else None,
+        horizon=(keys.horizon if keys else None) or (source.horizon if source else None),
     ):
         document.complain((*place, index), fault)
     return chain
+
+
+def _is_single_run(source: Source) -> bool:
+    grows = source.budget is not None and source.budget.replications is not None
+    return source.simulated and not grows and (source.replications or 1) == 1
 
 
 def _source_of(raw: Any, sources: Mapping[str, Source | None], document: Document, place: Place) -> Source | None:
@@ -267,8 +321,17 @@ def _analyses(name: str, raw: Any, sources: Mapping[str, Source | None], documen
     if keys.time_weighted and source and source.per == "row":
         document.complain((*place, "time_weighted"), "a run of one row has no time to weight by. Remove this key")
     if isinstance(keys.value, str):
-        return [PlannedAnalysis(name, name, keys.value, keys, chain)]
-    return [PlannedAnalysis(f"{name}[{value}]", name, value, keys, chain) for value in dict.fromkeys(keys.value)]
+        planned = [PlannedAnalysis(name, name, keys.value, keys, chain)]
+    else:
+        listed = keys.value if isinstance(keys.value, dict) else dict.fromkeys(keys.value)
+        planned = [
+            PlannedAnalysis(f"{name}[{value}]", name, value, keys, chain, named) for value, named in listed.items()
+        ]
+    for analysis in planned if source else ():
+        assert source is not None
+        for key, fault in measure_faults(analysis.value, keys, source, chain, single_run=_is_single_run(source)):
+            document.complain((*place, *key), fault)
+    return planned
 
 
 def _experiment(
@@ -278,7 +341,7 @@ def _experiment(
     keys, source = validated(Experiment, raw, document, place), _source_of(raw, sources, document, place)
     if keys is None:
         return None
-    if source and (source.path or source.budget or source.scenario or len(grid(model_parameters(source))) > 1):
+    if source and (not source.simulated or source.budget or source.scenario or len(grid(model_parameters(source))) > 1):
         document.complain((*place, "source"), "an experiment needs a model with one scenario and no `budget`")
     for label in keys.published.keys() - keys.chains.keys():
         document.complain((*place, "published", label), f"there is no such chain. {suggest(label, keys.chains)}")

@@ -43,3 +43,12 @@ means_of <- function(values, size) colMeans(matrix(tail(values, length(values) %
 batch_means_of <- function(column, rows, tuning) means_of(batched_values(rows, tuning, column), tuning[["batch_size"]])
 
 delete_first <- function(rows, count) rows[position_in_run(rows) > count, , drop = FALSE]
+
+# One row for each run, such that the plain mean of each quantity is its mean over all rows.
+as_run_rows <- function(rows, columns = quantities(rows)) {
+  weights <- sapply(by_run(weights_of(rows), rows), sum)
+  data.frame(run = seq_along(weights), lapply(setNames(nm = columns), function(column) {
+    centre <- weighted.mean(run_means(rows, column), weights)
+    centre + (run_means(rows, column) - centre) * weights / mean(weights)
+  }))
+}

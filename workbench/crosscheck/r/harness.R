@@ -37,7 +37,9 @@ run_checks <- function(method, data, tuning) {
     tuning$draws <- data[["draws"]]
     rows <- as.data.frame(data[names(data) != "draws"])
     for (step in tuning[["transforms"]]) rows <- get(paste0("apply_", step[["step"]]))(rows, step)
-    checks <- Filter(Negate(is.null), get(paste0("check_", method))(rows, tuning))
+    checks <- get(paste0("check_", method))(rows, tuning)
+    checks[sapply(checks, is.null)] <- NULL
+    if (!is.null(tuning[["adjustment"]])) checks <- with_adjustment(checks, rows, tuning)
     setNames(checks, seq_along(checks))
   }, error = function(e) list(error = conditionMessage(e)))
 }

@@ -63,3 +63,57 @@ normality_check <- function(values) {
 check_constant <- function(rows, tuning) {
   list(check("base::range", "range(x)", list(estimate = mean(rows$value), lower = min(rows$value), upper = max(rows$value))))
 }
+
+skew_of_mean <- function(x) if (sd(x) == 0) 0 else skewness_about_zero(as.vector(scale(x))) / sqrt(length(x))
+
+# The factors of the lower and the upper arm.
+lean <- function(skew, limit) {
+  a <- min(abs(skew) * limit / 2, 0.57)
+  factors <- 1 / c(1 + 0.3 * a, 1 - a)
+  if (skew > 0) factors else rev(factors)
+}
+
+# Standardised means of the last whole blocks of the runs, laid end to end.
+blocks_of <- function(runs, tuning) {
+  x <- unlist(if (length(runs) > 1) runs[tuning[["run_order"]]] else runs)
+  blocks <- means_of(x - mean(x), tuning[["block_size"]])
+  blocks - mean(blocks)
+}
+
+skew_of_series <- function(blocks, tuning) {
+  window <- tuning[["skewness_window"]] / tuning[["block_size"]]
+  moving <- na.omit(as.vector(stats::filter(blocks, rep(1 / window, window))))
+  skewness_about_zero(moving) * sqrt(window / length(blocks)) * tuning[["skewness_allowance"]]
+}
+
+check_yes_no <- function(rows, tuning) {
+  outcomes <- tuning[["outcomes"]]
+  results <- run_means(rows)
+  list(check("stats::binom.test", "binom.test(yeses, runs, conf.level = confidence)", {
+    test <- binom.test(sum(results > mean(outcomes)), length(results), conf.level = tuning[["confidence"]])
+    setNames(as.list(outcomes[1] + diff(outcomes) * c(test$estimate, test$conf.int)), c("estimate", "lower", "upper"))
+  }))
+}
+
+# `interval: adjusted`. The method's own checks are of the textbook interval, and one more leans that. A method whose
+# skew is not that of the rows or their series attaches `units` or `series` to its checks, as a function.
+with_adjustment <- function(checks, rows, tuning) {
+  found <- as.list(unlist(unname(lapply(Filter(function(item) !item$opinion, checks), `[[`, "values"))))
+  own <- attributes(checks)
+  adjustment <- tuning[["adjustment"]]
+  renamed <- lapply(checks, function(item) {
+    names(item$values) <- sub("^(std_error|lower|upper|df)$", "textbook_\\1", names(item$values))
+    item
+  })
+  c(renamed, list(check("R, from the formula", "the textbook interval, leaned by the skew", own = TRUE, tolerance = 1e-6, {
+    limit <- critical(tuning, adjustment[["df"]])
+    units <- if (adjustment[["from"]] != "series") (if (is.null(own$units)) rows$value else own$units())
+    skew <- if (!is.null(units)) skew_of_mean(units) * c(adjustment[["skewness_allowance"]], 1)[1] else {
+      skew_of_series(blocks_of(if (is.null(own$series)) series_of(rows, tuning) else own$series(), adjustment), adjustment)
+    }
+    arms <- if (adjustment[["from"]] == "pseudovalues") limit * sd(units) / sqrt(length(units)) else {
+      if (is.null(found[["lower"]])) limit * found[["std_error"]] else abs(c(found[["lower"]], found[["upper"]]) - found[["estimate"]])
+    }
+    setNames(as.list(found[["estimate"]] + c(-1, 1) * lean(skew, limit) * arms), c("lower", "upper"))
+  })))
+}

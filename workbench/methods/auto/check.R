@@ -7,28 +7,22 @@ steady_mean <- function(rows, tuning) {
     centre <- weighted.mean(run_means(rows), weights)
     deviations <- (run_means(rows) - centre) * weights / mean(weights)
     test <- t.test(deviations)
-    return(list(mean = centre, error = test$stderr, df = test$parameter[[1]], skew = skewness_about_zero(deviations) / sqrt(length(weights))))
+    return(list(mean = centre, error = test$stderr, df = test$parameter[[1]], skew = skew_of_mean(deviations) * c(tuning[["skewness_allowance"]], 1)[1]))
   }
   runs <- series_of(rows, tuning)
-  x <- unlist(if (length(runs) > 1) runs[tuning[["run_order"]]] else runs)
   block <- tuning[["block_size"]]
-  blocks <- means_of(x - mean(x), block)
-  blocks <- blocks - mean(blocks)
+  blocks <- blocks_of(runs, tuning)
   size <- tuning[["batch_size"]] / block
   variance <- max(by_olbm(blocks, size), jackknifed_obm(blocks, c(size, size / 2)))
-  window <- tuning[["skewness_window"]] / block
-  moving <- na.omit(as.vector(stats::filter(blocks, rep(1 / window, window))))
   list(
-    mean = overall_mean(rows), error = sqrt(variance * block / length(x)), df = 0.75 * (length(blocks) / size - 1),
-    skew = skewness_about_zero(moving) * sqrt(window / length(blocks)) * tuning[["skewness_allowance"]]
+    mean = overall_mean(rows), error = sqrt(variance * block / sum(lengths(runs))), df = 0.75 * (length(blocks) / size - 1),
+    skew = skew_of_series(blocks, tuning)
   )
 }
 
 leaning_ends <- function(found, rows, tuning) {
   t <- critical(tuning, found$df)
-  a <- min(abs(found$skew) * t / 2, 0.57)
-  arms <- t * found$error / c(1 + 0.3 * a, 1 - a)
-  ends <- found$mean + c(-1, 1) * if (found$skew > 0) arms else rev(arms)
+  ends <- found$mean + c(-1, 1) * lean(found$skew, t) * t * found$error
   extremes <- range(rows$value)
   wall <- nrow(rows) >= 12 & (length(unique(rows$value)) == 2 | sapply(extremes, function(x) mean(rows$value == x) > 0.5))
   ifelse(wall, c(max(ends[1], extremes[1]), min(ends[2], extremes[2])), ends)

@@ -5,61 +5,65 @@ from dataclasses import replace
 
 import numpy as np
 
-from workbench.diagnostics.checks import FEWEST_RUNS_FOR_SKEW, no_variation, rare_outcomes
-from workbench.diagnostics.plots import cut_plot, qq_plot, series_plots, units_plot
+from workbench.diagnostics.checks import FEWEST_RUNS_FOR_SKEW, dominated, no_variation, rare_outcomes
+from workbench.diagnostics.plots import profile_plot, qq_plot, series_plots, units_plot
 from workbench.diagnostics.steady_state import judge
 from workbench.errors import require
+from workbench.methods.auto.start import Start
 from workbench.methods.fit import Fit, VarianceParameter
-from workbench.methods.warmup.transform import Cut, cut_findings
+from workbench.methods.yes_no import yes_no_fit
 from workbench.numerics.arrays import Floats
 from workbench.numerics.intervals import Interval, leaning_interval, mean_interval
 from workbench.numerics.long_run import LongRunTuning
-from workbench.numerics.memory import Blocks, end_to_end, run_order
+from workbench.numerics.memory import Blocks, end_to_end
 from workbench.numerics.sample import Sample, slicing
 from workbench.numerics.transient import MANY_RUNS
 from workbench.numerics.units import Units
 from workbench.results.digits import plain
-from workbench.results.findings import Finding, note, warning, warnings_first
+from workbench.results.findings import Finding, note, warnings_first
 from workbench.results.plots import Plot
 
 FEWEST_OBSERVATIONS = 12
 TOO_FEW_REMEDY = "Run longer, or set `replication: {per: row}` if each value is the result of one run."
-DOMINATED_SKEWNESS = 0.75  # of the mean; it cannot pass 1, which a single outlier gives
 NOTICEABLE_LEAN = 1.2  # one arm over the other
 _GLANCE = 1000  # values that show, for nearly all data, that the interval is clear of their extremes
 
 
 def auto(sample: Sample, *, confidence: float) -> Fit:
-    """The steady-state mean, or the mean of independent rows, with an interval that leans with the skew."""
+    """The mean over whole runs or in the steady state, with an interval that leans with the skew."""
     if sample.independent_rows:
-        return steady_mean(sample, confidence)
+        return yes_no_fit(sample, confidence) or mean_as_given(sample, confidence)
+    if sample.whole_runs:
+        whole = mean_as_given(sample, confidence)
+        return replace(whole, plots=lambda: [profile_plot(sample, whole.interval.estimate), *whole.plots()])
     require(len(sample.values), FEWEST_OBSERVATIONS, "observations", TOO_FEW_REMEDY)
-    cut = Cut.choose(sample, "auto")
-    kept = cut.apply(sample)
-    fit = steady_mean(kept, confidence)
-    by_code = {finding.code: finding for finding in (*fit.findings, *cut_findings(cut, kept))}
+    start = Start.choose(sample)
+    fit = mean_as_given(start.kept, confidence)
+    doubts = start.findings(fit.interval, fit.interval.std_error, Sample.pooled_mean)
+    by_code = {finding.code: finding for finding in (*fit.findings, *doubts)}
     return replace(
         fit,
-        tuning={"warmup": cut.tuning, **fit.tuning},
+        tuning={"warmup": start.cut.tuning, **fit.tuning},
         findings=warnings_first(by_code.values()),
-        plots=lambda: [cut_plot(sample, kept, cut.observations, fit.interval.estimate), *fit.plots()],
+        plots=lambda: [start.plot(fit.interval.estimate), *fit.plots()],
     )
 
 
-def steady_mean(sample: Sample, confidence: float) -> Fit:
+def mean_as_given(sample: Sample, confidence: float) -> Fit:
     """`auto` without the warm-up."""
-    fit, verdicts = _of_rows(sample, confidence) if sample.independent_rows else _of_series(sample, confidence)
+    by_runs = sample.independent_rows or sample.whole_runs
+    fit, verdicts = _of_runs(sample, confidence) if by_runs else _of_series(sample, confidence)
     if not fit.interval.std_error:
-        verdicts = [no_variation("The output does not vary" + (" after the warm-up" if sample.n_deleted else ""))]
-    elif not verdicts and abs(fit.diagnostics["skewness"]) > DOMINATED_SKEWNESS:
-        message = "One rare peak makes up most of the variance, so larger ones may be unseen. Simulate 4 times as much."
-        verdicts = [warning("dominant_event", message)]
+        what = "The runs do not differ" if sample.whole_runs else "The output does not vary"
+        verdicts = [no_variation(what + (" after the warm-up" if sample.n_deleted else ""))]
+    elif all(finding.severity == "note" for finding in verdicts):
+        verdicts += dominated(fit.diagnostics["skewness"])
     return replace(fit, interval=_within_walls(fit.interval, sample.values), findings=[*verdicts, *fit.findings])
 
 
-def _of_rows(sample: Sample, confidence: float) -> tuple[Fit, list[Finding]]:
+def _of_runs(sample: Sample, confidence: float) -> tuple[Fit, list[Finding]]:
     require(sample.runs, 2, "values", "Make more runs.")
-    verdicts = rare_outcomes(sample.values, sample.unit_name)
+    verdicts = rare_outcomes(sample.run_means(), sample.unit_name)
     if sample.runs < FEWEST_RUNS_FOR_SKEW:
         message = (
             f"With only {sample.runs} {sample.unit_name}, skew can hardly be seen. Use {FEWEST_RUNS_FOR_SKEW} or more."
@@ -96,18 +100,16 @@ def _within_runs(sample: Sample, series: Sample, blocks: Blocks, confidence: flo
         lambda: Units.of_runs(sample),
         tuning={
             "variance_from": "batches",
-            "block_size": blocks.size,
             "batch_size": batch_size,
             "remainder": len(series.values) % blocks.size,
-            "skewness_window": chosen.skew_window * blocks.size,
-            "skewness_allowance": chosen.skew_allowance,
-            **({"run_order": [index + 1 for index in run_order(series)]} if series.runs > 1 else {}),
+            **chosen.skew_details(series, blocks),
             **slices,
         },
         diagnostics={"memory": blocks.memory * blocks.size, "skewness": skew, "variance_parameter": parameter.value},
         findings=[note("chosen", _batches_sentence(blocks, batch_size, slice_time) + _lean_sentence(interval))],
         plots=lambda: series_plots(blocks, slice_time, batch_size),
         averages_rows=True,
+        skew=skew * chosen.skew_allowance,
         variance_parameter=parameter,
     )
 
@@ -117,7 +119,7 @@ def _across_runs(sample: Sample, confidence: float) -> Fit:
     units, name = Units.of_runs(sample), sample.unit_name
     plain_interval = mean_interval(units.values, confidence)
     mean, std_error, skew = plain_interval.estimate, plain_interval.std_error, units.skew
-    interval = leaning_interval(mean, std_error, sample.runs - 1, skew, confidence)
+    interval = leaning_interval(mean, std_error, sample.runs - 1, skew * sample.skew_allowance, confidence)
     parameter = VarianceParameter(std_error * std_error * float(units.weights.sum()))
     choice = f"The variance comes from the scatter of the {sample.runs:,} independent {name}."
 
@@ -129,11 +131,13 @@ def _across_runs(sample: Sample, confidence: float) -> Fit:
         interval,
         sample,
         lambda: units,
-        tuning={"variance_from": "runs"},
+        tuning={"variance_from": "runs"}
+        | ({"skewness_allowance": sample.skew_allowance} if sample.row == "batch" else {}),
         diagnostics={"replications": sample.runs, "skewness": skew, "variance_parameter": parameter.value},
         findings=[note("chosen", choice + _lean_sentence(interval))],
         plots=plots,
         by_runs=True,
+        skew=skew * sample.skew_allowance,
         averages_rows=True,
         variance_parameter=parameter,
     )

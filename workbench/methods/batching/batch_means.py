@@ -71,7 +71,8 @@ def _plain(sample: Sample, batching: Batching, scaling: Scaling) -> Variance:
         len(means) - 1,
         batching.tuning(sample),
         {"von_neumann": statistic, "von_neumann_p": independence_p, "normality_p": normal_p},
-        independence_findings(means, _REMEDY) + shape_findings(means, normal_p, "batches", _REMEDY),
+        independence_findings(means, _REMEDY)
+        + shape_findings(means, normal_p, "batches", "use fewer, longer batches."),
         plots=lambda: [qq_plot(scaling.levels(means), "batch means")],
         batch_size=batching.size,
     )

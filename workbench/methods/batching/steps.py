@@ -5,7 +5,7 @@ from typing import Literal, Self
 from pydantic import model_validator
 
 from workbench.methods.citations import ALEXOPOULOS_2007, MEKETON_1984
-from workbench.methods.step import Details, EstimatorOptions, Options, Presenter, SideTable, Step
+from workbench.methods.step import Details, Options, Presenter, SideTable, Step, TextbookOptions
 from workbench.options import Count, Number, Share, option
 from workbench.results.findings import Kind
 
@@ -21,7 +21,7 @@ class Batch(Options):
         return self
 
 
-class Jackknifed(EstimatorOptions):
+class Jackknifed(TextbookOptions):
     jackknife: Share | None = option(None, "Remove the variance's bias with a second batch size, r times the first.")
 
 

@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from workbench.diagnostics.checks import independence_findings
 from workbench.errors import counted
+from workbench.methods.adjusting import series_skew
+from workbench.methods.batched import batch_findings
 from workbench.methods.fit import Transformed
 from workbench.numerics.batches import DEFAULT_BATCHES, Batching
 from workbench.numerics.sample import Sample
@@ -20,10 +21,11 @@ def batch(sample: Sample, *, batches: int | None, batch_size: int | None) -> Tra
         np.arange(batching.count + 1),
         {name: batching.means(column) for name, column in series.columns.items()},
         row="batch",
+        skew_allowance=1.0 if sample.independent_rows else series_skew(series).allowance,
         observations=sample.n_used - left_out,
         n_deleted=sample.n_deleted + left_out,
     )
-    findings = independence_findings(batched.values, "Use fewer, longer batches, or run longer.")
+    findings = batch_findings(sample, batching, batched.values)
     if left_out:
         message = f"Left out {counted(left_out, 'observation')} at the start that did not fill a batch."
         findings.append(note("batch_remainder", message))

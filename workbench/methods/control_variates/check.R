@@ -22,6 +22,8 @@ check_control_variates <- function(rows, tuning) {
   slopes <- coef(fit)[-1]
   answer <- function(estimate, std_error, df) t_interval(origin + unit * estimate, unit * std_error, df, tuning)
   from_rows <- function(values) answer(mean(values), sd(values) / sqrt(n), n - 1)
+  # The intercept is read at the mean of every row, of which the batches may leave a few out.
+  batch_pulls <- function() as.vector(dfbeta(fit) %*% c(1, colMeans(data[-1]) - colMeans(x)))
   left_out <- function() sweep(-dfbeta(fit), 2, coef(fit), "+")
 
   estimate <- switch(remedy,
@@ -52,7 +54,7 @@ check_control_variates <- function(rows, tuning) {
   )
   part <- head(data, tuning[["diagnostic_rows"]])
   shown <- lm(y ~ ., part)
-  list(
+  checks <- list(
     estimate,
     check("stats::t.test", "t.test(y) for the crude mean; t.test(control, mu = known)", c(
       list(crude_estimate = mean(y), crude_std_error = unit * t.test(every_row$y)$stderr),
@@ -73,4 +75,5 @@ check_control_variates <- function(rows, tuning) {
     },
     normality_check(residuals(shown))
   )
+  structure(checks, units = function() unit * (nrow(data) - 1) * if (remedy == "batch") batch_pulls() else dfbeta(fit)[, 1])
 }

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from workbench.diagnostics.starts import unsettled_runs
 from workbench.errors import AnalysisError, require
 from workbench.methods.control_variates.diagnosis import check_control_means, diagnose
 from workbench.methods.control_variates.remedies import (
@@ -17,12 +18,13 @@ from workbench.methods.control_variates.remedies import (
     linear,
     resampled_rows,
 )
-from workbench.methods.fit import Fit, Resampling, Witness
+from workbench.methods.fit import Fit, Resampling, Skew, Witness
 from workbench.numerics.arrays import Floats
 from workbench.numerics.hypotheses import von_neumann
 from workbench.numerics.intervals import Interval, mean_interval, t_interval
 from workbench.numerics.sample import Sample, slicing
 from workbench.numerics.scaling import standardise
+from workbench.numerics.series import skew_of_mean
 from workbench.numerics.units import Units
 from workbench.results.findings import Finding, note, warning
 
@@ -117,6 +119,14 @@ def control_variates(
         labels = None if sample.runs == 1 else sample.labels
         return Units.equal(interval.estimate + scaling.scale * (influences - influences.mean()), labels)
 
+    def skew() -> Skew:
+        """Pseudovalues show the uncertainty of the slopes, which skewed rows make larger than least squares allows."""
+        pseudovalues = (len(response) - 1) * model.leave_one_out()[1]
+        jackknifed = scaling.spread(mean_interval(pseudovalues, confidence).std_error)
+        base = t_interval(interval.estimate, jackknifed, model.df, confidence)
+        return Skew(skew_of_mean(pseudovalues), {"from": "pseudovalues"}, base=base)
+
+    findings += unsettled_runs(sample, std_error)
     gain, gain_note = _gain(interval, mean_interval(outcomes, confidence))
     diagnosis = diagnose(model, used.names, scaling, bias_remedied=remedy in _UNBIASED)
     mean_tests, mean_findings = check_control_means(model, used.scales, count / batch_size, used.names, controls)
@@ -137,8 +147,10 @@ def control_variates(
         findings=[*findings, *mean_findings, *diagnosis.findings, *_design_findings(model, remedy, sample), gain_note],
         plots=diagnosis.plots,
         by_runs=sample.runs > 1,
+        runs_count_equally=sample.runs > 1,
+        measure_skew=skew,
         witness=Witness(
-            used.names, {"known": list(known_means.values())}, resampling, model.residual_variance < _EXACT
+            used.names, {"known": list(known_means.values())}, resampling, degenerate=model.residual_variance < _EXACT
         ),
     )
 

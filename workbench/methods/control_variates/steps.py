@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import model_validator
 
 from workbench.methods.citations import Citation
-from workbench.methods.step import EstimatorOptions, Presenter, SideEstimate, Step
+from workbench.methods.step import Presenter, SideEstimate, Step, TextbookOptions
 from workbench.options import Count, Number, option, within
 from workbench.results.estimate import Estimate
 from workbench.results.findings import Kind
@@ -16,7 +16,7 @@ NELSON_1990 = Citation(
 )
 
 
-class ControlVariates(EstimatorOptions):
+class ControlVariates(TextbookOptions):
     controls: dict[str, Number] = option(..., "Each control (a column or expression) and its known mean.", min_length=1)
     remedy: Literal["auto", "linear", "batch", "known_covariance", "jackknife", "splitting", "bootstrap"] = option(
         "auto", "Estimator; `auto` follows Nelson's advice for the number of rows."
@@ -68,6 +68,8 @@ STEPS = (
         "The mean was corrected by least-squares regression on control variates with known means. The fit was checked "
         "for collinearity, influence, unequal variance, curvature and normality, and each control against its mean.",
         (NELSON_1990,),
+        horizon="terminating",
+        any_horizon=True,
         random=True,
         presenter=CrudeMeanPresenter(),
     ),

@@ -1,17 +1,17 @@
 """A kernel density estimate, with bands from batch means so that they respect the autocorrelation."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from workbench.diagnostics.plots import layer
 from workbench.errors import AnalysisError
-from workbench.methods.batched import batch_findings, batch_units, batching_of
+from workbench.methods.batched import batch_findings, batch_tuning, batch_units, batching_of
 from workbench.methods.fit import Fit
 from workbench.numerics.arrays import Floats
-from workbench.numerics.batches import DEFAULT_BATCHES, Batching
+from workbench.numerics.batches import DEFAULT_BATCHES
 from workbench.numerics.distributions import t_critical
 from workbench.numerics.intervals import mean_interval, t_interval
 from workbench.numerics.order import quantiles
@@ -75,18 +75,20 @@ def density(
 
     batching = batching_of(sample, batches or DEFAULT_BATCHES)
     heights = kernel.heights(values, at)
-    batch_heights = batching.means(heights) / kernel.width
+    batch_heights = (sample.linearised_runs(heights) if sample.whole_runs else batching.means(heights)) / kernel.width
     std_error = mean_interval(batch_heights, confidence).std_error
     interval = t_interval(float(heights.mean()) / kernel.width, std_error, batching.count - 1, confidence)
-    curve = _curve(batching, kernel, np.linspace(low if lower_bound is None else floor, high, points), confidence)
+    parts = list(sample.split()) if sample.whole_runs else [row for rows in batching.batches() for row in rows]
+    curve = _curve(parts, kernel, np.linspace(low if lower_bound is None else floor, high, points), confidence)
     return Fit(
         interval,
         sample,
         lambda: batch_units(sample, batching, interval.estimate, batch_heights),
-        tuning={"at": at, "bandwidth": kernel.width, "lower_bound": lower_bound, **batching.tuning(sample)},
+        tuning={"at": at, "bandwidth": kernel.width, "lower_bound": lower_bound, **batch_tuning(sample, batching)},
         diagnostics={"curve": {name: column.tolist() for name, column in curve.items()}},
         findings=[*batch_findings(sample, batching, batch_heights), *_atom_notes(values, len(above))],
         plots=lambda: [_curve_plot(curve)],
+        by_runs=sample.whole_runs,
     )
 
 
@@ -98,15 +100,16 @@ def _default_width(values: Floats, interquartile_range: float) -> float:
     return SILVERMAN_FACTOR * spread * len(values) ** -0.25
 
 
-def _curve(batching: Batching, kernel: _Kernel, grid: Floats, confidence: float) -> dict[str, Floats]:
-    """From a fine histogram of each batch, so that the cost does not grow with the points."""
+def _curve(parts: Sequence[Floats], kernel: _Kernel, grid: Floats, confidence: float) -> dict[str, Floats]:
+    """From a fine histogram of each batch or run, so that the cost does not grow with the points."""
     start = max(kernel.floor, grid[0] - KERNEL_REACH * kernel.width)
     span = grid[-1] + KERNEL_REACH * kernel.width - start
     bins = int(min(MOST_BINS, BINS_PER_BANDWIDTH * span / kernel.width))
     middles = start + (np.arange(bins) + 0.5) * span / bins
-    rows = (row for batches in batching.batches() for row in batches)
-    counts = np.array([np.histogram(row[row > kernel.floor] - start, bins, (0, span))[0] for row in rows])
-    curves = counts / batching.size @ kernel.heights(middles[:, None], grid)
+    sizes = np.array([[len(part)] for part in parts])
+    counts = np.array([np.histogram(row[row > kernel.floor] - start, bins, (0, span))[0] for row in parts])
+    curves = counts / sizes.mean() @ kernel.heights(middles[:, None], grid)
+    curves -= (sizes / sizes.mean() - 1) * curves.mean(axis=0)  # a ratio estimator, where runs differ in length
     middle = curves.mean(axis=0) / kernel.width
     std_errors = curves.std(axis=0, ddof=1) / math.sqrt(len(curves)) / kernel.width
     arm = t_critical(confidence, len(curves) - 1) * std_errors

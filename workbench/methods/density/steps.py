@@ -13,6 +13,9 @@ class Density(Batched):
     lower_bound: Number | None = option(None, "A bound, such as 0, below which the value cannot go.")
     points: int = option(100, "Points on the curve.", ge=2, le=1000)
 
+    def subject(self, value: str) -> str:
+        return f"density of {value} at {'its median' if self.at is None else plain(self.at)}"
+
 
 class DensityPresenter(Presenter):
     bulky = ("curve",)
@@ -30,6 +33,7 @@ STEPS = (
         "The density was estimated with a Gaussian kernel, with pointwise bands from batch means.",
         (ALEXOPOULOS_2007,),
         estimates="other",
+        any_horizon=True,
         needs_observations=True,
         time_weighted=False,
         takes_run_results=True,

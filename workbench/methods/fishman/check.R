@@ -15,8 +15,9 @@ check_fishman <- function(rows, tuning) {
   sizes <- head(sort(unique(f)), -1)
   short <- f <= sizes[which.min(abs(2 * sapply(sizes, function(size) sum(f <= size)) - m))]
   mean_square <- function(group) sum(weighted.residuals(fit)[group]^2) / (sum(group) - 1)
+  shares <- (f * sum(1 / f) - m) / (sum(f) * sum(1 / f) - m^2) # eq. 14
   last <- sapply(by_run(rows$value, rows), tail, 1)
-  list(
+  checks <- list(
     check("nlme::gls", "gls(run_mean ~ I(1/f), weights = varFixed(~ 1/f))", {
       gls <- nlme::gls(y ~ inverse, runs, weights = nlme::varFixed(~inverse))
       errors <- unit * sqrt(diag(vcov(gls)))
@@ -36,7 +37,6 @@ check_fishman <- function(rows, tuning) {
     },
     check("R, from Procedure M", "Fieller's bounds by root search; the F test; eq. 22 or 32", own = TRUE, {
       bounds <- fieller_by_search(coef(fit)[[2]], coef(fit)[[1]] + mean(y) / unit, vcov(fit)[2:1, 2:1], critical(tuning, m - 2))
-      shares <- (f * sum(1 / f) - m) / (sum(f) * sum(1 / f) - m^2) # eq. 14
       c(
         list(relative_bias_lower = bounds[1], relative_bias_upper = bounds[2]),
         if (min(sum(short), sum(!short)) > 1) {
@@ -52,4 +52,5 @@ check_fishman <- function(rows, tuning) {
       )
     })
   )
+  structure(checks, units = function() residuals(fit) * if (tuning[["estimator"]] == "pooled") sqrt(f) else shares)
 }

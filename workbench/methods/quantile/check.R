@@ -7,6 +7,13 @@ quantile_of <- function(rows, levels) {
   sapply(levels, function(level) ordered$value[which(cumsum(ordered$duration) >= level * sum(ordered$duration))[1]])
 }
 
+# The outer end goes on as steeply in log-odds as the inner one, to the next value that was seen.
+extended_ends <- function(ends, distances, estimate, x, p) {
+  if (p < 0.5) return(-rev(extended_ends(-rev(ends), rev(distances), -estimate, -x, 1 - p)))
+  reach <- if (distances[1] > 0) (estimate - ends[1]) * distances[2] / distances[1] else 0
+  c(ends[1], max(ends[2], min(x[x >= estimate + reach], max(x))))
+}
+
 check_quantile <- function(rows, tuning) {
   p <- tuning[["p"]]
   if (is.null(tuning[["indicator"]])) {
@@ -16,7 +23,7 @@ check_quantile <- function(rows, tuning) {
       list(estimate = quantile_of(rows, p), lower = ends[1], upper = ends[2])
     })))
   }
-  rows <- apply_warmup(rows, tuning[["warmup"]])
+  if (!is.null(tuning[["warmup"]])) rows <- apply_warmup(rows, tuning[["warmup"]])
   estimate <- quantile_of(rows, p)
   chosen <- c(tuning[["indicator"]], tuning["confidence"])
   list(
@@ -26,7 +33,9 @@ check_quantile <- function(rows, tuning) {
       found <- steady_mean(below, chosen)
       arms <- abs(leaning_ends(found, below, chosen) - found$mean)
       beyond <- function(level, arm) plogis(2 * qlogis(level) - qlogis(max(level - arm, level / 4)))
-      ends <- quantile_of(rows, c(1 - beyond(1 - p, arms[2]), beyond(p, arms[1])))
+      levels <- c(1 - beyond(1 - p, arms[2]), beyond(p, arms[1]))
+      ends <- quantile_of(rows, levels)
+      if (!is.null(tuning[["thin_tail"]])) ends <- extended_ends(ends, abs(qlogis(levels) - qlogis(p)), estimate, rows$value, p)
       list(indicator_std_error = found$error, lower = ends[1], upper = ends[2])
     }),
     if (is.null(rows[["duration"]])) {

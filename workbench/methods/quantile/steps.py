@@ -9,6 +9,9 @@ from workbench.results.digits import percent
 class Quantile(EstimatorOptions):
     p: Share = option(..., "The share of values at or below the quantile.")
 
+    def subject(self, value: str) -> str:
+        return f"{percent(self.p)} quantile of {value}"
+
 
 class QuantilePresenter(Presenter):
     def statistic(self, details: Details) -> str:
@@ -20,11 +23,13 @@ STEPS = (
         "quantile",
         Quantile,
         "quantile.estimator:quantile",
-        "A steady-state quantile, or a quantile across runs.",
+        "A quantile of all rows, in the steady state, or across runs.",
         "The quantile is an order statistic. Its interval inverts an interval for the share of output below it: "
-        "binomial for independent values, and from the automatic procedure, after its warm-up, for series.",
+        "binomial for independent values, and from the automatic procedure for series.",
         (ALEXOPOULOS_2007,),
         estimates="quantile",
+        horizon=None,
+        any_horizon=True,
         needs_observations=True,
         takes_run_results=True,
         presenter=QuantilePresenter(),

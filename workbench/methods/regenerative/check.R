@@ -29,9 +29,9 @@ check_regenerative <- function(rows, tuning) {
     found <- c(shifted(fit$ratio[1], sqrt(fit$var[1])), variance_parameter = fit$var[1] * sum(z))
     found[switch(estimator, classical = 1:5, fieller = c(1, 2, 5), jackknife = 5, c(2, 5))]
   })
-  if (estimator == "classical") return(list(survey))
+  if (estimator == "classical") return(structure(list(survey), units = function() rows$value))
   s <- cov(cbind(y, z)) / n
-  list(survey, check("R, from the formula", paste("the", estimator, "ratio estimator"), own = TRUE, switch(estimator,
+  checks <- list(survey, check("R, from the formula", paste("the", estimator, "ratio estimator"), own = TRUE, switch(estimator,
     beale = list(estimate = origin + (mean(y) * mean(z) + s[1, 2]) / (mean(z)^2 + s[2, 2])),
     tin = list(estimate = origin + mean(y) / mean(z) * (1 - s[2, 2] / mean(z)^2) + s[1, 2] / mean(z)^2),
     jackknife = {
@@ -40,4 +40,5 @@ check_regenerative <- function(rows, tuning) {
     },
     fieller = setNames(as.list(origin + fieller_by_search(mean(y), mean(z), s, critical(tuning, n - 1))), c("lower", "upper"))
   )))
+  structure(checks, units = function() rows$value)
 }

@@ -86,4 +86,5 @@ def _findings(interval: Interval, residuals: Floats) -> Iterator[Finding]:
     skew = skew_of_mean(residuals)
     if abs(skew) > HARMFUL_SKEWNESS:
         side = "low" if skew > 0 else "high"
-        yield note("skewed_cycles", f"The cycles are skewed, so this interval tends to lie too {side}.")
+        message = f"The cycles are skewed, so this interval tends to lie too {side}. Set `interval: adjusted`."
+        yield note("skewed_cycles", message)

@@ -3,7 +3,7 @@
 from typing import Literal
 
 from workbench.methods.citations import ALEXOPOULOS_2007, Citation
-from workbench.methods.step import Details, EstimatorOptions, Options, Presenter, Step
+from workbench.methods.step import Details, Options, Presenter, Step, TextbookOptions
 from workbench.options import option
 from workbench.results.findings import Kind
 
@@ -21,7 +21,7 @@ class Cycles(Options):
         return [self.start]
 
 
-class Regenerative(EstimatorOptions):
+class Regenerative(TextbookOptions):
     start: str | None = option(None, "An expression that is true at each regeneration; not needed after `cycles`.")
     estimator: Literal["classical", "jackknife", "beale", "tin", "fieller"] = option("classical", "Ratio estimator.")
 
@@ -86,6 +86,10 @@ FINDINGS = (
         "Successive cycles are correlated, so the model does not start afresh there.",
         "Choose another `start`, or use `auto`.",
     ),
-    Kind("skewed_cycles", "The cycles are skewed, so a symmetric interval tends to miss on one side."),
+    Kind(
+        "skewed_cycles",
+        "The cycles are skewed, so a symmetric interval tends to miss on one side.",
+        "Set `interval: adjusted`.",
+    ),
     Kind("unbounded_interval", "The cycle lengths vary too much for Fieller's interval to end.", "Run longer."),
 )

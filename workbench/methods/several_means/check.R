@@ -20,12 +20,22 @@ check_function_of_means <- function(rows, tuning) {
     rows$second <- rows$first^2
     columns <- c("first", "second")
   }
+  if (!is.null(tuning[["whole_runs"]])) rows <- as_run_rows(rows, columns)
   means <- sapply(columns, batch_means_of, rows, tuning)
   m <- nrow(means)
   f <- function(values) as.numeric(walk(tuning[["formula"]], values))
   classical <- f(sapply(columns, function(column) mean(unlist(series_of(rows, tuning, column)))))
   by_boot <- "jackknife" %in% c(tuning[["point"]], tuning[["variability"]]) && m <= 2000
-  list(check(
+  linear_part <- function() {
+    runs <- lapply(columns, function(column) series_of(rows, tuning, column))
+    centres <- sapply(runs, function(series) mean(unlist(series)))
+    Reduce(function(total, part) Map(`+`, total, part), lapply(seq_along(runs), function(i) {
+      step <- 1e-4 * sqrt(mean((unlist(runs[[i]]) - centres[i])^2)) * (seq_along(runs) == i)
+      slope <- if (step[i] == 0) 0 else (f(centres + step) - f(centres - step)) / (2 * step[i])
+      lapply(runs[[i]], function(run) slope * (run - centres[i]))
+    }))
+  }
+  checks <- list(check(
     if (by_boot) "boot::empinf" else "R, from the formula",
     if (by_boot) "empinf(batch_means, statistic = f, type = \"jack\")" else "f at the batch means", own = !by_boot, {
       statistic <- function(data, kept) f(colMeans(data[kept, , drop = FALSE]))
@@ -37,14 +47,16 @@ check_function_of_means <- function(rows, tuning) {
       t_interval(mean(of[[tuning[["point"]]]]), sd(of[[tuning[["variability"]]]]) / sqrt(m), m - 1, tuning)
     }
   ))
+  structure(checks, units = function() of[[tuning[["variability"]]]], series = linear_part)
 }
 
 check_multivariate_batch_means <- function(rows, tuning) {
   columns <- c("value", tuning[["columns"]])
+  if (!is.null(tuning[["whole_runs"]])) rows <- as_run_rows(rows, columns)
   means <- sapply(columns, batch_means_of, rows, tuning)
   k <- nrow(means)
   d <- ncol(means)
-  list(check("stats::cov", "cov(batch_means) / k, with qf() for Hotelling's radius", {
+  checks <- list(check("stats::cov", "cov(batch_means) / k, with qf() for Hotelling's radius", {
     errors <- sqrt(diag(cov(means)) / k)
     radius <- sqrt(d * (k - 1) / (k - d) * qf(tuning[["confidence"]], d, k - d))
     centre <- mean(unlist(series_of(rows, tuning)))
@@ -53,4 +65,5 @@ check_multivariate_batch_means <- function(rows, tuning) {
       numbered("std_errors", errors), numbered("correlation.1", cor(means)[1, ])
     )
   }))
+  structure(checks, units = function() rows$value)
 }

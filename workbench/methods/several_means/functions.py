@@ -9,14 +9,25 @@ from workbench.diagnostics.checks import no_variation, shape_findings
 from workbench.diagnostics.plots import qq_plot, units_plot
 from workbench.errors import AnalysisError
 from workbench.expressions.evaluate import as_function
-from workbench.expressions.syntax import as_tree, parse
-from workbench.methods.batched import BATCHES_REMEDY, batch_findings, batch_units, batching_of
-from workbench.methods.fit import Fit, Witness
+from workbench.expressions.syntax import parse
+from workbench.expressions.tree import as_tree
+from workbench.methods.adjusting import series_skew
+from workbench.methods.batched import (
+    batch_findings,
+    batch_tuning,
+    batch_units,
+    batches_are_runs,
+    batching_of,
+)
+from workbench.methods.fit import Fit, Skew, Witness
 from workbench.numerics.arrays import Floats
 from workbench.numerics.batches import Batching
 from workbench.numerics.hypotheses import normality_p
 from workbench.numerics.intervals import mean_interval, t_interval
 from workbench.numerics.sample import Sample
+from workbench.numerics.scaling import standardise
+
+_DIFFERENCE_STEP = 1e-4  # of a quantity's standard deviation, for the function's slope in its mean
 
 
 def function_of_means(
@@ -52,17 +63,18 @@ def function_of_means(
     interval = t_interval(float(centre_of.mean()), std_error, batching.count - 1, confidence)
 
     findings = batch_findings(sample, batching, spread_of)
-    findings += shape_findings(spread_of, normality_p(spread_of), "batches", BATCHES_REMEDY)
+    findings += shape_findings(spread_of, normality_p(spread_of), "batches", "simulate more.")
     findings += [] if std_error else [no_variation("The function has the same value in every batch")]
     return Fit(
         interval,
         sample,
         lambda: batch_units(sample, batching, interval.estimate, spread_of),
-        tuning={"point": point, "variability": variability, **batching.tuning(sample)},
+        tuning={"point": point, "variability": variability, **batch_tuning(sample, batching)},
         diagnostics={"classical_estimate": float(values["classical"][0])},
         findings=findings,
         plots=lambda: [units_plot(spread_of, interval, "batches"), qq_plot(spread_of, "batch values")],
-        by_runs=sample.independent_rows,
+        by_runs=batches_are_runs(sample, batching),
+        measure_skew=None if sample.independent_rows or sample.whole_runs else lambda: _skew(function, batching.series),
         witness=Witness(givens={"centred": centred, "formula": as_tree(parse(function), list(columns))}),
     )
 
@@ -78,3 +90,16 @@ def _evaluated(function: str, batching: Batching) -> dict[str, Floats]:
     with np.errstate(invalid="ignore"):
         pseudovalues = classical + (count - 1) * (all_batches - left_out)
     return {"classical": classical, "batch": f(batched), "jackknife": pseudovalues}
+
+
+def _skew(function: str, series: Sample) -> Skew:
+    """That of the function's linear part, as a series: a few batches show too little of it."""
+    f, linear = as_function(function), np.zeros(len(series.values))
+    centres = {name: np.full(2, column.mean()) for name, column in series.columns.items()}
+    for name, column in series.columns.items():
+        standard, scaling = standardise(column)
+        step = _DIFFERENCE_STEP * scaling.spread(standard.std())
+        if step:
+            below, above = f(centres | {name: centres[name] + [-step, step]})
+            linear += (above - below) / (2 * step) * (column - column.mean())
+    return series_skew(replace(series, values=np.nan_to_num(linear)))

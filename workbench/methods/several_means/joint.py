@@ -8,7 +8,8 @@ import numpy as np
 from workbench.diagnostics.checks import independence_findings
 from workbench.diagnostics.plots import layer
 from workbench.errors import AnalysisError, require
-from workbench.methods.batched import BATCHES_REMEDY, batch_findings, batching_of
+from workbench.methods.adjusting import series_skew
+from workbench.methods.batched import BATCHES_REMEDY, batch_findings, batch_tuning, batching_of
 from workbench.methods.fit import Fit
 from workbench.numerics.arrays import Floats
 from workbench.numerics.distributions import f_quantile
@@ -41,13 +42,14 @@ def multivariate_batch_means(sample: Sample, *, confidence: float, values: Seque
     interval = Interval(float(centres[0]), float(errors[0]), float(lower[0]), float(upper[0]), df)
 
     findings = batch_findings(sample, batching, means[0])
-    findings += [found for other in means[1:] for found in independence_findings(other, BATCHES_REMEDY)][:1]
+    if not sample.whole_runs:
+        findings += [found for other in means[1:] for found in independence_findings(other, BATCHES_REMEDY)][:1]
     message = f"The interval is widened so that it holds together with those of the {dimensions - 1} other value(s)."
     return Fit(
         interval,
         sample,
         lambda: Units.of_runs(sample),
-        tuning=batching.tuning(sample),
+        tuning=batch_tuning(sample, batching),
         diagnostics={
             "values": list(values),
             "means": centres.tolist(),
@@ -59,7 +61,9 @@ def multivariate_batch_means(sample: Sample, *, confidence: float, values: Seque
         },
         findings=[*findings, note("simultaneous", message)],
         plots=lambda: [_region_plot(centres[:2], radius * errors[:2], correlation[0, 1], values[0])],
+        by_runs=sample.whole_runs,
         averages_rows=True,
+        measure_skew=None if sample.independent_rows or sample.whole_runs else lambda: series_skew(batching.series),
     )
 
 

@@ -4,11 +4,11 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, model_validator
 
-from workbench.errors import SpecError
-from workbench.expressions.syntax import names_in, parse
+from workbench.expressions.syntax import as_name, parse
+from workbench.expressions.tree import names_in
 from workbench.methods.citations import ALEXOPOULOS_2007, Citation
-from workbench.methods.step import EstimatorOptions, Presenter, SideEstimate, Step
-from workbench.options import Count, Expression, Strict, as_list, option
+from workbench.methods.step import Presenter, SideEstimate, Step, TextbookOptions
+from workbench.options import Count, Expression, RowExpression, Strict, as_list, option
 from workbench.results.estimate import Estimate
 
 MUNOZ_1997 = Citation(
@@ -18,7 +18,7 @@ MUNOZ_1997 = Citation(
 )
 
 
-class Batched(EstimatorOptions):
+class Batched(TextbookOptions):
     batches: Count | None = option(None, "Batches in each run; 20 if not given.")
 
 
@@ -29,8 +29,8 @@ class Conditional(Strict):
 
 class FunctionOfMeans(Batched):
     means: dict[str, str] | None = option(None, "A name for the mean of each column or expression.", min_length=1)
-    function: Expression | None = option(None, "An expression in those names.")
-    variance: str | None = option(None, "Short form: the steady-state variance of this column or expression.")
+    function: RowExpression | None = option(None, "An expression in those names.")
+    variance: str | None = option(None, "Short form: the variance of this column or expression.")
     ratio: tuple[str, str] | None = option(None, "Short form: the mean of the first over the mean of the second.")
     conditional: Conditional | None = option(None, "Short form: the mean of `of` over the rows where `given` holds.")
     point: Literal["classical", "batch", "jackknife"] = option("jackknife", "Point estimator.")
@@ -52,13 +52,19 @@ class FunctionOfMeans(Batched):
         if self.ratio is not None:
             return {"top": self.ratio[0], "bottom": self.ratio[1]}, "top / bottom"
         if self.conditional is not None:
-            of, given = self.conditional.of, self.conditional.given
-            try:
-                parse(of)
-            except SpecError:
-                of = f"`{of}`"
+            of, given = as_name(self.conditional.of), self.conditional.given
             return {"top": f"where({given}, {of}, 0)", "bottom": f"where({given}, 1, 0)"}, "top / bottom"
         return self.means or {}, self.function or ""
+
+    def subject(self, value: str) -> str:
+        if self.variance is not None:
+            return f"variance of {self.variance}"
+        if self.ratio is not None:
+            return f"ratio of the means of {self.ratio[0]} and {self.ratio[1]}"
+        if self.conditional is not None:
+            return f"mean of {self.conditional.of} given {self.conditional.given}"
+        means = " and ".join(f"{name} the mean of {text}" for name, text in (self.means or {}).items())
+        return f"value of {self.function}, with {means}"
 
     def expressions(self) -> list[str]:
         return list(self.formula()[0].values())
@@ -98,9 +104,10 @@ STEPS = (
         FunctionOfMeans,
         "several_means.functions:function_of_means",
         "A variance, ratio, conditional mean or any function of means.",
-        "A function of steady-state means was estimated from batch means, with a Student t interval.",
+        "A function of means was estimated from batches or independent runs, with a Student t interval.",
         (MUNOZ_1997,),
         estimates="other",
+        any_horizon=True,
     ),
     Step(
         "multivariate_batch_means",
@@ -109,6 +116,7 @@ STEPS = (
         "A joint region for several means.",
         "A joint confidence region was formed from multivariate batch means by Hotelling's statistic, and projected.",
         (ALEXOPOULOS_2007,),
+        any_horizon=True,
         presenter=JointPresenter(),
     ),
 )

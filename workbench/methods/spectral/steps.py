@@ -3,7 +3,7 @@
 from typing import Annotated, Literal
 
 from workbench.methods.citations import ALEXOPOULOS_2007, GEYER_1992, Citation
-from workbench.methods.step import EstimatorOptions, Step
+from workbench.methods.step import Step, TextbookOptions
 from workbench.options import Count, option, within
 
 HEIDELBERGER_1981 = Citation(
@@ -13,21 +13,21 @@ HEIDELBERGER_1981 = Citation(
 )
 
 
-class Spectral(EstimatorOptions):
+class Spectral(TextbookOptions):
     lengths = ("lags",)
     window: Literal["bartlett", "parzen", "tukey_hanning"] = option("parzen", "Lag window.")
     lags: Count | None = option(None, "Lag at which the window reaches zero; a twentieth of the run if not given.")
 
 
-class Autoregressive(EstimatorOptions):
+class Autoregressive(TextbookOptions):
     max_order: Annotated[int, *within(1, 1000)] | None = option(None, "Highest order tried; 10 log10(n) if not given.")
 
 
-class InitialSequence(EstimatorOptions):
+class InitialSequence(TextbookOptions):
     sequence: Literal["positive", "monotone", "convex"] = option("monotone", "Shape imposed on the sequence.")
 
 
-class HeidelbergerWelch(EstimatorOptions):
+class HeidelbergerWelch(TextbookOptions):
     points: int = option(25, "Pairs of periodogram ordinates to fit.", ge=10, le=500)
     degree: int = option(2, "Degree of the polynomial.", ge=0, le=3)
 
@@ -66,7 +66,7 @@ STEPS = (
     ),
     Step(
         "correlated_batch_means",
-        EstimatorOptions,
+        TextbookOptions,
         "spectral.of_batches:correlated_batch_means",
         "Batch means corrected by an AR(1) fit, after the outline of ASAP3.",
         "Batches were lengthened until their means passed for normal, and the variance was corrected for their "
@@ -75,7 +75,7 @@ STEPS = (
     ),
     Step(
         "wavelet_spectrum",
-        EstimatorOptions,
+        TextbookOptions,
         "spectral.of_batches:wavelet_spectrum",
         "Wavelet-smoothed spectrum of batch means, after the outline of WASSP.",
         "The variance of the mean was read from the wavelet-smoothed log periodogram of batch means. This follows the "

@@ -6,7 +6,7 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from workbench.methods.batching.steps import Jackknifed
 from workbench.methods.citations import ALEXOPOULOS_2007, Citation
-from workbench.methods.step import EstimatorOptions, Step
+from workbench.methods.step import Step, TextbookOptions
 from workbench.options import Count, as_list, option
 
 ALEXOPOULOS_2010 = Citation(
@@ -27,7 +27,7 @@ SCHRUBEN_1983 = Citation(
 )
 
 
-class Sized(EstimatorOptions):
+class Sized(TextbookOptions):
     lengths = ("batch_size",)
     batch_size: Count | None = option(None, "Observations in each batch; a twentieth of the run if not given.")
 

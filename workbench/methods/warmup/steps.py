@@ -43,6 +43,7 @@ STEPS = (
         "warmup.transform:warmup",
         "Delete the start of each run.",
         estimates=None,
+        any_horizon=True,
         needs_observations=True,
         presenter=WarmupPresenter(),
     ),

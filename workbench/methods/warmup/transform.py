@@ -6,13 +6,14 @@ from typing import Any
 import numpy as np
 
 from workbench.diagnostics.plots import cut_plot, trace_plot
-from workbench.diagnostics.steady_state import LONGEST_SHARE, leftover_transient
+from workbench.diagnostics.starts import leftover_transient
+from workbench.diagnostics.steady_state import LONGEST_SHARE
 from workbench.errors import counted
 from workbench.methods.fit import Transformed
 from workbench.numerics.arrays import Mask
 from workbench.numerics.cutting import delete_observations, delete_until
 from workbench.numerics.sample import Sample, slicing
-from workbench.numerics.transient import MANY_RUNS, choose_cut
+from workbench.numerics.transient import MANY_RUNS, choose_cut, lengthened_cut
 from workbench.results.digits import plain
 from workbench.results.findings import Finding, note, warning
 
@@ -39,16 +40,20 @@ class Cut:
     rule: str
     observations: int
     share: float
+    seen_share: float  # in which the transient shows
     duration: float | None
     outlasting: Mask  # which runs go on beyond it
 
     @classmethod
     def choose(cls, sample: Sample, rule: str) -> "Cut":
         series = sample.as_series()
-        observations, length = choose_cut(series, rule)
+        found, length = choose_cut(series, rule)
+        observations = found
+        if rule == "auto" and sample.horizon == "steady_state":
+            observations = lengthened_cut(found, length, sample.runs)
         slice_time = slicing(sample, series).get("slice_time")
         duration = None if slice_time is None else observations * slice_time
-        return cls(rule, observations, observations / length, duration, series.lengths > observations)
+        return cls(rule, observations, observations / length, found / length, duration, series.lengths > observations)
 
     def apply(self, sample: Sample) -> Sample:
         """A run that ends before the cut is deleted whole."""
@@ -86,14 +91,15 @@ def cut_findings(cut: Cut, kept: Sample) -> list[Finding]:
 
 def _still_settling(cut: Cut, kept: Sample) -> bool:
     if kept.runs == 1:
-        return cut.share >= LONGEST_SHARE
-    return cut.share >= LONGEST_SHARE_OF_SEVERAL and (kept.runs < MANY_RUNS or bool(leftover_transient(kept, 0)))
+        return cut.seen_share >= LONGEST_SHARE
+    return cut.seen_share >= LONGEST_SHARE_OF_SEVERAL and (kept.runs < MANY_RUNS or bool(leftover_transient(kept, 0)))
 
 
 def _no_steady_state(cut: Cut) -> Finding:
     message = (
-        f"The output is still settling after {cut.share:.0%} of the run, so it may have no steady state. Check that "
-        "the model is stable and run at least 4 times as long, or use `replications` if it ends naturally."
+        f"The output is still settling after {cut.seen_share:.0%} of the run, so it may have no steady state. "
+        "Check that the model is stable and run at least 4 times as long, or set `horizon: terminating` if runs end "
+        "naturally."
     )
     return warning("no_steady_state", message)
 
@@ -104,6 +110,8 @@ def _deletion_notes(cut: Cut) -> list[Finding]:
     amount = counted(cut.observations, "observation") if cut.duration is None else f"{plain(cut.duration)} time units"
     amount += " of each run" if len(cut.outlasting) > 1 else ""
     reason = ", which lay outside everything seen later" if cut.rule == "auto" else f", by the rule `{cut.rule}`"
+    if cut.share > cut.seen_share:
+        reason = ", further than the transient shows, since so many runs would reveal a small bias"
     findings = [note("warmup_deleted", f"Deleted the first {amount} ({cut.share:.1%}) as warm-up{reason}.")]
     if cut.rule == "mser":
         message = "On skewed output MSER also deletes honest peaks, which narrows the interval. `rule: auto` is safer."

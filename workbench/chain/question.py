@@ -1,0 +1,74 @@
+"""The question that an estimate answers: its horizon, and its estimand in words."""
+
+import re
+from collections.abc import Sequence
+
+from workbench.chain.links import Link
+from workbench.errors import plural
+from workbench.expressions.syntax import as_name
+from workbench.methods.fit import Fit
+from workbench.numerics.sample import Sample
+from workbench.results.estimate import Horizon
+from workbench.results.findings import Finding, note
+
+_PLAIN_NAME = re.compile(r"[\w .%]+")
+
+
+def horizon_of(declared: Horizon | None, original: Sample, links: Sequence[Link]) -> Horizon | None:
+    """`links` are the transforms so far, and then the estimator. None if nothing settles it."""
+    if declared:
+        return declared
+    if original.independent_rows:
+        return None
+    if original.horizon == "terminating":
+        return "terminating"
+    if (original.runs == 1 and not original.meaning.empty_runs) or (original.meaning.warmup and original.horizon):
+        return "steady_state"
+    return next((link.step.horizon for link in links if link.step.horizon), original.horizon)
+
+
+def estimand(link: Link, fit: Fit, original: Sample, horizon: Horizon | None) -> str:
+    name = original.meaning.name
+    value = name if _PLAIN_NAME.fullmatch(name) or name.endswith(")") else f"({name})"
+    own = link.options.subject(value)
+    warmup = f", {original.meaning.warmup}" if original.meaning.warmup else ""
+    if original.independent_rows:
+        share = original.meaning.outcomes == (0, 1) and not own
+        what = f"the share of runs with {value}" if share else f"the {own or f'mean of {value}'} across runs"
+        return what + " that have one" * bool(original.meaning.empty_runs) + warmup
+    what = own or _mean_words(original, value)
+    if own and original.durations is not None:
+        what += " over time"
+    if horizon == "steady_state":
+        return f"the long-run {what}{warmup}"
+    extent = (
+        "after the warm-up"
+        if fit.sample.n_deleted > original.n_deleted
+        else original.meaning.warmup or "over whole runs"
+    )
+    if fit.runs_count_equally:
+        return f"the {what} in a run, {extent}, with runs counting equally"
+    each = "" if original.durations is not None else f" per {original.meaning.row}"
+    return f"the {what}, {extent}" if own or original.meaning.outcomes == (0, 1) else f"the {what}{each}, {extent}"
+
+
+def _mean_words(sample: Sample, value: str) -> str:
+    if sample.meaning.outcomes == (0, 1):
+        return f"share of {plural(sample.meaning.row) if sample.durations is None else 'time'} with {value}"
+    return f"mean of {value}" if sample.durations is None else f"time average of {value}"
+
+
+def misread_chain(chain: Sequence[Link], sample: Sample) -> list[Finding]:
+    """[quantile, replications] reads like the mean of each run's quantile. `chain` ends with the estimator at hand."""
+    *earlier, last = chain
+    if (
+        sample.independent_rows
+        or not last.step.needs_runs
+        or all(link.step.estimates != "quantile" for link in earlier)
+    ):
+        return []
+    message = (
+        f"`{last.step.name}` gives the plain mean here: the quantile before it is a separate estimate. For the mean of "
+        f"each run's quantile, use `value: quantile({as_name(sample.meaning.name)}, p)`."
+    )
+    return [note("separate_estimates", message)]

@@ -1,0 +1,64 @@
+"""What a reader of a comparison should know about its scenarios and their pairing."""
+
+from collections.abc import Sequence
+
+from workbench.chain.runner import Case
+from workbench.decisions.pairing import Match, Side, move_together
+from workbench.decisions.summary import scenario_names
+from workbench.diagnostics.starts import MATERIAL_BIAS
+from workbench.errors import listing
+from workbench.results.findings import Finding, note, warning
+
+
+def doubted_scenarios(cases: Sequence[Case]) -> list[Finding]:
+    doubted = [case.scenario for case in cases if case.error or not case.outcomes[-1].estimate.reliable]
+    if not doubted:
+        return []
+    message = f"The results for {scenario_names(doubted)} failed or are not reliable, so neither is this comparison."
+    return [warning("unreliable_scenarios", f"{message} See their findings.")]
+
+
+def lost_rows(cases: Sequence[Case], pairs: Sequence[tuple[int, int]], matches: Sequence[Match]) -> list[Finding]:
+    """A loss too small to matter to either estimate can still decide a paired contrast."""
+    meanings = [case.outcomes[-1].original.meaning for case in cases]
+    for (one, other), found in zip(pairs, matches, strict=True):
+        shift = abs(meanings[one].lost_shift - meanings[other].lost_shift)
+        if shift and shift > MATERIAL_BIAS * found.pair.difference(0.5).std_error:
+            shares = (
+                f"{meaning.lost_share:.1%} with {scenario_names([case.scenario])}"
+                for case, meaning in zip(cases, meanings, strict=True)
+            )
+            message = (
+                f"Rows are missing unevenly ({listing(shares)}), by enough to make or hide a difference. Let the "
+                "model run on until everyone is served, or keep with `where` only those who arrive in good time."
+            )
+            return [warning("lost_rows", message)]
+    return []
+
+
+def pairing_notes(matches: Sequence[Match]) -> list[Finding]:
+    paired = [found for found in matches if found.count]
+    findings = []
+    if len(paired) < len(matches):
+        message = (
+            "Some results cannot be paired, so they are compared as if independent, which is wider. Pairing needs the "
+            "same run labels or seeds in each scenario (see `replication`), and a mean or a smooth quantile."
+        )
+        findings.append(note("unpaired", message))
+    if partial := [found.count for found in paired if found.partial]:
+        message = (
+            f"Some runs have no partner in another scenario. Each contrast is over the runs that both have (at least "
+            f"{min(partial):,}), so it is not exactly the difference of the estimates over all runs."
+        )
+        findings.append(note("partly_paired", message))
+    elif paired:
+        message = f"Scenarios share random numbers, and are paired over {paired[0].count:,} {paired[0].unit}."
+        findings.append(note("paired", message))
+    return findings
+
+
+def unused_pairing(sides: Sequence[Side]) -> list[Finding]:
+    if not move_together(sides[0], sides[1]):
+        return []
+    message = "The scenarios' runs move together. If they share seeds, set `common_random_numbers: true` on the source."
+    return [note("looks_paired", message)]

@@ -1,0 +1,44 @@
+"""`interval: adjusted`: a textbook estimate, with its interval leaned by the skew as that of `auto` is."""
+
+from dataclasses import replace
+
+from workbench.diagnostics.checks import dominated
+from workbench.methods.fit import Fit, Skew
+from workbench.methods.yes_no import yes_no_fit
+from workbench.numerics.intervals import leaned
+from workbench.numerics.long_run import LongRunTuning
+from workbench.numerics.memory import Blocks, end_to_end
+from workbench.numerics.sample import Sample
+
+_ANSWERED = ("not_normal", "skewed_cycles")  # the findings that ask for this adjustment
+
+
+def adjusted(fit: Fit, confidence: float) -> Fit:
+    sample = fit.sample
+    if fit.averages_rows and sample.independent_rows and (binomial := yes_no_fit(sample, confidence)):
+        return binomial
+    skew = (
+        fit.measure_skew()
+        if fit.measure_skew
+        else Skew(fit.units.skew, {"from": "units", "skewness_allowance": sample.skew_allowance}, sample.skew_allowance)
+    )
+    interval = leaned(skew.base or fit.interval, skew.value, confidence)
+    return replace(
+        fit,
+        interval=interval,
+        tuning={**fit.tuning, "interval": "adjusted", "adjustment": {**skew.tuning, "df": interval.df}},
+        diagnostics={
+            **fit.diagnostics,
+            **{f"textbook_{key}": getattr(fit.interval, key) for key in ("std_error", "lower", "upper", "df")},
+            "adjusted_for_skewness": skew.value,
+        },
+        findings=[*dominated(skew.shown), *(finding for finding in fit.findings if finding.code not in _ANSWERED)],
+        skew=skew.value,
+    )
+
+
+def series_skew(series: Sample, blocks: Blocks | None = None) -> Skew:
+    """Of the mean of long runs: from moving averages, with the allowance for peaks that a short run has missed."""
+    blocks = blocks or Blocks.of(end_to_end(series))
+    chosen = LongRunTuning.choose(blocks)
+    return Skew(chosen.skew(blocks), {"from": "series", **chosen.skew_details(series, blocks)}, chosen.skew_allowance)

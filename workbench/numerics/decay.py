@@ -1,0 +1,52 @@
+"""A faint exponential decay at the start of a series, found by a matched filter."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from workbench.numerics.arrays import Floats
+from workbench.numerics.scaling import standardise
+from workbench.numerics.series import lag_one_correlation, skewness
+
+# Chosen by simulation, with benchmarks/silent_misses.py and on the processes of benchmarks/processes.py.
+DECAY_SHARES = (1 / 40, 1 / 20, 1 / 10, 1 / 6)  # of the series, in which the start fades by a factor e
+SIGNIFICANT = 3.8  # standard errors
+FAINT = 1.5  # standard deviations of single values; the cautious rule finds a start that is further out
+SKEW_PENALTY = 1.5  # standard errors for each unit of skewness, since a skewed process often peaks by itself
+BATCHES = 64  # fewer values than these cannot show the noise
+
+
+@dataclass(frozen=True)
+class Decay:
+    """The mean at position t is off by height × exp(-t/time)."""
+
+    height: float
+    time: float
+
+    @classmethod
+    def fit(cls, curve: Floats, size: int, noise: float) -> "Decay | None":
+        """`curve` has means of `size` values each. None unless the decay is clear, and faint against `noise`."""
+        if len(curve) < 2 * BATCHES or not noise:
+            return None
+        width = len(curve) // BATCHES
+        count = len(curve) // width
+        means, scaling = standardise(curve[: count * width].reshape(count, width).mean(axis=1))
+        shapes = np.exp(-(np.arange(count) + 0.5) / (count * np.array(DECAY_SHARES)[:, None]))
+        shapes -= shapes.mean(axis=1, keepdims=True)
+        norms = np.sqrt((shapes**2).sum(axis=1))
+        scores = shapes @ means / norms
+        best = int(np.abs(scores).argmax())
+        height = scores[best] / norms[best]
+        residuals = means - height * shapes[best]
+        correlation = max(0.0, lag_one_correlation(residuals))
+        error = residuals.std(ddof=2) * math.sqrt((1 + correlation) / (1 - correlation))
+        threshold = SIGNIFICANT + SKEW_PENALTY * max(0.0, np.sign(height) * skewness(residuals))
+        if abs(scores[best]) <= threshold * error or abs(scaling.spread(height)) > FAINT * noise:
+            return None
+        return cls(scaling.spread(height), DECAY_SHARES[best] * count * width * size)
+
+    def bias(self, deleted: int, length: int) -> float:
+        """Of the mean of what is left."""
+        area = self.time * (math.exp(-deleted / self.time) - math.exp(-length / self.time))
+        return self.height * area / max(1, length - deleted)

@@ -1,0 +1,110 @@
+"""A source's scenarios and runs, which all its analyses share."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from workbench.errors import DataError
+from workbench.expressions.tree import Node, names_in
+from workbench.numerics.arrays import Floats
+from workbench.readers.table import Table
+from workbench.results.findings import Finding, note
+from workbench.shaping.columns import Columns
+from workbench.shaping.filters import Filter
+from workbench.shaping.labels import labelled
+from workbench.shaping.missing import dropping
+from workbench.shaping.mistakes import misspelt_labels
+from workbench.shaping.request import Request, wanted_names
+from workbench.shaping.runs import Rows, Runs, rows_where, runs_of, scenarios_of
+from workbench.shaping.wide import stack_columns
+from workbench.spec.keys import Shaping
+
+SECONDS_IN_A_DAY = 86_400
+
+
+@dataclass(frozen=True)
+class Scenario:
+    levels: dict[str, Any]
+    runs: Runs
+    findings: Sequence[Finding]
+
+
+class Dataset:
+    def __init__(self, table: Table, shaping: Shaping, requests: Sequence[Request]) -> None:
+        if not table.frame.height:
+            raise DataError(f"{table.origin} has no rows of data. Check that the simulation wrote its output.")
+        if shaping.per == "column":
+            table = stack_columns(table, shaping)
+        self.replication = shaping.replication if isinstance(shaping.replication, str) else table.replication
+        self.replication = None if shaping.per in ("row", "file") else self.replication
+        self.time = shaping.time or table.time
+        self.factors = shaping.scenario
+        if self.factors is None:
+            self.factors = [name for name in table.scenario if table.frame[name].n_unique() > 1]
+        self.keys = [*self.factors, *filter(None, [self.replication])]
+        if shaping.entities:
+            from workbench.shaping.entities import entity_table
+
+            table = entity_table(table, shaping, self.keys, self.time, wanted_names(shaping, requests))
+        self.table, self.shaping, self.columns = table, shaping, Columns(table, shaping)
+        self.findings = list(table.findings)
+        self.epoch = 0.0  # what times are counted from
+        self.times = self._times()
+        self.filter = Filter.of(self.columns, shaping.where, slice(0, table.frame.height)) if shaping.where else None
+        self.scenarios = self._scenarios()
+
+    def _times(self) -> Floats | None:
+        if self.time is None:
+            return None
+        times = self.columns.numbers(self.columns.node(self.time))
+        if self.time not in self.columns.timestamps:
+            return times
+        self.epoch = float(np.nanmin(times))
+        self.findings.append(note("timestamps", f'Times are in seconds since the earliest timestamp in "{self.time}".'))
+        return times - self.epoch
+
+    def clock(self, node: Node) -> Floats:
+        """Another column of times, on the same clock."""
+        times = self.columns.numbers(node)
+        return times - self.epoch if self.columns.timestamps.intersection(names_in(node)) else times
+
+    @property
+    def time_of_day(self) -> float:
+        """At time zero, so that windows can follow the hours of timestamps."""
+        return self.epoch % SECONDS_IN_A_DAY
+
+    def _scenarios(self) -> list[Scenario]:
+        table, chosen = self.table, self.filter
+        keys = {text: self.columns.values(text, "any") for text in self.keys}
+        rows = self._keyed_rows({text: key for text, key in keys.items() if text not in table.scenario})
+        self.findings += [*(chosen.findings if chosen else ()), *misspelt_labels(table, self.shaping.where, self.keys)]
+        split = scenarios_of(
+            table, {name: keys[name] for name in self.factors or ()}, rows, chosen.passes if chosen else None
+        )
+        key = keys[self.replication] if self.replication else None
+        whole = [runs_of(table, key, self.shaping.per == "row", own) for _, own in split]
+        kept = [
+            chosen.applied(runs, self.times).without_empty() if chosen else runs.in_time_order(self.times)
+            for runs in whole
+        ]
+        return [
+            Scenario(levels, runs, chosen.emptied(self.columns, before) if chosen else ())
+            for (levels, _), before, runs in zip(split, whole, labelled(table, self.shaping, kept), strict=True)
+        ]
+
+    def _keyed_rows(self, keys: Mapping[str, pl.Series]) -> Rows:
+        """The rows that say which scenario and run they are of. Those that fail `where` need not."""
+        everything = slice(0, self.table.frame.height)
+        if not any(key.null_count() for key in keys.values()):
+            return everything
+        keyed = np.ones(everything.stop, dtype=bool)
+        for text, key in keys.items():
+            needed, absent = keyed & self.filter.passes if self.filter else keyed, key.is_null().to_numpy()
+            self.findings += dropping(
+                self.columns, self.columns.node(text), needed & absent, everything, int(needed.sum())
+            )
+            keyed &= ~absent
+        return rows_where(keyed)

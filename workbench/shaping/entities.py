@@ -1,0 +1,222 @@
+"""Event logs and records of several visits, turned into one row for each entity of a run."""
+
+import json
+import operator
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from functools import reduce
+
+import numpy as np
+import polars as pl
+
+from workbench import limits
+from workbench.errors import DataError, counted
+from workbench.expressions.aggregates import of_rows
+from workbench.expressions.evaluate import Need, evaluate_terms
+from workbench.expressions.syntax import as_name
+from workbench.expressions.tree import ALWAYS, Aggregate, Name, Node, as_text, names_in, rewritten, terms_in
+from workbench.numerics.arrays import run_of_row
+from workbench.readers.table import Table, find_column
+from workbench.results.findings import note, warning
+from workbench.shaping.columns import Columns
+from workbench.shaping.labels import labelling_columns
+from workbench.shaping.measures import countable
+from workbench.shaping.missing import dropping
+from workbench.shaping.mistakes import glance, misspelt_labels
+from workbench.spec.keys import Entities, Shaping
+
+MOSTLY_REPEATED = 0.5  # share of entities; an event that repeats this often is not what its first time describes
+_PART, _ROW, _TIME, _EVENT = "\0part", "\0row", "\0time", "\0event"
+_NEEDS_EVERY_ROW = ("sum", "mean", "max", "last", "median", "quantile", "sd")
+_TAKES_TEXT = ("first", "last")
+
+
+def entity_table(table: Table, shaping: Shaping, keys: Sequence[str], time: str | None, wanted: set[str]) -> Table:
+    """`keys` tell scenarios and runs apart, and `wanted` are the names that later steps may read."""
+    assert shaping.entities
+    return _Collapse(table, shaping, shaping.entities, time).table_of(keys, wanted)
+
+
+class _Collapse:
+    """Gathers what to compute for each entity, so that one pass over the log does it all."""
+
+    def __init__(self, table: Table, shaping: Shaping, entities: Entities, time: str | None) -> None:
+        self.table, self.entities = table, entities
+        self.derived = Columns(table, shaping)
+        self.columns = Columns(table, shaping.model_copy(update={"derive": {}}))  # `derive` comes after
+        self.time = table.find(time or "")
+        self.inputs: dict[str, pl.Series] = {}
+        self.outputs: list[pl.Expr] = []
+        self.spellings: dict[str, list[str]] = {}  # of each event, with any padding
+        self.findings = list(table.findings)
+        if self.time:
+            self.inputs[_TIME] = self.columns.lookup(self.time, "number")
+            self.outputs.append(pl.col(_TIME).min())
+
+    def table_of(self, keys: Sequence[str], wanted: set[str]) -> Table:
+        table = self.table
+        ids = [self.columns.stored_name(name) for name in self.entities.id]
+        own = [name for key in keys for name in self.derived.inputs(self.derived.node(key))]
+        grouping = list(dict.fromkeys([*own, *ids]))
+        every_event = self._event_names()
+        made = [*every_event, *self.entities.columns]
+        events = [name for name in every_event if name in {find_column(text, made) for text in wanted}]
+        nodes = {name: self.columns.node(text) for name, text in self.entities.columns.items()}
+        stored = {table.find(name) for name in wanted if not find_column(name, made)}
+        stored |= {*table.signal, *labelling_columns(table.frame.columns, self.columns.shaping)}
+        beside = {table.find(name) for node in nodes.values() for name in _outside_aggregates(node)}
+        constants = [name for name in table.frame.columns if name in (stored | beside) - {*grouping, self.time}]
+        aggregates = list(dict.fromkeys(term for node in nodes.values() for term in terms_in(node, Aggregate)))
+        self._plan(events, constants, aggregates)
+        found = self._collapsed(grouping, ids)
+        frame = found.select(*grouping, *self._constants(found, constants, wanted, beside))
+        frame = frame.with_columns(found[_TIME].alias(self.time)) if self.time else frame
+        frame = frame.with_columns(*self._events(found, events), *self._columns(found, frame, nodes, aggregates))
+        clocks = self.columns.timestamps
+        timestamps = [
+            name
+            for name, node in nodes.items()
+            if isinstance(node, Aggregate) and clocks.intersection(names_in(node.argument))
+        ]
+        return replace(
+            table,
+            frame=frame,
+            preview=self._preview(made),
+            signal=[name for name in table.signal if name in frame.columns],
+            findings=[*self.findings, *self.columns.remarks.values()],
+            parts=np.flatnonzero(np.diff(found[_PART].to_numpy(), prepend=-1)).tolist(),
+            locate=lambda row: (
+                f"{table.place(found[_ROW][row])}: the entity {', '.join(str(found[name][row]) for name in ids)}"
+            ),
+            row="entity",
+            events=events,
+            timestamps=[*timestamps, *([self.time, *events] if self.time in clocks else [])],
+        )
+
+    def _event_names(self) -> list[str]:
+        if self.entities.event is None:
+            return []
+        if self.time is None:
+            raise DataError(f"{self.table.origin}: `entities` with `event` needs times. Set `time` to their column.")
+        column = self.inputs[_EVENT] = self.table.frame[self.columns.stored_name(self.entities.event)].cast(pl.String)
+        written = column.unique().drop_nulls().sort().to_list()
+        if len(written) > limits.GROUPS:
+            raise DataError(
+                f'{self.table.origin}: "{column.name}" has {len(written):,} values. `event` should name the column of '
+                "event names."
+            )
+        for spelling in written:
+            self.spellings.setdefault(spelling.strip(), []).append(spelling)
+        slips = Table(pl.DataFrame({column.name: list(self.spellings)}), self.table.origin, self.table.format)
+        self.findings += misspelt_labels(slips, None, [column.name])
+        return list(self.spellings)
+
+    def _plan(self, events: Sequence[str], constants: Sequence[str], aggregates: Sequence[Aggregate]) -> None:
+        for index, event in enumerate(events):
+            happens = reduce(operator.or_, (self.inputs[_EVENT] == spelling for spelling in self.spellings[event]))
+            name = f"\0event {index}"
+            self.inputs[name] = pl.select(pl.when(happens).then(self.inputs[_TIME])).to_series()
+            self.outputs += [pl.col(name).min(), pl.col(name).count().alias(f"{name} count")]
+        for name in constants:
+            self.inputs[name] = self.table.frame[name]
+            present = pl.col(name).drop_nulls()
+            self.outputs += [present.first(), (present.n_unique() > 1).alias(f"\0varies {name}")]
+        for index, aggregate in enumerate(aggregates):
+            name, function = f"\0term {index}", aggregate.function
+            argument = countable(self.columns, aggregate.argument) if function == "count" else aggregate.argument
+            need: Need = "truth" if function in ("count", "any", "all") else "number"
+            values = self.columns.values(argument, "any" if function in _TAKES_TEXT else need)
+            if need == "truth" or (values.dtype == pl.String and self.columns.values(argument, need).count()):
+                values = self.columns.values(argument, need).cast(pl.Float64)
+            counts = self.columns.values(aggregate.test, "truth").fill_null(False)
+            self.inputs[name] = pl.select(pl.when(counts).then(values)).to_series()
+            ordered = pl.col(name)
+            if self.time and function in _TAKES_TEXT:
+                ordered = ordered.sort_by(_TIME, maintain_order=True)
+            self.outputs.append(of_rows(aggregate, ordered).alias(name))
+            if function in _NEEDS_EVERY_ROW and (gaps := counts & values.is_null()).any():
+                self.inputs[f"{name} gaps"] = gaps
+                self.outputs += [pl.col(f"{name} gaps").any(), pl.col(name).count().alias(f"{name} count")]
+
+    def _collapsed(self, grouping: Sequence[str], ids: Sequence[str]) -> pl.DataFrame:
+        """One row for each entity, in order of first appearance."""
+        table, everything = self.table, slice(0, self.table.frame.height)
+        frame = table.frame.select(grouping).with_columns(**self.inputs).with_row_index(_ROW)
+        parts = [_PART] if len(table.parts) > 1 else []
+        if parts:
+            frame = frame.with_columns(pl.Series(_PART, run_of_row(np.append(table.parts, everything.stop))))
+        for name in ids:
+            if table.frame[name].null_count():
+                absent = table.frame[name].is_null().to_numpy()
+                self.findings += dropping(self.columns, Name(name), absent, everything, everything.stop)
+                frame = frame.drop_nulls(name)
+        found = frame.lazy().group_by(*parts, *grouping).agg(pl.col(_ROW).min(), *self.outputs).sort(_ROW).collect()
+        return found if parts else found.with_columns(pl.lit(0).alias(_PART))
+
+    def _constants(
+        self, found: pl.DataFrame, names: Sequence[str], wanted: set[str], beside: set[str | None]
+    ) -> list[str]:
+        varying = [name for name in names if found[f"\0varies {name}"].any()]
+        if needed := [name for name in varying if name in beside | {self.table.find(text) for text in wanted}]:
+            raise DataError(
+                f'{self.table.origin}: "{needed[0]}" differs between the rows of an entity, so it has no one value. '
+                "Say "
+                f"which is meant under `entities`, as in `columns: {{x: first({as_name(needed[0])})}}`."
+            )
+        return [name for name in names if name not in varying]
+
+    def _events(self, found: pl.DataFrame, events: Sequence[str]) -> Iterator[pl.Series]:
+        for index, event in enumerate(events):
+            counts = found[f"\0event {index} count"]
+            lacking, repeating = int((counts == 0).sum()), int((counts > 1).sum())
+            if lacking:
+                message = f'{counted(lacking, "entity")} of {found.height:,} have no event "{event}".'
+                self.findings.append(note("lacking_event", message))
+            if repeating:
+                message = (
+                    f'{counted(repeating, "entity")} of {found.height:,} repeat the event "{event}"; its first time is '
+                    "used."
+                )
+                remedy = (
+                    " Check that `id` and `replication` tell entities apart. If they do, choose the time under "
+                    "`columns`, "
+                    f"as in first({as_name(self.time or '')}, where={as_name(self.entities.event or '')} == "
+                    f"{json.dumps(event)})."
+                )
+                mostly = repeating > MOSTLY_REPEATED * (found.height - lacking)
+                self.findings.append((warning if mostly else note)("repeated_event", message + remedy * mostly))
+            yield found[f"\0event {index}"].alias(event)
+
+    def _columns(
+        self, found: pl.DataFrame, frame: pl.DataFrame, nodes: Mapping[str, Node], aggregates: Sequence[Aggregate]
+    ) -> Iterator[pl.Series]:
+        terms: dict[Node, pl.Series] = {
+            aggregate: found[f"\0term {index}"] for index, aggregate in enumerate(aggregates)
+        }
+        for index, aggregate in enumerate(aggregates):
+            if f"\0term {index} gaps" not in found.columns:
+                continue
+            gaps, present = found[f"\0term {index} gaps"], found[f"\0term {index} count"] > 0
+            terms[aggregate] = pl.select(pl.when(present | ~gaps).then(terms[aggregate])).to_series()
+            if partly := int((gaps & present).sum()):
+                argument = as_text(aggregate.argument, inner=True)
+                message = (
+                    f"In {as_text(aggregate)}, {counted(partly, 'entity')} lack the value in some of their rows, which "
+                    "are passed over, so unfinished ones look shorter. If that is meant, add where=not "
+                    f"is_missing({argument}). "
+                    f"To leave them out, make a column any(is_missing({argument})) and filter on it."
+                )
+                self.findings.append(warning("partial_entities", message))
+        collapsed = Columns(replace(self.table, frame=frame, preview=None), self.columns.shaping)
+        for name, node in nodes.items():
+            with self.columns.in_expression(as_text(node)):
+                yield evaluate_terms(node, terms, collapsed.lookup, frame.height, "any").alias(name)
+
+    def _preview(self, made: Sequence[str]) -> pl.DataFrame:
+        """The log's own columns show a forgotten run number, and every name can be suggested for a misspelt one."""
+        rows = glance(self.table, slice(0, self.table.frame.height))
+        return rows.with_columns(pl.lit(None).alias(name) for name in made if name not in rows.columns)
+
+
+def _outside_aggregates(node: Node) -> list[str]:
+    return names_in(rewritten(node, lambda part: ALWAYS if isinstance(part, Aggregate) else None))

@@ -1,0 +1,79 @@
+"""`where`, on a source or an analysis."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from workbench.errors import DataError, counted, listing
+from workbench.expressions.tree import ALWAYS, Call, Node, conditions, names_in
+from workbench.numerics.arrays import Floats, Mask
+from workbench.results.findings import Finding, warning
+from workbench.shaping.columns import Columns
+from workbench.shaping.missing import asks_for_presence, dropping, excess_at_ends
+from workbench.shaping.runs import Rows, Runs
+
+_MOST_LISTED = 12  # distinct numbers; more are shown as a range
+
+
+@dataclass(frozen=True)
+class Filter:
+    """Which of a table's rows pass. `eligible` ones would, but for a test that they have a value or have finished."""
+
+    text: str
+    node: Node
+    passes: Mask
+    eligible: Mask
+    findings: Sequence[Finding]
+
+    @classmethod
+    def of(cls, columns: Columns, text: str, rows: Rows) -> "Filter":
+        """Only `rows` need to give the test a value."""
+        node = columns.node(text)
+        truths = columns.numbers(node, "truth")
+        passes, unknown = truths == 1, np.isnan(truths[rows])
+        if not passes[rows].any():
+            raise DataError(_nothing_left(columns, text))
+        others = [test for test in conditions(node) if not asks_for_presence(test)]
+        eligible = passes
+        if len(others) < len(conditions(node)):
+            eligible = columns.numbers(Call("and", (ALWAYS, *others)), "truth") == 1
+        among = int(np.count_nonzero(passes[rows] | unknown))
+        return cls(text, node, passes, eligible | np.isnan(truths), dropping(columns, node, unknown, rows, among))
+
+    def applied(self, runs: Runs, times: Floats | None) -> Runs:
+        """The same runs with the rows that pass, in order of time."""
+        runs = runs.where(self.eligible[runs.rows]).in_time_order(times)
+        passes = self.passes[runs.rows]
+        hidden = 0.0 if passes.all() else excess_at_ends(runs.bounds, ~passes)
+        return replace(runs.where(passes), unfinished=runs.unfinished + hidden)
+
+    def emptied(self, columns: Columns, runs: Runs) -> list[Finding]:
+        """A source's filter may choose runs, but should not lose them by choosing rows."""
+        lost = runs.where(self.passes[runs.rows]).lengths == 0
+        if not lost.any() or not runs.varies(self.passes).any():
+            return []
+        for test in conditions(self.node):
+            holds = columns.numbers(test, "truth") == 1
+            if not runs.varies(holds).any():
+                lost &= runs.where(holds[runs.rows]).lengths > 0
+        if not lost.any():
+            return []
+        message = (
+            f"`where: {self.text}` leaves no rows of {counted(int(lost.sum()), 'run')} of {len(runs):,}, which then "
+            "vanish instead of counting as zero or idle. Move `where` from the source to the analysis."
+        )
+        return [warning("emptied_runs", message)]
+
+
+def _nothing_left(columns: Columns, where: str) -> str:
+    seen = []
+    for name in names_in(columns.node(where)):
+        values = columns.lookup(name, "any").drop_nulls().unique(maintain_order=True)
+        if len(values) > _MOST_LISTED and values.dtype.is_numeric():
+            seen.append(f"{name} runs from {values.min()!s} to {values.max()!s}")
+        else:
+            shown = (f'"{value}"' if isinstance(value, str) else value for value in values.head(1000))
+            seen.append(f"{name} takes the values {listing(shown, most=20)}")
+    found = "; ".join(seen) or "it is never true"
+    return f"{columns.table.origin}: `where: {where}` leaves no rows. In the data, {found}."

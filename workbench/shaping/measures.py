@@ -1,0 +1,214 @@
+"""From the tracks of a group to its samples: the warm-up, the windows, and each run's aggregates."""
+
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from functools import partial, reduce
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from workbench.diagnostics.starts import unsettled_runs
+from workbench.errors import AnalysisError, DataError, counted
+from workbench.expressions.aggregates import OF_NO_ROWS, of_rows, over_time
+from workbench.expressions.evaluate import evaluate_terms
+from workbench.expressions.tree import ALWAYS, Active, Aggregate, Call, Constant, Name, Node, as_text, terms_in
+from workbench.methods.warmup.steps import Warmup
+from workbench.methods.warmup.transform import Cut
+from workbench.numerics.arrays import run_of_row
+from workbench.numerics.sample import Sample
+from workbench.readers import cells
+from workbench.results.digits import plain
+from workbench.results.estimate import Horizon
+from workbench.results.findings import Finding, note
+from workbench.shaping.columns import Columns
+from workbench.shaping.dataset import Dataset
+from workbench.shaping.gaps import held_through_gaps
+from workbench.shaping.missing import rough_error, without_empty_runs
+from workbench.shaping.request import Request
+from workbench.shaping.states import deleting, first_times, from_time
+from workbench.shaping.tracks import COUNTS, Track, Tracker
+from workbench.shaping.windows import Windows
+
+_BOUNDED_ABOVE = ("<", "<=")
+
+
+class Measure:
+    """The expressions of one analysis. If any has an aggregate, the others count as their mean in each run."""
+
+    def __init__(self, dataset: Dataset, request: Request) -> None:
+        self.dataset, self.request = dataset, request
+        self.nodes = {text: dataset.columns.node(text) for text in (request.value, *request.others)}
+        if any(terms_in(node, Aggregate) for node in self.nodes.values()):
+            if dataset.shaping.per == "row":
+                raise DataError(
+                    f"`{request.value}` needs the rows of each run, but each row is a run here. Analyse the column "
+                    "itself, or name the column of run numbers with `replication`."
+                )
+            self.nodes = {
+                text: node if terms_in(node, Aggregate) else Aggregate("mean", node, ALWAYS)
+                for text, node in self.nodes.items()
+            }
+        self.aggregates = terms_in(Call("and", tuple(self.nodes.values())), Aggregate)
+        self.has_active = any(terms_in(node, Active) for node in self.nodes.values())
+
+    @property
+    def fills_empty_runs(self) -> bool:
+        """Whether a run without rows still has a value."""
+        counts = any(aggregate.function in OF_NO_ROWS for aggregate in self.aggregates)
+        return counts or self.has_active or self.request.time_weighted
+
+    def gap_findings(self) -> list[Finding]:
+        if not self.request.time_weighted or self.has_active or self.dataset.time is None:
+            return []
+        held = [aggregate for aggregate in self.aggregates if aggregate.function != "count"]
+        if self.aggregates and not held:
+            return []
+        states = [aggregate.argument for aggregate in held] or list(self.nodes.values())
+        return held_through_gaps(self.dataset, self.request, states, [aggregate.test for aggregate in held])
+
+    def samples(self, tracker: Tracker) -> Iterator[tuple[dict[str, Any], Sample, list[Finding]]]:
+        """One for each window, or just one. Those without any value are passed over."""
+        request, shaping = self.request, self.dataset.shaping
+        tracks = [self._track(tracker, aggregate) for aggregate in self.aggregates] or [tracker.track(self.nodes)]
+        findings = [finding for track in tracks for finding in track.findings]
+        parts, since = [track.sample for track in tracks], shaping.since
+        if (warmup := request.warmup) and (self.aggregates or (request.grouped and not warmup.rule)):
+            parts, since = _warmed(parts, warmup), warmup.time
+        horizon = request.horizon or shaping.horizon
+        if horizon == "steady_state" and not request.window:
+            findings += [
+                finding
+                for aggregate, part in zip(self.aggregates, parts, strict=False)
+                for finding in _unsettled(aggregate, part)
+            ]
+        groups: Iterable[tuple[dict[str, Any], Sequence[Sample]]] = [({}, parts)]
+        if request.window:
+            windows = Windows.covering(request.window, self.dataset.time_of_day, parts, since, shaping.until)
+            groups = (
+                ({"window": start}, own) for start, *own in zip(windows.starts, *map(windows.split, parts), strict=True)
+            )
+        for group, own in groups:
+            sample = without_empty_runs(self._per_run(tracker, own) if self.aggregates else own[0])
+            if len(sample.values):
+                yield (
+                    group,
+                    replace(sample, horizon=self._horizon(sample, len(tracker.runs))),
+                    findings + self._left_out(sample),
+                )
+
+    def _horizon(self, sample: Sample, runs: int) -> Horizon | None:
+        """A window of a run is a part of it as it is. Only one long run can stand for the repeats of a period."""
+        if window := self.request.window:
+            return None if window.period and runs == 1 else "terminating"
+        return "steady_state" if sample.meaning.warmup else self.dataset.table.horizon
+
+    def _left_out(self, sample: Sample) -> list[Finding]:
+        empty = len(sample.meaning.empty_runs)
+        if not empty or self.dataset.shaping.per == "row":
+            return []
+        message = (
+            f"{counted(empty, 'run')} of {empty + sample.runs:,} have no value here, so the estimate is over the "
+            "others."
+        )
+        return [note("runs_without_value", message)]
+
+    def _track(self, tracker: Tracker, aggregate: Aggregate) -> Track:
+        argument, text = aggregate.argument, as_text(aggregate.argument)
+        if aggregate.function == "count":
+            argument = countable(self.dataset.columns, argument)
+        return tracker.track({text: argument}, aggregate.test, aggregate.function, alone=len(self.aggregates) == 1)
+
+    def _per_run(self, tracker: Tracker, parts: Sequence[Sample]) -> Sample:
+        count, columns = len(tracker.runs), self.dataset.columns
+        terms: dict[Node, pl.Series] = {
+            aggregate: _aggregated(aggregate, part) for aggregate, part in zip(self.aggregates, parts, strict=True)
+        }
+        constant = partial(tracker.run_constant, beside="an aggregate")
+        arrays = {}
+        for text, node in self.nodes.items():
+            with columns.in_expression(text):
+                arrays[text] = evaluate_terms(node, terms, constant, count, "number").to_numpy()
+            if len(infinite := np.flatnonzero(np.isinf(arrays[text]))):
+                raise DataError(
+                    f"{self.dataset.table.origin}: `{text}` is infinite in run {tracker.runs.labels[infinite[0]]}, as "
+                    "after a division by zero. Use `function_of_means` with `ratio` to divide over all runs."
+                )
+        value, first = self.request.value, parts[0]
+        meaning = replace(first.meaning, name=value, outcomes=columns.outcomes(self.nodes[value]))
+        if self.aggregates[0].function != "mean" or self.nodes[value] != self.aggregates[0]:
+            meaning = replace(meaning, lost_shift=0.0)  # which is on the scale of the rows
+        others = {text: arrays[text] for text in self.request.others}
+        sample = Sample(arrays[value], np.arange(count + 1), others, labels=tracker.runs.labels, meaning=meaning)
+        return sample.where(reduce(np.logical_and, map(np.isfinite, arrays.values())))
+
+
+def countable(columns: Columns, argument: Node) -> Node:
+    """The test that count() counts: the argument, or else that it has a value, as in SQL."""
+    missing = Call("is_missing", (argument,))
+    match argument:
+        case Call(function, (Name(), Constant())) if function in _BOUNDED_ABOVE:
+            return Call("and", (Call("not", (missing,)), argument))  # what never ended did not end in time
+        case Constant():
+            return argument
+    values = columns.values(argument, "any").drop_nulls()
+    truths = cells.to_truths(values) if values.dtype == pl.String else values.cast(pl.Float64)
+    is_test = truths.null_count() == 0 and truths.cast(pl.Float64).is_in([0.0, 1.0]).all()
+    return argument if is_test else Call("not", (missing,))
+
+
+def _aggregated(aggregate: Aggregate, part: Sample) -> pl.Series:
+    """Its value in each run."""
+    counts = part.columns[COUNTS] == 1 if COUNTS in part.columns else np.ones(len(part.values), dtype=bool)
+    if part.durations is not None and aggregate.function != "last":
+        counts &= part.durations > 0
+    part = part.where(counts)
+    frame = pl.DataFrame({"run": run_of_row(part.bounds), "value": part.values}).set_sorted("run")
+    expression = of_rows(aggregate, pl.col("value"))
+    if part.durations is not None:
+        frame = frame.with_columns(duration=part.durations)
+        expression = over_time(aggregate, pl.col("value"), pl.col("duration"))
+    found = frame.group_by("run").agg(expression.cast(pl.Float64).alias("result"))
+    results = np.full(part.runs, OF_NO_ROWS.get(aggregate.function, math.nan))
+    results[found["run"].to_numpy()] = found["result"].to_numpy()
+    return pl.Series(results, nan_to_null=True)
+
+
+def _as_judged(part: Sample) -> Sample:
+    return without_empty_runs(replace(part, values=np.nan_to_num(part.values), columns={}))
+
+
+def _unsettled(aggregate: Aggregate, part: Sample) -> list[Finding]:
+    if not len(part.values) or aggregate.test != ALWAYS or aggregate.function not in ("mean", "median", "quantile"):
+        return []
+    return unsettled_runs(replace(_as_judged(part), horizon="steady_state"), rough_error(part))
+
+
+def _warmed(parts: Sequence[Sample], warmup: Warmup) -> list[Sample]:
+    """Without the start of each run. A rule judges the first part."""
+    count, duration = warmup.observations, None
+    if warmup.rule and len(parts[0].values):
+        try:
+            cut = Cut.choose(replace(_as_judged(parts[0]), horizon="steady_state"), warmup.rule)
+        except AnalysisError as error:
+            raise DataError(str(error)) from None
+        count, duration = cut.observations, cut.duration
+
+    def kept(part: Sample) -> Sample:
+        if warmup.time is None and (duration is None or part.times is None):
+            early = np.arange(len(part.values)) - np.repeat(part.bounds[:-1], part.lengths) < (count or 0)
+            part, words = deleting(part, early), f"after the first {counted(count or 0, 'observation')} of each run"
+        elif part.times is None:
+            raise DataError("A warm-up by time needs times. Set `time` on the source, or delete by `observations`.")
+        elif warmup.time is None:
+            part = from_time(part, first_times(parts[0]) + (duration or 0))
+            words = f"after the first {plain(duration)} time units of each run"
+        else:
+            part, words = from_time(part, np.full(part.runs, warmup.time)), f"from time {plain(warmup.time, 6)} on"
+        return replace(part, meaning=replace(part.meaning, warmup=words))
+
+    warmed = list(map(kept, parts))
+    if any(len(part.values) for part in parts) and not any(len(part.values) for part in warmed):
+        raise DataError("The warm-up leaves nothing of any run. Delete less, or run longer.")
+    return warmed

@@ -1,0 +1,147 @@
+"""Rows that lack a value: refusing them, or dropping them and judging what that could do to the answer."""
+
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import compress
+
+import numpy as np
+
+from workbench.diagnostics.starts import MATERIAL_BIAS
+from workbench.errors import DataError, counted, plural
+from workbench.expressions.syntax import as_name
+from workbench.expressions.tree import Call, Name, Node, as_text
+from workbench.numerics.arrays import Floats, Ints, Mask, last_batches
+from workbench.numerics.batches import DEFAULT_BATCHES
+from workbench.numerics.intervals import mean_interval
+from workbench.numerics.sample import Sample
+from workbench.numerics.scaling import standardise
+from workbench.results.findings import Finding, note, warning
+from workbench.shaping.columns import Columns
+from workbench.shaping.runs import Rows, positions
+
+ENDING = 0.2  # the last part of a run, in which those who are still waiting bunch
+BUNCHED = 3.0  # standard errors by which the ending must lose more than the rest
+HIGH_SHARE = 0.99  # an unfinished value may well be as large as this quantile of the finished ones
+SCATTERED_SHARE = 0.05  # a loss without a pattern is doubted from here on
+SCATTERED_REACH = 1.0  # standard deviations by which such rows are allowed to differ from the rest
+FEWEST_RUNS_FOR_ERROR = 5
+_FINISHED_NAME = re.compile(r"(is[ _]?)?(finished|completed?|done|served|departed)", re.IGNORECASE)
+_UNFINISHED_REMEDY = (
+    "Let the model run on until everyone is served, or keep with `where` only those who arrive early enough to finish."
+)
+
+
+def dropping(columns: Columns, node: Node, bad: Mask, rows: Rows, among: int) -> list[Finding]:
+    """The note for dropping the `bad` ones of these rows, of which `among` were in use, if the source allows it."""
+    count, text = int(np.count_nonzero(bad)), as_text(node)
+    if not count:
+        return []
+    cause, noun = columns.why_unusable(node, int(positions(rows)[bad].min())), columns.table.row
+    if count == among:
+        raise DataError(f"{cause}, and none of the {count:,} {plural(noun)} has a usable `{text}`. Check the column.")
+    if columns.shaping.missing == "error":
+        raise DataError(
+            f"{cause} ({counted(count, f'such {noun}')}). Set `missing: drop` to leave such {plural(noun)} out, but "
+            "note that this biases the answer if they are unfinished, like patients still waiting at the end."
+        )
+    message = f"Dropped {counted(count, noun)} of {among:,} without a usable `{text}`. First: {cause}."
+    return [note("dropped_rows", message)]
+
+
+def asks_for_presence(test: Node) -> bool:
+    """Whether a filter keeps the rows that have a value or have finished, and so hides those that have not."""
+    match test:
+        case Call("not", (Call("is_missing"),)):
+            return True
+        case Name(name):
+            return bool(_FINISHED_NAME.fullmatch(name))
+    return False
+
+
+def excess_at_ends(bounds: Ints, absent: Mask) -> float:
+    """How many more rows the ends of runs lack than the rest suggests, as a share of those that should be there."""
+    lengths = np.diff(bounds)
+    late = np.arange(len(absent)) >= np.repeat(bounds[1:] - np.floor(ENDING * lengths + 0.5), lengths)
+    overall = absent.mean()
+    if late.all() or not late.any() or overall in (0, 1):
+        return 0.0
+    early_rate, late_rate = absent[~late].mean(), absent[late].mean()
+    error = math.sqrt(overall * (1 - overall) * (1 / late.sum() + 1 / (~late).sum()))
+    excess = (late_rate - early_rate) * late.sum()
+    return float(excess / (excess + (~absent).sum())) if late_rate - early_rate > BUNCHED * error else 0.0
+
+
+def rough_error(sample: Sample) -> float:
+    """Of the mean, to tell what is material before any estimator has run."""
+    sample = without_empty_runs(sample)
+    if sample.runs >= FEWEST_RUNS_FOR_ERROR:
+        means = sample.linearised_runs()
+    else:
+        values = sample.as_series().values
+        count = min(DEFAULT_BATCHES, len(values))
+        means = last_batches(values, count, len(values) // count).mean(axis=1)
+    return mean_interval(means, 0.5).std_error if len(means) > 1 else math.inf
+
+
+def without_empty_runs(sample: Sample) -> Sample:
+    empty = sample.lengths == 0
+    if not empty.any():
+        return sample
+    labels = list(sample.run_labels)
+    lost = set(sample.meaning.lost_runs)
+    meaning = replace(sample.meaning, empty_runs=[label for label in compress(labels, empty) if label not in lost])
+    return replace(sample, bounds=np.unique(sample.bounds), labels=list(compress(labels, ~empty)), meaning=meaning)
+
+
+@dataclass(frozen=True)
+class Loss:
+    """The share of rows that is missing, how far that could move the mean, and the warning if that is material."""
+
+    share: float = 0.0
+    shift: float = 0.0
+    findings: Sequence[Finding] = ()
+
+    @classmethod
+    def of(cls, rows: Sample, lost: Mask, hidden: float) -> "Loss":
+        """`rows` still holds the `lost` ones. `hidden` is the share that a filter took from the ends of runs."""
+        kept, share, name = rows.where(~lost), float(lost.mean()), rows.meaning.name
+        if not (share or hidden) or len(kept.values) < 2 or not np.ptp(kept.values):
+            return cls(share)
+        standard, scaling = standardise(kept.values)
+        what = f"{share + hidden:.1%} of the {plural(rows.meaning.row)} have no `{name}`"
+        if hidden or excess_at_ends(rows.bounds, lost):
+            reach = np.abs(np.quantile(standard, [1 - HIGH_SHARE, HIGH_SHARE])).max()
+            cause = f"{what}, and they bunch at the ends of runs, like patients still waiting"
+            remedy = _UNFINISHED_REMEDY
+        else:
+            reach = max(_neighbours(standard, lost), SCATTERED_REACH * standard.std() * (share > SCATTERED_SHARE))
+            cause = f"{what}, and they may not be like the rest"
+            remedy = (
+                "Find out why and record them. If the value does not apply to them, say so with "
+                f"`where: not is_missing({as_name(name)})`."
+            )
+        shift = scaling.spread((share + hidden) * reach)
+        if shift <= MATERIAL_BIAS * rough_error(kept):
+            return cls(share + hidden, shift)
+        message = f"{cause}. Leaving them out could move the mean by {shift:.2g} or more. {remedy}"
+        return cls(share + hidden, shift, [warning("lost_rows", message)])
+
+
+def _neighbours(standard: Floats, lost: Mask) -> float:
+    """How far the rows just before the lost ones lie from the mean, if by more than chance."""
+    before = standard[np.unique(np.cumsum(~lost)[lost] - 1).clip(0)]
+    distance = abs(float(before.mean()))
+    return distance if distance * math.sqrt(len(before)) > BUNCHED * standard.std() else 0.0
+
+
+def lost_runs(count: int, total: int, name: str) -> list[Finding]:
+    if not count:
+        return []
+    message = (
+        f"{counted(count, 'replication')} of {total:,} gave no `{name}` and are left out, which biases the estimate if "
+        f"that depends on the outcome. Mend the model and run again, or, if the value does not apply to them, say so "
+        f"with `where: not is_missing({as_name(name)})` on the analysis."
+    )
+    return [warning("failed_replications", message)]

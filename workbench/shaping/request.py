@@ -1,0 +1,94 @@
+"""What an analysis asks of a table, and what it gets."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from workbench.chain.links import Chain, expressions_of
+from workbench.errors import DataError
+from workbench.expressions.syntax import parsed_or_none
+from workbench.expressions.tree import ALWAYS, names_in
+from workbench.methods.warmup.steps import Warmup
+from workbench.numerics.sample import Sample
+from workbench.readers.table import Wanted, find_column
+from workbench.results.estimate import Horizon
+from workbench.results.findings import Finding
+from workbench.shaping import mistakes
+from workbench.shaping.labels import labelling_columns
+from workbench.spec.keys import Analysis, Call, Quantity, Shaping, Window
+
+
+@dataclass(frozen=True)
+class Request:
+    """`others` are the quantities that steps read besides the value, and `warmup` is the chain's first step."""
+
+    value: str
+    others: Sequence[str] = ()
+    time_weighted: bool = False
+    initial: float | None = None
+    where: str | None = None
+    by: Sequence[str] = ()
+    window: Window | None = None
+    warmup: Warmup | None = None
+    horizon: Horizon | None = None
+
+    @classmethod
+    def of(cls, value: str, chain: Chain, keys: Quantity | Call) -> "Request":
+        head = chain[0].options
+        request = cls(value, tuple(expressions_of(chain)), keys.time_weighted, keys.initial)
+        request = replace(request, warmup=head if isinstance(head, Warmup) else None)
+        if isinstance(keys, Quantity):
+            request = replace(request, where=keys.where, horizon=keys.horizon)
+        return replace(request, by=tuple(keys.by), window=keys.window) if isinstance(keys, Analysis) else request
+
+    @property
+    def grouped(self) -> bool:
+        return bool(self.where or self.by or self.window)
+
+
+@dataclass(frozen=True)
+class Prepared:
+    """The sample of one scenario and group."""
+
+    scenario: dict[str, Any]
+    group: dict[str, Any]
+    sample: Sample
+    findings: Sequence[Finding]
+
+    def steps_left(self, chain: Chain) -> Chain:
+        return chain[1:] if self.sample.meaning.warmup else chain
+
+
+@dataclass(frozen=True)
+class Unusable:
+    """A scenario or group that gives no sample."""
+
+    scenario: dict[str, Any]
+    group: dict[str, Any]
+    error: DataError
+
+
+def mentioned(texts: Iterable[str]) -> set[str]:
+    """Each text, which may be a column's name, and the names in it as an expression."""
+    return {name for text in texts for name in (text, *names_in(parsed_or_none(text) or ALWAYS))}
+
+
+def wanted_names(shaping: Shaping, requests: Sequence[Request]) -> set[str]:
+    """The names read after any `entities`."""
+    texts = [text for request in requests for text in (request.value, request.where, *request.others, *request.by)]
+    texts += [shaping.where, shaping.time, *(shaping.scenario or ()), *shaping.derive.values()]
+    texts += [shaping.replication] if isinstance(shaping.replication, str) else []
+    return mentioned(filter(None, texts))
+
+
+def wanted_columns(shaping: Shaping, requests: Sequence[Request]) -> Wanted:
+    names = wanted_names(shaping, requests)
+    if entities := shaping.entities:
+        names |= mentioned(filter(None, [*entities.id, entities.event, *entities.columns.values()]))
+
+    def wanted(columns: Sequence[str]) -> list[str]:
+        chosen = {find_column(name, columns) for name in names}
+        chosen |= {*mistakes.telling_columns(columns), *labelling_columns(columns, shaping)}
+        return [column for column in columns if column in chosen or shaping.per == "column"] or list(columns[:1])
+
+    return wanted

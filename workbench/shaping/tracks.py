@@ -1,0 +1,235 @@
+"""Expressions over the rows of some runs, as a series or as a state over time. Runs without such rows stay, empty."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import reduce
+from itertools import compress
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from workbench.errors import DataError, counted
+from workbench.expressions.evaluate import Need, evaluate, evaluate_terms
+from workbench.expressions.syntax import as_name
+from workbench.expressions.tree import ALWAYS, Active, Call, Name, Node, as_text, terms_in
+from workbench.numerics.arrays import Floats, Ints, Mask, run_of_row
+from workbench.numerics.sample import Meaning, Sample
+from workbench.results.findings import Finding, note, warning
+from workbench.shaping import mistakes
+from workbench.shaping.dataset import Dataset
+from workbench.shaping.gaps import dropped_state
+from workbench.shaping.missing import Loss, dropping, lost_runs, without_empty_runs
+from workbench.shaping.request import Request
+from workbench.shaping.runs import Runs, positions, taken
+from workbench.shaping.states import Spans, Spells, counts_over_time, first_times, held, late_starts
+
+COUNTS = "\0counts"  # the column that is 1 in the rows where an aggregate's test holds
+_AVERAGES = ("mean", "median", "quantile", "sd")  # which go wrong on a state or a running total
+
+
+@dataclass(frozen=True)
+class Track:
+    sample: Sample
+    findings: Sequence[Finding]
+
+
+class Tracker:
+    """For one group of one scenario. `whole` has the same runs with all their rows."""
+
+    def __init__(self, dataset: Dataset, request: Request, whole: Runs, runs: Runs) -> None:
+        self.dataset, self.request, self.whole, self.runs = dataset, request, whole, runs
+        self.columns, self.shaping = dataset.columns, dataset.shaping
+
+    def run_constant(self, name: str, need: Need, beside: str) -> pl.Series:
+        """The one value that a column has in each run."""
+        values = taken(self.columns.lookup(name, need), self.whole.rows)
+        firsts = values.gather(self.whole.bounds[:-1])
+        if values.ne_missing(firsts.gather(run_of_row(self.whole.bounds))).any():
+            return self._group_constant(name, need, beside)
+        return firsts
+
+    def _group_constant(self, name: str, need: Need, beside: str) -> pl.Series:
+        """Such as the number of servers of the node that the group is about."""
+        values = taken(self.columns.lookup(name, need), self.runs.rows)
+        if values.n_unique() > 1:
+            raise DataError(
+                f'"{name}" changes within a run, so it cannot stand beside {beside}. Put it inside an aggregate, as '
+                f"in mean({as_name(name)}), or use a number."
+            )
+        return values.extend_constant(None, 1).new_from_index(0, len(self.whole))
+
+    def track(self, nodes: Mapping[str, Node], test: Node = ALWAYS, use: str = "mean", alone: bool = True) -> Track:
+        """The first of `nodes` is the value. `use` is the aggregate to come, and `alone` whether it is the only one."""
+        everything = Call("and", (*nodes.values(), test))
+        if actives := terms_in(everything, Active):
+            return self._of_actives(nodes, test, actives)
+        is_state = self.request.time_weighted and use != "count"
+        if self.dataset.time is None and (is_state or self.request.window):
+            key = "time_weighted" if is_state else "window"
+            raise DataError(
+                f"{self.dataset.table.origin}: `{key}` needs times. Set `time` on the source to their column."
+            )
+        rows, findings = self._rows(nodes, test, use, is_state)
+        if is_state:
+            initial, doubts = self._initial(nodes, test, alone)
+            state = self._held(rows, [self.dataset.times], initial)
+            findings += [*state.findings, *(doubts if len(state.sample.values) > len(rows.values) else ())]
+            rows = state.sample
+        if use in _AVERAGES and len(rows.values) and test == ALWAYS:
+            findings += mistakes.in_values(self.dataset.table, without_empty_runs(rows), self.runs.rows)
+        return Track(rows, findings)
+
+    def _sample(
+        self, arrays: Mapping[str, Floats], nodes: Mapping[str, Node], bounds: Ints, times: Floats | None
+    ) -> Sample:
+        name, node = next(iter(nodes.items()))
+        others = {text: column for text, column in arrays.items() if text in (*self.request.others, COUNTS)}
+        meaning = Meaning(name, self.dataset.table.row, self.columns.outcomes(node))
+        return Sample(arrays[name], bounds, others, times, labels=self.runs.labels, meaning=meaning)
+
+    def _rows(self, nodes: Mapping[str, Node], test: Node, use: str, is_state: bool) -> tuple[Sample, list[Finding]]:
+        """Those that have everything that is read."""
+        dataset, rows = self.dataset, self.runs.rows
+        need: Need = "truth" if use in ("count", "any", "all") else "number"
+        arrays = {text: self.columns.numbers(node, need)[rows] for text, node in nodes.items()}
+        needed = [(node, arrays[text]) for text, node in nodes.items()]
+        if test != ALWAYS:
+            arrays[COUNTS] = self.columns.numbers(test, "truth")[rows]
+            needed = [(test, arrays[COUNTS]), *((node, np.where(arrays[COUNTS] == 1, own, 0)) for node, own in needed)]
+        times = None if dataset.times is None else dataset.times[rows]
+        needed += [(self.columns.node(dataset.time), times)] if dataset.time and times is not None else []
+        sample = self._sample(arrays, nodes, self.runs.bounds, times)
+        with np.errstate(all="ignore"):
+            if not self.runs.unfinished and all(math.isfinite(column.sum()) for _, column in needed):
+                return sample, []
+        lost, findings = np.zeros(len(sample.values), dtype=bool), []
+        for node, column in needed:
+            bad = ~np.isfinite(column) & ~lost
+            # A subgroup without any value is left out, as one without rows is.
+            among = int(np.count_nonzero(~lost)) + (bool(self.request.by) and self.shaping.missing == "drop")
+            findings += dropping(self.columns, node, bad, rows, among)
+            lost |= bad
+        kept, name = sample.where(~lost), sample.meaning.name
+        if is_state:
+            return kept, findings + ([dropped_state(name)] if lost.any() else [])
+        gone = list(compress(self.runs.labels, (kept.lengths == 0) & (self.runs.lengths == self.whole.lengths)))
+        loss = self._loss(sample, lost, next(iter(nodes.values())), use)
+        kept = replace(
+            kept, meaning=replace(kept.meaning, lost_share=loss.share, lost_shift=loss.shift, lost_runs=gone)
+        )
+        return kept, [*findings, *(lost_runs(len(gone), sample.runs, name) or loss.findings)]
+
+    def _loss(self, sample: Sample, lost: Mask, node: Node, use: str) -> Loss:
+        concerned = sample.columns[COUNTS] != 0 if COUNTS in sample.columns else np.ones(len(lost), dtype=bool)
+        events = [name for name in self.columns.inputs(node) if name in self.dataset.table.events]
+        if len(events) > 1:  # an entity with none of them never started what is measured
+            concerned &= reduce(np.logical_or, (~np.isnan(self.columns.numbers(Name(name))) for name in events))[
+                self.runs.rows
+            ]
+        if not concerned.any() or use in ("first", "min"):
+            return Loss()
+        return Loss.of(
+            sample.where(concerned), lost[concerned], 0.0 if use in ("count", "sum") else self.runs.unfinished
+        )
+
+    def _initial(self, nodes: Mapping[str, Node], test: Node, alone: bool) -> tuple[Sample, list[Finding]]:
+        """The row that holds before the first, and a warning if 0 there is probably not meant."""
+
+        def at_rest(name: str, need: Need) -> pl.Series:
+            values = taken(self.columns.lookup(name, need), self.runs.rows)
+            return (
+                values.head(1)
+                if values.n_unique() == 1 and (not alone or name != text)
+                else values.clear(1).fill_null(strategy="zero")
+            )
+
+        text, node = next(iter(nodes.items()))
+        resting = {name: evaluate(own, at_rest, 1, "number").fill_null(0).to_numpy() for name, own in nodes.items()}
+        resting[COUNTS] = evaluate(test, at_rest, 1, "truth").fill_null(False).cast(pl.Float64).to_numpy()
+        findings, natural = [], float(resting[text][0])
+        fixed = not alone and taken(self.columns.values(node, "number"), self.runs.rows).n_unique() == 1
+        if not fixed:
+            resting[text] = np.array([self.request.initial or 0.0])
+        if not fixed and natural and self.request.initial is None and self.shaping.since is not None:
+            message = (
+                f"Before its first row `{text}` is taken as 0, but with nothing going on it would be {natural:g}. Set "
+                "`initial` on the analysis to the one that is meant."
+            )
+            findings.append(warning("initial_value", message))
+        return Sample(resting[text], np.array([0, 1]), resting), findings
+
+    def _held(self, log: Sample, clocks: Sequence[Any], initial: Sample, *, from_first_row: bool = True) -> Track:
+        spans = Spans.of(self.whole, clocks, self.shaping)
+        earliest = float(np.nanmin(spans.starts))
+        if self.shaping.since is None and from_first_row:
+            spans = replace(spans, starts=np.where(log.lengths > 0, first_times(log), spans.starts))
+        if len(timeless := np.flatnonzero(~(spans.starts < spans.ends))) and not self.request.grouped:
+            raise DataError(
+                f"{self.dataset.table.origin}: run {log.run_labels[timeless[0]]} covers no time, so it has no "
+                "time-weighted mean. Check `time`, or set `since` and `until` to when the runs began and ended."
+            )
+        state = held(log, spans, initial)
+        state = state.where(np.repeat(spans.starts < spans.ends, state.lengths))
+        if self.shaping.since is not None:
+            return Track(state, [])
+        warmup = self.request.warmup
+        earliest = max(earliest, warmup.time) if warmup and warmup.time is not None else earliest
+        known = replace(state, values=np.nan_to_num(state.values))
+        return Track(state, late_starts(known, earliest, float(initial.values[0])))
+
+    def _of_actives(self, nodes: Mapping[str, Node], test: Node, actives: Sequence[Active]) -> Track:
+        found = [self._spells(active) for active in actives]
+        times, bounds, counts = counts_over_time([spells for spells, _ in found], len(self.runs))
+        names = {f"\0{index}": count for index, count in enumerate(counts)}
+        log = Sample(counts[0], bounds, names, times, labels=self.runs.labels)
+        nobody = Sample(np.zeros(1), np.array([0, 1]), dict.fromkeys(names, np.zeros(1)))
+        clocks = [self.dataset.clock(side) for active in actives for side in (active.start, active.end)]
+        track = self._held(
+            log, clocks + ([] if self.dataset.times is None else [self.dataset.times]), nobody, from_first_row=False
+        )
+        state = track.sample
+        terms: dict[Node, pl.Series] = {
+            active: pl.Series(state.columns[name]) for active, name in zip(actives, names, strict=True)
+        }
+
+        def constant(name: str, need: Need) -> pl.Series:
+            return self.run_constant(name, need, "active()").gather(run_of_row(state.bounds))
+
+        def values(node: Node, need: Need) -> Floats:
+            with self.columns.in_expression(as_text(node)):
+                return evaluate_terms(node, terms, constant, len(state.values), need).cast(pl.Float64).to_numpy()
+
+        arrays = {text: values(node, "number") for text, node in nodes.items()}
+        arrays |= {} if test == ALWAYS else {COUNTS: values(test, "truth")}
+        for text, column in arrays.items():
+            if not np.isfinite(column[arrays.get(COUNTS, np.ones(len(column))) != 0]).all():
+                raise DataError(
+                    f"{self.dataset.table.origin}: `{text}` has no finite value at some times, as after a division by "
+                    "zero. Leave those out with mean(x, where=test)."
+                )
+        sample = replace(self._sample(arrays, nodes, state.bounds, state.times), durations=state.durations)
+        return Track(sample, [*(finding for _, own in found for finding in own), *track.findings])
+
+    def _spells(self, active: Active) -> tuple[Spells, list[Finding]]:
+        rows, noun = self.runs.rows, self.dataset.table.row
+        starts, ends = (self.dataset.clock(side)[rows] for side in (active.start, active.end))
+        passes = self.columns.numbers(active.test, "truth")[rows]
+        findings = dropping(self.columns, active.test, np.isnan(passes), rows, len(passes))
+        counted_rows = np.isfinite(starts) & (passes == 1)
+        if (backwards := counted_rows & (ends < starts)).any():
+            place = self.dataset.table.place(int(positions(rows)[backwards].min()))
+            raise DataError(
+                f"{place}: {as_text(active)} ends before it starts ({counted(int(backwards.sum()), f'such {noun}')}). "
+                "Give the start first, and then the time of the end rather than a duration."
+            )
+        runs = run_of_row(self.runs.bounds)[counted_rows]
+        spells = Spells(runs, starts[counted_rows], ends[counted_rows])
+        if open_ended := int(np.isnan(spells.ends).sum()):
+            message = (
+                f"In {as_text(active)}, {counted(open_ended, noun)} of {len(runs):,} have no end, and count until the "
+                "run is over. If they gave up instead, give the time at which they left."
+            )
+            findings.append(note("still_active", message))
+        return spells, findings

@@ -1,0 +1,32 @@
+"""The arguments of `workbench.analyse`, as a spec."""
+
+import os
+from collections.abc import Mapping
+from typing import Any
+
+from workbench.chain.table import STEPS
+from workbench.errors import SpecError, suggest
+from workbench.spec.keys import Analysis, Source
+from workbench.spec.load import Spec, load_inline
+
+_TOP_KEYS = ("title", "confidence", "seed", "simultaneous", "crosscheck", "outputs", "templates")
+
+
+def inline_spec(data: Any, value: Any, method: Any, keys: Mapping[str, Any]) -> Spec:
+    """Keys that are of no source or analysis are the method's options."""
+    if "chain" in keys:
+        raise SpecError("Give the chain as `method`.")
+    analysis = {key: item for key, item in keys.items() if key in Analysis.model_fields and key not in _TOP_KEYS}
+    source = {key: item for key, item in keys.items() if key in Source.model_fields and key not in analysis}
+    top = {key: keys[key] for key in _TOP_KEYS if key in keys}
+    options = {key: item for key, item in keys.items() if key not in analysis | source | top}
+    known = [*Source.model_fields, *Analysis.model_fields, *_TOP_KEYS]
+    known += STEPS[method].options.model_fields if isinstance(method, str) and method in STEPS else []
+    if unknown := [key for key in options if key not in known]:
+        raise SpecError(f'There is no argument "{unknown[0]}". {suggest(unknown[0], known)}')
+    name = value if isinstance(value, str) else "result"
+    analysis |= {"source": "data", "value": value, "chain": [{method: options}] if isinstance(method, str) else method}
+    source["path" if isinstance(data, str | os.PathLike) else "data"] = data
+    return load_inline(
+        {"version": 1, "crosscheck": "off", **top, "sources": {"data": source}, "analyses": {name: analysis}}
+    )

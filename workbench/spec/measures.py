@@ -1,0 +1,65 @@
+"""The combinations of a value, its groups and its chain that cannot work, whatever the data are."""
+
+import re
+from collections.abc import Iterator
+
+from workbench.chain.links import Chain, faults
+from workbench.errors import SpecError
+from workbench.expressions.syntax import AGGREGATES, expanded, parse, parsed_or_none
+from workbench.expressions.tree import Active, Aggregate, Name, spans_rows, terms_in
+from workbench.methods.warmup.steps import Warmup
+from workbench.spec.document import Place
+from workbench.spec.keys import Analysis, Source
+
+_CALL_OF_OURS = re.compile(rf"\s*({'|'.join(AGGREGATES)}|active)\(")
+
+
+def measure_faults(
+    value: str, keys: Analysis, source: Source, chain: Chain, *, single_run: bool
+) -> Iterator[tuple[Place, str]]:
+    """Each fault, with its key within the analysis."""
+    yield from _group_faults(keys, source, chain)
+    if source.per == "row":
+        return  # "max(wait)" may well be the name of a column here
+    try:
+        node = expanded(parse(value), source.derive)
+    except SpecError as error:
+        if parsed_or_none(value) or (_CALL_OF_OURS.match(value) and source.path is None):
+            yield ("value",), str(error)
+        return
+    per_run, is_state = bool(terms_in(node, Aggregate)), bool(terms_in(node, Active))
+    if keys.initial is not None and (is_state or not keys.time_weighted or source.since is None):
+        yield (
+            ("initial",),
+            "this needs `time_weighted: true` on a column, and `since` on the source. Add those, or remove it",
+        )
+    if per_run and single_run:
+        yield ("value",), f"`{value}` gives one value for each run, but the source has one run. Raise `replications`"
+    if not (per_run or is_state):
+        return
+    skipped = int(per_run and isinstance(chain[0].options, Warmup))
+    rows_from = value if per_run else None
+    for index, fault in faults(
+        chain[skipped:], time_weighted=not per_run, single_run=False, run_results_from=rows_from
+    ):
+        yield ("chain", index + skipped), fault
+
+
+def _group_faults(keys: Analysis, source: Source, chain: Chain) -> Iterator[tuple[Place, str]]:
+    for text in keys.by:
+        if text in (source.scenario or ()) or text == source.replication:
+            yield ("by",), f'"{text}" already splits the source into scenarios or runs. Remove it here'
+        elif text in source.derive and spans_rows(expanded(Name(text), source.derive)):
+            yield ("by",), f'"{text}" is an aggregate, which has no value in a single row. Group by a column'
+    if keys.where and spans_rows(expanded(parse(keys.where), source.derive)):
+        yield ("where",), "this uses a derived aggregate, which has no value in a single row. Test a column"
+    if keys.window is None:
+        return
+    if "window" in keys.by:
+        yield ("by",), '"window" is the name that `window` gives its groups. Rename the column with `derive`'
+    if source.per == "row":
+        yield ("window",), "a run of one row has no clock. Remove this key, or use `by`"
+    if keys.window.period is None and (keys.horizon or source.horizon) == "steady_state":
+        yield ("window",), "a steady state has no clock. Add a `period`, or set `horizon: terminating` on this analysis"
+    if isinstance(head := chain[0].options, Warmup) and head.rule:
+        yield ("chain", 0), "a rule cannot choose a warm-up for windows. Give its `time`"
