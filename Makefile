@@ -1,11 +1,11 @@
 BIN := .venv/bin
-EXAMPLES := auto clinic control_variates
+EXAMPLES := auto clinic control_variates day
 
 .PHONY: demo test lint bench coverage papers docs reports
 
 demo:
 	@scripts/setup demo
-	$(BIN)/workbench run specs/clinic.yaml
+	$(BIN)/workbench run specs/day.yaml
 
 test:
 	@scripts/setup test
@@ -26,6 +26,7 @@ coverage:
 	$(BIN)/python benchmarks/silent_misses.py
 	$(BIN)/python benchmarks/coverage_table.py
 	$(BIN)/python benchmarks/procedures.py
+	$(BIN)/python benchmarks/deciding.py
 
 papers:
 	@scripts/setup demo

@@ -31,7 +31,13 @@ def reference() -> Iterator[str]:
             ("`window`", keys.Window),
             ("A listed `value`", keys.Named),
         ),
-        *(("`precision`", keys.Precision), ("`compare`", keys.Compare), ("An experiment", keys.Experiment)),
+        *(
+            ("`precision`", keys.Precision),
+            ("`target`", keys.Target),
+            ("`compare`", keys.Compare),
+            ("`decision`", keys.Choose),
+            ("An experiment", keys.Experiment),
+        ),
     ):
         yield from section(title, "", model)
     yield "\n## Steps\n\nEvery estimator also takes `precision`."

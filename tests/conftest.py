@@ -11,6 +11,7 @@ from types import SimpleNamespace
 import pytest
 import yaml
 from hypothesis import HealthCheck, settings
+from playwright.sync_api import sync_playwright
 from support import need
 
 from workbench.cli.main import main
@@ -73,3 +74,16 @@ def write_spec(tmp_path):
 @pytest.fixture
 def stored(tmp_path):
     return lambda: json.loads((tmp_path / "reports/study/results.json").read_text())
+
+
+@pytest.fixture(scope="session")
+def page():
+    need(
+        found := os.environ.get("WORKBENCH_CHROMIUM") or shutil.which("chromium") or shutil.which("chromium-browser"),
+        "Chromium",
+    )
+    with sync_playwright() as playwright:
+        quiet = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
+        yield playwright.chromium.launch(executable_path=found, args=quiet).new_page(
+            offline=True, viewport={"width": 375, "height": 700}
+        )

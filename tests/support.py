@@ -1,6 +1,7 @@
 """Data and assertions that many tests use. Nothing here calls the product's own mathematics."""
 
 import os
+import subprocess
 
 import numpy as np
 import pandas as pd
@@ -130,3 +131,12 @@ def clinic(runs=30, nurses=2, seed=0, minutes=300):
             free[free.index(min(free))] = end = start + generator.gamma(3, 8 / 3)
             rows.append((run, nurses, generator.choice(["a", "b"]), arrival, start, end, start - arrival))
     return pd.DataFrame(rows, columns=["run", "nurses", "kind", "arrival", "start", "end", "wait"])
+
+
+def compile_latex(folder, name):
+    done = subprocess.run(
+        ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", name], cwd=folder, capture_output=True, check=False
+    )
+    log = done.stdout.decode(errors="replace")
+    assert done.returncode == 0, log[-1500:]
+    return log

@@ -25,21 +25,26 @@ def blocks(page, language):
     return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(encoding="utf-8"), re.MULTILINE | re.DOTALL)
 
 
-def test_the_tutorial_runs_and_supports_its_decision(root, tmp_path):
-    shutil.copytree(root / "specs/clinic", tmp_path / "specs/clinic")
+def test_the_tutorial_runs_and_shows_its_real_output(root, tmp_path):
+    shutil.copytree(root / "specs/day", tmp_path / "specs/day")
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
     script = "\n".join(blocks(root / "docs/tutorial.md", "sh"))
-    subprocess.run(["bash", "-ec", script], cwd=tmp_path, env=os.environ | {"PATH": path}, check=True)
-    study = workbench.load_results(tmp_path / "reports/nurses/results.json")
-    found = {(item.name, item.scenario["nurses"]): item.headline for item in study.analyses}
-    for name, target in (("mean_wait", 2), ("long_waits", 10)):
-        assert found[name, 5].upper < target < found[name, 4].lower
-        assert found[name, 5].reliable
-    assert round(study.comparisons[0].contrasts[1].estimate, 1) == -0.8
+    done = subprocess.run(
+        ["bash", "-ec", script],
+        cwd=tmp_path,
+        env=os.environ | {"PATH": path},
+        check=True,
+        capture_output=True,
+        text=True,
+    )
+    for shown in blocks(root / "docs/tutorial.md", "text"):
+        assert " ".join(shown.split()) in " ".join(done.stdout.split())
+    decision = workbench.load_results(tmp_path / "reports/staffing/results.json").decision
+    assert (decision.choice, decision.settled) == ({"nurses": 4, "doctors": 2}, True)
 
 
 def test_examples_in_the_docs_are_valid(root):
-    for page in ("README.md", "docs/spec.md", "docs/formats.md", "docs/simulating.md"):
+    for page in ("README.md", "docs/spec.md", "docs/formats.md", "docs/simulating.md", "docs/decisions.md"):
         spec = yaml.safe_load(blocks(root / page, "yaml")[0])
         assert load_spec(
             {"version": 1, "analyses": {name: {"source": name} for name in spec["sources"]}} | spec

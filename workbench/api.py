@@ -36,6 +36,7 @@ def estimate(
     value: str = "value",
     time_weighted: bool = False,
     seed: int = DEFAULT_SEED,
+    plots: bool = False,
     **options: Any,
 ) -> Estimate:
     """Estimate one quantity, with a confidence interval and a verdict on it.
@@ -55,6 +56,8 @@ def estimate(
         Whether each value holds until the next row's `time`, as a queue length does.
     seed
         For methods that resample.
+    plots
+        Whether to keep the diagnostic figures, for the result's `plot()`.
     **options
         The method's options, `precision`, `horizon` ("terminating" or "steady_state"), and for a table the source keys
         `replication`, `time`, `since`, `until`, `entities`, `derive`, `where` and `missing`, and `initial`.
@@ -111,7 +114,7 @@ def estimate(
 
     sample, findings, chain = _sample(data, call, shaping, chain)
     *_, last = run_chain(
-        sample, chain, Settings(call.confidence, call.seed, call.precision, horizon=shaping.horizon), findings
+        sample, chain, Settings(call.confidence, call.seed, call.precision, plots, shaping.horizon), findings
     )
     return last.estimate
 
@@ -189,7 +192,8 @@ def run(
     ----------
     spec
         The path of a YAML spec, or a mapping with the same keys. Paths in a file are relative to that file, and paths
-        in a mapping to the working directory.
+        in a mapping to the working directory. In a mapping, a source may have `data`, a DataFrame, and its `python` may
+        be a function.
     out
         The folder for the spec's `outputs`. Nothing is written without it.
     allow_code

@@ -37,6 +37,7 @@ def test_whole_runs(r_session, method, interval):
     ("value", "chain", "keys"),
     [
         ("value > 9", ["auto"], {"replication": {"per": "row"}}),
+        ("value > 900", ["auto"], {"replication": {"per": "row"}}),
         ("value", [{"quantile": {"p": 0.97}}], {}),
         ("-value", [{"quantile": {"p": 0.03}}], {}),
         ("value", [{"batch": {}}, "auto"], {}),

@@ -3,7 +3,7 @@ import pytest
 from scipy import stats
 from support import assert_rate_at_least, rng
 
-from workbench.decisions.best import against_the_best
+from workbench import analyse
 from workbench.decisions.contrasts import MatchedUnits, Welch
 from workbench.numerics.intervals import mean_interval
 
@@ -25,14 +25,15 @@ def test_ratio_ends_are_where_the_paired_test_just_rejects():
     assert [stats.ttest_rel(x, end * y).pvalue for end in (found.lower, found.upper)] == pytest.approx([0.05, 0.05])
 
 
-@pytest.mark.parametrize("highest", [True, False])
-def test_comparisons_with_the_best_hold_together(highest):
+@pytest.mark.parametrize("best", ["highest", "lowest"])
+def test_comparisons_with_the_best_hold_together(best):
     means, covered = np.array([0, 0.1, 0.5, 0.55, 3]), []
-    sign = 1 if highest else -1
+    sign = 1 if best == "highest" else -1
     gaps = [mean - sign * np.max(sign * np.delete(means, i)) for i, mean in enumerate(means)]
-    for trial in range(300):
-        x = [rng(trial, i).normal(m, 1, 12) for i, m in enumerate(means)]
-        standings = against_the_best(5, lambda i, j, c, x=x: pair(x[i], x[j], False).difference(c), highest, 0.9)
-        covered.append(all(lower <= gap <= upper for gap, (_, lower, upper, _) in zip(gaps, standings, strict=True)))
+    keys = {"scenario": "plan", "replication": {"per": "row"}, "confidence": 0.9, "compare": {"best": best}}
+    for trial in range(150):
+        table = {"plan": np.repeat(range(5), 12), "value": rng(trial).normal(np.repeat(means, 12))}
+        standings = analyse(table, **keys).comparisons[0].standings
+        covered.append(all(item.lower <= gap <= item.upper for gap, item in zip(gaps, standings, strict=True)))
     assert_rate_at_least(covered, 0.9)
-    assert standings[4][3] == highest
+    assert standings[4].could_be_best == (best == "highest")

@@ -95,3 +95,24 @@ def test_a_summary_does_not_name_a_best_and_deny_a_difference():
     assert ([item.could_be_best for item in found.standings], found.contrasts[0].distinct) == ([True, False], False)
     assert "gives the lowest" in found.summary
     assert "no clear difference" not in found.summary
+
+
+def test_files_are_paired_by_the_number_in_their_names(tmp_path):
+    x = rng().normal(0, 10, 12)
+    for plan, run in set(np.ndindex(2, 12)) - {(1, 2)}:
+        (tmp_path / f"run{run}_plan{plan}.csv").write_text(f"plan,y\n{plan},{x[run] + plan * (1 + run / 100)}\n")
+    assert compared(str(tmp_path / "*.csv"))[1].contrasts[0].std_error < 0.02
+
+
+def test_rows_without_labels_are_not_paired_once_one_is_gone():
+    x = rng().normal(0, 10, 12)
+    assert "unpaired" in codes(compared(both(x, np.delete(x, 3) + 1), **ROWS)[1])
+
+
+def test_a_ratio_to_what_may_be_zero_and_identical_results_are_pointed_out():
+    x = stats.norm.ppf(np.arange(1, 21) / 21)
+    assert "unbounded_ratio" in codes(
+        compared(both(x + 0.1, x + 5), compare={"measure": "ratio"}, **ROWS)[1], "warning"
+    )
+    assert "identical" in codes(compared(both(x, x), **ROWS)[1])
+    assert codes(compared(both(x + 5, 2 * x + 9), compare={"measure": "ratio"}, **ROWS)[1]) == {"paired"}

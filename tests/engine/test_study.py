@@ -52,7 +52,7 @@ def test_a_failed_run_leaves_earlier_outputs_whole(cli, write_spec, tmp_path):
     results.with_suffix(".csv").unlink()
     results.with_suffix(".csv").mkdir()
     assert "a folder is in the way" in cli("run", spec).err
-    assert (results.read_bytes(), len(list(results.parent.iterdir()))) == (before, 2)
+    assert (results.read_bytes(), len(list(results.parent.iterdir()))) == (before, 3)
 
 
 def test_an_output_never_overwrites_an_input(cli, write_spec, tmp_path):
@@ -129,7 +129,7 @@ def test_r_agrees_with_every_kind_of_comparison(r_session):
 
 @pytest.mark.parametrize(
     ("factor", "measure", "expected", "shown"),
-    [({"mean": [0.1, 1.1]}, "difference", 1, "is 1 higher"), ({"sd": [1, 3]}, "ratio", 3, "is 3 times")],
+    [({"mean": [0.1, 1.1]}, "difference", 1, "raised value by 1 "), ({"sd": [1, 3]}, "ratio", 3, "gave 3 times")],
 )
 def test_scenarios_that_differ_by_a_fixed_amount_give_an_exact_contrast(r_session, factor, measure, expected, shown):
     source = {"model": {"name": "ar1", "phi": 0.5, **factor}, "replications": 12, "length": 20}

@@ -1,14 +1,10 @@
 import csv
-import os
 import re
-import shutil
-import subprocess
 
 import numpy as np
 import pandas as pd
 import pytest
-from playwright.sync_api import sync_playwright
-from support import METHODS, every_method_table, need, rng
+from support import METHODS, compile_latex, every_method_table, rng
 
 import workbench
 from workbench.chain.table import STEPS
@@ -37,28 +33,6 @@ def hostile(tmp_path_factory):
     return folder / "out"
 
 
-@pytest.fixture(scope="module")
-def page():
-    need(
-        found := os.environ.get("WORKBENCH_CHROMIUM") or shutil.which("chromium") or shutil.which("chromium-browser"),
-        "Chromium",
-    )
-    with sync_playwright() as playwright:
-        quiet = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
-        yield playwright.chromium.launch(executable_path=found, args=quiet).new_page(
-            offline=True, viewport={"width": 375, "height": 700}
-        )
-
-
-def compile_latex(folder, name):
-    done = subprocess.run(
-        ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", name], cwd=folder, capture_output=True, check=False
-    )
-    log = done.stdout.decode(errors="replace")
-    assert done.returncode == 0, log[-1500:]
-    return log
-
-
 def test_html_works_offline_on_a_phone_and_text_stays_text(hostile, page):
     requests = []
     page.on("request", lambda request: requests.append(request.url))
@@ -68,7 +42,7 @@ def test_html_works_offline_on_a_phone_and_text_stays_text(hostile, page):
     assert page.locator("script, b, i").count() == 0
     assert page.evaluate("document.images.length > 3 && [...document.images].every(i => i.naturalWidth && i.alt)")
     assert page.evaluate("document.documentElement.scrollWidth") <= 375
-    assert page.locator("table").first.locator("tbody tr").count() == 50
+    assert page.locator(".fold table").first.locator("tbody tr").count() == 50
     assert page.locator("h2").all_inner_texts()[-5:] == [
         "Findings",
         "Figures",
@@ -117,7 +91,12 @@ def test_a_paper_can_input_the_macros_and_fragments(cli, write_spec, tmp_path, s
 
     (out / "tables/mine.tex").write_text("mine")
     cli("run", write_spec(source, {}, outputs=["latex"]))
-    assert sorted(path.stem for path in (out / "tables").iterdir()) == ["mine", "result", "result-estimates"]
+    assert sorted(path.stem for path in (out / "tables").iterdir()) == [
+        "mine",
+        "overview",
+        "result",
+        "result-estimates",
+    ]
 
 
 def test_every_method_has_figures_and_a_paragraph_and_renders_again_from_results_alone(cli, write_spec, tmp_path):

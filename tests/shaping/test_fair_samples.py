@@ -58,3 +58,45 @@ def test_a_runs_result_on_every_row_is_not_weighted_silently():
     assert "first(wait)" in " ".join(estimate(rows, **DAYS).verdict.reasons)
     advised = estimate(rows, **DAYS | {"value": "first(wait)"})
     assert (advised.estimate, advised.reliable) == (pytest.approx(len(VISITS) / 40), True)
+
+
+CUT = VISITS.assign(end=VISITS.end.mask(VISITS.end > 290), status=np.where(VISITS.end > 290, "open", "done"))
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [
+        {"value": "all(end <= 300)", "missing": "drop"},
+        {"value": "end <= 300", "missing": "drop"},
+        {"value": "sum(end - start)", "missing": "drop"},
+        {"value": "mean(end - arrival, where=not is_missing(end))"},
+        {"value": "end - arrival", "where": 'status == "done"'},
+    ],
+)
+def test_unfinished_rows_cannot_hide_in_a_test_a_total_or_a_filter(keys):
+    assert "lost_rows" in codes(estimate(CUT, **DAYS | keys), "warning")
+    assert "lost_rows" not in codes(estimate(VISITS.assign(status="done"), **DAYS | keys))
+
+
+def test_a_total_can_declare_that_unfinished_rows_add_nothing():
+    assert estimate(CUT, **DAYS | {"value": "sum(end - start, where=not is_missing(end))"}).reliable
+
+
+def test_only_the_windows_that_lose_rows_are_doubted():
+    study = analyse(CUT, **DAYS | {"value": "end - arrival"}, missing="drop", window={"width": 100})
+    assert ["lost_rows" in codes(item.headline) for item in study.analyses] == [False, False, True]
+
+
+@pytest.mark.parametrize("value", ["count(end)", "count(end <= 300)", "count(end - 1 <= 299)", "count(end >= 0)"])
+def test_minus_infinity_is_something_that_never_happened(value):
+    marked = CUT.fillna(-np.inf)
+    assert estimate(marked, **DAYS | {"value": value}).estimate == pytest.approx(CUT.end.count() / 40)
+    with pytest.raises(DataError, match="infinite"):
+        estimate(marked, **DAYS | {"value": "end <= 300"})
+
+
+def test_runs_that_never_appear_are_doubted_and_a_row_of_empty_values_mends_that():
+    rare = VISITS[VISITS.index % 23 < 2][lambda rows: rows.run % 7 != 3]
+    assert "absent_runs" in codes(estimate(rare, value="count()", replication="run"), "warning")
+    mended = estimate(pd.concat([rare, pd.DataFrame({"run": range(40)})]), value="count(end)", replication="run")
+    assert (mended.estimate, mended.reliable) == (pytest.approx(len(rare) / 40), True)

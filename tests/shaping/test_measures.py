@@ -167,7 +167,7 @@ def machine(first=0.0):
             {"by": "shift"},
             {"derive": {"resource": "round(1000 * shift) % 1"}, "by": "resource"},
         ),
-        ("held_through_gap", machine(), {"where": "x > 0"}, {"value": "mean(x + time / 1e3, where=x > 0)"}),
+        ("held_through_gap", machine(), {"where": "x > 0"}, {"value": "mean(x + run, where=x > 0)"}),
         ("held_through_gap", machine(), {"value": "x / shift", "missing": "drop"}, {"value": "mean(x) / mean(shift)"}),
         ("late_start", machine(40), {}, {"since": 0}),
         ("initial_value", machine(40), {"value": "x == 0", "since": 0}, {"value": "x == 0", "since": 0, "initial": 1}),
@@ -243,3 +243,40 @@ def test_the_command_line_has_the_common_cases(cli, tmp_path):
     )
     assert done.code == 0
     assert "kind = b, window = 150" in done.out
+
+
+def test_a_warm_up_counts_the_rows_of_the_run_and_not_of_the_group():
+    result = found("wait", by="kind", method=[{"warmup": {"observations": 9}}, "auto"])["b",]
+    late = VISITS[VISITS.groupby("run").cumcount() >= 9]
+    assert result.estimate == pytest.approx(late.wait[late.kind == "b"].mean())
+
+
+@pytest.mark.parametrize(
+    ("code", "keys"),
+    [
+        ("initial_value", {"value": "stock", "derive": {"stock": "x + 50"}}),
+        ("initial_value", {"value": "idle", "derive": {"idle": "1 - x"}}),
+        ("initial_value", {"value": "x / 100", "initial": 55}),
+        ("held_through_gap", {"value": "x * (time < 50)"}),
+        ("held_through_gap", {"value": 'mean(x, where=resource == "a")'}),
+        ("misplaced_since", {"value": "x", "since": 90}),
+    ],
+)
+def test_other_misread_states(code, keys):
+    log, sound = machine(40).assign(resource="a"), {"value": "x", "since": 0, "until": 96, "horizon": "terminating"}
+    assert code in codes(estimate(log, **LOG | sound | keys), "warning")
+    assert estimate(log, **LOG | sound).reliable
+
+
+def test_timestamps_are_not_compared_with_times_of_day():
+    stamped = VISITS.assign(arrival=pd.Timestamp("2025-03-01") + pd.to_timedelta(VISITS.arrival, unit="min"))
+    with pytest.raises(DataError, match="% 86400"):
+        one("count()", stamped, where="arrival >= 3600")
+    assert one("count()", stamped, where="arrival % 86400 >= 3600").estimate == sum(VISITS.arrival >= 60) / 8
+
+
+def test_spells_that_never_end_although_later_ones_do_are_doubted():
+    gave_up = VISITS.assign(start=VISITS.start.mask(VISITS.index % 20 == 0))
+    assert "still_active" in codes(one("active(arrival, start)", gave_up), "warning")
+    cut_off = VISITS.assign(start=VISITS.start.mask(VISITS.start > 280))
+    assert "still_active" in codes(one("active(arrival, start)", cut_off), "note")

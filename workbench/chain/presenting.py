@@ -1,5 +1,6 @@
 """What reports say of a stored estimate. Only the step that wrote an entry of `details` knows what it means."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -24,6 +25,12 @@ def statistic_of(result: Estimate) -> str:
 
 def is_mean(result: Estimate) -> bool:
     return result.method in STEPS and STEPS[result.method].estimates == "mean"
+
+
+def precision_need(result: Estimate) -> tuple[bool, float]:
+    """Whether any precision asked for is met, and the runs or observations that it needs."""
+    plan = result.details.get("precision", {"met": True})
+    return plan["met"], 0 if plan["met"] else plan.get("replications_needed", plan.get("observations_needed", math.inf))
 
 
 def method_text(result: Estimate) -> tuple[str, tuple[Citation, ...]]:

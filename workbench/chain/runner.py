@@ -17,7 +17,7 @@ from workbench.methods.fit import Fit, Transformed, VarianceParameter
 from workbench.methods.yes_no import yes_no_fit
 from workbench.numerics.cutting import delete_observations
 from workbench.numerics.intervals import Interval
-from workbench.numerics.sample import Sample
+from workbench.numerics.sample import Meaning, Sample
 from workbench.numerics.units import Units
 from workbench.options import Precision
 from workbench.results.estimate import Estimate, Horizon
@@ -63,7 +63,7 @@ class Case:
 def run_chain(sample: Sample, chain: Chain, settings: Settings, findings: Sequence[Finding] = ()) -> Iterator[Outcome]:
     """Yield each estimator's outcome in turn. A step that cannot work raises AnalysisError."""
     transforms: list[tuple[Link, Transformed]] = []
-    original = sample
+    original, runs = sample, sample.runs + len(sample.meaning.empty_runs)
     for place, link in enumerate(chain, 1):
         if sample.whole_runs and not (settings.horizon or link.step.any_horizon):
             raise AnalysisError(f"`{link.step.name}` is for a steady state, and a window is not one. Use `auto`.")
@@ -79,7 +79,7 @@ def run_chain(sample: Sample, chain: Chain, settings: Settings, findings: Sequen
         wanted = link.precision or settings.precision
         plan = Plan.of(fit, settings.confidence, wanted) if wanted else None
         estimate = _estimate(link, fit, transforms, plan, settings, [*findings, *misread_chain(chain[:place], sample)])
-        estimate = replace(estimate, estimand=estimand(link, fit, original, horizon), horizon=horizon)
+        estimate = replace(estimate, estimand=estimand(link, fit, original, horizon), horizon=horizon, runs=runs)
         yield Outcome(estimate, link, original, tuple(transforms), given, fit, settings, plan)
 
 
@@ -96,9 +96,13 @@ def fit_step(sample: Sample, link: Link, settings: Settings) -> Fit:
     fit: Fit = link.step.load()(sample, confidence=settings.confidence, **link.options.arguments(), **seed)
     if link.adjusted:
         fit = adjusted(fit, settings.confidence)
-    if link.step.estimates == "other" or fit.runs_count_equally:
+    if fit.runs_count_equally:
         return fit
-    return replace(fit, findings=[*repeated_value(sample), *fit.findings])
+    read = [replace(sample, values=sample.columns[text], meaning=Meaning(text)) for text in link.options.expressions()]
+    repeats = [
+        found for own in (read if link.step.estimates == "other" else None) or [sample] for found in repeated_value(own)
+    ]
+    return replace(fit, findings=[*repeats, *fit.findings])
 
 
 def _is_constant(sample: Sample) -> bool:

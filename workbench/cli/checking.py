@@ -23,7 +23,7 @@ def validate(arguments: Namespace) -> int:
         spec = load_spec(path, arguments.set)
         problems = []
         for name, source in spec.sources.items():
-            model = [source.python.rpartition(":")[0]] if source.python else []
+            model = [source.model_file] if source.model_file else []
             try:
                 for names in (source.path or [], model, source.depends):
                     find_files(names, spec.folder)

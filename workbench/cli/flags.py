@@ -55,6 +55,7 @@ def _analysis(arguments: Namespace, value: str) -> dict[str, Any]:
         chain=[*([{"warmup": cut}] if cut else []), {arguments.method: options}],
         time_weighted=arguments.time_weighted,
         initial=arguments.initial,
+        where=arguments.subset,
         by=arguments.by,
         window=_given(width=arguments.window, period=arguments.period),
         precision=_given(relative=arguments.precision),

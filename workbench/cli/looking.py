@@ -3,6 +3,7 @@
 import json
 import re
 from argparse import Namespace
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -70,7 +71,8 @@ def inspect(arguments: Namespace) -> int:
 
 def init(arguments: Namespace) -> int:
     keys = {"path": arguments.files} | given(arguments)
-    print(_starter_spec(keys, guess(read_table(keys))), end="")
+    guessed = guess(read_table(keys))
+    print(_starter_spec(keys, replace(guessed, horizon=arguments.horizon or guessed.horizon)), end="")
     return OK
 
 

@@ -86,9 +86,6 @@ def build_parser() -> argparse.ArgumentParser:
     estimate.add_argument("--precision", metavar="SHARE", help="say what a relative half-width such as 0.05 needs")
     estimate.add_argument("--replication", metavar="COLUMN", help="the column of run numbers")
     estimate.add_argument("--per", choices=["row", "column", "file"], help="or: what one run is")
-    estimate.add_argument(
-        "--horizon", choices=["terminating", "steady_state"], help="runs end naturally, or stand for the long run"
-    )
     estimate.add_argument("--warmup", metavar="ROWS", help="delete this many observations from the start of each run")
     estimate.add_argument("--warmup-time", metavar="TIME", help="or: keep the rows from this time on")
     estimate.add_argument("--scenario", metavar="COLUMN", action="append", help="analyse each value separately")
@@ -98,6 +95,7 @@ def build_parser() -> argparse.ArgumentParser:
     estimate.add_argument("--initial", help="a time-weighted value before its first row (default: 0)")
     estimate.add_argument("--until", help="when the last time-weighted value ends")
     estimate.add_argument("--where", metavar="EXPRESSION", help="keep only these rows")
+    estimate.add_argument("--subset", metavar="EXPRESSION", help="likewise, but keep the runs that have none")
     estimate.add_argument("--by", metavar="COLUMN", action="append", help="subgroups, each estimated from all runs")
     estimate.add_argument("--window", metavar="WIDTH", help="group by the clock")
     estimate.add_argument("--period", help="after which the windows repeat")
@@ -116,7 +114,11 @@ def build_parser() -> argparse.ArgumentParser:
     estimate.add_argument("--json", action="store_true", help="print the result as results.json")
 
     file_command("inspect", "looking", "show a file's format, columns and runs")
-    file_command("init", "looking", "print a spec for a file, ready to run")
+    init = file_command("init", "looking", "print a spec for a file, ready to run")
+    for sub in (estimate, init):
+        sub.add_argument(
+            "--horizon", choices=["terminating", "steady_state"], help="runs end naturally, or stand for the long run"
+        )
     validate = spec_command("validate", "checking", "check specs without running anything")
     validate.add_argument("--data", action="store_true", help="also read the files and check their columns")
     report = command("report", "running", "write the reports again from a results.json")

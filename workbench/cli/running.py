@@ -29,6 +29,7 @@ def _exit_code(study: StudyResult, *, strict: bool, require_r: bool) -> int:
     problems += [
         f"comparing {titled(item.analysis, item.group)}: {item.error}" for item in study.comparisons if item.error
     ]
+    problems += [f"decision: {study.decision.error}"] if study.decision and study.decision.error else []
     rows = [row for experiment in study.experiments for row in experiment.performances]
     problems += [f"the chain {row.chain} gave no results: {row.first_failure}" for row in rows if not row.measures]
     if any(check.status == "disagrees" for check in all_crosschecks(study)):

@@ -113,7 +113,7 @@ def _agrees(value: ComparedValue, tolerance: float, reported: Mapping[str, float
     name, dot, index = value.quantity.partition(".")
     suffix = dot + index if f"std_error.{index}" in reported else ""
     estimate, std_error = reported.get(f"estimate{suffix}", 0), reported.get(f"std_error{suffix}", 0)
-    std_error = std_error if 0 < std_error < math.inf else abs(estimate)
+    std_error = std_error if 0 < std_error < math.inf else abs(estimate) or abs(value.r or 0)
     tolerance += min(0.01, 1000 * sys.float_info.epsilon * abs(estimate) / (std_error or 1))
     own_size = max(abs(value.r or 0), 1.0 if re.search(UNITLESS, name) else 0.0)
     size = std_error if re.search(LEVELS, name) else own_size

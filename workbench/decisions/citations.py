@@ -11,3 +11,10 @@ HSU_1996 = Citation(
     "Hsu 1996",
     "Hsu, J. C. (1996). Multiple Comparisons: Theory and Methods. Chapman & Hall.",
 )
+
+
+KIM_2001 = Citation(
+    "Kim and Nelson 2001",
+    "Kim, S.-H. and Nelson, B. L. (2001). A fully sequential procedure for indifference-zone selection in simulation. "
+    "ACM Transactions on Modeling and Computer Simulation 11(3), 251–273.",
+)

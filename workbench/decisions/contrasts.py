@@ -27,11 +27,12 @@ from workbench.numerics.long_run import LongRunTuning
 from workbench.numerics.memory import Blocks
 from workbench.numerics.sample import Sample
 from workbench.numerics.series import skew_of_mean
-from workbench.results.findings import Finding, warning
+from workbench.results.findings import Finding, note, warning
 
 ROUNDING = 1e-14
 _SERIES_ROUNDING = 1e-9  # sums over a series round more than single values do
 MANY_DF = 1e6  # for an interval that has no degrees of freedom
+_BOUND_CONFIDENCE = 0.9  # two-sided, for the usual one-sided 95%
 _BRACKET_STEPS = 60  # doublings in the search for an end of a ratio's interval
 
 
@@ -166,6 +167,13 @@ class MatchedUnits(MomentPair):
                 f"Simulate at least {math.ceil(2 * FEWEST_EVENTS / differing)} times as much."
             )
             return [warning("few_events", message)]
+        if not differing:
+            rarest = binomial_interval(0, len(gaps), _BOUND_CONFIDENCE).upper
+            message = (
+                f"Two scenarios gave the same result in all {len(gaps):,} runs. That is no proof that they always do: "
+                f"a difference in up to {rarest:.0%} of runs could have been missed."
+            )
+            return [note("identical", message)]
         if not self.error(1.0).std_error:
             return []
         if self.leans:

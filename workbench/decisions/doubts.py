@@ -4,28 +4,30 @@ from collections.abc import Sequence
 
 from workbench.chain.runner import Case
 from workbench.decisions.pairing import Match, Side, move_together
-from workbench.decisions.summary import scenario_names
 from workbench.diagnostics.starts import MATERIAL_BIAS
 from workbench.errors import listing
 from workbench.results.findings import Finding, note, warning
+from workbench.results.naming import Naming
 
 
-def doubted_scenarios(cases: Sequence[Case]) -> list[Finding]:
+def doubted_scenarios(cases: Sequence[Case], naming: Naming) -> list[Finding]:
     doubted = [case.scenario for case in cases if case.error or not case.outcomes[-1].estimate.reliable]
     if not doubted:
         return []
-    message = f"The results for {scenario_names(doubted)} failed or are not reliable, so neither is this comparison."
+    message = f"The results for {naming.several(doubted)} failed or are not reliable, so neither is this comparison."
     return [warning("unreliable_scenarios", f"{message} See their findings.")]
 
 
-def lost_rows(cases: Sequence[Case], pairs: Sequence[tuple[int, int]], matches: Sequence[Match]) -> list[Finding]:
+def lost_rows(
+    cases: Sequence[Case], pairs: Sequence[tuple[int, int]], matches: Sequence[Match], naming: Naming
+) -> list[Finding]:
     """A loss too small to matter to either estimate can still decide a paired contrast."""
     meanings = [case.outcomes[-1].original.meaning for case in cases]
     for (one, other), found in zip(pairs, matches, strict=True):
         shift = abs(meanings[one].lost_shift - meanings[other].lost_shift)
         if shift and shift > MATERIAL_BIAS * found.pair.difference(0.5).std_error:
             shares = (
-                f"{meaning.lost_share:.1%} with {scenario_names([case.scenario])}"
+                f"{meaning.lost_share:.1%} with {naming.several([case.scenario])}"
                 for case, meaning in zip(cases, meanings, strict=True)
             )
             message = (

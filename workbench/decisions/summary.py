@@ -1,69 +1,119 @@
 """A comparison in sentences, for whoever must choose."""
 
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Iterator
+from dataclasses import dataclass
 
 from workbench.errors import listing
-from workbench.results.digits import percent, scenario_text, span, to_precision
+from workbench.results.choices import Effect
+from workbench.results.digits import percent, plain, span, to_precision
+from workbench.results.naming import Naming, joined_with_and, opening, with_unit, within_sentence
 from workbench.results.study import Comparison, Contrast
-from workbench.spec.keys import Compare
 from workbench.spec.load import PlannedAnalysis
 
+MOST_SENTENCES = 3  # one for each contrast, up to this many
+ROUGHER = 4  # a sentence rounds as if the standard error were this much larger
 
-def scenario_names(scenarios: Sequence[dict[str, Any]], most: int = 4) -> str:
-    return listing((f"({text})" if "," in (text := scenario_text(s)) else text for s in scenarios), most=most)
 
+@dataclass(frozen=True)
+class Summary:
+    result: Comparison
+    analysis: PlannedAnalysis
+    naming: Naming
 
-def summary(result: Comparison, analysis: PlannedAnalysis, keys: Compare) -> str:
-    label, unit = analysis.subject, f" {analysis.unit}".rstrip()
-    label = f"{label[0].lower()}{label[1:]}" if label[1:2].islower() else label
-    sure = f"With {percent(result.confidence)} confidence"
-    sentences = []
-    if result.standings:
+    @property
+    def subject(self) -> str:
+        return within_sentence(self.analysis.subject)
+
+    @property
+    def the_subject(self) -> str:
+        """A label reads as a noun, and a bare value does not."""
+        return self.subject if self.analysis.subject == self.analysis.value else f"the {self.subject}"
+
+    def text(self) -> str:
+        return " ".join([*self._best(), *self._contrasts(), *self._effects()])
+
+    def _best(self) -> Iterator[str]:
+        result, naming = self.result, self.naming
+        sure, best = f"With {percent(result.confidence)} confidence", f"the {result.best} {self.subject}"
         leaders = [standing.scenario for standing in result.standings if standing.could_be_best]
-        if len(leaders) == 1:
-            sentences.append(f"{sure}, {scenario_text(leaders[0])} gives the {result.best} {label}.")
-        else:
-            sentences.append(
-                f"{len(leaders)} of the {len(result.standings)} scenarios could still give the {result.best} {label}: "
-                f"{scenario_names(leaders)}. More simulation may separate them."
+        margin = with_unit(plain(result.indifference, 6), self.analysis.unit)
+        if len(leaders) == 1 and result.selected in (None, leaders[0]):
+            verb = "gives" if len(leaders[0]) == 1 and not naming.phrase(leaders[0])[0].isdigit() else "give"
+            yield f"{sure}, {naming.phrase(leaders[0])} {verb} {best}."
+        elif result.selected is not None:
+            yield f"Choose {naming.phrase(result.selected)}. {sure}, that is within {margin} of {best}."
+        elif leaders:
+            yield (
+                f"{len(leaders):,} of the {len(result.standings):,} scenarios could still give {best}: "
+                f"{naming.several(leaders)}."
             )
-    clear = [item for item in result.contrasts if item.distinct]
-    ruled_out = any(not standing.could_be_best for standing in result.standings)
-    if not clear and ruled_out:
-        # Naming the best takes fewer and one-sided bounds, so it can be settled before any size of difference is.
-        sentences.append("How large the differences are is still uncertain.")
-    elif not clear:
-        sentences.append(f"The data show no clear difference in {label}; that does not prove there is none.")
-    elif len(result.contrasts) <= 3:
-        sentences += [_effect(item, result.measure, label, unit) for item in clear]
-        unclear = [
-            f"{scenario_names([c.scenario])} and {scenario_names([c.reference])}"
-            for c in result.contrasts
-            if not c.distinct and not _separated(c, result)
-        ]
-        sentences += [f"There is no clear difference between {', or between '.join(unclear)}."] if unclear else []
-    else:
-        largest = max(clear, key=lambda item: abs(item.estimate - (result.measure == "ratio")))
-        what = "pairs differ clearly" if keys.baseline is None else "scenarios differ clearly from the baseline"
-        sentences.append(f"{len(clear)} of {len(result.contrasts)} {what}. The largest difference:")
-        sentences.append(_effect(largest, result.measure, label, unit))
-    return " ".join(sentences)
+            yield (
+                f"None is yet sure to be within {margin} of it; simulate those more."
+                if result.indifference
+                else "More simulation may separate them."
+            )
 
+    def _contrasts(self) -> Iterator[str]:
+        contrasts = self.result.contrasts
+        clear = [item for item in contrasts if item.distinct]
+        if not contrasts:
+            return
+        if not clear and any(not standing.could_be_best for standing in self.result.standings):
+            # Naming the best takes fewer and one-sided bounds, so it can be settled before any size of difference is.
+            yield "How large the differences are is still uncertain."
+        elif not clear:
+            yield f"The data show no clear difference in {self.subject}; that does not prove there is none."
+        elif len(contrasts) <= MOST_SENTENCES:
+            yield from map(self._change, clear)
+            unclear = [item for item in contrasts if not item.distinct and not self._separated(item)]
+            names = [self.naming.several([item.scenario, item.reference]) for item in unclear]
+            yield from [f"There is no clear difference between {', or between '.join(names)}."] if names else []
+        else:
+            what = (
+                "pairs differ clearly" if self.result.baseline is None else "scenarios differ clearly from the baseline"
+            )
+            largest = max(clear, key=lambda item: abs(item.estimate - (self.result.measure == "ratio")))
+            yield self._change(largest)
+            yield f"That is the largest change; {len(clear):,} of {len(contrasts):,} {what}."
 
-def _effect(item: Contrast, measure: str, label: str, unit: str) -> str:
-    one, other = scenario_names([item.scenario]), scenario_names([item.reference])
-    if measure == "ratio":
-        size, bounds = to_precision(item.estimate, item.std_error), span(item.lower, item.upper, item.std_error)
-        return f"With {one}, {label} is {size} times that with {other} ({bounds})."
-    low, high = sorted(map(abs, (item.lower, item.upper)))
-    size, side = to_precision(abs(item.estimate), item.std_error), "higher" if item.estimate > 0 else "lower"
-    return f"With {one}, {label} is {size}{unit} {side} than with {other} ({span(low, high, item.std_error)})."
+    def _separated(self, item: Contrast) -> bool:
+        """Whether the standings keep one of the two as a candidate for the best, and rule the other out."""
+        pair = (item.scenario, item.reference)
+        return len({standing.could_be_best for standing in self.result.standings if standing.scenario in pair}) > 1
 
+    def _change(self, item: Contrast) -> str:
+        one, other = opening(self.naming.phrase(item.scenario)), self.naming.phrase(item.reference)
+        if self.result.measure == "ratio":
+            rough = ROUGHER * item.std_error
+            times = f"{to_precision(item.estimate, rough)} times the {self.subject} of {other}"
+            return f"{one} gave {times} ({span(item.lower, item.upper, rough)})."
+        return f"{one} {self._moved(item)}, compared with {other}."
 
-def _separated(item: Contrast, result: Comparison) -> bool:
-    """Whether the standings keep one of the two as a candidate for the best, and rule the other out."""
-    own = [
-        standing.could_be_best for standing in result.standings if standing.scenario in (item.scenario, item.reference)
-    ]
-    return len(set(own)) > 1
+    def _moved(self, item: Contrast | Effect) -> str:
+        rough, (low, high) = ROUGHER * item.std_error, sorted(map(abs, (item.lower, item.upper)))
+        unit = "percentage points" if self.analysis.unit == "%" else self.analysis.unit
+        size = with_unit(to_precision(abs(item.estimate), rough), unit)
+        return f"{'raised' if item.estimate > 0 else 'cut'} {self.the_subject} by {size} ({span(low, high, rough)})"
+
+    def _effects(self) -> Iterator[str]:
+        if not self.result.effects:
+            return
+        clear = [effect for effect in self.result.effects if effect.distinct]
+        mains = [effect for effect in clear if len(effect.levels) == 1]
+        names = [[self.naming.factor(name) for name in effect.levels] for effect in clear]
+        pairs = [" with ".join(own) for own in names if len(own) > 1]
+        parts = []
+        if mains:
+            ((factor, levels),) = mains[0].levels.items()
+            start, end = (self.naming.setting(factor, level) for level in levels)
+            parts.append(
+                f"The factor that matters most is {self.naming.factor(factor)}: going from {start} to {end} "
+                f"{self._moved(mains[0])}"
+            )
+        else:
+            parts.append(f"No factor alone has a clear effect on {self.the_subject}")
+        if others := [own[0] for own in names if len(own) == 1][1:]:
+            parts.append(f"next, {joined_with_and(others)}")
+        if pairs:
+            parts.append(f"effects depend on each other for {listing(pairs, most=MOST_SENTENCES)}")
+        yield "; ".join(parts) + "."

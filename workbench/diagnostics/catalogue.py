@@ -86,14 +86,14 @@ SHAPING = (
     ),
     Kind(
         "still_active",
-        "Rows of active() without an end count until the run is over.",
+        "Rows of active() without an end count until the run is over. It is a warning if they outlast all others.",
         "If they gave up, give the time at which they left.",
         always_shown=True,
     ),
     Kind("lacking_event", "Some entities never have an event that the spec uses.", always_shown=True),
     Kind(
         "repeated_event",
-        "Some entities have an event twice, and the first counts. It is a warning if most do.",
+        "Some entities have an event twice, and the first counts. It is a warning if over a tenth do.",
         "Check `id` and `replication`, or choose the time under `columns`.",
         always_shown=True,
     ),
@@ -101,6 +101,18 @@ SHAPING = (
         "partial_entities",
         "An entity's aggregate passes over rows that lack the value.",
         "Confirm it with `where=`, or filter those entities out.",
+    ),
+    Kind(
+        "absent_runs",
+        "Some run numbers never occur, and the other runs have so few rows that those probably had none.",
+        "Write a row with empty values for each such run.",
+    ),
+    Kind("misplaced_since", "`since` does not fit the times of the rows.", "Check the clock that it is on."),
+    Kind(
+        "beyond_until",
+        "Rows after `until` count in a value that is not a state.",
+        "Leave them out with `where`, if that is meant.",
+        always_shown=True,
     ),
 )
 ESTIMATING = (
@@ -243,6 +255,22 @@ COMPARING = (
         "unreliable_scenarios",
         "A scenario's own result failed or is not reliable.",
         "See the findings of that scenario.",
+    ),
+    Kind(
+        "no_effects",
+        "The scenarios are not a complete grid, so there are no effects.",
+        "Run every combination of the levels.",
+        always_shown=True,
+    ),
+    Kind(
+        "unbounded_ratio",
+        "The estimate below a ratio may be zero, so the ratio has no bounds.",
+        "Use `measure: difference`.",
+    ),
+    Kind(
+        "identical",
+        "Two scenarios gave the same result in every run, which cannot show a rarer difference.",
+        always_shown=True,
     ),
 )
 RUNNING = (

@@ -3,13 +3,15 @@
 import math
 from dataclasses import replace
 
+import numpy as np
+
 from workbench.numerics.decay import Decay
 from workbench.numerics.hypotheses import zero_mean_p
 from workbench.numerics.memory import Blocks
 from workbench.numerics.sample import Sample
 from workbench.numerics.scaling import standardise
 from workbench.numerics.series import running_sums
-from workbench.numerics.transient import MANY_RUNS, average_curve
+from workbench.numerics.transient import MANY_RUNS, average_curve, choose_cut
 from workbench.results.findings import Finding, warning
 
 MATERIAL_BIAS = 0.5  # standard errors, which lower the coverage of a 95% interval to 92%
@@ -20,7 +22,8 @@ FEWEST_RUNS_TO_TEST = 3
 # as the root of the runs, so the memory lengths that a run needs grow with the logarithm of their number.
 FEWEST_MEMORIES_IN_RUN = 2.5
 MEMORIES_PER_LOG_RUN = 0.15
-SETTLED_SPREAD = 0.5  # of the variance at the end of runs; first values that vary this much were not set by hand
+UNDELETED_PENALTY = 1.5  # runs need this many more times as many if none of their first half is deleted
+SETTLED_SPREAD = 0.3  # of the later variance; first values that vary this much were not set by hand
 _GLANCE = 10_000  # values that give the size of the noise
 TOLERABLE_BIAS = 0.1  # standard errors, which the advised cut leaves
 
@@ -29,22 +32,27 @@ def unsettled_runs(kept: Sample, std_error: float) -> list[Finding]:
     """For an interval from the means of several runs, if the question is about the steady state."""
     if kept.horizon != "steady_state" or kept.independent_rows:
         return []
-    return leftover_transient(kept, std_error) or short_runs(kept.as_series())
+    series = kept.as_series()
+    undeleted = max(0.0, (series.n_used - series.n_deleted) / (series.n_used + series.n_deleted))
+    return leftover_transient(kept, std_error) or short_runs(series, 1 + UNDELETED_PENALTY * undeleted)
 
 
-def short_runs(series: Sample) -> list[Finding]:
+def short_runs(series: Sample, caution: float = 1.0) -> list[Finding]:
     """Runs whose means scatter almost as much as single values do are too short to leave their start behind."""
     if series.horizon != "steady_state" or series.runs < FEWEST_RUNS_TO_TEST:
         return []
     standard = replace(series, values=standardise(series.values)[0])
-    between = standard.run_means().var(ddof=1)
-    firsts, lasts = standard.values[series.bounds[:-1]], standard.values[series.bounds[1:] - 1]
-    if not between or (not series.n_deleted and firsts.var() > SETTLED_SPREAD * lasts.var()):
+    # The start holds the runs together, which would pass for short memory. So only their second halves are judged.
+    early = max(0.0, (series.n_used - series.n_deleted) / (2 * series.n_used))
+    late = standard.keep((early * series.lengths).astype(np.int64))
+    between = late.run_means().var(ddof=1)
+    firsts = standard.values[series.bounds[:-1]]
+    if not between or (not series.n_deleted and firsts.var(ddof=1) > SETTLED_SPREAD * late.values.var()):
         return []
     needed = FEWEST_MEMORIES_IN_RUN + MEMORIES_PER_LOG_RUN * math.log(max(1, series.runs / MANY_RUNS))
-    kept = needed * series.n_used / (series.n_used + series.n_deleted)
+    kept = caution * needed * (1 - early) * series.n_used / (series.n_used + series.n_deleted)
     # The variance of a mean over `kept` memory lengths against that of one value, if correlation fades exponentially.
-    if between / standard.values.var() <= (1 + math.expm1(-2 * kept) / (2 * kept)) / kept:
+    if between / late.values.var() <= (1 + math.expm1(-2 * kept) / (2 * kept)) / kept:
         return []
     message = (
         "The runs are not much longer than the output's memory, so they end before they settle, and more of them "
@@ -97,3 +105,19 @@ def leftover_transient(kept: Sample, std_error: float) -> list[Finding]:
             )
             return [warning("warmup_too_short", message)]
     return []
+
+
+def undeleted_transient(series: Sample, std_error: float, longest_share: float) -> list[Finding]:
+    """A start that `auto` would delete. One longer than `longest_share` of the run is left to other checks."""
+    cut, length = choose_cut(series, "auto")
+    if not 0 < cut < longest_share * length:
+        return []
+    start = np.concatenate([run[:cut] for run in series.split()])
+    shift = float((start - series.values.mean()).sum()) / (len(series.values) - len(start))
+    if abs(shift) < MATERIAL_BIAS * std_error:
+        return []
+    message = (
+        f"The first {cut / length:.1%} of the output lies outside everything seen later, and moves the estimate by "
+        f"{shift:+.2g}. Put `warmup: {{rule: auto}}` before this step."
+    )
+    return [warning("warmup_too_short", message)]

@@ -6,14 +6,19 @@ from dataclasses import replace
 import numpy as np
 
 from workbench.diagnostics.checks import few_events, unusual
-from workbench.diagnostics.starts import MATERIAL_BIAS, faint_transient, leftover_transient, short_runs
+from workbench.diagnostics.starts import (
+    faint_transient,
+    leftover_transient,
+    short_runs,
+    undeleted_transient,
+)
 from workbench.numerics.arrays import Floats, last_batches
 from workbench.numerics.distributions import f_tail
 from workbench.numerics.memory import Blocks, end_to_end
 from workbench.numerics.power_law import power_law_exponent
 from workbench.numerics.sample import Sample
 from workbench.numerics.scaling import standardise
-from workbench.numerics.transient import MANY_RUNS, choose_cut
+from workbench.numerics.transient import MANY_RUNS
 from workbench.results.findings import Finding, warning
 
 # Chosen by simulation, on the processes of benchmarks/processes.py: below these, coverage falls off.
@@ -139,7 +144,7 @@ def series_findings(series: Sample, blocks: Blocks, std_error: float, window: in
     """The verdicts of `auto`, and whether the user's own choices of warm-up and batch size suit the data."""
     if series.row != "observation":
         return []
-    findings = _undeleted_transient(series, blocks, std_error) or judge(series, blocks, std_error)
+    findings = undeleted_transient(series, std_error, LONGEST_SHARE) or judge(series, blocks, std_error)
     needed = REACHES_PER_BATCH * blocks.reach * blocks.size
     if not findings and window and window < min(needed, series.lengths.min() / 2):
         message = (
@@ -148,18 +153,3 @@ def series_findings(series: Sample, blocks: Blocks, std_error: float, window: in
         )
         findings.append(warning("short_batches", message))
     return findings
-
-
-def _undeleted_transient(series: Sample, blocks: Blocks, std_error: float) -> list[Finding]:
-    cut, length = choose_cut(series, "auto")
-    if not 0 < cut < LONGEST_SHARE * length:
-        return []
-    start = np.concatenate([run[:cut] for run in series.split()])
-    shift = float((start - blocks.series_mean).sum()) / (len(series.values) - len(start))
-    if abs(shift) < MATERIAL_BIAS * std_error:
-        return []
-    message = (
-        f"The first {cut / length:.1%} of the output lies outside everything seen later, and moves the estimate by "
-        f"{shift:+.2g}. Put `warmup: {{rule: auto}}` before this step."
-    )
-    return [warning("warmup_too_short", message)]

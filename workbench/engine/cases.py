@@ -66,3 +66,14 @@ def _run(
             case.outcomes.append(outcome)
     except AnalysisError as error:
         case.error = AnalysisError(f"{origin}: {error}")
+
+
+def by_group(cases: Sequence[Case]) -> list[list[Case]]:
+    """The scenarios of each group. One that failed before it had groups counts in all, and a lone one in none."""
+    groups: dict[tuple[Any, ...], list[Case]] = {}
+    for case in cases:
+        groups.setdefault(tuple(case.group.items()), []).append(case)
+    if len(groups) == 1:
+        return list(groups.values())
+    failed = groups.pop((), [])
+    return [own + failed for own in groups.values() if len(own + failed) > 1] or list(groups.values())[:1]

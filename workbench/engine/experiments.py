@@ -20,13 +20,15 @@ from workbench.simulation.executors import Executor
 from workbench.simulation.simulator import (
     Effort,
     built_in_table,
+    for_workers,
     replication_seeds,
     stable_key,
     user_table,
     with_parameters,
 )
 from workbench.spec.keys import Experiment, Source
-from workbench.spec.load import PlannedExperiment, Spec, grid, model_parameters
+from workbench.spec.load import PlannedExperiment, Spec
+from workbench.spec.sources import scenarios_of_model
 from workbench.workers import Failure
 
 _TRIALS_PER_TASK = 20
@@ -39,8 +41,9 @@ Trial = tuple[float, ...] | str  # the numbers of one estimate, or why there is 
 def run_experiment(experiment: PlannedExperiment, spec: Spec, executor: Executor) -> ExperimentResult:
     keys, source = experiment.keys, spec.sources[experiment.keys.source]
     confidence, total = keys.confidence or spec.header.confidence, keys.macroreplications
+    sent = for_workers(source)
     chunks = [range(start, min(start + _TRIALS_PER_TASK, total)) for start in range(0, total, _TRIALS_PER_TASK)]
-    tasks = [(experiment, source, spec.folder.absolute(), spec.header.seed, confidence, chunk) for chunk in chunks]
+    tasks = [(experiment, sent, spec.folder.absolute(), spec.header.seed, confidence, chunk) for chunk in chunks]
     timeout = source.timeout and source.timeout * _TRIALS_PER_TASK * (source.replications or 1)
     done = {}
     for index, rows in executor.run(f"{__name__}:run_trials", tasks, f"Experiment {experiment.name}", timeout):
@@ -87,7 +90,7 @@ def run_trials(
 
 
 def _table(source: Source, name: str, folder: Path, seed: int, key: tuple[int, ...]) -> Table:
-    ((_, parameters),) = grid(model_parameters(source))
+    ((_, parameters),) = scenarios_of_model(source)
     effort = Effort(source.replications or 1, source.length)
     if not source.runs_code:
         return with_parameters(built_in_table(source, name, parameters, seed, key, effort), parameters)

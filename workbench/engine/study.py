@@ -9,7 +9,7 @@ from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
 from workbench.chain.runner import Case, Outcome, Settings
-from workbench.engine.cases import analyse, request_of
+from workbench.engine.cases import analyse, by_group, request_of
 from workbench.errors import DataError, SpecError, WorkbenchError
 from workbench.readers.files import DataFile, find_files
 from workbench.readers.formats import read_files
@@ -26,8 +26,8 @@ from workbench.version import __version__
 if TYPE_CHECKING:
     from workbench.crosscheck.jobs import Job
     from workbench.crosscheck.session import RSession
+    from workbench.engine.deciding import Deciding
     from workbench.simulation.executors import Executor
-    from workbench.simulation.simulator import Effort
 
 
 _MOST_ERRORS = 10
@@ -57,7 +57,11 @@ def run_study(spec: Spec, policy: Policy) -> Finished:
     """A failing analysis is reported in its result. Only if bad data leave no result at all is an error raised."""
     used = {item.keys.source for item in spec.analyses} | {item.keys.source for item in spec.experiments}
     if not policy.allow_code and (
-        coded := [name for name in spec.sources if name in used and spec.sources[name].runs_code]
+        coded := [
+            name
+            for name in spec.sources
+            if name in used and (spec.sources[name].model_file or spec.sources[name].command)
+        ]
     ):
         raise SpecError(
             f'{spec.file or "spec"}: the source "{coded[0]}" runs code on this machine. If you trust it, '
@@ -89,22 +93,33 @@ class _Study:
 
         return self.stack.enter_context(closing(RSession()))
 
+    @cached_property
+    def deciding(self) -> "Deciding":
+        from workbench.engine.deciding import Deciding
+
+        return Deciding(self.spec)
+
     def run(self) -> Finished:
         spec = self.spec
+        cases: dict[str, list[Case]] = {analysis.name: [] for analysis in spec.analyses}
         results: dict[str, list[AnalysisResult]] = {analysis.name: [] for analysis in spec.analyses}
-        to_compare: dict[str, list[Case]] = {analysis.name: [] for analysis in spec.analyses}
         errors = []
         for name in dict.fromkeys(analysis.keys.source for analysis in spec.analyses):
             for analysis, case in self._cases(name, [item for item in spec.analyses if item.keys.source == name]):
                 case.outcomes = [self._checked(analysis, case, outcome) for outcome in case.outcomes]
                 results[analysis.name].append(self._result(analysis, case))
-                to_compare[analysis.name] += [case] if analysis.keys.compare is not None else []
+                # A case holds its data, so it is kept only if something more is asked of it.
+                cases[analysis.name] += [case] if analysis.keys.compare is not None or analysis.target else []
                 errors.append(case.error)
         if errors and all(isinstance(error, DataError) for error in errors):
             raise DataError("\n".join(list(dict.fromkeys(map(str, errors)))[:_MOST_ERRORS]))
-        comparisons = [
-            self._comparison(item, cases) for item in spec.analyses for cases in _by_group(to_compare[item.name])
-        ]
+        compared = [item for item in spec.analyses if item.keys.compare is not None]
+        comparisons = [self._comparison(item, own) for item in compared for own in by_group(cases[item.name])]
+        targeted = [(item, case) for item in spec.analyses if item.target for case in cases[item.name]]
+        results |= {
+            item.name: self._with_targets(item, results[item.name], targeted) for item in spec.analyses if item.target
+        }
+        decision = self.deciding.decision(targeted) if targeted else None
         experiments = []
         for experiment in spec.experiments:
             from workbench.engine.experiments import run_experiment
@@ -114,7 +129,15 @@ class _Study:
             self.files[experiment.keys.source] = model_files(source, spec.folder)
             experiments.append(run_experiment(experiment, spec, self.executor))
         analyses = tuple(result for group in results.values() for result in group)
-        study = StudyResult(spec.header.title, self._provenance(), analyses, tuple(comparisons), tuple(experiments))
+        study = StudyResult(
+            spec.header.title,
+            self._provenance(),
+            analyses,
+            tuple(comparisons),
+            tuple(experiments),
+            decision,
+            spec.header.labels,
+        )
         return Finished(study, [file for files in self.files.values() for file in files], self.r_jobs)
 
     def _confidence(self, analysis: PlannedAnalysis) -> float:
@@ -143,6 +166,8 @@ class _Study:
                 yield from self._simulated(name, analyses)
                 return
             table = self._table(name, analyses)
+            if self.spec.header.decision:
+                self.deciding.learn(name, table, {})
         except DataError as error:
             yield from ((analysis, Case({}, error=error)) for analysis in analyses)
             return
@@ -155,9 +180,11 @@ class _Study:
         if source.path is None:
             return as_table(source.data.content, "The data" if name == "data" else f'The data of source "{name}"')
         self.files[name] = find_files(source.path, self.spec.folder)
-        return read_files(self.files[name], source, wanted_columns(source, list(map(request_of, analyses))))
+        requests = [*map(request_of, analyses), *(self.deciding.requests(name) if self.spec.header.decision else ())]
+        return read_files(self.files[name], source, wanted_columns(source, requests))
 
     def _simulated(self, name: str, analyses: Sequence[PlannedAnalysis]) -> Iterator[tuple[PlannedAnalysis, Case]]:
+        from workbench.engine.allocating import Allocator
         from workbench.simulation.sequential import grow
         from workbench.simulation.simulator import Simulator
 
@@ -165,18 +192,15 @@ class _Study:
         simulator = Simulator(name, source, spec.folder, spec.header.seed, self.executor, self.policy.keep_replications)
         self.files[name] = simulator.files
 
-        def judge(index: int, effort: "Effort") -> list[Case]:
-            table = simulator.table(index, effort)
-            precise = [analysis for analysis in analyses if precision_of(analysis)]
-            return [case for _, case in analyse(table, source, precise, partial(self._settings, plots=False), {})]
-
-        for index, (effort, verdicts) in grow(simulator, judge).items():
+        allocator = Allocator(simulator, analyses, self.deciding, partial(self._settings, plots=False))
+        for index, (effort, verdicts) in grow(simulator, allocator.allowance, allocator).items():
             scenario = simulator.points[index][0]
             try:
                 table = simulator.table(index, effort)
             except WorkbenchError as error:
                 yield from ((analysis, Case(scenario, error=error)) for analysis in analyses)
                 continue
+            self.deciding.learn(name, table, scenario)
             settings = partial(self._settings, plots=self.policy.plots)
             yield from analyse(table, source, analyses, settings, scenario, partial(self._notes, stopping=verdicts))
 
@@ -198,6 +222,21 @@ class _Study:
             case.group,
         )
 
+    def _with_targets(
+        self,
+        analysis: PlannedAnalysis,
+        results: Sequence[AnalysisResult],
+        targeted: Sequence[tuple[PlannedAnalysis, Case]],
+    ) -> list[AnalysisResult]:
+        from workbench.decisions.targets import judged
+
+        assert analysis.target
+        risks, own = self.deciding.risks(analysis, targeted), [case for item, case in targeted if item is analysis]
+        return [
+            replace(result, target=judged(case, analysis.target, risks))
+            for result, case in zip(results, own, strict=True)
+        ]
+
     def _checked(self, analysis: PlannedAnalysis, case: Case, outcome: Outcome) -> Outcome:
         if self.spec.header.crosscheck == "off" and not self.policy.collect_r_jobs:
             return outcome
@@ -212,11 +251,12 @@ class _Study:
 
     def _comparison(self, analysis: PlannedAnalysis, cases: Sequence[Case]) -> Comparison:
         from workbench.crosscheck.jobs import comparison_job
-        from workbench.decisions.comparing import compare
+        from workbench.decisions.comparing import Terms, compare
 
         shares_seeds = self.spec.sources[analysis.keys.source].shares_seeds
-        done = compare(analysis, cases, shares_seeds, self._confidence(analysis))
-        if done.comparison.error:
+        looks = self.deciding.looks(analysis) if analysis.selects else 1
+        done = compare(analysis, cases, Terms(shares_seeds, self._confidence(analysis), self.deciding.naming, looks))
+        if not done.pairs:
             return done.comparison
         job = comparison_job(done.comparison, done.pairs, done.level)
         checks, _, findings = self._ask_r(
@@ -254,14 +294,3 @@ class _Study:
                 if os.access(file.path, os.R_OK)
             ],
         }
-
-
-def _by_group(cases: Sequence[Case]) -> list[list[Case]]:
-    """The scenarios of each group. One that failed before it had groups counts in all, and a lone one in none."""
-    groups: dict[tuple[Any, ...], list[Case]] = {}
-    for case in cases:
-        groups.setdefault(tuple(case.group.items()), []).append(case)
-    if len(groups) == 1:
-        return list(groups.values())
-    failed = groups.pop((), [])
-    return [own + failed for own in groups.values() if len(own + failed) > 1] or list(groups.values())[:1]

@@ -53,6 +53,8 @@ def _facts(study: StudyResult) -> Iterator[tuple[str, Facts]]:
 
     for analysis in study.analyses:
         yield analysis_title(analysis), {"status": (analysis.status, 0)}
+        if target := analysis.target:
+            yield f"{analysis_title(analysis)}, target", _exactly(target, "verdict", "runs_needed")
         for position, estimate in enumerate(analysis.estimates, 1):
             exact: Facts = {
                 key: (getattr(estimate, key), 0) for key in ("confidence", "n_used", "n_deleted", "reliable")
@@ -63,13 +65,20 @@ def _facts(study: StudyResult) -> Iterator[tuple[str, Facts]]:
             yield (
                 f"{titled(comparison.analysis, comparison.group)}, {scenario_text(item.scenario)} against "
                 f"{scenario_text(item.reference)}",
-                interval(item),
+                interval(item) | _exactly(item, "distinct", "paired"),
             )
         for standing in comparison.standings:
             yield (
                 f"{titled(comparison.analysis, comparison.group)}, standing of {scenario_text(standing.scenario)}",
                 {"could_be_best": (standing.could_be_best, 0)},
             )
+        name = titled(comparison.analysis, comparison.group)
+        if comparison.indifference:
+            yield f"{name}, selection", _exactly(comparison, "selected")
+        for effect in comparison.effects:
+            yield f"{name}, effect of {' with '.join(effect.levels)}", interval(effect) | _exactly(effect, "distinct")
+    if study.decision:
+        yield "the decision", _exactly(study.decision, "choice", "settled", "open", "error")
     for experiment in study.experiments:
         for row in experiment.performances:
             yield (
@@ -86,3 +95,7 @@ def _close(old: Any, new: Any, allowed: float) -> bool:
 
 def _shown(value: Any) -> str:
     return f"{value:.9g}" if isinstance(value, float) else str(value)
+
+
+def _exactly(item: Any, *keys: str) -> Facts:
+    return {key: (getattr(item, key), 0) for key in keys}

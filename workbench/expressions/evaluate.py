@@ -1,5 +1,6 @@
 """A parsed expression to a column of values."""
 
+import math
 import operator
 from collections.abc import Callable, Mapping
 from functools import reduce
@@ -120,6 +121,8 @@ def _call(node: Call, lookup: Lookup, need: Need) -> pl.Series:
         return _combine(_TEXT_TESTS[name], *(part.cast(pl.String) for part in arguments("any")))
     if name == "is_missing":
         (part,) = arguments("any")
+        if part.dtype.is_float():  # some models write -inf for what never happened
+            return (part == -math.inf).fill_null(True)
         return (part.str.to_lowercase().is_in(NO_VALUE) if part.dtype == pl.String else part.is_null()).fill_null(True)
     if name == "not":
         return ~arguments("truth")[0]

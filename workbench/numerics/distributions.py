@@ -1,6 +1,7 @@
 """Quantiles and tail areas, from scipy.special, which imports three times as fast as scipy.stats."""
 
 import math
+from functools import lru_cache
 from typing import Any
 
 # A long run under `auto` falls within these, and then needs no scipy at all.
@@ -17,6 +18,7 @@ def _special() -> Any:
     return special
 
 
+@lru_cache(maxsize=1024)
 def t_critical(confidence: float, df: float) -> float:
     """The two-sided critical value of Student's t."""
     if _QUICK_DF[0] <= df <= _QUICK_DF[1] and confidence <= _QUICK_CONFIDENCE:

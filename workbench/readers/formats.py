@@ -84,7 +84,10 @@ def read_files(files: Sequence[DataFile], options: Reading, wanted: Wanted = lis
     if len(tables) == 1:
         return tables[0]
     if empty := next((table for table in tables if not table.frame.height), None):
-        raise DataError(f"{empty.origin} has no rows of data. Run it again, or take it out of `path`.")
+        raise DataError(
+            f"{empty.origin} has no rows of data. Run it again, or if nothing happened in that run, give it one row of "
+            "empty values."
+        )
     named = [
         table if "file" in table.columns else replace(table, frame=table.frame.with_columns(file=pl.lit(file.name)))
         for file, table in zip(files, tables, strict=True)

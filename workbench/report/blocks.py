@@ -1,6 +1,6 @@
 """The parts of a report. All text in them is plain: each template escapes it for its own format."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import ClassVar, Literal
 
@@ -41,6 +41,7 @@ class Answer:
 class Row:
     cells: Sequence[str]
     status: Status = ""
+    marks: Sequence[Status] = ()  # of each cell, where they differ
 
 
 @dataclass(frozen=True)
@@ -54,6 +55,8 @@ class Table:
     rows: Sequence[Row]
     key: str = ""
     folded: bool = False  # closed at first, where the format can do that
+    stacked: bool = False  # its cells have several lines, between line breaks
+    printed: bool = True  # false if a large study leaves it out of the PDF
 
 
 @dataclass(frozen=True)
@@ -66,15 +69,49 @@ class Figure:
 class Figures:
     kind: ClassVar = "figures"
     figures: Sequence[Figure]
+    per_row: int = 2  # on paper
 
 
-Block = Heading | Paragraph | Answer | Table | Figures
+@dataclass(frozen=True)
+class Fold:
+    """Evidence under a title, closed at first on a screen. A large study leaves some out of its PDF."""
+
+    kind: ClassVar = "fold"
+    title: str
+    blocks: Sequence["Block"]
+    printed: bool = True
+
+
+Block = Heading | Paragraph | Answer | Table | Figures | Fold
+
+
+def unfolded(blocks: Sequence[Block], *, printed_only: bool = False) -> Iterator[Block]:
+    """With each fold as a heading and its contents."""
+    for block in blocks:
+        if printed_only and isinstance(block, Table | Fold) and not block.printed:
+            continue
+        if isinstance(block, Fold):
+            yield from [Heading(block.title, 2)] if block.title else []
+            yield from unfolded(block.blocks, printed_only=printed_only)
+        else:
+            yield block
 
 
 @dataclass(frozen=True)
 class Report:
+    """`extras` are tables that are only written as fragments."""
+
     title: str
-    blocks: Sequence[Block]
+    parts: Sequence[Block]
+    extras: Sequence[Table] = ()
+
+    @property
+    def blocks(self) -> list[Block]:
+        return list(unfolded(self.parts))
+
+    @property
+    def printed(self) -> list[Block]:
+        return list(unfolded(self.parts, printed_only=True))
 
     @property
     def figures(self) -> list[Figure]:

@@ -3,24 +3,32 @@
 from collections.abc import Iterator, Sequence
 
 from workbench.chain.presenting import data_sentences, listed_details, method_text, side_tables
-from workbench.decisions.citations import FIELLER_1954, HSU_1996
+from workbench.decisions.citations import FIELLER_1954, HSU_1996, KIM_2001
 from workbench.errors import counted
 from workbench.methods.citations import Citation
-from workbench.report.blocks import Block, Heading, Paragraph, Row, Status, Table
-from workbench.report.wording import label_of, named_estimates, r_summary, scenario_name
+from workbench.report.blocks import Block, Fold, Paragraph, Row, Status, Table
+from workbench.report.page import Page
+from workbench.report.wording import label_of, named_estimates, r_summary
 from workbench.results.crosschecks import Crosscheck
-from workbench.results.digits import percent, plain
+from workbench.results.digits import plain
 from workbench.results.estimate import Estimate
+from workbench.results.naming import joined_with_and
 from workbench.results.study import AnalysisResult, Comparison, StudyResult, all_crosschecks
 
-Groups = Sequence[Sequence[AnalysisResult]]
+_DECISION_METHOD = (
+    "For the decision, half of the risk was shared among the targets, for saying that one is missed, and half among "
+    "the "
+    "scenarios, for saying that all are met. Where runs were added until it settled, it was also shared among the "
+    "looks."
+)
 _MOST_VALUES = 40
 _MOST_FILES = 30
 _LONGEST_DETAIL = 300  # characters
 _STATUS: dict[str, Status] = {"agrees": "ok", "disagrees": "error", "failed": "warning", "not_run": "warning"}
 
 
-def crosschecks(study: StudyResult, groups: Groups) -> Iterator[Block]:
+def crosschecks(page: Page) -> Iterator[Block]:
+    study, groups = page.study, page.groups
     everything = all_crosschecks(study)
     if not groups:
         return
@@ -48,14 +56,19 @@ def crosschecks(study: StudyResult, groups: Groups) -> Iterator[Block]:
         )
         checks = [check for result in shown.estimates for check in result.crosschecks if check.values]
         checks += [c for item in study.comparisons if item.analysis == shown.name for c in item.crosschecks if c.values]
-        if checks:
-            yield Heading(label_of(shown) + (f" ({scenario_name(shown)})" if len(group) > 1 else ""), 2)
-            yield from _check_tables(checks)
+        blocks = list(_check_tables(checks)) if checks else []
         for opinion in (opinion for result in shown.estimates for opinion in result.second_opinions):
             value = opinion.values[0]
             errors = f"{plain(value.r, 3)}; ours is {plain(value.ours, 3)}"
             text = f"{opinion.reference}, a different method, gives a standard error of {errors}."
-            yield Paragraph(text, "Second opinion", "note")
+            blocks.append(Paragraph(text, "Second opinion", "note"))
+        if blocks:
+            disputed = any(check.status == "disagrees" for check in checks)
+            yield Fold(
+                label_of(shown) + (f" ({page.name(shown)})" if len(group) > 1 else ""),
+                blocks,
+                disputed or not page.large,
+            )
 
 
 def _check_tables(checks: Sequence[Crosscheck]) -> Iterator[Block]:
@@ -79,47 +92,71 @@ def _check_tables(checks: Sequence[Crosscheck]) -> Iterator[Block]:
     ]
     more = f" The first {_MOST_VALUES} of {len(values)} are shown." if len(values) > _MOST_VALUES else ""
     head = ["Reference", "Quantity", "Workbench", "R", "Difference"]
-    yield Table(f"Both values and their difference.{more}", head, "pprrr", values[:_MOST_VALUES], folded=True)
+    yield Table(
+        f"Both values and their difference.{more}",
+        head,
+        "pprrr",
+        values[:_MOST_VALUES],
+        folded=True,
+        printed=any(check.status == "disagrees" for check in checks),
+    )
 
 
-def methods(study: StudyResult, groups: Groups) -> Iterator[Block]:
+def methods(page: Page) -> Iterator[Block]:
+    """Analyses that were made in the same way share a paragraph."""
     cited: set[Citation] = set()
 
     def citing(text: str, works: Sequence[Citation]) -> str:
         cited.update(works)
         return f"{text[:-1]} ({'; '.join(work.name for work in works)})." if works else text
 
-    for group in groups:
-        shown = next((analysis for analysis in group if analysis.estimates), None)
-        if shown is None:
+    paragraphs: dict[str, list[AnalysisResult]] = {}
+    tables: list[Block] = []
+    for group in page.groups:
+        if (shown := next((analysis for analysis in group if analysis.estimates), None)) is None:
             continue
-        yield Heading(label_of(shown), 2)
-        sentences = [f"The quantity analysed is {shown.value}, from the source {shown.source}."]
-        sentences += data_sentences(shown.estimates[-1])
-        sentences += [citing(*text) for text in dict.fromkeys(map(method_text, shown.estimates))]
-        last, where = shown.estimates[-1], f" for {scenario_name(shown)}" if len(group) > 1 else ""
-        sentences.append(
-            f"The {percent(last.confidence)} interval{where} rests on {counted(last.n_used, 'observation')}."
+        texts = [*dict.fromkeys(map(method_text, shown.estimates))]
+        texts += dict.fromkeys(text for item in page.comparisons(shown.name) for text in _comparison_sentences(item))
+        sentences = [*data_sentences(shown.estimates[-1]), *(citing(*text) for text in texts)]
+        paragraphs.setdefault(" ".join(sentences), []).append(shown)
+        where = f" for {page.name(shown)}" if len(group) > 1 else ""
+        tables += (
+            table
+            for name, result in named_estimates(shown)
+            for table in _detail_tables(result, f"{label_of(shown)}, by {name}{where}")
         )
-        for comparison in (item for item in study.comparisons if item.analysis == shown.name and item.contrasts):
-            sentences += [citing(*sentence) for sentence in _comparison_sentences(comparison)]
-        yield Paragraph(" ".join(sentences))
-        for name, result in named_estimates(shown):
-            yield from _detail_tables(result, name + where)
-    if cited:
-        yield Heading("References", 2)
-        yield from (Paragraph(work.reference) for work in sorted(cited))
+    for text, analyses in paragraphs.items():
+        values, sources = (
+            list(dict.fromkeys(own)) for own in zip(*((item.value, item.source) for item in analyses), strict=True)
+        )
+        quantities = f"{joined_with_and(values)}, from the source {' or '.join(sources)}"
+        yield Paragraph(
+            f"The {'quantity analysed is' if len(values) == 1 else 'quantities analysed are'} {quantities}. {text}"
+        )
+    if page.study.decision:
+        yield Paragraph(_DECISION_METHOD)
+    yield from [Fold("Tuning and diagnostics", tables, not page.large)] if tables else []
+    yield from [Fold("References", [Paragraph(work.reference) for work in sorted(cited)])] if cited else []
 
 
-def _comparison_sentences(comparison: Comparison) -> Iterator[tuple[str, list[Citation]]]:
-    pairing = "paired by common random numbers" if comparison.contrasts[0].paired else "as independent"
-    kind, cites = (
-        ("intervals for ratios", [FIELLER_1954]) if comparison.measure == "ratio" else ("intervals for differences", [])
-    )
-    yield f"Scenarios were compared by {kind}, {pairing}, with Bonferroni's correction.", cites
-    yield "Where the estimates' own intervals allow for skew or discreteness, so do these.", []
+def _comparison_sentences(comparison: Comparison) -> Iterator[tuple[str, tuple[Citation, ...]]]:
+    if comparison.contrasts:
+        pairing = "paired by common random numbers" if comparison.contrasts[0].paired else "as independent"
+        text = (
+            f"Scenarios were compared by intervals for their {comparison.measure}s, {pairing}, with Bonferroni's "
+            "correction."
+        )
+        yield text, (FIELLER_1954,) if comparison.measure == "ratio" else ()
+        yield "Where the estimates' own intervals allow for skew or discreteness, so do these.", ()
     if comparison.standings:
-        yield "Candidates for the best were found by multiple comparisons with the best.", [HSU_1996]
+        yield "Candidates for the best were found by multiple comparisons with the best.", (HSU_1996,)
+    if comparison.indifference:
+        yield "A scenario is selected once no other can beat it by more than the indifference.", (KIM_2001,)
+    if comparison.effects:
+        yield (
+            "Effects are the largest contrasts of the factors' levels, with Bonferroni's correction over all of them.",
+            (),
+        )
 
 
 def _detail_tables(result: Estimate, name: str) -> Iterator[Table]:
@@ -127,7 +164,7 @@ def _detail_tables(result: Estimate, name: str) -> Iterator[Table]:
         rows = [Row([plain(cell) for cell in row]) for row in table.rows]
         yield Table(table.caption, table.head, "r" * len(table.head), rows)
     rows = [Row([key, plain(value)[:_LONGEST_DETAIL]]) for key, value in listed_details(result).items()]
-    yield Table(f"Tuning and diagnostics of {name}.", ["Name", "Value"], "lp", rows, folded=True)
+    yield Table(f"Tuning and diagnostics of {name}.", ["Name", "Value"], "lp", rows)
 
 
 def provenance(study: StudyResult) -> Iterator[Block]:
@@ -142,6 +179,5 @@ def provenance(study: StudyResult) -> Iterator[Block]:
         [Row([counted(len(data) - _MOST_FILES, "more file"), "See results.json"])] if len(data) > _MOST_FILES else []
     )
     software = ", ".join(f"{name} {version}" for name, version in facts.get("versions", {}).items())
-    yield Table(
-        "", ["Item", "Value"], "pp", [*rows, Row(["Seed", str(facts.get("seed"))]), Row(["Software", software])]
-    )
+    rows += [Row(["Seed", str(facts.get("seed"))]), Row(["Software", software])]
+    yield Fold("Files, seed and software", [Table("", ["Item", "Value"], "pp", rows)])

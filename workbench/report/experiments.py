@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 
 from workbench.report.blocks import Block, Figure, Figures, Heading, Paragraph, Row, Table
-from workbench.report.wording import MEASURE_NAMES, Keys, with_error
+from workbench.report.keys import Keys
+from workbench.report.wording import MEASURE_NAMES, with_error
 from workbench.results.digits import percent, plain
 from workbench.results.study import ExperimentResult
 

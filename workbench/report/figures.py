@@ -3,6 +3,7 @@
 import io
 import textwrap
 import warnings
+from collections.abc import Sequence
 from itertools import cycle
 from typing import Any
 
@@ -14,7 +15,7 @@ from matplotlib.ticker import MaxNLocator
 from workbench.results.plots import Layer, Plot
 
 CREATOR = "Simulation Workbench"
-_BLUE, _ORANGE, _GREY = "#1f5f99", "#c2571a", "#666666"
+_BLUE, _ORANGE, _GREY, _RED = "#1f5f99", "#c2571a", "#666666", "#b3261e"
 _SERIES = (_BLUE, _ORANGE, "#2b8560", "#8a4f9e", "#a08500", "#3b9bb5", _GREY)
 _STYLE: Any = {
     "font.size": 8.5,
@@ -35,7 +36,8 @@ _METADATA: dict[str, Any] = {
     "svg": {"Date": None, "Creator": None, "Format": None, "Type": None},
     "pdf": {"CreationDate": None, "Creator": CREATOR, "Producer": None},
 }
-_WIDTH = 4.0  # inches
+_WIDTH, _PANEL_HEIGHT = 4.0, 3.0  # inches
+_PANEL_LABEL = 55  # characters in a line
 
 
 def draw(plot: Plot, formats: list[str]) -> dict[str, bytes]:
@@ -51,6 +53,29 @@ def draw(plot: Plot, formats: list[str]) -> dict[str, bytes]:
         return drawn
 
 
+class NotebookFigure(Figure):
+    """It shows itself in a notebook, where pyplot has not been set up to."""
+
+    def _repr_png_(self) -> bytes:
+        self.savefig(content := io.BytesIO(), format="png", dpi=110)
+        return content.getvalue()
+
+
+def panels(plots: Sequence[Plot]) -> Figure:
+    """Several plots in one figure, two to a row."""
+    columns = min(2, len(plots))
+    rows = -(-len(plots) // columns)
+    height = max(_PANEL_HEIGHT, *(1.2 + 0.14 * len(plot.rows) for plot in plots))
+    with mpl.rc_context(_STYLE):
+        figure = NotebookFigure(figsize=(1.2 * _WIDTH * columns, height * rows), layout="constrained")
+        for place, plot in enumerate(plots, 1):
+            axes = figure.add_subplot(rows, columns, place, title=_short(plot.title, 50))
+            _fill(axes, plot, _PANEL_LABEL)
+            if any(layer.label for layer in plot.layers):
+                axes.legend()
+    return figure
+
+
 def _short(text: str, most: int) -> str:
     printable = "".join(character if character.isprintable() else " " for character in text)
     return printable if len(printable) <= most else printable[: most - 1] + "…"
@@ -62,35 +87,43 @@ def _figure(plot: Plot) -> Figure:
     legend_columns = 3 if all(len(layer.label) <= 18 for layer in labelled) else 2
     height = max(2.6, 0.75 + 0.135 * len(rows))
     left = min(2.5, 0.5 + 0.056 * max(map(len, rows))) if rows else 0.78
-    x_label = textwrap.wrap(_short(plot.x_label, 90), int(14 * (_WIDTH - left)))
+    label_width = int(14 * (_WIDTH - left))
+    x_label = textwrap.wrap(_short(plot.x_label, 90), label_width)
     bottom = 0.55 + 0.14 * max(0, len(x_label) - 1)
     top = 0.12 + 0.16 * -(-len(labelled) // legend_columns)
     figure = Figure(figsize=(_WIDTH, height))
     axes = figure.add_axes((left / _WIDTH, bottom / height, 1 - (left + 0.18) / _WIDTH, 1 - (bottom + top) / height))
+    _fill(axes, plot, label_width)
+    if labelled:
+        figure.legend(loc="upper center", ncols=legend_columns, borderaxespad=0.1, columnspacing=1, handlelength=1.6)
+    return figure
+
+
+def _fill(axes: Any, plot: Plot, label_width: int) -> None:
+    rows = [_short(row, 36) for row in plot.rows]
     colours = cycle(_SERIES)
     for layer in plot.layers:
         _add(axes, layer, next(colours) if layer.kind in ("ranges", "profile") else _BLUE, plot)
-    axes.set_xlabel("\n".join(x_label))
+    axes.set_xlabel("\n".join(textwrap.wrap(_short(plot.x_label, 90), label_width)))
     axes.set_ylabel(_short(plot.y_label, 40))
     if plot.log_x:
         axes.set_xscale("log")
         axes.xaxis.set_major_formatter("{x:,.6g}")
         axes.xaxis.set_minor_formatter("")
     else:
-        whole = not rows and all(x is None or x % 1 == 0 for layer in plot.layers for x in layer.x)
+        whole = not rows and all(
+            x is None or x % 1 == 0 for layer in plot.layers if layer.kind != "target" for x in layer.x
+        )
         axes.xaxis.set_major_locator(MaxNLocator(4 if rows else 5, integer=whole))
     if rows:
         axes.set_yticks(range(len(rows)), rows, fontsize=7)
         axes.set_ylim(len(rows) - 0.4, -0.6)
-    if labelled:
-        figure.legend(loc="upper center", ncols=legend_columns, borderaxespad=0.1, columnspacing=1, handlelength=1.6)
-    return figure
 
 
 def _add(axes: Any, layer: Layer, colour: str, plot: Plot) -> None:
     x, y, low, high = (np.array(values, dtype=float) for values in (layer.x, layer.y, layer.low, layer.high))
     label = _short(layer.label, 30) or None
-    alone = all(other.kind in ("ranges", "vline") for other in plot.layers)
+    alone = all(other.kind in ("ranges", "vline", "target") for other in plot.layers)
     match layer.kind:
         case "line":
             axes.plot(x, y, color=colour, label=label)
@@ -113,6 +146,8 @@ def _add(axes: Any, layer: Layer, colour: str, plot: Plot) -> None:
         case "profile":
             axes.fill_between(x, low, high, color=colour, alpha=0.18, linewidth=0)
             axes.plot(x, y, "o-", color=colour, markersize=2.5, label=label)
+        case "target":
+            (axes.axvline if plot.rows else axes.axhline)(x[0], color=_RED, linestyle="--", linewidth=1, label=label)
         case "vline":
             axes.axvline(x[0], color=_ORANGE, linestyle="--", label=label)
         case "hline":

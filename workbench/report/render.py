@@ -19,9 +19,10 @@ from jinja2.sandbox import ImmutableSandboxedEnvironment
 
 from workbench.errors import SpecError, WorkbenchError
 from workbench.report import escaping
-from workbench.report.blocks import Answer, Row, Table
+from workbench.report.blocks import Table
+from workbench.report.macros import macros_of
+from workbench.report.overview import MOST_MEASURE_COLUMNS, overviews
 from workbench.report.view import build_report
-from workbench.report.wording import Keys, place_of
 from workbench.results.digits import percent, to_precision
 from workbench.results.storage import to_json
 from workbench.results.study import StudyResult, estimate_rows
@@ -34,7 +35,7 @@ _PACKAGE = Path(__file__).parents[1]
 TEMPLATES = _PACKAGE / "templates" if (_PACKAGE / "templates").is_dir() else _PACKAGE.parent / "templates"
 _LINE_CHARACTERS = 94  # that fit across a LaTeX table
 _SMALL_LINE_CHARACTERS = 108  # in the smaller type that the template gives to more than six columns
-_NARROWEST_COLUMN = 14
+_NARROWEST_COLUMN, _ROOMY_COLUMN = 14, 19
 
 
 class Verbatim(str):
@@ -64,6 +65,8 @@ def environment(suffix: str, folders: Sequence[Path]) -> ImmutableSandboxedEnvir
 
 def _latex_columns(table: Table) -> Verbatim:
     """Columns of text wrap only when the table would be wider than the page, and then share what room is left."""
+    if table.stacked:
+        return _stacked_columns(table)
     widths = [
         max(len(cell) for cell in column) + 3
         for column in zip(table.head, *(row.cells for row in table.rows), strict=True)
@@ -82,6 +85,21 @@ def _latex_columns(table: Table) -> Verbatim:
     ]
     wrapping = r">{\raggedright\arraybackslash}p{%.3f\linewidth}"
     return Verbatim("".join(wrapping % share if share else rigid for rigid, share in zip(align, shares, strict=True)))
+
+
+def _stacked_columns(table: Table) -> Verbatim:
+    """Each column of numbers is as wide as its longest line, and the names get the rest of the page."""
+    line = _LINE_CHARACTERS if len(table.head) <= 6 else _SMALL_LINE_CHARACTERS
+    columns = list(zip(*(row.cells for row in table.rows), strict=True))[1:]
+    least = _NARROWEST_COLUMN if len(columns) > MOST_MEASURE_COLUMNS else _ROOMY_COLUMN
+    widths = [max(least, *(len(text) + 1 for cell in column for text in cell.split("\n"))) for column in columns]
+    scale = min(1, (line - _ROOMY_COLUMN) / sum(widths))
+    names = min(line - scale * sum(widths), 2.5 * _ROOMY_COLUMN)
+    column = r">{\%s\arraybackslash}p{\dimexpr%.3f\linewidth-2\tabcolsep\relax}"
+    return Verbatim(
+        column % ("raggedright", names / line)
+        + "".join(column % ("raggedleft", scale * width / line) for width in widths)
+    )
 
 
 class Renderer:
@@ -119,29 +137,15 @@ class Renderer:
         return {"report.md": self._fill("report.md")} | figures
 
     def latex(self) -> Files:
-        tables = [block for block in self.report.blocks if isinstance(block, Table) and block.key]
-        answers = [Row([a.label, a.value, a.interval, a.verdict]) for a in self.report.blocks if isinstance(a, Answer)]
-        if answers and all(table.key != "answers" for table in tables):
-            tables.append(Table("", ["Analysis", "Estimate", "Interval", "Verdict"], "prrl", answers, "answers"))
+        tables = [
+            block for block in (*self.report.blocks, *self.report.extras) if isinstance(block, Table) and block.key
+        ]
         fragments = {f"tables/{table.key}.tex": self._fill("table.tex", table=table) for table in tables}
-        pages = {"report.tex": self._fill("report.tex"), "macros.tex": self._fill("macros.tex", results=self._macros())}
+        pages = {
+            "report.tex": self._fill("report.tex"),
+            "macros.tex": self._fill("macros.tex", results=macros_of(self.study)),
+        }
         return pages | fragments | self._figures("pdf")
-
-    def _macros(self) -> dict[str, dict[str, str]]:
-        keys, macros = Keys(), {}
-        for analysis in self.study.analyses:
-            if result := analysis.headline:
-                numbers = {
-                    name: to_precision(getattr(result, name), result.std_error)
-                    for name in ("estimate", "lower", "upper")
-                }
-                macros[keys.new([analysis.name, *place_of(analysis).values()])] = numbers | {
-                    "stderror": to_precision(result.std_error, result.std_error),
-                    "unit": analysis.unit,
-                    "confidence": percent(result.confidence),
-                    "n": f"{result.n_used:,}",
-                }
-        return macros
 
     def pdf(self) -> Files:
         with tempfile.TemporaryDirectory() as folder:
@@ -154,7 +158,8 @@ class Renderer:
                     command, cwd=folder, capture_output=True, check=False, env=os.environ | {"SOURCE_DATE_EPOCH": "0"}
                 )
                 if done.returncode:
-                    cause = " ".join(re.findall(r"^! (.*)", done.stdout.decode(errors="replace"), re.MULTILINE)[:1])
+                    printed = (done.stdout + done.stderr).decode(errors="replace")
+                    cause = " ".join(re.findall(r"^! (.*)", printed, re.MULTILINE)[:1] or printed.splitlines()[-1:])
                     raise WorkbenchError(
                         f"pdflatex failed: {cause} Check its packages ({INSTALL_TEX}), or drop the `pdf` output."
                     )
@@ -180,6 +185,9 @@ class Renderer:
             for name, measure in row.measures.items()
         ]
         tables = {"results.csv": estimate_rows(study), "comparisons.csv": contrasts, "experiments.csv": measures}
+        tables["overview.csv"] = [
+            record for overview in overviews(study, profiles=True) for record in overview.records()
+        ]
         return {name: _csv(rows) for name, rows in tables.items() if rows}
 
     def own(self, template: Path) -> Files:

@@ -4,18 +4,22 @@ import shutil
 import sys
 import textwrap
 from collections.abc import Iterator, Sequence
+from itertools import zip_longest
 
 from workbench.chain.presenting import statistic_of
 from workbench.chain.table import FINDINGS
+from workbench.report.blocks import Table
+from workbench.report.overview import is_profile, overviews
+from workbench.report.page import Page
 from workbench.report.wording import (
     MEASURE_NAMES,
     estimands,
-    grouped,
     label_of,
     named_estimates,
     place_of,
     r_summary,
     scenario_name,
+    study_need,
     unit_of,
     with_error,
 )
@@ -25,10 +29,21 @@ from workbench.results.findings import Finding
 from workbench.results.study import AnalysisResult, StudyResult, all_crosschecks
 from workbench.text import printable
 
+_IN_OVERVIEW = ("stopped", "precision_not_met")
+
 
 def aligned(rows: Sequence[Sequence[str]], indent: str = "  ") -> list[str]:
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     return [(indent + "  ".join(map(str.ljust, row, widths))).rstrip() for row in rows]
+
+
+def _stacked(table: Table) -> list[str]:
+    rows = [
+        list(line)
+        for cells in (table.head, *(row.cells for row in table.rows))
+        for line in zip_longest(*(cell.split("\n") for cell in cells), fillvalue="")
+    ]
+    return [*aligned(rows, ""), *([_wrapped(table.caption)] if table.caption else [])]
 
 
 def _wrapped(text: str) -> str:
@@ -41,16 +56,27 @@ def _wrapped(text: str) -> str:
 
 def study_text(study: StudyResult, *, notes: bool) -> str:
     """Warnings always, and notes if asked for or if they say that data were left out."""
-    lines = []
-    for group in grouped(study):
+    lines, page = [], Page.of(study)
+    summarised = not notes and len(page.groups) > 1 and any(item.scenario for item in study.analyses)
+    for group in page.groups:
         lines.append(label_of(group[0]) + unit_of(group[0]))
         rows = [
-            [*([scenario_name(item)] if place_of(item) else []), *_cells(result, name)]
+            [
+                *([scenario_name(item)] if place_of(item) else []),
+                *_cells(result, name),
+                *([f"target {item.target.verdict}" if result is item.headline else ""] if item.target else []),
+            ]
             for item in group
             for name, result in named_estimates(item)
         ]
-        lines += aligned(rows) + [_wrapped(f"This estimates {text}.") for text in estimands(group)]
-        lines += [_wrapped(text) for text in _messages(group, notes)]
+        in_overview = summarised and len(rows) == len(group)
+        lines += ["  The report has its profile."] if in_overview and is_profile(group[0]) else []
+        lines += ([] if in_overview else aligned(rows)) + [
+            _wrapped(f"This estimates {text}.") for text in estimands(group)
+        ]
+        lines += [
+            _wrapped(text) for text in _messages(group, notes, stops=not summarised, targets=study.decision is None)
+        ]
         for comparison in (item for item in study.comparisons if item.analysis == group[0].name):
             lines += (
                 []
@@ -80,6 +106,10 @@ def study_text(study: StudyResult, *, notes: bool) -> str:
             if verdicts
             else [""]
         )
+    for overview in overviews(study) if summarised else ():
+        lines += [line for table in overview.tables() for line in (*_stacked(table), "")]
+    lines += [_wrapped(need), ""] if summarised and (need := study_need(study)) else []
+    lines += ["Decision", _wrapped(study.decision.summary), ""] if study.decision else []
     if checks := all_crosschecks(study):
         lines.append(f"{r_summary(checks)}.")
         lines += [_wrapped(message) for message in dict.fromkeys(c.message for c in checks if c.message)]
@@ -95,12 +125,15 @@ def _cells(result: Estimate, name: str) -> list[str]:
     ]
 
 
-def _messages(group: Sequence[AnalysisResult], notes: bool) -> Iterator[str]:
+def _messages(group: Sequence[AnalysisResult], notes: bool, *, stops: bool, targets: bool) -> Iterator[str]:
+    """Without `stops` and `targets` where the overview and the decision say as much."""
     places: dict[str, list[str]] = {}
     for analysis in group:
         for finding in dict.fromkeys(finding for result in analysis.estimates for finding in result.findings):
-            if _shown(finding, notes):
+            if _shown(finding, notes) and (stops or finding.code not in _IN_OVERVIEW):
                 places.setdefault(f"{finding.severity}: {finding.message}", []).append(scenario_name(analysis))
+        if targets and analysis.target and analysis.target.verdict == "undecided":
+            places.setdefault(analysis.target.message, []).append(scenario_name(analysis))
     for message, names in places.items():
         yield (
             message

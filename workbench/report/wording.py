@@ -1,17 +1,17 @@
 """Phrases that the reports and the terminal share."""
 
-import re
-import unicodedata
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
-from workbench.chain.presenting import distinct_name
+from workbench.chain.presenting import distinct_name, precision_need
 from workbench.results.crosschecks import Crosscheck
 from workbench.results.digits import scenario_text, to_precision
 from workbench.results.estimate import Estimate
-from workbench.results.study import AnalysisResult, Measure, StudyResult
+from workbench.results.naming import Naming
+from workbench.results.study import AnalysisResult, Measure, StudyResult, titled
 
+NO_ADVICE = "The checks found no problem. To halve the interval, simulate 4 times as much."
 MEASURE_NAMES = {
     "coverage": "Coverage",
     "half_width": "Half-width",
@@ -51,8 +51,28 @@ def advice(analysis: AnalysisResult) -> str:
     """What to do next."""
     findings = analysis.headline.findings if analysis.headline else ()
     precision = [finding.message for finding in findings if finding.code.startswith("precision")]
-    otherwise = "The checks found no problem. To halve the interval, simulate 4 times as much."
-    return next(iter([*analysis.verdict.reasons, *precision]), otherwise)
+    return next(iter([*analysis.verdict.reasons, *precision]), NO_ADVICE)
+
+
+def neediest(results: Sequence[AnalysisResult]) -> AnalysisResult:
+    """The one that is furthest from its precision, or else has the widest interval."""
+
+    def need(item: AnalysisResult) -> tuple[bool, float, float]:
+        if item.headline is None:
+            return False, 0, 0
+        met, effort = precision_need(item.headline)
+        return not met, effort, item.headline.std_error
+
+    return max(results, key=need)
+
+
+def study_need(study: StudyResult) -> str:
+    """One figure for all the precisions that were asked for, where some are not met."""
+    worst = neediest(study.analyses) if study.analyses else None
+    if worst is None or worst.headline is None or precision_need(worst.headline)[0]:
+        return ""
+    message = next(finding.message for finding in worst.headline.findings if finding.code.startswith("precision"))
+    return f"{titled(label_of(worst), place_of(worst))} is furthest from its precision. {message}"
 
 
 def r_summary(checks: Sequence[Crosscheck]) -> str:
@@ -82,33 +102,16 @@ def scenario_name(analysis: AnalysisResult) -> str:
     return scenario_text(place_of(analysis))
 
 
-def factor_names(scenario: Mapping[str, Any]) -> str:
-    return ", ".join(scenario)
+def factor_names(scenario: Mapping[str, Any], naming: Naming) -> str:
+    return ", ".join(map(naming.factor, scenario))
 
 
-def levels(scenario: Mapping[str, Any]) -> str:
+def levels(scenario: Mapping[str, Any], naming: Naming) -> str:
     """A scenario in a table or figure headed by `factor_names`."""
-    return ", ".join(map(str, scenario.values()))
+    return ", ".join(naming.level(factor, level) for factor, level in scenario.items())
 
 
 def with_error(measure: Measure | None) -> str:
     if measure is None:
         return "n/a"
     return f"{to_precision(measure.value, measure.std_error)} ({to_precision(measure.std_error, measure.std_error)})"
-
-
-class Keys:
-    """Distinct names of plain letters, for files and macros."""
-
-    def __init__(self) -> None:
-        self._taken: set[str] = set()
-
-    def new(self, parts: Iterable[object]) -> str:
-        text = unicodedata.normalize("NFKD", "-".join(map(str, parts))).encode("ascii", "ignore").decode()
-        base = key = re.sub(r"[^a-z0-9]+", "-", text.lower()).strip("-")[:80] or "result"
-        copy = 1
-        while key in self._taken:
-            copy += 1
-            key = f"{base}-{copy}"
-        self._taken.add(key)
-        return key

@@ -1,7 +1,7 @@
 """Numbers as text, with the standard error deciding the digits."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 
 def to_precision(value: float | None, std_error: float | None) -> str:
@@ -44,3 +44,13 @@ def span(lower: float, upper: float, std_error: float | None) -> str:
 
 def scenario_text(scenario: Mapping[str, object]) -> str:
     return ", ".join(f"{factor} = {level}" for factor, level in scenario.items())
+
+
+def column_error(std_errors: Iterable[float]) -> float | None:
+    """One standard error for a column of numbers, so that all get the same decimals: the middle one."""
+    usable = sorted(error for error in std_errors if 0 < error < math.inf)
+    return usable[(len(usable) - 1) // 2] if usable else None
+
+
+def signed(value: float, std_error: float | None) -> str:
+    return ("+" if value > 0 else "") + to_precision(value, std_error)

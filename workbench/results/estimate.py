@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from html import escape
+from importlib import import_module
 from typing import TYPE_CHECKING, Any, Literal
 
 from workbench.results.crosschecks import Crosscheck, SecondOpinion
@@ -12,6 +13,7 @@ from workbench.results.verdict import Verdict
 
 if TYPE_CHECKING:
     import pandas
+    from matplotlib.figure import Figure
 
 
 Horizon = Literal["terminating", "steady_state"]
@@ -27,8 +29,8 @@ class Estimate:
         The step that made it.
     estimate, std_error, lower, upper, confidence, df
         The interval need not be symmetric. An unbounded end is an infinity here, and null in results.json.
-    n_used, n_deleted
-        Observations over all runs.
+    runs, n_used, n_deleted
+        The runs, and the observations over all of them.
     details
         The tuning that was used, and diagnostics. The entries depend on the method.
     findings
@@ -66,6 +68,7 @@ class Estimate:
     plots: tuple[Plot, ...] = field(default=(), repr=False)
     estimand: str = ""
     horizon: Horizon | None = None
+    runs: int | None = None
     reliable: bool = field(init=False)
 
     def __post_init__(self) -> None:
@@ -93,6 +96,10 @@ class Estimate:
 
         return pandas.DataFrame([as_row(self)])
 
+    def plot(self) -> "Figure":
+        """A matplotlib figure of the interval and the diagnostics. `estimate` keeps those if given `plots=True`."""
+        return showing().estimate_figure(self)
+
 
 ROW_FIELDS = (
     *("method", "estimate", "std_error", "lower", "upper"),
@@ -110,3 +117,8 @@ def headline(result: Estimate) -> str:
         f"{span(result.lower, result.upper, result.std_error)}) by {result.method}, "
         f"{result.verdict.word}"
     )
+
+
+def showing() -> Any:
+    """Results draw and write themselves for a notebook's sake. It is the one call that goes against the layers."""
+    return import_module("workbench.report.notebook")

@@ -6,9 +6,12 @@ from typing import Literal
 
 @dataclass(frozen=True)
 class Layer:
-    """One set of marks. `band`, `ranges` and `profile` have `low` and `high`; `vline` only `x`, `hline` only `y`."""
+    """One set of marks. `band`, `ranges` and `profile` have `low` and `high`; `vline` only `x`, `hline` only `y`.
 
-    kind: Literal["line", "guide", "points", "band", "ranges", "profile", "vline", "hline"]
+    A `target` has its value in `x`, and is drawn across whichever axis the estimates are on.
+    """
+
+    kind: Literal["line", "guide", "points", "band", "ranges", "profile", "vline", "hline", "target"]
     x: tuple[float | None, ...] = ()
     y: tuple[float | None, ...] = ()
     low: tuple[float | None, ...] = ()

@@ -1,21 +1,24 @@
 """The results of a whole spec."""
 
+import os
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from html import escape
 from typing import TYPE_CHECKING, Any, Literal
 
+from workbench.results.choices import Decision, Effect, Scenario, TargetResult
 from workbench.results.crosschecks import Crosscheck
 from workbench.results.digits import percent, plain, scenario_text, span, to_precision
-from workbench.results.estimate import Estimate, as_row
+from workbench.results.estimate import Estimate, as_row, showing
 from workbench.results.findings import Finding
 from workbench.results.plots import Plot
 from workbench.results.verdict import Verdict
 
 if TYPE_CHECKING:
     import pandas
+    from matplotlib.figure import Figure
 
 SCHEMA_VERSION = 1
-Scenario = dict[str, Any]
 
 
 @dataclass(frozen=True)
@@ -32,6 +35,8 @@ class AnalysisResult:
         The level of each column of `by`, and the start of the `window`; empty without those.
     estimates
         One for each estimator of the chain. `headline` is the last.
+    target
+        If the analysis has one: its bounds, and the `verdict`, which is "met", "missed" or "undecided".
     error
         Why the chain stopped, if it did. Estimates made before that are kept.
     status
@@ -57,6 +62,7 @@ class AnalysisResult:
     source: str = ""
     value: str = ""
     group: Scenario = field(default_factory=dict)
+    target: TargetResult | None = None
     status: Literal["ok", "warning", "error"] = field(init=False)
 
     def __post_init__(self) -> None:
@@ -115,6 +121,10 @@ class Comparison:
     crosschecks: tuple[Crosscheck, ...] = ()
     error: str | None = None
     group: Scenario = field(default_factory=dict)
+    baseline: Scenario | None = None
+    indifference: float | None = None
+    selected: Scenario | None = None  # surely within `indifference` of the best
+    effects: tuple[Effect, ...] = ()
     reliable: bool = field(init=False)
 
     def __post_init__(self) -> None:
@@ -174,6 +184,8 @@ class StudyResult:
         One for each analysis and scenario.
     comparisons, experiments
         One for each analysis with `compare`, and for each experiment.
+    decision
+        If the spec has one: the `choice`, whether it is `settled`, and a `summary`.
 
     Examples
     --------
@@ -191,12 +203,15 @@ class StudyResult:
     analyses: tuple[AnalysisResult, ...]
     comparisons: tuple[Comparison, ...] = ()
     experiments: tuple[ExperimentResult, ...] = ()
+    decision: Decision | None = None
+    labels: dict[str, str | dict[str, str]] = field(default_factory=dict)
 
     def __str__(self) -> str:
-        lines = [self.title]
+        lines = [self.title, *([self.decision.summary] if self.decision else [])]
         for analysis in self.analyses:
             lines.append(f"\n{analysis_title(analysis)}")
             lines += ["  " + line for estimate in analysis.estimates for line in str(estimate).splitlines()]
+            lines += [f"  {analysis.target.message}"] if analysis.target else []
             lines += [f"  error: {analysis.error}"] if analysis.error else []
         for comparison in self.comparisons:
             lines.append(f"\n{titled(comparison.analysis, comparison.group)}, compared\n  {comparison.conclusion}")
@@ -219,13 +234,26 @@ class StudyResult:
         ]
         body = "".join("<tr>" + "".join(f"<td>{escape(cell)}</td>" for cell in row) + "</tr>" for row in rows)
         head = "<tr><th>Analysis</th><th>Estimate</th><th>Interval</th><th>Verdict</th></tr>"
-        return f"<table><caption>{escape(self.title)}</caption>{head}{body}</table>"
+        decision = f"<p><b>{escape(self.decision.summary)}</b></p>" if self.decision else ""
+        return f"{decision}<table><caption>{escape(self.title)}</caption>{head}{body}</table>"
 
     def to_frame(self) -> "pandas.DataFrame":
         """A pandas DataFrame with a row for each estimate, and a column for each scenario factor."""
         import pandas
 
         return pandas.DataFrame(estimate_rows(self))
+
+    def overview(self) -> "pandas.DataFrame":
+        """The estimates, with a row for each measure and a column for each scenario. `to_frame` has their intervals."""
+        return showing().overview_frame(self)
+
+    def plot(self, *names: str) -> "Figure":
+        """A matplotlib figure with a chart for each analysis, or for those named."""
+        return showing().study_figure(self, names)
+
+    def write(self, folder: str | os.PathLike[str], outputs: Sequence[str] = ("json", "html", "latex")) -> list[str]:
+        """Write these outputs, as a spec's `outputs` would, and give the names of the files."""
+        return showing().write_study(self, folder, outputs)
 
 
 def titled(name: str, scenario: Scenario) -> str:
@@ -241,6 +269,8 @@ def estimate_rows(study: StudyResult) -> list[dict[str, Any]]:
     for analysis in study.analyses:
         for estimate in analysis.estimates or (None,):
             own = (as_row(estimate) if estimate else {}) | {"status": analysis.status}
+            own |= {"unit": analysis.unit, "estimand": estimate.estimand, "runs": estimate.runs} if estimate else {}
+            own |= {"target": analysis.target.verdict} if analysis.target and estimate is analysis.headline else {}
             factors: dict[str, Any] = {}
             for kind, levels in (("scenario", analysis.scenario), ("group", analysis.group)):
                 taken = {"analysis", *own, *factors}

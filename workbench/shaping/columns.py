@@ -1,16 +1,18 @@
 """Columns and expressions of a table as numbers, with errors that point at the cell."""
 
+import math
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from functools import partial
+from functools import partial, reduce
 
+import numpy as np
 import polars as pl
 
 from workbench.errors import DataError, SpecError, suggest
 from workbench.expressions.evaluate import Need, evaluate
 from workbench.expressions.syntax import expanded, parse
-from workbench.expressions.tree import TESTS, Aggregate, Call, Constant, Name, Node, as_text, names_in
-from workbench.numerics.arrays import Floats
+from workbench.expressions.tree import TESTS, Aggregate, Call, Constant, Name, Node, as_text, names_in, rewritten, walk
+from workbench.numerics.arrays import Floats, Mask
 from workbench.readers import cells
 from workbench.readers.table import Table
 from workbench.results.findings import Finding, note
@@ -56,6 +58,25 @@ class Columns:
         """The table's own columns that an expression rests on."""
         return list(dict.fromkeys(map(self.stored_name, self._inputs(node, self.shaping.derive))))
 
+    def never_happened(self, node: Node) -> Mask | None:
+        """The rows in which a test reads -inf, which it would take for a very low number. None if there are none."""
+        if not any(isinstance(part, Call) and part.function in TESTS for part in walk(self.written_out(node))):
+            return None
+        floats = [column for name in self.inputs(node) if (column := self.table.frame[name]).dtype.is_float()]
+        marked = [(column == -math.inf).fill_null(False).to_numpy() for column in floats if column.min() == -math.inf]
+        return reduce(np.logical_or, marked) if marked else None
+
+    def written_out(self, node: Node, derive: Mapping[str, str] | None = None) -> Node:
+        """In the table's own columns alone."""
+        known = self.shaping.derive if derive is None else derive
+
+        def definition(part: Node) -> Node | None:
+            if isinstance(part, Name) and part.name in known:
+                return self.written_out(parse(known[part.name]), _before(part.name, known))
+            return None
+
+        return rewritten(node, definition)
+
     def outcomes(self, node: Node, derive: Mapping[str, str] | None = None) -> tuple[float, float] | None:
         """The only two values that it can have, if it is a test, a true/false column, or a multiple of one."""
         derive = self.shaping.derive if derive is None else derive
@@ -98,6 +119,8 @@ class Columns:
             column = self.stored_name(name)
             cell = self.table.frame[column][row]
             as_number = self._converted.get((name, "number", False), self._converted.get((name, "truth", False)))
+            if isinstance(cell, float) and math.isnan(cell):
+                cell = None
             if cell is None or (as_number is not None and as_number[row] is None):
                 if column in self.table.events:
                     return f'{place} has no event "{column}"'

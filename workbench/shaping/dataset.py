@@ -1,24 +1,26 @@
 """A source's scenarios and runs, which all its analyses share."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import polars as pl
 
 from workbench.errors import DataError
+from workbench.expressions.syntax import parse
 from workbench.expressions.tree import Node, names_in
 from workbench.numerics.arrays import Floats
 from workbench.readers.table import Table
 from workbench.results.findings import Finding, note
 from workbench.shaping.columns import Columns
 from workbench.shaping.filters import Filter
-from workbench.shaping.labels import labelled
+from workbench.shaping.labels import gaps_in_numbering, labelled
 from workbench.shaping.missing import dropping
 from workbench.shaping.mistakes import misspelt_labels
 from workbench.shaping.request import Request, wanted_names
-from workbench.shaping.runs import Rows, Runs, rows_where, runs_of, scenarios_of
+from workbench.shaping.runs import Rows, Runs, rows_where, runs_of, scenarios_of, taken
 from workbench.shaping.wide import stack_columns
 from workbench.spec.keys import Shaping
 
@@ -49,11 +51,13 @@ class Dataset:
             from workbench.shaping.entities import entity_table
 
             table = entity_table(table, shaping, self.keys, self.time, wanted_names(shaping, requests))
+        table = replace(table, row=shaping.observation or table.row)
         self.table, self.shaping, self.columns = table, shaping, Columns(table, shaping)
         self.findings = list(table.findings)
         self.epoch = 0.0  # what times are counted from
         self.times = self._times()
         self.filter = Filter.of(self.columns, shaping.where, slice(0, table.frame.height)) if shaping.where else None
+        self.absent_runs: list[Finding] = []  # a doubt for measures to which a run without rows would add
         self.scenarios = self._scenarios()
 
     def _times(self) -> Floats | None:
@@ -68,8 +72,10 @@ class Dataset:
 
     def clock(self, node: Node) -> Floats:
         """Another column of times, on the same clock."""
-        times = self.columns.numbers(node)
-        return times - self.epoch if self.columns.timestamps.intersection(names_in(node)) else times
+        times, never = self.columns.numbers(node), -math.inf
+        times = np.where(times == never, math.nan, times) if np.fmin.reduce(times) == never else times
+        stamped = self.columns.timestamps.intersection(names_in(node)) and np.fmax.reduce(times) >= self.epoch
+        return times - self.epoch if stamped else times
 
     @property
     def time_of_day(self) -> float:
@@ -86,13 +92,16 @@ class Dataset:
         )
         key = keys[self.replication] if self.replication else None
         whole = [runs_of(table, key, self.shaping.per == "row", own) for _, own in split]
+        self.absent_runs = gaps_in_numbering(whole) if table.format != "model" else []
         kept = [
             chosen.applied(runs, self.times).without_empty() if chosen else runs.in_time_order(self.times)
             for runs in whole
         ]
         return [
             Scenario(levels, runs, chosen.emptied(self.columns, before) if chosen else ())
-            for (levels, _), before, runs in zip(split, whole, labelled(table, self.shaping, kept), strict=True)
+            for (levels, _), before, runs in zip(
+                split, whole, labelled(table, self.shaping, kept, in_step=len(set(map(len, whole))) == 1), strict=True
+            )
         ]
 
     def _keyed_rows(self, keys: Mapping[str, pl.Series]) -> Rows:
@@ -108,3 +117,12 @@ class Dataset:
             )
             keyed &= ~absent
         return rows_where(keyed)
+
+
+def settings_of(dataset: Dataset, expression: str) -> Iterator[tuple[dict[str, Any], dict[str, Any]]]:
+    """Each scenario's levels, and those columns of an expression that have one value in it."""
+    names = [name for name in names_in(parse(expression)) if dataset.table.find(name) or name in dataset.shaping.derive]
+    columns = {name: dataset.columns.lookup(name, "any") for name in names}
+    for scenario in dataset.scenarios:
+        own = {name: taken(column, scenario.runs.rows).drop_nulls().unique() for name, column in columns.items()}
+        yield scenario.levels, {name: values[0] for name, values in own.items() if len(values) == 1}

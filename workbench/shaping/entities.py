@@ -25,7 +25,7 @@ from workbench.shaping.missing import dropping
 from workbench.shaping.mistakes import glance, misspelt_labels
 from workbench.spec.keys import Entities, Shaping
 
-MOSTLY_REPEATED = 0.5  # share of entities; an event that repeats this often is not what its first time describes
+OFTEN_REPEATED = 0.1  # share of entities; an event that repeats this often is not what its first time describes
 _PART, _ROW, _TIME, _EVENT = "\0part", "\0row", "\0time", "\0event"
 _NEEDS_EVERY_ROW = ("sum", "mean", "max", "last", "median", "quantile", "sd")
 _TAKES_TEXT = ("first", "last")
@@ -183,8 +183,8 @@ class _Collapse:
                     f"as in first({as_name(self.time or '')}, where={as_name(self.entities.event or '')} == "
                     f"{json.dumps(event)})."
                 )
-                mostly = repeating > MOSTLY_REPEATED * (found.height - lacking)
-                self.findings.append((warning if mostly else note)("repeated_event", message + remedy * mostly))
+                often = repeating > OFTEN_REPEATED * (found.height - lacking)
+                self.findings.append((warning if often else note)("repeated_event", message + remedy * often))
             yield found[f"\0event {index}"].alias(event)
 
     def _columns(

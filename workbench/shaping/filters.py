@@ -6,13 +6,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from workbench.errors import DataError, counted, listing
-from workbench.expressions.tree import ALWAYS, Call, Node, conditions, names_in
+from workbench.expressions.syntax import as_name
+from workbench.expressions.tree import Call, Constant, Name, Node, conditions, names_in, walk
 from workbench.numerics.arrays import Floats, Mask
 from workbench.results.findings import Finding, warning
 from workbench.shaping.columns import Columns
-from workbench.shaping.missing import asks_for_presence, dropping, excess_at_ends
+from workbench.shaping.missing import dropping, excess_at_ends, without_presence
 from workbench.shaping.runs import Rows, Runs
 
+_EARLIEST_TIMESTAMP = 1e8  # seconds since 1970, in 1973
 _MOST_LISTED = 12  # distinct numbers; more are shown as a range
 
 
@@ -31,13 +33,11 @@ class Filter:
         """Only `rows` need to give the test a value."""
         node = columns.node(text)
         truths = columns.numbers(node, "truth")
+        _refuse_clock_times(columns, node)
         passes, unknown = truths == 1, np.isnan(truths[rows])
         if not passes[rows].any():
             raise DataError(_nothing_left(columns, text))
-        others = [test for test in conditions(node) if not asks_for_presence(test)]
-        eligible = passes
-        if len(others) < len(conditions(node)):
-            eligible = columns.numbers(Call("and", (ALWAYS, *others)), "truth") == 1
+        eligible = passes if (wider := without_presence(node)) is None else columns.numbers(wider, "truth") == 1
         among = int(np.count_nonzero(passes[rows] | unknown))
         return cls(text, node, passes, eligible | np.isnan(truths), dropping(columns, node, unknown, rows, among))
 
@@ -61,7 +61,8 @@ class Filter:
             return []
         message = (
             f"`where: {self.text}` leaves no rows of {counted(int(lost.sum()), 'run')} of {len(runs):,}, which then "
-            "vanish instead of counting as zero or idle. Move `where` from the source to the analysis."
+            "vanish instead of counting as zero or idle. Move `where` from the source to the analysis (on the command "
+            "line, `--subset`; in Python, use `analyse`)."
         )
         return [warning("emptied_runs", message)]
 
@@ -77,3 +78,17 @@ def _nothing_left(columns: Columns, where: str) -> str:
             seen.append(f"{name} takes the values {listing(shown, most=20)}")
     found = "; ".join(seen) or "it is never true"
     return f"{columns.table.origin}: `where: {where}` leaves no rows. In the data, {found}."
+
+
+def _refuse_clock_times(columns: Columns, node: Node) -> None:
+    for part in walk(node):
+        match part:
+            case Call(
+                "<" | "<=" | ">" | ">=",
+                (Name(name), Constant(float() as limit)) | (Constant(float() as limit), Name(name)),
+            ):
+                if name in columns.timestamps and 0 < limit < _EARLIEST_TIMESTAMP:
+                    raise DataError(
+                        f'"{name}" holds timestamps, which expressions read as seconds since 1970, so {limit:g} lies '
+                        f"before all of them. For the time of day, test {as_name(name)} % 86400."
+                    )

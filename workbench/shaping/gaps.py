@@ -8,6 +8,7 @@ import polars as pl
 
 from workbench.expressions.tree import Node, as_text, conditions
 from workbench.numerics.arrays import Mask
+from workbench.readers.table import Table
 from workbench.results.findings import Finding, warning
 from workbench.shaping.dataset import Dataset
 from workbench.shaping.request import Request
@@ -15,9 +16,12 @@ from workbench.shaping.request import Request
 _GLANCE = 20_000
 # A label that changes this much less often than chance would change it marks stretches of time.
 FEW_CHANGES = 0.25
-_THING_NAME = re.compile(r"resource|node|server|station|machine|queue|name|module|signal|variable|ward|unit", re.I)
+_THING_NAME = re.compile(
+    r"^res$|resource|node|server|station|machine|queue|name|module|signal|variable|ward|unit", re.I
+)
 _REMEDY = (
-    "Use `window` on the analysis for stretches of time, or mean(x, where=test) for the time in which a test holds."
+    "For stretches of the clock use `window` or a `warmup` step. For the time in which a state holds, use mean(x, "
+    "where=test)."
 )
 
 
@@ -43,8 +47,17 @@ def held_through_gaps(
                 "the rows that are left out."
             )
             return [warning("held_through_gap", f"{message} {_REMEDY}")]
-    for test in tests:
-        if clock.intersection(columns.inputs(test)):
+    for test in (*tests, *states):
+        inputs = set(columns.inputs(test))
+        if test in tests and any(
+            name in dataset.table.signal or _names_a_thing(dataset.table, name) for name in inputs
+        ):
+            message = (
+                f"where={as_text(test)} picks stretches of time, in which each row holds until any other. If it picks "
+                "one resource among several, put it in the analysis's `where`."
+            )
+            return [warning("held_through_gap", message)]
+        if clock.intersection(inputs):
             message = f"`{as_text(test)}` is judged at each row's time, so states are not cut where it changes."
             return [warning("held_through_gap", f"{message} Use `window` or a `warmup` step.")]
     return []
@@ -73,3 +86,7 @@ def _picks_stretches(dataset: Dataset, picker: Node, changing_inputs: set[str]) 
 
 def _changes(column: pl.Series) -> Mask:
     return column.ne_missing(column.shift())[1:].to_numpy()
+
+
+def _names_a_thing(table: Table, name: str) -> bool:
+    return table.frame[name].dtype == pl.String and bool(_THING_NAME.search(name))

@@ -1,17 +1,23 @@
 """What runs are called, so that those of different scenarios can be paired."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import chain
 from typing import Any
 
+import numpy as np
 import polars as pl
 
+from workbench.errors import counted
+from workbench.numerics.arrays import run_of_row
 from workbench.readers.table import Table
+from workbench.results.findings import Finding, warning
 from workbench.shaping.mistakes import RUN_NAME
 from workbench.shaping.runs import Runs, taken
 from workbench.spec.keys import Shaping
 
+FEW_ROWS = 8  # in a run, on average; with more, a run without any is most unlikely
 SEED_NAME = re.compile(r"\[?((random|rng|run|the)[ _.-]?)?seed([ _.-]?(value|number))?\]?", re.IGNORECASE)
 
 
@@ -21,17 +27,49 @@ def labelling_columns(columns: Sequence[str], shaping: Shaping) -> list[str]:
     return seeds + [name for name in columns if shaping.per in ("row", "file") and RUN_NAME.fullmatch(name)]
 
 
-def labelled(table: Table, shaping: Shaping, scenarios: Sequence[Runs]) -> Sequence[Runs]:
-    """By seed if the table has one. Positions close up after `where` only if that keeps the scenarios in step."""
+def labelled(table: Table, shaping: Shaping, scenarios: Sequence[Runs], *, in_step: bool) -> Sequence[Runs]:
+    """By seed if the table has one. Positions will do only for scenarios that were `in_step`, or are now."""
     if len(scenarios) == 1:
         return scenarios
-    for name in labelling_columns(table.frame.columns, shaping):
-        labels = [_one_for_each_run(table.frame[name], runs) for runs in scenarios]
+    numbered = all(runs.numbered for runs in scenarios)
+    candidates = [table.frame[name] for name in labelling_columns(table.frame.columns, shaping)]
+    for column in chain(candidates, _numbers_in_file_names(table) if numbered and shaping.per != "row" else ()):
+        labels = [_one_for_each_run(column, runs) for runs in scenarios]
         if all(labels) and len(set().union(*labels)) < sum(map(len, labels)):
             return [replace(runs, labels=own, numbered=False) for runs, own in zip(scenarios, labels, strict=True)]
-    if all(runs.numbered for runs in scenarios) and len(set(map(len, scenarios))) == 1:
+    if numbered and len(set(map(len, scenarios))) == 1:
         return [replace(runs, labels=range(len(runs))) for runs in scenarios]
+    if numbered and not in_step:
+        return [replace(runs, labels=[(place, label) for label in runs.labels]) for place, runs in enumerate(scenarios)]
     return scenarios
+
+
+def _numbers_in_file_names(table: Table) -> Iterator[pl.Series]:
+    """For each row the last number in its file's name, then the one before, and so on."""
+    if len(table.parts) == 1 or "file" not in table.frame.columns:
+        return
+    numbers = [re.findall(r"0*(\d+)", str(name)) for name in table.frame["file"].gather(list(table.parts))]
+    files = run_of_row(np.append(table.parts, table.frame.height))
+    for place in range(1, min(map(len, numbers)) + 1):
+        yield pl.Series([own[-place] for own in numbers]).gather(files)
+
+
+def gaps_in_numbering(scenarios: Sequence[Runs]) -> list[Finding]:
+    """Where runs have few rows, a number that never occurs is probably a run that had none."""
+    labels = {label for runs in scenarios if not runs.numbered for label in runs.labels}
+    rows = sum(int(runs.bounds[-1]) for runs in scenarios) / sum(map(len, scenarios))
+    if not labels or not 1 < rows < FEW_ROWS or not all(isinstance(label, int) for label in labels):
+        return []
+    count = max(labels) - min(labels) + 1
+    if not count / 2 < len(labels) < count:
+        return []
+    message = (
+        f"{counted(count - len(labels), 'run number')} from {min(labels)} to {max(labels)} never occur. If those runs "
+        "had "
+        "no rows, they are missed instead of counting as zero: write a row with empty values for each, and use "
+        "count(x)."
+    )
+    return [warning("absent_runs", message)]
 
 
 def _one_for_each_run(column: pl.Series, runs: Runs) -> list[Any]:

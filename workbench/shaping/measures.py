@@ -25,10 +25,12 @@ from workbench.results.findings import Finding, note
 from workbench.shaping.columns import Columns
 from workbench.shaping.dataset import Dataset
 from workbench.shaping.gaps import held_through_gaps
+from workbench.shaping.initial import COUNTS
 from workbench.shaping.missing import rough_error, without_empty_runs
 from workbench.shaping.request import Request
+from workbench.shaping.runs import Runs
 from workbench.shaping.states import deleting, first_times, from_time
-from workbench.shaping.tracks import COUNTS, Track, Tracker
+from workbench.shaping.tracks import Track, Tracker
 from workbench.shaping.windows import Windows
 
 _BOUNDED_ABOVE = ("<", "<=")
@@ -40,6 +42,7 @@ class Measure:
     def __init__(self, dataset: Dataset, request: Request) -> None:
         self.dataset, self.request = dataset, request
         self.nodes = {text: dataset.columns.node(text) for text in (request.value, *request.others)}
+        self._wrote_aggregate = bool(terms_in(self.nodes[request.value], Aggregate))
         if any(terms_in(node, Aggregate) for node in self.nodes.values()):
             if dataset.shaping.per == "row":
                 raise DataError(
@@ -59,6 +62,23 @@ class Measure:
         counts = any(aggregate.function in OF_NO_ROWS for aggregate in self.aggregates)
         return counts or self.has_active or self.request.time_weighted
 
+    @property
+    def cuts_rows_first(self) -> bool:
+        """A warm-up counts the observations of the run, and not those of each subgroup."""
+        request = self.request
+        return bool(
+            request.warmup
+            and request.warmup.observations
+            and (request.by or request.where)
+            and not (self.has_active or request.time_weighted)
+        )
+
+    def warmed(self, runs: Runs) -> Runs:
+        if not (self.cuts_rows_first and self.request.warmup):
+            return runs
+        places = np.arange(runs.bounds[-1]) - np.repeat(runs.bounds[:-1], runs.lengths)
+        return runs.where(places >= (self.request.warmup.observations or 0))
+
     def gap_findings(self) -> list[Finding]:
         if not self.request.time_weighted or self.has_active or self.dataset.time is None:
             return []
@@ -75,7 +95,7 @@ class Measure:
         findings = [finding for track in tracks for finding in track.findings]
         parts, since = [track.sample for track in tracks], shaping.since
         if (warmup := request.warmup) and (self.aggregates or (request.grouped and not warmup.rule)):
-            parts, since = _warmed(parts, warmup), warmup.time
+            parts, since = _warmed(parts, warmup, self.cuts_rows_first), warmup.time
         horizon = request.horizon or shaping.horizon
         if horizon == "steady_state" and not request.window:
             findings += [
@@ -84,19 +104,24 @@ class Measure:
                 for finding in _unsettled(aggregate, part)
             ]
         groups: Iterable[tuple[dict[str, Any], Sequence[Sample]]] = [({}, parts)]
+        losing: set[float] | None = None  # the windows that lost rows
         if request.window:
             windows = Windows.covering(request.window, self.dataset.time_of_day, parts, since, shaping.until)
             groups = (
                 ({"window": start}, own) for start, *own in zip(windows.starts, *map(windows.split, parts), strict=True)
             )
+            if all(track.lost_times is not None for track in tracks):
+                losing = set().union(
+                    *(windows.holding(track.lost_times) for track in tracks if track.lost_times is not None)
+                )
         for group, own in groups:
             sample = without_empty_runs(self._per_run(tracker, own) if self.aggregates else own[0])
             if len(sample.values):
-                yield (
-                    group,
-                    replace(sample, horizon=self._horizon(sample, len(tracker.runs))),
-                    findings + self._left_out(sample),
-                )
+                own_findings = [
+                    item for item in findings if item.code != "lost_rows" or losing is None or group["window"] in losing
+                ]
+                sample = replace(sample, horizon=self._horizon(sample, len(tracker.runs)))
+                yield group, sample, own_findings + self._left_out(sample)
 
     def _horizon(self, sample: Sample, runs: int) -> Horizon | None:
         """A window of a run is a part of it as it is. Only one long run can stand for the repeats of a period."""
@@ -136,7 +161,11 @@ class Measure:
                     "after a division by zero. Use `function_of_means` with `ratio` to divide over all runs."
                 )
         value, first = self.request.value, parts[0]
-        meaning = replace(first.meaning, name=value, outcomes=columns.outcomes(self.nodes[value]))
+        meaning = replace(
+            first.meaning,
+            name=value if self._wrote_aggregate else as_text(self.nodes[value]),
+            outcomes=columns.outcomes(self.nodes[value]),
+        )
         if self.aggregates[0].function != "mean" or self.nodes[value] != self.aggregates[0]:
             meaning = replace(meaning, lost_shift=0.0)  # which is on the scale of the rows
         others = {text: arrays[text] for text in self.request.others}
@@ -148,8 +177,9 @@ def countable(columns: Columns, argument: Node) -> Node:
     """The test that count() counts: the argument, or else that it has a value, as in SQL."""
     missing = Call("is_missing", (argument,))
     match argument:
-        case Call(function, (Name(), Constant())) if function in _BOUNDED_ABOVE:
-            return Call("and", (Call("not", (missing,)), argument))  # what never ended did not end in time
+        # What never ended did not end in time.
+        case Call(function, (Name() as name, Constant())) if function in _BOUNDED_ABOVE:
+            return Call("and", (Call("not", (Call("is_missing", (name,)),)), argument))
         case Constant():
             return argument
     values = columns.values(argument, "any").drop_nulls()
@@ -185,8 +215,8 @@ def _unsettled(aggregate: Aggregate, part: Sample) -> list[Finding]:
     return unsettled_runs(replace(_as_judged(part), horizon="steady_state"), rough_error(part))
 
 
-def _warmed(parts: Sequence[Sample], warmup: Warmup) -> list[Sample]:
-    """Without the start of each run. A rule judges the first part."""
+def _warmed(parts: Sequence[Sample], warmup: Warmup, already: bool) -> list[Sample]:
+    """Without the start of each run. A rule judges the first part. `already` if only the words are lacking."""
     count, duration = warmup.observations, None
     if warmup.rule and len(parts[0].values):
         try:
@@ -198,6 +228,7 @@ def _warmed(parts: Sequence[Sample], warmup: Warmup) -> list[Sample]:
     def kept(part: Sample) -> Sample:
         if warmup.time is None and (duration is None or part.times is None):
             early = np.arange(len(part.values)) - np.repeat(part.bounds[:-1], part.lengths) < (count or 0)
+            early &= not already
             part, words = deleting(part, early), f"after the first {counted(count or 0, 'observation')} of each run"
         elif part.times is None:
             raise DataError("A warm-up by time needs times. Set `time` on the source, or delete by `observations`.")

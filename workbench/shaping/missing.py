@@ -11,12 +11,13 @@ import numpy as np
 from workbench.diagnostics.starts import MATERIAL_BIAS
 from workbench.errors import DataError, counted, plural
 from workbench.expressions.syntax import as_name
-from workbench.expressions.tree import Call, Name, Node, as_text
+from workbench.expressions.tree import ALWAYS, Call, Constant, Name, Node, as_text, conditions
 from workbench.numerics.arrays import Floats, Ints, Mask, last_batches
 from workbench.numerics.batches import DEFAULT_BATCHES
 from workbench.numerics.intervals import mean_interval
 from workbench.numerics.sample import Sample
 from workbench.numerics.scaling import standardise
+from workbench.numerics.series import running_sums
 from workbench.results.findings import Finding, note, warning
 from workbench.shaping.columns import Columns
 from workbench.shaping.runs import Rows, positions
@@ -27,7 +28,8 @@ HIGH_SHARE = 0.99  # an unfinished value may well be as large as this quantile o
 SCATTERED_SHARE = 0.05  # a loss without a pattern is doubted from here on
 SCATTERED_REACH = 1.0  # standard deviations by which such rows are allowed to differ from the rest
 FEWEST_RUNS_FOR_ERROR = 5
-_FINISHED_NAME = re.compile(r"(is[ _]?)?(finished|completed?|done|served|departed)", re.IGNORECASE)
+_TOTALS = ("count", "sum")
+_FINISHED_NAME = re.compile(r"(is[ _]?)?(finished|completed?|done|served|departed|discharged|treated)", re.IGNORECASE)
 _UNFINISHED_REMEDY = (
     "Let the model run on until everyone is served, or keep with `where` only those who arrive early enough to finish."
 )
@@ -55,9 +57,15 @@ def asks_for_presence(test: Node) -> bool:
     match test:
         case Call("not", (Call("is_missing"),)):
             return True
-        case Name(name):
+        case Name(name) | Call("==", (Name(), Constant(str() as name)) | (Name(name), Constant(1 | True))):
             return bool(_FINISHED_NAME.fullmatch(name))
     return False
+
+
+def without_presence(test: Node) -> Node | None:
+    """The test without its conditions that ask for presence. None if it has none."""
+    others = [part for part in conditions(test) if not asks_for_presence(part)]
+    return Call("and", (ALWAYS, *others)) if len(others) < len(conditions(test)) else None
 
 
 def excess_at_ends(bounds: Ints, absent: Mask) -> float:
@@ -104,29 +112,39 @@ class Loss:
     findings: Sequence[Finding] = ()
 
     @classmethod
-    def of(cls, rows: Sample, lost: Mask, hidden: float) -> "Loss":
+    def of(cls, rows: Sample, lost: Mask, hidden: float, use: str) -> "Loss":
         """`rows` still holds the `lost` ones. `hidden` is the share that a filter took from the ends of runs."""
         kept, share, name = rows.where(~lost), float(lost.mean()), rows.meaning.name
-        if not (share or hidden) or len(kept.values) < 2 or not np.ptp(kept.values):
+        outcomes = rows.meaning.outcomes
+        if not (share or hidden) or len(kept.values) < 2 or not (outcomes or np.ptp(kept.values) or use in _TOTALS):
             return cls(share)
         standard, scaling = standardise(kept.values)
-        what = f"{share + hidden:.1%} of the {plural(rows.meaning.row)} have no `{name}`"
-        if hidden or excess_at_ends(rows.bounds, lost):
-            reach = np.abs(np.quantile(standard, [1 - HIGH_SHARE, HIGH_SHARE])).max()
-            cause = f"{what}, and they bunch at the ends of runs, like patients still waiting"
-            remedy = _UNFINISHED_REMEDY
+        what = f"{'At least ' * bool(hidden)}{share + hidden:.1%} of the {plural(rows.meaning.row)} have no `{name}`"
+        declared = f"not is_missing({as_name(name)})"
+        if bunched := bool(hidden or excess_at_ends(rows.bounds, lost)):
+            extremes = np.quantile(standard, [1 - HIGH_SHARE, HIGH_SHARE])
+            reach = np.abs((np.array(outcomes) - scaling.centre) / scaling.scale if outcomes else extremes).max()
+            cause, remedy = (
+                f"{what}, and they bunch at the ends of runs, like patients still waiting",
+                _UNFINISHED_REMEDY,
+            )
         else:
             reach = max(_neighbours(standard, lost), SCATTERED_REACH * standard.std() * (share > SCATTERED_SHARE))
             cause = f"{what}, and they may not be like the rest"
             remedy = (
-                "Find out why and record them. If the value does not apply to them, say so with "
-                f"`where: not is_missing({as_name(name)})`."
+                f"Find out why and record them. If the value does not apply to them, say so with `where: {declared}`."
             )
         shift = scaling.spread((share + hidden) * reach)
-        if shift <= MATERIAL_BIAS * rough_error(kept):
-            return cls(share + hidden, shift)
-        message = f"{cause}. Leaving them out could move the mean by {shift:.2g} or more. {remedy}"
-        return cls(share + hidden, shift, [warning("lost_rows", message)])
+        material, effect = shift > MATERIAL_BIAS * rough_error(kept), f"could move the mean by {shift:.2g} or more"
+        if use in _TOTALS:  # a total lacks the whole of each lost value
+            lacking = lost.sum() / rows.runs * abs(scaling.centre + bunched * scaling.spread(reach))
+            totals = np.diff(running_sums(kept.values)[kept.bounds])
+            material, effect = lacking > MATERIAL_BIAS * totals.std() / math.sqrt(rows.runs), "lowers the total"
+            remedy = f"Record them, or if they should add nothing, say so in the aggregate with where={declared}."
+        elif use != "mean":
+            effect = "could change the answer"
+        message = f"{cause}. Leaving them out {effect}. {remedy}"
+        return cls(share + hidden, shift, [warning("lost_rows", message)] if material else [])
 
 
 def _neighbours(standard: Floats, lost: Mask) -> float:

@@ -32,7 +32,7 @@ def all_usable(found: Iterable[Prepared | Unusable]) -> list[Prepared]:
 def samples_of(dataset: Dataset, request: Request) -> list[Prepared | Unusable]:
     """What concerns one scenario or group alone does not stop the others."""
     measure, groups = Measure(dataset, request), Groups(dataset, request)
-    shared = [*groups.findings, *measure.gap_findings()]
+    shared = [*groups.findings, *measure.gap_findings(), *(dataset.absent_runs if measure.fills_empty_runs else ())]
     found: list[Prepared | Unusable] = []
     for scenario in dataset.scenarios:
         own = list(_of_scenario(scenario, measure, groups, shared))
@@ -49,7 +49,7 @@ def _of_scenario(
     scenario: Scenario, measure: Measure, groups: Groups, shared: Sequence[Finding]
 ) -> Iterator[Prepared | Unusable]:
     dataset, request = measure.dataset, measure.request
-    for group, runs in groups.of(scenario.runs):
+    for group, runs in groups.of(measure.warmed(scenario.runs)):
         try:
             samples = list(measure.samples(Tracker(dataset, request, scenario.runs, runs)))
         except DataError as error:

@@ -14,6 +14,7 @@ from workbench.shaping.missing import rough_error, without_empty_runs
 from workbench.shaping.runs import Runs, order_within_runs
 from workbench.spec.keys import Shaping
 
+MOSTLY_BEFORE = 0.8  # of a run; a `since` this late in it is on another clock
 LATE_SHARE = 0.01  # of a run; a start that is later by less is not worth a warning
 MATERIAL_CHANGE = 0.3  # standard errors
 
@@ -126,3 +127,23 @@ def late_starts(state: Sample, earliest: float, initial: float) -> list[Finding]
         "then. Set `since` on the source to when the runs began."
     )
     return [warning("late_start", message)]
+
+
+def misplaced_since(since: float, own: Spans, *, timestamps: bool) -> list[Finding]:
+    """`own` are the times from each run's first row to its last."""
+    extents = own.ends - own.starts
+    too_late = np.mean(since - own.starts > MOSTLY_BEFORE * extents) > 0.5 and extents.all()
+    too_early = timestamps and np.mean(own.starts - since > extents) > 0.5
+    if not (too_late or too_early):
+        return []
+    message = (
+        f"`since` is {since:g}, but a typical run's rows lie from {np.median(own.starts):.5g} to "
+        f"{np.median(own.ends):.5g}. "
+    )
+    if timestamps:
+        message += (
+            "Timestamps count seconds from the earliest. For the time of day, derive a `time` such as stamp % 86400."
+        )
+    else:
+        message += "Set it to when the runs began. To leave out the start, use a `warmup` step."
+    return [warning("misplaced_since", message)]

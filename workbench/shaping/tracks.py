@@ -10,22 +10,24 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from workbench.diagnostics.checks import FEWEST_EVENTS
 from workbench.errors import DataError, counted
-from workbench.expressions.evaluate import Need, evaluate, evaluate_terms
+from workbench.expressions.evaluate import Need, evaluate_terms
 from workbench.expressions.syntax import as_name
-from workbench.expressions.tree import ALWAYS, Active, Call, Name, Node, as_text, terms_in
+from workbench.expressions.tree import ALWAYS, Active, Call, Name, Node, as_text, terms_in, walk
 from workbench.numerics.arrays import Floats, Ints, Mask, run_of_row
 from workbench.numerics.sample import Meaning, Sample
 from workbench.results.findings import Finding, note, warning
 from workbench.shaping import mistakes
 from workbench.shaping.dataset import Dataset
 from workbench.shaping.gaps import dropped_state
-from workbench.shaping.missing import Loss, dropping, lost_runs, without_empty_runs
+from workbench.shaping.initial import COUNTS, initial_row
+from workbench.shaping.missing import Loss, dropping, excess_at_ends, lost_runs, without_empty_runs, without_presence
 from workbench.shaping.request import Request
 from workbench.shaping.runs import Runs, positions, taken
-from workbench.shaping.states import Spans, Spells, counts_over_time, first_times, held, late_starts
+from workbench.shaping.states import Spans, Spells, counts_over_time, first_times, held, late_starts, misplaced_since
+from workbench.spec.keys import Shaping
 
-COUNTS = "\0counts"  # the column that is 1 in the rows where an aggregate's test holds
 _AVERAGES = ("mean", "median", "quantile", "sd")  # which go wrong on a state or a running total
 
 
@@ -33,6 +35,7 @@ _AVERAGES = ("mean", "median", "quantile", "sd")  # which go wrong on a state or
 class Track:
     sample: Sample
     findings: Sequence[Finding]
+    lost_times: Floats | None = None  # of the rows that were dropped, if all are known
 
 
 class Tracker:
@@ -71,15 +74,16 @@ class Tracker:
             raise DataError(
                 f"{self.dataset.table.origin}: `{key}` needs times. Set `time` on the source to their column."
             )
-        rows, findings = self._rows(nodes, test, use, is_state)
+        found = self._rows(nodes, test, use, is_state)
+        rows, findings = found.sample, list(found.findings)
         if is_state:
-            initial, doubts = self._initial(nodes, test, alone)
+            initial, doubts = initial_row(self.dataset, self.request, self.runs, nodes, test, alone)
             state = self._held(rows, [self.dataset.times], initial)
             findings += [*state.findings, *(doubts if len(state.sample.values) > len(rows.values) else ())]
             rows = state.sample
         if use in _AVERAGES and len(rows.values) and test == ALWAYS:
             findings += mistakes.in_values(self.dataset.table, without_empty_runs(rows), self.runs.rows)
-        return Track(rows, findings)
+        return Track(rows, findings + ([] if is_state else self._beyond_until(rows)), found.lost_times)
 
     def _sample(
         self, arrays: Mapping[str, Floats], nodes: Mapping[str, Node], bounds: Ints, times: Floats | None
@@ -89,11 +93,11 @@ class Tracker:
         meaning = Meaning(name, self.dataset.table.row, self.columns.outcomes(node))
         return Sample(arrays[name], bounds, others, times, labels=self.runs.labels, meaning=meaning)
 
-    def _rows(self, nodes: Mapping[str, Node], test: Node, use: str, is_state: bool) -> tuple[Sample, list[Finding]]:
+    def _rows(self, nodes: Mapping[str, Node], test: Node, use: str, is_state: bool) -> Track:
         """Those that have everything that is read."""
         dataset, rows = self.dataset, self.runs.rows
         need: Need = "truth" if use in ("count", "any", "all") else "number"
-        arrays = {text: self.columns.numbers(node, need)[rows] for text, node in nodes.items()}
+        arrays = {text: self._numbers(node, need, use) for text, node in nodes.items()}
         needed = [(node, arrays[text]) for text, node in nodes.items()]
         if test != ALWAYS:
             arrays[COUNTS] = self.columns.numbers(test, "truth")[rows]
@@ -101,9 +105,10 @@ class Tracker:
         times = None if dataset.times is None else dataset.times[rows]
         needed += [(self.columns.node(dataset.time), times)] if dataset.time and times is not None else []
         sample = self._sample(arrays, nodes, self.runs.bounds, times)
+        hidden = 0.0 if use in ("count", "sum") else self.runs.unfinished + self._hidden_by(test)
         with np.errstate(all="ignore"):
-            if not self.runs.unfinished and all(math.isfinite(column.sum()) for _, column in needed):
-                return sample, []
+            if not hidden and all(math.isfinite(column.sum()) for _, column in needed):
+                return Track(sample, [])
         lost, findings = np.zeros(len(sample.values), dtype=bool), []
         for node, column in needed:
             bad = ~np.isfinite(column) & ~lost
@@ -113,15 +118,39 @@ class Tracker:
             lost |= bad
         kept, name = sample.where(~lost), sample.meaning.name
         if is_state:
-            return kept, findings + ([dropped_state(name)] if lost.any() else [])
+            return Track(kept, findings + ([dropped_state(name)] if lost.any() else []))
         gone = list(compress(self.runs.labels, (kept.lengths == 0) & (self.runs.lengths == self.whole.lengths)))
-        loss = self._loss(sample, lost, next(iter(nodes.values())), use)
+        loss = self._loss(sample, lost, next(iter(nodes.values())), use, hidden)
         kept = replace(
             kept, meaning=replace(kept.meaning, lost_share=loss.share, lost_shift=loss.shift, lost_runs=gone)
         )
-        return kept, [*findings, *(lost_runs(len(gone), sample.runs, name) or loss.findings)]
+        findings += lost_runs(len(gone), sample.runs, name) or loss.findings
+        return Track(kept, findings, None if hidden or times is None else times[lost])
 
-    def _loss(self, sample: Sample, lost: Mask, node: Node, use: str) -> Loss:
+    def _numbers(self, node: Node, need: Need, use: str) -> Floats:
+        values, never = self.columns.numbers(node, need), self.columns.never_happened(node)
+        if never is None or any(isinstance(part, Call) and part.function == "is_missing" for part in walk(node)):
+            return values[self.runs.rows]
+        return np.where(never, 0.0 if use == "count" else math.nan, values)[self.runs.rows]
+
+    def _hidden_by(self, test: Node) -> float:
+        """The share of rows that an aggregate's own test for presence takes from the ends of runs."""
+        if (wider := without_presence(test)) is None:
+            return 0.0
+        eligible = self.runs.where(self.columns.numbers(wider, "truth")[self.runs.rows] == 1)
+        return excess_at_ends(eligible.bounds, self.columns.numbers(test, "truth")[eligible.rows] != 1)
+
+    def _beyond_until(self, rows: Sample) -> list[Finding]:
+        until = self.shaping.until
+        if until is None or rows.times is None or not (late := int(np.count_nonzero(rows.times > until))):
+            return []
+        message = (
+            f"{counted(late, rows.meaning.row)} after `until` count here, since it only ends states. `where` can leave "
+            "them out."
+        )
+        return [note("beyond_until", message)]
+
+    def _loss(self, sample: Sample, lost: Mask, node: Node, use: str, hidden: float) -> Loss:
         concerned = sample.columns[COUNTS] != 0 if COUNTS in sample.columns else np.ones(len(lost), dtype=bool)
         events = [name for name in self.columns.inputs(node) if name in self.dataset.table.events]
         if len(events) > 1:  # an entity with none of them never started what is measured
@@ -130,35 +159,7 @@ class Tracker:
             ]
         if not concerned.any() or use in ("first", "min"):
             return Loss()
-        return Loss.of(
-            sample.where(concerned), lost[concerned], 0.0 if use in ("count", "sum") else self.runs.unfinished
-        )
-
-    def _initial(self, nodes: Mapping[str, Node], test: Node, alone: bool) -> tuple[Sample, list[Finding]]:
-        """The row that holds before the first, and a warning if 0 there is probably not meant."""
-
-        def at_rest(name: str, need: Need) -> pl.Series:
-            values = taken(self.columns.lookup(name, need), self.runs.rows)
-            return (
-                values.head(1)
-                if values.n_unique() == 1 and (not alone or name != text)
-                else values.clear(1).fill_null(strategy="zero")
-            )
-
-        text, node = next(iter(nodes.items()))
-        resting = {name: evaluate(own, at_rest, 1, "number").fill_null(0).to_numpy() for name, own in nodes.items()}
-        resting[COUNTS] = evaluate(test, at_rest, 1, "truth").fill_null(False).cast(pl.Float64).to_numpy()
-        findings, natural = [], float(resting[text][0])
-        fixed = not alone and taken(self.columns.values(node, "number"), self.runs.rows).n_unique() == 1
-        if not fixed:
-            resting[text] = np.array([self.request.initial or 0.0])
-        if not fixed and natural and self.request.initial is None and self.shaping.since is not None:
-            message = (
-                f"Before its first row `{text}` is taken as 0, but with nothing going on it would be {natural:g}. Set "
-                "`initial` on the analysis to the one that is meant."
-            )
-            findings.append(warning("initial_value", message))
-        return Sample(resting[text], np.array([0, 1]), resting), findings
+        return Loss.of(sample.where(concerned), lost[concerned], hidden, use)
 
     def _held(self, log: Sample, clocks: Sequence[Any], initial: Sample, *, from_first_row: bool = True) -> Track:
         spans = Spans.of(self.whole, clocks, self.shaping)
@@ -173,7 +174,8 @@ class Tracker:
         state = held(log, spans, initial)
         state = state.where(np.repeat(spans.starts < spans.ends, state.lengths))
         if self.shaping.since is not None:
-            return Track(state, [])
+            own = Spans.of(self.whole, clocks, Shaping())
+            return Track(state, misplaced_since(self.shaping.since, own, timestamps=bool(self.columns.timestamps)))
         warmup = self.request.warmup
         earliest = max(earliest, warmup.time) if warmup and warmup.time is not None else earliest
         known = replace(state, values=np.nan_to_num(state.values))
@@ -229,7 +231,18 @@ class Tracker:
         if open_ended := int(np.isnan(spells.ends).sum()):
             message = (
                 f"In {as_text(active)}, {counted(open_ended, noun)} of {len(runs):,} have no end, and count until the "
-                "run is over. If they gave up instead, give the time at which they left."
+                "run is over. If they gave up instead, give the time at which they left; if not, give the end of the "
+                "run."
             )
-            findings.append(note("still_active", message))
+            findings.append((warning if self._gave_up(spells) else note)("still_active", message))
         return spells, findings
+
+    def _gave_up(self, spells: Spells) -> bool:
+        """Whether most spells without an end would have outlasted every one that has one."""
+        unended = np.isnan(spells.ends)
+        if unended.sum() < FEWEST_EVENTS or unended.all():
+            return False
+        latest = np.full(len(self.runs), -math.inf)
+        np.maximum.at(latest, spells.runs, spells.starts)
+        ages = (latest[spells.runs] - spells.starts)[unended]
+        return bool(np.median(ages) > np.nanmax(spells.ends - spells.starts))

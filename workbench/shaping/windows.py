@@ -48,6 +48,14 @@ class Windows:
     def starts(self) -> list[float]:
         return [as_level(float(f"{(self.first + index) * self.keys.width:.{_DIGITS}g}")) for index in range(self.count)]
 
+    def holding(self, times: Floats) -> set[float]:
+        """The starts of the windows in which these times lie. A missing one could lie in any."""
+        if np.isnan(times).any() or not self.count:
+            return set(self.starts)
+        places = np.floor((times + self.offset) / self.keys.width + _FUZZ) - self.first
+        places = places % self.count if self.keys.period else places.clip(0, self.count - 1)
+        return set(np.array(self.starts)[np.unique(places).astype(np.int64)].tolist())
+
     def _places(self, sample: Sample) -> tuple[Floats, Floats]:
         """The number of the first and the last window of each row."""
         assert sample.times is not None

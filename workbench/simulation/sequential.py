@@ -6,11 +6,14 @@ the uncertainty of the variance, and no stopping while a finding says that the i
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Protocol
 
 from workbench.chain.runner import Case, Outcome
 from workbench.chain.table import FINDINGS
-from workbench.errors import AnalysisError, WorkbenchError
+from workbench.decisions.looks import look_sizes
+from workbench.errors import AnalysisError
 from workbench.methods.fit import Fit
 from workbench.numerics.distributions import chi_square_quantile
 from workbench.results.findings import Finding, note, warning
@@ -18,6 +21,7 @@ from workbench.simulation.simulator import Effort, Simulator
 from workbench.spec.keys import Source
 
 FEWEST_REPLICATIONS = 20
+FEWEST_TO_CONTEST = 10  # where no precision is asked for, and most scenarios may need no more
 LOWEST_FLOOR, HIGHEST_FLOOR = 28, 500
 RUNS_PER_SQUARED_SKEWNESS = 100
 # The rest were chosen by simulation, with benchmarks/procedures.py.
@@ -28,11 +32,9 @@ SHARE_OF_THE_WAY = 0.75
 _FARTHEST = 1e6  # stands for infinity
 
 
-def first_effort(source: Source) -> Effort:
+def first_effort(source: Source, fewest: int = FEWEST_REPLICATIONS) -> Effort:
     if source.budget and source.budget.replications:
-        return Effort(
-            min(max(source.replications or 0, FEWEST_REPLICATIONS), source.budget.replications), source.length
-        )
+        return Effort(min(max(source.replications or 0, fewest), source.budget.replications), source.length)
     return Effort(source.replications or 1, source.length)
 
 
@@ -69,41 +71,77 @@ def next_size(size: int, factor: float, budget: int) -> int:
     return min(budget, math.ceil(size * min(max(LEAST_GROWTH, SHARE_OF_THE_WAY * factor), MOST_GROWTH)))
 
 
-def grow(
-    simulator: Simulator, judge: Callable[[int, Effort], Sequence[Case]]
-) -> dict[int, tuple[Effort, list[Finding]]]:
-    """Each scenario's final effort, and what to say of it. `judge` runs the analyses that have a precision."""
-    source = simulator.source
-    efforts = dict.fromkeys(range(len(simulator.points)), first_effort(source))
-    settled: dict[int, tuple[Effort, list[Finding]]] = {}
-    while efforts:
+@dataclass(frozen=True)
+class Allowance:
+    """What a source's budget allows. A size counts replications, or the length of each run."""
+
+    source: Source
+    first: Effort
+    contested: bool  # whether a target or a choice steers the runs, so that sizes keep to the planned looks
+
+    @classmethod
+    def of(cls, source: Source, *, precise: bool, contested: bool) -> "Allowance":
+        return cls(source, first_effort(source, FEWEST_REPLICATIONS if precise else FEWEST_TO_CONTEST), contested)
+
+    @property
+    def lengthening(self) -> bool:
+        return bool(self.source.budget and self.source.budget.length)
+
+    @property
+    def most(self) -> int:
+        budget = self.source.budget
+        return (budget and (budget.length or budget.replications)) or self.size(self.first)
+
+    @property
+    def looks(self) -> list[int]:
+        return look_sizes(self.size(self.first), self.most)
+
+    def size(self, effort: Effort) -> int:
+        return (effort.length if self.lengthening else effort.replications) or 0
+
+    def grown(self, effort: Effort, factor: float) -> Effort:
+        size = next_size(self.size(effort), factor, self.most)
+        size = next(look for look in self.looks if look >= size) if self.contested else size
+        return Effort(effort.replications, size) if self.lengthening else Effort(size, effort.length)
+
+
+class Judge(Protocol):
+    def look(self, index: int, effort: Effort) -> Sequence[Case]:
+        """Analyse a scenario as it now stands, and give the cases that have a precision."""
+
+    def contested(self, sizes: Mapping[int, int]) -> set[int]:
+        """The scenarios that could still change a verdict or a choice."""
+
+
+def grow(simulator: Simulator, allowance: Allowance, judge: Judge) -> dict[int, tuple[Effort, list[Finding]]]:
+    """Each scenario's final effort, and what to say of its precision."""
+    efforts = dict.fromkeys(range(len(simulator.points)), allowance.first)
+    if simulator.source.budget is None:
         simulator.simulate(efforts)
-        if source.budget is None:
-            return {index: (effort, []) for index, effort in efforts.items()}
-        lengthening, budget = source.budget.length is not None, source.budget.length or source.budget.replications or 0
-        for index, effort in list(efforts.items()):
-            size = (effort.length if lengthening else effort.replications) or 0
-            factor, met = _worst_shortfall(judge, index, effort, lengthening)
-            if factor > 1 and size < budget:
-                size = next_size(size, factor, budget)
-                efforts[index] = Effort(effort.replications, size) if lengthening else Effort(size, effort.length)
-                continue
-            spent = f"{size:,} {'observations in each run' if lengthening else 'replications'}"
-            ran_out = f"The budget of {spent} ran out before every precision was reached. Raise `budget`."
-            # At the budget the size was not chosen by luck, so the precision needs no margin.
-            finding = note("stopped", f"Stopped after {spent}.") if met else warning("budget_exhausted", ran_out)
-            settled[index] = efforts.pop(index), [finding]
-    return dict(sorted(settled.items()))
+        return {index: (effort, []) for index, effort in efforts.items()}
+    growing, factors, met = list(efforts), {}, {}
+    while growing:
+        simulator.simulate({index: efforts[index] for index in growing})
+        for index in growing:
+            factors[index], met[index] = _worst_shortfall(judge.look(index, efforts[index]), allowance.lengthening)
+        sizes = {index: allowance.size(effort) for index, effort in efforts.items()}
+        contested = judge.contested(sizes) if allowance.contested else set()
+        growing = [
+            index for index in efforts if sizes[index] < allowance.most and (factors[index] > 1 or index in contested)
+        ]
+        efforts |= {index: allowance.grown(efforts[index], factors[index]) for index in growing}
+    return {index: (effort, [_stopped(allowance, effort, met[index])]) for index, effort in efforts.items()}
 
 
-def _worst_shortfall(
-    judge: Callable[[int, Effort], Sequence[Case]], index: int, effort: Effort, lengthening: bool
-) -> tuple[float, bool]:
+def _stopped(allowance: Allowance, effort: Effort, met: bool) -> Finding:
+    """At the budget the size was not chosen by luck, so the precision needs no margin."""
+    spent = f"{allowance.size(effort):,} {'observations in each run' if allowance.lengthening else 'replications'}"
+    ran_out = f"The budget of {spent} ran out before every precision was reached. Raise `budget`."
+    return note("stopped", f"Stopped after {spent}.") if met else warning("budget_exhausted", ran_out)
+
+
+def _worst_shortfall(cases: Sequence[Case], lengthening: bool) -> tuple[float, bool]:
     """The largest shortfall among the analyses, and whether every precision is met as it stands."""
-    try:
-        cases = judge(index, effort)
-    except WorkbenchError:
-        return 0, False  # the model itself fails, which the final analysis reports
     too_few = [GROWTH_IN_DOUBT for case in cases if isinstance(case.error, AnalysisError)]
     sound = [case.outcomes[-1] for case in cases if case.error is None]
     factor = max([*too_few, *(shortfall(outcome, lengthening) for outcome in sound)], default=0)

@@ -2,6 +2,8 @@
 
 import hashlib
 import json
+import os
+import sys
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -10,7 +12,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from workbench.errors import AnalysisError, counted
+from workbench.errors import AnalysisError, SpecError, counted, listing
 from workbench.readers.table import Table, joined
 from workbench.results.estimate import Horizon
 from workbench.results.findings import warning
@@ -18,12 +20,15 @@ from workbench.results.study import titled
 from workbench.simulation import models
 from workbench.simulation.executors import Executor
 from workbench.simulation.store import Store, model_files
+from workbench.spec.document import Given
 from workbench.spec.keys import Source
-from workbench.spec.load import grid, model_parameters
 from workbench.spec.models import MODELS
+from workbench.spec.sources import scenarios_of_model
 from workbench.workers import Failure
 
 _REPLICATE = "workbench.simulation.user_code:replicate"
+_MOST_NAMED = 3
+_LONGEST_CAUSE = 400  # characters
 _LARGEST_WHOLE = 2**53
 
 
@@ -35,6 +40,22 @@ class Effort:
 
 def stable_key(*parts: Any) -> int:
     return int.from_bytes(hashlib.sha256(json.dumps(parts, sort_keys=True, default=repr).encode()).digest()[:4])
+
+
+def for_workers(source: Source) -> Source:
+    """A function from a notebook cannot be imported by a worker, so it travels whole, with where its modules are."""
+    if not isinstance(source.python, Given):
+        return source
+    import cloudpickle
+
+    try:
+        packed = cloudpickle.dumps(source.python.content)
+    except Exception as error:  # pickling runs the objects' own code
+        raise SpecError(
+            f"The model function cannot be sent to a worker process ({error}). Let it open files and connections "
+            "itself, or put it in a file and name that."
+        ) from None
+    return source.model_copy(update={"python": Given((packed, tuple(map(os.path.abspath, sys.path))))})
 
 
 def replication_seeds(seed: int, key: tuple[int, ...], count: int) -> list[int]:
@@ -72,25 +93,29 @@ def built_in_table(
 
 
 def user_table(name: str, seeds: Sequence[int], outputs: Sequence[pl.DataFrame | Failure]) -> Table:
-    """The replications that finished, with a warning that names each one that did not."""
+    """The replications that finished, with a warning that groups the others by their cause."""
     numbered = list(enumerate(zip(seeds, outputs, strict=True), 1))
-    failures = [
-        f"replication {n} (seed {seed}): {out.message}" for n, (seed, out) in numbered if isinstance(out, Failure)
-    ]
+    failures: dict[str, list[str]] = {}  # the replications that each cause stopped
+    for n, (seed, out) in numbered:
+        if isinstance(out, Failure):
+            failures.setdefault(out.message[:_LONGEST_CAUSE], []).append(f"replication {n} (seed {seed})")
+    causes = [f"{listing(which, most=_MOST_NAMED)}: {cause}" for cause, which in failures.items()]
     tables = [
         Table(out.with_columns(_replication=pl.lit(n)), f'source "{name}", replication {n} (seed {seed})', "model")
         for n, (seed, out) in numbered
         if not isinstance(out, Failure)
     ]
     if not tables:
-        raise AnalysisError(f'The model of source "{name}" gave no result. First failure, {failures[0]}')
+        raise AnalysisError(f'The model of source "{name}" gave no result. First failure, {causes[0]}')
     table = replace(joined(tables, f'the model of source "{name}"'), replication="_replication")
     if not failures:
         return table
     message = (
-        f"{counted(len(failures), 'replication')} of {len(seeds):,} failed and are left out, which biases the "
-        f"estimate if failing depends on the outcome. Mend the model and run again. {'; '.join(failures)}"
+        f"{counted(len(seeds) - len(tables), 'replication')} of {len(seeds):,} failed and are left out, which biases "
+        "the "
+        f"estimate if failing depends on the outcome. Mend the model and run again. {'; '.join(causes[:_MOST_NAMED])}"
     )
+    message += f"; and {counted(len(causes) - _MOST_NAMED, 'other cause')}." if len(causes) > _MOST_NAMED else ""
     return replace(table, findings=[warning("failed_replications", message)])
 
 
@@ -110,9 +135,10 @@ class Simulator:
 
     def __init__(self, name: str, source: Source, folder: Path, seed: int, executor: Executor, keep: bool) -> None:
         self.name, self.source, self.folder, self.seed, self.executor = name, source, folder.absolute(), seed, executor
-        self.points = grid(model_parameters(source))
+        self.points = scenarios_of_model(source)
         self.files = model_files(source, folder) if source.runs_code else []
-        self._store = Store(source, folder, self.files) if source.runs_code and keep else None
+        self._store = Store(source, folder, self.files) if keep and (source.model_file or source.command) else None
+        self._sent = for_workers(source)
         self._outputs: dict[tuple[int, int | None, int], pl.DataFrame | Failure] = {}
 
     def _key(self, index: int) -> tuple[int, ...]:
@@ -133,7 +159,7 @@ class Simulator:
                     self._outputs[key] = kept
                 if key not in self._outputs:
                     wanted.append((key, parameters, seed))
-        tasks = [(self.source, self.folder, parameters, seed) for _, parameters, seed in wanted]
+        tasks = [(self._sent, self.folder, parameters, seed) for _, parameters, seed in wanted]
         for position, output in self.executor.run(_REPLICATE, tasks, f"Simulating {self.name}", self.source.timeout):
             key, parameters, seed = wanted[position]
             self._outputs[key] = output
@@ -144,8 +170,8 @@ class Simulator:
         scenario, parameters = self.points[index]
         if not self.source.runs_code:
             table = built_in_table(self.source, self.name, parameters, self.seed, self._key(index), effort)
-            return with_parameters(table, parameters)
+            return with_parameters(table, scenario | parameters)
         seeds = replication_seeds(self.seed, self._key(index), effort.replications)
         name = titled(self.name, scenario)
         table = user_table(name, seeds, [self._outputs[index, effort.length, seed] for seed in seeds])
-        return with_parameters(table, self._parameters(index, effort.length))
+        return with_parameters(table, scenario | self._parameters(index, effort.length))

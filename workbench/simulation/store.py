@@ -19,8 +19,8 @@ FOLDER = ".workbench-cache"
 
 def model_files(source: Source, folder: Path) -> list[DataFile]:
     """The model's file and the local modules it imports, or the files among a command's arguments; and `depends`."""
-    if source.python:
-        names = _with_local_imports(find_files([source.python.rpartition(":")[0]], folder)[0].path)
+    if source.model_file:
+        names = _with_local_imports(find_files([source.model_file], folder)[0].path)
     else:
         parts = [part.rpartition("=")[2] for part in source.command or () if len(part) < 250 and "\0" not in part]
         names = [folder / part for part in parts if (folder / part).is_file()]

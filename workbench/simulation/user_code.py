@@ -3,6 +3,7 @@
 import importlib.util
 import inspect
 import os
+import pickle
 import re
 import subprocess
 import sys
@@ -21,6 +22,7 @@ from workbench.errors import DataError, suggest
 from workbench.readers.files import DataFile
 from workbench.readers.formats import read_file
 from workbench.readers.in_memory import as_table
+from workbench.spec.document import Given
 from workbench.spec.keys import Source
 
 
@@ -28,13 +30,14 @@ def replicate(source: Source, folder: Path, parameters: Mapping[str, Any], seed:
     os.chdir(folder)
     frame = _call(source.python, folder, parameters, seed) if source.python else _execute(source, parameters, seed)
     if not frame.height:
-        raise DataError("it gave no rows")
+        raise DataError("it gave no rows; for a run in which nothing happens, give one row of empty values")
     return frame
 
 
-def _call(name: str, folder: Path, parameters: Mapping[str, Any], seed: int) -> pl.DataFrame:
+def _call(model: str | Given, folder: Path, parameters: Mapping[str, Any], seed: int) -> pl.DataFrame:
+    name = model if isinstance(model, str) else "the function"
     try:
-        function = _load(folder, name)
+        function = _load(folder, model) if isinstance(model, str) else _unpack(*model.content)
         takes = list(inspect.signature(function).parameters)
         first = np.random.default_rng(seed) if takes[:1] == ["rng"] else seed
         if takes[1:2] in (["parameters"], ["params"]) and takes[1] not in parameters:
@@ -76,6 +79,12 @@ def _load(folder: Path, name: str) -> Callable[..., Any]:
         functions = [key for key, value in vars(module).items() if inspect.isfunction(value)]
         raise DataError(f'{file} has no function "{attribute}". {suggest(attribute, functions)}')
     return function
+
+
+@cache
+def _unpack(packed: bytes, search_path: tuple[str, ...]) -> Callable[..., Any]:
+    sys.path += [folder for folder in search_path if folder not in sys.path]
+    return pickle.loads(packed)
 
 
 def _execute(source: Source, parameters: Mapping[str, Any], seed: int) -> pl.DataFrame:

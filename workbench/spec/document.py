@@ -30,3 +30,10 @@ class Document:
         if self.problems:
             ordered = dict.fromkeys(message for _, message in sorted(self.problems, key=lambda problem: problem[0]))
             raise SpecError("\n".join(ordered))
+
+
+@dataclass(frozen=True)
+class Given:
+    """An object that the caller passed in Python, which a spec holds as it is."""
+
+    content: Any = field(repr=False)

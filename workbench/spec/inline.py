@@ -9,7 +9,7 @@ from workbench.errors import SpecError, suggest
 from workbench.spec.keys import Analysis, Source
 from workbench.spec.load import Spec, load_inline
 
-_TOP_KEYS = ("title", "confidence", "seed", "simultaneous", "crosscheck", "outputs", "templates")
+_TOP_KEYS = ("title", "confidence", "seed", "simultaneous", "crosscheck", "decision", "labels")
 
 
 def inline_spec(data: Any, value: Any, method: Any, keys: Mapping[str, Any]) -> Spec:
@@ -26,7 +26,8 @@ def inline_spec(data: Any, value: Any, method: Any, keys: Mapping[str, Any]) -> 
         raise SpecError(f'There is no argument "{unknown[0]}". {suggest(unknown[0], known)}')
     name = value if isinstance(value, str) else "result"
     analysis |= {"source": "data", "value": value, "chain": [{method: options}] if isinstance(method, str) else method}
-    source["path" if isinstance(data, str | os.PathLike) else "data"] = data
+    first = data[0] if isinstance(data, list | tuple) and data else data
+    source["path" if isinstance(first, str | os.PathLike) else "data"] = data
     return load_inline(
         {"version": 1, "crosscheck": "off", **top, "sources": {"data": source}, "analyses": {name: analysis}}
     )

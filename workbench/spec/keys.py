@@ -3,7 +3,7 @@
 import math
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, InstanceOf, WithJsonSchema, model_validator
 
 from workbench import limits
 from workbench.errors import SpecError
@@ -24,6 +24,7 @@ from workbench.options import (
     within,
 )
 from workbench.results.estimate import Horizon
+from workbench.spec.document import Given
 
 DEFAULT_CONFIDENCE = 0.95
 DEFAULT_SEED = 1
@@ -94,9 +95,39 @@ class Window(Strict):
         return self
 
 
+class Target(Strict):
+    at_most: Number | None = option(None, "The highest value that will do.")
+    at_least: Number | None = option(None, "The lowest value that will do.")
+
+    @model_validator(mode="after")
+    def _has_a_bound(self) -> Self:
+        if self.at_most is None and self.at_least is None:
+            raise ValueError("give `at_most`, `at_least` or both")
+        if self.at_most is not None and self.at_least is not None and self.at_least >= self.at_most:
+            raise ValueError("`at_least` must be below `at_most`")
+        return self
+
+
+class Choose(Strict):
+    minimise: RowExpression | None = option(None, "A cost: an expression of the scenarios' factors and parameters.")
+    maximise: RowExpression | None = option(None, "Or a value.")
+    subject_to: Names | None = option(None, "The analyses whose targets must be met; all that have one if not given.")
+
+    @model_validator(mode="after")
+    def _one_objective(self) -> Self:
+        self.at_most_one("minimise", "maximise", required=True)
+        return self
+
+    @property
+    def objective(self) -> str:
+        return self.minimise or self.maximise or ""
+
+
 class Named(Strict):
     label: str | None = option(None, "A name for reports.")
     unit: str | None = option(None, "The value's unit, for reports.")
+
+    target: Target | None = option(None, "What this value should be.")
 
 
 class Reading(Strict):
@@ -124,6 +155,7 @@ class Shaping(Reading):
     until: Number | None = option(None, "When the last time-weighted value ends; the run's last time if not given.")
     horizon: Horizon | None = option(None, "Whether runs end naturally and count whole, or stand for the long run.")
     entities: Entities | None = option(None, "Turn the rows of each entity, such as a patient's events, into one.")
+    observation: str | None = option(None, "What one row, or entity, is about, such as `patient`. For reports.")
     derive: dict[str, Expression] = option({}, "New columns from expressions, in order.")
     where: RowExpression | None = option(None, "Keep only the rows where this holds.")
     missing: Literal["error", "drop"] = option("error", "What to do with rows that lack a number.")
@@ -153,12 +185,17 @@ class Source(Shaping):
     path: Names | None = option(None, "A file, glob or list, relative to the spec. Each file is at least one run.")
     data: Any = option(None, "In Python only: a DataFrame, or a mapping of columns.")
     model: dict[str, Any] | None = option(None, "A built-in model: `name` and parameters. A list gives scenarios.")
-    python: str | None = option(None, "Your model, as `file.py:function`.")
+    python: Annotated[str | InstanceOf[Given] | None, WithJsonSchema({"type": "string"})] = option(
+        None, "Your model, as `file.py:function`. In Python, also the function itself."
+    )
     command: list[str] | None = option(None, "Your program and its arguments; never run by a shell.", min_length=1)
     parameters: dict[str, Any] = option({}, "For your model. A list of values gives scenarios.")
+    scenarios: dict[str, dict[str, Any] | None] = option(
+        {}, "Named scenarios of a model, each with the parameters that it changes."
+    )
     replications: Replications | None = option(None, "Runs in each scenario; with `budget`, the first batch of runs.")
     length: Count | None = option(None, "Observations in each run of a model.")
-    budget: Budget | None = option(None, "Keep simulating until every `precision` is met, up to this.")
+    budget: Budget | None = option(None, "Simulate up to this, until precisions, targets and choices are settled.")
     common_random_numbers: bool | None = option(None, "Scenarios share seeds. True for models, false for files.")
     timeout: Positive | None = option(None, "Seconds that one replication of your model may take.")
     depends: Names = option([], "Other files that your model reads; a change in one discards kept replications.")
@@ -170,6 +207,10 @@ class Source(Shaping):
     @property
     def simulated(self) -> bool:
         return self.path is None and self.data is None
+
+    @property
+    def model_file(self) -> str | None:
+        return self.python.rpartition(":")[0] if isinstance(self.python, str) else None
 
     @property
     def shares_seeds(self) -> bool:
@@ -184,7 +225,7 @@ class Source(Shaping):
         if self.simulated:
             foreign |= {"replication"} | (set() if self.command else set(Reading.model_fields))
         else:
-            foreign |= {"replications", "length", "budget"} | (
+            foreign |= {"replications", "length", "budget", "scenarios"} | (
                 set() if self.path else set(Reading.model_fields) - {"date_format", "decimal"}
             )
         if misplaced := sorted(foreign & self.model_fields_set):
@@ -192,21 +233,46 @@ class Source(Shaping):
             raise ValueError(f"`{misplaced[0]}` does not apply to a source with `{kind}`. Remove it")
         if self.path is not None and not (self.path and all(self.path)):
             raise ValueError("`path` is empty. Name a file")
-        if self.python is not None and not self.python.rpartition(":")[0].endswith(".py"):
+        if self.model_file is not None and not self.model_file.endswith(".py"):
             raise ValueError("`python` must be `file.py:function`")
         if self.budget and self.budget.length and (self.length is None or self.length > self.budget.length):
             raise ValueError("`budget.length` needs a `length` to start from, no larger than itself")
         if self.budget and self.budget.replications and (self.replications or 2) > self.budget.replications:
             raise ValueError("`budget.replications` is smaller than the replications to start with")
-        if reserved := {"seed", "length", "output"} & self.parameters.keys():
+        changed = {name for own in self.scenarios.values() for name in own or ()}
+        axes = {name for name, levels in (self.model or self.parameters).items() if isinstance(levels, list)}
+        if twice := (changed | ({"scenario"} if self.scenarios else set())) & axes:
+            raise ValueError(f"`{min(twice)}` has a list of values and is also set by `scenarios`. Keep one")
+        if self.command and (
+            unused := [name for name in sorted(changed) if f"{{{name}}}" not in " ".join(self.command)]
+        ):
+            raise ValueError(
+                f"`scenarios` sets `{unused[0]}`, but the command has no {{{unused[0]}}}. Check its spelling"
+            )
+        if reserved := {"seed", "length", "output"} & (self.parameters.keys() | changed):
             raise ValueError(f"the parameter `{min(reserved)}` is supplied by the workbench. Remove or rename it")
         return self
 
 
 class Compare(Strict):
-    baseline: dict[str, Any] | None = option(None, "The scenario to compare against; all pairs if not given.")
+    baseline: dict[str, Any] | bool | int | float | str | None = option(
+        None, "The scenario to compare against: its name or level, or its factors."
+    )
     measure: Literal["difference", "ratio"] = option("difference", "What to report.")
     best: Literal["lowest", "highest"] | None = option(None, "Also say which scenarios could be the best.")
+    indifference: Positive | None = option(None, "With `best`: select a scenario that is within this of the best.")
+    effects: bool = option(False, "For a grid: which factors matter.")
+    pairs: bool | None = option(None, "List every pair. With `best` or `effects`, only up to 6 scenarios if not given.")
+
+    @model_validator(mode="after")
+    def _keys_fit_together(self) -> Self:
+        if self.indifference and not self.best:
+            raise ValueError("`indifference` needs `best`, which is `lowest` or `highest`")
+        if self.pairs and self.baseline is not None:
+            raise ValueError("give `baseline` or `pairs`, not both")
+        if self.pairs is False and self.baseline is None and not (self.best or self.effects):
+            raise ValueError("without pairs there is nothing to compare. Add `baseline`, `best` or `effects`")
+        return self
 
 
 class Quantity(Strict):
@@ -231,6 +297,7 @@ class Analysis(Quantity):
     chain: Annotated[list[Any], BeforeValidator(as_list)] = option(["auto"], "Steps, read from top to bottom.")
     unit: str = option("", "The value's unit, for reports.")
     precision: Precision | None = option(None, "The half-width wanted: `relative`, `absolute`, or either of both.")
+    target: Target | None = option(None, "What the value should be: `at_most`, `at_least` or both.")
     compare: Annotated[Compare, BeforeValidator(lambda v: {} if v is True else v)] | None = option(
         None, "Compare the scenarios."
     )
@@ -268,6 +335,10 @@ class Header(Strict):
     sources: dict[str, Any] = option(..., "The data, by name.", min_length=1)
     analyses: dict[str, Any] = option({}, "What to estimate, by name.")
     experiments: dict[str, Any] = option({}, "Trials of chains on a model with a known answer, by name.")
+    decision: Choose | None = option(None, "Choose the best scenario that meets the targets.")
+    labels: dict[str, str | dict[str, str]] = option(
+        {}, "For a factor in reports: a name, a phrase with {} for the level, or a phrase for each level."
+    )
     simultaneous: bool | Names = option(
         False, "Widen these analyses' intervals (true: all) so that they hold together."
     )

@@ -1,12 +1,10 @@
 """A spec file or mapping to a checked Spec, with all its problems reported together."""
 
 import hashlib
-import itertools
-import math
 import os
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -14,12 +12,15 @@ from workbench import limits
 from workbench.chain.links import PER_ROW, Chain, Link, faults
 from workbench.chain.table import STEPS
 from workbench.errors import SpecError, suggest
+from workbench.expressions.syntax import parse
+from workbench.expressions.tree import names_in
 from workbench.options import Precision
-from workbench.spec.document import Document, Place
-from workbench.spec.keys import Analysis, Experiment, Header, Named, Quantity, Source
+from workbench.spec.document import Document, Given, Place
+from workbench.spec.keys import Analysis, Experiment, Header, Named, Quantity, Source, Target
 from workbench.spec.measures import measure_faults
 from workbench.spec.models import MODELS
 from workbench.spec.problems import validated
+from workbench.spec.sources import check_source, scenarios_of_model
 from workbench.text import LEGACY, detect_encoding
 
 
@@ -51,6 +52,14 @@ class PlannedAnalysis:
     @property
     def unit(self) -> str:
         return self.keys.unit if self.named is None or self.named.unit is None else self.named.unit
+
+    @property
+    def target(self) -> Target | None:
+        return (self.named and self.named.target) or self.keys.target
+
+    @property
+    def selects(self) -> bool:
+        return bool(self.keys.compare and self.keys.compare.indifference)
 
 
 @dataclass(frozen=True)
@@ -99,6 +108,7 @@ def load_spec(spec: str | os.PathLike[str] | Mapping[str, Any], overrides: Seque
     experiments = [_experiment(name, raw, sources, document) for name, raw in _section(document, "experiments")]
     if header:
         _check_whole(header, sources, analyses, document)
+        _check_decision(header, sources, analyses, document)
     document.raise_problems()
     assert header is not None
     return Spec(
@@ -160,17 +170,12 @@ def plain(value: Any, depth: int = 0) -> Any:
     return value.tolist() if hasattr(value, "tolist") else value
 
 
-@dataclass(frozen=True)
-class Given:
-    """An object that the caller passed in Python, which a spec holds as it is."""
-
-    content: Any = field(repr=False)
-
-
 def _plain_but_for_data(spec: Mapping[str, Any]) -> Any:
     def marked(source: Any) -> Any:
-        held = isinstance(source, Mapping) and source.get("data") is not None
-        return {**source, "data": Given(source["data"])} if held else source
+        if not isinstance(source, Mapping):
+            return source
+        held = {"data": source.get("data") is not None, "python": callable(source.get("python"))}
+        return {key: Given(item) if held.get(key) else item for key, item in source.items()}
 
     sources = spec.get("sources")
     if not isinstance(sources, Mapping):
@@ -208,57 +213,6 @@ def _apply(override: str, document: Document) -> None:
 def _section(document: Document, key: str) -> list[tuple[str, Any]]:
     section = document.value.get(key)
     return list(section.items()) if isinstance(section, dict) else []
-
-
-def grid(parameters: Mapping[str, Any]) -> list[tuple[dict[str, Any], dict[str, Any]]]:
-    """Every combination of the parameters given as lists: the scenario, and all parameters in it."""
-    axes = {name: levels for name, levels in parameters.items() if isinstance(levels, list)}
-    points = [dict(zip(axes, levels, strict=True)) for levels in itertools.product(*axes.values())]
-    return [
-        (
-            {name: str(level) if isinstance(level, list | dict) else level for name, level in point.items()},
-            {**parameters, **point},
-        )
-        for point in points
-    ]
-
-
-def model_parameters(source: Source) -> dict[str, Any]:
-    return {
-        key: value for key, value in (source.model or source.parameters).items() if not (source.model and key == "name")
-    }
-
-
-def check_source(raw: Any, document: Document, place: Place) -> Source | None:
-    source = validated(Source, raw, document, place)
-    if source is None:
-        return None
-    if source.data is not None and not isinstance(source.data, Given):
-        document.complain((*place, "data"), "this is for a DataFrame in Python. In a file, use `path`")
-    axes = [levels for levels in model_parameters(source).values() if isinstance(levels, list)]
-    if not 1 <= math.prod(map(len, axes)) <= limits.SCENARIOS or any(len(set(map(repr, a))) < len(a) for a in axes):
-        message = f"lists of parameter values must give 1 to {limits.SCENARIOS:,} scenarios, without repeats"
-        document.complain(place, message)
-        return None
-    if source.model is None:
-        return source
-    name = source.model.get("name")
-    if not isinstance(name, str) or name not in MODELS:
-        document.complain((*place, "model", "name"), f"unknown model. {suggest(name, MODELS)}")
-        return None
-    model = MODELS[name]
-    if not all(validated(model, values, document, (*place, "model")) for _, values in grid(model_parameters(source))):
-        return None
-    budget = source.budget
-    runs = (budget and budget.replications) or source.replications or 1
-    size = runs * ((budget and budget.length) or source.length or 1)
-    if model.terminating != (source.length is None):
-        advice = "gives one row for each replication. Remove `length`" if model.terminating else "needs a `length`"
-        document.complain((*place, "length"), f"the model `{name}` {advice}")
-    elif size > limits.MODEL_VALUES:
-        message = f"{size:,} values in one scenario pass the limit of {limits.MODEL_VALUES:,}. Simulate less"
-        document.complain((*place, "length"), message)
-    return source
 
 
 def build_chain(entries: Sequence[Any], document: Document, place: Place, *, numbered: bool = True) -> Chain | None:
@@ -318,6 +272,11 @@ def _analyses(name: str, raw: Any, sources: Mapping[str, Source | None], documen
     chain = _checked_chain(entries, keys, source, document, (*place, "chain")) if isinstance(entries, list) else None
     if keys is None or chain is None:
         return []
+    if source and source.budget and source.budget.length and (keys.horizon or source.horizon) == "terminating":
+        message = (
+            "`budget.length` would lengthen runs that end naturally, and change the question. Use `budget.replications`"
+        )
+        document.complain((*place, "source"), message)
     if keys.time_weighted and source and source.per == "row":
         document.complain((*place, "time_weighted"), "a run of one row has no time to weight by. Remove this key")
     if isinstance(keys.value, str):
@@ -341,7 +300,7 @@ def _experiment(
     keys, source = validated(Experiment, raw, document, place), _source_of(raw, sources, document, place)
     if keys is None:
         return None
-    if source and (not source.simulated or source.budget or source.scenario or len(grid(model_parameters(source))) > 1):
+    if source and (not source.simulated or source.budget or source.scenario or len(scenarios_of_model(source)) > 1):
         document.complain((*place, "source"), "an experiment needs a model with one scenario and no `budget`")
     for label in keys.published.keys() - keys.chains.keys():
         document.complain((*place, "published", label), f"there is no such chain. {suggest(label, keys.chains)}")
@@ -361,12 +320,48 @@ def _check_whole(
         if name not in header.analyses:
             document.complain(("simultaneous",), f'there is no analysis "{name}". {suggest(name, header.analyses)}')
     for name, source in sources.items():
-        wanted = (precision_of(analysis) for analysis in analyses if analysis.keys.source == name)
+        wanted = (precision_of(item) or item.target or item.selects for item in analyses if item.keys.source == name)
         if source and source.budget and not document.problems and not any(wanted):
             document.complain(
-                ("sources", name, "budget"), "no analysis of this source has a `precision` to reach. Add one"
+                ("sources", name, "budget"),
+                "no analysis of this source has a `precision`, a `target` or an `indifference` to reach. Add one",
             )
 
 
 def precision_of(analysis: PlannedAnalysis) -> Precision | None:
     return analysis.chain[-1].precision or analysis.keys.precision
+
+
+def constraints_of(header: Header, analyses: Sequence[PlannedAnalysis]) -> list[PlannedAnalysis]:
+    """The analyses whose targets the decision must meet."""
+    if header.decision is None:
+        return []
+    names = header.decision.subject_to
+    return [item for item in analyses if item.target and (names is None or {item.name, item.declared_name} & {*names})]
+
+
+def _check_decision(
+    header: Header, sources: Mapping[str, Source | None], analyses: Sequence[PlannedAnalysis], document: Document
+) -> None:
+    if header.decision is None or document.problems:
+        return
+    constraints = constraints_of(header, analyses)
+    for name in header.decision.subject_to or ():
+        if not any(name in (item.name, item.declared_name) for item in constraints):
+            absent = f'there is no analysis "{name}". {suggest(name, header.analyses)}'
+            document.complain(
+                ("decision", "subject_to"), f'"{name}" has no `target`. Add one' if name in header.analyses else absent
+            )
+    used = list(filter(None, (sources[name] for name in dict.fromkeys(item.keys.source for item in constraints))))
+    if not constraints and not document.problems:
+        document.complain(("decision",), "there is no target to meet. Give an analysis a `target`")
+    if len(used) > 1 and any(source.budget for source in used):
+        document.complain(("decision",), "with a `budget`, all its targets must be on analyses of one source")
+    if used and used[0].simulated:
+        known = {name for levels, parameters in scenarios_of_model(used[0]) for name in levels | parameters}
+        known |= {*(used[0].scenario or ()), *used[0].derive}
+        for name in (name for name in names_in(parse(header.decision.objective)) if name not in known):
+            document.complain(
+                ("decision",),
+                f'the objective uses "{name}", which is no factor or parameter. {suggest(name, sorted(known))}',
+            )

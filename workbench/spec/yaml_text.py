@@ -17,7 +17,7 @@ _WHOLE = re.compile(r"[-+]?[0-9][0-9_]{0,30}")
 _DECIMAL = re.compile(r"[-+]?([0-9][0-9_]*\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
 _WORDS = {"": None, "~": None, "null": None, "true": True, "false": False, ".inf": float("inf"), ".nan": float("nan")}
 # What these keys hold is always text, so that `title: 1.10` keeps its zero.
-_TEXT_KEYS = {"title", "label", "unit", "path", "command", "value", "where", "source"}
+_TEXT_KEYS = {"title", "label", "unit", "path", "command", "value", "where", "source", "minimise", "maximise"}
 _PLAIN_TAGS = re.compile(r"tag:yaml.org,2002:(str|int|float|bool|null|timestamp|seq|map|merge|value|yaml)")
 
 
@@ -102,7 +102,7 @@ class _Builder:
 
 def _scalar(text: str, place: Place) -> Any:
     key = next((part for part in reversed(place) if isinstance(part, str)), "")
-    in_parameters = "parameters" in place[:-1] or "baseline" in place[:-1]
+    in_parameters = bool({"parameters", "baseline", "scenarios"} & set(place[:-1]))
     if text and key in _TEXT_KEYS and not in_parameters:
         return text
     if in_parameters and text in ("yes", "no", "on", "off"):

@@ -74,7 +74,7 @@ agrees <- function(quantity, ours, theirs, tolerance, reported, kinds) {
   if (is.null(reported[[paste0("std_error", suffix)]])) suffix <- ""
   estimate <- reported[[paste0("estimate", suffix)]]
   error <- reported[[paste0("std_error", suffix)]]
-  if (error == 0 || !is.finite(error)) error <- abs(estimate)
+  if (error == 0 || !is.finite(error)) error <- abs(if (estimate == 0) theirs else estimate)
   tolerance <- tolerance + min(0.01, 1000 * .Machine$double.eps * abs(estimate) / max(error, 1e-300))
   size <- if (grepl(kinds$level, name)) error else max(abs(theirs), grepl(kinds$unitless, name))
   isTRUE(ours == theirs || (is.finite(size) && abs(ours - theirs) <= tolerance * size))

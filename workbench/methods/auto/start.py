@@ -20,7 +20,7 @@ MATERIAL_CHANGE = 0.3
 # A cut is a small part of a run up to the first share, or up to the second if the run is far longer than any day's log.
 SMALL_CUT, SMALL_CUT_OF_LONG_RUN = 0.05, 0.3
 LONG_RUN = 5000  # rows
-LONG_AGAINST_MEMORY = 8  # memory lengths in a run
+LONG_AGAINST_MEMORY = 6  # memory lengths in a run
 
 
 @dataclass(frozen=True)
@@ -67,4 +67,4 @@ class Start:
             return False
         series = self.kept.as_series()
         blocks = Blocks.of(end_to_end(series))
-        return bool(series.lengths.min() >= LONG_AGAINST_MEMORY * blocks.memory * blocks.size)
+        return bool(series.lengths.min() >= LONG_AGAINST_MEMORY * blocks.plain_memory * blocks.size)

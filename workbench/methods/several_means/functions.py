@@ -63,7 +63,9 @@ def function_of_means(
     interval = t_interval(float(centre_of.mean()), std_error, batching.count - 1, confidence)
 
     findings = batch_findings(sample, batching, spread_of)
-    findings += shape_findings(spread_of, normality_p(spread_of), "batches", "simulate more.")
+    findings += shape_findings(
+        spread_of, normality_p(spread_of), "runs" if sample.whole_runs else "batches", "simulate more."
+    )
     findings += [] if std_error else [no_variation("The function has the same value in every batch")]
     return Fit(
         interval,

@@ -1,0 +1,188 @@
+"""The best scenario that meets every target.
+
+A settled choice is wrong only if the truly best scenario is said to miss a target, or one that misses a target is said
+to meet it. So half of the risk is shared among the targets, for "missed", and half among the scenarios, for "met".
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from workbench.chain.runner import Case
+from workbench.decisions.targets import Risks, effort_words, judged
+from workbench.results.choices import Candidate, Decision, Met, Scenario, TargetResult
+from workbench.results.digits import percent
+from workbench.results.naming import Naming, opening
+from workbench.spec.keys import Choose
+from workbench.spec.load import PlannedAnalysis
+
+MOST_NAMED = 3
+
+
+@dataclass(frozen=True)
+class Option:
+    """A scenario with its objective, and its case for each target."""
+
+    scenario: Scenario
+    objective: float
+    cases: Sequence[tuple[PlannedAnalysis, Case]]
+
+
+def decision_risks(options: Sequence[Option], confidence: float, looks: int) -> Risks:
+    def bounds(option: Option) -> int:
+        targets = [analysis.target for analysis, _ in option.cases if analysis.target]
+        return sum((target.at_most is not None) + (target.at_least is not None) for target in targets)
+
+    half = (1 - confidence) / 2
+    return Risks(half / len(options), half / max(1, *map(bounds, options)), looks)
+
+
+@dataclass(frozen=True)
+class Judged:
+    option: Option
+    cost: float  # the objective, with the sign that makes less better
+    targets: Sequence[TargetResult]
+
+    @property
+    def verdict(self) -> Met:
+        verdicts = {target.verdict for target in self.targets}
+        return "missed" if "missed" in verdicts else "met" if verdicts == {"met"} else "undecided"
+
+    @property
+    def promising(self) -> bool:
+        """Whether its estimates, at least, meet every target."""
+        return all(
+            _on_the_right_side(case, target) for (_, case), target in zip(self.option.cases, self.targets, strict=True)
+        )
+
+    @property
+    def deciding(self) -> TargetResult | None:
+        """The target whose effort would settle it: the hardest to show met, or else the easiest to show missed."""
+        pairs = zip(self.option.cases, self.targets, strict=True)
+        pending = [
+            target
+            for (_, case), target in pairs
+            if target.verdict == "undecided" and (self.promising or not _on_the_right_side(case, target))
+        ]
+        if self.verdict != "undecided" or not pending:
+            return None
+        return (max if self.promising else min)(pending, key=lambda target: target.effort_factor or math.inf)
+
+    def candidate(self) -> Candidate:
+        pairs = zip(self.option.cases, self.targets, strict=True)
+        misses = dict.fromkeys(analysis.name for (analysis, _), target in pairs if target.verdict == "missed")
+        runs = max((case.outcomes[-1].estimate.runs or 0 for _, case in self.option.cases if case.outcomes), default=0)
+        needed = self.deciding.runs_needed if self.deciding else None
+        return Candidate(self.option.scenario, self.option.objective, self.verdict, tuple(misses), runs or None, needed)
+
+
+def _on_the_right_side(case: Case, target: TargetResult) -> bool:
+    if case.error:
+        return False
+    estimate = case.outcomes[-1].estimate.estimate
+    return (target.at_most is None or estimate <= target.at_most) and (
+        target.at_least is None or estimate >= target.at_least
+    )
+
+
+def judge_options(options: Sequence[Option], keys: Choose, risks: Risks) -> list[Judged]:
+    sign = 1 if keys.minimise else -1
+    return [
+        Judged(
+            option,
+            sign * option.objective,
+            [judged(case, item.target, risks) for item, case in option.cases if item.target],
+        )
+        for option in options
+    ]
+
+
+def still_contested(options: Sequence[Judged], can_grow: Sequence[bool]) -> set[int]:
+    """The best scenario that looks as if it would do, and every undecided one that is better still."""
+    hopeful = [
+        index
+        for index, item in enumerate(options)
+        if item.verdict == "met" or (item.verdict == "undecided" and item.promising and can_grow[index])
+    ]
+    leader = min(hopeful, key=lambda index: (options[index].cost, options[index].verdict != "met"), default=None)
+    limit = math.inf if leader is None else options[leader].cost
+    undecided = [index for index, item in enumerate(options) if item.verdict == "undecided" and can_grow[index]]
+    return {index for index in undecided if options[index].cost < limit or index == leader}
+
+
+def decide(options: Sequence[Judged], keys: Choose, confidence: float, naming: Naming, *, budgeted: bool) -> Decision:
+    ranked = sorted(options, key=lambda item: item.cost)
+    chosen = next((item for item in ranked if item.verdict == "met"), None)
+    still_open = [item for item in ranked if item.verdict == "undecided" and (not chosen or item.cost < chosen.cost)]
+    sentences = (
+        _unsettled(chosen, still_open, keys, naming, budgeted)
+        if still_open
+        else _settled(chosen, ranked, keys, confidence, naming)
+    )
+    return Decision(
+        chosen.option.scenario if chosen else None,
+        not still_open,
+        " ".join(sentences),
+        "minimise" if keys.minimise else "maximise",
+        keys.objective,
+        tuple(dict.fromkeys(analysis.name for option in options for analysis, _ in option.option.cases)),
+        confidence,
+        tuple(item.candidate() for item in ranked),
+        tuple(item.option.scenario for item in still_open),
+    )
+
+
+def _targets_words(option: Judged) -> str:
+    return {1: "the target", 2: "both targets"}.get(len(option.targets), f"all {len(option.targets):,} targets")
+
+
+def _settled(
+    chosen: Judged | None, ranked: Sequence[Judged], keys: Choose, confidence: float, naming: Naming
+) -> Iterator[str]:
+    sure = f"With {percent(confidence)} confidence,"
+    if chosen is None:
+        yield (
+            f"{sure} none of the {len(ranked):,} scenarios meets {_targets_words(ranked[0])}. Try others, or ease a "
+            "target."
+        )
+        return
+    best = "cheapest" if keys.minimise else "most valuable"
+    yield f"Choose {naming.phrase(chosen.option.scenario)}."
+    yield f"{sure} it is the {best} of the {len(ranked):,} scenarios that meets {_targets_words(chosen)}."
+    if equals := [
+        item.option.scenario
+        for item in ranked
+        if item.cost == chosen.cost and item is not chosen and item.verdict != "missed"
+    ]:
+        yield f"{opening(naming.several(equals, MOST_NAMED))}, with the same objective, may do too."
+
+
+def _unsettled(
+    chosen: Judged | None, still_open: Sequence[Judged], keys: Choose, naming: Naming, budgeted: bool
+) -> Iterator[str]:
+    better = "cheaper" if keys.minimise else "more valuable"
+    names = naming.several([item.option.scenario for item in still_open], MOST_NAMED)
+    yield "The choice is not settled."
+    if chosen:
+        yield (
+            f"The best that surely meets {_targets_words(chosen)} is {naming.phrase(chosen.option.scenario)}. Still "
+            f"open, and {better}: {names}."
+        )
+    else:
+        yield f"No scenario surely meets {_targets_words(still_open[0])}. Still open: {names}."
+    plans, stuck = [], []
+    for item in still_open:
+        if item.deciding and item.deciding.effort_factor:
+            plans.append(
+                f"{effort_words(item.deciding.effort_factor, item.deciding.runs_needed)} for "
+                f"{naming.phrase(item.option.scenario)}"
+            )
+        else:
+            stuck.append(item.option.scenario)
+    if plans:
+        yield f"{'Raise `budget` to allow' if budgeted else 'Next, make'} {'; '.join(plans[:MOST_NAMED])}."
+    if stuck:
+        yield (
+            f"More runs may not decide {naming.several(stuck, MOST_NAMED)}: a result lies on its target, failed or is "
+            "not reliable."
+        )

@@ -1,0 +1,78 @@
+"""Whether an estimate meets its target."""
+
+import math
+from dataclasses import dataclass, replace
+
+from workbench.chain.runner import Case
+from workbench.decisions.looks import curable, guarded
+from workbench.results.choices import Met, TargetResult
+from workbench.spec.keys import Target
+
+# Enough simulation to decide at the present estimate does so only half of the time. This much does 4 times in 5.
+POWER_FACTOR = 2.0
+MOST_FACTOR = 1000  # beyond this the estimate is, for all purposes, on the target
+FAR_OFF = 3  # arms; so far from its target, a result counts even if it has too few runs to be reliable
+FEWEST_TO_CURE = 2.0
+
+
+@dataclass(frozen=True)
+class Risks:
+    """The chances allowed of saying wrongly that a target is met, and that it is missed, over all the looks."""
+
+    met: float
+    missed: float
+    looks: int = 1
+
+
+def judged(case: Case, target: Target, risks: Risks | None) -> TargetResult:
+    """Without `risks`, by the interval that is shown."""
+    result = TargetResult(target.at_most, target.at_least, "undecided")
+    opening = f"The target of {result.wording} is"
+    if case.error:
+        return replace(result, message=f"{opening} undecided, since the analysis failed.")
+    fit, reliable = case.outcomes[-1].fit, case.outcomes[-1].estimate.reliable
+    for_met = for_missed = fit.interval
+    if risks:
+        for_met, for_missed = (
+            guarded(fit.interval_at, risk, risks.looks, fit.replications) for risk in (risks.met, risks.missed)
+        )
+    low = -math.inf if target.at_least is None else target.at_least
+    high = math.inf if target.at_most is None else target.at_most
+    estimate = fit.interval.estimate
+    # How far the interval reaches towards each bound that matters, as a share of the distance to it.
+    inside = low <= estimate <= high
+    if inside:
+        reach = max(_share(for_met.arms[0], estimate - low), _share(for_met.arms[1], high - estimate))
+    else:
+        reach = (
+            _share(for_missed.arms[0], estimate - high)
+            if estimate > high
+            else _share(for_missed.arms[1], low - estimate)
+        )
+    far_off = 0 < reach < 1 / FAR_OFF and curable(case, lengthening=False)
+    if (reliable and reach <= 1) or far_off:
+        verdict: Met = "met" if inside else "missed"
+        return replace(result, verdict=verdict, message=f"{opening} {verdict}.")
+    if not reliable and not curable(case, lengthening=fit.replications is None):
+        return replace(result, message=f"{opening} undecided, since the estimate is not reliable. See its warnings.")
+    factor = max(POWER_FACTOR * min(reach, MOST_FACTOR) ** 2, FEWEST_TO_CURE)
+    if factor > MOST_FACTOR:
+        return replace(result, message=f"{opening} undecided: the estimate is too near it to say what would decide it.")
+    runs = fit.replications and round_up(factor * fit.replications)
+    cause = "" if reliable else ", since the estimate is not reliable"
+    message = f"{opening} undecided{cause}. {effort_words(factor, runs).capitalize()} would likely decide it."
+    return replace(result, message=message, effort_factor=factor, runs_needed=runs)
+
+
+def _share(arm: float, distance: float) -> float:
+    return 0.0 if math.isinf(distance) or arm <= 0 else arm / distance if distance else math.inf
+
+
+def round_up(count: float) -> int:
+    """To two digits, which is more than such a forecast knows."""
+    step = 10 ** max(0, len(str(math.ceil(count))) - 2)
+    return math.ceil(count / step) * step
+
+
+def effort_words(factor: float, runs: int | None) -> str:
+    return f"about {runs:,} runs in all" if runs else f"runs about {round_up(factor):,} times as long"

@@ -1,0 +1,140 @@
+"""A study's targets and its decision, from the cases of its analyses."""
+
+import math
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from typing import Any
+
+import polars as pl
+
+from workbench.chain.runner import Case
+from workbench.decisions.choosing import Judged, Option, decide, decision_risks, judge_options
+from workbench.decisions.targets import Risks
+from workbench.errors import AnalysisError, DataError, suggest
+from workbench.expressions.evaluate import Need, evaluate
+from workbench.expressions.syntax import parse
+from workbench.readers.table import Table, find_column
+from workbench.results.choices import Decision, Scenario
+from workbench.results.digits import scenario_text
+from workbench.results.naming import Naming
+from workbench.shaping.dataset import Dataset, settings_of
+from workbench.shaping.request import Request
+from workbench.simulation.sequential import Allowance
+from workbench.spec.load import PlannedAnalysis, Spec, constraints_of, precision_of
+
+_DIGITS = 12  # so that objectives which differ only by rounding are equal
+Cases = Sequence[tuple[PlannedAnalysis, Case]]
+Key = tuple[tuple[str, Any], ...]
+
+
+def key_of(scenario: Scenario) -> Key:
+    return tuple(sorted(scenario.items()))
+
+
+class Deciding:
+    def __init__(self, spec: Spec) -> None:
+        self.spec = spec
+        self.constraints = constraints_of(spec.header, spec.analyses)
+        self.naming = Naming(spec.header.labels)
+        self._settings: dict[Key, Mapping[str, Any]] = {}  # what else is known of each scenario
+        self._objectives: dict[Key, float] = {}
+
+    def allowance(self, source: str) -> Allowance:
+        own = [analysis for analysis in self.spec.analyses if analysis.keys.source == source]
+        contested = any(analysis.target or analysis.selects for analysis in own)
+        return Allowance.of(self.spec.sources[source], precise=any(map(precision_of, own)), contested=contested)
+
+    def looks(self, analysis: PlannedAnalysis) -> int:
+        return len(self.allowance(analysis.keys.source).looks)
+
+    def confidence(self, analysis: PlannedAnalysis) -> float:
+        return analysis.keys.confidence or self.spec.header.confidence
+
+    def requests(self, source: str) -> list[Request]:
+        """What the objective reads from this source's table."""
+        decision = self.spec.header.decision
+        return [Request(decision.objective)] if decision and self.constraints[0].keys.source == source else []
+
+    def learn(self, source: str, table: Table, scenario: Scenario) -> None:
+        """Note the columns of the objective that are constant in each scenario, such as a model's parameters."""
+        for request in self.requests(source):
+            with suppress(DataError):  # the analyses report it
+                for levels, settings in settings_of(
+                    Dataset(table, self.spec.sources[source], [request]), request.value
+                ):
+                    self._settings[key_of(scenario | levels)] = settings
+
+    def _objective(self, scenario: Scenario, text: str) -> float:
+        key = key_of(scenario)
+        if key not in self._objectives:
+            known = {**self._settings.get(key, {}), **scenario}
+
+            def lookup(name: str, _: Need) -> pl.Series:
+                if (found := find_column(name, known)) is None:
+                    raise DataError(
+                        f'"{name}" is no factor, nor a column with one value in the scenario. {suggest(name, known)}'
+                    )
+                return pl.Series([known[found]])
+
+            try:
+                value = evaluate(parse(text), lookup, 1, "number")[0]
+            except (DataError, pl.exceptions.PolarsError) as error:
+                raise AnalysisError(
+                    f"The objective has no value for {scenario_text(scenario) or 'the data'}: {error}"
+                ) from None
+            if value is None or not math.isfinite(value):
+                raise AnalysisError(f"The objective is not a finite number for {scenario_text(scenario)}. Check it.")
+            self._objectives[key] = float(f"{value:.{_DIGITS}g}")
+        return self._objectives[key]
+
+    def options(self, cases: Cases) -> tuple[list[Judged], Risks]:
+        keys, names = self.spec.header.decision, [analysis.name for analysis in self.constraints]
+        assert keys is not None
+        by_scenario: dict[Key, list[tuple[PlannedAnalysis, Case]]] = {}
+        for analysis, case in cases:
+            if analysis.name in names:
+                by_scenario.setdefault(key_of(case.scenario), []).append((analysis, case))
+        if failed := [case.error for _, case in by_scenario.get((), ()) if case.error]:
+            raise AnalysisError(f"An analysis that it needs failed: {failed[0]}")
+        options = []
+        for own in by_scenario.values():
+            scenario, present = own[0][1].scenario, {analysis.name for analysis, _ in own}
+            if absent := [name for name in names if name not in present]:
+                raise AnalysisError(
+                    f'"{absent[0]}" has no result for {scenario_text(scenario)}. Give each the same scenarios.'
+                )
+            options.append(Option(scenario, self._objective(scenario, keys.objective), own))
+        risks = decision_risks(options, self.spec.header.confidence, self.looks(self.constraints[0]))
+        return judge_options(options, keys, risks), risks
+
+    def risks(self, analysis: PlannedAnalysis, cases: Cases) -> Risks | None:
+        """For the verdicts on an analysis's target. Where they stop the runs, all of a source hold together."""
+        if (looks := self.looks(analysis)) == 1:
+            return None
+        if analysis in self.constraints:
+            with suppress(AnalysisError):  # the decision reports it
+                return self.options(cases)[1]
+        count = sum(bool(other.target) and other.keys.source == analysis.keys.source for other, _ in cases)
+        risk = (1 - self.confidence(analysis)) / max(count, 1)
+        return Risks(risk, risk, looks)
+
+    def decision(self, cases: Cases) -> Decision | None:
+        keys, confidence = self.spec.header.decision, self.spec.header.confidence
+        if keys is None:
+            return None
+        try:
+            options, risks = self.options(cases)
+        except AnalysisError as error:
+            names = tuple(analysis.name for analysis in self.constraints)
+            summary = f"No decision can be made. {error}"
+            return Decision(
+                None,
+                False,
+                summary,
+                "minimise" if keys.minimise else "maximise",
+                keys.objective,
+                names,
+                confidence,
+                error=str(error),
+            )
+        return decide(options, keys, confidence, self.naming, budgeted=risks.looks > 1)

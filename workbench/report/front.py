@@ -1,0 +1,181 @@
+"""The first page: the decision, the measures by scenario, any warnings, and a chart."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from typing import cast
+
+from workbench.chain.presenting import statistic_of
+from workbench.errors import counted, listing
+from workbench.report.blocks import Answer, Block, Figure, Figures, Paragraph, Row, Status, Table
+from workbench.report.overview import Overview, overviews
+from workbench.report.page import Page
+from workbench.report.wording import advice, estimands, factor_names, label_of, levels, place_of, r_summary, study_need
+from workbench.results.choices import Decision
+from workbench.results.digits import percent, plain, scenario_text, span, to_precision
+from workbench.results.naming import opening
+from workbench.results.study import AnalysisResult, Comparison, StudyResult, titled
+
+MOST_CARDS = 3  # analyses without scenarios that each get a box of their own
+MOST_ROWS = 12  # scenarios on the first page; with more, those that matter are picked
+MOST_WARNINGS = 5
+MOST_SENTENCES = 4
+MOST_CHARTS = 2
+
+
+def front_page(page: Page, charts: Mapping[str, Figure]) -> Iterator[Block]:
+    study = page.study
+    if decision := study.decision:
+        yield _decision(decision, page)
+    cards = [group[0] for group in page.groups if len(group) == 1]
+    cards = cards if len(cards) <= MOST_CARDS else []
+    yield from (card(analysis, page) for analysis in cards)
+    yield from () if decision else _sentences(page)
+    rest = replace(study, analyses=tuple(item for item in study.analyses if not any(item is other for other in cards)))
+    for overview in overviews(rest):
+        yield from _shortened(overview, study).tables()
+    if need := study_need(rest):
+        yield Paragraph(need, "Precision", "note")
+    yield from warnings(page, MOST_WARNINGS, cards)
+    if shown := leading_charts(page, charts):
+        yield Figures([charts[name] for name in shown])
+    yield from _sentences(page) if decision else ()
+
+
+def leading_charts(page: Page, charts: Mapping[str, Figure]) -> list[str]:
+    """Those of analyses with targets first."""
+    firsts = [group[0] for group in page.groups if group[0].name in charts]
+    return [item.name for item in sorted(firsts, key=lambda item: item.target is None)[:MOST_CHARTS]]
+
+
+def _decision(decision: Decision, page: Page) -> Answer:
+    if decision.error:
+        return Answer("Decision", "", "", "Failed", "error", decision.error, "")
+    label = f"Decision: {decision.sense} {decision.objective}"
+    rest = decision.summary.removeprefix("The choice is not settled. ")
+    if not decision.settled:
+        return Answer(label, "", "", "Not settled", "warning", rest, "")
+    if decision.choice is None:
+        return Answer(label, "", "", "No scenario will do", "error", rest, "")
+    phrase = page.naming.phrase(decision.choice)
+    objective = next(item.objective for item in decision.candidates if item.scenario == decision.choice)
+    worth = (
+        f"{'Cost' if decision.sense == 'minimise' else 'Value'}: "
+        f"{plain(objective, 6) if objective % 1 else plain(int(objective))}"
+    )
+    return Answer(label, opening(phrase), worth, "Settled", "ok", rest.removeprefix(f"Choose {phrase}. "), "")
+
+
+def card(analysis: AnalysisResult, page: Page) -> Answer:
+    result, verdict = analysis.headline, analysis.verdict
+    title = label_of(analysis) + (f", {statistic}" if result and (statistic := statistic_of(result)) else "")
+    title += f" ({page.name(analysis)})" if place_of(analysis) else ""
+    if result is None:
+        return Answer(title, "", "", verdict.label, verdict.status, advice(analysis), "")
+    target = analysis.target
+    return Answer(
+        title,
+        f"{to_precision(result.estimate, result.std_error)} {analysis.unit}".strip(),
+        f"{percent(result.confidence)} interval: {span(result.lower, result.upper, result.std_error)}",
+        verdict.label,
+        "warning" if target and target.verdict != "met" and verdict.reliable else verdict.status,
+        f"{target.message} {advice(analysis)}" if target else advice(analysis),
+        r_summary(result.crosschecks),
+        " ".join(
+            [
+                *(f"This estimates {text}." for text in estimands([analysis])),
+                *([f"It rests on {counted(result.runs, 'run')}."] if result.runs else []),
+            ]
+        ),
+    )
+
+
+def conclusion(comparison: Comparison, *, quiet: bool = False) -> Paragraph:
+    """`quiet` leaves a reliable one uncoloured, where a decision is the answer."""
+    verdict = comparison.verdict
+    mark = "" if verdict.reliable or comparison.error else verdict.label
+    lead = ". ".join(filter(None, [scenario_text(comparison.group), mark]))
+    return Paragraph(comparison.error or comparison.summary, lead, "" if quiet and verdict.reliable else verdict.status)
+
+
+def _sentences(page: Page) -> Iterator[Block]:
+    """The comparisons, if they are few. Beside a decision, none is a second headline."""
+    study = page.study
+    if len(study.comparisons) <= MOST_SENTENCES:
+        yield from (conclusion(item, quiet=study.decision is not None) for item in study.comparisons)
+
+
+def _shortened(overview: Overview, study: StudyResult) -> Overview:
+    if len(overview.scenarios) <= MOST_ROWS:
+        return overview
+    ranked = [*overview.baselines, *(item.selected for item in study.comparisons if item.selected)]
+    if decision := study.decision:
+        order = [item.scenario for item in decision.candidates]
+        place = order.index(decision.choice) if decision.choice in order else 0
+        ranked += [
+            *order[place : place + 1],
+            *decision.open,
+            *(order[index] for index in sorted(range(len(order)), key=lambda index: abs(index - place))),
+        ]
+    for comparison in study.comparisons:
+        ranked += [
+            item.scenario
+            for item in sorted(comparison.standings, key=lambda item: (not item.could_be_best, abs(item.estimate)))
+        ]
+    places = {tuple(scenario.items()): index for index, scenario in enumerate(overview.scenarios)}
+    wanted = dict.fromkeys(
+        places[key] for scenario in (*ranked, *overview.scenarios) if (key := tuple(scenario.items())) in places
+    )
+    return overview.only(sorted(list(wanted)[:MOST_ROWS]))
+
+
+def warnings(page: Page, most: int, shown: Sequence[AnalysisResult] = ()) -> Iterator[Paragraph]:
+    """One for each kind of trouble, with where it occurs and one example. `shown` have said theirs."""
+    kinds: dict[tuple[Status, str], list[tuple[str, str]]] = {}
+    for item in page.study.analyses:
+        place = label_of(item) + (f" ({page.name(item)})" if place_of(item) else "")
+        found = [("error", "", item.error)] if item.error else []
+        found += [
+            ("warning", own.code, own.message)
+            for own in (item.headline.findings if item.headline else ())
+            if own.severity == "warning"
+        ]
+        for status, code, message in found[any(item is other for other in shown) :]:
+            kinds.setdefault((cast(Status, status), code), []).append((place, message))
+    for comparison in page.study.comparisons:
+        place = f"Comparing {titled(comparison.analysis, comparison.group)}"
+        for own in comparison.findings:
+            if own.severity == "warning" and own.code != "unreliable_scenarios":
+                kinds.setdefault(("warning", own.code), []).append((place, own.message))
+        if comparison.error:
+            kinds.setdefault(("error", "comparison"), []).append((place, comparison.error))
+    for (status, _), ((place, message), *others) in sorted(kinds.items(), key=lambda kind: kind[0][0])[:most]:
+        likewise = f" Likewise for {counted(len(others), 'other result')}." if others else ""
+        yield Paragraph(f"{place}: {message}{likewise}", status.capitalize(), status)
+    if len(kinds) > most:
+        yield Paragraph(
+            f"There are {counted(len(kinds) - most, 'more kind')} of warning under Findings.", status="warning"
+        )
+
+
+def candidates_table(decision: Decision, page: Page) -> Table:
+    labels = {group[0].name: label_of(group[0]) for group in page.groups}
+    marks: dict[str, Status] = {"met": "ok", "missed": "", "undecided": "note"}
+    rows, whole = [], all(item.objective % 1 == 0 for item in decision.candidates)
+    for item in decision.candidates:
+        outcome = "meets all" if item.verdict == "met" else "undecided"
+        if item.misses:
+            outcome = f"misses: {listing((labels[name] for name in item.misses), most=2)}"
+        if item.scenario == decision.choice:
+            outcome += ": the choice"
+        elif item.runs_needed and item.scenario in decision.open:
+            outcome += f": needs about {item.runs_needed:,} runs"
+        objective = f"{item.objective:,.0f}" if whole else plain(item.objective, 6)
+        rows.append(
+            Row([levels(item.scenario, page.naming), objective, plain(item.runs), outcome], marks[item.verdict])
+        )
+    head = [factor_names(decision.candidates[0].scenario, page.naming), "Objective", "Runs", "Targets"]
+    caption = (
+        f"In order of the objective. For the decision to hold as a whole at {percent(decision.confidence)}, a target "
+        "counts as met by a stricter test than for one scenario."
+    )
+    return Table(caption, head, "prrl", rows, page.fragments.new(["decision"]))

@@ -1,0 +1,174 @@
+"""The evidence for each analysis: its estimates, findings and diagnostic figures."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from workbench.chain.presenting import is_mean, side_estimates
+from workbench.errors import counted, listing
+from workbench.methods.step import SideEstimate
+from workbench.report.blocks import Block, Figure, Figures, Fold, Paragraph, Row, Status, Table
+from workbench.report.front import MOST_ROWS
+from workbench.report.overview import is_profile
+from workbench.report.page import Page
+from workbench.report.wording import (
+    NO_ADVICE,
+    advice,
+    factor_names,
+    label_of,
+    levels,
+    named_estimates,
+    neediest,
+    place_of,
+    r_summary,
+    unit_of,
+)
+from workbench.results.digits import column_error, percent, plain, span, to_precision
+from workbench.results.plots import Plot
+from workbench.results.study import AnalysisResult
+
+Group = Sequence[AnalysisResult]
+MOST_FIGURES = 48
+SCENARIOS_WITH_FIGURES = 2
+PRINTED_OF_LARGE_STUDY = 1  # sets of diagnostic figures
+NOTES_PER_KIND = 4
+MOST_PRINTED_ROWS = 60
+
+
+def scenarios_table(group: Group, page: Page) -> Table:
+    results = [analysis.headline for analysis in group if analysis.headline]
+    error = column_error(result.std_error for result in results)
+    factors = list(dict.fromkeys(factor for analysis in group for factor in place_of(analysis)))
+    rows = []
+    for item in group:
+        result, place = item.headline, place_of(item)
+        numbers = (
+            [to_precision(result.estimate, error), span(result.lower, result.upper, error)] if result else ["", ""]
+        )
+        cells = [*(page.naming.level(factor, place.get(factor, "")) for factor in factors), *numbers]
+        rows.append(
+            Row([*cells, *([item.target.verdict] if item.target else []), item.verdict.label], item.verdict.status)
+        )
+    level = percent(results[0].confidence) if results else ""
+    head = [
+        *map(page.naming.factor, factors),
+        "Estimate",
+        f"{level} interval".strip(),
+        *(["Target"] if group[0].target else []),
+        "Verdict",
+    ]
+    worst = next((item for item in group if not item.verdict.reliable), None) or neediest(group)
+    quoted = advice(worst)
+    quoted = quoted if quoted == NO_ADVICE else f"{page.name(worst)}: {quoted}"
+    checked = r_summary([check for result in results for check in result.crosschecks])
+    align = "l" * len(factors) + "rr" + "l" * (len(head) - len(factors) - 2)
+    # The first page has these numbers, unless there are too many scenarios, and a figure has those of windows.
+    printed = (
+        len(rows) <= MOST_PRINTED_ROWS
+        and not is_profile(group[0])
+        and (not page.large or len({str(item.scenario) for item in group}) > MOST_ROWS)
+    )
+    caption = f"Each interval holds on its own. {quoted} {checked}."
+    return Table(caption, head, align, rows, page.fragments.new([group[0].name]), printed=printed)
+
+
+def target_notes(group: Group, page: Page) -> Iterator[Paragraph]:
+    undecided = [item for item in group if item.target and item.target.verdict == "undecided"]
+    for item in undecided[:NOTES_PER_KIND] if len(group) > 1 else ():
+        assert item.target
+        yield Paragraph(item.target.message, page.name(item), "note")
+
+
+def findings(group: Group, page: Page) -> Iterator[Block]:
+    # The scenarios in which each message occurs, by severity and kind.
+    kinds: dict[tuple[Status, str], dict[str, list[str]]] = {}
+    for analysis in group:
+        found: list[tuple[Status, str, str]] = [("error", "", analysis.error)] if analysis.error else []
+        for method, result in named_estimates(analysis):
+            prefix = f"{method}: " if len(analysis.estimates) > 1 else ""
+            common = set.intersection(*(set(other.findings) for other in analysis.estimates))
+            found += [(f.severity, f.code, ("" if f in common else prefix) + f.message) for f in result.findings]
+        for severity, code, message in dict.fromkeys(found):
+            kinds.setdefault((severity, code), {}).setdefault(message, []).append(page.name(analysis))
+    for (severity, _), messages in sorted(
+        kinds.items(), key=lambda kind: ["error", "warning", "note"].index(kind[0][0])
+    ):
+        shown = list(messages.items())[: NOTES_PER_KIND if severity == "note" else 3 * NOTES_PER_KIND]
+        for message, names in shown:
+            where = "" if len(names) == len(group) else listing((f"({name})" for name in names), most=4)
+            yield Paragraph(message, f"{severity.capitalize()} {where}".strip(), severity)
+        if rest := sum(map(len, messages.values())) - sum(len(names) for _, names in shown):
+            yield Paragraph(f"Likewise for {counted(rest, 'more scenario')}; see results.json.", status=severity)
+
+
+def estimates_table(group: Group, page: Page) -> Iterator[Table]:
+    rows, shared = [], column_error(result.std_error for analysis in group for result in analysis.estimates)
+    comparable = all(is_mean(result) for analysis in group for result in analysis.estimates)
+    for analysis in group:
+        for method, result in named_estimates(analysis):
+            place = [levels(place_of(analysis), page.naming)] if len(group) > 1 else []
+            own = SideEstimate(method, result.estimate, result.std_error, result.lower, result.upper, result.df)
+            for name, value, error, lower, upper, df in (own, *side_estimates(result)):
+                digits = shared if comparable and name == method else error
+                numbers = [
+                    to_precision(value, digits),
+                    to_precision(error, digits),
+                    span(lower, upper, digits),
+                    plain(df, 3),
+                ]
+                cells = [*place, name, *numbers, plain(result.n_used), plain(result.n_deleted)]
+                rows.append(Row(cells, "" if result.reliable else "warning"))
+    head = [
+        *([factor_names(place_of(group[0]), page.naming)] if len(group) > 1 else []),
+        "Method",
+        "Estimate",
+        "Std. error",
+        "Interval",
+        "df",
+        "Used",
+        "Deleted",
+    ]
+    if rows:
+        caption = f"Every estimate of {label_of(group[0])}{unit_of(group[0])}, with the observations used and deleted."
+        yield Table(
+            caption,
+            head,
+            "p" * (len(head) - 6) + "rrrrrr",
+            rows,
+            page.fragments.new([group[0].name, "estimates"]),
+            len(rows) > 8,
+            printed=not page.large and len(rows) <= 2 * MOST_ROWS,
+        )
+
+
+def labelled(plot: Plot, analysis: AnalysisResult) -> Plot:
+    """Axes show the raw value, so they take the label only where that names the value's mean."""
+    plain_mean = all(map(is_mean, analysis.estimates))
+    named = analysis.label not in ("", analysis.name) and plain_mean and len(analysis.label) <= 28
+    quantity = (analysis.label if named else analysis.value) + unit_of(analysis)
+    return replace(
+        plot, x_label=plot.x_label.replace("{value}", quantity), y_label=plot.y_label.replace("{value}", quantity)
+    )
+
+
+def diagnostic_figures(page: Page) -> Iterator[Block]:
+    left, printed = MOST_FIGURES, 0
+    for group in page.groups:
+        drawable = [analysis for analysis in group if any(result.plots for result in analysis.estimates)]
+        chosen = sorted(drawable, key=lambda analysis: analysis.status == "ok")[:SCENARIOS_WITH_FIGURES]
+        for analysis in chosen:
+            plots = {plot.title: plot for result in analysis.estimates for plot in result.plots}
+            if (left := left - len(plots)) < 0:
+                yield Paragraph(
+                    "To keep this report small, the remaining figures are left out. Split the spec to see them."
+                )
+                return
+            name = [analysis.name, *place_of(analysis).values()]
+            figures = [
+                Figure(page.files.new([*name, title]), labelled(plot, analysis)) for title, plot in plots.items()
+            ]
+            title = label_of(analysis) + (f" ({page.name(analysis)})" if place_of(analysis) else "")
+            # On paper, one scenario of each analysis will do, unless another has a warning.
+            needed = analysis is chosen[0] or analysis.status != "ok"
+            on_paper = needed and (not page.large or printed < PRINTED_OF_LARGE_STUDY)
+            printed += on_paper
+            yield Fold(title, [Figures(figures, 3 if len(figures) % 2 else 2)], on_paper)

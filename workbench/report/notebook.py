@@ -1,0 +1,65 @@
+"""What results do for themselves in Python: an overview, figures, and writing their outputs."""
+
+import os
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import get_args
+
+import pandas
+from matplotlib.figure import Figure
+
+from workbench.errors import AnalysisError, SpecError, suggest
+from workbench.report.charts import chart, estimate_chart
+from workbench.report.figures import panels
+from workbench.report.outputs import Destination
+from workbench.report.overview import overviews
+from workbench.report.wording import grouped, label_of, unit_of
+from workbench.results.estimate import Estimate
+from workbench.results.naming import Naming
+from workbench.results.study import StudyResult
+from workbench.spec.keys import Output
+
+
+def overview_frame(study: StudyResult) -> pandas.DataFrame:
+    found = overviews(study, profiles=True)
+    rows = [
+        {
+            name: cell.result.headline.estimate
+            for name, cell in zip(overview.names, line.cells, strict=True)
+            if cell and cell.result.headline
+        }
+        for overview in found
+        for line in overview.lines
+    ]
+    names = [line.name + unit_of(line.first) for overview in found for line in overview.lines]
+    return pandas.DataFrame(rows, pandas.Index(names, name="measure"))
+
+
+def study_figure(study: StudyResult, names: Sequence[str]) -> Figure:
+    done = {group[0].name: [item for item in group if item.headline] for group in grouped(study)}
+    done = {name: results for name, results in done.items() if results}
+    if unknown := [name for name in names if name not in done]:
+        raise SpecError(f'There is no analysis "{unknown[0]}" with a result. {suggest(unknown[0], done)}')
+    plots = [replace(chart(done[name], Naming(study.labels)), title=label_of(done[name][0])) for name in names or done]
+    plots = plots or [plot for experiment in study.experiments for plot in experiment.plots]
+    if not plots:
+        raise AnalysisError("There is no result to draw. Print the study to see why.")
+    return panels(plots)
+
+
+def estimate_figure(result: Estimate) -> Figure:
+    named = [
+        replace(
+            plot, x_label=plot.x_label.replace("{value}", "Value"), y_label=plot.y_label.replace("{value}", "Value")
+        )
+        for plot in result.plots
+    ]
+    return panels([estimate_chart(result), *named])
+
+
+def write_study(study: StudyResult, folder: str | os.PathLike[str], outputs: Sequence[str]) -> list[str]:
+    outputs = [outputs] if isinstance(outputs, str) else outputs
+    if unknown := [output for output in outputs if output not in get_args(Output)]:
+        raise SpecError(f'There is no output "{unknown[0]}". {suggest(unknown[0], get_args(Output))}')
+    return Destination(Path(folder), outputs).write(study)

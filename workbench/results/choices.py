@@ -1,0 +1,73 @@
+"""Targets, effects and decisions."""
+
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from workbench.results.digits import plain
+
+Scenario = dict[str, Any]
+Met = Literal["met", "missed", "undecided"]
+
+
+@dataclass(frozen=True)
+class TargetResult:
+    """`effort_factor` is how many times as much simulation would likely decide an undecided target."""
+
+    at_most: float | None
+    at_least: float | None
+    verdict: Met
+    message: str = ""
+    effort_factor: float | None = None
+    runs_needed: int | None = None
+
+    @property
+    def wording(self) -> str:
+        bounds = {"at least": self.at_least, "at most": self.at_most}
+        return " and ".join(f"{words} {plain(bound, 6)}" for words, bound in bounds.items() if bound is not None)
+
+
+@dataclass(frozen=True)
+class Effect:
+    """The largest change that one factor makes, or that a second makes to the effect of the first.
+
+    `levels` has, for each factor, the level that it goes from and the one that it goes to.
+    """
+
+    levels: dict[str, tuple[Any, Any]]
+    estimate: float
+    std_error: float
+    lower: float
+    upper: float
+    df: float
+    distinct: bool
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """A scenario in a decision. `misses` names the analyses whose targets it surely misses."""
+
+    scenario: Scenario
+    objective: float
+    verdict: Met
+    misses: tuple[str, ...] = ()
+    runs: int | None = None
+    runs_needed: int | None = None
+
+
+@dataclass(frozen=True)
+class Decision:
+    """`choice` is the best scenario that surely meets every target. It is `settled` if all better ones surely miss one.
+
+    Candidates are in order of their objective, the best first, and `open` are those that could still change the choice.
+    """
+
+    choice: Scenario | None
+    settled: bool
+    summary: str
+    sense: Literal["minimise", "maximise"]
+    objective: str
+    subject_to: tuple[str, ...]
+    confidence: float
+    candidates: tuple[Candidate, ...] = ()
+    open: tuple[Scenario, ...] = ()
+    error: str | None = None

@@ -1,0 +1,75 @@
+"""Scenarios in a reader's words."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from workbench.errors import listing
+
+Labels = Mapping[str, str | Mapping[str, str]]
+_NUMBER_WORDS = ("Zero", "One", "Two", "Three", "Four", "Five", "Six", "Seven", "Eight", "Nine", "Ten")
+_PLURAL = re.compile(r"[a-z]+[^siu_]s")
+_NAMES_A_SCENARIO = "scenario"
+
+
+@dataclass(frozen=True)
+class Naming:
+    """`labels` has for a factor its name, or a phrase with {} for the level, or a phrase for each level."""
+
+    labels: Labels
+
+    def factor(self, name: str) -> str:
+        label = self.labels.get(name)
+        return label if isinstance(label, str) and "{}" not in label else name
+
+    def level(self, factor: str, level: Any) -> str:
+        """Under a heading that names the factor."""
+        label = self.labels.get(factor)
+        known = {key.casefold(): text for key, text in label.items()} if isinstance(label, Mapping) else {}
+        return known.get(str(level).casefold(), str(level))
+
+    def setting(self, factor: str, level: Any) -> str:
+        label, text = self.labels.get(factor), self.level(factor, level)
+        if isinstance(label, str) and "{}" in label:
+            return label.replace("{}", text)
+        if text != str(level) or (factor.casefold() == _NAMES_A_SCENARIO and isinstance(level, str)):
+            return text
+        if not isinstance(label, str) and type(level) is int and level >= 0 and _PLURAL.fullmatch(factor):
+            return f"{level:,} {_singular(factor) if level == 1 else factor}"
+        return f"{self.factor(factor)} = {level}"
+
+    def scenario(self, scenario: Mapping[str, Any]) -> str:
+        return ", ".join(self.setting(factor, level) for factor, level in scenario.items())
+
+    def phrase(self, scenario: Mapping[str, Any]) -> str:
+        """Within a sentence."""
+        return joined_with_and([self.setting(factor, level) for factor, level in scenario.items()])
+
+    def several(self, scenarios: Sequence[Mapping[str, Any]], most: int = 4) -> str:
+        names = [f"({self.scenario(own)})" if len(own) > 1 else self.scenario(own) for own in scenarios]
+        return listing(names, most=most) if len(names) > most else joined_with_and(names)
+
+
+def joined_with_and(parts: Sequence[str]) -> str:
+    return " and ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]]))
+
+
+def opening(phrase: str) -> str:
+    """At the start of a sentence. A name from the spec keeps its spelling."""
+    first, space, rest = phrase.partition(" ")
+    if first.isascii() and first.isdecimal() and int(first) < len(_NUMBER_WORDS) and rest[:1].isalpha():
+        return _NUMBER_WORDS[int(first)] + space + rest
+    return phrase if "=" in phrase or "_" in first else phrase[:1].upper() + phrase[1:]
+
+
+def within_sentence(label: str) -> str:
+    return label[0].lower() + label[1:] if label[1:2].islower() else label
+
+
+def with_unit(number: str, unit: str) -> str:
+    return f"{number}{unit}" if unit in ("", "%") else f"{number} {unit}"
+
+
+def _singular(noun: str) -> str:
+    return re.sub(r"ies$", "y", noun) if noun.endswith("ies") else re.sub(r"(?<=x|h)es$|(?<=ss)es$|s$", "", noun)

@@ -1,0 +1,77 @@
+"""A source's scenarios, and the checks on a source that its keys alone cannot make."""
+
+import itertools
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from workbench import limits
+from workbench.errors import suggest
+from workbench.spec.document import Document, Given, Place
+from workbench.spec.keys import Source
+from workbench.spec.models import MODELS
+from workbench.spec.problems import validated
+
+
+def grid(parameters: Mapping[str, Any]) -> list[tuple[dict[str, Any], dict[str, Any]]]:
+    """Every combination of the parameters given as lists: the scenario, and all parameters in it."""
+    axes = {name: levels for name, levels in parameters.items() if isinstance(levels, list)}
+    points = [dict(zip(axes, levels, strict=True)) for levels in itertools.product(*axes.values())]
+    return [
+        (
+            {name: str(level) if isinstance(level, list | dict) else level for name, level in point.items()},
+            {**parameters, **point},
+        )
+        for point in points
+    ]
+
+
+def model_parameters(source: Source) -> dict[str, Any]:
+    return {
+        key: value for key, value in (source.model or source.parameters).items() if not (source.model and key == "name")
+    }
+
+
+def scenarios_of_model(source: Source) -> list[tuple[dict[str, Any], dict[str, Any]]]:
+    """Each named scenario at each point of the grid: its factors, and all its parameters."""
+    points = grid(model_parameters(source))
+    named = [
+        ({"scenario": name} | levels, parameters | (changes or {}))
+        for name, changes in source.scenarios.items()
+        for levels, parameters in points
+    ]
+    return named or points
+
+
+def check_source(raw: Any, document: Document, place: Place) -> Source | None:
+    source = validated(Source, raw, document, place)
+    if source is None:
+        return None
+    if source.data is not None and not isinstance(source.data, Given):
+        document.complain((*place, "data"), "this is for a DataFrame in Python. In a file, use `path`")
+    axes = [levels for levels in model_parameters(source).values() if isinstance(levels, list)]
+    if not 1 <= math.prod(map(len, axes)) * max(1, len(source.scenarios)) <= limits.SCENARIOS or any(
+        len(set(map(repr, a))) < len(a) for a in axes
+    ):
+        message = f"lists of parameter values must give 1 to {limits.SCENARIOS:,} scenarios, without repeats"
+        document.complain(place, message)
+        return None
+    if source.model is None:
+        return source
+    name = source.model.get("name")
+    if not isinstance(name, str) or name not in MODELS:
+        document.complain((*place, "model", "name"), f"unknown model. {suggest(name, MODELS)}")
+        return None
+    model = MODELS[name]
+    if not all(validated(model, values, document, (*place, "model")) for _, values in scenarios_of_model(source)):
+        return None
+    budget = source.budget
+    runs = (budget and budget.replications) or source.replications or 1
+    size = runs * ((budget and budget.length) or source.length or 1)
+    if model.terminating != (source.length is None):
+        advice = "gives one row for each replication. Remove `length`" if model.terminating else "needs a `length`"
+        document.complain((*place, "length"), f"the model `{name}` {advice}")
+    elif size > limits.MODEL_VALUES:
+        message = f"{size:,} values in one scenario pass the limit of {limits.MODEL_VALUES:,}. Simulate less"
+        document.complain((*place, "length"), message)
+    return source
