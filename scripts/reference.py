@@ -34,6 +34,7 @@ def reference() -> Iterator[str]:
         *(
             ("`precision`", keys.Precision),
             ("`target`", keys.Target),
+            ("`witness`", keys.Witness),
             ("`compare`", keys.Compare),
             ("`decision`", keys.Choose),
             ("An experiment", keys.Experiment),

@@ -4,7 +4,7 @@ from workbench.chain.table import FINDINGS, STEPS
 
 # Each part may import only those before it.
 LAYERS = [
-    *("version", "limits", "errors", "text", "atomic", "workers", "results", "expressions", "options"),
+    *("version", "limits", "errors", "text", "atomic", "workers", "rlink", "results", "expressions", "options"),
     *("numerics", "diagnostics", "methods", "chain", "spec", "readers", "shaping", "decisions", "simulation"),
     *("crosscheck", "engine", "report", "api", "cli", "__init__", "__main__"),
 ]

@@ -175,7 +175,9 @@ def analyse(
     from workbench.engine.study import Policy
 
     given = {key: item for key, item in keys.items() if item is not None}
-    return _finished(inline_spec(data, value, method, given), None, Policy())
+    return _finished(
+        inline_spec(data, value, method, given), None, Policy(allow_code=True)
+    )  # any code is the caller's own
 
 
 def run(

@@ -66,6 +66,7 @@ class Worker:
             self.kill()
             self._process = None
             process.wait()
+            self._scratch.cleanup()
             for stream in (process.stdin, self._output):
                 with contextlib.suppress(OSError):
                     stream.close() if stream else None
@@ -73,12 +74,14 @@ class Worker:
     def _start(self) -> Any:
         self._output = tempfile.TemporaryFile("a+b")  # noqa: SIM115
         self._replies = queue.SimpleQueue()
+        # Whatever the process leaves in its temporary folder, such as R's, goes when it does.
+        self._scratch = tempfile.TemporaryDirectory(prefix="workbench-", ignore_cleanup_errors=True)
         self._process = subprocess.Popen(
             [sys.executable, "-P", "-c", _BOOT, str(Path(__file__).parents[1]), self._function],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=self._output,
-            env=self._environment,
+            env=self._environment | dict.fromkeys(["TMPDIR", "TEMP", "TMP"], self._scratch.name),
             start_new_session=True,
         )
         threading.Thread(target=_relay, args=(self._process.stdout, self._replies), daemon=True).start()

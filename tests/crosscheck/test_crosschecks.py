@@ -31,7 +31,8 @@ def assert_agrees(r_session, job):
     checks, _ = r_session.check(job)
     assert checks
     assert [check for check in checks if check.status != "agrees"] == []
-    assert "estimate" in {value.quantity for check in checks for value in check.values}
+    covered = {value.quantity for check in checks for value in check.values}
+    assert {"estimate", "lower", "upper", "confidence", "df"} & job.reported.keys() <= covered
     return checks
 
 
@@ -123,7 +124,8 @@ def test_other_shapes_of_data(r_session, chain, options):
 
 def test_posterior_is_a_second_opinion_and_no_agreement(r_session):
     checks, (opinion,) = r_session.check(job_for(["auto"]))
-    assert [check.reference for check in checks] == ["mcmc::olbm"]
+    assert [check.reference for check in checks] == ["mcmc::olbm", "R, from the formula"]
+    assert (checks[0].covers, checks[0].own_code, checks[1].own_code) == ("estimate, standard error", False, True)
     assert opinion.reference == "posterior::mcse_mean"
     assert opinion.values[0].r == pytest.approx(opinion.values[0].ours, rel=0.4)
 
@@ -152,17 +154,12 @@ def test_without_r_nothing_is_passed(cli, write_spec, stored, monkeypatch, mode,
     assert "apt-get install r-base" in check["message"]
 
 
-@pytest.mark.parametrize(
-    ("variable", "value", "words"), [("R_HOME", "nowhere", "R_HOME"), ("WORKBENCH_R_TIMEOUT", "0.01", "no answer")]
-)
-def test_broken_or_slow_r_fails_without_a_crash(
-    r_session, cli, write_spec, stored, monkeypatch, variable, value, words
-):
-    monkeypatch.setenv(variable, value)
+def test_a_slow_r_fails_without_a_crash(r_session, cli, write_spec, stored, monkeypatch):
+    monkeypatch.setenv("WORKBENCH_R_TIMEOUT", "0.01")
     assert cli("run", write_spec(QUEUE, {}, crosscheck="auto")).code == 0
     (check,) = stored()["analyses"][0]["estimates"][0]["crosschecks"]
     assert check["status"] == "failed"
-    assert words in check["message"]
+    assert "no answer" in check["message"]
 
 
 def test_a_wrong_estimator_makes_the_run_fail(r_session, cli, write_spec, stored, monkeypatch):
@@ -191,7 +188,7 @@ def test_the_exported_script_needs_only_rscript_and_can_fail(r_session, cli, wri
 
     done = rscript()
     assert (done.returncode, done.stdout.splitlines()[-1]) == (0, "R agrees with every checked number."), done.stdout
-    script.write_text(script.read_text().replace('"confidence" = 0.95', '"confidence" = 0.94'))
+    script.write_text(script.read_text().replace('"declared" = 0.95', '"declared" = 0.94'))
     assert rscript().returncode == 1
 
 

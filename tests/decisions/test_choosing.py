@@ -97,7 +97,7 @@ def test_repeated_looks_at_skewed_output_do_not_settle_on_luck():
 
 
 def test_selection_stops_within_the_indifference_and_rests_the_hopeless():
-    analysis = {"value": "psi * (1 + 0.3 * c1)", "compare": {"best": "highest", "indifference": 0.05}}
+    analysis = {"value": "psi + 0.3 * sin(1000 * psi * c1)", "compare": {"best": "highest", "indifference": 0.05}}
     study = model({"psi": [0.2, 2.0, 2.01, 1.9]}, {"y": analysis})
     assert study.comparisons[0].selected["psi"] in (2.0, 2.01)
     assert study.analyses[0].headline.runs <= 15 < study.analyses[2].headline.runs

@@ -36,6 +36,10 @@ def validate(arguments: Namespace) -> int:
             for name in spec.header.templates
             if not (spec.folder / name).is_file()
         ]
+        witnesses = dict.fromkeys(item.keys.witness.r.rpartition(":")[0] for item in spec.analyses if item.keys.witness)
+        problems += [
+            f"{path}, witness: there is no file {name}." for name in witnesses if not (spec.folder / name).is_file()
+        ]
         if problems:
             raise DataError("\n".join(problems))
         experiments = f", {counted(len(spec.experiments), 'experiment')}" if spec.experiments else ""
@@ -116,7 +120,9 @@ def doctor(arguments: Namespace) -> int:
     with closing(RSession()) as session:
         versions = session.start()
     if isinstance(versions, dict):
-        show("R through rpy2", versions["R"], "")
+        show(f"R through {session.way}", versions["R"], "")
+        if session.passed_over:
+            print(f"{'':8} rpy2 did not start, which does no harm: {session.passed_over}")
         for name in PACKAGES:
             show(
                 f"R package {name}",
@@ -124,7 +130,7 @@ def doctor(arguments: Namespace) -> int:
                 install_package(name),
             )
     else:
-        show("R through rpy2, for cross-checks", None, versions.message)
+        show("R, for cross-checks", None, versions.message)
     show("pdflatex, for PDF reports", bool(shutil.which("pdflatex")), f"Run: {INSTALL_TEX}")
     for module, extra, use in (
         ("openpyxl", "excel", ".xlsx"),

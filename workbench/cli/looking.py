@@ -133,6 +133,6 @@ def _starter_spec(keys: dict[str, Any], guessed: Guess) -> str:
         line(4, "# unit", "minutes"),
         line(4, "# precision", "{relative: 0.05}", "says how much more to simulate"),
         *([line(4, "# compare", "{best: lowest}", "which scenario is best?")] if guessed.scenario else []),
-        line(0, "outputs", "[json, html, latex]", "also pdf, csv, markdown"),
+        line(0, "outputs", "[json, html, latex]", "also pdf, csv, markdown, rds"),
     ]
     return "\n".join(lines) + "\n"

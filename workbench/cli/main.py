@@ -124,7 +124,7 @@ def build_parser() -> argparse.ArgumentParser:
     report = command("report", "running", "write the reports again from a results.json")
     report.add_argument("results", metavar="RESULTS", type=Path, help="a results.json")
     report.add_argument("--out", metavar="DIR", type=Path, help="default: beside the results")
-    formats = ["html", "latex", "pdf", "csv", "markdown"]
+    formats = ["html", "latex", "pdf", "csv", "markdown", "rds"]
     report.add_argument("--format", action="append", choices=formats, help="may be repeated (default: html and latex)")
     report.add_argument(
         "--template", metavar="FILE", action="append", default=[], type=Path, help="your own Jinja template"

@@ -44,7 +44,7 @@ def _exit_code(study: StudyResult, *, strict: bool, require_r: bool) -> int:
 
 
 def run(arguments: Namespace) -> int:
-    from workbench.crosscheck.export import r_files
+    from workbench.crosscheck.export import exported
     from workbench.report.outputs import Destination
 
     def run_one(path: Path) -> int:
@@ -59,7 +59,7 @@ def run(arguments: Namespace) -> int:
         if written:
             print(f"Wrote {', '.join(name for name in written if '/' not in name)} in {destination.folder}")
         if arguments.export_r:
-            write_files(folder := _folder(arguments.export_r, path, arguments), r_files(finished.r_jobs))
+            write_files(folder := _folder(arguments.export_r, path, arguments), exported(finished.r_jobs))
             print(f"Repeat the cross-checks with: Rscript {folder / 'crosscheck.R'}")
         return _exit_code(finished.study, strict=arguments.strict, require_r=spec.header.crosscheck == "require")
 

@@ -2,12 +2,14 @@
 
 import gzip
 import io
-from collections.abc import Sequence
+import re
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
-from workbench.crosscheck.bridge import r_source
-from workbench.crosscheck.jobs import Job, r_literal
+from workbench.crosscheck.bridge import r_files
+from workbench.crosscheck.job import Job
 from workbench.crosscheck.session import LEVELS, PACKAGES, UNITLESS
 
 _OPENING = f"""\
@@ -17,13 +19,15 @@ _OPENING = f"""\
 """
 
 
-def r_files(jobs: Sequence[tuple[str, Job]]) -> dict[str, bytes]:
+def exported(jobs: Sequence[tuple[str, Job]]) -> dict[str, bytes]:
     files, entries = {}, []
     for number, (title, job) in enumerate(((title, job) for title, job in jobs if not job.skipped), 1):
-        table = {name: column for name, column in job.data.items() if name != "draws"}
-        files[f"data/{number}.csv.gz"] = _csv(table)
-        if "draws" in job.data:
-            files[f"data/{number}-draws.csv.gz"] = _csv({"draws": job.data["draws"]})
+        tables = {f"{number}": {name: column for name, column in job.data.items() if name != "draws"}}
+        tables |= {f"{number}-draws": {"draws": job.data["draws"]}} if "draws" in job.data else {}
+        tables |= {f"table-{job.table.number}": dict(job.table.columns)} if job.table else {}
+        files |= {
+            path: _csv(own) for name, own in tables.items() if own and (path := f"data/{name}.csv.gz") not in files
+        }
         entries.append(
             f"  list(\n    title = {_quoted(title)}, remark = {_quoted(job.remark)},\n"
             f"    method = {r_literal(job.method)}, data = {number},\n"
@@ -31,7 +35,8 @@ def r_files(jobs: Sequence[tuple[str, Job]]) -> dict[str, bytes]:
         )
     kinds = f'list(level = "{LEVELS}", unitless = "{UNITLESS}")'
     call = "\nrepeat_jobs(kinds = {}, jobs = list(\n{}\n))\n".format(kinds, ",\n".join(entries))
-    return {"crosscheck.R": (_OPENING + "\n" + r_source() + call).encode()} | files
+    source = "\n".join(path.read_text(encoding="utf-8") for path in r_files())
+    return {"crosscheck.R": (_OPENING + "\n" + source + call).encode()} | files
 
 
 def _quoted(text: str) -> str:
@@ -44,3 +49,19 @@ def _csv(columns: dict[str, np.ndarray]) -> bytes:
     text = io.BytesIO()
     np.savetxt(text, np.column_stack(list(columns.values())), "%.17g", ",", header=",".join(columns), comments="")
     return gzip.compress(text.getvalue(), compresslevel=6, mtime=0)
+
+
+def r_literal(value: Any) -> str:
+    """Tuning as R source. The only text in it is our own keys and option values."""
+    if isinstance(value, Mapping):
+        return "list(" + ", ".join(f"{r_literal(key)} = {r_literal(item)}" for key, item in value.items()) + ")"
+    if isinstance(value, list | tuple):
+        nested = any(isinstance(item, dict | list | tuple) for item in value)
+        return f"{'list' if nested else 'c'}({', '.join(map(r_literal, value))})"
+    if isinstance(value, str):
+        if not re.fullmatch(r"[\w.+*/%<>=!-]*", value, re.ASCII):
+            raise ValueError(f"{value!r} is not a word of ours")
+        return f'"{value}"'
+    if value is None or isinstance(value, bool):
+        return {None: "NULL", True: "TRUE", False: "FALSE"}[value]
+    return repr(float(value)).replace("inf", "Inf").replace("nan", "NaN")

@@ -1,6 +1,5 @@
-"""What R is sent: plain vectors of data, and the tuning. It never gets our results, nor any text of the user's."""
+"""The job that has R repeat one estimate."""
 
-import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -9,41 +8,47 @@ import numpy as np
 
 from workbench.chain.links import Link
 from workbench.chain.runner import Outcome, native, run_chain
-from workbench.decisions.contrasts import Pair
+from workbench.crosscheck.job import Job
+from workbench.crosscheck.recipes import Recipe
 from workbench.errors import AnalysisError
 from workbench.methods.fit import Fit, Transformed
-from workbench.numerics.arrays import Floats
 from workbench.numerics.sample import Sample
-from workbench.results.study import Comparison
 
 MOST_OBSERVATIONS = 250_000
 MOST_BOOTSTRAP_DRAWS = 2_000_000
-MOST_CONTRASTS = 30
+_OUR_ROWS = "the rows of each run, as we shaped them"
+_PRINTED = ("estimate", "std_error", "lower", "upper", "df")
+_DERIVED = ("skewness_allowance", "slice_time")
+_NO_CHOICES = ("variance_from", "remainder", "outcomes", "whole_runs")
 FEWEST_RUNS = 40  # in a part of large data, so that methods take the path that they take on the whole
 
 
 @dataclass(frozen=True)
-class Job:
-    """`method` names the R function. `reported` holds our numbers, under the names by which R will give its own."""
+class Level:
+    """The confidence that the spec asks for, and the number of intervals that must hold together."""
 
-    method: str
-    data: Mapping[str, Floats]
-    tuning: Mapping[str, Any]
-    reported: Mapping[str, float]
-    n_checked: int | None = None
-    remark: str = ""
-    skipped: str = ""
+    confidence: float
+    family: int = 1
 
 
-def estimate_job(outcome: Outcome) -> Job:
-    """R repeats the whole chain if the source's rows are few enough, and otherwise the last step, on a part."""
-    budget = MOST_OBSERVATIONS
+def estimate_job(
+    outcome: Outcome, level: Level | None = None, recipe: Recipe | None = None, keep: int | None = None
+) -> Job:
+    """R repeats the whole chain if the source's rows are few enough, and otherwise the last step, on a part.
+
+    With a `recipe`, it also makes the sample itself.
+    """
+    level, budget = level or Level(outcome.settings.confidence), MOST_OBSERVATIONS
     if resampling := outcome.fit.witness.resampling:
         budget = min(budget, MOST_BOOTSTRAP_DRAWS * len(outcome.given.values) // resampling.count)
     if len(outcome.original.values) <= budget:
-        return _job(outcome, outcome.original, outcome.transforms)
+        job = _job(outcome, outcome.original, outcome.transforms, level)
+        if job.skipped:
+            return job
+        job = replace(job, tuning={**job.tuning, "keep": keep})
+        return _from_table(job, outcome.original, recipe) if recipe else job
     if len(outcome.given.values) <= budget:
-        return replace(_job(outcome, outcome.given, ()), remark="R was given the data as they reach this step.")
+        return replace(_job(outcome, outcome.given, (), level), remark="R was given the data as they reach this step.")
     part = _first_part(outcome.given, budget)
     share = part.lengths.min() / outcome.given.lengths.min()
     if outcome.given.independent_rows:
@@ -57,7 +62,19 @@ def estimate_job(outcome: Outcome) -> Job:
     remark = (
         f"Both sides were computed on the first {part.n_used:,} of {outcome.given.n_used:,} observations, to spare R."
     )
-    return replace(_job(smaller, part, ()), remark=remark)
+    return replace(_job(smaller, part, (), level), remark=remark)
+
+
+def _from_table(job: Job, sample: Sample, recipe: Recipe) -> Job:
+    return replace(
+        job,
+        data={name: column for name, column in job.data.items() if name == "draws"},
+        tuning={**job.tuning, "shaping": recipe.plan},
+        reported={**job.reported, "sample_runs": sample.runs, "sample_rows": len(sample.values)},
+        given=job.given.replace(_OUR_ROWS, "the columns as read"),
+        from_source=True,
+        table=recipe.table,
+    )
 
 
 def _first_part(sample: Sample, budget: int) -> Sample:
@@ -71,7 +88,7 @@ def _first_part(sample: Sample, budget: int) -> Sample:
     return replace(part, observations=behind, labels=None)
 
 
-def _job(outcome: Outcome, sample: Sample, transforms: Sequence[tuple[Link, Transformed]]) -> Job:
+def _job(outcome: Outcome, sample: Sample, transforms: Sequence[tuple[Link, Transformed]], level: Level) -> Job:
     fit, step = outcome.fit, outcome.link.step
     flat = fit.witness.degenerate or any(finding.code == "constant" for finding in fit.findings)
     if flat and (step.estimates == "other" or np.ptp(fit.sample.values)):
@@ -88,18 +105,31 @@ def _job(outcome: Outcome, sample: Sample, transforms: Sequence[tuple[Link, Tran
     def columns(texts: Sequence[str]) -> dict[str, list[str]]:
         return {"columns": [names[text] for text in texts]}
 
-    tuning = {
-        **fit.tuning,
-        **fit.witness.givens,
-        **columns(fit.witness.columns or outcome.link.options.expressions()),
-        "confidence": outcome.settings.confidence,
-        "transforms": [
-            {"step": link.step.name, **done.tuning, **columns(link.options.expressions())} for link, done in transforms
-        ],
+    choices = _choices({**fit.tuning, **fit.witness.givens})
+    steps = [
+        {"step": link.step.name, **done.tuning, **columns(link.options.expressions())} for link, done in transforms
+    ]
+    tuning = {**choices, **columns(fit.witness.columns or outcome.link.options.expressions()), "transforms": steps}
+    tuning |= {"declared": level.confidence, "family": level.family}
+    chosen = [key.replace("_", " ") for key, value in choices.items() if value is not None and key not in _NO_CHOICES]
+    chosen += [f"the sizes of `{step['step']}`" for step in steps]
+    if sample.skew_allowance != 1:  # the series behind these batches is too large for R
+        tuning["batch_allowance"] = sample.skew_allowance
+        chosen.append("the allowance for skew")
+    given = _OUR_ROWS + (f"; the choice of {', '.join(chosen)}" if chosen else "")
+    reported = _reported(fit) | {"confidence": outcome.estimate.confidence, "leaned_by": fit.skew or 0.0}
+    reported |= {key: float(number) for key in _PRINTED if (number := getattr(outcome.estimate, key)) is not None}
+    method = "constant" if flat else fit.witness.routine or step.name
+    return Job(method, data, native(tuning), reported, sample.n_used, given=given, from_source=False)
+
+
+def _choices(tuning: Mapping[str, Any]) -> dict[str, Any]:
+    """Without what follows from the data by arithmetic, which R must work out itself."""
+    return {
+        key: _choices(value) if isinstance(value, Mapping) else value
+        for key, value in tuning.items()
+        if key not in _DERIVED
     }
-    return Job(
-        "constant" if flat else fit.witness.routine or step.name, data, native(tuning), _reported(fit), sample.n_used
-    )
 
 
 def _reported(fit: Fit) -> dict[str, float]:
@@ -116,41 +146,3 @@ def _reported(fit: Fit) -> dict[str, float]:
 
     figures = native({**fit.diagnostics, **vars(fit.interval)})
     return dict(pair for name, value in figures.items() for pair in numbers(name, value))
-
-
-def comparison_job(comparison: Comparison, pairs: Sequence[Pair], level: float) -> Job:
-    """R gets the runs or stretches behind each contrast, or else both sides' intervals, which are checked apart."""
-    contrasts, is_ratio = comparison.contrasts[:MOST_CONTRASTS], comparison.measure == "ratio"
-    evidence = [
-        pair.evidence(item.estimate if is_ratio else None, level) for pair, item in zip(pairs, contrasts, strict=False)
-    ]
-    vectors = [vector for item in evidence for vector in (item.one, item.other)]
-    data = {
-        "run": np.repeat(np.arange(1.0, len(vectors) + 1), list(map(len, vectors))),
-        "value": np.concatenate(vectors),
-    }
-    routines = [{"routine": item.routine, **item.tuning} for item in evidence]
-    tuning = {"measure": comparison.measure, "confidence": level, "contrasts": routines}
-    reported = {
-        f"{key}.{index}": getattr(item, key)
-        for index, item in enumerate(contrasts, 1)
-        for key in ("estimate", "std_error", "lower", "upper")
-    }
-    remark = f"R checked the first {MOST_CONTRASTS} of {len(pairs):,} contrasts." if len(pairs) > MOST_CONTRASTS else ""
-    return Job("comparison", data, native(tuning), reported, remark=remark)
-
-
-def r_literal(value: Any) -> str:
-    """Tuning as R source. The only text in it is our own keys and option values."""
-    if isinstance(value, Mapping):
-        return "list(" + ", ".join(f"{r_literal(key)} = {r_literal(item)}" for key, item in value.items()) + ")"
-    if isinstance(value, list):
-        nested = any(isinstance(item, dict | list) for item in value)
-        return f"{'list' if nested else 'c'}({', '.join(map(r_literal, value))})"
-    if isinstance(value, str):
-        if not re.fullmatch(r"[\w.+*/%<>=!-]*", value, re.ASCII):
-            raise ValueError(f"{value!r} is not a word of ours")
-        return f'"{value}"'
-    if value is None or isinstance(value, bool):
-        return {None: "NULL", True: "TRUE", False: "FALSE"}[value]
-    return repr(float(value)).replace("inf", "Inf").replace("nan", "NaN")

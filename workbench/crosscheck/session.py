@@ -3,38 +3,40 @@
 import math
 import os
 import re
-import shutil
 import sys
 import time
 from collections.abc import Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from importlib.util import find_spec
+from itertools import takewhile
 from typing import Any, Literal
 
-from workbench.crosscheck.jobs import Job, r_literal
+from workbench.crosscheck.job import Job
 from workbench.results.crosschecks import ComparedValue, Crosscheck, SecondOpinion
 from workbench.results.findings import Finding, warning
-from workbench.workers import Failure, Worker
+from workbench.rlink.finding import rscript
+from workbench.workers import ONE_THREAD, Failure, Worker
 
 PACKAGES = ("boot", "car", "coda", "lmtest", "mcmc", "nlme", "posterior", "sandwich", "survey")
-INSTALL_R = "sudo apt-get install r-base-dev " + " ".join(f"r-cran-{name}" for name in PACKAGES)
-INSTALL_RPY2 = "pip install rpy2==3.5.17 (the `r` extra), or 'rpy2>=3.6.7' for R 4.5 and later (`r-new`)"
+INSTALL_R = "sudo apt-get install r-base " + " ".join(f"r-cran-{name}" for name in PACKAGES)
 CALL_SECONDS, TOTAL_SECONDS = 60.0, 600.0
 # The names of numbers on the scale of the estimate, whose differences are judged against its standard error.
 LEVELS = "^((textbook_)?(lower|upper)|.*estimate)$"
 # The names of numbers without a unit: p-values, and statistics that may well be near zero.
-UNITLESS = "_p$|^r_squared|^von_neumann|^relative_bias"
+UNITLESS = "_p$|^leaned_by|^r_squared|^von_neumann|^relative_bias"
+_WORDS = {
+    "std_error": "standard error",
+    "df": "degrees of freedom",
+    "lower": "lower end",
+    "upper": "upper end",
+    "confidence": "level",
+    "leaned_by": "allowance for skew",
+}
 Checked = tuple[tuple[Crosscheck, ...], tuple[SecondOpinion, ...]]
 
 
 def install_package(name: str) -> str:
     return f'Run: sudo apt-get install r-cran-{name}, or install.packages("{name}") in R'
-
-
-def missing_part() -> str | None:
-    """What must be installed before R can be tried."""
-    if not shutil.which("R") and not os.environ.get("R_HOME"):
-        return f"R is not installed. On Debian or Ubuntu: {INSTALL_R}; then {INSTALL_RPY2}."
-    return None if find_spec("rpy2") else f"rpy2 is not installed. Run: {INSTALL_RPY2}."
 
 
 def _seconds(variable: str, default: float) -> float:
@@ -44,28 +46,59 @@ def _seconds(variable: str, default: float) -> float:
         return default
 
 
+def call_seconds() -> float:
+    return _seconds("WORKBENCH_R_TIMEOUT", CALL_SECONDS)
+
+
+def ways() -> list[str]:
+    """The ways to reach R that are worth trying, in order. WORKBENCH_R_BRIDGE keeps to one."""
+    possible = {"rpy2": bool(find_spec("rpy2")), "Rscript": True}
+    wanted = os.environ.get("WORKBENCH_R_BRIDGE", "").casefold()
+    return [way for way, present in possible.items() if present and wanted in ("", way.casefold())] or ["Rscript"]
+
+
+def missing_part() -> str | None:
+    """What must be installed before R can be tried."""
+    return None if rscript() else f"R is not installed. On Debian or Ubuntu: {INSTALL_R}."
+
+
 class RSession:
+    """R starts at once, beside whatever the caller does next."""
+
     def __init__(self) -> None:
-        self._worker = Worker("workbench.crosscheck.bridge:run")
-        self._limit = _seconds("WORKBENCH_R_TIMEOUT", CALL_SECONDS)
+        self._worker = Worker("workbench.crosscheck.bridge:run", ONE_THREAD)
+        self._limit = call_seconds()
         self._left = _seconds("WORKBENCH_R_BUDGET", TOTAL_SECONDS)
-        self._versions: dict[str, str] | None = None
-        self._unusable: Crosscheck | None = None
+        self._sent: dict[int, set[str]] = {}  # the columns that R has of each table
+        self.kept: set[int] = set()  # the fits that it has
+        self.way = ""
+        self.passed_over = ""  # why rpy2 is not the way, if it is installed
+        self._closing = False
+        self._starter = ThreadPoolExecutor(1)
+        self._started = self._starter.submit(self._start)
 
     def close(self) -> None:
+        self._closing = True
+        self._worker.kill()
+        self._starter.shutdown()
         self._worker.close()
 
     def start(self) -> dict[str, str] | Crosscheck:
         """The versions of R and its packages, or the check that every estimate gets because R does not work."""
-        if self._versions is None and self._unusable is None:
-            if missing := missing_part():
-                self._unusable = Crosscheck("R", "not_run", message=missing)
-            elif isinstance(reply := self._worker.call((None, {}, ""), self._limit), Failure):
-                fix = f"Check that `R --version` works and that R_HOME is unset or right, then {INSTALL_RPY2}."
-                self._unusable = Crosscheck("R", "failed", message=f"R did not start: {reply.message}. {fix}")
-            else:
-                self._versions = reply
-        return self._unusable or self._versions or {}
+        return self._started.result()
+
+    def _start(self) -> dict[str, str] | Crosscheck:
+        if missing := missing_part():
+            return Crosscheck("R", "not_run", message=missing)
+        for way in takewhile(lambda _: not self._closing, ways()):
+            self.way, reply = way, self._worker.call((way, {}), self._limit)
+            if not isinstance(reply, Failure):
+                return {name: version for name, (version,) in reply.items()}
+            self.passed_over = reply.message
+            self._worker.close()
+        return Crosscheck(
+            "R", "failed", message=f"R did not start: {self.passed_over}. Check that `Rscript --version` works."
+        )
 
     def check(self, job: Job) -> Checked:
         if isinstance(versions := self.start(), Crosscheck):
@@ -74,16 +107,37 @@ class RSession:
             message = job.skipped or "R's time for this run is spent. Raise WORKBENCH_R_BUDGET (seconds)."
             return (Crosscheck("R", "not_run", message=message),), ()
         started = time.monotonic()
-        reply = self._worker.call((job.method, job.data, r_literal(job.tuning)), self._limit)
+        reply = self._worker.call((self.way, self._request(job)), self._limit)
         self._left -= time.monotonic() - started
         if isinstance(reply, Failure):
             fix = "Raise WORKBENCH_R_TIMEOUT (seconds)." if reply.timed_out else "Run `workbench doctor`."
             if reply.timed_out:
                 self._left -= 3 * self._limit  # an R that hangs every time must not hold up a long study
+            # What R remembers can no longer be counted on.
+            self._worker.close()
+            self._sent, self.kept = {}, set()
             return (Crosscheck("R", "failed", message=f"R failed: {reply.message}. {fix}"),), ()
-        checks = tuple(_verdict(item, job, versions) for item in reply if not item["opinion"])
-        opinions = [item for item in reply if item["opinion"] and item["values"]]
+        items = [{key: value if key == "values" else value[0] for key, value in item.items()} for item in reply]
+        items = [item | {"values": item["values"] if isinstance(item["values"], dict) else {}} for item in items]
+        checks = tuple(_verdict(item, job, versions) for item in items if not item["opinion"])
+        if job.tuning.get("keep") and all(check.status in ("agrees", "disagrees") for check in checks):
+            self.kept.add(job.tuning["keep"])
+        opinions = [item for item in items if item["opinion"] and item["values"]]
         return checks, tuple(SecondOpinion(item["reference"], item["call"], _values(item, job)) for item in opinions)
+
+    def _request(self, job: Job) -> dict[str, Any]:
+        request = {"method": job.method, "data": job.data, "tuning": job.tuning}
+        if job.table is None:
+            return request
+        known = self._sent.setdefault(job.table.number, set())
+        columns = {name: column for name, column in job.table.columns.items() if name not in known}
+        known.update(columns)
+        return request | {"table": job.table.number, "columns": columns}
+
+
+def _covers(values: Sequence[ComparedValue]) -> str:
+    names = dict.fromkeys(value.quantity.partition(".")[0] for value in values)
+    return ", ".join(_WORDS.get(name, name.replace("_", " ")) for name in names)
 
 
 def _values(item: Mapping[str, Any], job: Job) -> tuple[ComparedValue, ...]:
@@ -105,7 +159,19 @@ def _verdict(item: Mapping[str, Any], job: Job, versions: Mapping[str, str]) -> 
         status, message = "agrees", ""
     message = " ".join(filter(None, [message, job.remark, item["warnings"] and f"R warned: {item['warnings']}"]))
     used = {name: versions[name] for name in ("R", package) if name in versions and name not in ("base", "stats")}
-    return Crosscheck(item["reference"], status, item["call"], bool(item["own"]), values, used, job.n_checked, message)
+    return Crosscheck(
+        item["reference"],
+        status,
+        item["call"],
+        bool(item["own"]),
+        values,
+        used,
+        job.n_checked,
+        message,
+        _covers(values),
+        job.given,
+        job.from_source,
+    )
 
 
 def _agrees(value: ComparedValue, tolerance: float, reported: Mapping[str, float]) -> bool:

@@ -29,6 +29,9 @@ class Field:
             self.matches[one, other] = match(self.sides[one], self.sides[other], self.shares_seeds)
         return self.matches[one, other]
 
+    def runs_behind(self, one: int, other: int) -> int:
+        return self.match(one, other).count or min(self.sides[index].fit.replications or 0 for index in (one, other))
+
     def doubted(self, one: int, other: int) -> bool:
         findings = self.match(max(one, other), min(one, other)).pair.findings()
         return any(finding.severity == "warning" for finding in findings)
@@ -37,8 +40,7 @@ class Field:
         """The most by which `one` may beat `other`. `sign` is 1 if higher is better."""
         later, earlier = max(one, other), min(one, other)
         found = self.match(later, earlier)
-        runs = found.count or min(self.sides[index].fit.replications or 0 for index in (one, other))
-        gap = guarded(found.pair.difference, risk, looks, runs)
+        gap = guarded(found.pair.difference, risk, looks, self.runs_behind(later, earlier))
         return gap.upper if (sign > 0) == (one == later) else -gap.lower
 
 

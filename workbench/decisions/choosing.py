@@ -33,8 +33,7 @@ def decision_risks(options: Sequence[Option], confidence: float, looks: int) -> 
         targets = [analysis.target for analysis, _ in option.cases if analysis.target]
         return sum((target.at_most is not None) + (target.at_least is not None) for target in targets)
 
-    half = (1 - confidence) / 2
-    return Risks(half / len(options), half / max(1, *map(bounds, options)), looks)
+    return Risks(confidence, 2 * len(options), 2 * max(1, *map(bounds, options)), looks)
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,7 @@
 """The scenarios of one analysis compared, with a sentence for whoever must choose."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import combinations
 from typing import Any
@@ -26,11 +26,13 @@ FEW_SCENARIOS = 6  # whose pairs are listed even if the question is another
 
 @dataclass(frozen=True)
 class Compared:
-    """A comparison, with the pair behind each contrast and the level of each, for R."""
+    """A comparison, with what R needs to know of how it was made. `pairs` are places among `cases`."""
 
     comparison: Comparison
-    pairs: Sequence[Pair] = ()
-    level: float = 0.0
+    cases: Sequence[Case] = ()
+    field: Field | None = None
+    pairs: Sequence[tuple[int, int]] = ()
+    effect_choices: Mapping[str, Any] | None = None
 
 
 @dataclass(frozen=True)
@@ -93,21 +95,21 @@ def _compared(result: Comparison, keys: Compare, given: Sequence[Case], terms: T
         result = replace(
             result, selected=None if found.rivals or len(cases) < len(given) else cases[found.leader].scenario
         )
+    effect_choices = None
     if keys.effects:
         try:
-            result = replace(
-                result, effects=tuple(effects_of([case.scenario for case in cases], field, terms.confidence))
-            )
+            effects, effect_choices = effects_of([case.scenario for case in cases], field, terms.confidence)
+            result = replace(result, effects=tuple(effects))
         except AnalysisError as error:
             findings.append(note("no_effects", str(error)))
     # A doubt about a pair matters if it is listed, or if it is between the leader and another.
     leader = int(field.estimates.argmax() if keys.best == "highest" else field.estimates.argmin())
-    pairs = pairs or [(max(index, leader), min(index, leader)) for index in range(len(cases)) if index != leader]
-    matches = [field.match(*pair) for pair in pairs]
-    findings += lost_rows(cases, pairs, matches, terms.naming)
+    telling = pairs or [(max(index, leader), min(index, leader)) for index in range(len(cases)) if index != leader]
+    matches = [field.match(*pair) for pair in telling]
+    findings += lost_rows(cases, telling, matches, terms.naming)
     findings += {finding.code: finding for found in matches for finding in found.pair.findings()}.values()
     findings += pairing_notes(matches) if terms.shares_seeds else unused_pairing(field.sides)
-    return Compared(replace(result, findings=warnings_first(findings)), listed, level)
+    return Compared(replace(result, findings=warnings_first(findings)), cases, field, pairs, effect_choices)
 
 
 def _pairs(keys: Compare, cases: Sequence[Case]) -> list[tuple[int, int]]:

@@ -123,7 +123,7 @@ class Welch(MomentPair):
 
     def evidence(self, ratio: float | None, confidence: float) -> Evidence:
         if self.units:
-            return Evidence("units", *self.units, {"paired": False, "leans": False})
+            return Evidence("units", *self.units, {"paired": False, "leans": False, "exact": False})
         one, other = (np.array([side.estimate, side.std_error, side.df or MANY_DF]) for side in (self.one, self.other))
         return Evidence("summaries", one, other)
 
@@ -155,7 +155,8 @@ class MatchedUnits(MomentPair):
         return Error(mean_interval(gaps, 0.5).std_error, len(gaps) - 1, skew_of_mean(gaps) if self.leans else 0.0)
 
     def evidence(self, ratio: float | None, confidence: float) -> Evidence:
-        return Evidence("units", self.first, self.second, {"paired": True, "leans": self.leans})
+        exact = not self.error(1.0 if ratio is None else ratio).std_error
+        return Evidence("units", self.first, self.second, {"paired": True, "leans": self.leans, "exact": exact})
 
     def findings(self) -> list[Finding]:
         gaps = self.first - self.second
@@ -214,6 +215,7 @@ class MatchedSeries(MomentPair):
             chosen = LongRunTuning.choose(blocks)
             tuning |= {"variance_from": "batches", "batch_size": chosen.batch_size * blocks.size}
             tuning |= chosen.skew_details(gaps, blocks)
+            del tuning["skewness_allowance"]
         return Evidence("series", self.one.estimate + self.first, self.other.estimate + self.second, tuning)
 
     def findings(self) -> list[Finding]:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import astuple
 from itertools import combinations
+from typing import Any
 
 import numpy as np
 
@@ -19,10 +20,11 @@ from workbench.results.choices import Effect, Scenario
 MOST_LEVELS = 40  # of a factor, since every pair of them is looked at
 
 
-def effects_of(scenarios: Sequence[Scenario], field: Field, confidence: float) -> list[Effect]:
+def effects_of(scenarios: Sequence[Scenario], field: Field, confidence: float) -> tuple[list[Effect], dict[str, Any]]:
     """For each factor and each pair of factors the largest contrast of its levels, the largest first.
 
     Every contrast that could have been picked shares the risk (Bonferroni), so all the intervals hold together.
+    The choices that were made come with them, for R.
     """
     levels = {name: list(dict.fromkeys(scenario[name] for scenario in scenarios)) for name in scenarios[0]}
     levels = {name: own for name, own in levels.items() if len(own) > 1}
@@ -33,7 +35,7 @@ def effects_of(scenarios: Sequence[Scenario], field: Field, confidence: float) -
     codes = {name: np.array([own.index(scenario[name]) for scenario in scenarios]) for name, own in levels.items()}
     terms = [*combinations(levels, 1), *combinations(levels, 2)]
     family = sum(math.prod(math.comb(len(levels[name]), 2) for name in term) for term in terms)
-    units, effects = _shared_units(field), []
+    (units, choices), effects = _shared_units(field), []
     for term in terms:
         steps = _largest_steps([codes[name] for name in term], field.estimates)
         signs = np.prod(
@@ -45,7 +47,18 @@ def effects_of(scenarios: Sequence[Scenario], field: Field, confidence: float) -
         named = {name: (levels[name][start], levels[name][to]) for name, (start, to) in zip(term, steps, strict=True)}
         estimate, std_error, lower, upper, df = map(float, astuple(found))
         effects.append(Effect(named, estimate, std_error, lower, upper, df, not lower <= 0 <= upper))
-    return sorted(effects, key=lambda effect: -abs(effect.estimate))
+    effects.sort(key=lambda effect: -abs(effect.estimate))
+    picked = [
+        {"factors": [list(levels).index(name) + 1 for name in effect.levels]}
+        | {
+            end: [levels[name].index(own[side]) for name, own in effect.levels.items()]
+            for side, end in enumerate(("from", "to"))
+        }
+        for effect in effects
+    ]
+    fits = [side.fit for side in field.sides]
+    choices |= {"leans": fits[0].skew is not None, "discrete": any(fit.discrete for fit in fits)}
+    return effects, choices | {"codes": [own.tolist() for own in codes.values()], "effects": picked}
 
 
 def _largest_steps(codes: Sequence[Ints], estimates: Floats) -> list[tuple[int, int]]:
@@ -59,24 +72,31 @@ def _largest_steps(codes: Sequence[Ints], estimates: Floats) -> list[tuple[int, 
     return [(int(starts[index]), int(ends[index])) for (starts, ends), index in zip(pairs, best, strict=True)]
 
 
-def _shared_units(field: Field) -> Floats | None:
+def _shared_units(field: Field) -> tuple[Floats | None, dict[str, Any]]:
     """A row for each scenario, and a column for each run that all have, or each batch of single runs."""
     sides = field.sides
     if not field.shares_seeds or any(side.fit.discrete and not side.fit.averages_rows for side in sides):
-        return None
+        return None, {"units": "none"}
     if all(side.has_runs_as_units for side in sides):
         shared = [label for label in sides[0].places if all(label in side.places for side in sides)]
         chosen = [np.array([side.places[label] for label in shared], dtype=np.int64) for side in sides]
         if len(shared) > 1 and all(side.units.weights[own].any() for side, own in zip(sides, chosen, strict=True)):
-            return np.array([side.units.only(own).values for side, own in zip(sides, chosen, strict=True)])
+            choices = {
+                "units": "runs",
+                "runs": [(own + 1).tolist() for own in chosen],
+                "empty": [side.empty for side in sides],
+            }
+            return np.array([side.units.only(own).values for side, own in zip(sides, chosen, strict=True)]), choices
     series = [side.fit.sample.as_series().values for side in sides]
     if not all(side.fit.averages_rows for side in sides) or (shortest := min(map(len, series))) < FEWEST_BATCHES:
-        return None
+        return None, {"units": "none"}
     count = int(
         min(shortest, MOST_BATCHES, max(FEWEST_BATCHES, min(side.fit.interval.df or MOST_BATCHES for side in sides)))
     )
     means = np.array([last_batches(own, count, len(own) // count).mean(axis=1) for own in series])
-    return means - means.mean(axis=1, keepdims=True) + field.estimates[:, None]
+    slices = [int(side.fit.sample.as_series().lengths.min()) for side in sides]
+    centred = means - means.mean(axis=1, keepdims=True) + field.estimates[:, None]
+    return centred, {"units": "batches", "batches": count, "slices": slices}
 
 
 def _combination(weights: Floats, field: Field, units: Floats | None, confidence: float) -> Interval:

@@ -1,8 +1,8 @@
 """How two scenarios' estimates are set against each other: run by run, stretch by stretch, or as independent."""
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
 from functools import cache, cached_property
 from typing import Any
 
@@ -33,6 +33,7 @@ class Match:
     count: int = 0
     unit: str = "replications"
     partial: bool = False  # some runs have no partner, and are left out
+    choices: Mapping[str, Any] = field(default_factory=dict)  # which runs were set against which, counted from 1
 
 
 @dataclass(frozen=True)
@@ -60,6 +61,10 @@ class Side:
     @cached_property
     def places(self) -> dict[Any, int]:
         return {label: index for index, label in enumerate(self.units.labels)}
+
+    @property
+    def empty(self) -> int:
+        return len(self.outcome.original.meaning.empty_runs)
 
     @property
     def has_runs_as_units(self) -> bool:
@@ -105,6 +110,7 @@ def _matched_runs(one: Side, other: Side, leans: bool) -> Match | None:
         return None
     first, second = (side.units.only(own).values for side, own in zip((one, other), chosen, strict=True))
     partial = len(shared) < max(len(one.units), len(other.units))
+    choices = {"runs": [(own + 1).tolist() for own in chosen], "empty": [one.empty, other.empty]}
     fits, apart = (one.fit, other.fit), Arms(one.interval_at, other.interval_at)
     if all(fit.exact_interval is None or fit.averages_rows for fit in fits):
         outcomes = one.outcome.original.meaning.outcomes or np.unique([first, second])
@@ -112,12 +118,12 @@ def _matched_runs(one: Side, other: Side, leans: bool) -> Match | None:
             pair: Pair = MatchedOutcomes(first, second, abs(float(outcomes[1] - outcomes[0])), apart)
         else:
             pair = MatchedUnits.of(first, second, leans)
-        return Match(pair, len(shared), partial=partial)
+        return Match(pair, len(shared), partial=partial, choices=choices)
     # Quantiles keep their own intervals, and pairing only says how far their errors cancel.
     if partial or len(shared) < ENOUGH_RUNS or any(fit.discrete for fit in fits):
         return None
     correlation = min(_correlation(first, second), MOST_CORRELATION)
-    return Match(replace(apart, correlation=correlation, paired=True), len(shared))
+    return Match(replace(apart, correlation=correlation, paired=True), len(shared), choices=choices)
 
 
 def _matched_series(one: Side, other: Side, leans: bool) -> Match | None:
@@ -153,7 +159,17 @@ def _matched_series(one: Side, other: Side, leans: bool) -> Match | None:
             replace(end, std_error=mean_interval(own, 0.5).std_error)
             for end, own in zip(ends, (first, second), strict=True)
         ]
-    return Match(MatchedSeries(ends[0], ends[1], first, second, None if leans else len(first)), len(first), "stretches")
+    places = [{label: place for place, label in enumerate(own, 1)} for own in stretches]
+    choices = {
+        "runs": [[own.get(label, 0) for label in labels] for own in places],
+        "cells": [len(grid) - 1 for grid in grids],
+    }
+    return Match(
+        MatchedSeries(ends[0], ends[1], first, second, None if leans else len(first)),
+        len(first),
+        "stretches",
+        choices=choices,
+    )
 
 
 def _stretches(side: Side) -> dict[Any, tuple[Floats, Floats]]:

@@ -17,11 +17,20 @@ FEWEST_TO_CURE = 2.0
 
 @dataclass(frozen=True)
 class Risks:
-    """The chances allowed of saying wrongly that a target is met, and that it is missed, over all the looks."""
+    """Among how many the risk is shared of saying wrongly that a target is met, and that it is missed."""
 
-    met: float
-    missed: float
+    confidence: float
+    met_shares: int
+    missed_shares: int
     looks: int = 1
+
+    @property
+    def met(self) -> float:
+        return (1 - self.confidence) / self.met_shares
+
+    @property
+    def missed(self) -> float:
+        return (1 - self.confidence) / self.missed_shares
 
 
 def judged(case: Case, target: Target, risks: Risks | None) -> TargetResult:

@@ -1,6 +1,7 @@
 """The analyses of one table: a case for each scenario and group in it."""
 
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 from workbench.chain.links import Chain
@@ -13,6 +14,15 @@ from workbench.shaping.request import Prepared, Request, Unusable
 from workbench.shaping.samples import samples_of
 from workbench.spec.keys import Shaping
 from workbench.spec.load import PlannedAnalysis
+
+
+@dataclass
+class ShapedCase(Case):
+    """A case with where its sample came from, so that R can make that too."""
+
+    dataset: Dataset | None = None
+    prepared: Prepared | None = None
+    fit_in_r: int | None = None
 
 
 def request_of(analysis: PlannedAnalysis) -> Request:
@@ -33,15 +43,17 @@ def analyse(
         try:
             dataset = dataset or _shared_dataset(table, shaping, analyses)
             request = request_of(analysis)
-            found = samples_of(dataset or Dataset(table, shaping, [request]), request)
+            own = dataset or Dataset(table, shaping, [request])
+            found = samples_of(own, request)
         except DataError as error:
             yield analysis, Case(scenario, error=error)
             continue
         for item in found:
-            case = Case(scenario | item.scenario, group=item.group)
+            case = ShapedCase(scenario | item.scenario, group=item.group)
             if isinstance(item, Unusable):
                 case.error = item.error
             else:
+                case.dataset, case.prepared = own, item
                 _run(case, item, analysis.chain, settings(analysis), findings(analysis), table.origin)
             yield analysis, case
 

@@ -107,16 +107,19 @@ class Deciding:
         risks = decision_risks(options, self.spec.header.confidence, self.looks(self.constraints[0]))
         return judge_options(options, keys, risks), risks
 
+    def risks_of_decision(self, cases: Cases) -> Risks | None:
+        with suppress(AnalysisError):  # the decision reports it
+            return self.options(cases)[1]
+        return None
+
     def risks(self, analysis: PlannedAnalysis, cases: Cases) -> Risks | None:
         """For the verdicts on an analysis's target. Where they stop the runs, all of a source hold together."""
         if (looks := self.looks(analysis)) == 1:
             return None
-        if analysis in self.constraints:
-            with suppress(AnalysisError):  # the decision reports it
-                return self.options(cases)[1]
+        if analysis in self.constraints and (stricter := self.risks_of_decision(cases)):
+            return stricter
         count = sum(bool(other.target) and other.keys.source == analysis.keys.source for other, _ in cases)
-        risk = (1 - self.confidence(analysis)) / max(count, 1)
-        return Risks(risk, risk, looks)
+        return Risks(self.confidence(analysis), max(count, 1), max(count, 1), looks)
 
     def decision(self, cases: Cases) -> Decision | None:
         keys, confidence = self.spec.header.decision, self.spec.header.confidence

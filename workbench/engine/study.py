@@ -8,24 +8,23 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
-from workbench.chain.runner import Case, Outcome, Settings
-from workbench.engine.cases import analyse, by_group, request_of
+from workbench.chain.runner import Case, Settings
+from workbench.engine.cases import ShapedCase, analyse, by_group, request_of
 from workbench.errors import DataError, SpecError, WorkbenchError
 from workbench.readers.files import DataFile, find_files
 from workbench.readers.formats import read_files
 from workbench.readers.in_memory import as_table
 from workbench.readers.table import Table
-from workbench.results.crosschecks import Crosscheck, SecondOpinion
 from workbench.results.digits import percent
-from workbench.results.findings import Finding, note, warnings_first
-from workbench.results.study import AnalysisResult, Comparison, StudyResult, titled
+from workbench.results.findings import Finding, note
+from workbench.results.study import AnalysisResult, Comparison, StudyResult
 from workbench.shaping.request import wanted_columns
 from workbench.spec.load import PlannedAnalysis, Spec, precision_of
 from workbench.version import __version__
 
 if TYPE_CHECKING:
-    from workbench.crosscheck.jobs import Job
-    from workbench.crosscheck.session import RSession
+    from workbench.crosscheck.job import Job
+    from workbench.engine.checking import Checker
     from workbench.engine.deciding import Deciding
     from workbench.simulation.executors import Executor
 
@@ -67,6 +66,12 @@ def run_study(spec: Spec, policy: Policy) -> Finished:
             f'{spec.file or "spec"}: the source "{coded[0]}" runs code on this machine. If you trust it, '
             "add --allow-code (in Python, allow_code=True)."
         )
+    witnesses = [item.name for item in spec.analyses if item.keys.witness and spec.header.crosscheck != "off"]
+    if witnesses and not policy.allow_code:
+        raise SpecError(
+            f'{spec.file or "spec"}: the `witness` of "{witnesses[0]}" runs code on this machine. If you trust it, '
+            "add --allow-code (in Python, allow_code=True)."
+        )
     with ExitStack() as stack:
         return _Study(spec, policy, stack).run()
 
@@ -77,7 +82,11 @@ class _Study:
     def __init__(self, spec: Spec, policy: Policy, stack: ExitStack) -> None:
         self.spec, self.policy, self.stack = spec, policy, stack
         self.files: dict[str, list[DataFile]] = {}
-        self.r_jobs: list[tuple[str, Job]] = []
+        self.checker: Checker | None = None
+        if spec.analyses and (spec.header.crosscheck != "off" or policy.collect_r_jobs):
+            from workbench.engine import checking
+
+            self.checker = checking.Checker(spec, stack, collect=policy.collect_r_jobs)
         together = spec.header.simultaneous
         self.family = [a.name for a in spec.analyses if together is True or a.declared_name in (together or ())]
 
@@ -86,12 +95,6 @@ class _Study:
         from workbench.simulation.executors import Executor
 
         return self.stack.enter_context(closing(Executor(self.policy.workers, self.policy.scheduler)))
-
-    @cached_property
-    def r(self) -> "RSession":
-        from workbench.crosscheck.session import RSession
-
-        return self.stack.enter_context(closing(RSession()))
 
     @cached_property
     def deciding(self) -> "Deciding":
@@ -106,7 +109,7 @@ class _Study:
         errors = []
         for name in dict.fromkeys(analysis.keys.source for analysis in spec.analyses):
             for analysis, case in self._cases(name, [item for item in spec.analyses if item.keys.source == name]):
-                case.outcomes = [self._checked(analysis, case, outcome) for outcome in case.outcomes]
+                self._check(analysis, case)
                 results[analysis.name].append(self._result(analysis, case))
                 # A case holds its data, so it is kept only if something more is asked of it.
                 cases[analysis.name] += [case] if analysis.keys.compare is not None or analysis.target else []
@@ -138,7 +141,9 @@ class _Study:
             decision,
             spec.header.labels,
         )
-        return Finished(study, [file for files in self.files.values() for file in files], self.r_jobs)
+        return Finished(
+            study, [file for files in self.files.values() for file in files], self.checker.jobs if self.checker else []
+        )
 
     def _confidence(self, analysis: PlannedAnalysis) -> float:
         return analysis.keys.confidence or self.spec.header.confidence
@@ -231,50 +236,34 @@ class _Study:
         from workbench.decisions.targets import judged
 
         assert analysis.target
-        risks, own = self.deciding.risks(analysis, targeted), [case for item, case in targeted if item is analysis]
-        return [
-            replace(result, target=judged(case, analysis.target, risks))
-            for result, case in zip(results, own, strict=True)
-        ]
+        risks = {"own": self.deciding.risks(analysis, targeted)}
+        if analysis in self.deciding.constraints and (stricter := self.deciding.risks_of_decision(targeted)):
+            risks["decision"] = stricter
+        found = []
+        for result, case in zip(results, (case for item, case in targeted if item is analysis), strict=True):
+            verdicts = {name: (judged(case, analysis.target, own), own) for name, own in risks.items()}
+            target = self.checker.target(analysis.name, case, verdicts) if self.checker else verdicts["own"][0]
+            found.append(replace(result, target=target, estimates=tuple(outcome.estimate for outcome in case.outcomes)))
+        return found
 
-    def _checked(self, analysis: PlannedAnalysis, case: Case, outcome: Outcome) -> Outcome:
-        if self.spec.header.crosscheck == "off" and not self.policy.collect_r_jobs:
-            return outcome
-        from workbench.crosscheck.jobs import estimate_job
+    def _check(self, analysis: PlannedAnalysis, case: Case) -> None:
+        if not isinstance(case, ShapedCase):
+            return
+        if self.checker:
+            from workbench.crosscheck.jobs import Level
 
-        estimate = outcome.estimate
-        title = f"{titled(analysis.name, case.scenario | case.group)}: {estimate.method}"
-        checks, opinions, findings = self._ask_r(title, estimate_job(outcome), estimate.findings)
-        return replace(
-            outcome, estimate=replace(estimate, crosschecks=checks, second_opinions=opinions, findings=findings)
-        )
+            family = len(self.family) if analysis.name in self.family else 1
+            self.checker.case(analysis, case, Level(self._confidence(analysis), family))
+        case.dataset = case.prepared = None  # so that the table can be freed
 
     def _comparison(self, analysis: PlannedAnalysis, cases: Sequence[Case]) -> Comparison:
-        from workbench.crosscheck.jobs import comparison_job
         from workbench.decisions.comparing import Terms, compare
 
         shares_seeds = self.spec.sources[analysis.keys.source].shares_seeds
         looks = self.deciding.looks(analysis) if analysis.selects else 1
-        done = compare(analysis, cases, Terms(shares_seeds, self._confidence(analysis), self.deciding.naming, looks))
-        if not done.pairs:
-            return done.comparison
-        job = comparison_job(done.comparison, done.pairs, done.level)
-        checks, _, findings = self._ask_r(
-            f"{titled(analysis.name, done.comparison.group)}: comparison", job, done.comparison.findings
-        )
-        return replace(done.comparison, crosschecks=checks, findings=findings)
-
-    def _ask_r(
-        self, title: str, job: "Job", findings: Sequence[Finding]
-    ) -> tuple[tuple[Crosscheck, ...], tuple[SecondOpinion, ...], tuple[Finding, ...]]:
-        """R's checks and opinions, and `findings` with what follows from them."""
-        from workbench.crosscheck.session import check_findings
-
-        mode = self.spec.header.crosscheck
-        if self.policy.collect_r_jobs:
-            self.r_jobs.append((title, job))
-        checks, opinions = ((), ()) if mode == "off" else self.r.check(job)
-        return checks, opinions, warnings_first([*check_findings(checks, required=mode == "require"), *findings])
+        terms = Terms(shares_seeds, self._confidence(analysis), self.deciding.naming, looks)
+        done = compare(analysis, cases, terms)
+        return self.checker.comparison(done, terms) if self.checker else done.comparison
 
     def _provenance(self) -> dict[str, Any]:
         if not self.policy.provenance:

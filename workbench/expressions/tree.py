@@ -142,6 +142,6 @@ def as_tree(node: Node, names: list[str]) -> dict[str, Any]:
     if isinstance(node, Call):
         return {"call": node.function, "arguments": [as_tree(argument, names) for argument in node.arguments]}
     if isinstance(node, Name):
-        return {"mean": names.index(node.name) + 1}
+        return {"term": names.index(node.name) + 1}
     assert isinstance(node, Constant)
     return {"number": math.nan if isinstance(node.value, str) else float(node.value)}

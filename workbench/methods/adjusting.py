@@ -26,7 +26,7 @@ def adjusted(fit: Fit, confidence: float) -> Fit:
     return replace(
         fit,
         interval=interval,
-        tuning={**fit.tuning, "interval": "adjusted", "adjustment": {**skew.tuning, "df": interval.df}},
+        tuning={**fit.tuning, "interval": "adjusted", "adjustment": dict(skew.tuning)},
         diagnostics={
             **fit.diagnostics,
             **{f"textbook_{key}": getattr(fit.interval, key) for key in ("std_error", "lower", "upper", "df")},

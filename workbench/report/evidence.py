@@ -37,7 +37,7 @@ def crosschecks(page: Page) -> Iterator[Block]:
         return
     versions = {name: version for check in everything for name, version in check.versions.items()}
     used = f" Versions: {', '.join(f'{name} {version}' for name, version in versions.items())}." if versions else ""
-    how = " R was given the data and the tuning, and recomputed the estimates." if versions else ""
+    how = " That shows that the numbers follow from the data, not that the methods suit them." if versions else ""
     if versions and any(len(group) > 1 for group in groups):
         how += " One scenario of each analysis is shown, with any comparison; results.json has them all."
     yield Paragraph(f"{r_summary(everything)}.{how}{used}")
@@ -55,6 +55,7 @@ def crosschecks(page: Page) -> Iterator[Block]:
             ),
         )
         checks = [check for result in shown.estimates for check in result.crosschecks if check.values]
+        checks += [check for check in (shown.target.crosschecks if shown.target else ()) if check.values]
         checks += [c for item in study.comparisons if item.analysis == shown.name for c in item.crosschecks if c.values]
         blocks = list(_check_tables(checks)) if checks else []
         for opinion in (opinion for result in shown.estimates for opinion in result.second_opinions):
@@ -76,7 +77,7 @@ def _check_tables(checks: Sequence[Crosscheck]) -> Iterator[Block]:
         Row(
             [
                 check.reference + (" (our own R code)" if check.own_code else ""),
-                check.call,
+                f"{check.call}. Covers: {check.covers}." if check.covers else check.call,
                 check.status.replace("_", " "),
             ],
             _STATUS[check.status],
@@ -84,7 +85,13 @@ def _check_tables(checks: Sequence[Crosscheck]) -> Iterator[Block]:
         for check in checks
     ]
     remarks = " ".join(dict.fromkeys(check.message for check in checks if check.status == "agrees" and check.message))
-    yield Table(remarks, ["Reference", "R call", "Result"], "ppl", rows)
+    given = "; ".join(dict.fromkeys(part for check in checks for part in check.given.split("; ") if part))
+    yield Table(
+        f"R took as given: {given}. {remarks}".strip() if given else remarks,
+        ["Reference", "R call", "Result"],
+        "ppl",
+        rows,
+    )
     values = [
         Row([check.reference, value.quantity, plain(value.ours, 10), plain(value.r, 10), plain(value.difference, 2)])
         for check in sorted(checks, key=lambda check: check.status == "agrees")

@@ -25,7 +25,7 @@ from workbench.report.overview import MOST_MEASURE_COLUMNS, overviews
 from workbench.report.view import build_report
 from workbench.results.digits import percent, to_precision
 from workbench.results.storage import to_json
-from workbench.results.study import StudyResult, estimate_rows
+from workbench.results.study import StudyResult, contrast_rows, estimate_rows
 
 Files = dict[str, bytes]
 INSTALL_TEX = "sudo apt-get install texlive-latex-recommended lmodern"
@@ -168,15 +168,11 @@ class Renderer:
     def csv(self) -> Files:
         study = self.study
         contrasts = [
-            {"analysis": comparison.analysis, "measure": comparison.measure}
-            | ({"group": json.dumps(comparison.group, ensure_ascii=False)} if comparison.group else {})
-            | {
+            {
                 key: json.dumps(value, ensure_ascii=False) if isinstance(value, dict) else value
-                for key, value in vars(item).items()
+                for key, value in row.items()
             }
-            | {"reliable": comparison.reliable}
-            for comparison in study.comparisons
-            for item in comparison.contrasts
+            for row in contrast_rows(study)
         ]
         measures = [
             {"experiment": experiment.name, "chain": row.chain, "measure": name} | vars(measure)
@@ -189,6 +185,11 @@ class Renderer:
             record for overview in overviews(study, profiles=True) for record in overview.records()
         ]
         return {name: _csv(rows) for name, rows in tables.items() if rows}
+
+    def rds(self) -> Files:
+        from workbench.report.tidy import tidy_frames
+
+        return tidy_frames(self.study)
 
     def own(self, template: Path) -> Files:
         """A user's template. It sees the contents of results.json as `results`, and the report's blocks as `report`."""

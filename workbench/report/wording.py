@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from workbench.chain.presenting import distinct_name, precision_need
+from workbench.errors import counted
 from workbench.results.crosschecks import Crosscheck
 from workbench.results.digits import scenario_text, to_precision
 from workbench.results.estimate import Estimate
@@ -80,7 +81,9 @@ def r_summary(checks: Sequence[Crosscheck]) -> str:
     if not checks:
         return "Not checked with R"
     if counts["agrees"] == len(checks):
-        return f"R agrees ({len(checks)} of {len(checks)} checks)" if len(checks) > 1 else "R agrees"
+        own, partial = sum(check.own_code for check in checks), sum(not check.from_source for check in checks)
+        limits = [f"{own:,} by our own R code"] * bool(own) + [f"{partial:,} starting from our rows"] * bool(partial)
+        return f"R agrees with the arithmetic ({', '.join([counted(len(checks), 'check'), *limits])})"
     if counts["not_run"] == len(checks):
         return "R was not run"
     words = {"disagrees": "disagree", "failed": "failed", "not_run": "not run", "agrees": "agree"}

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Any, Literal
 
+from workbench.results.crosschecks import Crosscheck
 from workbench.results.digits import plain
 
 Scenario = dict[str, Any]
@@ -19,6 +20,7 @@ class TargetResult:
     message: str = ""
     effort_factor: float | None = None
     runs_needed: int | None = None
+    crosschecks: tuple[Crosscheck, ...] = ()
 
     @property
     def wording(self) -> str:

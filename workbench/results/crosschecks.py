@@ -24,6 +24,9 @@ class Crosscheck:
     versions: dict[str, str] = field(default_factory=dict)
     n_checked: int | None = None
     message: str = ""
+    covers: str = ""  # in words, what R worked out
+    given: str = ""  # and what it took from us
+    from_source: bool = False  # it began from the columns as read, and not from rows or results of ours
 
 
 @dataclass(frozen=True)

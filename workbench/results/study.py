@@ -279,8 +279,20 @@ def estimate_rows(study: StudyResult) -> list[dict[str, Any]]:
     return rows
 
 
+def contrast_rows(study: StudyResult) -> list[dict[str, Any]]:
+    return [
+        {"analysis": comparison.analysis, "measure": comparison.measure}
+        | ({"group": comparison.group} if comparison.group else {})
+        | vars(item)
+        | {"reliable": comparison.reliable}
+        for comparison in study.comparisons
+        for item in comparison.contrasts
+    ]
+
+
 def all_crosschecks(study: StudyResult) -> list[Crosscheck]:
     of_estimates = [check for item in study.analyses for estimate in item.estimates for check in estimate.crosschecks]
+    of_estimates += [check for item in study.analyses if item.target for check in item.target.crosschecks]
     return of_estimates + [check for comparison in study.comparisons for check in comparison.crosschecks]
 
 

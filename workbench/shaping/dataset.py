@@ -47,6 +47,7 @@ class Dataset:
         if self.factors is None:
             self.factors = [name for name in table.scenario if table.frame[name].n_unique() > 1]
         self.keys = [*self.factors, *filter(None, [self.replication])]
+        self.as_read = table
         if shaping.entities:
             from workbench.shaping.entities import entity_table
 

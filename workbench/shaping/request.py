@@ -15,6 +15,7 @@ from workbench.results.estimate import Horizon
 from workbench.results.findings import Finding
 from workbench.shaping import mistakes
 from workbench.shaping.labels import labelling_columns
+from workbench.shaping.runs import Runs
 from workbench.spec.keys import Analysis, Call, Quantity, Shaping, Window
 
 
@@ -54,6 +55,7 @@ class Prepared:
     group: dict[str, Any]
     sample: Sample
     findings: Sequence[Finding]
+    runs: Runs | None = None  # the rows of its group
 
     def steps_left(self, chain: Chain) -> Chain:
         return chain[1:] if self.sample.meaning.warmup else chain

@@ -65,4 +65,4 @@ def _of_scenario(
             )
             findings.append(warning("group_of_runs", message))
         for window, sample, own in samples:
-            yield Prepared(scenario.levels, group | window, sample, [*findings, *own])
+            yield Prepared(scenario.levels, group | window, sample, [*findings, *own], runs)

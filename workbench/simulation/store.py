@@ -4,6 +4,7 @@ import ast
 import hashlib
 import io
 import json
+import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -20,7 +21,8 @@ FOLDER = ".workbench-cache"
 def model_files(source: Source, folder: Path) -> list[DataFile]:
     """The model's file and the local modules it imports, or the files among a command's arguments; and `depends`."""
     if source.model_file:
-        names = _with_local_imports(find_files([source.model_file], folder)[0].path)
+        file = find_files([source.model_file], folder)[0].path
+        names = _with_sourced(file, folder) if source.r else _with_local_imports(file)
     else:
         parts = [part.rpartition("=")[2] for part in source.command or () if len(part) < 250 and "\0" not in part]
         names = [folder / part for part in parts if (folder / part).is_file()]
@@ -49,11 +51,28 @@ def _with_local_imports(file: Path) -> list[Path]:
     return found
 
 
+def _with_sourced(file: Path, folder: Path) -> list[Path]:
+    """An R file, and each file that it names in quotes, as source() and read.csv() do."""
+    found = [file]
+    for current in found:
+        text = current.read_text(encoding="utf-8", errors="replace") if current.suffix.lower() == ".r" else ""
+        for name in re.findall(
+            r"""\b(?:source|read[._]?\w*|load|fread)\(\s*(?:\w+\s*=\s*)?["']([^"'\n\0]{1,200})["']""", text
+        ):
+            found += [path for path in [folder / name] if path.is_file() and path not in found]
+    return found
+
+
 class Store:
     def __init__(self, source: Source, folder: Path, files: list[DataFile]) -> None:
         self._root = folder / FOLDER
         reading = {key: getattr(source, key) for key in Reading.model_fields}
-        self._model = [source.python, source.command, reading, [(file.name, file.sha256()) for file in files]]
+        self._model = [
+            source.python or source.r,
+            source.command,
+            reading,
+            [(file.name, file.sha256()) for file in files],
+        ]
 
     def _name(self, parameters: Mapping[str, Any], seed: int) -> str:
         key = json.dumps([self._model, parameters], sort_keys=True, default=repr)

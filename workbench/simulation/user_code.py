@@ -22,13 +22,21 @@ from workbench.errors import DataError, suggest
 from workbench.readers.files import DataFile
 from workbench.readers.formats import read_file
 from workbench.readers.in_memory import as_table
+from workbench.simulation.r_code import call_r
 from workbench.spec.document import Given
 from workbench.spec.keys import Source
 
 
 def replicate(source: Source, folder: Path, parameters: Mapping[str, Any], seed: int) -> pl.DataFrame:
     os.chdir(folder)
-    frame = _call(source.python, folder, parameters, seed) if source.python else _execute(source, parameters, seed)
+    if source.r:
+        columns = call_r(source.r, folder, {"seed": seed, "parameters": parameters})
+        singles = {name: column[0] for name, column in columns.items() if len(column) == 1}
+        frame = as_table(columns | singles, f"what {source.r} returned").frame
+    elif source.python:
+        frame = _call(source.python, folder, parameters, seed)
+    else:
+        frame = _execute(source, parameters, seed)
     if not frame.height:
         raise DataError("it gave no rows; for a run in which nothing happens, give one row of empty values")
     return frame

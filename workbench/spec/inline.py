@@ -24,6 +24,8 @@ def inline_spec(data: Any, value: Any, method: Any, keys: Mapping[str, Any]) -> 
     known += STEPS[method].options.model_fields if isinstance(method, str) and method in STEPS else []
     if unknown := [key for key in options if key not in known]:
         raise SpecError(f'There is no argument "{unknown[0]}". {suggest(unknown[0], known)}')
+    if "witness" in keys:
+        top.setdefault("crosscheck", "auto")
     name = value if isinstance(value, str) else "result"
     analysis |= {"source": "data", "value": value, "chain": [{method: options}] if isinstance(method, str) else method}
     first = data[0] if isinstance(data, list | tuple) and data else data

@@ -32,8 +32,8 @@ Format = Literal[
     "csv", "tsv", "delimited", "xlsx", "parquet", "arrow", "npy", "jsonl", "rds", "sqlite",
     "omnetpp", "omnetpp_csv", "netlogo", "jaamsim", "cmdstan", "xvg", "lammps", "ns3",
 ]  # fmt: skip
-Output = Literal["json", "html", "latex", "pdf", "csv", "markdown"]
-_KINDS = ("path", "data", "model", "python", "command")  # of a source
+Output = Literal["json", "html", "latex", "pdf", "csv", "markdown", "rds"]
+_KINDS = ("path", "data", "model", "python", "r", "command")  # of a source
 Names = Annotated[list[str], BeforeValidator(as_list)]
 Replications = Annotated[int, *within(1, limits.REPLICATIONS)]
 
@@ -53,6 +53,24 @@ def _known_encoding(name: str) -> str:
     except (LookupError, ValueError):
         raise ValueError(f'"{name}" is not an encoding. Common ones are utf-8, utf-16, cp1252 and cp1250') from None
     return name
+
+
+def _r_function(text: str) -> str:
+    if not text.rpartition(":")[0].lower().endswith(".r"):
+        raise ValueError("write `file.R:function`")
+    return text
+
+
+RFunction = Annotated[str, AfterValidator(_r_function)]
+
+
+class Witness(Strict):
+    r: RFunction = option(
+        ..., "Your function, as `file.R:function`. It gets a data frame and returns `estimate`, `lower` and `upper`."
+    )
+    tolerance: Positive = option(
+        1e-6, "The difference allowed, as a share of the number or of the standard error, if larger."
+    )
 
 
 class Per(Strict):
@@ -188,6 +206,7 @@ class Source(Shaping):
     python: Annotated[str | InstanceOf[Given] | None, WithJsonSchema({"type": "string"})] = option(
         None, "Your model, as `file.py:function`. In Python, also the function itself."
     )
+    r: RFunction | None = option(None, "Your model in R, as `file.R:function`.")
     command: list[str] | None = option(None, "Your program and its arguments; never run by a shell.", min_length=1)
     parameters: dict[str, Any] = option({}, "For your model. A list of values gives scenarios.")
     scenarios: dict[str, dict[str, Any] | None] = option(
@@ -202,7 +221,7 @@ class Source(Shaping):
 
     @property
     def runs_code(self) -> bool:
-        return self.python is not None or self.command is not None
+        return self.python is not None or self.r is not None or self.command is not None
 
     @property
     def simulated(self) -> bool:
@@ -210,7 +229,8 @@ class Source(Shaping):
 
     @property
     def model_file(self) -> str | None:
-        return self.python.rpartition(":")[0] if isinstance(self.python, str) else None
+        function = self.r or self.python
+        return function.rpartition(":")[0] if isinstance(function, str) else None
 
     @property
     def shares_seeds(self) -> bool:
@@ -219,7 +239,7 @@ class Source(Shaping):
     @model_validator(mode="after")
     def _keys_suit_the_kind(self) -> Self:
         if self.data is None:
-            self.at_most_one("path", "model", "python", "command", required=True)
+            self.at_most_one("path", "model", "python", "r", "command", required=True)
         self.at_most_one(*_KINDS)
         foreign = set() if self.runs_code else {"parameters", "timeout", "depends"}
         if self.simulated:
@@ -233,7 +253,7 @@ class Source(Shaping):
             raise ValueError(f"`{misplaced[0]}` does not apply to a source with `{kind}`. Remove it")
         if self.path is not None and not (self.path and all(self.path)):
             raise ValueError("`path` is empty. Name a file")
-        if self.model_file is not None and not self.model_file.endswith(".py"):
+        if isinstance(self.python, str) and not self.python.rpartition(":")[0].endswith(".py"):
             raise ValueError("`python` must be `file.py:function`")
         if self.budget and self.budget.length and (self.length is None or self.length > self.budget.length):
             raise ValueError("`budget.length` needs a `length` to start from, no larger than itself")
@@ -298,6 +318,9 @@ class Analysis(Quantity):
     unit: str = option("", "The value's unit, for reports.")
     precision: Precision | None = option(None, "The half-width wanted: `relative`, `absolute`, or either of both.")
     target: Target | None = option(None, "What the value should be: `at_most`, `at_least` or both.")
+    witness: Annotated[Witness, BeforeValidator(lambda v: {"r": v} if isinstance(v, str) else v)] | None = option(
+        None, "Your own R function, which must give the same answer."
+    )
     compare: Annotated[Compare, BeforeValidator(lambda v: {} if v is True else v)] | None = option(
         None, "Compare the scenarios."
     )

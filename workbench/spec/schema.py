@@ -30,6 +30,7 @@ def json_schema() -> Schema:
     chain = _one_or_list({"$ref": "#/$defs/Step"})
     definitions["Analysis"]["properties"]["chain"] = chain | {"description": Analysis.model_fields["chain"].description}
     del definitions["Source"]["properties"]["data"]
+    definitions["Analysis"]["properties"]["witness"]["anyOf"].append({"type": "string"})
     definitions["Analysis"]["properties"]["compare"]["anyOf"].append({"const": True})
     definitions["Experiment"]["properties"]["chains"]["additionalProperties"] = chain
     definitions["Source"]["properties"]["model"]["anyOf"] = [reference(model) for model in MODELS.values()]

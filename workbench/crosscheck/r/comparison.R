@@ -5,16 +5,19 @@ from_moments <- function(one, other, std_errors, error, tuning) {
   is_ratio <- tuning[["measure"]] == "ratio"
   factor <- if (is_ratio) one / other else 1
   found <- error(factor)
-  if (found$error == 0) return(list(estimate = if (is_ratio) factor else if (abs(one - other) > 1e-14 * abs(one)) one - other else 0))
+  if (found$error == 0) {
+    exact <- if (is_ratio) factor else if (abs(one - other) > 1e-12 * abs(one)) one - other else 0
+    return(list(estimate = exact, lower = exact, upper = exact))
+  }
   limit <- critical(tuning, found$df)
   if (!is_ratio) {
     ends <- one - other + c(-1, 1) * lean(found$skew, limit) * limit * found$error
-    return(list(estimate = one - other, std_error = found$error, lower = ends[1], upper = ends[2]))
+    return(list(estimate = one - other, std_error = found$error, df = found$df, lower = ends[1], upper = ends[2]))
   }
   shared <- if (factor == 0) 0 else (std_errors[1]^2 + (factor * std_errors[2])^2 - found$error^2) / (2 * factor)
   covariance <- matrix(c(std_errors[1]^2, shared, shared, std_errors[2]^2), 2)
   ends <- sapply(1:2, function(end) fieller_by_search(one, other, covariance, limit * lean(sign(other) * found$skew, limit)[end])[end])
-  list(estimate = factor, lower = ends[1], upper = ends[2])
+  list(estimate = factor, std_error = found$error / abs(other), df = found$df, lower = ends[1], upper = ends[2])
 }
 
 contrast_summaries <- function(one, other, tuning) {
@@ -26,7 +29,8 @@ contrast_summaries <- function(one, other, tuning) {
 
 contrast_units <- function(one, other, tuning) {
   summarised <- function(x) c(mean(x), sd(x) / sqrt(length(x)), length(x) - 1)
-  varies <- function(factor) diff(range(one - factor * other)) > 1e-14 * max(abs(c(one, factor * other)))
+  # Rounding decides whether gaps are all equal, so that is our choice; but one that is plainly wrong is not followed.
+  varies <- function(factor) diff(range(one - factor * other)) > 1e-9 * max(abs(c(one, factor * other))) || !tuning[["exact"]]
   if (uses_t_test(tuning) && (if (tuning[["paired"]]) varies(1) else sd(one) + sd(other) > 0)) {
     test <- t.test(one, other, paired = tuning[["paired"]], conf.level = tuning[["confidence"]])
     return(from_t_test(test, mean(one) - mean(other)))
@@ -77,15 +81,71 @@ contrast_outcomes <- function(one, other, tuning) {
 
 uses_t_test <- function(tuning) tuning[["routine"]] == "units" && tuning[["measure"]] == "difference" && !tuning[["leans"]]
 
-check_comparison <- function(rows, tuning) {
-  vectors <- by_run(rows$value, rows)
-  choices <- lapply(tuning[["contrasts"]], c, tuning[c("measure", "confidence")])
-  by_t_test <- all(sapply(choices, uses_t_test))
-  call <- if (by_t_test) "t.test(one, other, paired, conf.level = 1 - alpha / contrasts)" else "each contrast, from both sides"
-  list(check(if (by_t_test) "stats::t.test" else "R, from the formula", call, own = !by_t_test, {
-    do.call(c, lapply(seq_along(choices), function(k) {
-      found <- get(paste0("contrast_", choices[[k]][["routine"]]))(vectors[[2 * k - 1]], vectors[[2 * k]], choices[[k]])
-      setNames(found, paste0(names(found), ".", k))
-    }))
+fit_numbered <- function(number) {
+  fit <- fits[[as.character(number)]]
+  if (is.null(fit)) stop("R has no result of its own for one of the scenarios")
+  fit
+}
+
+# A fit's units, with its runs that have no rows, as they would be if only the `chosen` ones had been made.
+units_of <- function(fit, chosen = NULL, empty = 0) {
+  values <- if (is.null(fit$units)) as_run_rows(fit$kept)$value else fit$units()
+  weights <- c(if (is.null(fit$weights)) run_weights(fit$kept) else fit$weights, numeric(empty))
+  totals <- c(values - mean(values), numeric(empty)) * sum(weights) / length(values)
+  if (is.null(chosen)) chosen <- seq_along(weights)
+  shift <- sum(totals[chosen]) / sum(weights[chosen])
+  if (length(chosen) == length(weights) && is.null(fit$units) && all(weights == 1)) return(values[chosen])
+  fit$found[["estimate"]] + shift + (totals[chosen] - shift * weights[chosen]) / mean(weights[chosen])
+}
+
+# The errors of two fits over the same cells of their runs. A run that one side lacks has the number 0 there.
+stretches_of <- function(pair, tuning) {
+  paths <- Map(function(fit, numbers) lapply(numbers, function(number) if (number > 0) {
+    run <- fit$kept[fit$kept$run == unique(fit$kept$run)[number], , drop = FALSE]
+    places <- if (is.null(run[["duration"]])) c(run$position[1] - 1, run$position) else run$time[1] + c(0, cumsum(run$duration))
+    list(x = places, y = c(0, cumsum((run$value - fit$found[["estimate"]]) * weights_of(run))))
+  }), pair, tuning[["runs"]])
+  grids <- Map(function(one, other, cells) seq(min(one$x, other$x), max(one$x, other$x), length.out = cells + 1), paths[[1]], paths[[2]], tuning[["cells"]])
+  Map(function(fit, own) {
+    sums <- unlist(Map(function(path, grid) {
+      if (is.null(path)) numeric(length(grid) - 1) else diff(approx(path$x, path$y, grid, rule = 2, ties = "ordered")$y)
+    }, own, grids))
+    fit$found[["estimate"]] + sums * length(sums) / sum(weights_of(fit$kept))
+  }, pair, paths)
+}
+
+# From R's own fits, or else from two vectors of ours.
+contrast_of <- function(choice, tuning, vectors = NULL) {
+  tuning <- c(choice, tuning[c("measure", "confidence")])
+  if (is.null(vectors)) {
+    pair <- lapply(choice[["fits"]], fit_numbered)
+    units <- function() lapply(1:2, function(side) units_of(pair[[side]], choice[["runs"]][[side]], c(choice[["empty"]], 0, 0)[side]))
+    vectors <- switch(choice[["routine"]],
+      summaries = lapply(pair, function(fit) c(fit$found[["estimate"]], c(fit$found[["std_error"]], 0)[1], c(fit$found[["df"]], 1e6)[1])),
+      arms = lapply(pair, function(fit) c(fit$found[["estimate"]], fit$at(tuning[["confidence"]]))),
+      series = stretches_of(pair, choice),
+      units()
+    )
+    if (choice[["routine"]] == "outcomes") vectors <- lapply(vectors, function(values) round((values - vectors[[1]][1]) / choice[["step"]]))
+    if (choice[["routine"]] == "arms") tuning$correlation <- if (is.null(choice[["runs"]])) 0 else min(do.call(cor, units()), 0.95)
+    if (choice[["routine"]] == "series") {
+      by_batches <- choice[["variance_from"]] == "runs"
+      tuning$std_errors <- if (by_batches) sapply(vectors, sd) / sqrt(lengths(vectors)) else sapply(pair, function(fit) c(fit$found[["std_error"]], 0)[1])
+    }
+  }
+  get(paste0("contrast_", choice[["routine"]]))(vectors[[1]], vectors[[2]], tuning)
+}
+
+with_numbers <- function(found, prefix = "") {
+  do.call(c, lapply(seq_along(found), function(k) setNames(found[[k]], paste0(names(found[[k]]), ".", prefix, k))))
+}
+
+check_contrasts <- function(rows, tuning) {
+  vectors <- if (nrow(rows)) by_run(rows$value, rows)
+  choices <- tuning[["contrasts"]]
+  by_t_test <- all(sapply(lapply(choices, c, tuning["measure"]), uses_t_test))
+  call <- if (by_t_test) "t.test(one, other, paired, conf.level = 1 - alpha / contrasts)" else "each contrast, at 1 - alpha / contrasts"
+  list(check(if (by_t_test) "stats::t.test" else "R, from the formula", call, own = !by_t_test, tolerance = 1e-7, {
+    with_numbers(lapply(seq_along(choices), function(k) contrast_of(choices[[k]], tuning, vectors[2 * k - 1:0])))
   }))
 }

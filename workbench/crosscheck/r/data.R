@@ -14,6 +14,8 @@ position_in_run <- function(rows) sequence(rle(rows$run)$lengths)
 
 overall_mean <- function(rows) weighted.mean(rows$value, weights_of(rows))
 
+run_weights <- function(rows) if (one_row_each(rows)) rep(1, nrow(rows)) else sapply(by_run(weights_of(rows), rows), sum)
+
 run_means <- function(rows, column = "value") {
   if (one_row_each(rows)) return(rows[[column]])
   mapply(weighted.mean, by_run(rows[[column]], rows), by_run(weights_of(rows), rows))
@@ -46,7 +48,7 @@ delete_first <- function(rows, count) rows[position_in_run(rows) > count, , drop
 
 # One row for each run, such that the plain mean of each quantity is its mean over all rows.
 as_run_rows <- function(rows, columns = quantities(rows)) {
-  weights <- sapply(by_run(weights_of(rows), rows), sum)
+  weights <- run_weights(rows)
   data.frame(run = seq_along(weights), lapply(setNames(nm = columns), function(column) {
     centre <- weighted.mean(run_means(rows, column), weights)
     centre + (run_means(rows, column) - centre) * weights / mean(weights)

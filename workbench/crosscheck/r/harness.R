@@ -9,7 +9,8 @@ installed_versions <- function() {
 
 # `values` is evaluated here, so that an error or a missing package spoils only its own check.
 # `own` marks code written for the workbench, as opposed to a package's. An `opinion` is another method.
-check <- function(reference, call, values, own = FALSE, tolerance = 1e-8, opinion = FALSE) {
+# `whole` says that the package gave the interval itself, and not only its ingredients.
+check <- function(reference, call, values, own = FALSE, tolerance = 1e-8, opinion = FALSE, whole = FALSE) {
   warned <- character()
   error <- ""
   values <- tryCatch(
@@ -23,7 +24,7 @@ check <- function(reference, call, values, own = FALSE, tolerance = 1e-8, opinio
     }
   )
   list(
-    reference = reference, call = call, own = own, opinion = opinion, tolerance = tolerance,
+    reference = reference, call = call, own = own, whole = whole, opinion = opinion, tolerance = tolerance,
     package = if (grepl("::", reference)) sub("::.*", "", reference) else "base",
     values = vapply(values, function(value) as.numeric(value)[[1]], 0), error = error,
     warnings = paste(unique(warned), collapse = "; ")
@@ -32,16 +33,73 @@ check <- function(reference, call, values, own = FALSE, tolerance = 1e-8, opinio
 
 numbered <- function(name, values) setNames(as.list(values), paste0(name, ".", seq_along(values)))
 
+ends <- c("df", "lower", "upper", "leaned_by")
+values_of <- function(checks) as.list(unlist(unname(lapply(Filter(function(item) !item$opinion, checks), `[[`, "values"))))
+
+# A package is credited only with what it computed. The rest of the printed answer becomes a check of our own.
+with_printed_answer <- function(checks, tuning) {
+  found <- values_of(checks)
+  moved <- character()
+  for (index in seq_along(checks)) {
+    item <- checks[[index]]
+    if (item$own || item$whole || item$opinion) next
+    moved <- c(moved, intersect(names(item$values), ends))
+    checks[[index]]$values <- item$values[!names(item$values) %in% ends]
+  }
+  own <- c(found[unique(moved)], confidence = tuning[["confidence"]])
+  if (is.null(found[["lower"]]) && !is.null(found[["df"]])) {
+    own <- c(own, t_interval(found[["estimate"]], found[["std_error"]], found[["df"]], tuning)[c("lower", "upper")])
+  }
+  tolerance <- max(sapply(Filter(function(item) "estimate" %in% names(item$values), checks), `[[`, "tolerance"), 1e-8)
+  c(checks, list(check("R, from the formula", "the level, and the interval at it", own, own = TRUE, tolerance = tolerance)))
+}
+
+# R's own fits, by number, for comparisons and targets.
+fits <- new.env()
+
+keep_fit <- function(checks, own, method, rows, tuning) {
+  found <- values_of(checks)
+  exact <- method %in% c("quantile", "yes_no")
+  at <- function(confidence) {
+    tuning$confidence <- confidence
+    if (exact) return(unlist(values_of(get(paste0("check_", method))(rows, tuning))[c("lower", "upper")], use.names = FALSE))
+    if (method == "constant") return(rep(found[["estimate"]], 2))
+    limit <- critical(tuning, found[["df"]])
+    found[["estimate"]] + c(-1, 1) * lean(c(found[["leaned_by"]], 0)[1], limit) * limit * found[["std_error"]]
+  }
+  kept <- if (is.null(own$kept)) rows else own$kept
+  fits[[as.character(tuning[["keep"]])]] <- list(found = found, at = at, kept = kept, units = own$units, weights = own$weights)
+}
+
 run_checks <- function(method, data, tuning) {
-  tryCatch({
-    tuning$draws <- data[["draws"]]
-    rows <- as.data.frame(data[names(data) != "draws"])
-    for (step in tuning[["transforms"]]) rows <- get(paste0("apply_", step[["step"]]))(rows, step)
-    checks <- get(paste0("check_", method))(rows, tuning)
-    checks[sapply(checks, is.null)] <- NULL
-    if (!is.null(tuning[["adjustment"]])) checks <- with_adjustment(checks, rows, tuning)
-    setNames(checks, seq_along(checks))
-  }, error = function(e) list(error = conditionMessage(e)))
+  tuning$draws <- data[["draws"]]
+  tuning$confidence <- 1 - (1 - tuning[["declared"]]) / tuning[["family"]]
+  plan <- tuning[["shaping"]]
+  rows <- if (is.null(plan)) as.data.frame(data[names(data) != "draws"]) else shaped(plan)
+  counted <- if (!is.null(plan)) {
+    list(check("R, from the rules", "runs, entities, groups, states, windows and aggregates", own = TRUE, {
+      list(sample_runs = max(rows$run), sample_rows = nrow(rows))
+    }))
+  }
+  if (is.null(tuning[["transforms"]])) return(get(paste0("check_", method))(rows, tuning))
+  rows$position <- position_in_run(rows)
+  attr(rows, "allowance") <- tuning[["batch_allowance"]]
+  for (step in tuning[["transforms"]]) rows <- get(paste0("apply_", step[["step"]]))(rows, step)
+  checks <- get(paste0("check_", method))(rows, tuning)
+  own <- attributes(checks)
+  checks <- Filter(Negate(is.null), checks)
+  if (!is.null(tuning[["adjustment"]])) checks <- with_adjustment(checks, own, rows, tuning)
+  checks <- with_printed_answer(checks, tuning)
+  if (!is.null(tuning[["keep"]])) keep_fit(checks, own, method, rows, tuning)
+  c(counted, checks)
+}
+
+# Without a method: the versions of R and its packages. `columns` are those of the job's table that R lacks.
+respond <- function(request) {
+  if (is.null(request[["method"]])) return(installed_versions())
+  table <- as.character(request[["table"]])
+  if (length(request[["columns"]])) tables[[table]] <- c(tables[[table]], request[["columns"]])
+  unname(run_checks(request[["method"]], request[["data"]], request[["tuning"]]))
 }
 
 # The main program of an exported script.
@@ -53,8 +111,11 @@ repeat_jobs <- function(jobs, kinds) {
     cat("\n", job$title, " ", job$remark, "\n", sep = "")
     files <- file.path(folder, paste0(job$data, c("", "-draws"), ".csv.gz"))
     data <- do.call(c, lapply(files[file.exists(files)], read.csv, colClasses = "numeric"))
-    checks <- run_checks(job$method, data, job$tuning)
-    if (!is.null(checks[["error"]])) checks <- list(check("R", "", stop(checks[["error"]])))
+    table <- as.character(job$tuning[["shaping"]][["table"]])
+    if (length(table) && is.null(tables[[table]])) {
+      tables[[table]] <- as.list(read.csv(file.path(folder, paste0("table-", table, ".csv.gz")), colClasses = "numeric"))
+    }
+    checks <- tryCatch(run_checks(job$method, data, job$tuning), error = function(e) list(check("R", "", stop(e))))
     for (item in checks) {
       reported <- vapply(names(item$values), function(name) c(job$reported[[name]], NaN)[[1]], 0)
       close <- mapply(agrees, names(item$values), reported, item$values, MoreArgs = list(item$tolerance, job$reported, kinds))
@@ -72,9 +133,9 @@ agrees <- function(quantity, ours, theirs, tolerance, reported, kinds) {
   name <- sub("\\..*", "", quantity)
   suffix <- sub("^[^.]*", "", quantity)
   if (is.null(reported[[paste0("std_error", suffix)]])) suffix <- ""
-  estimate <- reported[[paste0("estimate", suffix)]]
-  error <- reported[[paste0("std_error", suffix)]]
-  if (error == 0 || !is.finite(error)) error <- abs(if (estimate == 0) theirs else estimate)
+  estimate <- c(reported[[paste0("estimate", suffix)]], 0)[1]
+  error <- c(reported[[paste0("std_error", suffix)]], 0)[1]
+  if (error == 0 || !is.finite(error)) error <- max(abs(c(estimate, if (estimate == 0) theirs)))
   tolerance <- tolerance + min(0.01, 1000 * .Machine$double.eps * abs(estimate) / max(error, 1e-300))
   size <- if (grepl(kinds$level, name)) error else max(abs(theirs), grepl(kinds$unitless, name))
   isTRUE(ours == theirs || (is.finite(size) && abs(ours - theirs) <= tolerance * size))

@@ -3,11 +3,9 @@
 # The mean, its standard error, degrees of freedom and skewness, from blocks or across runs.
 steady_mean <- function(rows, tuning) {
   if (tuning[["variance_from"]] == "runs") {
-    weights <- if (one_row_each(rows)) rep(1, nrow(rows)) else sapply(by_run(weights_of(rows), rows), sum)
-    centre <- weighted.mean(run_means(rows), weights)
-    deviations <- (run_means(rows) - centre) * weights / mean(weights)
-    test <- t.test(deviations)
-    return(list(mean = centre, error = test$stderr, df = test$parameter[[1]], skew = skew_of_mean(deviations) * c(tuning[["skewness_allowance"]], 1)[1]))
+    units <- as_run_rows(rows)$value
+    test <- t.test(scale(units))
+    return(list(mean = mean(units), error = sd(units) * test$stderr, df = test$parameter[[1]], skew = skew_of_mean(units) * allowance_for(rows)))
   }
   runs <- series_of(rows, tuning)
   block <- tuning[["block_size"]]
@@ -36,11 +34,11 @@ as_chains <- function(runs) sapply(runs, tail, min(lengths(runs)))
 check_auto <- function(rows, tuning) {
   if (!is.null(tuning[["warmup"]])) rows <- apply_warmup(rows, tuning[["warmup"]])
   across <- tuning[["variance_from"]] == "runs"
-  list(
+  checks <- list(
     check(variance_reference(tuning), if (across) "t.test(weighted run means)" else "olbm(blocks, m) and olbm(blocks, m / 2), jackknifed", {
       found <- steady_mean(rows, tuning)
       ends <- leaning_ends(found, rows, tuning)
-      list(estimate = found$mean, std_error = found$error, lower = ends[1], upper = ends[2], df = found$df)
+      list(estimate = found$mean, std_error = found$error, lower = ends[1], upper = ends[2], df = found$df, leaned_by = found$skew)
     }),
     if (!across) {
       check("posterior::mcse_mean", "mcse_mean(runs)", opinion = TRUE, {
@@ -48,4 +46,5 @@ check_auto <- function(rows, tuning) {
       })
     }
   )
+  structure(checks, kept = rows)
 }

@@ -58,7 +58,7 @@ def mean_as_given(sample: Sample, confidence: float) -> Fit:
         verdicts = [no_variation(what + (" after the warm-up" if sample.n_deleted else ""))]
     elif all(finding.severity == "note" for finding in verdicts):
         verdicts += dominated(fit.diagnostics["skewness"])
-    return replace(fit, interval=_within_walls(fit.interval, sample.values), findings=[*verdicts, *fit.findings])
+    return replace(fit, interval=within_walls(fit.interval, sample.values), findings=[*verdicts, *fit.findings])
 
 
 def _of_runs(sample: Sample, confidence: float) -> tuple[Fit, list[Finding]]:
@@ -161,7 +161,7 @@ def _lean_sentence(interval: Interval) -> str:
     return f" The output is skewed, so the interval reaches further {'up' if above > below else 'down'}."
 
 
-def _within_walls(interval: Interval, values: Floats) -> Interval:
+def within_walls(interval: Interval, values: Floats) -> Interval:
     """The mean cannot lie beyond the two values of yes/no data, or below the zero at which a queue mostly sits."""
     first = values[:_GLANCE]
     if len(values) < FEWEST_OBSERVATIONS or (first.min() <= interval.lower and interval.upper <= first.max()):

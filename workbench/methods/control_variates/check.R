@@ -75,5 +75,11 @@ check_control_variates <- function(rows, tuning) {
     },
     normality_check(residuals(shown))
   )
-  structure(checks, units = function() unit * (nrow(data) - 1) * if (remedy == "batch") batch_pulls() else dfbeta(fit)[, 1])
+  influences <- function() {
+    whole <- lm(y ~ ., every_row)
+    design <- model.matrix(whole)
+    unit * n * as.vector(solve(crossprod(design), t(design))[1, ] * residuals(whole))
+  }
+  pseudovalues <- function() unit * (nrow(data) - 1) * if (remedy == "batch") batch_pulls() else dfbeta(fit)[, 1]
+  structure(checks, units = influences, weights = rep(1, n), pseudovalues = pseudovalues, residual_df = fit$df.residual)
 }

@@ -3,7 +3,7 @@
 check_density <- function(rows, tuning) {
   at <- tuning[["at"]]
   bound <- tuning[["lower_bound"]]
-  checks <- list(check("stats::dnorm", "t.test on batch means of dnorm(at, x, bandwidth)", {
+  checks <- list(check("stats::dnorm", "t.test on batch means of dnorm(at, x, bandwidth)", own = TRUE, {
     x <- rows$value
     rows$value <- dnorm(at, x, tuning[["bandwidth"]])
     if (!is.null(bound)) rows$value <- (rows$value + dnorm(at, 2 * bound - x, tuning[["bandwidth"]])) * (x > bound & at >= bound)
@@ -11,5 +11,5 @@ check_density <- function(rows, tuning) {
     test <- t.test(batch_means_of("value", rows, tuning))
     t_interval(mean(rows$value), test$stderr, test$parameter, tuning)
   }))
-  structure(checks, units = function() batch_means_of("value", rows, tuning))
+  structure(checks, weights = rep(1, tuning[["batches"]]), units = function() batch_means_of("value", rows, tuning))
 }

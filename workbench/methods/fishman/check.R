@@ -52,5 +52,5 @@ check_fishman <- function(rows, tuning) {
       )
     })
   )
-  structure(checks, units = function() residuals(fit) * if (tuning[["estimator"]] == "pooled") sqrt(f) else shares)
+  structure(checks, weights = f, units = function() m * unit * residuals(fit) * if (tuning[["estimator"]] == "pooled") sqrt(f) / sum(sqrt(f)) else shares)
 }

@@ -8,7 +8,7 @@ import numpy as np
 from workbench.diagnostics.checks import FEWEST_EVENTS
 from workbench.diagnostics.plots import layer
 from workbench.errors import counted, require
-from workbench.methods.auto.estimator import FEWEST_OBSERVATIONS, TOO_FEW_REMEDY, mean_as_given
+from workbench.methods.auto.estimator import FEWEST_OBSERVATIONS, TOO_FEW_REMEDY, mean_as_given, within_walls
 from workbench.methods.auto.start import Start
 from workbench.methods.fit import Fit
 from workbench.numerics.arrays import Ints
@@ -83,7 +83,7 @@ def _of_rows(sample: Sample, confidence: float, p: float) -> Fit:
         plots=lambda: [_distribution_plot(sample, p, interval)],
         by_runs=share.by_runs,
         skew=0.0,
-        exact_interval=lambda level: inverted(share.interval_at(level), level)[0],
+        exact_interval=lambda level: inverted(within_walls(share.interval_at(level), share.sample.values), level)[0],
         discrete=_moves_in_jumps(sample, interval),
     )
 

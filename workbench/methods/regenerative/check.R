@@ -27,7 +27,8 @@ check_regenerative <- function(rows, tuning) {
   survey <- check("survey::svyratio", "svyratio(~y, ~z, svydesign(~1, data = cycles))", {
     fit <- survey::svyratio(~y, ~z, survey::svydesign(~1, weights = rep(1, n), data = data.frame(y, z)))
     found <- c(shifted(fit$ratio[1], sqrt(fit$var[1])), variance_parameter = fit$var[1] * sum(z))
-    found[switch(estimator, classical = 1:5, fieller = c(1, 2, 5), jackknife = 5, c(2, 5))]
+    shared <- switch(estimator, classical = , fieller = c("estimate", "std_error", "df"), jackknife = NULL, c("std_error", "df"))
+    found[c(shared, "variance_parameter")]
   })
   if (estimator == "classical") return(structure(list(survey), units = function() rows$value))
   s <- cov(cbind(y, z)) / n

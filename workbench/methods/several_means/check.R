@@ -1,18 +1,5 @@
 # A function of means, and Hotelling's region.
 
-operations <- list(
-  "+" = `+`, "-" = `-`, "*" = `*`, "/" = `/`, "//" = `%/%`, "%" = `%%`, "**" = `^`, negative = `-`, positive = `+`,
-  "==" = `==`, "!=" = `!=`, "<" = `<`, "<=" = `<=`, ">" = `>`, ">=" = `>=`, and = all, or = any, not = `!`,
-  abs = abs, sqrt = sqrt, exp = exp, log = log, log10 = log10, floor = floor, ceil = ceiling, sin = sin, cos = cos,
-  round = round, min = min, max = max, where = ifelse, is_missing = is.na
-)
-
-walk <- function(node, means) {
-  if (!is.null(node[["number"]])) return(node[["number"]])
-  if (!is.null(node[["mean"]])) return(means[[node[["mean"]]]])
-  do.call(operations[[node[["call"]]]], lapply(node[["arguments"]], walk, means))
-}
-
 check_function_of_means <- function(rows, tuning) {
   columns <- tuning[["columns"]]
   if (tuning[["centred"]]) {
@@ -47,23 +34,24 @@ check_function_of_means <- function(rows, tuning) {
       t_interval(mean(of[[tuning[["point"]]]]), sd(of[[tuning[["variability"]]]]) / sqrt(m), m - 1, tuning)
     }
   ))
-  structure(checks, units = function() of[[tuning[["variability"]]]], series = linear_part)
+  structure(checks, weights = rep(1, m), units = function() of[[tuning[["variability"]]]], series = linear_part)
 }
 
 check_multivariate_batch_means <- function(rows, tuning) {
   columns <- c("value", tuning[["columns"]])
+  observed <- rows
   if (!is.null(tuning[["whole_runs"]])) rows <- as_run_rows(rows, columns)
   means <- sapply(columns, batch_means_of, rows, tuning)
   k <- nrow(means)
   d <- ncol(means)
-  checks <- list(check("stats::cov", "cov(batch_means) / k, with qf() for Hotelling's radius", {
+  checks <- list(check("stats::cov", "cov(batch_means) / k, with qf() for Hotelling's radius", own = TRUE, {
     errors <- sqrt(diag(cov(means)) / k)
     radius <- sqrt(d * (k - 1) / (k - d) * qf(tuning[["confidence"]], d, k - d))
     centre <- mean(unlist(series_of(rows, tuning)))
     c(
-      list(estimate = centre, lower = centre - radius * errors[1], upper = centre + radius * errors[1], radius = radius),
+      list(estimate = centre, std_error = errors[1], df = k - d, lower = centre - radius * errors[1], upper = centre + radius * errors[1], radius = radius),
       numbered("std_errors", errors), numbered("correlation.1", cor(means)[1, ])
     )
   }))
-  structure(checks, units = function() rows$value)
+  structure(checks, kept = observed)
 }

@@ -2,37 +2,48 @@
 
 check_spectral <- function(rows, tuning) {
   kernel <- c(bartlett = "Bartlett", parzen = "Parzen", tukey_hanning = "Tukey-Hanning")[[tuning[["window"]]]]
-  runs <- series_of(rows, tuning)
-  # lrvar takes time n times lags, so long runs get its weights on autocovariances from an FFT.
-  if (sum(as.numeric(lengths(runs)) * tuning[["lags"]]) <= 3e7) {
-    return(list(check("sandwich::lrvar", "lrvar(x, kernel, bw = lags, prewhite = FALSE, adjust = FALSE) * n", {
-      pooled(rows, tuning, function(x, choice) {
-        length(x) * sandwich::lrvar(x, kernel = kernel, bw = choice("lags"), prewhite = FALSE, adjust = FALSE, tol = 0)
-      })
-    })))
+  by_lrvar <- function(x, kernel, lags) {
+    if (all(x == 0)) 0 else length(x) * sandwich::lrvar(x, kernel = kernel, bw = lags, prewhite = FALSE, adjust = FALSE, tol = 0)
   }
-  list(check("sandwich::kweights", "sum(kweights(lag / lags, kernel) * autocovariance)", {
-    pooled(rows, tuning, function(x, choice) {
-      padded <- c(x, numeric(nextn(2 * length(x)) - length(x)))
-      covariances <- Re(fft(Mod(fft(padded))^2, inverse = TRUE))[seq_len(choice("lags"))] / length(padded) / length(x)
-      2 * sum(sandwich::kweights((seq_along(covariances) - 1) / choice("lags"), kernel) * covariances) - covariances[1]
-    })
-  }))
+  by_fft <- function(x, kernel, lags) {
+    padded <- c(x, numeric(nextn(2 * length(x)) - length(x)))
+    covariances <- Re(fft(Mod(fft(padded))^2, inverse = TRUE))[seq_len(lags)] / length(padded) / length(x)
+    2 * sum(sandwich::kweights((seq_len(lags) - 1) / lags, kernel) * covariances) - covariances[1]
+  }
+  # lrvar takes time n times lags, so long runs get its weights on autocovariances from an FFT.
+  short <- sum(as.numeric(lengths(series_of(rows, tuning))) * tuning[["lags"]]) <= 3e7
+  estimator <- function(x, choice) {
+    lags <- choice("lags")
+    df <- function(kernel) length(x) / sum(sandwich::kweights(((1 - lags):(lags - 1)) / lags, kernel)^2)
+    c((if (short) by_lrvar else by_fft)(x, kernel, lags), df(kernel), by_fft(x, "Bartlett", lags), df("Bartlett"))
+  }
+  call <- if (short) "lrvar(x, kernel, bw = lags, prewhite = FALSE, adjust = FALSE) * n" else "sum(kweights(lag / lags, kernel) * autocovariance)"
+  list(check(if (short) "sandwich::lrvar" else "sandwich::kweights", call, pooled(rows, tuning, estimator), own = !short))
 }
 
 check_autoregressive <- function(rows, tuning) {
-  n <- lengths(series_of(rows, tuning))
-  if (all(tuning[["max_order"]] == floor(10 * log10(n)))) {
-    return(list(check("coda::spectrum0.ar", "spectrum0.ar(x)", pooled(rows, tuning, function(x, choice) coda::spectrum0.ar(x)$spec))))
+  by_coda <- all(tuning[["max_order"]] == floor(10 * log10(lengths(series_of(rows, tuning)))))
+  estimator <- function(x, choice) {
+    n <- length(x)
+    if (all(x == 0)) return(c(0, n))
+    fit <- ar(x, order.max = choice("max_order"))
+    gap <- 1 - sum(fit$ar)
+    # ar() corrects its innovation variance for the fitted coefficients, and the delta method does not.
+    of_sum <- if (fit$order) sum(fit$asy.var.coef) * (n - fit$order - 1) else 0
+    c(if (by_coda) coda::spectrum0.ar(x)$spec else fit$var.pred / gap^2, max(1, n / (1 + 2 * of_sum / gap^2)))
   }
-  list(check("stats::ar", "with(ar(x, order.max), var.pred / (1 - sum(ar))^2)", pooled(rows, tuning, function(x, choice) {
-    with(ar(x, order.max = choice("max_order")), var.pred / (1 - sum(ar))^2)
-  })))
+  call <- if (by_coda) "spectrum0.ar(x)" else "with(ar(x, order.max), var.pred / (1 - sum(ar))^2)"
+  list(check(if (by_coda) "coda::spectrum0.ar" else "stats::ar", call, pooled(rows, tuning, estimator)))
 }
 
 check_initial_sequence <- function(rows, tuning) {
   field <- c(positive = "var.pos", monotone = "var.dec", convex = "var.con")[[tuning[["sequence"]]]]
-  list(check("mcmc::initseq", paste0("initseq(x)$", field), pooled(rows, tuning, function(x, choice) mcmc::initseq(x)[[field]])))
+  estimator <- function(x, choice) {
+    found <- mcmc::initseq(x)
+    df <- max(1, length(x) / max(1, 4 * sum(found$Gamma.pos > 0) - 1))
+    c(found[[field]], df, found$gamma0, df)
+  }
+  list(check("mcmc::initseq", paste0("initseq(x)$", field), pooled(rows, tuning, estimator)))
 }
 
 # By direct sums, since R's fft is slow for lengths with large prime factors.
@@ -43,9 +54,10 @@ periodogram <- function(x, count) {
 check_heidelberger_welch <- function(rows, tuning) {
   points <- tuning[["points"]]
   estimator <- function(x, choice) {
+    design <- outer((4 * seq_len(points) - 1) / points, 0:tuning[["degree"]], "^")
+    log_variance <- 0.645 * chol2inv(qr.R(qr(design)))[1, 1]
     logs <- log(colMeans(matrix(periodogram(x, 2 * points), nrow = 2))) + 0.270
-    fit <- summary(lm(logs ~ 0 + outer((4 * seq_len(points) - 1) / points, 0:tuning[["degree"]], "^")))
-    exp(fit$coefficients[1, 1] - 0.645 * fit$cov.unscaled[1, 1] / 2)
+    c(if (all(x == 0)) 0 else exp(coef(lm(logs ~ 0 + design))[[1]] - log_variance / 2), max(1, round(2 / expm1(log_variance))))
   }
   list(check("R, from the formula", "lm() on the log periodogram", pooled(rows, tuning, estimator), own = TRUE))
 }
@@ -58,10 +70,9 @@ chosen_batches <- function(x, choice) {
 check_correlated_batch_means <- function(rows, tuning) {
   estimator <- function(x, choice) {
     means <- chosen_batches(x, choice)
-    if (var(means) == 0) return(0)  # a run without a single event, which ar() refuses
-    phi <- ar(means, aic = FALSE, order.max = 1)$ar
+    phi <- if (var(means) == 0) 0 else ar(means, aic = FALSE, order.max = 1)$ar # which refuses a run without events
     phi <- min(max(phi + (1 + 4 * phi) / length(means), -0.95), 0.95)
-    choice("observations_per_batch") * var(means) * (1 + phi) / (1 - phi)
+    c(choice("observations_per_batch") * var(means) * (1 + phi) / (1 - phi), max(1, length(means) * (1 - phi) / (3 + phi)))
   }
   list(check("R, from the formula", "ar(batch_means, order.max = 1)", pooled(rows, tuning, estimator), own = TRUE))
 }
@@ -70,6 +81,7 @@ check_wavelet_spectrum <- function(rows, tuning) {
   haar <- rbind(c(1, 1, 1, 1) / 2, c(1, 1, -1, -1) / 2, c(1, -1, 0, 0) / sqrt(2), c(0, 0, 1, -1) / sqrt(2))
   estimator <- function(x, choice) {
     means <- chosen_batches(x, choice)
+    if (var(means) == 0) return(c(0, 6))
     ordinates <- periodogram(means, 6)
     logs <- sapply(0:3, function(j) {
       used <- Filter(function(i) i > 0, abs(j + -3:3))
@@ -78,7 +90,7 @@ check_wavelet_spectrum <- function(rows, tuning) {
     })
     coefficients <- haar %*% logs
     threshold <- c(0, 1, 1, 1) * sqrt(2 * log(length(means)) * trigamma(7))
-    choice("observations_per_batch") * exp((t(haar) %*% (sign(coefficients) * pmax(abs(coefficients) - threshold, 0)))[1])
+    c(choice("observations_per_batch") * exp((t(haar) %*% (sign(coefficients) * pmax(abs(coefficients) - threshold, 0)))[1]), 6)
   }
   list(check("R, from the formula", "a Haar matrix on the log periodogram", pooled(rows, tuning, estimator), own = TRUE))
 }

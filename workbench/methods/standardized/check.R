@@ -26,43 +26,72 @@ mean_square_area <- function(x, tuning, area, used = tuning[["batch_size"]]) {
   mean((Re(fft(transform(x) * Conj(transform(taps)), inverse = TRUE))[seq_len(length(x) - m + 1)] / padded)^2)
 }
 
-check_area <- function(rows, tuning) {
+# An estimator is a list of terms, each a `share` of the squared `area` of the first `used` values of a batch.
+term <- function(share, used, area) list(share = share, used = used, area = area)
+
+# Satterthwaite's 2 E^2 / Var on white noise, with batches of 1,024 standing in for endless ones.
+df_of_terms <- function(terms_for, overlapping) {
+  m <- 1024
+  terms <- terms_for(m)
+  shares <- sapply(terms, `[[`, "share")
+  taps <- sapply(terms, function(one) c(sapply(seq_len(one$used), function(i) one$area(replace(numeric(one$used), i, 1))), numeric(m - one$used)))
+  at_lag <- function(lag) drop(shares %*% crossprod(taps[seq_len(m - lag), , drop = FALSE], taps[lag + seq_len(m - lag), , drop = FALSE])^2 %*% shares)
+  expected <- sum(shares * colSums(taps^2))
+  shared <- sapply(if (overlapping) 0:(m - 1) else 0, at_lag)
+  function(b) {
+    batches <- (b - 1) * m + 1
+    df <- if (!overlapping) floor(b) * expected^2 / shared else (expected * batches)^2 / sum(c(1, rep(2, m - 1)) * pmax(batches - 0:(m - 1), 0) * shared)
+    max(1, round(df))
+  }
+}
+
+by_terms <- function(rows, tuning, ...) {
   m <- tuning[["batch_size"]]
+  forms <- lapply(list(...), function(terms_for) list(terms = terms_for(m), df = df_of_terms(terms_for, tuning[["overlapping"]])))
+  pooled(rows, tuning, function(x, choice) sapply(forms, function(form) {
+    c(sum(sapply(form$terms, function(one) one$share * mean_square_area(x, tuning, one$area, one$used))), form$df(length(x) / m))
+  }))
+}
+
+check_area <- function(rows, tuning) {
   orders <- tuning[["orders"]]
-  square <- function(x, used, j = 1) {
+  area <- function(used, j = 1) {
     weights <- weight_function(tuning[["weight"]], used, j)
-    mean_square_area(x, tuning, function(batch) mean(weights * bridge(batch)), used)
+    function(batch) mean(weights * bridge(batch))
   }
-  estimator <- function(x, choice) {
-    if (is.null(tuning[["jackknife"]])) return(mean(sapply(orders, function(j) square(x, m, j))))
+  averaged <- function(m) lapply(orders, function(j) term(1 / length(orders), m, area(m, j)))
+  plain <- function(m) list(term(1, m, area(m)))
+  jackknifed <- function(m) {
     sizes <- Reduce(function(size, order) round(size * tuning[["jackknife"]]), orders, m, accumulate = TRUE)
-    # The value at 1/m = 0 of the curve through the estimates at each size.
-    at_zero <- function(values) solve(outer(m / sizes, c(0, orders), "^"), values)[1]
-    zeta <- if (tuning[["weight"]] == "constant" && setequal(orders, c(1, 3))) 1 / at_zero(1 - 1 / sizes^2) else 1
-    zeta * at_zero(sapply(sizes, function(size) square(x, size)))
+    # These give the value at 1/m = 0 of the curve through the estimates at each size.
+    shares <- solve(outer(m / sizes, c(0, orders), "^"))[1, ]
+    zeta <- if (tuning[["weight"]] == "constant" && setequal(orders, c(1, 3))) 1 / sum(shares * (1 - 1 / sizes^2)) else 1
+    Map(function(share, size) term(zeta * share, size, area(size)), shares, sizes)
   }
-  list(check("R, from the formula", "mean over batches of mean(f * T)^2", pooled(rows, tuning, estimator), own = TRUE))
+  list(check("R, from the formula", "mean over batches of mean(f * T)^2", own = TRUE, {
+    if (is.null(tuning[["jackknife"]])) by_terms(rows, tuning, averaged) else by_terms(rows, tuning, jackknifed, plain)
+  }))
 }
 
 check_folded_area <- function(rows, tuning) {
-  m <- tuning[["batch_size"]]
-  weights <- weight_function(tuning[["weight"]], m)
-  half <- seq_len(m) / 2
-  fold <- function(path, ...) c(0, path)[floor(half) + 1] - c(0, path)[floor(m - half) + 1]
-  estimator <- function(x, choice) {
-    mean(sapply(tuning[["levels"]], function(level) {
-      mean_square_area(x, tuning, function(batch) mean(weights * Reduce(fold, seq_len(level), bridge(batch))))
-    }))
+  folded <- function(m) {
+    weights <- weight_function(tuning[["weight"]], m)
+    half <- seq_len(m) / 2
+    fold <- function(path, ...) c(0, path)[floor(half) + 1] - c(0, path)[floor(m - half) + 1]
+    lapply(tuning[["levels"]], function(level) {
+      term(1 / length(tuning[["levels"]]), m, function(batch) mean(weights * Reduce(fold, seq_len(level), bridge(batch))))
+    })
   }
-  list(check("R, from the formula", "mean over batches of mean(f * folded T)^2", pooled(rows, tuning, estimator), own = TRUE))
+  list(check("R, from the formula", "mean over batches of mean(f * folded T)^2", by_terms(rows, tuning, folded), own = TRUE))
 }
 
 check_cramer_von_mises <- function(rows, tuning) {
   m <- tuning[["batch_size"]]
   t <- seq_len(m) / m
-  g <- if (tuning[["weight"]] == "constant") 6 else -24 + 150 * t - 150 * t^2
   estimator <- function(x, choice) {
-    mean(apply(matrix(tail(x, length(x) %/% m * m), nrow = m), 2, function(batch) mean(g * bridge(batch)^2)))
+    batches <- matrix(tail(x, length(x) %/% m * m), nrow = m)
+    weighted <- function(g, spread) c(mean(apply(batches, 2, function(batch) mean(g * bridge(batch)^2))), round(2 * ncol(batches) / spread))
+    c(if (tuning[["weight"]] == "quadratic") weighted(-24 + 150 * t - 150 * t^2, 121 / 70), weighted(6, 4 / 5))
   }
   list(check("R, from the formula", "mean over batches of mean(g * T^2)", pooled(rows, tuning, estimator), own = TRUE))
 }

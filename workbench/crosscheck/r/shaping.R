@@ -1,0 +1,174 @@
+# From a source's columns to the rows of each run: entities, scenarios, groups, states, windows and aggregates.
+
+tables <- new.env()
+memory <- new.env()
+
+remembered <- function(key, value) {
+  if (is.null(memory[[key]])) memory[[key]] <- value
+  memory[[key]]
+}
+
+by_level <- function(values, levels, count) split(values, factor(levels, seq_len(count)))
+numbered_by <- function(columns) Reduce(function(known, column) {
+  key <- known * (length(column) + 1) + match(column, unique(column))
+  match(key, unique(key))
+}, columns, 0)
+
+entities_of <- function(log, entities, table) {
+  log <- log[complete.cases(log[entities[["ids"]]]), , drop = FALSE]
+  entity <- remembered(paste(table, "entity"), numbered_by(log[entities[["keys"]]]))
+  count <- max(entity)
+  firsts <- log[!duplicated(entity), , drop = FALSE]
+  ordered <- if (is.null(entities[["time"]])) seq_along(entity) else order(log[[entities[["time"]]]])
+  made <- lapply(setNames(nm = names(entities[["columns"]])), function(name) remembered(paste(table, name), {
+    column <- entities[["columns"]][[name]]
+    terms <- lapply(column[["tracks"]], function(track) {
+      x <- in_rows(track[["value"]], log)
+      if (track[["as_truth"]]) x <- as.numeric(x != 0)
+      counts <- holds(track[["test"]], log)
+      used <- ordered[(counts & !is.na(x))[ordered]]
+      found <- if (track[["aggregate"]] %in% c("min", "first")) { # by far the commonest, and so worth a short cut
+        if (track[["aggregate"]] == "min") used <- used[order(x[used])]
+        x[used][match(seq_len(count), entity[used])]
+      } else {
+        vapply(by_level(x[used], entity[used], count), function(own) as.numeric(aggregated(track, own)), 0)
+      }
+      if (track[["aggregate"]] == "sum") found[setdiff(entity[counts], entity[used])] <- NA
+      found
+    })
+    in_rows(column[["formula"]], firsts, terms)
+  }))
+  data.frame(part = firsts$part, made)
+}
+
+# The rows of one scenario, with their run and time, in order.
+scenario_rows <- function(plan) {
+  rows <- as.data.frame(tables[[as.character(plan[["table"]])]])
+  if (!is.null(plan[["entities"]])) rows <- entities_of(rows, plan[["entities"]], plan[["table"]])
+  chosen <- remembered(paste(plan[["table"]], "scenario", plan[["scenario_number"]]), {
+    key <- if (is.null(plan[["replication"]])) numeric(nrow(rows)) else in_rows(plan[["replication"]], rows)
+    own <- which(holds(plan[["scenario"]], rows) & !is.na(key))
+    run <- if (plan[["per_row"]]) seq_along(own) else numbered_by(list(rows$part[own], key[own]))
+    passes <- holds(plan[["where"]], rows)[own]
+    found <- data.frame(row = own[passes], run = match(run[passes], sort(unique(run[passes]))))
+    if (!is.null(plan[["time"]])) found$time <- in_rows(plan[["time"]], rows)[found$row]
+    found[do.call(order, unname(found[-1])), , drop = FALSE]
+  })
+  data.frame(lapply(rows, `[`, chosen$row), chosen[-1])
+}
+
+# What a column is in each run: its one value there, or else that of the group.
+run_constants <- function(whole, rows) lapply(setNames(nm = names(whole)), function(name) {
+  firsts <- whole[[name]][!duplicated(whole$run)]
+  if (identical(firsts[whole$run], whole[[name]])) firsts else rep(rows[[name]][1], length(firsts))
+})
+
+spans_of <- function(whole, clocks, plan) {
+  extreme <- function(pick, given) if (!is.null(given)) rep(given, max(whole$run)) else {
+    suppressWarnings(vapply(split(unlist(clocks), rep(whole$run, length(clocks))), pick, 0, na.rm = TRUE))
+  }
+  list(starts = extreme(min, plan[["since"]]), ends = extreme(max, plan[["until"]]))
+}
+
+from_time <- function(rows, cut) {
+  if (is.null(rows[["duration"]])) return(rows[rows$time >= cut, , drop = FALSE])
+  overlap <- pmax(cut - rows$time, 0)
+  keep <- overlap == 0 | overlap < rows$duration
+  rows$time <- rows$time + overlap
+  rows$duration <- rows$duration - overlap
+  rows[keep, , drop = FALSE]
+}
+
+# Each row holds until the next. `initial` is the row that holds before a run's first.
+as_state <- function(rows, spans, initial) {
+  firsts <- rows$time[match(seq_along(spans$starts), rows$run)]
+  late <- which(is.na(firsts) | spans$starts < firsts)
+  if (length(late)) rows <- rbind(data.frame(run = late, time = spans$starts[late], initial), rows)
+  rows <- rows[order(rows$run), , drop = FALSE]
+  ends <- spans$ends[rows$run]
+  rows$duration <- pmin(ifelse(duplicated(rows$run, fromLast = TRUE), c(rows$time[-1], 0), ends), ends) - rows$time
+  rows <- rows[which(rows$time <= ends & spans$starts[rows$run] < ends), , drop = FALSE]
+  from_time(rows, spans$starts[rows$run])
+}
+
+value_names <- function(track) paste0("v", seq_along(track[["values"]]))
+
+track_of_rows <- function(track, rows, whole, plan) {
+  values <- setNames(lapply(track[["values"]], in_rows, rows), value_names(track))
+  if (track[["as_truth"]]) values <- lapply(values, function(x) as.numeric(x != 0))
+  found <- data.frame(rows[intersect(c("run", "time"), names(rows))], values, counts = in_rows(track[["test"]], rows))
+  complete <- Reduce(`&`, lapply(values, is.finite)) | found$counts == 0
+  found <- found[which(complete & !is.na(found$counts) & (if (is.null(rows[["time"]])) TRUE else is.finite(rows$time))), , drop = FALSE]
+  if (is.null(track[["initial"]])) return(found)
+  spans <- spans_of(whole, list(whole$time), plan)
+  if (is.null(plan[["since"]])) spans$starts[unique(found$run)] <- found$time[!duplicated(found$run)]
+  as_state(found, spans, setNames(as.list(track[["initial"]]), c(names(values), "counts")))
+}
+
+track_of_actives <- function(track, rows, whole, plan) {
+  spells <- lapply(track[["actives"]], function(parts) {
+    own <- data.frame(run = rows$run, start = in_rows(parts[[1]], rows), end = in_rows(parts[[2]], rows))
+    own[is.finite(own$start) & holds(parts[[3]], rows), , drop = FALSE]
+  })
+  changes <- do.call(rbind, lapply(spells, function(own) data.frame(run = rep(own$run, 2), time = c(own$start, own$end))))
+  changes <- changes[is.finite(changes$time), , drop = FALSE]
+  changes <- changes[order(changes$run, changes$time), , drop = FALSE]
+  changes <- changes[c(diff(changes$run) != 0 | diff(changes$time) != 0, TRUE)[seq_len(nrow(changes))], , drop = FALSE]
+  runs <- max(whole$run)
+  # At each instant: those that have started, less those that have ended.
+  counts <- lapply(setNames(spells, paste0("a", seq_along(spells))), function(own) as.numeric(unlist(Map(
+    function(times, starts, ends) findInterval(times, sort(starts)) - findInterval(times, sort(ends)),
+    by_level(changes$time, changes$run, runs), by_level(own$start, own$run, runs), by_level(own$end, own$run, runs)
+  ))))
+  clocks <- c(lapply(do.call(c, lapply(track[["actives"]], `[`, 1:2)), in_rows, whole), whole[intersect("time", names(whole))])
+  state <- as_state(data.frame(changes, counts), spans_of(whole, clocks, plan), lapply(counts, function(count) 0))
+  constants <- lapply(run_constants(whole, rows), `[`, state$run)
+  evaluated <- function(node) in_rows(node, constants, state[names(counts)], nrow(state))
+  data.frame(state[c("run", "time", "duration")], setNames(lapply(track[["values"]], evaluated), value_names(track)), counts = evaluated(track[["test"]]))
+}
+
+in_window <- function(rows, window) {
+  width <- window[["width"]]
+  place <- round(window[["start"]] / width)
+  repeats <- if (is.null(window[["period"]])) Inf else round(window[["period"]] / width)
+  wanted <- function(places) if (is.finite(repeats)) places %% repeats == place else places == place
+  firsts <- floor(rows$time / width + 1e-9)
+  if (is.null(rows[["duration"]])) return(rows[wanted(firsts), , drop = FALSE])
+  lasts <- ceiling((rows$time + rows$duration) / width - 1e-9) - 1
+  firsts <- pmin(firsts, lasts)
+  pieces <- (lasts - firsts + 1) * (rows$duration > 0)
+  places <- rep(firsts, pieces) + sequence(pieces) - 1
+  rows <- rows[rep(seq_len(nrow(rows)), pieces)[wanted(places)], , drop = FALSE]
+  places <- places[wanted(places)]
+  ends <- pmin(rows$time + rows$duration, (places + 1) * width)
+  rows$time <- pmax(rows$time, places * width)
+  rows$duration <- pmax(ends - rows$time, 0)
+  rows
+}
+
+shaped <- function(plan) {
+  whole <- scenario_rows(plan)
+  warmup <- plan[["warmup"]]
+  rows <- if (isTRUE(warmup[["first"]])) delete_first(whole, warmup[["observations"]]) else whole
+  rows <- rows[holds(plan[["subset"]], rows) & holds(plan[["group"]], rows), , drop = FALSE]
+  parts <- lapply(plan[["tracks"]], function(track) {
+    part <- (if (length(track[["actives"]])) track_of_actives else track_of_rows)(track, rows, whole, plan)
+    if (!is.null(warmup[["time"]])) part <- from_time(part, warmup[["time"]])
+    if (!is.null(warmup[["observations"]]) && !warmup[["first"]]) part <- delete_first(part, warmup[["observations"]])
+    if (is.null(plan[["window"]])) part else in_window(part, plan[["window"]])
+  })
+  if (is.null(plan[["tracks"]][[1]][["aggregate"]])) {
+    part <- parts[[1]]
+    quantities <- lapply(plan[["quantities"]], walk, part[value_names(plan[["tracks"]][[1]])])
+    return(data.frame(run = match(part$run, unique(part$run)), quantities, part[intersect(c("time", "duration"), names(part))]))
+  }
+  runs <- max(whole$run)
+  terms <- Map(function(track, part) {
+    lasting <- if (is.null(part[["duration"]]) || track[["aggregate"]] == "last") TRUE else part$duration > 0
+    used <- which(part$counts != 0 & lasting)
+    vapply(by_level(used, part$run[used], runs), function(own) as.numeric(aggregated(track, part$v1[own], part[["duration"]][own])), 0)
+  }, plan[["tracks"]], parts)
+  found <- data.frame(lapply(plan[["quantities"]], in_rows, run_constants(whole, rows), terms, runs))
+  found <- found[Reduce(`&`, lapply(found, is.finite)), , drop = FALSE]
+  data.frame(run = seq_len(nrow(found)), found)
+}

@@ -1,0 +1,1 @@
+"""Finding R, and exchanging values with it. Nothing here knows what they are for."""
