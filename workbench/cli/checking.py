@@ -62,7 +62,7 @@ def _has_odd_names(spec: Spec, source: str) -> bool:
 
 def _check_data(spec: Spec, name: str) -> None:
     from workbench.engine.cases import request_of
-    from workbench.readers.formats import read_files
+    from workbench.readers.reading import read_files
     from workbench.shaping.request import wanted_columns
     from workbench.shaping.samples import prepare
 

@@ -11,7 +11,7 @@ from workbench.cli.main import OK
 from workbench.cli.shared import given
 from workbench.errors import counted
 from workbench.readers.files import find_files
-from workbench.readers.formats import read_files
+from workbench.readers.reading import read_files
 from workbench.readers.table import Table, Wanted
 from workbench.report.terminal import aligned
 from workbench.results.digits import plain

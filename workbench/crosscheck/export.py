@@ -20,7 +20,8 @@ _OPENING = f"""\
 
 
 def exported(jobs: Sequence[tuple[str, Job]]) -> dict[str, bytes]:
-    files, entries = {}, []
+    files: dict[str, bytes] = {}
+    entries = []
     for number, (title, job) in enumerate(((title, job) for title, job in jobs if not job.skipped), 1):
         tables = {f"{number}": {name: column for name, column in job.data.items() if name != "draws"}}
         tables |= {f"{number}-draws": {"draws": job.data["draws"]}} if "draws" in job.data else {}

@@ -12,8 +12,8 @@ from workbench.chain.runner import Case, Settings
 from workbench.engine.cases import ShapedCase, analyse, by_group, request_of
 from workbench.errors import DataError, SpecError, WorkbenchError
 from workbench.readers.files import DataFile, find_files
-from workbench.readers.formats import read_files
 from workbench.readers.in_memory import as_table
+from workbench.readers.reading import read_files
 from workbench.readers.table import Table
 from workbench.results.digits import percent
 from workbench.results.findings import Finding, note

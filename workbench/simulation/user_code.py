@@ -20,8 +20,8 @@ import polars as pl
 
 from workbench.errors import DataError, suggest
 from workbench.readers.files import DataFile
-from workbench.readers.formats import read_file
 from workbench.readers.in_memory import as_table
+from workbench.readers.reading import read_file
 from workbench.simulation.r_code import call_r
 from workbench.spec.document import Given
 from workbench.spec.keys import Source

@@ -1,0 +1,5 @@
+"""Findings from reading workbooks and binary files."""
+
+from workbench.results.findings import Kind
+
+CONTAINERS: tuple[Kind, ...] = ()

@@ -1,0 +1,94 @@
+"""Findings from turning a table into samples."""
+
+from workbench.results.findings import Kind
+
+SHAPING = (
+    Kind("dropped_rows", "Rows without a usable value were left out, as `missing: drop` asks.", always_shown=True),
+    Kind("similar_labels", "Two labels differ only as typing slips do, and count as different.", "Spell them alike."),
+    Kind(
+        "unfinished_arrivals",
+        "Arrivals that reneged or were rejected are mixed with finished ones.",
+        "Set `where: finished`.",
+    ),
+    Kind("mixed_signals", "The rows are about several different quantities.", "Choose one with `where`."),
+    Kind(
+        "undeclared_replication",
+        "A column looks like a run number, but all rows are taken as one run.",
+        "Set `replication`.",
+    ),
+    Kind(
+        "undeclared_scenario", "A column looks like a scenario, but its values are analysed as one.", "Set `scenario`."
+    ),
+    Kind(
+        "cumulative_or_sorted",
+        "The value is cumulative, a running average, or sorted.",
+        "Use the raw values, in order of `time`.",
+    ),
+    Kind(
+        "needs_time_weights", "The value looks like a state recorded at irregular times.", "Set `time_weighted: true`."
+    ),
+    Kind("identical_runs", "Some runs repeat each other value for value.", "Give every run its own seed."),
+    Kind(
+        "lost_rows",
+        "Rows without a value could move the answer, as patients still waiting at the end do.",
+        "Run on until everyone is served, or keep only early arrivals with `where`.",
+    ),
+    Kind(
+        "emptied_runs",
+        "The source's `where` leaves some runs without rows, so they vanish.",
+        "Move `where` to the analysis.",
+    ),
+    Kind(
+        "runs_without_value",
+        "Some runs have no rows in this group, so a mean or a maximum is over the others.",
+        always_shown=True,
+    ),
+    Kind(
+        "group_of_runs",
+        "A group of `by` or `where` holds whole runs, and the others count as zero.",
+        "Use `scenario` or `where` on the source.",
+    ),
+    Kind(
+        "late_start", "Runs' first rows come at different times, and the time before them is left out.", "Set `since`."
+    ),
+    Kind(
+        "initial_value",
+        "Before its first row a value is taken as 0, although it would not be 0 at rest.",
+        "Set `initial`.",
+    ),
+    Kind(
+        "held_through_gap",
+        "A state is held on through rows that were filtered out or missing.",
+        "Use `window`, or mean(x, where=test).",
+    ),
+    Kind(
+        "still_active",
+        "Rows of active() without an end count until the run is over. It is a warning if they outlast all others.",
+        "If they gave up, give the time at which they left.",
+        always_shown=True,
+    ),
+    Kind("lacking_event", "Some entities never have an event that the spec uses.", always_shown=True),
+    Kind(
+        "repeated_event",
+        "Some entities have an event twice, and the first counts. It is a warning if over a tenth do.",
+        "Check `id` and `replication`, or choose the time under `columns`.",
+        always_shown=True,
+    ),
+    Kind(
+        "partial_entities",
+        "An entity's aggregate passes over rows that lack the value.",
+        "Confirm it with `where=`, or filter those entities out.",
+    ),
+    Kind(
+        "absent_runs",
+        "Some run numbers never occur, and the other runs have so few rows that those probably had none.",
+        "Write a row with empty values for each such run.",
+    ),
+    Kind("misplaced_since", "`since` does not fit the times of the rows.", "Check the clock that it is on."),
+    Kind(
+        "beyond_until",
+        "Rows after `until` count in a value that is not a state.",
+        "Leave them out with `where`, if that is meant.",
+        always_shown=True,
+    ),
+)

@@ -1,0 +1,25 @@
+"""Findings from reading any table of text."""
+
+from workbench.results.findings import Kind
+
+TEXT_FILES = (
+    Kind("encoding", "The file is not UTF-8, and was read as Windows-1252.", "If names look wrong, set `encoding`."),
+    Kind("title_rows", "Lines above the table were passed over.", "If they hold data, set `skip` or `header`."),
+    Kind("units_row", "The row under the header was taken as units."),
+    Kind("repeated_name", "Two columns have one name, so the later one was renamed."),
+    Kind(
+        "repeated_header",
+        "The header comes again, and the column `section` numbers the parts.",
+        "Use `section` as `replication` if the parts are runs.",
+    ),
+    Kind("skipped_lines", "Comments or summary rows were left out."),
+    Kind("short_rows", "Some rows lack their last fields, which count as missing."),
+    Kind(
+        "truncated_line",
+        "The last line is cut short, or may be.",
+        "Check that the simulation finished, or delete the line.",
+    ),
+    Kind("converted", "A column was read from units, clock times or timestamps."),
+    Kind("timestamps", "Times count seconds from the earliest timestamp."),
+    Kind("index_column", "A column that numbers the rows was not taken as a run."),
+)

@@ -1,0 +1,108 @@
+"""The reading of any file by its content."""
+
+import bz2
+import gzip
+import lzma
+import shutil
+import tempfile
+import zlib
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+import polars as pl
+
+from workbench.errors import DataError, WorkbenchError
+from workbench.readers.base import File
+from workbench.readers.files import DataFile
+from workbench.readers.formats import FORMATS
+from workbench.readers.table import Table, Wanted, joined
+from workbench.results.findings import note
+from workbench.spec.keys import Reading
+from workbench.text import LEGACY, detect_encoding
+
+_START_BYTES = 65_536
+_COMPRESSIONS: dict[bytes, Callable[..., Any]] = {b"\x1f\x8b": gzip.open, b"BZh9": bz2.open, b"\xfd7zXZ\0": lzma.open}
+
+
+def read_files(files: Sequence[DataFile], options: Reading, wanted: Wanted = list) -> Table:
+    """All the files as one table. With several, the column `file` says where each row is from."""
+    tables = [read_file(file, options, wanted) for file in files]
+    if len(tables) == 1:
+        return tables[0]
+    if empty := next((table for table in tables if not table.frame.height), None):
+        raise DataError(
+            f"{empty.origin} has no rows of data. Run it again, or if nothing happened in that run, give it one row of "
+            "empty values."
+        )
+    named = [
+        table if "file" in table.columns else replace(table, frame=table.frame.with_columns(file=pl.lit(file.name)))
+        for file, table in zip(files, tables, strict=True)
+    ]
+    return joined(named, f"{files[0].name} and {len(files) - 1:,} more")
+
+
+def read_file(source: DataFile, options: Reading, wanted: Wanted = list) -> Table:
+    try:
+        with _decompressed(source.path) as path:
+            with path.open("rb") as stream:
+                start = stream.read(_START_BYTES)
+            if start.startswith(b"\xd0\xcf\x11\xe0"):
+                raise DataError(f"{source.name} is an old .xls or an encrypted workbook. Save it as .xlsx or CSV.")
+            encoding = detect_encoding(start)
+            if options.encoding and encoding != "utf-8-sig":
+                encoding = options.encoding
+            try:
+                return _read(path, source.name, options, encoding, start, wanted)
+            except UnicodeError:
+                if options.encoding or encoding != "utf-8":
+                    raise
+                return _read(path, source.name, options, LEGACY, start, wanted)
+    except UnicodeError as error:
+        cause = f"is not {getattr(error, 'encoding', 'readable')} text".replace("charmap", "UTF-8 or Windows-1252")
+        raise DataError(f"{source.name} {cause}. Set `encoding` on the source, or check its format.") from None
+    except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
+        cause = getattr(error, "strerror", None) or str(error)
+        raise DataError(f"{source.name} cannot be read: {cause}. Check that the file is whole and readable.") from None
+
+
+def _read(path: Path, name: str, options: Reading, encoding: str, start: bytes, wanted: Wanted) -> Table:
+    head = start.decode(encoding, "replace").replace("\r\n", "\n").replace("\r", "\n")
+    file = File(path, name, options, encoding, start, head, wanted)
+    declared = "delimited" if options.format in ("csv", "tsv") else options.format
+    format = next(format for format in FORMATS if (format.name == declared if declared else format.recognises(file)))
+    module, function = format.reader.split(":")
+    try:
+        table: Table = getattr(import_module(f"{__package__}.{module}"), function)(file)
+    except (WorkbenchError, UnicodeError, OSError):
+        raise
+    except (Exception, pl.exceptions.PanicException) as error:  # each library fails in its own way on a damaged file
+        cause = f"{type(error).__name__}: {error}".splitlines()[0].replace(str(path), name)[:200]
+        raise DataError(
+            f"{name} is not a valid {format.name} file ({cause}). Write it again, or set `format`."
+        ) from error
+    if module.startswith("containers."):
+        return table
+    guessed = encoding == LEGACY and not options.encoding
+    message = f"{name} is not UTF-8, so it was read as Windows-1252. If names look wrong, set `encoding`."
+    findings = [*table.findings, *([note("encoding", message)] if guessed else [])]
+    detected = {"encoding": encoding, **table.detected}
+    return replace(table, findings=findings, detected=detected, horizon=table.horizon or format.horizon)
+
+
+@contextmanager
+def _decompressed(path: Path) -> Iterator[Path]:
+    with path.open("rb") as stream:
+        start = stream.read(6)
+    opener = next((opener for mark, opener in _COMPRESSIONS.items() if start.startswith(mark)), None)
+    if opener is None:
+        yield path
+        return
+    with tempfile.TemporaryDirectory() as folder:
+        plain = Path(folder, "data")
+        with opener(path) as packed, plain.open("wb") as unpacked:
+            shutil.copyfileobj(packed, unpacked)
+        yield plain
