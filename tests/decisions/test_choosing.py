@@ -190,3 +190,54 @@ def test_verify_notices_a_changed_conclusion(cli, write_spec, tmp_path):
     ):
         stored.write_text(text.replace(old, new))
         assert cli("verify", spec).code == 1
+
+
+def test_a_group_that_a_scenario_lacks_is_not_met():
+    table = pd.concat([shop([60, 60]).assign(kind="a"), shop([60, 60]).assign(kind="b").query("machines == 2")])
+    table["run"] = np.arange(len(table)) % 20
+    keys = {
+        "scenario": "machines",
+        "replication": "run",
+        "by": "kind",
+        "target": {"at_least": 50},
+        "horizon": "terminating",
+    }
+    decision = analyse(table, "parts", **keys, decision={"minimise": "machines"}).decision
+    assert (decision.choice, decision.settled) == ({"machines": 2}, False)
+    assert "has no result for kind = b" in decision.summary
+    shared = analyse(table, "parts", **keys, where="kind == 'a'", decision={"minimise": "machines"}).decision
+    assert (shared.choice, shared.settled) == ({"machines": 1}, True)
+    third = pd.concat([table, table.query("machines == 2").assign(machines=3)])
+    compared = analyse(third, "parts", **keys, compare={"best": "highest"}).comparisons
+    assert ["absent_group" in codes(item) for item in compared] == [False, True]
+
+
+def test_a_result_that_never_varies_is_judged_once_many_runs_agree():
+    def with_runs(runs):
+        parts = np.r_[np.zeros(runs), rng().normal(60, 1, runs)]
+        return decided({"machines": np.repeat([0, 1], runs), "parts": parts}).decision
+
+    few = with_runs(12)
+    assert not few.settled
+    enough = with_runs(few.candidates[0].runs_needed)
+    assert (enough.choice, enough.settled) == ({"machines": 1}, True)
+
+
+def test_a_budget_does_not_settle_before_one_bad_day_in_ten_has_had_its_chance():
+    def model(seed, machines):
+        generator = np.random.default_rng(seed)
+        return generator.normal(1, 0.1) + 100 * (machines == 1 and generator.random() < 0.1)
+
+    def right(seed):
+        source = {"python": model, "parameters": {"machines": [1, 2]}, "budget": {"replications": 60}}
+        spec = {
+            "version": 1,
+            "seed": seed,
+            "crosscheck": "off",
+            "sources": {"s": source},
+            "decision": {"minimise": "machines"},
+        }
+        spec["analyses"] = {"a": {"source": "s", "value": "value", "target": {"at_most": 5}}}
+        return run(spec).decision.choice != {"machines": 1}
+
+    assert_rate_at_least(map(right, range(25)), 0.95)

@@ -12,7 +12,7 @@ from workbench.decisions.best import ALL_PAIRS_UP_TO, Field
 from workbench.decisions.comparing import Compared, Terms
 from workbench.decisions.contrasts import Evidence
 from workbench.decisions.looks import curable
-from workbench.decisions.targets import Risks
+from workbench.decisions.targets import Risks, trusted
 from workbench.results.choices import TargetResult
 
 MOST_CONTRASTS = 30
@@ -127,7 +127,7 @@ def target_job(case: Case, fit: int, verdicts: Mapping[str, tuple[TargetResult, 
         "guard": outcome.fit.replications or 0,
     }
     tuning |= {
-        "reliable": outcome.estimate.reliable,
+        "reliable": trusted(case),
         "curable": curable(case, lengthening=False),
         "declared": 0,
         "family": 1,

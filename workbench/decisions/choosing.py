@@ -9,9 +9,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from workbench.chain.runner import Case
+from workbench.decisions.groups import is_absent
 from workbench.decisions.targets import Risks, effort_words, judged
 from workbench.results.choices import Candidate, Decision, Met, Scenario, TargetResult
-from workbench.results.digits import percent
+from workbench.results.digits import percent, scenario_text
 from workbench.results.naming import Naming, opening
 from workbench.spec.keys import Choose
 from workbench.spec.load import PlannedAnalysis
@@ -132,7 +133,9 @@ def decide(options: Sequence[Judged], keys: Choose, confidence: float, naming: N
 
 
 def _targets_words(option: Judged) -> str:
-    return {1: "the target", 2: "both targets"}.get(len(option.targets), f"all {len(option.targets):,} targets")
+    count = len({analysis.name for analysis, _ in option.option.cases})
+    words = {1: "the target", 2: "both targets"}.get(count, f"all {count:,} targets")
+    return words + " in every group" * (len(option.targets) > count)
 
 
 def _settled(
@@ -148,12 +151,10 @@ def _settled(
     best = "cheapest" if keys.minimise else "most valuable"
     yield f"Choose {naming.phrase(chosen.option.scenario)}."
     yield f"{sure} it is the {best} of the {len(ranked):,} scenarios that meets {_targets_words(chosen)}."
-    if equals := [
-        item.option.scenario
-        for item in ranked
-        if item.cost == chosen.cost and item is not chosen and item.verdict != "missed"
-    ]:
-        yield f"{opening(naming.several(equals, MOST_NAMED))}, with the same objective, may do too."
+    equals = [item for item in ranked if item.cost == chosen.cost and item is not chosen]
+    for verdict, words in (("met", "will do as well"), ("undecided", "may do too")):
+        if scenarios := [item.option.scenario for item in equals if item.verdict == verdict]:
+            yield f"{opening(naming.several(scenarios, MOST_NAMED))}, with the same objective, {words}."
 
 
 def _unsettled(
@@ -169,9 +170,11 @@ def _unsettled(
         )
     else:
         yield f"No scenario surely meets {_targets_words(still_open[0])}. Still open: {names}."
-    plans, stuck = [], []
+    plans, stuck, lacking = [], [], []
     for item in still_open:
-        if item.deciding and item.deciding.effort_factor:
+        if absent := [case.group for _, case in item.option.cases if is_absent(case)]:
+            lacking.append(f"{naming.phrase(item.option.scenario)} has no result for {scenario_text(absent[0])}")
+        elif item.deciding and item.deciding.effort_factor:
             plans.append(
                 f"{effort_words(item.deciding.effort_factor, item.deciding.runs_needed)} for "
                 f"{naming.phrase(item.option.scenario)}"
@@ -180,6 +183,9 @@ def _unsettled(
             stuck.append(item.option.scenario)
     if plans:
         yield f"{'Raise `budget` to allow' if budgeted else 'Next, make'} {'; '.join(plans[:MOST_NAMED])}."
+    if lacking:
+        yield f"{opening('; '.join(lacking[:MOST_NAMED]))}."
+        yield "Set `since` and `until` so that empty windows count, or keep to shared groups with `where`."
     if stuck:
         yield (
             f"More runs may not decide {naming.several(stuck, MOST_NAMED)}: a result lies on its target, failed or is "

@@ -11,6 +11,7 @@ from workbench.decisions.best import Field, against_the_best, select
 from workbench.decisions.contrasts import Pair
 from workbench.decisions.doubts import doubted_scenarios, lost_rows, pairing_notes, unused_pairing
 from workbench.decisions.effects import effects_of
+from workbench.decisions.groups import is_absent
 from workbench.decisions.summary import Summary
 from workbench.errors import AnalysisError, listing
 from workbench.results.digits import scenario_text
@@ -69,6 +70,8 @@ def comparable(cases: Sequence[Case], shares_seeds: bool) -> Field:
 
 
 def _compared(result: Comparison, keys: Compare, given: Sequence[Case], terms: Terms) -> Compared:
+    absent = [case.scenario for case in given if is_absent(case)]
+    given = [case for case in given if not is_absent(case)]
     cases = [case for case in given if case.error is None]
     field = comparable(cases, terms.shares_seeds)
     pairs = _pairs(keys, cases)
@@ -82,6 +85,12 @@ def _compared(result: Comparison, keys: Compare, given: Sequence[Case], terms: T
     )
     result = replace(result, contrasts=contrasts, baseline=None if keys.baseline is None else contrasts[0].reference)
     findings = doubted_scenarios(given, terms.naming)
+    if absent:
+        message = (
+            f"There is no {scenario_text(result.group)} in {terms.naming.several(absent)}, so only the other scenarios "
+            "are compared."
+        )
+        findings.append(note("absent_group", message))
     if any(math.isinf(item.upper - item.lower) for item in contrasts) and keys.measure == "ratio":
         message = "A scenario's interval includes zero, so the ratio to it has no bounds. Use `measure: difference`."
         findings.append(warning("unbounded_ratio", message))

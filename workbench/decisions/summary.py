@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from workbench.errors import listing
+from workbench.errors import counted
 from workbench.results.choices import Effect
 from workbench.results.digits import percent, plain, span, to_precision
 from workbench.results.naming import Naming, joined_with_and, opening, with_unit, within_sentence
@@ -35,7 +35,8 @@ class Summary:
     def _best(self) -> Iterator[str]:
         result, naming = self.result, self.naming
         sure, best = f"With {percent(result.confidence)} confidence", f"the {result.best} {self.subject}"
-        leaders = [standing.scenario for standing in result.standings if standing.could_be_best]
+        ranked = sorted(result.standings, key=lambda standing: standing.estimate, reverse=result.best == "highest")
+        leaders = [standing.scenario for standing in ranked if standing.could_be_best]
         margin = with_unit(plain(result.indifference, 6), self.analysis.unit)
         if len(leaders) == 1 and result.selected in (None, leaders[0]):
             verb = "gives" if len(leaders[0]) == 1 and not naming.phrase(leaders[0])[0].isdigit() else "give"
@@ -43,10 +44,8 @@ class Summary:
         elif result.selected is not None:
             yield f"Choose {naming.phrase(result.selected)}. {sure}, that is within {margin} of {best}."
         elif leaders:
-            yield (
-                f"{len(leaders):,} of the {len(result.standings):,} scenarios could still give {best}: "
-                f"{naming.several(leaders)}."
-            )
+            some = "Any" if len(leaders) == len(ranked) else f"{len(leaders):,}"
+            yield f"{some} of the {len(ranked):,} scenarios could still give {best}: {naming.several(leaders)}."
             yield (
                 f"None is yet sure to be within {margin} of it; simulate those more."
                 if result.indifference
@@ -93,7 +92,8 @@ class Summary:
         rough, (low, high) = ROUGHER * item.std_error, sorted(map(abs, (item.lower, item.upper)))
         unit = "percentage points" if self.analysis.unit == "%" else self.analysis.unit
         size = with_unit(to_precision(abs(item.estimate), rough), unit)
-        return f"{'raised' if item.estimate > 0 else 'cut'} {self.the_subject} by {size} ({span(low, high, rough)})"
+        bounds = f" ({span(low, high, rough)})" if low < high else " in every run"
+        return f"{'raised' if item.estimate > 0 else 'cut'} {self.the_subject} by {size}{bounds}"
 
     def _effects(self) -> Iterator[str]:
         if not self.result.effects:
@@ -101,7 +101,7 @@ class Summary:
         clear = [effect for effect in self.result.effects if effect.distinct]
         mains = [effect for effect in clear if len(effect.levels) == 1]
         names = [[self.naming.factor(name) for name in effect.levels] for effect in clear]
-        pairs = [" with ".join(own) for own in names if len(own) > 1]
+        pairs = [own for own in names if len(own) > 1]
         parts = []
         if mains:
             ((factor, levels),) = mains[0].levels.items()
@@ -115,5 +115,6 @@ class Summary:
         if others := [own[0] for own in names if len(own) == 1][1:]:
             parts.append(f"next, {joined_with_and(others)}")
         if pairs:
-            parts.append(f"effects depend on each other for {listing(pairs, most=MOST_SENTENCES)}")
+            parts.append(f"the effect of {pairs[0][0]} depends on {pairs[0][1]}")
+            parts += [f"likewise for {counted(len(pairs) - 1, 'other pair')}"] if pairs[1:] else []
         yield "; ".join(parts) + "."

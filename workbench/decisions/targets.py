@@ -13,6 +13,8 @@ POWER_FACTOR = 2.0
 MOST_FACTOR = 1000  # beyond this the estimate is, for all purposes, on the target
 FAR_OFF = 3  # arms; so far from its target, a result counts even if it has too few runs to be reliable
 FEWEST_TO_CURE = 2.0
+# So many runs show, 19 times in 20, something that happens in one run of ten.
+FEWEST_TO_TRUST = 29
 
 
 @dataclass(frozen=True)
@@ -39,7 +41,11 @@ def judged(case: Case, target: Target, risks: Risks | None) -> TargetResult:
     opening = f"The target of {result.wording} is"
     if case.error:
         return replace(result, message=f"{opening} undecided, since the analysis failed.")
-    fit, reliable = case.outcomes[-1].fit, case.outcomes[-1].estimate.reliable
+    fit, reliable = case.outcomes[-1].fit, trusted(case)
+    if not reliable and _only_unvarying(case):
+        message = f"{opening} undecided, since nothing varies. If {FEWEST_TO_TRUST} runs agree, that will decide it."
+        factor = FEWEST_TO_TRUST / (case.outcomes[-1].estimate.runs or 1)
+        return replace(result, message=message, effort_factor=factor, runs_needed=FEWEST_TO_TRUST)
     for_met = for_missed = fit.interval
     if risks:
         for_met, for_missed = (
@@ -65,12 +71,25 @@ def judged(case: Case, target: Target, risks: Risks | None) -> TargetResult:
     if not reliable and not curable(case, lengthening=fit.replications is None):
         return replace(result, message=f"{opening} undecided, since the estimate is not reliable. See its warnings.")
     factor = max(POWER_FACTOR * min(reach, MOST_FACTOR) ** 2, FEWEST_TO_CURE)
+    if math.isinf(max((for_met if inside else for_missed).arms)):  # a quantile with too few runs for this level
+        factor = FEWEST_TO_CURE
     if factor > MOST_FACTOR:
         return replace(result, message=f"{opening} undecided: the estimate is too near it to say what would decide it.")
     runs = fit.replications and round_up(factor * fit.replications)
     cause = "" if reliable else ", since the estimate is not reliable"
     message = f"{opening} undecided{cause}. {effort_words(factor, runs).capitalize()} would likely decide it."
     return replace(result, message=message, effort_factor=factor, runs_needed=runs)
+
+
+def trusted(case: Case) -> bool:
+    """Whether its interval can decide a target: it is reliable, or many runs have all given one value."""
+    estimate = case.outcomes[-1].estimate
+    return estimate.reliable or (_only_unvarying(case) and (estimate.runs or 0) >= FEWEST_TO_TRUST)
+
+
+def _only_unvarying(case: Case) -> bool:
+    findings = case.outcomes[-1].estimate.findings
+    return {finding.code for finding in findings if finding.severity == "warning"} == {"constant"}
 
 
 def _share(arm: float, distance: float) -> float:

@@ -8,7 +8,7 @@ from workbench.decisions.best import select
 from workbench.decisions.choosing import still_contested
 from workbench.decisions.comparing import comparable
 from workbench.decisions.looks import curable
-from workbench.decisions.targets import judged
+from workbench.decisions.targets import FEWEST_TO_TRUST, judged
 from workbench.engine.cases import analyse, by_group
 from workbench.engine.deciding import Cases, Deciding, key_of
 from workbench.errors import AnalysisError, DataError, WorkbenchError
@@ -49,8 +49,12 @@ class Allocator:
             own = [case for other, case in cases if other is analysis]
             if analysis.target and analysis not in self.deciding.constraints:
                 risks = self.deciding.risks(analysis, cases)
-                undecided = (case for case in own if judged(case, analysis.target, risks).verdict == "undecided")
-                wanted |= {point[key_of(case.scenario)] for case in undecided if self._curable(case)}
+                for case in own:
+                    verdict, index = judged(case, analysis.target, risks).verdict, point[key_of(case.scenario)]
+                    if (verdict == "undecided" and self._curable(case)) or (
+                        verdict == "met" and self._young(sizes[index])
+                    ):
+                        wanted.add(index)
             for group in by_group(own) if analysis.selects else ():
                 wanted |= self._for_selection(analysis, group, [point[key_of(case.scenario)] for case in group], sizes)
         if any(analysis in self.analyses for analysis in self.deciding.constraints):
@@ -65,8 +69,16 @@ class Allocator:
                     )
                     for index, item in zip(points, options, strict=True)
                 ]
-                wanted |= {points[place] for place in still_contested(options, can_grow)}
+                contested = {points[place] for place in still_contested(options, can_grow)}
+                wanted |= contested
+                met = [(item.cost, index) for index, item in zip(points, options, strict=True) if item.verdict == "met"]
+                if met and not contested and self._young(sizes[choice := min(met)[1]]):
+                    wanted.add(choice)
         return wanted
+
+    def _young(self, size: int) -> bool:
+        """A good result from a few runs may only mean that the bad day has not come yet."""
+        return not self.allowance.lengthening and size < FEWEST_TO_TRUST
 
     def _curable(self, case: Case) -> bool:
         return curable(case, self.allowance.lengthening)
@@ -95,6 +107,8 @@ class Allocator:
             len(self.allowance.looks),
         )
         leader, wanted = sound[found.leader][0], doubted
+        if not found.rivals and self._young(sizes[leader]):
+            wanted.add(leader)
         for place, (other, _) in enumerate(sound):
             if place in found.rivals or (other != leader and field.doubted(place, found.leader)):
                 wanted |= {index for index in (leader, other) if sizes[index] <= min(sizes[leader], sizes[other])}

@@ -6,6 +6,7 @@ from typing import Any
 
 from workbench.chain.links import Chain
 from workbench.chain.runner import Case, Settings, run_chain
+from workbench.decisions.groups import absent_cases
 from workbench.errors import AnalysisError, DataError
 from workbench.readers.table import Table
 from workbench.results.findings import Finding
@@ -88,4 +89,5 @@ def by_group(cases: Sequence[Case]) -> list[list[Case]]:
     if len(groups) == 1:
         return list(groups.values())
     failed = groups.pop((), [])
-    return [own + failed for own in groups.values() if len(own + failed) > 1] or list(groups.values())[:1]
+    shared = [own + failed + absent_cases(own, cases) for own in groups.values() if len(own + failed) > 1]
+    return shared or list(groups.values())[:1]

@@ -9,6 +9,7 @@ import polars as pl
 
 from workbench.chain.runner import Case
 from workbench.decisions.choosing import Judged, Option, decide, decision_risks, judge_options
+from workbench.decisions.groups import absent_cases
 from workbench.decisions.targets import Risks
 from workbench.errors import AnalysisError, DataError, suggest
 from workbench.expressions.evaluate import Need, evaluate
@@ -72,7 +73,8 @@ class Deciding:
             def lookup(name: str, _: Need) -> pl.Series:
                 if (found := find_column(name, known)) is None:
                     raise DataError(
-                        f'"{name}" is no factor, nor a column with one value in the scenario. {suggest(name, known)}'
+                        f'"{name}" is no factor, nor a column with one value in the scenario. {suggest(name, known)} '
+                        "If it is a parameter, give it a default under `parameters`."
                     )
                 return pl.Series([known[found]])
 
@@ -91,11 +93,16 @@ class Deciding:
         keys, names = self.spec.header.decision, [analysis.name for analysis in self.constraints]
         assert keys is not None
         by_scenario: dict[Key, list[tuple[PlannedAnalysis, Case]]] = {}
-        for analysis, case in cases:
-            if analysis.name in names:
+        for analysis in self.constraints:
+            found = [case for other, case in cases if other.name == analysis.name]
+            for case in (*found, *absent_cases(found, found)):
                 by_scenario.setdefault(key_of(case.scenario), []).append((analysis, case))
         if failed := [case.error for _, case in by_scenario.get((), ()) if case.error]:
             raise AnalysisError(f"An analysis that it needs failed: {failed[0]}")
+        if list(by_scenario) == [()]:
+            raise AnalysisError(
+                "There are no scenarios to choose from. Set `scenario` on a file, or lists of `parameters` on a model."
+            )
         options = []
         for own in by_scenario.values():
             scenario, present = own[0][1].scenario, {analysis.name for analysis, _ in own}

@@ -37,6 +37,8 @@ _METADATA: dict[str, Any] = {
     "pdf": {"CreationDate": None, "Creator": CREATOR, "Producer": None},
 }
 _WIDTH, _PANEL_HEIGHT = 4.0, 3.0  # inches
+_ROW_LABEL, _FEWEST_KEPT = 36, 3  # characters
+_NARROW_LABEL = 28  # characters in a line, below which the axes have room for few ticks
 _PANEL_LABEL = 55  # characters in a line
 
 
@@ -81,9 +83,25 @@ def _short(text: str, most: int) -> str:
     return printable if len(printable) <= most else printable[: most - 1] + "…"
 
 
+def _row_labels(rows: Sequence[str]) -> list[str]:
+    """Long names lose their middle, part by part, so that those which begin alike can still be told apart."""
+
+    def shortened(row: str) -> str:
+        parts = _short(row, len(row)).split(", ")
+        if len(row) <= _ROW_LABEL:
+            return ", ".join(parts)
+        half = max(_FEWEST_KEPT, (_ROW_LABEL // len(parts) - 2) // 2)
+        return _short(
+            ", ".join(part if len(part) <= 2 * half + 1 else f"{part[:half]}…{part[-half:]}" for part in parts),
+            _ROW_LABEL,
+        )
+
+    return list(map(shortened, rows))
+
+
 def _figure(plot: Plot) -> Figure:
     """Margins are fixed, since a layout engine would take longer than the drawing."""
-    rows, labelled = [_short(row, 36) for row in plot.rows], [layer for layer in plot.layers if layer.label]
+    rows, labelled = _row_labels(plot.rows), [layer for layer in plot.layers if layer.label]
     legend_columns = 3 if all(len(layer.label) <= 18 for layer in labelled) else 2
     height = max(2.6, 0.75 + 0.135 * len(rows))
     left = min(2.5, 0.5 + 0.056 * max(map(len, rows))) if rows else 0.78
@@ -100,7 +118,7 @@ def _figure(plot: Plot) -> Figure:
 
 
 def _fill(axes: Any, plot: Plot, label_width: int) -> None:
-    rows = [_short(row, 36) for row in plot.rows]
+    rows = _row_labels(plot.rows)
     colours = cycle(_SERIES)
     for layer in plot.layers:
         _add(axes, layer, next(colours) if layer.kind in ("ranges", "profile") else _BLUE, plot)
@@ -114,7 +132,7 @@ def _fill(axes: Any, plot: Plot, label_width: int) -> None:
         whole = not rows and all(
             x is None or x % 1 == 0 for layer in plot.layers if layer.kind != "target" for x in layer.x
         )
-        axes.xaxis.set_major_locator(MaxNLocator(4 if rows else 5, integer=whole))
+        axes.xaxis.set_major_locator(MaxNLocator(2 if label_width < _NARROW_LABEL else 4 if rows else 5, integer=whole))
     if rows:
         axes.set_yticks(range(len(rows)), rows, fontsize=7)
         axes.set_ylim(len(rows) - 0.4, -0.6)

@@ -1,8 +1,9 @@
 """The first page: the decision, the measures by scenario, any warnings, and a chart."""
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from typing import cast
+from typing import Any, cast
 
 from workbench.chain.presenting import statistic_of
 from workbench.errors import counted, listing
@@ -10,7 +11,7 @@ from workbench.report.blocks import Answer, Block, Figure, Figures, Paragraph, R
 from workbench.report.overview import Overview, overviews
 from workbench.report.page import Page
 from workbench.report.wording import advice, estimands, factor_names, label_of, levels, place_of, r_summary, study_need
-from workbench.results.choices import Decision
+from workbench.results.choices import Decision, Scenario
 from workbench.results.digits import percent, plain, scenario_text, span, to_precision
 from workbench.results.naming import opening
 from workbench.results.study import AnalysisResult, Comparison, StudyResult, titled
@@ -20,6 +21,7 @@ MOST_ROWS = 12  # scenarios on the first page; with more, those that matter are 
 MOST_WARNINGS = 5
 MOST_SENTENCES = 4
 MOST_CHARTS = 2
+MOST_NEAR_MISSES = 3
 
 
 def front_page(page: Page, charts: Mapping[str, Figure]) -> Iterator[Block]:
@@ -114,6 +116,7 @@ def _shortened(overview: Overview, study: StudyResult) -> Overview:
         ranked += [
             *order[place : place + 1],
             *decision.open,
+            *_near_misses(order[:place], study),
             *(order[index] for index in sorted(range(len(order)), key=lambda index: abs(index - place))),
         ]
     for comparison in study.comparisons:
@@ -126,6 +129,20 @@ def _shortened(overview: Overview, study: StudyResult) -> Overview:
         places[key] for scenario in (*ranked, *overview.scenarios) if (key := tuple(scenario.items())) in places
     )
     return overview.only(sorted(list(wanted)[:MOST_ROWS]))
+
+
+def _near_misses(better: Sequence[Scenario], study: StudyResult) -> list[Scenario]:
+    """Of the scenarios with a better objective than the choice, those that miss their targets by least."""
+    worst: dict[tuple[Any, ...], float] = {}
+    for item in study.analyses:
+        if (found := item.headline) and (target := item.target):
+            bounds = [(target.at_most, 1), (target.at_least, -1)]
+            misses = [
+                sign * (found.estimate - bound) / (abs(bound) or 1) for bound, sign in bounds if bound is not None
+            ]
+            key = tuple(item.scenario.items())
+            worst[key] = max(worst.get(key, 0), *misses)
+    return sorted(better, key=lambda scenario: worst.get(tuple(scenario.items()), math.inf))[:MOST_NEAR_MISSES]
 
 
 def warnings(page: Page, most: int, shown: Sequence[AnalysisResult] = ()) -> Iterator[Paragraph]:

@@ -75,7 +75,10 @@ def target_notes(group: Group, page: Page) -> Iterator[Paragraph]:
     undecided = [item for item in group if item.target and item.target.verdict == "undecided"]
     for item in undecided[:NOTES_PER_KIND] if len(group) > 1 else ():
         assert item.target
-        yield Paragraph(item.target.message, page.name(item), "note")
+        stricter = " The decision, whose test is stricter, may need more." * bool(
+            page.study.decision and item.target.runs_needed
+        )
+        yield Paragraph(item.target.message + stricter, page.name(item), "note")
 
 
 def findings(group: Group, page: Page) -> Iterator[Block]:

@@ -6,7 +6,7 @@ from typing import Any
 
 from workbench.errors import counted
 from workbench.report.blocks import Row, Status, Table
-from workbench.report.wording import label_of, unit_of
+from workbench.report.wording import HELD_BACK, held_back, label_of, unit_of
 from workbench.results.choices import Scenario
 from workbench.results.digits import column_error, percent, scenario_text, signed, span, to_precision
 from workbench.results.naming import Naming, joined_with_and
@@ -78,6 +78,7 @@ class Overview:
     baselines: Sequence[Scenario]
     naming: Naming
     left_out: int = 0  # scenarios
+    choice: Scenario | None = None
 
     @property
     def names(self) -> list[str]:
@@ -93,7 +94,8 @@ class Overview:
         for place, name in enumerate(self.names):
             results = [cell.result.headline for line in self.lines if (cell := line.cells[place])]
             runs = max((found.runs or 0 for found in results if found), default=0)
-            headings.append(flat(name) + (f"\n{counted(runs, 'run')}" if runs else ""))
+            mark = " (the choice)" if self.scenarios[place] == self.choice else ""
+            headings.append(flat(name) + (f"\n{counted(runs, 'run')}" if runs else "") + mark)
         return headings
 
     @property
@@ -106,6 +108,8 @@ class Overview:
                 f" Below are the changes against {'; '.join(map(self.naming.phrase, self.baselines))}; * marks a clear "
                 "one."
             )
+        if any(cell and held_back(cell.result) for line in self.lines for cell in line.cells):
+            caption += f" {HELD_BACK}"
         return caption + f" The other {self.left_out:,} scenarios are under each measure." * bool(self.left_out)
 
     def tables(self) -> list[Table]:
@@ -186,4 +190,5 @@ def _overview(study: StudyResult, results: Sequence[AnalysisResult]) -> Overview
         is_ratio = bool(comparison and comparison.measure == "ratio")
         cells = [Cell(own[place], changes.get(place), is_ratio) if place in own else None for place in scenarios]
         made.append(Line(cells, next(iter(own.values()))))
-    return Overview(list(scenarios.values()), made, list(baselines.values()), Naming(study.labels))
+    choice = study.decision.choice if study.decision and study.decision.settled else None
+    return Overview(list(scenarios.values()), made, list(baselines.values()), Naming(study.labels), choice=choice)

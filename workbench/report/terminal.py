@@ -12,8 +12,10 @@ from workbench.report.blocks import Table
 from workbench.report.overview import is_profile, overviews
 from workbench.report.page import Page
 from workbench.report.wording import (
+    HELD_BACK,
     MEASURE_NAMES,
     estimands,
+    held_back,
     label_of,
     named_estimates,
     place_of,
@@ -62,7 +64,7 @@ def study_text(study: StudyResult, *, notes: bool) -> str:
         lines.append(label_of(group[0]) + unit_of(group[0]))
         rows = [
             [
-                *([scenario_name(item)] if place_of(item) else []),
+                *([scenario_name(item, page.naming)] if place_of(item) else []),
                 *_cells(result, name),
                 *([f"target {item.target.verdict}" if result is item.headline else ""] if item.target else []),
             ]
@@ -77,6 +79,7 @@ def study_text(study: StudyResult, *, notes: bool) -> str:
         lines += [
             _wrapped(text) for text in _messages(group, notes, stops=not summarised, targets=study.decision is None)
         ]
+        lines += [_wrapped(HELD_BACK)] if not in_overview and any(map(held_back, group)) else []
         for comparison in (item for item in study.comparisons if item.analysis == group[0].name):
             lines += (
                 []

@@ -13,6 +13,10 @@ from workbench.results.naming import Naming
 from workbench.results.study import AnalysisResult, Measure, StudyResult, titled
 
 NO_ADVICE = "The checks found no problem. To halve the interval, simulate 4 times as much."
+HELD_BACK = (
+    "Where runs are added until the answer is clear, a target faces a stricter test than the interval shown, and a "
+    "scenario that cannot change the answer is left undecided."
+)
 MEASURE_NAMES = {
     "coverage": "Coverage",
     "half_width": "Half-width",
@@ -53,6 +57,16 @@ def advice(analysis: AnalysisResult) -> str:
     findings = analysis.headline.findings if analysis.headline else ()
     precision = [finding.message for finding in findings if finding.code.startswith("precision")]
     return next(iter([*analysis.verdict.reasons, *precision]), NO_ADVICE)
+
+
+def held_back(analysis: AnalysisResult) -> bool:
+    """Whether its target is undecided although the interval shown lies wholly on one side."""
+    found, target = analysis.headline, analysis.target
+    if not (found and found.reliable and target and target.verdict == "undecided"):
+        return False
+    return not any(
+        bound is not None and found.lower <= bound <= found.upper for bound in (target.at_least, target.at_most)
+    )
 
 
 def neediest(results: Sequence[AnalysisResult]) -> AnalysisResult:
@@ -101,8 +115,9 @@ def place_of(analysis: AnalysisResult) -> dict[str, Any]:
     }
 
 
-def scenario_name(analysis: AnalysisResult) -> str:
-    return scenario_text(place_of(analysis))
+def scenario_name(analysis: AnalysisResult, naming: Naming | None = None) -> str:
+    place = place_of(analysis)
+    return naming.scenario(place) if naming and naming.labels.keys() & place else scenario_text(place)
 
 
 def factor_names(scenario: Mapping[str, Any], naming: Naming) -> str:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from workbench.results.crosschecks import Crosscheck
-from workbench.results.digits import plain
+from workbench.results.digits import as_given
 
 Scenario = dict[str, Any]
 Met = Literal["met", "missed", "undecided"]
@@ -25,7 +25,7 @@ class TargetResult:
     @property
     def wording(self) -> str:
         bounds = {"at least": self.at_least, "at most": self.at_most}
-        return " and ".join(f"{words} {plain(bound, 6)}" for words, bound in bounds.items() if bound is not None)
+        return " and ".join(f"{words} {as_given(bound)}" for words, bound in bounds.items() if bound is not None)
 
 
 @dataclass(frozen=True)

@@ -58,7 +58,13 @@ def joined_with_and(parts: Sequence[str]) -> str:
 def opening(phrase: str) -> str:
     """At the start of a sentence. A name from the spec keeps its spelling."""
     first, space, rest = phrase.partition(" ")
-    if first.isascii() and first.isdecimal() and int(first) < len(_NUMBER_WORDS) and rest[:1].isalpha():
+    if (
+        first.isascii()
+        and first.isdecimal()
+        and int(first) < len(_NUMBER_WORDS)
+        and rest[:1].isalpha()
+        and not re.search(r"\d", rest)
+    ):
         return _NUMBER_WORDS[int(first)] + space + rest
     return phrase if "=" in phrase or "_" in first else phrase[:1].upper() + phrase[1:]
 

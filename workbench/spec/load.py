@@ -109,6 +109,7 @@ def load_spec(spec: str | os.PathLike[str] | Mapping[str, Any], overrides: Seque
     if header:
         _check_whole(header, sources, analyses, document)
         _check_decision(header, sources, analyses, document)
+        _check_labels(header, document)
     document.raise_problems()
     assert header is not None
     return Spec(
@@ -338,6 +339,12 @@ def constraints_of(header: Header, analyses: Sequence[PlannedAnalysis]) -> list[
         return []
     names = header.decision.subject_to
     return [item for item in analyses if item.target and (names is None or {item.name, item.declared_name} & {*names})]
+
+
+def _check_labels(header: Header, document: Document) -> None:
+    for factor, label in header.labels.items():
+        if isinstance(label, Mapping) and len(set(label.values())) < len(label):
+            document.complain(("labels", factor), "two levels have the same label. Give each its own")
 
 
 def _check_decision(

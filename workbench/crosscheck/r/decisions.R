@@ -31,7 +31,7 @@ check_standings <- function(rows, tuning) {
 
 check_effects <- function(rows, tuning) {
   sides <- lapply(tuning[["fits"]], fit_numbered)
-  of_fits <- function(name, otherwise) sapply(sides, function(fit) c(fit$found[[name]], otherwise)[1])
+  of_fits <- function(name, otherwise = NA) sapply(sides, function(fit) c(fit$found[[name]], otherwise)[1])
   counts <- sapply(tuning[["codes"]], function(codes) choose(length(unique(codes)), 2))
   tuning$confidence <- 1 - (1 - tuning[["declared"]]) / (sum(counts) + (sum(counts)^2 - sum(counts^2)) / 2)
   units <- switch(tuning[["units"]],

@@ -3,6 +3,12 @@
 from workbench.results.findings import Kind
 
 COMPARING = (
+    Kind(
+        "absent_group",
+        "A scenario lacks a group or window, and is left out of its comparison.",
+        "For windows, set `since` and `until`.",
+        always_shown=True,
+    ),
     Kind("paired", "Scenarios were paired by their common random numbers."),
     Kind(
         "unpaired",
