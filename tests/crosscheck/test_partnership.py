@@ -6,6 +6,7 @@ import tempfile
 from contextlib import closing
 from types import SimpleNamespace
 
+import pandas as pd
 import pytest
 from support import clinic, every_method_table, outcome_of
 
@@ -38,6 +39,7 @@ def test_a_witness(r_session, days, cli, write_spec, stored, function, status, c
     done = cli("run", spec, "--allow-code")
     assert (done.code, stored()["analyses"][0]["estimates"][0]["crosschecks"][-1]["status"]) == (code, status)
     assert said in done.out
+    assert stored()["analyses"][0]["estimates"][0]["reliable"] == (status == "agrees")
 
 
 def test_r_reads_the_results(r_session, cli, write_spec, stored, tmp_path):
@@ -99,3 +101,19 @@ def test_r_is_found_through_the_registry(monkeypatch, tmp_path):
     )
     monkeypatch.setitem(sys.modules, "winreg", registry)
     assert rscript() == str(tmp_path / "bin/Rscript")
+
+
+def test_an_exported_study_repeats_every_check(r_session, cli, write_spec, tmp_path):
+    table = pd.concat([clinic(8, nurses, minutes=120) for nurses in (2, 3)])
+    table.to_csv(tmp_path / "days.csv", index=False)
+    source = DAYS | {"scenario": "nurses", "time": "arrival", "common_random_numbers": True}
+    compared = {"source": "data", "compare": {"best": "lowest", "effects": True}}
+    analyses = {
+        "far": compared | {"value": "end - start + wait + 1e9", "target": {"at_least": 5}},
+        "queue": compared | {"value": "active(arrival, end)", "chain": [{"quantile": {"p": 0.7}}]},
+    }
+    done = cli("run", write_spec(source, analyses=analyses, crosscheck="require"), "--export-r", "referee")
+    assert done.code == 0, done.out
+    repeated = subprocess.run([rscript(), "referee/crosscheck.R"], capture_output=True, text=True)
+    assert repeated.returncode == 0, repeated.stderr
+    assert f"({repeated.stdout.count(': agrees')} checks" in done.out

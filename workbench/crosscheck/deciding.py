@@ -41,13 +41,23 @@ def comparison_jobs(done: Compared, terms: Terms, fits: Sequence[int | None]) ->
     if done.effect_choices and complete:
         tuning = {**done.effect_choices, "fits": own, "declared": terms.confidence, "family": 1}
         given = f"the levels that each effect is between; {_PAIRING}"
-        yield Job("effects", {}, native(tuning), _numbered(comparison.effects, _INTERVAL, "e"), given=given)
+        yield Job(
+            "effects",
+            {},
+            native(tuning),
+            _numbered(comparison.effects, _INTERVAL, "e") | _magnitude(field),
+            given=given,
+        )
     elif done.effect_choices:
         yield Job("effects", {}, {}, {}, skipped=too_large.format("effects"))
 
 
 def _numbered(items: Sequence[Any], keys: Sequence[str], prefix: str = "") -> dict[str, float]:
     return {f"{key}.{prefix}{index}": float(getattr(item, key)) for index, item in enumerate(items, 1) for key in keys}
+
+
+def _magnitude(field: Field) -> dict[str, float]:
+    return {"magnitude": float(np.abs(field.estimates).max())}
 
 
 def _choice(field: Field, pair: tuple[int, int], evidence: Evidence, fits: Sequence[int]) -> dict[str, Any]:
@@ -85,7 +95,7 @@ def _contrasts(done: Compared, field: Field, terms: Terms, fits: Sequence[int] |
         "contrasts",
         data,
         native(tuning),
-        _numbered(shown, _INTERVAL),
+        _numbered(shown, _INTERVAL) | (_magnitude(field) if comparison.measure == "difference" else {}),
         remark=remark,
         given=given,
         from_source=fits is not None,

@@ -57,7 +57,7 @@ def r_literal(value: Any) -> str:
     if isinstance(value, Mapping):
         return "list(" + ", ".join(f"{r_literal(key)} = {r_literal(item)}" for key, item in value.items()) + ")"
     if isinstance(value, list | tuple):
-        nested = any(isinstance(item, dict | list | tuple) for item in value)
+        nested = not value or any(isinstance(item, dict | list | tuple) for item in value)
         return f"{'list' if nested else 'c'}({', '.join(map(r_literal, value))})"
     if isinstance(value, str):
         if not re.fullmatch(r"[\w.+*/%<>=!-]*", value, re.ASCII):

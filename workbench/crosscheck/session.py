@@ -12,6 +12,7 @@ from itertools import takewhile
 from typing import Any, Literal
 
 from workbench.crosscheck.job import Job
+from workbench.errors import WorkbenchError
 from workbench.results.crosschecks import ComparedValue, Crosscheck, SecondOpinion
 from workbench.results.findings import Finding, warning
 from workbench.rlink.finding import rscript
@@ -54,6 +55,8 @@ def ways() -> list[str]:
     """The ways to reach R that are worth trying, in order. WORKBENCH_R_BRIDGE keeps to one."""
     possible = {"rpy2": bool(find_spec("rpy2")), "Rscript": True}
     wanted = os.environ.get("WORKBENCH_R_BRIDGE", "").casefold()
+    if wanted not in ("", *map(str.casefold, possible)):
+        raise WorkbenchError(f'WORKBENCH_R_BRIDGE is "{wanted}". Set it to rpy2 or Rscript, or unset it.')
     return [way for way, present in possible.items() if present and wanted in ("", way.casefold())] or ["Rscript"]
 
 
@@ -180,7 +183,8 @@ def _agrees(value: ComparedValue, tolerance: float, reported: Mapping[str, float
     suffix = dot + index if f"std_error.{index}" in reported else ""
     estimate, std_error = reported.get(f"estimate{suffix}", 0), reported.get(f"std_error{suffix}", 0)
     std_error = std_error if 0 < std_error < math.inf else abs(estimate) or abs(value.r or 0)
-    tolerance += min(0.01, 1000 * sys.float_info.epsilon * abs(estimate) / (std_error or 1))
+    magnitude = max(abs(estimate), reported.get("magnitude", 0))  # a difference is rounded like its two sides
+    tolerance += min(0.01, 1000 * sys.float_info.epsilon * magnitude / (std_error or 1))
     own_size = max(abs(value.r or 0), 1.0 if re.search(UNITLESS, name) else 0.0)
     size = std_error if re.search(LEVELS, name) else own_size
     return value.ours == value.r or abs(value.difference or 0) <= tolerance * size < math.inf

@@ -36,7 +36,8 @@ class UsersR:
         reply = self._worker.call((witness.r, self._folder, request), self._seconds)
         check = Crosscheck(f"Your function {witness.r}", "agrees", witness.r, n_checked=sample.n_used)
         if isinstance(reply, Failure):
-            return replace(check, status="failed", message=f"{witness.r} failed: {reply.message}. Mend it.")
+            fix = "Raise WORKBENCH_R_TIMEOUT (seconds)" if reply.timed_out else "Mend it, or remove `witness`"
+            return replace(check, status="failed", message=f"{witness.r} failed: {reply.message}. {fix}.")
         values = tuple(
             ComparedValue(name, own, theirs, 0.0 if own == theirs else own - theirs)
             for name in _NUMBERS

@@ -18,7 +18,7 @@ from workbench.decisions.targets import Risks
 from workbench.engine.cases import ShapedCase, request_of
 from workbench.results.choices import TargetResult
 from workbench.results.crosschecks import Crosscheck
-from workbench.results.findings import Finding, warnings_first
+from workbench.results.findings import Finding, warning, warnings_first
 from workbench.results.study import Comparison, titled
 from workbench.spec.load import PlannedAnalysis, Spec
 
@@ -47,7 +47,11 @@ class Checker:
             checks, opinions = self._ask(f"{titled(analysis.name, case.scenario | case.group)}: {estimate.method}", job)
             case.fit_in_r = job.tuning.get("keep")
             if is_last and analysis.keys.witness and self.session:
-                checks += (self._users_r.check(analysis.keys.witness, outcome),)
+                checks += (witnessed := self._users_r.check(analysis.keys.witness, outcome),)
+                if witnessed.status == "failed":
+                    estimate = replace(
+                        estimate, findings=(warning("r_required", witnessed.message), *estimate.findings)
+                    )
             estimate = replace(
                 estimate, crosschecks=checks, second_opinions=opinions, findings=self._with(checks, estimate.findings)
             )

@@ -8,6 +8,8 @@ from workbench.report.wording import label_of
 from workbench.results.study import StudyResult, contrast_rows, estimate_rows
 from workbench.rlink import serial
 
+_ADDED = ("label", "verdict")  # to the columns of results.csv
+
 
 def tidy_frames(study: StudyResult) -> dict[str, bytes]:
     verdicts = [
@@ -15,7 +17,8 @@ def tidy_frames(study: StudyResult) -> dict[str, bytes]:
     ]
     labels = [label_of(item) for item in study.analyses for _ in item.estimates or (None,)]
     estimates = [
-        {"label": label, "verdict": verdict.label} | row
+        {"label": label, "verdict": verdict.label}
+        | {f"scenario.{name}" if name in _ADDED else name: own for name, own in row.items()}
         for row, label, verdict in zip(estimate_rows(study), labels, verdicts, strict=True)
     ]
     files = {"results.rds": _rds([{"analysis": row["analysis"]} | row for row in estimates])}

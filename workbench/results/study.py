@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, Literal
 from workbench.results.choices import Decision, Effect, Scenario, TargetResult
 from workbench.results.crosschecks import Crosscheck
 from workbench.results.digits import percent, plain, scenario_text, span, to_precision
-from workbench.results.estimate import Estimate, as_row, showing
+from workbench.results.estimate import ROW_FIELDS, Estimate, as_row, showing
 from workbench.results.findings import Finding
 from workbench.results.plots import Plot
 from workbench.results.verdict import Verdict
@@ -264,6 +264,9 @@ def analysis_title(result: AnalysisResult) -> str:
     return titled(result.name, result.scenario | result.group)
 
 
+_OWN_COLUMNS = ("analysis", *ROW_FIELDS, "status", "unit", "estimand", "runs")
+
+
 def estimate_rows(study: StudyResult) -> list[dict[str, Any]]:
     rows = []
     for analysis in study.analyses:
@@ -273,7 +276,7 @@ def estimate_rows(study: StudyResult) -> list[dict[str, Any]]:
             own |= {"target": analysis.target.verdict} if analysis.target and estimate is analysis.headline else {}
             factors: dict[str, Any] = {}
             for kind, levels in (("scenario", analysis.scenario), ("group", analysis.group)):
-                taken = {"analysis", *own, *factors}
+                taken = {*_OWN_COLUMNS, *(["target"] if analysis.target else []), *factors}
                 factors |= {f"{kind}.{name}" if name in taken else name: level for name, level in levels.items()}
             rows.append({"analysis": analysis.name} | factors | own)
     return rows

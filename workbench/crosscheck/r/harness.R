@@ -34,7 +34,7 @@ check <- function(reference, call, values, own = FALSE, tolerance = 1e-8, opinio
 numbered <- function(name, values) setNames(as.list(values), paste0(name, ".", seq_along(values)))
 
 ends <- c("df", "lower", "upper", "leaned_by")
-values_of <- function(checks) as.list(unlist(unname(lapply(Filter(function(item) !item$opinion, checks), `[[`, "values"))))
+values_of <- function(checks) as.list(unlist(unname(lapply(Filter(function(item) isFALSE(item$opinion), checks), `[[`, "values"))))
 
 # A package is credited only with what it computed. The rest of the printed answer becomes a check of our own.
 with_printed_answer <- function(checks, tuning) {
@@ -136,7 +136,7 @@ agrees <- function(quantity, ours, theirs, tolerance, reported, kinds) {
   estimate <- c(reported[[paste0("estimate", suffix)]], 0)[1]
   error <- c(reported[[paste0("std_error", suffix)]], 0)[1]
   if (error == 0 || !is.finite(error)) error <- max(abs(c(estimate, if (estimate == 0) theirs)))
-  tolerance <- tolerance + min(0.01, 1000 * .Machine$double.eps * abs(estimate) / max(error, 1e-300))
+  tolerance <- tolerance + min(0.01, 1000 * .Machine$double.eps * max(abs(estimate), reported[["magnitude"]]) / max(error, 1e-300))
   size <- if (grepl(kinds$level, name)) error else max(abs(theirs), grepl(kinds$unitless, name))
   isTRUE(ours == theirs || (is.finite(size) && abs(ours - theirs) <= tolerance * size))
 }
