@@ -8,6 +8,8 @@ from pydantic import BaseModel
 from workbench import limits
 from workbench.chain.describe import option_rows
 from workbench.chain.table import FINDING_SECTIONS, STEPS
+from workbench.crosscheck import deciding, jobs, recipes, session
+from workbench.decisions import comparing, effects
 from workbench.spec import keys
 from workbench.spec.models import MODELS
 
@@ -59,6 +61,17 @@ def reference() -> Iterator[str]:
         ("Scenarios of a source", limits.SCENARIOS),
         ("Subgroups times windows, in one analysis", limits.GROUPS),
         ("Pieces into which windows cut a time-weighted value", limits.WINDOW_PIECES),
+        ("Pairs of scenarios in one comparison", comparing.MOST_CONTRASTS),
+        ("Levels of a factor, for `effects`", effects.MOST_LEVELS),
+        ("Bytes kept of what a model prints, to explain a crash", limits.PRINTED_BYTES),
+        ("Characters kept of a model's error", limits.ERROR_CHARACTERS),
+        ("Seconds for which a Dask cluster may have no workers", limits.SECONDS_WITHOUT_WORKERS),
+        ("Observations that R is sent for one check", jobs.MOST_OBSERVATIONS),
+        ("Rows from which R redoes the shaping", recipes.MOST_ROWS),
+        ("Draws in a bootstrap that R repeats", jobs.MOST_BOOTSTRAP_DRAWS),
+        ("Contrasts of one comparison that R checks", deciding.MOST_CONTRASTS),
+        ("Seconds for one check in R, unless `WORKBENCH_R_TIMEOUT` is set", round(session.CALL_SECONDS)),
+        ("Seconds for all checks in R, unless `WORKBENCH_R_BUDGET` is set", round(session.TOTAL_SECONDS)),
     ):
         yield f"| {what} | {size:,} |"
 

@@ -187,6 +187,7 @@ def run(
     allow_code: bool = False,
     workers: int | None = None,
     scheduler: str | None = None,
+    cache: str | os.PathLike[str] | bool = True,
 ) -> StudyResult:
     """Run a whole spec, as `workbench run` does.
 
@@ -204,6 +205,8 @@ def run(
         Local processes for a model; one for each core by default.
     scheduler
         The address of a Dask cluster to use instead.
+    cache
+        The folder in which a model's replications are kept, if not beside the spec. False neither reuses nor keeps any.
 
     Returns
     -------
@@ -216,6 +219,8 @@ def run(
         For a bad spec, or bad data that leave no result at all.
     AnalysisError
         If the spec has `crosscheck: require` and a check did not run. The outputs are written first.
+    WorkbenchError
+        If an output cannot be made. The others are written first.
 
     Examples
     --------
@@ -229,7 +234,8 @@ def run(
     """
     from workbench.engine.study import Policy
 
-    return _finished(load_spec(spec), out, Policy(allow_code, workers, scheduler))
+    kept = cache if isinstance(cache, bool) else Path(cache)
+    return _finished(load_spec(spec), out, Policy(allow_code, workers, scheduler, kept))
 
 
 def _finished(loaded: Spec, out: str | os.PathLike[str] | None, policy: "Policy") -> StudyResult:
@@ -237,12 +243,14 @@ def _finished(loaded: Spec, out: str | os.PathLike[str] | None, policy: "Policy"
 
     destination = None
     if out is not None:
+        from workbench.report.delivery import check_destination, deliver
         from workbench.report.outputs import Destination
 
         destination = Destination.of_spec(loaded, Path(out))
+        check_destination(destination)
     finished = run_study(loaded, policy)
-    if destination:
-        destination.write(finished.study, inputs=[file.path for file in finished.files])
+    if destination and (error := deliver(destination, finished.study, [file.path for file in finished.files]).error):
+        raise error
     if loaded.header.crosscheck == "require" and (causes := unchecked(finished.study)):
         raise AnalysisError(f"`crosscheck: require` is set, but a cross-check did not run. {causes[0]}")
     return finished.study

@@ -14,6 +14,7 @@ from workbench.cli.shared import for_each_spec
 from workbench.errors import DataError, SpecError, counted, suggest
 from workbench.expressions.syntax import parse
 from workbench.readers.files import find_files
+from workbench.simulation.progress import phase
 from workbench.spec.load import Spec, load_spec
 from workbench.version import __version__
 
@@ -28,7 +29,8 @@ def validate(arguments: Namespace) -> int:
                 for names in (source.path or [], model, source.depends):
                     find_files(names, spec.folder)
                 if source.path and (arguments.data or _has_odd_names(spec, name)):
-                    _check_data(spec, name)
+                    with phase(f"Reading {name}"):
+                        _check_data(spec, name)
             except DataError as error:
                 problems.append(f"{path}, sources.{name}: {error}")
         problems += [

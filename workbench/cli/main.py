@@ -3,6 +3,7 @@
 import argparse
 import gc
 import io
+import logging
 import os
 import sys
 from collections.abc import Sequence
@@ -71,9 +72,12 @@ def build_parser() -> argparse.ArgumentParser:
     verify = spec_command("verify", "running", "run again and compare with the stored results.json, writing nothing")
     for sub in (run, verify):
         sub.add_argument("--out", metavar="DIR", type=Path, help="the results' folder (default: reports/<spec name>)")
-        sub.add_argument("--allow-code", action="store_true", help="let the spec run your Python model or command")
+        sub.add_argument("--allow-code", action="store_true", help="let the spec run your model, command or R function")
         sub.add_argument("--workers", metavar="N", type=_positive, help="local processes (default: one for each core)")
         sub.add_argument("--scheduler", metavar="ADDRESS", help="use this Dask cluster")
+    keeping = run.add_mutually_exclusive_group()
+    keeping.add_argument("--cache", metavar="DIR", type=Path, help="keep replications here, not beside the spec")
+    keeping.add_argument("--no-cache", action="store_true", help="neither reuse nor keep replications")
     run.add_argument("--strict", action="store_true", help="exit 1 on any warning")
     run.add_argument("--export-r", metavar="DIR", type=Path, help="write the cross-checks as a stand-alone R script")
     verify.add_argument("--tolerance", type=float, default=1e-6, help="in standard errors (default: %(default)s)")
@@ -142,10 +146,32 @@ def complain(error: WorkbenchError | str) -> int:
     return FAILED if isinstance(error, AnalysisError | str) else BAD_INPUT
 
 
+class _Notices(logging.Handler):
+    """What the user should know of a run, but that is no part of its results."""
+
+    def emit(self, record: logging.LogRecord) -> None:
+        print(f"note: {printable(record.getMessage())}", file=sys.stderr)
+
+
+_NOTICES = _Notices()
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
+            # Windows would write a file or a pipe in its legacy code page.
+            keep = stream.isatty() or "PYTHONIOENCODING" in os.environ
+            stream.reconfigure(encoding=None if keep else "utf-8", errors="backslashreplace")
+    log = logging.getLogger("workbench")
+    log.setLevel(logging.INFO)
+    log.addHandler(_NOTICES)
+    try:
+        return _dispatch(argv)
+    finally:
+        log.removeHandler(_NOTICES)
+
+
+def _dispatch(argv: Sequence[str] | None) -> int:
     parser = build_parser()
     arguments = parser.parse_args(argv)
     if "handler" not in arguments:

@@ -3,18 +3,23 @@
 from argparse import Namespace
 from dataclasses import replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from workbench.atomic import write_files
+from workbench.atomic import check_writable, write_files
 from workbench.cli.flags import spec_of_flags
 from workbench.cli.main import FAILED, OK, complain
 from workbench.cli.shared import for_each_spec
 from workbench.engine.study import Policy, run_study
 from workbench.errors import SpecError, counted
+from workbench.readers.files import DataFile
 from workbench.report.terminal import study_text
 from workbench.results import storage
 from workbench.results.study import StudyResult, all_crosschecks, analysis_title, titled, unchecked
 from workbench.spec.load import load_spec
 from workbench.text import printable
+
+if TYPE_CHECKING:
+    from workbench.report.delivery import Delivered
 
 
 def _folder(base: Path | None, spec: Path, arguments: Namespace) -> Path:
@@ -43,25 +48,37 @@ def _exit_code(study: StudyResult, *, strict: bool, require_r: bool) -> int:
     return max(map(complain, problems), default=OK)
 
 
+def _tell_of(delivered: "Delivered", folder: Path) -> int:
+    if delivered.written:
+        print(f"Wrote {', '.join(name for name in delivered.written if '/' not in name)} in {folder}")
+    return complain(str(delivered.error)) if delivered.error else OK
+
+
 def run(arguments: Namespace) -> int:
     from workbench.crosscheck.export import exported
+    from workbench.report.delivery import check_destination, deliver
     from workbench.report.outputs import Destination
 
     def run_one(path: Path) -> int:
         spec = load_spec(path, arguments.set)
         destination = Destination.of_spec(spec, _folder(arguments.out, path, arguments))
+        check_destination(destination)
+        if arguments.export_r:
+            check_writable(_folder(arguments.export_r, path, arguments))
+        cache = arguments.cache or not arguments.no_cache
         policy = Policy(
-            arguments.allow_code, arguments.workers, arguments.scheduler, collect_r_jobs=bool(arguments.export_r)
+            arguments.allow_code, arguments.workers, arguments.scheduler, cache, collect_r_jobs=bool(arguments.export_r)
         )
         finished = run_study(spec, policy)
-        written = destination.write(finished.study, inputs=[path, *(file.path for file in finished.files)])
+        # First, so that the answer is seen even if it cannot be written.
         print(f"{printable(spec.header.title)}\n\n{study_text(finished.study, notes=False)}")
-        if written:
-            print(f"Wrote {', '.join(name for name in written if '/' not in name)} in {destination.folder}")
+        delivered = deliver(destination, finished.study, [path, *(file.path for file in finished.files)])
+        written = _tell_of(delivered, destination.folder)
         if arguments.export_r:
             write_files(folder := _folder(arguments.export_r, path, arguments), exported(finished.r_jobs))
             print(f"Repeat the cross-checks with: Rscript {folder / 'crosscheck.R'}")
-        return _exit_code(finished.study, strict=arguments.strict, require_r=spec.header.crosscheck == "require")
+        require_r = spec.header.crosscheck == "require"
+        return max(written, _exit_code(finished.study, strict=arguments.strict, require_r=require_r))
 
     return for_each_spec(arguments, run_one)
 
@@ -74,10 +91,9 @@ def verify(arguments: Namespace) -> int:
         stored_file = _folder(arguments.out, path, arguments) / "results.json"
         stored = storage.load(stored_file)
         spec = replace(spec, header=spec.header.model_copy(update={"crosscheck": "off"}))
-        policy = Policy(
-            arguments.allow_code, arguments.workers, arguments.scheduler, keep_replications=False, plots=False
-        )
-        moved = differences(stored, run_study(spec, policy).study, arguments.tolerance)
+        policy = Policy(arguments.allow_code, arguments.workers, arguments.scheduler, cache=False, plots=False)
+        fresh = run_study(spec, policy)
+        moved = differences(stored, fresh.study, arguments.tolerance, [DataFile(path, path.name), *fresh.files])
         print(
             f"{path}: {counted(len(moved), 'difference')} from {stored_file}"
             if moved
@@ -100,10 +116,9 @@ def estimate(arguments: Namespace) -> int:
 
 
 def report(arguments: Namespace) -> int:
+    from workbench.report.delivery import deliver
     from workbench.report.outputs import Destination
 
     formats = arguments.format or ([] if arguments.template else ["html", "latex"])
     destination = Destination(arguments.out or arguments.results.parent, formats, arguments.template)
-    written = destination.write(storage.load(arguments.results), inputs=[arguments.results])
-    print(f"Wrote {', '.join(name for name in written if '/' not in name)} in {destination.folder}")
-    return OK
+    return _tell_of(deliver(destination, storage.load(arguments.results), [arguments.results]), destination.folder)

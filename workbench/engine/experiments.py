@@ -1,6 +1,9 @@
 """Chains tried over many macroreplications of a model whose answer is known."""
 
 import math
+from collections.abc import Sequence
+from contextlib import closing
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -10,6 +13,7 @@ from workbench.diagnostics.plots import layer
 from workbench.errors import AnalysisError, DataError
 from workbench.methods.fit import VarianceParameter
 from workbench.numerics.arrays import Floats
+from workbench.readers.files import DataFile
 from workbench.readers.table import Table
 from workbench.results.plots import Plot
 from workbench.results.study import ExperimentResult, Measure, Performance
@@ -17,6 +21,7 @@ from workbench.shaping.dataset import Dataset
 from workbench.shaping.request import Request
 from workbench.shaping.samples import all_usable, samples_of
 from workbench.simulation.executors import Executor
+from workbench.simulation.inputs import Inputs
 from workbench.simulation.simulator import (
     Effort,
     built_in_table,
@@ -26,6 +31,7 @@ from workbench.simulation.simulator import (
     user_table,
     with_parameters,
 )
+from workbench.simulation.watching import Watched, watched
 from workbench.spec.keys import Experiment, Source
 from workbench.spec.load import PlannedExperiment, Spec
 from workbench.spec.sources import scenarios_of_model
@@ -38,19 +44,30 @@ CONSISTENT_WITHIN = 3
 Trial = tuple[float, ...] | str  # the numbers of one estimate, or why there is none
 
 
-def run_experiment(experiment: PlannedExperiment, spec: Spec, executor: Executor) -> ExperimentResult:
+def run_experiment(
+    experiment: PlannedExperiment, spec: Spec, executor: Executor, files: Sequence[DataFile]
+) -> ExperimentResult:
     keys, source = experiment.keys, spec.sources[experiment.keys.source]
     confidence, total = keys.confidence or spec.header.confidence, keys.macroreplications
     sent = for_workers(source)
     chunks = [range(start, min(start + _TRIALS_PER_TASK, total)) for start in range(0, total, _TRIALS_PER_TASK)]
-    tasks = [(experiment, sent, spec.folder.absolute(), spec.header.seed, confidence, chunk) for chunk in chunks]
+    inputs = Inputs(keys.source, source, spec.folder, files, bool(executor.scheduler))
+    if source.runs_code:
+        executor.renew()
+    common = (experiment, sent, inputs.folder, tuple(inputs.declared), spec.header.seed, confidence)
+    tasks = [(*common, chunk) for chunk in chunks]
     timeout = source.timeout and source.timeout * _TRIALS_PER_TASK * (source.replications or 1)
     done = {}
-    for index, rows in executor.run(f"{__name__}:run_trials", tasks, f"Experiment {experiment.name}", timeout):
-        if isinstance(rows, Failure):
-            place = f"macroreplications {chunks[index].start + 1} to {chunks[index].stop}"
-            raise DataError(f'Experiment "{experiment.name}", {place}: {rows.message}')
-        done[index] = rows
+    with closing(
+        executor.run(f"{__name__}:watched_trials", tasks, f"Experiment {experiment.name}", timeout)
+    ) as replies:
+        for index, reply in replies:
+            if isinstance(reply, Failure):
+                place = f"macroreplications {chunks[index].start + 1} to {chunks[index].stop}"
+                raise DataError(f'Experiment "{experiment.name}", {place}: {reply.message}')
+            inputs.learn(reply)
+            inputs.check()
+            done[index] = reply.result
     by_chain = zip(*(row for index in sorted(done) for row in done[index]), strict=True)
     performances = []
     plots: list[Plot] = []
@@ -62,6 +79,19 @@ def run_experiment(experiment: PlannedExperiment, spec: Spec, executor: Executor
         plots += [_midpoint_plot(label, numbers, keys.truth)] if measures and len(plots) < _MOST_PLOTS else []
     label = keys.label or experiment.name
     return ExperimentResult(experiment.name, label, keys.truth, confidence, total, tuple(performances), tuple(plots))
+
+
+def watched_trials(
+    experiment: PlannedExperiment,
+    source: Source,
+    folder: Path,
+    declared: Sequence[str],
+    seed: int,
+    confidence: float,
+    trials: range,
+) -> Watched:
+    work = partial(run_trials, experiment, source, folder, seed, confidence, trials)
+    return watched(folder, declared, work) if source.runs_code else Watched(work(), {}, frozenset())
 
 
 def run_trials(

@@ -1,15 +1,15 @@
 """Runs a whole spec."""
 
-import os
-import platform
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, closing
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
-from typing import TYPE_CHECKING, Any
+from pathlib import Path
+from typing import TYPE_CHECKING
 
 from workbench.chain.runner import Case, Settings
 from workbench.engine.cases import ShapedCase, analyse, by_group, request_of
+from workbench.engine.provenance import Provenance
 from workbench.errors import DataError, SpecError, WorkbenchError
 from workbench.readers.files import DataFile, find_files
 from workbench.readers.in_memory import as_table
@@ -19,8 +19,8 @@ from workbench.results.digits import percent
 from workbench.results.findings import Finding, note
 from workbench.results.study import AnalysisResult, Comparison, StudyResult
 from workbench.shaping.request import wanted_columns
+from workbench.simulation.progress import phase
 from workbench.spec.load import PlannedAnalysis, Spec, precision_of
-from workbench.version import __version__
 
 if TYPE_CHECKING:
     from workbench.crosscheck.job import Job
@@ -39,7 +39,7 @@ class Policy:
     allow_code: bool = False
     workers: int | None = None
     scheduler: str | None = None
-    keep_replications: bool = True
+    cache: Path | bool = True  # whether replications are kept, or where
     plots: bool = True
     provenance: bool = True
     collect_r_jobs: bool = False
@@ -72,7 +72,7 @@ def run_study(spec: Spec, policy: Policy) -> Finished:
             f'{spec.file or "spec"}: the `witness` of "{witnesses[0]}" runs code on this machine. If you trust it, '
             "add --allow-code (in Python, allow_code=True)."
         )
-    with ExitStack() as stack:
+    with phase("Analysing"), ExitStack() as stack:
         return _Study(spec, policy, stack).run()
 
 
@@ -81,7 +81,7 @@ class _Study:
 
     def __init__(self, spec: Spec, policy: Policy, stack: ExitStack) -> None:
         self.spec, self.policy, self.stack = spec, policy, stack
-        self.files: dict[str, list[DataFile]] = {}
+        self.provenance = Provenance(spec, wanted=policy.provenance)
         self.checker: Checker | None = None
         if spec.analyses and (spec.header.crosscheck != "off" or policy.collect_r_jobs):
             from workbench.engine import checking
@@ -108,12 +108,14 @@ class _Study:
         results: dict[str, list[AnalysisResult]] = {analysis.name: [] for analysis in spec.analyses}
         errors = []
         for name in dict.fromkeys(analysis.keys.source for analysis in spec.analyses):
-            for analysis, case in self._cases(name, [item for item in spec.analyses if item.keys.source == name]):
-                self._check(analysis, case)
-                results[analysis.name].append(self._result(analysis, case))
-                # A case holds its data, so it is kept only if something more is asked of it.
-                cases[analysis.name] += [case] if analysis.keys.compare is not None or analysis.target else []
-                errors.append(case.error)
+            with phase(f"Analysing {name}") as progress:
+                for analysis, case in self._cases(name, [item for item in spec.analyses if item.keys.source == name]):
+                    self._check(analysis, case, progress.done)
+                    results[analysis.name].append(self._result(analysis, case))
+                    # A case holds its data, so it is kept only if something more is asked of it.
+                    cases[analysis.name] += [case] if analysis.keys.compare is not None or analysis.target else []
+                    errors.append(case.error)
+                    progress.done += 1
         if errors and all(isinstance(error, DataError) for error in errors):
             raise DataError("\n".join(list(dict.fromkeys(map(str, errors)))[:_MOST_ERRORS]))
         compared = [item for item in spec.analyses if item.keys.compare is not None]
@@ -126,24 +128,22 @@ class _Study:
         experiments = []
         for experiment in spec.experiments:
             from workbench.engine.experiments import run_experiment
-            from workbench.simulation.store import model_files
+            from workbench.simulation.model_files import model_files
 
-            source = spec.sources[experiment.keys.source]
-            self.files[experiment.keys.source] = model_files(source, spec.folder)
-            experiments.append(run_experiment(experiment, spec, self.executor))
+            files = model_files(spec.sources[experiment.keys.source], spec.folder)
+            self.provenance.add(experiment.keys.source, files)
+            experiments.append(run_experiment(experiment, spec, self.executor, files))
         analyses = tuple(result for group in results.values() for result in group)
         study = StudyResult(
             spec.header.title,
-            self._provenance(),
+            self.provenance.record(),
             analyses,
             tuple(comparisons),
             tuple(experiments),
             decision,
             spec.header.labels,
         )
-        return Finished(
-            study, [file for files in self.files.values() for file in files], self.checker.jobs if self.checker else []
-        )
+        return Finished(study, self.provenance.files, self.checker.jobs if self.checker else [])
 
     def _confidence(self, analysis: PlannedAnalysis) -> float:
         return analysis.keys.confidence or self.spec.header.confidence
@@ -184,9 +184,11 @@ class _Study:
         source = self.spec.sources[name]
         if source.path is None:
             return as_table(source.data.content, "The data" if name == "data" else f'The data of source "{name}"')
-        self.files[name] = find_files(source.path, self.spec.folder)
+        files = find_files(source.path, self.spec.folder)
         requests = [*map(request_of, analyses), *(self.deciding.requests(name) if self.spec.header.decision else ())]
-        return read_files(self.files[name], source, wanted_columns(source, requests))
+        with phase(f"Reading {name}"):
+            self.provenance.add(name, files)
+            return read_files(files, source, wanted_columns(source, requests))
 
     def _simulated(self, name: str, analyses: Sequence[PlannedAnalysis]) -> Iterator[tuple[PlannedAnalysis, Case]]:
         from workbench.engine.allocating import Allocator
@@ -194,14 +196,18 @@ class _Study:
         from workbench.simulation.simulator import Simulator
 
         spec, source = self.spec, self.spec.sources[name]
-        simulator = Simulator(name, source, spec.folder, spec.header.seed, self.executor, self.policy.keep_replications)
-        self.files[name] = simulator.files
+        simulator = Simulator(name, source, spec.folder, spec.header.seed, self.executor, self.policy.cache)
+        self.provenance.add(name, simulator.files)
 
         allocator = Allocator(simulator, analyses, self.deciding, partial(self._settings, plots=False))
-        for index, (effort, verdicts) in grow(simulator, allocator.allowance, allocator).items():
+        with phase(f"Simulating {name}"):
+            grown = grow(simulator, allocator.allowance, allocator)
+        simulator.replicator.tell_of_reuse()
+        for index, (effort, verdicts) in grown.items():
             scenario = simulator.points[index][0]
             try:
-                table = simulator.table(index, effort)
+                with phase(f"Simulating {name}"):
+                    table = simulator.table(index, effort)
             except WorkbenchError as error:
                 yield from ((analysis, Case(scenario, error=error)) for analysis in analyses)
                 continue
@@ -246,14 +252,16 @@ class _Study:
             found.append(replace(result, target=target, estimates=tuple(outcome.estimate for outcome in case.outcomes)))
         return found
 
-    def _check(self, analysis: PlannedAnalysis, case: Case) -> None:
+    def _check(self, analysis: PlannedAnalysis, case: Case, done: int) -> None:
         if not isinstance(case, ShapedCase):
             return
         if self.checker:
             from workbench.crosscheck.jobs import Level
 
             family = len(self.family) if analysis.name in self.family else 1
-            self.checker.case(analysis, case, Level(self._confidence(analysis), family))
+            with phase("Checking with R") as progress:
+                progress.done = done
+                self.checker.case(analysis, case, Level(self._confidence(analysis), family))
         case.dataset = case.prepared = None  # so that the table can be freed
 
     def _comparison(self, analysis: PlannedAnalysis, cases: Sequence[Case]) -> Comparison:
@@ -262,24 +270,6 @@ class _Study:
         shares_seeds = self.spec.sources[analysis.keys.source].shares_seeds
         looks = self.deciding.looks(analysis) if analysis.selects else 1
         terms = Terms(shares_seeds, self._confidence(analysis), self.deciding.naming, looks)
-        done = compare(analysis, cases, terms)
-        return self.checker.comparison(done, terms) if self.checker else done.comparison
-
-    def _provenance(self) -> dict[str, Any]:
-        if not self.policy.provenance:
-            return {}
-        from importlib.metadata import version
-
-        spec = self.spec
-        libraries = {name: version(name) for name in ("numpy", "scipy", "statsmodels", "polars")}
-        return {
-            "versions": {"workbench": __version__, "python": platform.python_version(), **libraries},
-            "seed": spec.header.seed,
-            "spec": {"file": spec.file and spec.file.name, "sha256": spec.sha256, "overrides": list(spec.overrides)},
-            "data": [
-                {"source": source, "file": file.name, "sha256": file.sha256()}
-                for source, files in self.files.items()
-                for file in files
-                if os.access(file.path, os.R_OK)
-            ],
-        }
+        with phase(f"Comparing {analysis.name}"):
+            done = compare(analysis, cases, terms)
+            return self.checker.comparison(done, terms) if self.checker else done.comparison

@@ -1,18 +1,26 @@
 """What moved between stored results and a fresh run."""
 
+import hashlib
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
+from workbench.chain.presenting import precision_need
+from workbench.readers.files import DataFile
 from workbench.results.digits import scenario_text
+from workbench.results.estimate import Estimate
 from workbench.results.study import StudyResult, analysis_title, titled
 
 Facts = dict[str, tuple[Any, float]]  # by name: the value, and the size against which a change is judged
+_BLOCK_BYTES = 1 << 20
 
 
-def differences(stored: StudyResult, fresh: StudyResult, tolerance: float) -> list[str]:
-    """One line for each thing that moved. A number may move by `tolerance` times its standard error."""
-    moved = list(_inputs(stored.provenance, fresh.provenance))
+def differences(stored: StudyResult, fresh: StudyResult, tolerance: float, files: Sequence[DataFile] = ()) -> list[str]:
+    """One line for each thing that moved. A number may move by `tolerance` times its standard error.
+
+    `files` are the spec and the data, which may differ from those of the stored results in their line ends.
+    """
+    moved = list(_inputs(stored.provenance, fresh.provenance, files))
     before, after = dict(_facts(stored)), dict(_facts(fresh))
     for name in dict.fromkeys([*before, *after]):
         if name not in before or name not in after:
@@ -33,15 +41,29 @@ def differences(stored: StudyResult, fresh: StudyResult, tolerance: float) -> li
     return moved + ([f"versions, which may be the cause: {', '.join(updated)}"] if moved and updated else [])
 
 
-def _inputs(stored: dict[str, Any], fresh: dict[str, Any]) -> Iterator[str]:
-    if stored.get("spec", {}).get("sha256") != fresh["spec"]["sha256"]:
+def _with_either_line_end(file: DataFile) -> set[str]:
+    """The SHA-256 that it has in a checkout for Unix, and in one for Windows."""
+    unix, windows = hashlib.sha256(), hashlib.sha256()
+    with file.path.open("rb") as stream:
+        while block := stream.read(_BLOCK_BYTES) + stream.readline():
+            plain = block.replace(b"\r\n", b"\n")
+            unix.update(plain)
+            windows.update(plain.replace(b"\n", b"\r\n"))
+    return {unix.hexdigest(), windows.hexdigest()}
+
+
+def _inputs(stored: dict[str, Any], fresh: dict[str, Any], files: Sequence[DataFile]) -> Iterator[str]:
+    def same(name: str, old: str | None, new: str | None) -> bool:
+        return old == new or any(old in _with_either_line_end(file) for file in files if file.name == name)
+
+    if not same(fresh["spec"]["file"], stored.get("spec", {}).get("sha256"), fresh["spec"]["sha256"]):
         yield f"spec: {fresh['spec']['file']} has changed"
     if (earlier := stored.get("spec", {}).get("overrides", [])) != fresh["spec"]["overrides"]:
         flags = " ".join(f"--set {item}" for item in earlier)
         yield f"spec: the stored results were made with {flags or 'no --set'}"
     before, after = ({item["file"]: item["sha256"] for item in side.get("data", [])} for side in (stored, fresh))
     for file in dict.fromkeys([*before, *after]):
-        if before.get(file) != after.get(file):
+        if not same(file, before.get(file), after.get(file)):
             change = "is new" if file not in before else "is gone" if file not in after else "has changed"
             yield f"data: {file} {change}"
 
@@ -54,12 +76,18 @@ def _facts(study: StudyResult) -> Iterator[tuple[str, Facts]]:
     for analysis in study.analyses:
         yield analysis_title(analysis), {"status": (analysis.status, 0)}
         if target := analysis.target:
-            yield f"{analysis_title(analysis)}, target", _exactly(target, "verdict", "runs_needed")
+            yield (
+                f"{analysis_title(analysis)}, target",
+                _exactly(target, "at_most", "at_least", "verdict", "runs_needed"),
+            )
         for position, estimate in enumerate(analysis.estimates, 1):
             exact: Facts = {
                 key: (getattr(estimate, key), 0) for key in ("confidence", "n_used", "n_deleted", "reliable")
             }
-            yield f"{analysis_title(analysis)}, estimate {position} ({estimate.method})", interval(estimate) | exact
+            yield (
+                f"{analysis_title(analysis)}, estimate {position} ({estimate.method})",
+                interval(estimate) | exact | _needs(estimate),
+            )
     for comparison in study.comparisons:
         for item in comparison.contrasts:
             yield (
@@ -67,24 +95,43 @@ def _facts(study: StudyResult) -> Iterator[tuple[str, Facts]]:
                 f"{scenario_text(item.reference)}",
                 interval(item) | _exactly(item, "distinct", "paired"),
             )
-        for standing in comparison.standings:
-            yield (
-                f"{titled(comparison.analysis, comparison.group)}, standing of {scenario_text(standing.scenario)}",
-                {"could_be_best": (standing.could_be_best, 0)},
-            )
         name = titled(comparison.analysis, comparison.group)
-        if comparison.indifference:
-            yield f"{name}, selection", _exactly(comparison, "selected")
+        # A standing has no standard error of its own.
+        size = max((item.std_error for item in comparison.contrasts if math.isfinite(item.std_error)), default=0)
+        for standing in comparison.standings:
+            width = standing.upper - standing.lower
+            scale = max(size, width) if math.isfinite(width) else size
+            bounds: Facts = {key: (getattr(standing, key), scale) for key in ("estimate", "lower", "upper")}
+            yield (
+                f"{name}, standing of {scenario_text(standing.scenario)}",
+                bounds | _exactly(standing, "could_be_best"),
+            )
+        failed: Facts = {"failed": (bool(comparison.error), 0)}
+        yield f"{name}, comparison", _exactly(comparison, "confidence", "best", "selected", "reliable") | failed
         for effect in comparison.effects:
-            yield f"{name}, effect of {' with '.join(effect.levels)}", interval(effect) | _exactly(effect, "distinct")
+            yield (
+                f"{name}, effect of {' with '.join(effect.levels)}",
+                interval(effect) | _exactly(effect, "distinct", "levels"),
+            )
     if study.decision:
         yield "the decision", _exactly(study.decision, "choice", "settled", "open", "error")
+        for option in study.decision.candidates:
+            objective: Facts = {"objective": (option.objective, abs(option.objective))}
+            standing_of = _exactly(option, "verdict", "misses", "runs", "runs_needed")
+            yield f"the decision, {scenario_text(option.scenario)}", objective | standing_of
     for experiment in study.experiments:
         for row in experiment.performances:
             yield (
                 f"{experiment.name}, {row.chain}",
-                {key: (m.value, m.std_error or 0) for key, m in row.measures.items()},
+                {key: (m.value, m.std_error or 0) for key, m in row.measures.items()}
+                | {f"{key} consistent": (m.consistent, 0) for key, m in row.measures.items()}
+                | _exactly(row, "failures"),
             )
+
+
+def _needs(estimate: Estimate) -> Facts:
+    met, needed = precision_need(estimate)
+    return {"precision met": (met, 0), "needed for the precision": (needed, 0)}
 
 
 def _close(old: Any, new: Any, allowed: float) -> bool:

@@ -4,11 +4,13 @@ import base64
 import csv
 import io
 import json
+import logging
 import os
 import re
 import shutil
 import subprocess
 import tempfile
+import unicodedata
 from collections.abc import Callable, Sequence
 from functools import cached_property
 from pathlib import Path
@@ -17,7 +19,7 @@ from typing import Any
 from jinja2 import FileSystemLoader, StrictUndefined, TemplateSyntaxError
 from jinja2.sandbox import ImmutableSandboxedEnvironment
 
-from workbench.errors import SpecError, WorkbenchError
+from workbench.errors import SpecError, WorkbenchError, listing
 from workbench.report import escaping
 from workbench.report.blocks import Table
 from workbench.report.macros import macros_of
@@ -36,6 +38,8 @@ TEMPLATES = _PACKAGE / "templates" if (_PACKAGE / "templates").is_dir() else _PA
 _LINE_CHARACTERS = 94  # that fit across a LaTeX table
 _SMALL_LINE_CHARACTERS = 108  # in the smaller type that the template gives to more than six columns
 _NARROWEST_COLUMN, _ROOMY_COLUMN = 14, 19
+_CODE_POINT = re.compile(rb"\{\[\}U\+([0-9A-F]{4,6})\{\]\}")  # as escaping.latex shows what pdflatex cannot set
+_log = logging.getLogger(__name__)
 
 
 class Verbatim(str):
@@ -137,6 +141,10 @@ class Renderer:
         return {"report.md": self._fill("report.md")} | figures
 
     def latex(self) -> Files:
+        return self._latex
+
+    @cached_property
+    def _latex(self) -> Files:
         tables = [
             block for block in (*self.report.blocks, *self.report.extras) if isinstance(block, Table) and block.key
         ]
@@ -145,6 +153,7 @@ class Renderer:
             "report.tex": self._fill("report.tex"),
             "macros.tex": self._fill("macros.tex", results=macros_of(self.study)),
         }
+        _tell_of_unset(pages["report.tex"])
         return pages | fragments | self._figures("pdf")
 
     def pdf(self) -> Files:
@@ -200,6 +209,17 @@ class Renderer:
         except Exception as error:  # a template can fail in any way that its expressions can
             line = f", line {error.lineno}" if isinstance(error, TemplateSyntaxError) else ""
             raise SpecError(f"{template}{line}: {type(error).__name__}: {error}. Mend the template.") from None
+
+
+def _tell_of_unset(page: bytes) -> None:
+    if unset := [chr(int(code, 16)) for code in dict.fromkeys(_CODE_POINT.findall(page))]:
+        # The first word of a character's name is its script, such as CYRILLIC or CJK.
+        scripts = dict.fromkeys(unicodedata.name(letter, "other").split()[0] for letter in unset if letter.isalpha())
+        of_scripts = f" ({listing(scripts, most=4)})" if scripts else ""
+        _log.warning(
+            f"pdflatex cannot set {listing(unset, most=5)}{of_scripts}, so the LaTeX and PDF reports show codes such "
+            f"as [U+{ord(unset[0]):04X}]. Use the HTML report, or give `label`s in the Latin alphabet."
+        )
 
 
 def output_name(template: Path) -> str:

@@ -3,6 +3,7 @@
 import hashlib
 import json
 import os
+import re
 import sys
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -19,17 +20,20 @@ from workbench.results.findings import warning
 from workbench.results.study import titled
 from workbench.simulation import models
 from workbench.simulation.executors import Executor
-from workbench.simulation.store import Store, model_files
+from workbench.simulation.inputs import Inputs
+from workbench.simulation.model_files import model_files
+from workbench.simulation.replicating import Replicator
+from workbench.simulation.store import Store
 from workbench.spec.document import Given
 from workbench.spec.keys import Source
 from workbench.spec.models import MODELS
 from workbench.spec.sources import scenarios_of_model
 from workbench.workers import Failure
 
-_REPLICATE = "workbench.simulation.user_code:replicate"
 _MOST_NAMED = 3
 _LONGEST_CAUSE = 400  # characters
 _LARGEST_WHOLE = 2**53
+_PARTICULARS = re.compile(r"(?<!line )(?<!status )(?<!signal )-?\b\d[\d.e+-]*")  # that vary within one cause
 
 
 @dataclass(frozen=True)
@@ -95,11 +99,14 @@ def built_in_table(
 def user_table(name: str, seeds: Sequence[int], outputs: Sequence[pl.DataFrame | Failure]) -> Table:
     """The replications that finished, with a warning that groups the others by their cause."""
     numbered = list(enumerate(zip(seeds, outputs, strict=True), 1))
-    failures: dict[str, list[str]] = {}  # the replications that each cause stopped
+    failures: dict[str, tuple[str, list[str]]] = {}  # each cause in its first wording, and the replications it stopped
     for n, (seed, out) in numbered:
         if isinstance(out, Failure):
-            failures.setdefault(out.message[:_LONGEST_CAUSE], []).append(f"replication {n} (seed {seed})")
-    causes = [f"{listing(which, most=_MOST_NAMED)}: {cause}" for cause, which in failures.items()]
+            cause = out.message[:_LONGEST_CAUSE]
+            _, stopped = failures.setdefault(_PARTICULARS.sub("", cause), (cause, []))
+            stopped.append(f"replication {n} (seed {seed})")
+    commonest = sorted(failures.values(), key=lambda failure: -len(failure[1]))
+    causes = [f"{listing(which, most=_MOST_NAMED)}: {cause}" for cause, which in commonest]
     tables = [
         Table(out.with_columns(_replication=pl.lit(n)), f'source "{name}", replication {n} (seed {seed})', "model")
         for n, (seed, out) in numbered
@@ -133,12 +140,20 @@ def with_parameters(table: Table, parameters: Mapping[str, Any]) -> Table:
 class Simulator:
     """The scenarios of one source that is a model."""
 
-    def __init__(self, name: str, source: Source, folder: Path, seed: int, executor: Executor, keep: bool) -> None:
-        self.name, self.source, self.folder, self.seed, self.executor = name, source, folder.absolute(), seed, executor
+    def __init__(
+        self, name: str, source: Source, folder: Path, seed: int, executor: Executor, cache: Path | bool
+    ) -> None:
+        """`cache` is whether to keep replications, or where."""
+        self.name, self.source, self.seed = name, source, seed
         self.points = scenarios_of_model(source)
         self.files = model_files(source, folder) if source.runs_code else []
-        self._store = Store(source, folder, self.files) if keep and (source.model_file or source.command) else None
-        self._sent = for_workers(source)
+        inputs = Inputs(name, source, folder, self.files, bool(executor.scheduler))
+        store = None
+        if cache and (source.model_file or source.command):
+            store = Store(source, inputs, cache if isinstance(cache, Path) else None)
+        if source.runs_code:
+            executor.renew()
+        self.replicator = Replicator(for_workers(source), inputs, executor, store)
         self._outputs: dict[tuple[int, int | None, int], pl.DataFrame | Failure] = {}
 
     def _key(self, index: int) -> tuple[int, ...]:
@@ -151,20 +166,13 @@ class Simulator:
         """Run what these scenarios still lack of a user's model. Built-in models are drawn when they are read."""
         if not self.source.runs_code:
             return
-        wanted = []
-        for index, effort in efforts.items():
-            for seed in replication_seeds(self.seed, self._key(index), effort.replications):
-                key, parameters = (index, effort.length, seed), self._parameters(index, effort.length)
-                if key not in self._outputs and self._store and (kept := self._store.get(parameters, seed)) is not None:
-                    self._outputs[key] = kept
-                if key not in self._outputs:
-                    wanted.append((key, parameters, seed))
-        tasks = [(self._sent, self.folder, parameters, seed) for _, parameters, seed in wanted]
-        for position, output in self.executor.run(_REPLICATE, tasks, f"Simulating {self.name}", self.source.timeout):
-            key, parameters, seed = wanted[position]
-            self._outputs[key] = output
-            if self._store and not isinstance(output, Failure):
-                self._store.put(parameters, seed, output)
+        wanted = {
+            (index, effort.length, seed): (self._parameters(index, effort.length), seed)
+            for index, effort in efforts.items()
+            for seed in replication_seeds(self.seed, self._key(index), effort.replications)
+            if (index, effort.length, seed) not in self._outputs
+        }
+        self._outputs.update(zip(wanted, self.replicator.outputs(list(wanted.values())), strict=True))
 
     def table(self, index: int, effort: Effort) -> Table:
         scenario, parameters = self.points[index]

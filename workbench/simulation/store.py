@@ -1,91 +1,143 @@
-"""Finished replications on disk, keyed by the model's code, its parameters and the seed."""
+"""Finished replications on disk, keyed by the model's code, its parameters and the seed.
 
-import ast
+A model's folder holds the replications, and lists of the files that were read for them. Nothing in it is changed in
+place, so runs may share it and be killed at any point.
+"""
+
 import hashlib
 import io
 import json
-import re
+import logging
+import shutil
+import uuid
 from collections.abc import Mapping
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import polars as pl
 
-from workbench.atomic import write_files
-from workbench.readers.files import DataFile, find_files
+from workbench.atomic import WriteError, write_files
+from workbench.errors import listing
+from workbench.simulation.inputs import Inputs
 from workbench.spec.keys import Reading, Source
+from workbench.version import __version__
 
 FOLDER = ".workbench-cache"
+_LAYOUT = 2
+_CHECKSUM_BYTES, _BATCH_BYTES = 32, 16
+_log = logging.getLogger(__name__)
 
 
-def model_files(source: Source, folder: Path) -> list[DataFile]:
-    """The model's file and the local modules it imports, or the files among a command's arguments; and `depends`."""
-    if source.model_file:
-        file = find_files([source.model_file], folder)[0].path
-        names = _with_sourced(file, folder) if source.r else _with_local_imports(file)
-    else:
-        parts = [part.rpartition("=")[2] for part in source.command or () if len(part) < 250 and "\0" not in part]
-        names = [folder / part for part in parts if (folder / part).is_file()]
-    own = {file.path: file for name in names for file in find_files([_relative(name, folder)], folder)}
-    return list((own | {file.path: file for file in find_files(source.depends, folder)}).values())
+@dataclass(frozen=True)
+class Kept:
+    """Replications of one `batch` were made by the same model, so repeating one of them tests them all."""
+
+    frame: pl.DataFrame
+    batch: bytes
 
 
-def _relative(path: Path, folder: Path) -> str:
-    return str(path.relative_to(folder) if path.is_relative_to(folder) else path)
+def new_batch() -> bytes:
+    return uuid.uuid4().bytes
 
 
-def _with_local_imports(file: Path) -> list[Path]:
-    found = [file]
-    for current in found:
-        try:
-            tree = ast.parse(current.read_bytes())
-        except (SyntaxError, ValueError):
-            continue  # running it will say so
-        for node in ast.walk(tree):
-            if not isinstance(node, ast.Import | ast.ImportFrom):
-                continue
-            modules = [alias.name for alias in node.names] if isinstance(node, ast.Import) else [node.module or ""]
-            for top in filter(None, (module.split(".")[0] for module in modules)):
-                local = [file.parent / f"{top}.py", *sorted((file.parent / top).rglob("*.py"))]
-                found += [path for path in local if path.is_file() and path not in found]
-    return found
+def _key(*parts: Any) -> str:
+    return hashlib.sha256(json.dumps(parts, sort_keys=True, default=repr).encode()).hexdigest()[:24]
 
 
-def _with_sourced(file: Path, folder: Path) -> list[Path]:
-    """An R file, and each file that it names in quotes, as source() and read.csv() do."""
-    found = [file]
-    for current in found:
-        text = current.read_text(encoding="utf-8", errors="replace") if current.suffix.lower() == ".r" else ""
-        for name in re.findall(
-            r"""\b(?:source|read[._]?\w*|load|fread)\(\s*(?:\w+\s*=\s*)?["']([^"'\n\0]{1,200})["']""", text
-        ):
-            found += [path for path in [folder / name] if path.is_file() and path not in found]
-    return found
+def _checksum(name: str, content: bytes) -> bytes:
+    """With the name, so that an entry cannot answer for another seed."""
+    return hashlib.sha256(name.encode() + content).digest()
 
 
 class Store:
-    def __init__(self, source: Source, folder: Path, files: list[DataFile]) -> None:
-        self._root = folder / FOLDER
+    """`root` is where the user has moved it, if anywhere."""
+
+    def __init__(self, source: Source, inputs: Inputs, root: Path | None) -> None:
         reading = {key: getattr(source, key) for key in Reading.model_fields}
-        self._model = [
-            source.python or source.r,
-            source.command,
-            reading,
-            [(file.name, file.sha256()) for file in files],
-        ]
+        model = [source.python or source.r, source.command, reading, inputs.declared]
+        # Studies in different folders may share a root that was moved.
+        self._model = _key(_LAYOUT, __version__, model, root and str(inputs.folder))
+        self._root = root or inputs.folder / FOLDER
+        self._ignore = f"{self._model}/.gitignore" if root else ".gitignore"
+        self._inputs = inputs
+        self._listed: dict[str, str] = {}
+        self._readable = self._writable = True
+        self._check_inputs()
+
+    def _check_inputs(self) -> None:
+        of_source = f'The kept replications of "{self._inputs.name}" are discarded'
+        lists = [self._read(f"{self._model}/{path.name}") for path in (self._root / self._model).glob("*.inputs")]
+        for content in lists:
+            if content is None:
+                self.discard(f"{of_source}: the record of the files that they used is damaged.")
+                return
+            self._listed |= json.loads(content)
+        if not lists:
+            self._readable = False  # nothing says what any replication there was made from
+        elif changed := self._inputs.changed_since(self._listed):
+            self.discard(f"{of_source}: {listing(changed, most=3)} changed.")
 
     def _name(self, parameters: Mapping[str, Any], seed: int) -> str:
-        key = json.dumps([self._model, parameters], sort_keys=True, default=repr)
-        return f"{hashlib.sha256(key.encode()).hexdigest()[:24]}/{seed}.arrow"
+        return f"{self._model}/{_key(parameters)}/{seed}.arrow"
 
-    def get(self, parameters: Mapping[str, Any], seed: int) -> pl.DataFrame | None:
+    def _read(self, name: str) -> bytes | None:
+        """None if it is absent or damaged."""
         try:
-            return pl.read_ipc(io.BytesIO((self._root / self._name(parameters, seed)).read_bytes()))
-        except (OSError, pl.exceptions.PolarsError, pl.exceptions.PanicException):
-            return None  # absent or damaged: the replication is run again
+            stored = (self._root / name).read_bytes()
+        except OSError:
+            return None
+        content = stored[_CHECKSUM_BYTES:]
+        return content if stored[:_CHECKSUM_BYTES] == _checksum(name, content) else None
 
-    def put(self, parameters: Mapping[str, Any], seed: int, frame: pl.DataFrame) -> None:
+    def _write(self, name: str, content: bytes) -> None:
+        if not self._writable:
+            return
+        ignore = {} if (self._root / self._ignore).exists() else {self._ignore: b"*\n"}
+        try:
+            write_files(self._root, ignore | {name: _checksum(name, content) + content})
+        except WriteError as error:
+            self._writable = False
+            _log.warning(
+                f"Replications cannot be kept in {self._root} ({error.cause}), so an interrupted run would repeat "
+                "them. Choose another folder with --cache, or none with --no-cache."
+            )
+
+    def get(self, parameters: Mapping[str, Any], seed: int) -> Kept | None:
+        content = self._read(self._name(parameters, seed)) if self._readable else None
+        if content is None:
+            return None
+        try:
+            return Kept(pl.read_ipc(io.BytesIO(content[_BATCH_BYTES:])), content[:_BATCH_BYTES])
+        except pl.exceptions.PolarsError:  # written by a polars that this one cannot read
+            return None
+
+    def put(self, parameters: Mapping[str, Any], seed: int, kept: Kept) -> None:
+        # The files come first, so that no replication is ever there without them.
+        if unlisted := {name: found for name, found in self._inputs.used.items() if name not in self._listed}:
+            self._list(unlisted)
+        elif not self._listed and not (self._root / self._list_name({})).exists():
+            self._list({})
         content = io.BytesIO()
-        frame.write_ipc(content, compression="zstd")
-        ignore = {} if (self._root / ".gitignore").exists() else {".gitignore": b"*\n"}
-        write_files(self._root, ignore | {self._name(parameters, seed): content.getvalue()})
+        kept.frame.write_ipc(content, compression="zstd")
+        self._write(self._name(parameters, seed), kept.batch + content.getvalue())
+
+    def _list_name(self, files: Mapping[str, str]) -> str:
+        return f"{self._model}/{_key(files)}.inputs"
+
+    def _list(self, files: Mapping[str, str]) -> None:
+        self._write(self._list_name(files), json.dumps(files).encode())
+        self._listed |= files
+
+    def discard(self, why: str) -> None:
+        _log.warning(why)
+        self._listed, self._readable = {}, False
+        rubbish = self._root / f"{self._model}.{uuid.uuid4().hex}.discarded"
+        try:
+            (self._root / self._model).rename(rubbish)  # all at once, even if the run is killed
+        except FileNotFoundError:
+            return
+        except OSError as error:
+            self._writable = False
+            _log.warning(f"{self._root / self._model} cannot be removed ({error.strerror}), so nothing more is kept.")
+        shutil.rmtree(rubbish, ignore_errors=True)

@@ -9,7 +9,7 @@ import subprocess
 import sys
 import tempfile
 import traceback
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from functools import cache
 from numbers import Number
 from pathlib import Path
@@ -23,8 +23,16 @@ from workbench.readers.files import DataFile
 from workbench.readers.in_memory import as_table
 from workbench.readers.reading import read_file
 from workbench.simulation.r_code import call_r
+from workbench.simulation.watching import Watched, watched
 from workbench.spec.document import Given
 from workbench.spec.keys import Source
+from workbench.workers import Tail
+
+
+def watched_replicate(
+    source: Source, folder: Path, declared: Sequence[str], parameters: Mapping[str, Any], seed: int
+) -> Watched:
+    return watched(folder, declared, lambda: replicate(source, folder, parameters, seed))
 
 
 def replicate(source: Source, folder: Path, parameters: Mapping[str, Any], seed: int) -> pl.DataFrame:
@@ -103,16 +111,17 @@ def _execute(source: Source, parameters: Mapping[str, Any], seed: int) -> pl.Dat
         fields = {**parameters, "seed": seed, "output": written}
         placeholder = re.compile("|".join(re.escape(f"{{{name}}}") for name in fields))
         arguments = [placeholder.sub(lambda match: _argument(fields[match[0][1:-1]]), part) for part in source.command]
-        with printed.open("wb") as stream:
+        to_file = any("{output}" in part for part in source.command)
+        environment = os.environ | {"WORKBENCH_SEED": str(seed)}
+        with open(os.devnull if to_file else printed, "wb") as stream:
             try:
-                environment = os.environ | {"WORKBENCH_SEED": str(seed)}
-                done = subprocess.run(arguments, stdout=stream, stderr=subprocess.PIPE, env=environment, check=False)
+                process = subprocess.Popen(arguments, stdout=stream, stderr=subprocess.PIPE, env=environment)
             except OSError as error:
                 raise DataError(f'cannot start "{arguments[0]}": {error.strerror}') from None
-        if done.returncode:
-            last_words = " ".join(done.stderr.decode(errors="replace").split())[-300:]
-            raise DataError(f"the command ended with status {done.returncode}: {last_words or 'no message'}")
-        to_file = any("{output}" in part for part in source.command)
+        assert process.stderr
+        complaints = Tail(process.stderr)
+        if status := process.wait():
+            raise DataError(f"the command ended with status {status}: {complaints.last_words() or 'no message'}")
         table = read_file(DataFile(written if to_file else printed, "its output"), source)
     if doubt := next((finding for finding in table.findings if finding.severity == "warning"), None):
         raise DataError(doubt.message)

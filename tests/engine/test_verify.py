@@ -1,0 +1,63 @@
+"""Every conclusion counts, and line ends do not."""
+
+import json
+import shutil
+
+import pytest
+
+import workbench
+from workbench.engine.verify import differences
+from workbench.results.storage import to_json
+
+QUEUE = {"model": {"name": "mm1", "arrival_rate": [0.3, 0.6]}, "length": 300, "replications": 8}
+WAIT = {"source": "queue", "chain": "replications", "target": {"at_most": 1}, "precision": {"relative": 0.01}}
+COMPARE = {"best": "lowest", "indifference": 0.1, "effects": True}
+
+
+@pytest.fixture(scope="module")
+def study():
+    spec = {"version": 1, "crosscheck": "off", "sources": {"queue": QUEUE}}
+    decision = {"maximise": "arrival_rate", "subject_to": ["wait"]}
+    return workbench.run(spec | {"analyses": {"wait": WAIT | {"compare": COMPARE}}, "decision": decision})
+
+
+@pytest.mark.parametrize(
+    ("place", "spoilt"),
+    [
+        ("comparisons.0.contrasts.0.distinct", None),
+        ("comparisons.0.standings.1.could_be_best", None),
+        ("comparisons.0.standings.1.upper", 99.0),
+        ("comparisons.0.selected", {"arrival_rate": 0.6}),
+        ("comparisons.0.effects.0.distinct", None),
+        ("comparisons.0.findings", [{"code": "paired", "severity": "warning", "message": ""}]),
+        ("analyses.0.estimates.0.details.precision.replications_needed", 9),
+        ("analyses.0.estimates.0.details.precision.met", None),
+        ("analyses.0.target.verdict", "missed"),
+        ("analyses.0.target.runs_needed", 9),
+        ("decision.choice", {"arrival_rate": 0.6}),
+        ("decision.settled", None),
+        ("decision.candidates.0.verdict", "met"),
+        ("decision.candidates.0.runs_needed", 9),
+    ],
+)
+def test_a_stored_conclusion_that_differs_is_found(study, tmp_path, place, spoilt):
+    def found():
+        (tmp_path / "results.json").write_text(json.dumps(stored))
+        return differences(workbench.load_results(tmp_path / "results.json"), study, 1e-6)
+
+    part = stored = json.loads(to_json(study))
+    assert found() == []
+    *path, key = place.split(".")
+    for step in path:
+        part = part[int(step) if step.isdigit() else step]
+    part[key] = not part[key] if spoilt is None else spoilt
+    assert len(found()) == 1
+
+
+@pytest.mark.parametrize("line_end", [b"\n", b"\r\n"])
+def test_results_of_the_first_release_verify_with_either_line_end(cli, root, tmp_path, line_end):
+    for name in ("spec-1.yaml", "data-1.csv"):
+        (tmp_path / name).write_bytes((root / "tests/frozen" / name).read_bytes().replace(b"\n", line_end))
+    shutil.copy(root / "tests/frozen/results-1.json", tmp_path / "results.json")
+    done = cli("verify", "spec-1.yaml", "--out", ".", "--workers", 1)
+    assert (done.code, done.out) == (0, "spec-1.yaml: matches results.json\n")
