@@ -65,9 +65,9 @@ def test_seeds_are_common_and_replications_are_kept_until_the_code_changes(write
     first = workbench.run(spec, allow_code=True, workers=2)
     low, high = (analysis.headline for analysis in first.analyses)
     assert (high.estimate - low.estimate, len(calls()), len(set(calls()))) == (pytest.approx(5), 12, 6)
-    assert (workbench.run(spec, allow_code=True), len(calls())) == (first, 12)
+    assert (workbench.run(spec, allow_code=True), len(calls())) == (first, 13)  # one is repeated, to compare
     next((tmp_path / ".workbench-cache").rglob("*.arrow")).write_bytes(b"damaged")
-    assert (workbench.run(spec, allow_code=True, workers=1), len(calls())) == (first, 13)
+    assert (workbench.run(spec, allow_code=True, workers=1), len(calls())) == (first, 15)
     (tmp_path / "helper.py").write_text("SCALE = 2")
     assert workbench.run(spec, allow_code=True, workers=1).analyses[0].headline.estimate == pytest.approx(
         2 * low.estimate
@@ -179,7 +179,7 @@ def test_a_rerun_resumes_after_an_interruption_with_identical_results(write_spec
         assert "Traceback" not in process.stderr.read()
     assert process.returncode == (130 if how == signal.SIGINT else -how)
     resumed = workbench.run(spec, allow_code=True)
-    assert len(calls()) < 36
+    assert len(calls()) < 37
     shutil.rmtree(cache)
     assert resumed == workbench.run(spec, allow_code=True)
 

@@ -9,6 +9,7 @@ import sys
 _STANDARD_LIBRARY = os.path.dirname(os.__file__) + os.sep
 _INSTALLED = ("site-packages", "dist-packages")
 _WRITING = os.O_WRONLY | os.O_RDWR
+_EVENTS = {"open", "os.rename", "os.remove", "import", "ctypes.dlopen", "subprocess.Popen"}
 _NO_FOLDER = (None, -1)  # otherwise the name is within an open folder, and not the working one
 
 
@@ -31,6 +32,8 @@ def watch(log: str) -> None:
         os.write(descriptor, os.fsencode(f"{use}\t{changed}\t{path}\n"))
 
     def hook(event: str, arguments: tuple) -> None:  # type: ignore[type-arg, unused-ignore]
+        if event not in _EVENTS:  # most are not, and some come millions of times
+            return
         try:
             if event == "open":
                 record("w" if arguments[2] & _WRITING else "r", arguments[0])
