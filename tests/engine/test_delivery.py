@@ -10,7 +10,7 @@ import pytest
 
 import workbench
 from workbench import limits
-from workbench.report import render
+from workbench.report import alphabets, escaping, render
 from workbench.simulation.simulator import user_table
 from workbench.workers import Failure
 
@@ -74,6 +74,13 @@ def test_redirected_output_is_utf8_whatever_the_locale(write_spec, tmp_path, roo
 def test_a_script_that_latex_cannot_set_gets_a_notice(cli, write_spec, title, notice):
     done = cli("run", write_spec(NOISE, {}, title=title, outputs=["latex"]))
     assert notice in done.err if notice else done.err == ""
+
+
+def test_lualatex_is_given_a_font_for_cyrillic_but_not_for_what_it_would_set_backwards():
+    files = alphabets.for_lualatex((r"\begin{document}" + escaping.latex("Жд ש")).encode())
+    assert rb"\newfontfamily\extrafontA{fontA.ttf}" in files["report.tex"]
+    assert (alphabets.unset_in(files["report.tex"]), sorted(files)) == (["ש"], ["fontA.ttf", "report.tex"])
+    assert alphabets.for_lualatex(b"Latin") == {}
 
 
 def test_results_record_the_outputs_of_their_spec(write_spec):

@@ -61,3 +61,13 @@ def test_nelsons_models_have_their_mean_and_r_squared(name, parameters, mean, r_
     correlation = np.corrcoef(list(columns.values()))
     assert_mean(columns["value"], mean)
     assert 1 - 1 / np.linalg.inv(correlation)[0, 0] == pytest.approx(r_squared, abs=0.015)
+
+
+def test_drawing_customers_in_blocks_changes_no_number(monkeypatch):
+    from workbench.simulation import models
+    from workbench.spec.models import MM1Customer
+
+    whole = models.draw(MM1Customer(arrival_rate=0.9), 1, (), 25)
+    monkeypatch.setattr(models, "_ROWS_AT_ONCE", 7)
+    parts = models.draw(MM1Customer(arrival_rate=0.9), 1, (), 25)
+    assert all(parts[name].tolist() == column.tolist() for name, column in whole.items())

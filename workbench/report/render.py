@@ -4,14 +4,13 @@ import base64
 import csv
 import io
 import json
-import logging
 import os
 import re
 import shutil
 import subprocess
 import tempfile
-import unicodedata
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -19,8 +18,8 @@ from typing import Any
 from jinja2 import FileSystemLoader, StrictUndefined, TemplateSyntaxError
 from jinja2.sandbox import ImmutableSandboxedEnvironment
 
-from workbench.errors import SpecError, WorkbenchError, listing
-from workbench.report import escaping
+from workbench.errors import SpecError, WorkbenchError
+from workbench.report import alphabets, escaping
 from workbench.report.blocks import Table
 from workbench.report.macros import macros_of
 from workbench.report.overview import MOST_MEASURE_COLUMNS, overviews
@@ -38,8 +37,6 @@ TEMPLATES = _PACKAGE / "templates" if (_PACKAGE / "templates").is_dir() else _PA
 _LINE_CHARACTERS = 94  # that fit across a LaTeX table
 _SMALL_LINE_CHARACTERS = 108  # in the smaller type that the template gives to more than six columns
 _NARROWEST_COLUMN, _ROOMY_COLUMN = 14, 19
-_CODE_POINT = re.compile(rb"\{\[\}U\+([0-9A-F]{4,6})\{\]\}")  # as escaping.latex shows what pdflatex cannot set
-_log = logging.getLogger(__name__)
 
 
 class Verbatim(str):
@@ -141,10 +138,6 @@ class Renderer:
         return {"report.md": self._fill("report.md")} | figures
 
     def latex(self) -> Files:
-        return self._latex
-
-    @cached_property
-    def _latex(self) -> Files:
         tables = [
             block for block in (*self.report.blocks, *self.report.extras) if isinstance(block, Table) and block.key
         ]
@@ -153,26 +146,16 @@ class Renderer:
             "report.tex": self._fill("report.tex"),
             "macros.tex": self._fill("macros.tex", results=macros_of(self.study)),
         }
-        _tell_of_unset(pages["report.tex"])
+        if "pdf" not in self.outputs:
+            alphabets.tell_of_unset(pages["report.tex"], "report.tex")
         return pages | fragments | self._figures("pdf")
 
     def pdf(self) -> Files:
-        with tempfile.TemporaryDirectory() as folder:
-            for name, content in self.latex().items():
-                Path(folder, name).parent.mkdir(exist_ok=True)
-                Path(folder, name).write_bytes(content)
-            command = [pdflatex(), "-interaction=nonstopmode", "-halt-on-error", "-no-shell-escape", "report.tex"]
-            for _ in range(2):  # long tables settle their widths in the second pass
-                done = subprocess.run(
-                    command, cwd=folder, capture_output=True, check=False, env=os.environ | {"SOURCE_DATE_EPOCH": "0"}
-                )
-                if done.returncode:
-                    printed = (done.stdout + done.stderr).decode(errors="replace")
-                    cause = " ".join(re.findall(r"^! (.*)", printed, re.MULTILINE)[:1] or printed.splitlines()[-1:])
-                    raise WorkbenchError(
-                        f"pdflatex failed: {cause} Check its packages ({INSTALL_TEX}), or drop the `pdf` output."
-                    )
-            return {"report.pdf": Path(folder, "report.pdf").read_bytes()}
+        files = self.latex()
+        if (lualatex := shutil.which("lualatex")) and (changes := alphabets.for_lualatex(files["report.tex"])):
+            with suppress(WorkbenchError):  # it is often installed without its font loader
+                return _typeset(lualatex, files | changes)
+        return _typeset(pdflatex(), files)
 
     def csv(self) -> Files:
         study = self.study
@@ -211,15 +194,24 @@ class Renderer:
             raise SpecError(f"{template}{line}: {type(error).__name__}: {error}. Mend the template.") from None
 
 
-def _tell_of_unset(page: bytes) -> None:
-    if unset := [chr(int(code, 16)) for code in dict.fromkeys(_CODE_POINT.findall(page))]:
-        # The first word of a character's name is its script, such as CYRILLIC or CJK.
-        scripts = dict.fromkeys(unicodedata.name(letter, "other").split()[0] for letter in unset if letter.isalpha())
-        of_scripts = f" ({listing(scripts, most=4)})" if scripts else ""
-        _log.warning(
-            f"pdflatex cannot set {listing(unset, most=5)}{of_scripts}, so the LaTeX and PDF reports show codes such "
-            f"as [U+{ord(unset[0]):04X}]. Use the HTML report, or give `label`s in the Latin alphabet."
-        )
+def _typeset(program: str, files: Files) -> Files:
+    with tempfile.TemporaryDirectory() as folder:
+        for name, content in files.items():
+            Path(folder, name).parent.mkdir(exist_ok=True)
+            Path(folder, name).write_bytes(content)
+        command = [program, "-interaction=nonstopmode", "-halt-on-error", "-no-shell-escape", "report.tex"]
+        for _ in range(2):  # long tables settle their widths in the second pass
+            done = subprocess.run(
+                command, cwd=folder, capture_output=True, check=False, env=os.environ | {"SOURCE_DATE_EPOCH": "0"}
+            )
+            if done.returncode:
+                printed = (done.stdout + done.stderr).decode(errors="replace")
+                cause = " ".join(re.findall(r"^! (.*)", printed, re.MULTILINE)[:1] or printed.splitlines()[-1:])
+                raise WorkbenchError(
+                    f"pdflatex failed: {cause} Check its packages ({INSTALL_TEX}), or drop the `pdf` output."
+                )
+        alphabets.tell_of_unset(files["report.tex"], "report.pdf")
+        return {"report.pdf": Path(folder, "report.pdf").read_bytes()}
 
 
 def output_name(template: Path) -> str:

@@ -11,6 +11,7 @@ from workbench.spec import models
 Streams = Callable[[int], np.random.Generator]
 Output = dict[str, Floats]
 
+_ROWS_AT_ONCE = 10_000
 _WITH_RESPONSE = {"a": [0.7, 0.5, 0.3, 0.2, 0.1], "b": [0.7, 0.5, 0.3, 0.2, 0.1], "c": [0.5], "d": [0.7]}
 
 
@@ -61,14 +62,27 @@ def _ar1(model: models.AR1, streams: Streams, rows: int) -> Output:
 
 
 def _mm1_customer(model: models.MM1Customer, streams: Streams, rows: int) -> Output:
-    gaps = streams(0).exponential(1 / model.arrival_rate, (rows, model.customer))
-    services = streams(1).exponential(1 / model.service_rate, (rows, model.customer - 1))
+    """In blocks, since a million rows of a hundred customers would not fit in memory."""
+    arriving, serving = streams(0), streams(1)
+    sizes = np.diff([*range(0, rows, _ROWS_AT_ONCE), rows])
+    blocks = [
+        _last_customer(
+            arriving.exponential(1 / model.arrival_rate, (size, model.customer)),
+            serving.exponential(1 / model.service_rate, (size, model.customer - 1)),
+        )
+        for size in sizes
+    ]
+    return {column: np.concatenate([block[column] for block in blocks]) for column in blocks[0]}
+
+
+def _last_customer(gaps: Floats, services: Floats) -> Output:
+    """Copies, so that the whole arrays can be freed."""
     return {
-        "value": _lindley(services - gaps[:, 1:])[:, -1],
+        "value": _lindley(services - gaps[:, 1:])[:, -1].copy(),
         "arrivals": gaps.sum(axis=1),
         "services": services.sum(axis=1),
-        "last_arrival": gaps[:, -1],
-        "last_service": services[:, -1],
+        "last_arrival": gaps[:, -1].copy(),
+        "last_service": services[:, -1].copy(),
     }
 
 
