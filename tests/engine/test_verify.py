@@ -54,10 +54,9 @@ def test_a_stored_conclusion_that_differs_is_found(study, tmp_path, place, spoil
     assert len(found()) == 1
 
 
-@pytest.mark.parametrize("line_end", [b"\n", b"\r\n"])
-def test_results_of_the_first_release_verify_with_either_line_end(cli, root, tmp_path, line_end):
+def test_results_of_the_first_release_verify_in_a_checkout_for_windows(cli, root, tmp_path):
     for name in ("spec-1.yaml", "data-1.csv"):
-        (tmp_path / name).write_bytes((root / "tests/frozen" / name).read_bytes().replace(b"\n", line_end))
+        (tmp_path / name).write_bytes((root / "tests/frozen" / name).read_bytes().replace(b"\n", b"\r\n"))
     shutil.copy(root / "tests/frozen/results-1.json", tmp_path / "results.json")
     done = cli("verify", "spec-1.yaml", "--out", ".", "--workers", 1)
     assert (done.code, done.out) == (0, "spec-1.yaml: matches results.json\n")

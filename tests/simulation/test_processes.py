@@ -85,6 +85,7 @@ def test_dask_runs_r_and_refuses_other_code_and_an_empty_cluster(write_spec, tmp
     with LocalCluster(n_workers=1, threads_per_worker=1, silence_logs=50, **on_loopback) as local:
         assert run(scheduler=local.scheduler_address) == run(workers=1)
         assert "no workers" not in caplog.text
+        assert not (tmp_path / ".workbench-cache").exists()
         with (
             monkeypatch.context() as patch,
             pytest.raises(workbench.WorkbenchError, match="another version of the work"),

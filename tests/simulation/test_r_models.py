@@ -22,7 +22,11 @@ shaped <- function(seed, shape, weights) {
     frame = data.frame(value = c(5, 7), ward = factor(c("A", "B")), seen = c(TRUE, NA), id = 1:2),
     nothing = NULL)
 }
-random <- function(seed) list(value = SCALE * level + runif(1), seed = seed)
+random <- function(seed) {
+  writeLines("its own log, which is no input", log <- file("log.txt"))
+  close(log)
+  list(value = SCALE * level + runif(1), seed = seed)
+}
 turns <- function(seed, fault) switch(fault,
   error = stop("no beds"), quit = quit(status = 3), hang = Sys.sleep(60), none = 1)
 """

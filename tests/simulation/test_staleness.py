@@ -7,7 +7,6 @@ import sys
 import pytest
 from support import need
 
-import workbench
 from workbench.errors import DataError
 from workbench.simulation.inputs import Inputs
 from workbench.simulation.model_files import model_files
@@ -133,9 +132,3 @@ def test_a_dask_worker_with_another_copy_of_the_model_is_refused(folder):
     inputs.learn(Watched(None, inputs.declared | {"../only-there.csv": "1" * 64}, frozenset()))
     with pytest.raises(DataError, match=r"another version of model\.py"):
         inputs.learn(Watched(None, {"model.py": "0" * 64}, frozenset()))
-
-
-def test_python_can_ignore_the_store(write_spec, tmp_path):
-    (tmp_path / "model.py").write_text("def simulate(seed): return seed")
-    workbench.run(write_spec(PYTHON | {"replications": 2}, {}), allow_code=True, workers=1, cache=False)
-    assert not (tmp_path / ".workbench-cache").exists()

@@ -69,7 +69,8 @@ def _stands_alone(character: str) -> bool:
 
 def _fonts(characters: Iterable[str]) -> dict[str, Path]:
     """For each character, the first upright font on this machine that has it."""
-    lacking, found = list(characters), {}
+    lacking = list(characters)
+    found: dict[str, Path] = {}
     if not lacking:
         return {}
     from matplotlib.font_manager import fontManager, get_font

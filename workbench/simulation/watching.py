@@ -97,7 +97,7 @@ class _Watcher:
         for use, changed, path in self._logged():
             if not _is_users(path, folder):
                 continue
-            if use == "w":
+            if use == "w" or (use == "?" and not is_code(path) and _last_change(path) >= started):
                 written.add(name_of(path, folder))
             else:
                 opened.setdefault(path, changed)

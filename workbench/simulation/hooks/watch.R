@@ -12,7 +12,9 @@ local({
     changed <- if (file.exists(path)) as.numeric(file.mtime(path)) else 0
     stream <- connect(log, "ab")
     on.exit(close(stream))
-    writeLines(sprintf("%s\t%.6f\t%s", if (grepl("[wa+]", mode)) "w" else "r", changed, enc2utf8(path)), stream, useBytes = TRUE)
+    # A connection that is opened later may be for either use.
+    use <- if (grepl("[wa+]", mode)) "w" else if (nzchar(mode)) "r" else "?"
+    writeLines(sprintf("%s\t%.6f\t%s", use, changed, enc2utf8(path)), stream, useBytes = TRUE)
   }, error = function(e) NULL, warning = function(w) NULL)
 
   # source(), read.csv(), readRDS(), load(), scan() and their kin all go through these.
