@@ -10,6 +10,7 @@ import shutil
 import subprocess
 import tempfile
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -18,7 +19,7 @@ from jinja2 import FileSystemLoader, StrictUndefined, TemplateSyntaxError
 from jinja2.sandbox import ImmutableSandboxedEnvironment
 
 from workbench.errors import SpecError, WorkbenchError
-from workbench.report import escaping
+from workbench.report import alphabets, escaping
 from workbench.report.blocks import Table
 from workbench.report.macros import macros_of
 from workbench.report.overview import MOST_MEASURE_COLUMNS, overviews
@@ -145,25 +146,16 @@ class Renderer:
             "report.tex": self._fill("report.tex"),
             "macros.tex": self._fill("macros.tex", results=macros_of(self.study)),
         }
+        if "pdf" not in self.outputs:
+            alphabets.tell_of_unset(pages["report.tex"], "report.tex")
         return pages | fragments | self._figures("pdf")
 
     def pdf(self) -> Files:
-        with tempfile.TemporaryDirectory() as folder:
-            for name, content in self.latex().items():
-                Path(folder, name).parent.mkdir(exist_ok=True)
-                Path(folder, name).write_bytes(content)
-            command = [pdflatex(), "-interaction=nonstopmode", "-halt-on-error", "-no-shell-escape", "report.tex"]
-            for _ in range(2):  # long tables settle their widths in the second pass
-                done = subprocess.run(
-                    command, cwd=folder, capture_output=True, check=False, env=os.environ | {"SOURCE_DATE_EPOCH": "0"}
-                )
-                if done.returncode:
-                    printed = (done.stdout + done.stderr).decode(errors="replace")
-                    cause = " ".join(re.findall(r"^! (.*)", printed, re.MULTILINE)[:1] or printed.splitlines()[-1:])
-                    raise WorkbenchError(
-                        f"pdflatex failed: {cause} Check its packages ({INSTALL_TEX}), or drop the `pdf` output."
-                    )
-            return {"report.pdf": Path(folder, "report.pdf").read_bytes()}
+        files = self.latex()
+        if (lualatex := shutil.which("lualatex")) and (changes := alphabets.for_lualatex(files["report.tex"])):
+            with suppress(WorkbenchError):  # it is often installed without its font loader
+                return _typeset(lualatex, files | changes)
+        return _typeset(pdflatex(), files)
 
     def csv(self) -> Files:
         study = self.study
@@ -200,6 +192,26 @@ class Renderer:
         except Exception as error:  # a template can fail in any way that its expressions can
             line = f", line {error.lineno}" if isinstance(error, TemplateSyntaxError) else ""
             raise SpecError(f"{template}{line}: {type(error).__name__}: {error}. Mend the template.") from None
+
+
+def _typeset(program: str, files: Files) -> Files:
+    with tempfile.TemporaryDirectory() as folder:
+        for name, content in files.items():
+            Path(folder, name).parent.mkdir(exist_ok=True)
+            Path(folder, name).write_bytes(content)
+        command = [program, "-interaction=nonstopmode", "-halt-on-error", "-no-shell-escape", "report.tex"]
+        for _ in range(2):  # long tables settle their widths in the second pass
+            done = subprocess.run(
+                command, cwd=folder, capture_output=True, check=False, env=os.environ | {"SOURCE_DATE_EPOCH": "0"}
+            )
+            if done.returncode:
+                printed = (done.stdout + done.stderr).decode(errors="replace")
+                cause = " ".join(re.findall(r"^! (.*)", printed, re.MULTILINE)[:1] or printed.splitlines()[-1:])
+                raise WorkbenchError(
+                    f"pdflatex failed: {cause} Check its packages ({INSTALL_TEX}), or drop the `pdf` output."
+                )
+        alphabets.tell_of_unset(files["report.tex"], "report.pdf")
+        return {"report.pdf": Path(folder, "report.pdf").read_bytes()}
 
 
 def output_name(template: Path) -> str:
