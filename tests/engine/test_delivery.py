@@ -83,8 +83,11 @@ def test_lualatex_is_given_a_font_for_cyrillic_but_not_for_what_it_would_set_bac
     assert alphabets.for_lualatex(b"Latin") == {}
 
 
-def test_results_record_the_outputs_of_their_spec(write_spec):
-    assert workbench.run(write_spec(NOISE, {}, outputs=["csv"])).provenance["outputs"] == ["csv"]
+def test_results_write_the_outputs_of_their_spec_unless_given_others(write_spec, tmp_path):
+    study = workbench.run(write_spec(NOISE, {}, outputs=["json"]))
+    assert study.write(tmp_path / "own") == ["results.json"]
+    assert workbench.load_results(tmp_path / "own/results.json").write(tmp_path / "again") == ["results.json"]
+    assert "results.csv" in study.write(tmp_path / "other", ["csv"])
 
 
 def test_every_limit_is_in_the_reference(root, monkeypatch):

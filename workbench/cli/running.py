@@ -40,7 +40,7 @@ def _exit_code(study: StudyResult, *, strict: bool, require_r: bool) -> int:
     if any(check.status == "disagrees" for check in all_crosschecks(study)):
         problems.append("R disagrees with a result.")
     if require_r and unchecked(study):
-        problems.append("A required cross-check did not run. `workbench doctor` says what R needs.")
+        problems.append(f"A required cross-check did not run. {unchecked(study)[0]}")
     doubts = [item.status == "warning" for item in study.analyses] + [row.failures > 0 for row in rows]
     doubts += [not item.reliable for item in study.comparisons]
     if strict and any(doubts):

@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 
 from workbench.errors import AnalysisError, SpecError, suggest
 from workbench.report.charts import chart, estimate_chart
+from workbench.report.delivery import deliver
 from workbench.report.figures import panels
 from workbench.report.outputs import Destination
 from workbench.report.overview import overviews
@@ -62,4 +63,7 @@ def write_study(study: StudyResult, folder: str | os.PathLike[str], outputs: Seq
     outputs = [outputs] if isinstance(outputs, str) else outputs
     if unknown := [output for output in outputs if output not in get_args(Output)]:
         raise SpecError(f'There is no output "{unknown[0]}". {suggest(unknown[0], get_args(Output))}')
-    return Destination(Path(folder), outputs).write(study)
+    delivered = deliver(Destination(Path(folder), outputs), study, [])
+    if delivered.error:
+        raise delivered.error
+    return delivered.written

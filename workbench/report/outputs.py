@@ -1,4 +1,4 @@
-"""Writes the outputs of a study: all of them, or none."""
+"""Writes the outputs of a study: all of them, or none. `delivery` saves the rest when one cannot be made."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass

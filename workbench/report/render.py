@@ -22,8 +22,9 @@ from workbench.errors import SpecError, WorkbenchError
 from workbench.report import alphabets, escaping
 from workbench.report.blocks import Table
 from workbench.report.macros import macros_of
-from workbench.report.overview import MOST_MEASURE_COLUMNS, overviews
+from workbench.report.overview import overviews
 from workbench.report.view import build_report
+from workbench.report.widths import latex_columns
 from workbench.results.digits import percent, to_precision
 from workbench.results.storage import to_json
 from workbench.results.study import StudyResult, contrast_rows, estimate_rows
@@ -34,9 +35,6 @@ MARK = "Written by Simulation Workbench; the next run replaces this file."
 _PACKAGE = Path(__file__).parents[1]
 # Inside the wheel; in a checkout, the folder is beside the package.
 TEMPLATES = _PACKAGE / "templates" if (_PACKAGE / "templates").is_dir() else _PACKAGE.parent / "templates"
-_LINE_CHARACTERS = 94  # that fit across a LaTeX table
-_SMALL_LINE_CHARACTERS = 108  # in the smaller type that the template gives to more than six columns
-_NARROWEST_COLUMN, _ROOMY_COLUMN = 14, 19
 
 
 class Verbatim(str):
@@ -59,48 +57,10 @@ def environment(suffix: str, folders: Sequence[Path]) -> ImmutableSandboxedEnvir
         lstrip_blocks=True,
         keep_trailing_newline=True,
     )
-    sandbox.filters |= {"digits": to_precision, "percent": percent, "verbatim": Verbatim, "columns": _latex_columns}
+    sandbox.filters |= {"digits": to_precision, "percent": percent, "verbatim": Verbatim}
+    sandbox.filters["columns"] = lambda table, fragment=False: Verbatim(latex_columns(table, fragment))
     sandbox.filters["cell"] = lambda text: Verbatim(escaping.latex_cell(text))
     return sandbox
-
-
-def _latex_columns(table: Table) -> Verbatim:
-    """Columns of text wrap only when the table would be wider than the page, and then share what room is left."""
-    if table.stacked:
-        return _stacked_columns(table)
-    widths = [
-        max(len(cell) for cell in column) + 3
-        for column in zip(table.head, *(row.cells for row in table.rows), strict=True)
-    ]
-    wraps = [letter == "p" or (letter == "l" and width > 30) for letter, width in zip(table.align, widths, strict=True)]
-    align = table.align.replace("p", "l")
-    line = _LINE_CHARACTERS if len(widths) <= 6 else _SMALL_LINE_CHARACTERS
-    if sum(widths) <= line:
-        return Verbatim(align)
-    least = [min(width, _NARROWEST_COLUMN) if wrap else width for width, wrap in zip(widths, wraps, strict=True)]
-    wants = [(width - floor) ** 0.7 for width, floor in zip(widths, least, strict=True)]
-    spare = max(0, line - sum(least))
-    shares = [
-        (floor + spare * want / sum(wants) - 2.5) / line if want else 0
-        for floor, want in zip(least, wants, strict=True)
-    ]
-    wrapping = r">{\raggedright\arraybackslash}p{%.3f\linewidth}"
-    return Verbatim("".join(wrapping % share if share else rigid for rigid, share in zip(align, shares, strict=True)))
-
-
-def _stacked_columns(table: Table) -> Verbatim:
-    """Each column of numbers is as wide as its longest line, and the names get the rest of the page."""
-    line = _LINE_CHARACTERS if len(table.head) <= 6 else _SMALL_LINE_CHARACTERS
-    columns = list(zip(*(row.cells for row in table.rows), strict=True))[1:]
-    least = _NARROWEST_COLUMN if len(columns) > MOST_MEASURE_COLUMNS else _ROOMY_COLUMN
-    widths = [max(least, *(len(text) + 1 for cell in column for text in cell.split("\n"))) for column in columns]
-    scale = min(1, (line - _ROOMY_COLUMN) / sum(widths))
-    names = min(line - scale * sum(widths), 2.5 * _ROOMY_COLUMN)
-    column = r">{\%s\arraybackslash}p{\dimexpr%.3f\linewidth-2\tabcolsep\relax}"
-    return Verbatim(
-        column % ("raggedright", names / line)
-        + "".join(column % ("raggedleft", scale * width / line) for width in widths)
-    )
 
 
 class Renderer:
@@ -113,11 +73,11 @@ class Renderer:
 
     @cached_property
     def _drawn(self) -> dict[str, dict[str, bytes]]:
-        from workbench.report.figures import draw
+        from workbench.report.drawing import draw_all
 
         users = {"svg": {"html", "markdown"}, "pdf": {"latex", "pdf"}}
         formats = [format for format, outputs in users.items() if outputs & set(self.outputs)]
-        return {figure.key: draw(figure.plot, formats) for figure in self.report.figures}
+        return draw_all({figure.key: figure.plot for figure in self.report.figures}, formats)
 
     def _figures(self, format: str) -> Files:
         return {f"figures/{key}.{format}": drawn[format] for key, drawn in self._drawn.items()}

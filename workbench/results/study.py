@@ -251,8 +251,10 @@ class StudyResult:
         """A matplotlib figure with a chart for each analysis, or for those named."""
         return showing().study_figure(self, names)
 
-    def write(self, folder: str | os.PathLike[str], outputs: Sequence[str] = ("json", "html", "latex")) -> list[str]:
-        """Write these outputs, as a spec's `outputs` would, and give the names of the files."""
+    def write(self, folder: str | os.PathLike[str], outputs: Sequence[str] | None = None) -> list[str]:
+        """Write the spec's `outputs`, or those given, such as ["csv", "pdf"]. Returns the names of the files."""
+        if outputs is None:
+            outputs = self.provenance.get("outputs", ("json", "html", "latex"))
         return showing().write_study(self, folder, outputs)
 
 

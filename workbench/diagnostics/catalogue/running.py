@@ -11,5 +11,9 @@ RUNNING = (
     Kind("stopped", "Simulation stopped because every precision was reached.", always_shown=True),
     Kind("budget_exhausted", "The budget ran out before every precision was reached.", "Raise `budget`."),
     Kind("r_disagrees", "R computes another value from the same data.", "Do not use the result, and please report it."),
-    Kind("r_required", "`crosscheck: require` is set, but R did not check this result.", "Run `workbench doctor`."),
+    Kind(
+        "r_required",
+        "A check that `crosscheck: require` or a `witness` asks for was not made.",
+        "Run `workbench doctor`, or mend your function.",
+    ),
 )

@@ -1,0 +1,48 @@
+"""How wide the columns of a LaTeX table are."""
+
+from workbench.report.blocks import Table
+from workbench.report.overview import MOST_MEASURE_COLUMNS
+
+_LINE_CHARACTERS = 94  # that fit across a LaTeX table
+_SMALL_LINE_CHARACTERS = 108  # in the smaller type that the template gives to more than six columns
+_NARROWEST_COLUMN, _ROOMY_COLUMN = 14, 19
+_FRAGMENT_CHARACTERS = 72  # across the `article` class, in which a user may set a fragment
+
+
+def latex_columns(table: Table, fragment: bool = False) -> str:
+    """Columns of text wrap only when the table would be wider than the page, and then share what room is left."""
+    if table.stacked:
+        return _stacked_columns(table)
+    widths = [
+        max(len(cell) for cell in column) + 3
+        for column in zip(table.head, *(row.cells for row in table.rows), strict=True)
+    ]
+    wraps = [letter == "p" or (letter == "l" and width > 30) for letter, width in zip(table.align, widths, strict=True)]
+    align = table.align.replace("p", "l")
+    line = _LINE_CHARACTERS if len(widths) <= 6 else _SMALL_LINE_CHARACTERS
+    line = _FRAGMENT_CHARACTERS if fragment else line
+    if sum(widths) <= line:
+        return align
+    least = [min(width, _NARROWEST_COLUMN) if wrap else width for width, wrap in zip(widths, wraps, strict=True)]
+    wants = [(width - floor) ** 0.7 for width, floor in zip(widths, least, strict=True)]
+    spare = max(0, line - sum(least))
+    shares = [
+        (floor + spare * want / sum(wants) - 2.5) / line if want else 0
+        for floor, want in zip(least, wants, strict=True)
+    ]
+    wrapping = r">{\raggedright\arraybackslash}p{%.3f\linewidth}"
+    return "".join(wrapping % share if share else rigid for rigid, share in zip(align, shares, strict=True))
+
+
+def _stacked_columns(table: Table) -> str:
+    """Each column of numbers is as wide as its longest line, and the names get the rest of the page."""
+    line = _LINE_CHARACTERS if len(table.head) <= 6 else _SMALL_LINE_CHARACTERS
+    columns = list(zip(*(row.cells for row in table.rows), strict=True))[1:]
+    least = _NARROWEST_COLUMN if len(columns) > MOST_MEASURE_COLUMNS else _ROOMY_COLUMN
+    widths = [max(least, *(len(text) + 1 for cell in column for text in cell.split("\n"))) for column in columns]
+    scale = min(1, (line - _ROOMY_COLUMN) / sum(widths))
+    names = min(line - scale * sum(widths), 2.5 * _ROOMY_COLUMN)
+    column = r">{\%s\arraybackslash}p{\dimexpr%.3f\linewidth-2\tabcolsep\relax}"
+    return column % ("raggedright", names / line) + "".join(
+        column % ("raggedleft", scale * width / line) for width in widths
+    )
