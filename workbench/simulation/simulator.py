@@ -118,8 +118,7 @@ def user_table(name: str, seeds: Sequence[int], outputs: Sequence[pl.DataFrame |
     if not failures:
         return table
     message = (
-        f"{counted(len(seeds) - len(tables), 'replication')} of {len(seeds):,} failed. Leaving those out biases "
-        "the "
+        f"{counted(len(seeds) - len(tables), 'replication')} of {len(seeds):,} failed. Leaving those out biases the "
         f"estimate if failing depends on the outcome. Mend the model and run again. {'; '.join(causes[:_MOST_NAMED])}"
     )
     message += f"; and {counted(len(causes) - _MOST_NAMED, 'other cause')}." if len(causes) > _MOST_NAMED else ""
