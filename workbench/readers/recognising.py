@@ -16,6 +16,7 @@ class Format:
     reader: str
     recognises: Callable[[File], object]
     horizon: Horizon | None = None  # what such output implies
+    binary: bool = False  # so it has no encoding to report
 
 
 def starts(*marks: bytes) -> Callable[[File], bool]:

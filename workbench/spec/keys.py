@@ -31,6 +31,7 @@ DEFAULT_SEED = 1
 Format = Literal[
     "csv", "tsv", "delimited", "xlsx", "parquet", "arrow", "npy", "jsonl", "rds", "sqlite",
     "omnetpp", "omnetpp_csv", "netlogo", "jaamsim", "cmdstan", "xvg", "lammps", "ns3",
+    "arena", "arena_csv", "mesa", "xml", "coda", "netcdf", "amber",
 ]  # fmt: skip
 Output = Literal["json", "html", "latex", "pdf", "csv", "markdown", "rds"]
 _KINDS = ("path", "data", "model", "python", "r", "command")  # of a source
@@ -159,7 +160,9 @@ class Reading(Strict):
     header: bool | None = option(None, "Whether the first row holds column names.")
     date_format: str | None = option(None, "For timestamps, such as `%d/%m/%Y %H:%M`.")
     sheet: str | None = option(None, "The sheet of a workbook, by name or number.")
-    table: str | None = option(None, "The table in an SQLite or .rds file.")
+    table: str | None = option(
+        None, "The table of an SQLite or .rds file, the XML element, the netCDF group, or Mesa's `model` or `agents`."
+    )
     block: Count | None = option(None, "The thermo block of a LAMMPS log; the last if not given.")
 
 

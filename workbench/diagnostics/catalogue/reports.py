@@ -2,4 +2,28 @@
 
 from workbench.results.findings import Kind
 
-REPORTS: tuple[Kind, ...] = ()
+REPORTS = (
+    Kind("fewer_replications", "An Arena report holds fewer replications than were planned."),
+    Kind(
+        "continued_replications",
+        "Arena's clock runs on from one replication to the next, so they are not independent.",
+        "Initialize the system and the statistics between replications.",
+    ),
+    Kind(
+        "unknown_scenarios",
+        "The parameters of a Mesa batch could not be told from its reporters.",
+        "Set `scenario` to the parameters that were varied.",
+    ),
+    Kind(
+        "repeated_for_agents",
+        "A Mesa model's reporter is repeated on each agent's row. Only a note if the number of agents is constant.",
+        "Set `table: model`, or `table: agents` if the agents' rows are meant.",
+        always_shown=True,
+    ),
+    Kind("nested_records", "XML elements that repeat within a row were left out.", "Name one as `table` to read it."),
+    Kind(
+        "divergent_draws",
+        "The sampler reported divergences, so the chains may miss part of the posterior.",
+        "Sample again with a higher target acceptance rate, or reparameterise.",
+    ),
+)
