@@ -58,6 +58,17 @@ def test_a_spec_that_names_the_structure_gets_what_plain_csv_gives(tmp_path):
     assert read(tmp_path, AGENTS.to_csv()).frame.equals(read(tmp_path, AGENTS.to_csv(), format="csv").frame)
 
 
+def test_a_spec_that_parts_the_scenarios_itself_is_warned_only_if_it_mixes_them(tmp_path):
+    keys = {"replication": "iteration", "where": "people == 2 and wage == 9"}
+    (found,) = samples(tmp_path, FINAL.to_csv(), "Total", **keys)
+    assert (found.scenario, warnings_of(found)) == ({}, [])
+    assert found.sample.values.tolist() == FINAL.query(keys["where"]).Total.tolist()
+    mixed = samples(tmp_path, FINAL.to_csv(), "Total / people", replication="iteration")
+    assert [warnings_of(item) for item in mixed] == [["mixed_signals"]] * 2
+    parted = samples(tmp_path, FINAL.to_csv(), "Total / people", replication="iteration", scenario=["people", "wage"])
+    assert [warnings_of(item) for item in parted] == [[]] * 4
+
+
 def test_seeds_repeat_a_scenario_unless_they_are_used_again(tmp_path):
     seeded = FINAL.assign(iteration=0)
     seeded.insert(3, "seed", FINAL.iteration + 100)

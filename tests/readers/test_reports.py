@@ -133,6 +133,11 @@ def test_arenas_statistics_are_columns_and_not_replications(tmp_path, text):
     assert codes(read(tmp_path, text[:-7])) == ["truncated_line"]
 
 
+def test_arenas_statistics_saved_again_with_thousands_separators(tmp_path):
+    text = STATISTICS.replace("7,8,9", '"1,700",8,9').replace("Statistic Name", " STATISTIC NAME")
+    assert samples(tmp_path, text, "Out")[0].sample.values.tolist() == [1700, 8, 9]
+
+
 def test_each_arena_file_is_a_scenario(tmp_path):
     for name in ("base.csv", "more.csv"):
         (tmp_path / name).write_text(STATISTICS)
@@ -203,7 +208,7 @@ def test_coda_needs_its_own_index_and_whole_chains(tmp_path):
         read(tmp_path, chain, "CODAchain1.txt")
     assert read(tmp_path, "1 0.5\n2 0.7\n3 0.1\n", "chain1.txt").format == "delimited"
     index = Path(shutil.copy(REAL / "jags/CODAindex.txt", tmp_path))
-    with pytest.raises(DataError, match="has 35 lines, but CODAindex.txt lists 36"):
+    with pytest.raises(DataError, match=r"has 35 lines, but CODAindex\.txt lists 36"):
         read(tmp_path, chain[: chain.rindex("119 ")], "CODAchain1.txt")
     with pytest.raises(DataError, match="Name only the chains"):
         read(tmp_path, index.read_text(), index.name)

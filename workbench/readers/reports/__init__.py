@@ -6,9 +6,9 @@ from workbench.readers.reports import coda, refusing
 REFUSED = "refused"  # not a name for specs: such a file is never read
 
 _ARENA = r"^ *((ARENA|SIMAN) Simulation Results|Summary for Replication +\d+ of +\d+\s*$)"
-_ARENA_CSV = r'^"?Statistic Name"?[,;\t].*[,;\t] *"?Rep 1\b'
-_MESA_BATCH = r"\A(?=.*\bRunId\b)(?=.*\biteration\b)(?=.*\bStep\b)"
-_MESA_AGENTS = r'\A[",;\t]*Step[",;\t]+AgentID\b'
+_ARENA_CSV = r"(?i)^(?=.*\bStatistic[ _]Name\b)(?=.*\bRep[ _]?1\b)"
+_MESA_BATCH = r"^(?=.*\bRunId\b)(?=.*\biteration\b)(?=.*\bStep\b)"
+_MESA_AGENTS = r'^[",;\t]*Step[",;\t]+AgentID\b'
 # A header such as `<E> <M>` is not XML: nothing closes.
 _XML = r"\A\s*(<\?xml|<!--|<!DOCTYPE|<[A-Za-z_][\w:.-]*[\s>/][\s\S]*?(</[A-Za-z_]|/>))"
 _AMBER = r"^ +Amber +\d+ +(SANDER|PMEMD)|^ NSTEP = *\S+ +TIME\(PS\) ="

@@ -12,6 +12,7 @@ import polars as pl
 
 from workbench.errors import DataError, counted, listing
 from workbench.readers.base import File
+from workbench.readers.cells import decimal_mark
 from workbench.readers.reports.records import as_text, unended, with_types
 from workbench.readers.table import Table, unique_names
 from workbench.results.findings import Finding, note, warning
@@ -26,7 +27,8 @@ _FIELDS = {"Average": 5, "Count": 2, "Value": 1}
 _FIELD = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)(E[-+]\d+)?|--|\(\w+\)|Infinite")
 _FILLS_ITS_FIELD = re.compile(r"(-\d\.\d+E[-+]\d\d)(?=\d*\.|[-(])")  # and so touches the next
 _NO_OBSERVATIONS = "--"
-_REPLICATION = re.compile(r"Rep +(\d+)")
+_REPLICATION = re.compile(r"Rep[ _]*(\d+)", re.IGNORECASE)
+_NAME = re.compile(r"Statistic[ _]Name", re.IGNORECASE)
 _FEWEST_STRETCHES = 3  # to tell a clock that runs on from chance
 
 
@@ -121,9 +123,9 @@ def _carried_over(file: File, runs: Sequence[_Replication]) -> Iterator[Finding]
 
 def read_statistics(file: File) -> Table:
     """SummaryStats.csv has a row for each statistic and a column for each replication, so it is turned over."""
-    lines = list(dropwhile(lambda item: not item[1].lstrip('"').startswith("Statistic Name"), file.lines()))
+    lines = list(dropwhile(lambda item: not _NAME.search(item[1]), file.lines()))
     if not lines:
-        raise DataError(f'{file.name} has no header that starts with "Statistic Name". Check `format`.')
+        raise DataError(f'{file.name} has no header with "Statistic Name". Check `format`.')
     delimiter = file.options.delimiter or max(",;\t", key=lines[0][1].count)
     rows = [(number, next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))) for number, line in lines]
     (header_line, header), *body = [(number, cells) for number, cells in rows if any(map(str.strip, cells))]
@@ -134,19 +136,21 @@ def read_statistics(file: File) -> Table:
     }
     if not runs or not body:
         raise DataError(f'{file.name} has no statistics under "Rep 1". Check that the simulation finished.')
+    label = next(index for index, name in enumerate(header) if _NAME.search(name))
+    width = max(label, *runs) + 1
     findings = []
-    if len(body) > 1 and len(body[-1][1]) <= max(runs):
+    if len(body) > 1 and len(body[-1][1]) < width:
         findings.append(file.cut_short(body.pop()[0]))
     findings += unended(file, *lines[-1]) if body[-1][0] == lines[-1][0] else []
     for number, cells in body:
-        if len(cells) <= max(runs) or any(map(str.strip, cells[len(header) :])):
+        if len(cells) < width or any(map(str.strip, cells[len(header) :])):
             raise file.error(
                 number,
                 f"the row has {counted(len(cells), 'field')}, but the header has {len(header)}. If commas are both "
-                "the delimiter and the decimal mark, name the model's .out report instead.",
+                "the delimiter and the decimal mark, name the model's .out report instead. Otherwise mend the row.",
             )
         for index, run in runs.items():
-            run.names.append(cells[0].strip())
+            run.names.append(cells[label].strip())
             run.values.append(cells[index])
     return _table(file, "arena_csv", list(runs.values()), findings)
 
@@ -155,20 +159,23 @@ def _table(file: File, format: str, runs: Sequence[_Replication], findings: list
     records = []
     for run in runs:
         names = unique_names([*_OWN_COLUMNS, *run.names])[len(_OWN_COLUMNS) :]
-        # Arena never separates thousands, so a comma is the decimal mark.
-        values = ["" if value == _NO_OBSERVATIONS else value.replace(",", ".") for value in run.values]
+        values = ["" if value == _NO_OBSERVATIONS else value for value in run.values]
         records.append({"replication": str(run.number), **dict(zip(names, values, strict=True))})
     if repeated := [name for name, times in Counter(runs[0].names).items() if times > 1]:
         message = f"{file.name}: several statistics are called {listing(repeated)}. The second of a name ends in _2."
         findings = [*findings, note("repeated_name", message)]
+    cells = [value for run in runs for value in run.values]
+    has_commas = any("," in cell for cell in cells)
+    decimal = file.options.decimal or (decimal_mark(cells) if has_commas else ".")
     numbers = [run.number for run in runs]
     return Table(
-        with_types(as_text(records)).with_columns(file=pl.lit(file.name)),
+        with_types(as_text(records), decimal).with_columns(file=pl.lit(file.name)),
         file.name,
         format,
         replication="replication",
         # Every report starts from the same random numbers, so a second file is another scenario and not more runs.
         scenario=["file"],
         findings=findings,
+        decimal=decimal,
         locate=lambda row: f"{file.name}, replication {numbers[row]}",
     )

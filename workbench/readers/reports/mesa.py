@@ -38,11 +38,17 @@ def read(file: File) -> Table:
     runs = _run_numbers(frame)
     design = _design(frame, runs, [name for name in names if name != AGENT])
     factors = [name for name in design if not _REPEATS.fullmatch(name)]
+    # A spec that names its own runs may also part the scenarios itself, with `by` or `where`. The parameters that it
+    # uses are left to it, as signals, so that it is warned if it does mix them.
+    used = set(file.wanted(frame.columns)) if getattr(file.options, "replication", None) else set()
+    is_settled = getattr(file.options, "scenario", None) is not None
+    left_to_spec = [name for name in factors if name in used and not is_settled]
     table = replace(
         table,
         replication=RUN,
         time=STEP if frame.select(runs, STEP).n_unique() > runs.n_unique() else None,
-        scenario=factors,
+        scenario=[name for name in factors if name not in left_to_spec],
+        signal=left_to_spec,
         findings=[*table.findings, *_doubts(file, frame, runs, design, factors), *_reused_seeds(file, frame, design)],
     )
     if AGENT not in names:
@@ -156,7 +162,8 @@ def _model_or_agents(file: File, table: Table, runs: pl.Series, reporters: Seque
     steps = frame.select(pl.struct(runs, STEP)).to_series()
     if chosen == "model":
         rows = steps.is_first_distinct().arg_true()
-        of_agents = [name for name in frame.columns[frame.columns.index(AGENT) :] if name not in table.scenario]
+        factors = {*table.scenario, *table.signal}
+        of_agents = [name for name in frame.columns[frame.columns.index(AGENT) :] if name not in factors]
         return replace(table, frame=frame[rows].drop(of_agents), locate=lambda row: table.place(rows[row]))
     if chosen not in (None, "agents"):
         raise DataError(f'{file.name} has no table "{chosen}". Set `table` to `model` or `agents`.')
@@ -164,9 +171,9 @@ def _model_or_agents(file: File, table: Table, runs: pl.Series, reporters: Seque
     used = [name for name in reporters if name in wanted]
     if chosen or not used or getattr(file.options, "entities", None):
         return table
-    agents = frame.group_by(*table.scenario, steps.alias(" step")).len(" agents")
-    scenarios = agents.select(table.scenario).n_unique() if table.scenario else 1
-    is_uneven = agents.drop(" step").n_unique() > scenarios
+    agents = pl.len().over(pl.lit(steps))
+    sizes = frame.with_columns(agents.alias(AGENT)).select(*table.scenario, AGENT).unique()
+    is_uneven = sizes.height > (sizes.select(table.scenario).n_unique() if table.scenario else 1)
     message = (
         f"{file.name} has a row for each agent, which repeats the model's {listing(used, most=5)}. That counts "
         "once for every agent. Set `table: model` on the source for one row in each step, or `table: agents` if the "

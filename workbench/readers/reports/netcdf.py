@@ -50,7 +50,7 @@ def read(file: File) -> Table:
     )
 
 
-def _members(h5py: Any, group: Any, kind: type) -> dict[str, Any]:
+def _members(h5py: Any, group: Any, kind: Any) -> dict[str, Any]:
     """Only what the file itself holds: HDF5 can also point into other files."""
     own = {name: group[name] for name in group if isinstance(group.get(name, getlink=True), h5py.HardLink)}
     return {

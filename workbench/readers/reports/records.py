@@ -17,9 +17,9 @@ def as_text(records: Sequence[Record]) -> pl.DataFrame:
     return pl.DataFrame([pl.Series(name, [record.get(name) for record in records], pl.String) for name in names])
 
 
-def with_types(frame: pl.DataFrame) -> pl.DataFrame:
+def with_types(frame: pl.DataFrame, decimal: str | None = ".") -> pl.DataFrame:
     """A column with a cell that is not a number stays text, so that an analysis of it names that cell."""
-    return pl.DataFrame([typed(column, ".") for column in frame])
+    return pl.DataFrame([typed(column, decimal) for column in frame])
 
 
 def unended(file: File, number: int, line: str) -> list[Finding]:
