@@ -105,3 +105,8 @@ def test_a_models_reporter_is_not_weighted_by_its_agents_in_silence(tmp_path):
 def test_a_data_collectors_agents_are_the_steps_of_one_run(tmp_path):
     (found,) = samples(tmp_path, (REAL / "collected_agents.csv").read_text(), "Wealth")
     assert (found.sample.runs, found.sample.times.tolist()) == (1, np.repeat(range(5), 3).tolist())
+
+
+def test_a_comment_about_mesa_does_not_make_a_batch(tmp_path):
+    table = read(tmp_path, "# means over RunId and iteration for each Step\nStep,x\n2,1.5\n1,2.5\n")
+    assert (table.format, table.time) == ("delimited", None)

@@ -28,9 +28,11 @@ _FEWEST_FOR_A_PATTERN = 8  # runs; a yes/no reporter cycles by chance once in 40
 
 def read(file: File) -> Table:
     # Every column, since any of them may be a parameter.
-    table = replace(delimited.read(replace(file, wanted=list)), format="mesa")
-    if not {RUN, ITERATION, STEP} <= set(table.columns):  # a DataCollector's agents: the steps of one run
-        return replace(table, time=table.find(STEP))
+    plain = delimited.read(replace(file, wanted=list))
+    table = replace(plain, format="mesa")
+    if not {RUN, ITERATION, STEP} <= set(table.columns):
+        # A DataCollector's agents are the steps of one run. Otherwise the names were only in a title or a comment.
+        return replace(table, time=STEP) if {STEP, AGENT} <= set(table.columns) else plain
     if not table.frame.height:
         return table
     frame = table.frame
