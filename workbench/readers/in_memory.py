@@ -77,10 +77,11 @@ def as_table(data: Any, origin: str) -> "Table":
     """A table from a DataFrame, a mapping of columns, records, or runs (which become the column `value`)."""
     import polars as pl
 
+    from workbench.readers.containers.values import about_times, with_seconds
     from workbench.readers.table import Table, unique_names
 
     if isinstance(data, pl.DataFrame):
-        return Table(data, origin, "table")
+        return Table(with_seconds(data), origin, "table", findings=about_times(data, origin))
     if isinstance(data, list) and data and isinstance(data[0], Mapping):
         data = {name: [record.get(name) for record in data] for name in {name: 0 for record in data for name in record}}
     if not is_table(data):
@@ -100,7 +101,7 @@ def as_table(data: Any, origin: str) -> "Table":
             f'{origin}: the column "{uneven[0]}" has {len(columns[uneven[0]]):,} values, but others have {rows:,}.'
         )
     filled = {name: column.new_from_index(0, rows) if name in singles else column for name, column in columns.items()}
-    return Table(pl.DataFrame(filled), origin, "table")
+    return as_table(pl.DataFrame(filled), origin)
 
 
 def _is_single(column: Any) -> bool:
@@ -111,31 +112,21 @@ def _series(column: Any) -> Any:
     """A polars Series, without needing pyarrow for pandas' own types."""
     import polars as pl
 
+    from workbench.readers.containers.values import column_of
+
     if isinstance(column, pl.Series):
         return column
     if _is_single(column):
         column = [column]
     elif getattr(getattr(column, "dtype", None), "tz", None) is not None:
         column = column.dt.tz_convert(None)
+    elif getattr(column, "hasnans", False) and column.dtype.kind in "iuO":
+        column = column.astype(object)  # NumPy would make floats of integers with gaps, and round the large ones
     array = np.asarray(column, dtype=object if isinstance(column, list | tuple) else None)
     if array.dtype.kind in "Mm":
-        return pl.Series(array.astype("datetime64[us]" if array.dtype.kind == "M" else "timedelta64[us]"))
+        unit = "ns" if np.datetime_data(array.dtype)[0] in ("ns", "ps", "fs", "as") else "us"
+        return pl.Series(array.astype(f"{array.dtype.kind}8[{unit}]"))
     if array.dtype.kind in "fiub" and array.ndim == 1 and not np.ma.isMaskedArray(column):
         return pl.Series(array.astype(array.dtype.newbyteorder("="), copy=False))
-    items = [
-        item.item() if isinstance(item, np.generic) else item
-        for item in (column if np.ma.isMaskedArray(column) else array).tolist()
-    ]
-    items = [
-        None if type(item).__name__ in ("NAType", "NaTType") or (isinstance(item, float) and item != item) else item
-        for item in items
-    ]
-    kinds = {type(item) for item in items} - {type(None)}
-    if kinds <= {int, float} and float in kinds:
-        return pl.Series(items, dtype=pl.Float64)
-    try:
-        if len(kinds) == 1 and not (series := pl.Series(items)).dtype.is_object():
-            return series
-    except (TypeError, ValueError, OverflowError, pl.exceptions.PolarsError):
-        pass  # kept as text, so that an error comes only if the column is used
-    return pl.Series([None if item is None else str(item) for item in items], dtype=pl.String)
+    items = (column if np.ma.isMaskedArray(column) else array).tolist()
+    return column_of([item.item() if isinstance(item, np.generic) else item for item in items])

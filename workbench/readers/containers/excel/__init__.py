@@ -1,0 +1,1 @@
+"""Excel workbooks: their parts, the XML of a sheet, its cells, its formulas, and its table."""

@@ -1,0 +1,186 @@
+"""Excel workbooks, as Arena, Simio and AnyLogic export them and as people then edit them."""
+
+import tempfile
+from dataclasses import replace
+from pathlib import Path
+from zipfile import ZipFile
+
+import numpy as np
+import polars as pl
+
+from workbench.errors import DataError, counted
+from workbench.readers import delimited
+from workbench.readers.base import File
+from workbench.readers.cells import decimal_mark, typed
+from workbench.readers.containers.excel.markup import column_letters
+from workbench.readers.containers.excel.package import Package
+from workbench.readers.containers.excel.sheet import Sheet, read_sheet
+from workbench.readers.containers.excel.summaries import without_summaries
+from workbench.readers.table import Table
+from workbench.results.findings import Finding, note, warning
+
+_NO_RESULT = "#UNCALCULATED!"  # stands in a cell until it is known whether its column is used
+_WIDEST_GAP = 100  # empty columns within one table
+_MOST_STRAYS = 10
+_MOST_EMPTY_CELLS = 50_000_000
+_CELLS_EXAMINED = 20_000  # for the decimal mark
+_START_BYTES = 65_536
+
+
+def read(file: File) -> Table:
+    openpyxl = file.needs("openpyxl", "excel")
+    with ZipFile(file.path) as archive:
+        package = Package.of(archive, openpyxl.styles.numbers)
+        title = _title(file, package)
+        sheet = read_sheet(package, title)
+    file = replace(file, name=f'{file.name}, sheet "{title}"')
+    uncalculated = _uncalculated(sheet, package)
+    sheet = _marked(sheet, uncalculated)
+    cells, summaries = without_summaries(sheet, title, file.name)
+    cells = cells.filter(pl.col("row") > (file.options.skip or 0))
+    cells, strays = _without_strays(cells, file.name)
+    cells, merged = _unmerged(cells, sheet, file.name)
+    table = _table(file, cells)
+    table = _without_marks(file, table) if uncalculated.height else table
+    findings = [*table.findings, *summaries, *strays, *merged, *_durations(cells, file.name)]
+    return replace(table, findings=findings, detected={"sheet": title, **table.detected})
+
+
+def _title(file: File, package: Package) -> str:
+    def holds_numbers(title: str) -> bool:
+        start = read_sheet(package, title, most_blocks=1)
+        rows = pl.concat([start.cells.filter("is_number")["row"], start.formulas["row"]])
+        return rows.n_unique() >= 2
+
+    given, titles = file.options.sheet, list(package.sheets)
+    if given not in titles and given and given.isdecimal() and 1 <= int(given) <= len(titles):
+        given = titles[int(given) - 1]
+    if given is None and len(titles) > 1:
+        titles = list(filter(holds_numbers, titles)) or titles
+    return file.choose("sheet", given, titles)
+
+
+def _uncalculated(sheet: Sheet, package: Package) -> pl.DataFrame:
+    """Libraries that write workbooks leave the result of a formula out, or put 0 and ask Excel to calculate it."""
+    if package.awaits_calculation and (sheet.formulas["value"].fill_null("0") == "0").all():
+        return sheet.formulas
+    return sheet.formulas.filter(pl.col("value").is_null())
+
+
+def _marked(sheet: Sheet, formulas: pl.DataFrame) -> Sheet:
+    if not formulas.height:
+        return sheet
+    marks = formulas.select("row", "column", text=pl.lit(_NO_RESULT), is_number=True, is_duration=False)
+    return replace(sheet, cells=pl.concat([sheet.cells.join(marks, on=["row", "column"], how="anti"), marks]))
+
+
+def _without_marks(file: File, table: Table) -> Table:
+    """An error if a formula without a result is needed. Where the whole table is only looked at, a warning."""
+    remedy = "Open the workbook in Excel or LibreOffice, recalculate it and save it."
+    if any(_NO_RESULT in name for name in table.columns):
+        raise DataError(f"{file.name}: formulas at the top of the table have no stored result. {remedy}")
+    marked = [column for column in table.frame if column.dtype == pl.String and (column == _NO_RESULT).any()]
+    wanted = file.wanted(table.columns)
+    findings = list(table.findings)
+    for column in marked:
+        place = table.place((column == _NO_RESULT).arg_true()[0])
+        message = f'{place}, column "{column.name}": the formula has no stored result. {remedy}'
+        if file.wanted is list:
+            findings.append(warning("uncalculated_formulas", message))
+        elif column.name in wanted:
+            raise DataError(message)
+    cleared = [typed(column.replace(_NO_RESULT, None), table.decimal) for column in marked]
+    return replace(table, frame=table.frame.with_columns(cleared), findings=findings)
+
+
+def _without_strays(cells: pl.DataFrame, origin: str) -> tuple[pl.DataFrame, list[Finding]]:
+    columns = cells["column"].unique().sort()
+    for start in columns.filter(columns.diff() > _WIDEST_GAP):
+        strays = cells.filter(pl.col("column") >= start)
+        if strays.height <= min(_MOST_STRAYS, cells.height // 4):
+            first = f"{column_letters(strays['column'][0])}{strays['row'][0]}"
+            message = f"{origin}: left out {counted(strays.height, 'cell')} far to the right, such as {first}."
+            return cells.filter(pl.col("column") < start), [note("stray_cells", message)]
+    return cells, []
+
+
+def _unmerged(cells: pl.DataFrame, sheet: Sheet, origin: str) -> tuple[pl.DataFrame, list[Finding]]:
+    """A cell that is merged downwards, as a scenario's name often is, holds for each row of numbers beside it."""
+    tall = [merge for merge in sheet.merges if merge[2] > merge[1]]
+    if not tall:
+        return cells, []
+    spans = pl.DataFrame(tall, schema=dict.fromkeys(("column", "row", "last"), pl.Int32), orient="row")
+    copies = (
+        cells.join(spans, on=["row", "column"])
+        .with_columns(row=pl.int_ranges(pl.col("row") + 1, pl.col("last") + 1, dtype=pl.Int32))
+        .drop("last")
+        .explode("row")
+        .join(cells.filter("is_number"), on="row", how="semi")
+        .join(cells, on=["row", "column"], how="anti")
+    )
+    if not copies.height:
+        return cells, []
+    message = f"{origin}: merged cells in {_letters(copies)} count in each row that they span."
+    return pl.concat([cells, copies]), [note("merged_cells", message)]
+
+
+def _durations(cells: pl.DataFrame, origin: str) -> list[Finding]:
+    durations = cells.filter("is_duration")
+    message = f"{origin}: the times in {_letters(durations)} were converted to seconds."
+    return [note("durations", message)] if durations.height else []
+
+
+def _letters(cells: pl.DataFrame) -> str:
+    letters = [column_letters(column) for column in cells["column"].unique().sort()]
+    return f"column{'s' * (len(letters) > 1)} {', '.join(letters)}"
+
+
+def _table(file: File, cells: pl.DataFrame) -> Table:
+    """The sheet is read as delimited text, so that headers, titles and totals mean the same in both."""
+    if not cells.height:
+        raise DataError(f"{file.name} is empty: it has no rows. Check that the simulation wrote its output.")
+    # Numbers that Excel holds as numbers must be written with the mark of those that it holds as text.
+    words = cells.filter(~pl.col("is_number"))["text"].head(_CELLS_EXAMINED)
+    decimal = file.options.decimal or ("," if decimal_mark(words) == "," else None)
+    if decimal == ",":
+        text = pl.col("text")
+        cells = cells.with_columns(pl.when("is_number").then(text.str.replace(".", ",", literal=True)).otherwise(text))
+    options = file.options.model_copy(update={"delimiter": "\t", "decimal": decimal, "format": None})
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "sheet")
+        _grid(cells, file.name).write_csv(path, separator="\t", include_header=False)
+        with path.open("rb") as stream:
+            start = stream.read(_START_BYTES)
+        head = start.decode("utf-8", "replace")
+        table = delimited.read(replace(file, path=path, options=options, encoding="utf-8", start=start, head=head))
+        return replace(
+            table,
+            format="xlsx" if table.format == "delimited" else table.format,
+            detected={key: value for key, value in table.detected.items() if key != "delimiter"},
+            locate=lambda row: ", row ".join(table.place(row).rsplit(", line ", 1)),
+        )
+
+
+def _grid(cells: pl.DataFrame, origin: str) -> pl.DataFrame:
+    """Every row from the first, and the columns from the leftmost that is filled, without wide gaps."""
+    height = int(cells["row"].to_numpy().max())
+    filled = {key[0]: part for key, part in cells.select("row", "column", "text").group_by("column")}
+    numbers = sorted(filled)
+    kept = numbers[:1]
+    for number in numbers[1:]:
+        kept += range(kept[-1] + 1, number + 1) if number - kept[-1] <= _WIDEST_GAP else [number]
+    if height * len(kept) - cells.height > _MOST_EMPTY_CELLS:
+        raise DataError(
+            f"{origin}: {cells.height:,} cells are scattered over {height:,} rows and {len(kept):,} columns. "
+            "Copy the table to a sheet of its own."
+        )
+
+    def column(number: int) -> pl.Series:
+        if number not in filled:
+            return pl.repeat(None, height, dtype=pl.String, eager=True)
+        part = filled[number]
+        positions = np.full(height, part.height, dtype=np.uint32)
+        positions[part["row"].to_numpy() - 1] = np.arange(part.height)
+        return part["text"].extend_constant(None, 1).gather(positions)
+
+    return pl.DataFrame({str(number): column(number) for number in kept})
