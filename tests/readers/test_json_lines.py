@@ -26,7 +26,7 @@ def as_lines(records, **style):
 @pytest.fixture
 def small_blocks(monkeypatch):
     monkeypatch.setattr(json_lines, "_FEWEST_LINES", 1)
-    monkeypatch.setattr(json_lines, "_CHARACTERS_AT_ONCE", 150)
+    monkeypatch.setattr(json_lines, "_BYTES_AT_ONCE", 150)
     monkeypatch.setattr(json_lines, "_PREVIEW_ROWS", 2)
 
 
@@ -54,6 +54,15 @@ def test_late_keys_and_types_with_only_some_columns_read(tmp_path, small_blocks)
     }
     assert table.preview["other"].to_list() == ["x"] * 4
     assert table.place(12) == "data.csv, line 14"
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
+@pytest.mark.parametrize("line_end", ["\n", "\r\n", "\r"])
+def test_rows_keep_their_lines_in_any_encoding(tmp_path, small_blocks, encoding, line_end):
+    lines = [f'{{"ward": "é", "line": {number}}}' if number % 4 else "" for number in range(1, 31)]
+    table = read(tmp_path, "".join(line + line_end for line in lines).encode(encoding))
+    assert table.frame.rows() == [("é", number) for number in range(1, 31) if number % 4]
+    assert [table.place(row) for row in range(23)] == [f"data.csv, line {number}" for number in table.frame["line"]]
 
 
 def test_a_repeated_key_is_kept(tmp_path, small_blocks):

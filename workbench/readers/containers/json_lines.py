@@ -9,10 +9,11 @@ import polars as pl
 
 from workbench.readers.base import File
 from workbench.readers.containers.json_records import LINE, Keys, Shape, flattened, parse, stacked
+from workbench.readers.containers.threads import in_threads
 from workbench.readers.table import Table, Wanted
 from workbench.results.findings import Finding, note
 
-_CHARACTERS_AT_ONCE = 8_000_000  # of a longer file, only the wanted columns are kept
+_BYTES_AT_ONCE = 8_000_000  # of a longer file, only the wanted columns are kept
 _FEWEST_LINES = 100  # for which it pays to build a pattern
 _MOST_SHAPES = 40  # tried on one block
 _PREVIEW_ROWS = 1000
@@ -25,12 +26,13 @@ _NAN = r'([0-9A-Za-z_)\]]": ?)NaN'
 class _Block:
     lines: pl.DataFrame  # `text` and `number`
     open_line: int | None = None  # the last of the file, if it has no line end
+    content: bytes | None = None  # the same lines in one piece, if that is at hand
 
 
 def read(file: File) -> Table:
     if file.head.lstrip().startswith("["):
         return _array(file)
-    return _lines(file, file.wanted if file.path.stat().st_size > _CHARACTERS_AT_ONCE else list)
+    return _lines(file, file.wanted if file.path.stat().st_size > _BYTES_AT_ONCE else list)
 
 
 def _array(file: File) -> Table:
@@ -76,18 +78,38 @@ def _lines(file: File, wanted: Wanted) -> Table:
 
 def _blocks(file: File) -> Iterator[_Block]:
     start = 1
-    with file.path.open(encoding=file.encoding) as stream:
-        while text := stream.read(_CHARACTERS_AT_ONCE) + stream.readline():
-            lines = pl.Series("text", [text]).str.split("\n")[0].alias("text")
-            lines = lines.head(-1) if text.endswith("\n") else lines
-            frame = lines.to_frame().with_row_index("number", start).select("text", "number")
-            start += len(lines)
-            if not lines.str.starts_with("{").all() or file.options.skip:
-                is_record = ~pl.col("text").str.contains(_NO_RECORD)
-                frame = frame.filter(is_record, pl.col("number") > (file.options.skip or 0))
-            if "NaN" in text:
-                frame = frame.with_columns(pl.col("text").str.replace_all(_NAN, "${1}null"))
-            yield _Block(frame, None if text.endswith("\n") else start - 1)
+    for content, lines in in_threads(_split, _contents(file)):
+        frame = lines.to_frame("text").with_row_index("number", start).select("text", "number")
+        start += len(lines)
+        open_line = None if content.endswith(b"\n") else start - 1
+        has_nan = b"N" in content and lines.str.contains("NaN", literal=True).any()
+        if has_nan:
+            frame = frame.with_columns(pl.col("text").str.replace_all(_NAN, "${1}null"))
+        if not lines.str.starts_with("{").all() or file.options.skip:
+            frame = frame.filter(~pl.col("text").str.contains(_NO_RECORD), pl.col("number") > (file.options.skip or 0))
+        yield _Block(frame, open_line, None if has_nan or frame.height < len(lines) else content)
+
+
+def _contents(file: File) -> Iterator[bytes]:
+    """Blocks of whole lines, in UTF-8 with \\n line ends."""
+    if file.encoding != "utf-8":
+        with file.path.open(encoding=file.encoding) as texts:
+            while text := texts.read(_BYTES_AT_ONCE) + texts.readline():
+                yield text.encode()
+        return
+    with file.path.open("rb") as stream:
+        while content := stream.read(_BYTES_AT_ONCE) + stream.readline():
+            if not content.isascii():
+                content.decode()  # raises the error on which another encoding is tried
+            yield content.replace(b"\r\n", b"\n").replace(b"\r", b"\n") if b"\r" in content else content
+
+
+def _split(content: bytes) -> tuple[bytes, pl.Series]:
+    if content.startswith(b"{") and content.endswith(b"}\n") and b"\0" not in content:
+        # Three times as fast as splitting, but it has its own ideas about empty lines at either end.
+        lines = pl.read_csv(content, has_header=False, separator="\0", quote_char=None, schema={"text": pl.String})
+        return content, lines.to_series().fill_null("")
+    return content, pl.Series([content.removesuffix(b"\n").decode()]).str.split("\n")[0]
 
 
 def _pieces(file: File, block: _Block, keys: Keys, findings: list[Finding]) -> list[pl.DataFrame]:
@@ -99,7 +121,8 @@ def _pieces(file: File, block: _Block, keys: Keys, findings: list[Finding]) -> l
         shape, matches = _like_the_first(rest["text"], keys)
         if shape is not None and matches.any():
             alike = rest.filter(matches)
-            pieces.append(shape.read(alike["text"], alike["number"]))
+            content = block.content if alike.height == block.lines.height else None
+            pieces.append(shape.read(content or alike["text"].str.join("\n").cast(pl.Binary).item(), alike["number"]))
         if not matches[0]:
             odd.append(rest.head(1))
         rest = rest.filter(~matches).slice(0 if matches[0] else 1)

@@ -67,10 +67,9 @@ class Shape:
     schema: dict[str, Any]
     columns: list[pl.Expr]
 
-    def read(self, lines: pl.Series, numbers: pl.Series) -> pl.DataFrame:
+    def read(self, content: bytes, numbers: pl.Series) -> pl.DataFrame:
         if not self.columns:
             return numbers.to_frame(LINE)
-        content = lines.str.join("\n").cast(pl.Binary).item()
         return pl.read_ndjson(content, schema=self.schema).select(self.columns).with_columns(numbers.alias(LINE))
 
 

@@ -76,10 +76,12 @@ def _is_plain_utf8(text: bytes) -> bool:
 
 def plain_cells(block: bytes) -> pl.DataFrame:
     whole = pl.Series([block]).cast(pl.String)
-    if whole.str.contains(_UNUSUAL)[0]:
-        raise UnusualXmlError
     # Each piece reads: B2" s="1" t="n"><v>1.5</v></c>
-    place, rest = _parted(whole.str.split('<c r="')[0].slice(1), '"')
+    pieces = whole.str.split('<c r="')[0].slice(1)
+    is_suspect = whole.str.count_matches("<c", literal=True)[0] != len(pieces) or b"!" in block
+    if is_suspect and whole.str.contains(_UNUSUAL)[0]:
+        raise UnusualXmlError
+    place, rest = _parted(pieces, '"')
     attributes, body = _parted(rest, ">")
     letters = place.str.strip_chars_end(digits)
     is_bare = body.str.starts_with("<v>")

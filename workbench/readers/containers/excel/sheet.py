@@ -1,8 +1,5 @@
 """The filled cells of a sheet, as text that loses nothing."""
 
-from collections import deque
-from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
 from itertools import islice
 
@@ -10,10 +7,10 @@ import polars as pl
 
 from workbench.readers.containers.excel import markup
 from workbench.readers.containers.excel.package import Display, Package
+from workbench.readers.containers.threads import in_threads
 
 _SECONDS_IN_A_DAY = 86_400
 _LONGEST_CLOCK_DAYS = 10_000  # more days than this, shown as h:mm, are a timestamp after 1927
-_THREADS = 2  # beside the one that inflates the archive, which cannot feed more
 
 
 @dataclass(frozen=True)
@@ -33,23 +30,12 @@ def read_sheet(package: Package, title: str, most_blocks: int | None = None) -> 
     try:
         with package.archive.open(package.sheets[title]) as stream:
             blocks = islice(markup.plain_blocks(stream, merges), most_blocks)
-            parts = list(_in_threads(lambda block: _part(package, markup.plain_cells(block)), blocks))
+            parts = list(in_threads(lambda block: _part(package, markup.plain_cells(block)), blocks))
     except markup.UnusualXmlError:
         merges.clear()
         with package.archive.open(package.sheets[title]) as stream:
             parts = [_part(package, raw) for raw in islice(markup.parsed_cells(stream, merges), most_blocks)]
     return Sheet(pl.concat(part.cells for part in parts), pl.concat(part.formulas for part in parts), merges)
-
-
-def _in_threads(work: Callable[[bytes], Sheet], blocks: Iterable[bytes]) -> Iterator[Sheet]:
-    """As `Executor.map`, which would hold all the blocks at once."""
-    waiting: deque[Future[Sheet]] = deque()
-    with ThreadPoolExecutor(_THREADS) as pool:
-        for block in blocks:
-            waiting.append(pool.submit(work, block))
-            if len(waiting) > _THREADS:
-                yield waiting.popleft().result()
-        yield from (future.result() for future in waiting)
 
 
 def _part(package: Package, raw: pl.DataFrame) -> Sheet:
