@@ -153,9 +153,9 @@ def test_a_merged_scenario_holds_for_its_rows_but_a_merged_name_is_no_unit(tmp_p
 
 
 def test_a_stray_cell_is_left_out(tmp_path):
-    table = read(tmp_path, workbook(RUNS, lambda sheet: sheet.cell(500, 16_384, 1)))
+    table = read(tmp_path, workbook(RUNS, lambda sheet: sheet.cell(1_048_576, 16_384, 1)))
     assert table.frame.rows() == list(enumerate(WAITS, 1))
-    assert "XFD500" in table.findings[0].message
+    assert "XFD1048576" in table.findings[0].message
 
 
 @pytest.mark.parametrize("keys", [{}, {"decimal": ","}])

@@ -83,7 +83,6 @@ def plain_cells(block: bytes) -> pl.DataFrame:
         raise UnusualXmlError
     place, rest = _parted(pieces, '"')
     attributes, body = _parted(rest, ">")
-    letters = place.str.strip_chars_end(digits)
     is_bare = body.str.starts_with("<v>")
     value, _ = _parted(body.str.strip_prefix("<v>"), "<")
     formula = shared = body.clear(len(body))
@@ -93,17 +92,26 @@ def plain_cells(block: bytes) -> pl.DataFrame:
         value = value.zip_with(is_bare, inline.fill_null(other.str.extract(r"<v(?:\s[^>]*)?>([^<]*)")))
         formula = other.str.extract(r"<f(?:[\s/][^>]*)?>([^<]*)").str.strip_chars()
         shared = other.str.extract(r"""<f\s[^>]*\bsi=["'](\d+)""")
-    kinds = {text: dict(re.findall(r"""(\w+)\s*=\s*["'](\w*)""", text)) for text in attributes.unique()}
+    spellings = attributes.unique()
+    kinds = [dict(re.findall(r"""(\w+)\s*=\s*["'](\w*)""", text)) for text in spellings]
+    which = attributes.cast(pl.Enum(spellings)).to_physical()
     columns = [
-        place.str.strip_chars_start(ascii_uppercase).cast(pl.Int32),
-        letters.replace_strict({text: column_number(text) for text in letters.unique()}, return_dtype=pl.Int32),
-        attributes.replace_strict({text: int(kind.get("s", 0)) for text, kind in kinds.items()}, return_dtype=pl.Int32),
-        attributes.replace_strict({text: kind.get("t", "n") for text, kind in kinds.items()}, return_dtype=pl.String),
+        *_rows_and_columns(place),
+        pl.Series([int(kind.get("s", 0)) for kind in kinds], dtype=pl.Int32).gather(which),
+        pl.Series([kind.get("t", "n") for kind in kinds], dtype=pl.String).gather(which),
         _unescaped(value) if b"&" in block else value,
         _unescaped(formula),
         shared,
     ]
     return pl.DataFrame(dict(zip(_SCHEMA, columns, strict=True)), schema=_SCHEMA)
+
+
+def _rows_and_columns(places: pl.Series) -> tuple[pl.Series, pl.Series]:
+    rows = places.str.strip_chars_start(ascii_uppercase)
+    letters = places.str.head(places.str.len_bytes() - rows.str.len_bytes())
+    names = letters.unique()
+    numbers = pl.Series([column_number(name) for name in names], dtype=pl.Int32)
+    return rows.cast(pl.Int32), numbers.gather(letters.cast(pl.Enum(names)).to_physical())
 
 
 def _parted(texts: pl.Series, mark: str) -> list[pl.Series]:

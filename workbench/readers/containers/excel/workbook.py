@@ -164,8 +164,7 @@ def _table(file: File, cells: pl.DataFrame) -> Table:
 def _grid(cells: pl.DataFrame, origin: str) -> pl.DataFrame:
     """Every row from the first, and the columns from the leftmost that is filled, without wide gaps."""
     height = int(cells["row"].to_numpy().max())
-    filled = {key[0]: part for key, part in cells.select("row", "column", "text").group_by("column")}
-    numbers = sorted(filled)
+    numbers = cells["column"].unique().sort().to_list()
     kept = numbers[:1]
     for number in numbers[1:]:
         kept += range(kept[-1] + 1, number + 1) if number - kept[-1] <= _WIDEST_GAP else [number]
@@ -175,12 +174,8 @@ def _grid(cells: pl.DataFrame, origin: str) -> pl.DataFrame:
             "Copy the table to a sheet of its own."
         )
 
-    def column(number: int) -> pl.Series:
-        if number not in filled:
-            return pl.repeat(None, height, dtype=pl.String, eager=True)
-        part = filled[number]
-        positions = np.full(height, part.height, dtype=np.uint32)
-        positions[part["row"].to_numpy() - 1] = np.arange(part.height)
-        return part["text"].extend_constant(None, 1).gather(positions)
-
-    return pl.DataFrame({str(number): column(number) for number in kept})
+    # The position in `cells` of each place of the grid. An empty place points just past the end.
+    positions = np.full((len(kept), height), cells.height, dtype=np.uint32)
+    positions[np.searchsorted(kept, cells["column"].to_numpy()), cells["row"].to_numpy() - 1] = np.arange(cells.height)
+    texts = cells["text"].extend_constant(None, 1).rechunk()
+    return pl.DataFrame({str(number): texts.gather(column) for number, column in zip(kept, positions, strict=True)})
