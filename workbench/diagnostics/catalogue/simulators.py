@@ -5,4 +5,30 @@ from workbench.results.findings import Kind
 SIMULATORS = (
     Kind("stan_warmup", "Saved warm-up draws were left out."),
     Kind("lammps_block", "The log has several thermo blocks, and the last was read.", "Set `block` for another."),
+    Kind(
+        "stan_method",
+        "The file is not from CmdStan's sampler, so the interval does not cover the error of a posterior mean.",
+        "Run CmdStan with `method=sample`.",
+    ),
+    Kind(
+        "lammps_printed",
+        "Lines from `fix print` may be among the thermo rows, and cannot be told from them.",
+        "Give `fix print` the options `file NAME screen no`.",
+    ),
+    Kind(
+        "seed_variable",
+        'A variable with "seed" in its name was taken for a random seed, or for a factor.',
+        "Set `scenario` if it is the other.",
+        always_shown=True,
+    ),
+    Kind(
+        "repeated_seeds",
+        "Repetitions with one seed gave the same results, and count as different runs.",
+        "Run each seed once.",
+    ),
+    Kind(
+        "jaamsim_layout",
+        "The JaamSim file holds only means of runs, or does not mark where a run begins.",
+        "Set PrintReplications, or SeparateFiles, to TRUE.",
+    ),
 )

@@ -1,131 +1,162 @@
-"""OMNeT++ results: .vec and .sca files of versions 2 and 3, and the CSV-R export of opp_scavetool."""
+"""OMNeT++ results: .vec and .sca files of versions 2 and 3."""
 
 import re
-from collections.abc import Iterable
-from dataclasses import dataclass, field
 
 import polars as pl
 
-from workbench.errors import DataError
 from workbench.readers.base import File
-from workbench.readers.cells import typed
-from workbench.readers.delimited import split
-from workbench.readers.table import Table, by_line
+from workbench.readers.simulators.omnetpp_results import Results
+from workbench.readers.simulators.rows import EARLIER_ROWS, NUMBER, judge_last_cell
+from workbench.readers.simulators.stretches import Batch, stretches
+from workbench.readers.table import Table
 from workbench.results.findings import Finding
 
 _TOKEN = re.compile(r'"((?:[^"\\]|\\.)*)"|((?:[^\s\\]|\\.)+)')
-_OWN_COLUMNS = ("run", "module", "name", "time", "value")
-_FIELDS = ("count", "sumweights", "mean", "stddev", "min", "max")
-
-
-@dataclass
-class _Results:
-    """Signals are (run, module, name). Each row points at one."""
-
-    runs: dict[str, dict[str, str]] = field(default_factory=dict)
-    signals: dict[tuple[str, str, str], int] = field(default_factory=dict)
-    rows: list[tuple[int, int, str | None, str]] = field(default_factory=list)  # line, signal, time, value
-
-    def signal(self, run: str, module: str, name: str) -> int:
-        self.runs.setdefault(run, {})
-        return self.signals.setdefault((run, module, name), len(self.signals))
-
-    def describe_run(self, run: str, kind: str, name: str, value: str) -> None:
-        settings = self.runs.setdefault(run, {})
-        if name == "iterationvars":  # version 2 has no itervar lines
-            for variable, level in re.findall(r'\$(\w+)=("(?:[^"\\]|\\.)*"|.*?)(?=, \$|$)', value):
-                settings.setdefault(variable, level.strip('"'))
-        elif kind == "itervar" or name in ("configname", "repetition"):
-            settings[name] = value.strip('"')
-
-    def table(self, file: File, format: str, findings: Iterable[Finding] = ()) -> Table:
-        if not self.rows:
-            raise DataError(f"{file.name} holds no recorded values. Check the recording settings in omnetpp.ini.")
-        lines, signal, times, values = zip(*self.rows, strict=True)
-        about = pl.DataFrame(list(self.signals), schema=list(_OWN_COLUMNS[:3]), orient="row")
-        settings = list(dict.fromkeys(name for run in self.runs.values() for name in run))
-        names = [f"itervar_{name}" if name in _OWN_COLUMNS else name for name in settings]
-        levels = [
-            typed(pl.Series(column, [self.runs[run].get(name) for run in about["run"]], pl.String), ".")
-            for name, column in zip(settings, names, strict=True)
-        ]
-        frame = about.with_columns(levels)[list(signal)].with_columns(
-            time=typed(pl.Series(times, dtype=pl.String), "."), value=typed(pl.Series(values, dtype=pl.String), ".")
-        )
-        timed = frame["time"].count() > 0
-        return Table(
-            frame.select(*_OWN_COLUMNS, *map(frame.get_column, names)).with_columns(pl.col("time").fill_null(0)),
-            file.name,
-            format,
-            replication="run",
-            time="time" if timed else None,
-            scenario=[name for name in names if name != "repetition"],
-            signal=["name", "module"],
-            findings=list(findings),
-            locate=by_line(file.name, lines),
-        )
-
-
-def _tokens(line: str) -> list[str]:
-    return [re.sub(r"\\(.)", r"\1", quoted or bare) for quoted, bare in _TOKEN.findall(line)]
+_INVALID = "not a valid OMNeT++ result line: its vector is not declared, or a field is absent. Mend or delete it."
+_DECLARED = pl.Schema({"id": pl.Int64(), "signal": pl.UInt32(), "columns": pl.String()})
+_LINES = {
+    "ETV": pl.Schema({"id": pl.Int64(), "event": pl.Int64(), "time": pl.Float64(), "value": pl.Float64()}),
+    "TV": pl.Schema({"id": pl.Int64(), "time": pl.Float64(), "value": pl.Float64()}),
+}
+_WINDOWS_NUMBERS = {"1.#INF": "inf", "-1.#INF": "-inf", "1.#IND": "nan", "-1.#IND": "nan", "1.#QNAN": "nan"}
 
 
 def read(file: File) -> Table:
-    results, findings = _Results(), []
-    vectors: dict[str, tuple[int, str]] = {}
-    run, item = "", None  # attr and field lines belong to the item before them
-    for number, line in file.lines():
-        tokens = line.split() if line[0].isdigit() else _tokens(line)
-        if not tokens or line.startswith("#"):
-            continue
-        kind, *rest = tokens
+    reader = _Reader(file)
+    for number, text, plain in stretches(file):
+        if not text.endswith(b"\n"):
+            reader.take_unended(number, text.decode())
+        elif plain or text[:1].isdigit():
+            reader.take_data(number, text)
+        else:
+            reader.take(number, text.decode())
+    reader.parse_data()
+    return reader.results.table(file, "omnetpp", reader.findings)
+
+
+def _tokens(line: str) -> list[str]:
+    if '"' not in line and "\\" not in line:
+        return line.split()
+    return [re.sub(r"\\(.)", r"\1", quoted or bare) for quoted, bare in _TOKEN.findall(line)]
+
+
+class _Reader:
+    def __init__(self, file: File) -> None:
+        self.file, self.results = file, Results()
+        self.findings: list[Finding] = []
+        self.run = ""
+        self.item: list[str] | None = None  # attr and field lines belong to the item before them
+        self.vectors: dict[int, tuple[int, str]] = {}  # for each id of this run, its signal and columns
+        self.data = Batch()
+
+    def take(self, number: int, line: str) -> None:
+        tokens = _tokens(line)
         try:
-            if kind.isdigit():
-                signal, columns = vectors[kind]
-                if len(rest) != len(columns):
-                    raise IndexError
-                results.rows.append((number, signal, rest[columns.index("T")], rest[columns.index("V")]))
-            elif kind == "run":
-                run, item, vectors = rest[0], None, {}
-            elif kind in ("attr", "itervar") and (item is None or kind == "itervar"):
-                results.describe_run(run, kind, rest[0], rest[1])
-            elif kind == "vector":
-                item = rest[1:3]
-                vectors[rest[0]] = results.signal(run, rest[1], rest[2]), rest[3] if len(rest) > 3 else "TV"
-            elif kind in ("scalar", "statistic", "par"):
-                item = rest[:2]
-                if kind == "scalar":
-                    results.rows.append((number, results.signal(run, rest[0], rest[1]), None, rest[2]))
-            elif kind == "field" and item:
-                results.rows.append((number, results.signal(run, item[0], f"{item[1]}:{rest[0]}"), None, rest[1]))
-        except (IndexError, KeyError, ValueError):
+            if tokens and tokens[0].isdigit():
+                self.take_data(number, line.rstrip().encode() + b"\n")
+            elif tokens and not line.startswith("#"):
+                self._take_entry(number, *tokens)
+        except (IndexError, ValueError):
             if line.endswith("\n"):
-                cause = "its vector is not declared, or a field is absent"
-                raise file.error(number, f"not a valid OMNeT++ result line: {cause}. Mend or delete it.") from None
-            findings.append(file.cut_short(number))
-    return results.table(file, "omnetpp", findings)
+                raise self.file.error(number, _INVALID) from None
+            self.findings.append(self.file.cut_short(number))
 
-
-def read_csv_r(file: File) -> Table:
-    results, header = _Results(), None
-    for number, cells in split(file, file.lines(), ","):
-        if cells[:4] == ["run", "type", "module", "name"]:
-            header = cells
-        if header is None or cells == header or len(cells) < 4:
-            continue
-        row = dict(zip(header, cells, strict=False))
-        run, kind, module, name = cells[:4]
-        if kind in ("runattr", "itervar"):
-            results.describe_run(run, kind, row.get("attrname", ""), row.get("attrvalue", ""))
-        elif kind == "scalar":
-            results.rows.append((number, results.signal(run, module, name), None, row.get("value", "")))
-        elif kind in ("statistic", "histogram"):
-            for key in filter(row.get, _FIELDS):
-                results.rows.append((number, results.signal(run, module, f"{name}:{key}"), None, row[key]))
+    def _take_entry(self, number: int, kind: str, *rest: str) -> None:
+        results = self.results
+        if kind == "run":
+            self.parse_data()
+            self.run, self.item, self.vectors = rest[0], None, {}
+        elif kind == "itervar" or (kind == "attr" and self.item is None):
+            results.describe_run(self.run, kind, rest[0], rest[1])
         elif kind == "vector":
-            times, values = row.get("vectime", "").split(), row.get("vecvalue", "").split()
-            if len(times) != len(values):
-                raise file.error(number, f"{len(times):,} times but {len(values):,} values. Export the file again.")
-            signal = results.signal(run, module, name)
-            results.rows += [(number, signal, time, value) for time, value in zip(times, values, strict=True)]
-    return results.table(file, "omnetpp_csv")
+            if int(rest[0]) in self.vectors:
+                self.parse_data()
+            self.item = [rest[1], rest[2]]
+            self.vectors[int(rest[0])] = results.signal(self.run, *self.item), rest[3] if len(rest) > 3 else "TV"
+        elif kind in ("scalar", "statistic", "par"):
+            self.item = [rest[0], rest[1]]
+            if kind == "scalar":
+                results.scalars.append((number, results.signal(self.run, *self.item), rest[2]))
+        elif kind == "field" and self.item:
+            module, name = self.item
+            results.scalars.append((number, results.signal(self.run, module, f"{name}:{rest[0]}"), rest[1]))
+
+    def take_unended(self, number: int, line: str) -> None:
+        """The last line, if it has no line end."""
+        kind, *rest = _tokens(line) or [""]
+        if kind.isdigit():
+            whole = int(kind) in self.vectors and len(rest) == len(self.vectors[int(kind)][1])
+            rows = map(str.split, self.data.text().decode().rsplit("\n", EARLIER_ROWS)[1:])
+            earlier = [cells[-1] for cells in rows if cells[:1] == [kind]]
+        elif kind in ("scalar", "field"):
+            whole = len(rest) == (3 if kind == "scalar" else 2)
+            name = f"{self.item[1]}:{rest[0]}" if kind == "field" and self.item and whole else "".join(rest[1:2])
+            alike = {signal for key, signal in self.results.signals.items() if key[2] == name}
+            earlier = [value for _, signal, value in self.results.scalars if signal in alike]
+        else:
+            self.take(number, line)
+            return
+        usable, finding = False, self.file.cut_short(number)
+        if whole and NUMBER.fullmatch(rest[-1]):
+            usable, finding = judge_last_cell(self.file, number, rest[-1], earlier)
+        self.findings.append(finding)
+        if usable:
+            self.take(number, line)
+
+    def take_data(self, number: int, text: bytes) -> None:
+        if text.isspace():
+            return
+        if self.data.full:
+            self.parse_data()
+        # Empty lines around the data would force the slow way.
+        start = text.rfind(b"\n", 0, len(text) - len(text.lstrip())) + 1
+        if start or text.endswith(b"\n\n"):
+            number, text = number + text.count(b"\n", 0, start), text[start:].rstrip() + b"\n"
+        self.data.add(number, text)
+
+    def parse_data(self) -> None:
+        batch, self.data = self.data, Batch()
+        if batch.size:
+            rows = self._regular_data(batch)
+            self.results.add_vectors(self._any_data(batch) if rows is None else rows)
+
+    def _regular_data(self, batch: Batch) -> pl.DataFrame | None:
+        """None unless the lines are as OMNeT++ writes them: with tabs, and the same columns for every vector."""
+        layouts = {columns for _, columns in self.vectors.values()}
+        schema = _LINES.get(layouts.pop()) if len(layouts) == 1 else None
+        if schema is None:
+            return None
+        try:
+            rows = pl.read_csv(batch.text(), has_header=False, separator="\t", quote_char=None, schema=schema)
+        except pl.exceptions.PolarsError:
+            return None
+        signals = {id: signal for id, (signal, _) in self.vectors.items()}
+        rows = rows.with_columns(signal=pl.col("id").replace_strict(signals, default=None, return_dtype=pl.UInt32))
+        lines = batch.numbers()
+        if rows.height != len(lines) or any(column.null_count() for column in rows):
+            return None
+        return rows.with_columns(lines)
+
+    def _any_data(self, batch: Batch) -> pl.DataFrame:
+        declared = pl.DataFrame([(id, *vector) for id, vector in self.vectors.items()], _DECLARED, orient="row")
+        cells, columns = pl.col("cells"), pl.col("columns")
+
+        def field(letter: str) -> pl.Expr:
+            cell = cells.list.get(columns.str.find(letter).cast(pl.Int64) + 1, null_on_oob=True)
+            return cell.replace(_WINDOWS_NUMBERS).cast(pl.Float64, strict=False)
+
+        rows = (
+            batch.lines()
+            .select("line", cells=pl.col("text").str.extract_all(r"\S+"))
+            .filter(cells.list.len() > 0)
+            .with_columns(id=cells.list.first().cast(pl.Int64, strict=False))
+            .join(declared, on="id", how="left", maintain_order="left")
+            .with_columns(time=field("T"), value=field("V"))
+        )
+        misfits = rows.filter(cells.list.len().ne_missing(columns.str.len_bytes() + 1))
+        if misfits.height:
+            raise self.file.error(misfits["line"][0], _INVALID)
+        unreadable = rows.filter(pl.col("time").is_null() | pl.col("value").is_null())
+        if unreadable.height:
+            raise self.file.error(unreadable["line"][0], "its time or value is not a number. Mend or delete the line.")
+        return rows

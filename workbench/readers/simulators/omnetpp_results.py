@@ -1,0 +1,83 @@
+"""OMNeT++ results on their way to one table, whichever file they came from."""
+
+import re
+from collections.abc import Iterable
+
+import polars as pl
+
+from workbench.errors import DataError
+from workbench.readers.base import File
+from workbench.readers.cells import typed
+from workbench.readers.simulators.seeds import is_seed, seed_notes
+from workbench.readers.simulators.stretches import locator
+from workbench.readers.table import Table
+from workbench.results.findings import Finding
+
+_OWN_COLUMNS = ("run", "module", "name", "time", "value")
+_ROW = pl.Schema({"line": pl.UInt32(), "signal": pl.UInt32(), "time": pl.Float64(), "value": pl.Float64()})
+
+
+class Results:
+    """Signals are (run, module, name). Each row points at one."""
+
+    def __init__(self) -> None:
+        self.runs: dict[str, dict[str, str]] = {}
+        self.signals: dict[tuple[str, str, str], int] = {}
+        self.scalars: list[tuple[int, int, str]] = []  # line, signal, value
+        self.vectors: list[pl.DataFrame] = []
+
+    def signal(self, run: str, module: str, name: str) -> int:
+        self.runs.setdefault(run, {})
+        return self.signals.setdefault((run, module, name), len(self.signals))
+
+    def describe_run(self, run: str, kind: str, name: str, value: str) -> None:
+        settings = self.runs.setdefault(run, {})
+        if name == "iterationvars":  # version 2 has no itervar lines
+            for variable, level in re.findall(r'\$(\w+)=("(?:[^"\\]|\\.)*"|.*?)(?=, \$|$)', value):
+                settings.setdefault(variable, level.strip('"'))
+        elif kind == "itervar" or name in ("configname", "repetition"):
+            settings[name] = value.strip('"')
+
+    def add_vectors(self, rows: pl.DataFrame) -> None:
+        """With the columns line, signal, time and value."""
+        self.vectors.append(rows.select(_ROW.names()).cast(_ROW).fill_nan(None))
+
+    def table(self, file: File, format: str, findings: Iterable[Finding]) -> Table:
+        rows = self._rows()
+        if rows.is_empty():
+            raise DataError(f"{file.name} holds no recorded values. Check the recording settings in omnetpp.ini.")
+        about = pl.DataFrame(list(self.signals), schema=list(_OWN_COLUMNS[:3]), orient="row")
+        levels = [
+            typed(pl.Series(_column(name), [self.runs[run].get(name) for run in about["run"]], pl.String), ".")
+            for name in dict.fromkeys(name for run in self.runs.values() for name in run)
+        ]
+        names = [column.name for column in levels]
+        seeds = [column.name for column in levels if is_seed(column)]
+        factors = [name for name in names if name not in ("repetition", *seeds)]
+        frame = about.with_columns(levels)[rows["signal"].rechunk()].hstack(rows.select("time", "value"))
+        timed = frame["time"].count() > 0
+        return Table(
+            frame.select(*_OWN_COLUMNS, *map(frame.get_column, names)).with_columns(pl.col("time").fill_null(0)),
+            file.name,
+            format,
+            replication="run",
+            time="time" if timed else None,
+            scenario=factors,
+            signal=["name", "module"],
+            findings=[*findings, *seed_notes(file.name, seeds, factors)],
+            locate=locator(file, rows["line"]),
+        )
+
+    def _rows(self) -> pl.DataFrame:
+        parts, self.vectors = self.vectors, []
+        if not self.scalars:
+            return pl.concat([_ROW.to_frame(), *parts], rechunk=True)
+        scalars = pl.DataFrame(self.scalars, {"line": pl.UInt32, "signal": pl.UInt32, "value": pl.String}, orient="row")
+        scalars = scalars.with_columns(typed(scalars["value"], "."), time=pl.lit(None, pl.Float64))
+        return pl.concat([scalars.select(_ROW.names()), *parts], how="vertical_relaxed").sort(
+            "line", maintain_order=True
+        )
+
+
+def _column(variable: str) -> str:
+    return f"itervar_{variable}" if variable in _OWN_COLUMNS else variable
