@@ -35,8 +35,9 @@ def test_every_style_gives_the_temperatures_that_lammps_wrote_apart(tmp_path, ve
         assert table.frame[table.time].to_list() == truth[:, 0].tolist()
 
 
-@pytest.mark.parametrize("version", VERSIONS)
-def test_printed_lines_that_look_like_rows_are_a_warning_until_deleted(tmp_path, version):
+def test_printed_lines_that_look_like_rows_are_a_warning_until_deleted(tmp_path):
+    assert read(tmp_path, real("lammps-2021")).frame.height == 5  # whose rows always end in a space
+    version = "lammps-2025"
     assert codes(read(tmp_path, real(version)), "warning") == {"lammps_printed"}
     lines = real(version).splitlines(keepends=True)
     cleaned = "".join(line for line in lines if "127.9317697228" not in line and "fix numbers" not in line)

@@ -121,7 +121,7 @@ def unlabelled(waits, half_width):
 
 
 @pytest.mark.parametrize("half_width", [True, False])
-@pytest.mark.parametrize("waits", [WAITS, [WAITS[0], [7.0, 9.5]], [[2, 4, 3, 7], [1, 1, 1, 5]]])
+@pytest.mark.parametrize("waits", [WAITS, [[1.5, 2.25, 6.1], [7.0, 9.54321]], [[2, 4, 3, 7], [1, 1, 1, 5]]])
 def test_jaamsim_summary_rows_without_labels_end_their_scenarios(tmp_path, waits, half_width):
     expected = [({"Scenario": number}, [[wait] for wait in own]) for number, own in enumerate(waits, 1)]
     assert runs(tmp_path, unlabelled(waits, half_width), "[Q].Wait") == expected
@@ -228,7 +228,7 @@ def test_stan_files_without_one_chain_of_draws_are_refused(tmp_path):
 ENDING_IN_A_NUMBER = {
     "netlogo": netlogo(*TABLE),
     "netlogo saved again": netlogo(*TABLE).replace('"', ""),
-    "netlogo spreadsheet": netlogo(*NEW_SHEET[:3], *NEW_SHEET[4:-1]),
+    "netlogo spreadsheet": netlogo(*NEW_SHEET[:3], ["[final]", *NEW_SHEET[-2][1:]], *NEW_SHEET[4:-1]),
     "jaamsim dat": "Scenario\tReplication\t[Q].Wait\n1\t1\t12.125\n1\t2\t13.375\n",
     "jaamsim log": jaamsim_log(1, 1),
     "cmdstan": stan("sample"),

@@ -4,8 +4,9 @@ import math
 import re
 from collections.abc import Sequence
 from dataclasses import replace
-from statistics import fmean
+from itertools import zip_longest
 
+import numpy as np
 import polars as pl
 
 from workbench.errors import DataError, counted
@@ -16,6 +17,8 @@ from workbench.results.findings import Finding, note, warning
 
 _BANNER = re.compile(r"##### (?:SCENARIO (\S+) - REPLICATION (\S+)|RUN (\S+)) #####")
 _SAME_MEAN = 1e-9  # relative; JaamSim prints every digit, and only the order of summing differs
+_LEAST_GROUP = 3  # two runs and their mean
+_ROUND_DECIMALS = 3
 
 
 def read(file: File) -> Table:
@@ -90,18 +93,35 @@ def _labelled(rows: list[Row], summaries: list[bool]) -> list[Row]:
 
 def _rows_of_means(rows: list[list[str]]) -> list[bool]:
     """Which rows are the means of those before, where nothing else marks them."""
-    values = [[_number(cell) for cell in cells] for cells in rows]
-    count = len(values)
-    for size in (size for size in range(3, count + 1) if count % size == 0):
-        groups = [values[start : start + size] for start in range(0, count, size)]
-        if all(map(_ends_in_mean, groups)) and any(_varying(group) for group in groups):
-            return [index % size == size - 1 for index in range(count)]
-    # Scenarios of unequal size, as after a kill. Whole numbers can equal a mean by chance, so fractions must show it.
-    marks, start = [False] * count, 0
-    for end in range(3, count + 1):
+    count = len(rows)
+    if count < _LEAST_GROUP:
+        return [False] * count
+    values = np.array([list(map(_number, column)) for column in zip_longest(*rows, fillvalue="")]).T
+    known = np.isfinite(values)
+    sums, counts = np.where(known, values, 0).cumsum(axis=0), known.cumsum(axis=0)
+
+    def is_mean(start: int, row: int) -> bool:
+        total = sums[row - 1] - (sums[start - 1] if start else 0)
+        runs = counts[row - 1] - (counts[start - 1] if start else 0)
+        compared = known[row] & (runs > 0)
+        means = total[compared] / runs[compared]
+        return bool(compared.any()) and np.allclose(means, values[row, compared], rtol=_SAME_MEAN, atol=_SAME_MEAN**2)
+
+    def varying(start: int, end: int) -> np.ndarray:
         group = values[start:end]
-        if len(group) > 2 and _ends_in_mean(group) and any(value % 1 for own in _varying(group) for value in own):
-            marks[end - 1], start = True, end
+        return group[:, np.fmax.reduce(group) > np.fmin.reduce(group)]
+
+    for size in (size for size in range(_LEAST_GROUP, count + 1) if count % size == 0):
+        starts = range(0, count, size)
+        if all(is_mean(at, at + size - 1) for at in starts) and any(varying(at, at + size).size for at in starts):
+            return [index % size == size - 1 for index in range(count)]
+    # Scenarios of unequal size, as after a kill. Round numbers can equal a mean by chance, so others must show it.
+    marks, start = [False] * count, 0
+    for row in range(count):
+        if row + 1 - start >= _LEAST_GROUP and is_mean(start, row):
+            group = varying(start, row + 1)
+            if np.any(np.abs(group - group.round(_ROUND_DECIMALS)) > 0):
+                marks[row], start = True, row + 1
     return marks
 
 
@@ -110,26 +130,10 @@ def _number(cell: str) -> float:
     return float(digits) if NUMBER.fullmatch(digits) else math.nan
 
 
-def _ends_in_mean(group: list[list[float]]) -> bool:
-    compared = False
-    for index, last in enumerate(group[-1]):
-        earlier = [row[index] for row in group[:-1] if index < len(row) and math.isfinite(row[index])]
-        if earlier and math.isfinite(last):
-            if not math.isclose(fmean(earlier), last, abs_tol=_SAME_MEAN * max(map(abs, earlier))):
-                return False
-            compared = True
-    return compared
-
-
-def _varying(group: list[list[float]]) -> list[set[float]]:
-    """The values of each column that has several."""
-    columns = (set(filter(math.isfinite, column)) for column in zip(*group, strict=False))
-    return [column for column in columns if len(column) > 1]
-
-
 def _log(file: File) -> Table:
     """A preamble, then for each run the header and the rows. A banner names the run, or else the preamble does."""
-    lines, rows = Lines(file), []
+    lines = Lines(file)
+    rows: list[Row] = []
     header: list[str] = []
     preamble: dict[str, str] = {}
     labels, expecting, bannered = ["1", "1"], False, False

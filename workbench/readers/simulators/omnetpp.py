@@ -86,13 +86,15 @@ class _Reader:
         kind, *rest = _tokens(line) or [""]
         if kind.isdigit():
             whole = int(kind) in self.vectors and len(rest) == len(self.vectors[int(kind)][1])
-            rows = map(str.split, self.data.text().decode().rsplit("\n", EARLIER_ROWS)[1:])
+            rows = map(str.split, self.data.text().decode().rsplit("\n", EARLIER_ROWS)[-EARLIER_ROWS:])
             earlier = [cells[-1] for cells in rows if cells[:1] == [kind]]
         elif kind in ("scalar", "field"):
             whole = len(rest) == (3 if kind == "scalar" else 2)
             name = f"{self.item[1]}:{rest[0]}" if kind == "field" and self.item and whole else "".join(rest[1:2])
             alike = {signal for key, signal in self.results.signals.items() if key[2] == name}
             earlier = [value for _, signal, value in self.results.scalars if signal in alike]
+        elif kind and any(keyword.startswith(kind) for keyword in ("scalar", "field")):
+            whole = False
         else:
             self.take(number, line)
             return

@@ -26,7 +26,7 @@ def read(file: File) -> Table:
             raise wrong_width(file, number, len(cells), len(header))
         usable = len(cells) >= len(_KEYS)
         if number == source.unended:
-            usable, said = _judge_last_row(file, number, cells, len(header), results)
+            usable, said = _judge_last_row(file, number, cells, header, results)
             findings += said
         if usable:
             _take(file, number, dict(zip(header, cells, strict=False)), results)
@@ -34,11 +34,11 @@ def read(file: File) -> Table:
 
 
 def _judge_last_row(
-    file: File, line: int, cells: list[str], width: int, results: Results
+    file: File, line: int, cells: list[str], header: list[str], results: Results
 ) -> tuple[bool, list[Finding]]:
-    if len(cells) < width:
+    if len(cells) < len(header):
         return False, [file.cut_short(line)]
-    if cells[1] == "vector" and not cells[-1] and cells[-2]:  # times, and no values yet
+    if not cells[-1] and (cells[1], header[-1]) in (("scalar", "value"), ("vector", "vecvalue")):
         return False, [file.cut_short(line)]
     if cells[1] not in ("scalar", "statistic", "vector") or not cells[-1] or " " in cells[-1]:
         return True, []  # it ends in no number, or in quotes that were closed
