@@ -14,6 +14,7 @@ from workbench.readers.table import Table
 from workbench.results.findings import Finding
 
 _OWN_COLUMNS = ("run", "module", "name", "time", "value")
+_LABELS = ("run", "module", "name", "configname")
 _ROW = pl.Schema({"line": pl.UInt32(), "signal": pl.UInt32(), "time": pl.Float64(), "value": pl.Float64()})
 
 
@@ -54,10 +55,10 @@ class Results:
         names = [column.name for column in levels]
         seeds = [column.name for column in levels if is_seed(column)]
         factors = [name for name in names if name not in ("repetition", *seeds)]
-        frame = about.with_columns(levels)[rows["signal"].rechunk()].hstack(rows.select("time", "value"))
+        frame = _for_each_row(about.with_columns(levels), rows)
         timed = frame["time"].count() > 0
         return Table(
-            frame.select(*_OWN_COLUMNS, *map(frame.get_column, names)).with_columns(pl.col("time").fill_null(0)),
+            frame.select(*_OWN_COLUMNS, *names).with_columns(pl.col("time").fill_null(0)),
             file.name,
             format,
             replication="run",
@@ -71,12 +72,21 @@ class Results:
     def _rows(self) -> pl.DataFrame:
         parts, self.vectors = self.vectors, []
         if not self.scalars:
-            return pl.concat([_ROW.to_frame(), *parts], rechunk=True)
+            return pl.concat([_ROW.to_frame(), *parts], rechunk=False)
         scalars = pl.DataFrame(self.scalars, {"line": pl.UInt32, "signal": pl.UInt32, "value": pl.String}, orient="row")
         scalars = scalars.with_columns(typed(scalars["value"], "."), time=pl.lit(None, pl.Float64))
         return pl.concat([scalars.select(_ROW.names()), *parts], how="vertical_relaxed").sort(
             "line", maintain_order=True
         )
+
+
+def _for_each_row(about: pl.DataFrame, rows: pl.DataFrame) -> pl.DataFrame:
+    """What is known of each signal, beside its rows. As text, the labels would take thrice the room of the numbers."""
+    about = about.with_columns(pl.col(name).cast(pl.Categorical) for name in _LABELS if name in about.columns)
+    constant = [column for column in about if column.n_unique() == 1]
+    varying = [column.gather(rows["signal"]) for column in about if column.n_unique() > 1]
+    stored_once = [pl.lit(column[0], column.dtype).alias(column.name) for column in constant]
+    return rows.select("time", "value").with_columns(*varying, *stored_once)
 
 
 def _column(variable: str) -> str:

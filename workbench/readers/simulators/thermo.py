@@ -91,13 +91,27 @@ class ColumnBlock(Block):
         padded = _TEXT.str.ends_with(" ") | _TEXT.str.contains("  ", literal=True)
         if not (first.endswith(" ") or "  " in first.lstrip()):
             padded = _TEXT.is_not_null()  # `thermo_modify format` has left nothing to go by
-        if self.names[0] == "Step" and (step := re.match(r" +\d+ ", first)):
-            start = _TEXT.str.head(step.end())
+        if width := self._step_width():
+            start = _TEXT.str.head(width + 1)
             return start.str.contains(r"^ +\d+ $") | (start.str.contains(r"^\d+ ?$") & padded)
         return padded
 
+    def _step_width(self) -> int:
+        """The width within which steps are set to the right, or 0 if rows do not begin so."""
+        step = re.match(r" +\d+(?= )", self.first_row)
+        return step.end() if step and self.names[0] == "Step" else 0
+
     def _parse(self) -> None:
         batch, self.batch = self.batch, Batch()
+        text = batch.text()
+        frame = aligned_frame(text, self.names) if _steps_line_up(text, self._step_width()) else None
+        if frame is None:
+            self._parse_mixed(batch)
+        else:
+            self.frames.append(frame)
+            self.lines.append(batch.numbers())
+
+    def _parse_mixed(self, batch: Batch) -> None:
         lines = batch.lines()
         kept = lines.filter(self._laid_out_alike())
         frame = aligned_frame(batch.text() if kept.height == lines.height else _joined(kept), self.names)
@@ -133,6 +147,16 @@ class ColumnBlock(Block):
         if self.printed_alike and not self.left_out and frame.height > 1:
             return f"a `fix print` writes {counted(len(self.names), 'number')} in a line, as the thermo style does"
         return None
+
+
+def _steps_line_up(text: bytes, width: int) -> bool:
+    """Whether every line begins with a space, and has a cell that ends at `width`. It saves splitting the lines."""
+    if not (text and width):
+        return False
+    codes = np.frombuffer(text, np.uint8)
+    starts = np.append(0, np.flatnonzero(codes[:-1] == ord("\n")) + 1)
+    first, last, after = (codes.take(starts + offset, mode="clip") == ord(" ") for offset in (0, width - 1, width))
+    return bool(np.all(first & ~last & after))
 
 
 def _joined(lines: pl.DataFrame) -> bytes:
