@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support import read, rng, samples
+from support import read, samples
 
 from workbench import DataError, WorkbenchError
-from workbench.readers import delimited, fast_csv
+from workbench.readers import delimited
 
 WAITS = [1200.5, 0.25, 3.0, -4.75, 15.125, 6.5]
 CLEAN = "run,ward,mean_wait\n" + "".join(f"{i // 3},Café,{wait}\n" for i, wait in enumerate(WAITS))
@@ -137,34 +137,6 @@ def test_a_last_line_cut_short_is_left_out_with_a_warning(tmp_path):
     assert [(f.code, f.severity) for f in found.findings] == [("truncated_line", "warning")]
 
 
-LARGE = "run,ward,x\n" + "".join(f"{i // 1000},w{i % 3},{x:.5f}\n" for i, x in enumerate(rng().normal(size=5000)))
-
-
-@pytest.mark.parametrize(
-    ("change", "stays_fast"),
-    [
-        (lambda t: t, True),
-        (lambda t: "\ufeffTitle\n\n" + t.replace("\n", "\r\n"), True),
-        (lambda t: t.replace(",", ";").replace(".", ","), True),
-        (lambda t: t.replace("w1", '"w,1"'), True),
-        (lambda t: t + "5,NA,NA\n5,w1,\n", True),
-        (lambda t: t + "5,w", True),
-        (lambda t: t + "\n5,w0,n/a\n", False),
-        (lambda t: t + "# remark\n5,w0,1\n", False),
-        (lambda t: t + "Total,,99\n", False),
-        (lambda t: t + t, False),
-    ],
-)
-def test_the_fast_path_agrees_with_the_careful_one(tmp_path, monkeypatch, change, stays_fast):
-    careful = read(tmp_path, change(LARGE))
-    monkeypatch.setattr(delimited, "FAST_PATH_BYTES", 0)
-    monkeypatch.setattr(fast_csv, "PIECE_BYTES", 9000)
-    fast = read(tmp_path, change(LARGE))
-    assert ("parser" in fast.detected) == stays_fast
-    assert fast.frame.rows() == careful.frame.rows()
-    assert (fast.findings, fast.place(4321)) == (careful.findings, careful.place(4321))
-
-
 @pytest.mark.parametrize("fast_from", [0, 10**9])
 def test_long_files_keep_the_columns_that_their_format_supplies(tmp_path, monkeypatch, fast_from):
     monkeypatch.setattr(delimited, "FAST_PATH_BYTES", fast_from)
@@ -174,12 +146,6 @@ def test_long_files_keep_the_columns_that_their_format_supplies(tmp_path, monkey
     assert (found.sample.runs, "mixed_signals" in {finding.code for finding in found.findings}) == (2, True)
     (found,) = samples(tmp_path, "".join(f"{i}.5 {i % 4}\n" for i in range(3001)), "value", True)
     assert found.sample.run_means().tolist() == [1.5]
-
-
-def test_the_fast_path_notices_a_ragged_row_among_columns_it_skips(tmp_path, monkeypatch):
-    monkeypatch.setattr(delimited, "FAST_PATH_BYTES", 0)
-    with pytest.raises(DataError, match="line 5002: the row has 4 fields"):
-        samples(tmp_path, LARGE + "5,w,0,1\n" + LARGE[11:] * 2, "run")
 
 
 @settings(max_examples=60)

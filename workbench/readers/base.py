@@ -16,7 +16,10 @@ Row = tuple[int, list[str]]  # a line number and its cells
 
 @dataclass(frozen=True)
 class File:
-    """`path` is already decompressed. `start` is its first bytes, and `head` those as text with \\n line ends."""
+    """`path` is already decompressed. `start` is its first bytes, and `head` those as text with \\n line ends.
+
+    `source` is where the file really lies, for a format that needs another file beside it.
+    """
 
     path: Path
     name: str
@@ -25,6 +28,7 @@ class File:
     start: bytes
     head: str
     wanted: Wanted = field(default=list)
+    source: Path | None = None
 
     def lines(self) -> Iterator[tuple[int, str]]:
         """Every line after `skip`, numbered from 1, with its line end."""

@@ -77,6 +77,8 @@ def typed(cells: pl.Series, decimal: str | None) -> pl.Series:
         return present.cast(pl.Float64)
     if (whole := present.cast(pl.Int64, strict=False)).null_count() == gaps:
         return whole
+    if _all_whole(present):
+        return present  # too long for 64 bits, and as floats two seeds or run ids could become one
     # A point may separate thousands unless it is known to be the decimal mark.
     if decimal == "." or not present.str.contains(".", literal=True).any():
         pointed = present.str.replace(",", ".", literal=True) if decimal == "," else present
@@ -86,6 +88,11 @@ def typed(cells: pl.Series, decimal: str | None) -> pl.Series:
     if lowered.drop_nulls().is_in(["true", "false"]).all():
         return lowered == "true"
     return text.set((text == "").fill_null(True), None)
+
+
+def _all_whole(text: pl.Series) -> bool:
+    whole = r"^[-+]?[0-9]+$"
+    return all(part.str.contains(whole).all() for part in (text.head(100), text))  # the first cells mostly settle it
 
 
 def to_truths(text: pl.Series) -> pl.Series:
@@ -105,7 +112,8 @@ def to_numbers(text: pl.Series, decimal: str | None, date_format: str | None, de
         return clock
     parts = text.str.extract_groups(_AFFIXED).struct.unnest()
     prefix, digits, suffix = (parts.to_series(index) for index in range(3))
-    mark = decimal if declared else decimal_mark(digits.drop_nulls().head(2000)) or decimal
+    with_marks = digits.filter(digits.str.contains("[.,]"))
+    mark = decimal if declared else decimal_mark(with_marks.head(2000)) or decimal
     values = _plain_numbers(digits, mark)
     units = (prefix.fill_null("") + suffix.fill_null("")).str.strip_chars("[]")
     seen = units.filter(values.is_not_null()).value_counts(sort=True).to_series().to_list()

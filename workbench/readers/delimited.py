@@ -1,18 +1,18 @@
 """Delimited text in any dialect."""
 
-import csv
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import islice
 
 from workbench.errors import DataError
-from workbench.readers.base import File, Row
+from workbench.readers.base import File
 from workbench.readers.fast_csv import read_fast
-from workbench.readers.grid import HEAD_ROWS, grid_table, not_empty
+from workbench.readers.grid import grid_table, not_empty
 from workbench.readers.layout import is_blank, is_comment, is_number
+from workbench.readers.splitting import split as split
 from workbench.readers.table import Table, Wanted
 
 FAST_PATH_BYTES = 1_000_000
@@ -36,11 +36,11 @@ def read(file: File) -> Table:
     delimiter = file.options.delimiter or (
         "\t" if file.options.format == "tsv" else _detect(file, list(islice(lines(), 200)))
     )
-    table, large = None, file.path.stat().st_size >= FAST_PATH_BYTES
+    large = file.path.stat().st_size >= FAST_PATH_BYTES
     file = replace(file, wanted=partial(_with_own_columns, file.wanted) if large else list)
-    if large:
-        table = read_fast(file, delimiter, list(islice(not_empty(split(file, lines(), delimiter)), HEAD_ROWS)))
-    if table is None:
+    if large and file.encoding in ("utf-8", "utf-8-sig") and delimiter.isascii():
+        table = read_fast(file, lines(), delimiter, ends_cleanly(file))
+    else:
         rows = split(file, lines(), delimiter)
         table = grid_table(file, rows, "delimited", delimiter=delimiter, ends_cleanly=ends_cleanly(file))
     names = set(table.columns)
@@ -65,34 +65,6 @@ def ends_cleanly(file: File) -> bool:
     with file.path.open("rb") as stream:
         stream.seek(max(0, file.path.stat().st_size - 4))
         return stream.read().rstrip(b"\0")[-1:] in b"\r\n"
-
-
-def split(file: File, lines: Iterable[tuple[int, str]], delimiter: str) -> Iterator[Row]:
-    """Rows with the number of the line on which each starts. Spaces as the delimiter mean any run of white space."""
-    csv.field_size_limit(2**31 - 1)
-    starts: list[int] = []
-
-    def texts() -> Iterator[str]:
-        for number, line in lines:
-            starts.append(number)
-            if len(starts) == 1 and line.startswith("#") and line.count('"') % 2:
-                line = line.replace('"', "")  # a comment's stray quote must not swallow the rows below
-            yield line.replace("\t", " ").strip() + "\n" if delimiter == " " or line.isspace() else line
-
-    try:
-        for cells in csv.reader(texts(), delimiter=delimiter, skipinitialspace=True):
-            if len(starts) > 50 or (
-                len(starts) > 1 and "\n" in cells[-1][-1:] and _swallows_rows(cells[-1], delimiter)
-            ):
-                raise file.error(starts[0], 'a quote (") opens here and is not closed. Mend the line.')
-            yield starts[0], cells
-            starts.clear()
-    except csv.Error as error:
-        raise file.error(starts[0], f"not readable as delimited text ({error}). Set `format` or `encoding`.") from None
-
-
-def _swallows_rows(cell: str, delimiter: str) -> bool:
-    return delimiter in cell.split("\n")[1]
 
 
 def _detect(file: File, lines: list[tuple[int, str]]) -> str:

@@ -6,6 +6,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from urllib.parse import unquote
 
 from workbench.errors import DataError, suggest
 
@@ -14,6 +15,7 @@ from workbench.errors import DataError, suggest
 class DataFile:
     path: Path
     name: str  # as results show it: never absolute
+    settings: tuple[tuple[str, str], ...] = ()  # from folders on its path that are named key=value
 
     def sha256(self) -> str:
         with self.path.open("rb") as stream:
@@ -32,13 +34,20 @@ def find_files(patterns: Sequence[str], folder: Path) -> list[DataFile]:
             raise DataError(f"{pattern[:200]!r} is not a usable path ({error}).") from None
         if not found:
             raise DataError(_not_found(pattern, literal))
-        files += [DataFile(folder / match, _portable(Path(match), folder)) for match in found]
+        files += [DataFile(folder / match, _portable(Path(match), folder), _settings(Path(match))) for match in found]
     seen = set()
     for file in files:
         if (real := file.path.resolve()) in seen:
             raise DataError(f"{file.name} is listed twice, so its runs would count double. List it once.")
         seen.add(real)
     return files
+
+
+def _settings(path: Path) -> tuple[tuple[str, str], ...]:
+    """As Arrow, Spark and Hydra name folders: nurses=4/beds=2, or nurses=4,beds=2."""
+    named = [pair for folder in path.parent.parts for pair in re.split(r"[,;&](?=[^,;&=]+=)", folder)]
+    pairs = [pair.partition("=") for pair in named]
+    return tuple({unquote(key): unquote(value) for key, equals, value in pairs if key and equals}.items())
 
 
 def _natural(name: str) -> list[tuple[str, int]]:

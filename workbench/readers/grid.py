@@ -2,24 +2,47 @@
 
 import re
 from array import array
-from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
-from itertools import chain, islice
+from bisect import bisect_right
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import accumulate, chain, islice
 
+import numpy as np
 import polars as pl
 
-from workbench.errors import DataError, counted
+from workbench.errors import DataError
 from workbench.readers.base import File, Row
+from workbench.readers.body import Block, Body
 from workbench.readers.cells import decimal_mark, typed
-from workbench.readers.layout import Layout, filled, find_layout, is_comment, is_number
-from workbench.readers.table import Table, by_line
-from workbench.results.findings import Finding, note
+from workbench.readers.footer import is_footer as is_footer
+from workbench.readers.layout import Layout, find_layout, is_number
+from workbench.readers.table import Table
 
 HEAD_ROWS = 1000
-_ROWS_AT_ONCE = 50_000
-_SUMMARY = re.compile(
-    r"(grand\s+|sub)?(totals?|sum|summe|gesamt|mean|average|avg|std\.?\s?dev|sd|min|max|median):?", re.I
-)
+
+
+class NotNumbers(Exception):
+    """A column that began with numbers holds something else further down, so its text is needed after all."""
+
+
+@dataclass(frozen=True)
+class Grid:
+    """What a table's first rows settle. `head` holds those under the header, and `chosen` the columns to read."""
+
+    file: File
+    delimiter: str
+    layout: Layout
+    decimal: str | None
+    head: list[Row]
+    chosen: list[str]
+
+    @property
+    def indices(self) -> list[int]:
+        places = {name: index for index, name in enumerate(self.layout.names)}
+        return [places[name] for name in self.chosen]
+
+    def body(self) -> Body:
+        return Body(self.file, self.layout, self.delimiter, self.head)
 
 
 def not_empty(rows: Iterable[Row]) -> Iterator[Row]:
@@ -40,52 +63,62 @@ def decimal_of(file: File, rows: Sequence[Row], delimiter: str) -> str | None:
     return file.options.decimal or decimal_mark(cells) or (None if doubtful else ".")
 
 
-def is_footer(cells: list[str], layout: Layout) -> bool:
-    """A row of totals, or a remark, below the data."""
-    present = [cell.strip() for cell in cells if cell.strip()]
-    if len(layout.names) == 1 or not present:
-        return False
-    return bool(_SUMMARY.fullmatch(present[0])) or (
-        len(present) == filled(cells) == 1 and bool(re.search(r" |^\W+$", present[0])) and not is_number(present[0])
-    )
-
-
 def grid_table(
     file: File, rows: Iterable[Row], format: str, *, delimiter: str = "", ends_cleanly: bool = True
 ) -> Table:
     """`ends_cleanly` is false if the last line has no line end, and so may have been cut short."""
     stream = not_empty(rows)
-    head = list(islice(stream, HEAD_ROWS))
-    layout = layout_of(file, head)
-    decimal = decimal_of(file, head[layout.first :], delimiter)
-    body = _Body(file, layout, delimiter)
-    names = layout.names
-    chosen = names if layout.aliases or not delimiter else list(file.wanted(names))
-    indices = [names.index(name) for name in chosen]
+    return assembled(grid_of(file, stream, delimiter), stream, format, ends_cleanly, {})
 
-    lines, pieces = array("q"), []
-    preview: list[Row] = []
-    data = body.rows(chain(head[layout.first :], stream), ends_cleanly)
-    while piece := list(islice(data, _ROWS_AT_ONCE)):
-        lines.extend(line for line, _ in piece)
-        pieces.append(text_frame(piece, names, indices))
-        preview = [*(preview or piece)[:HEAD_ROWS], *piece[0 if preview else HEAD_ROWS :][-HEAD_ROWS:]]
-    frame = typed_frame(pl.concat(pieces or [text_frame([], names, indices)]), decimal)
+
+def grid_of(file: File, rows: Iterator[Row], delimiter: str) -> Grid:
+    """Takes the first of the rows, and leaves the rest."""
+    head = list(islice(rows, HEAD_ROWS))
+    layout = layout_of(file, head)
+    head, names = head[layout.first :], layout.names
+    chosen = names if layout.aliases or not delimiter else list(file.wanted(names)) or names[:1]
+    return Grid(file, delimiter, layout, decimal_of(file, head, delimiter), head, chosen)
+
+
+def assembled(
+    grid: Grid, rest: Iterable[Row | Block], format: str, ends_cleanly: bool, numeric: Mapping[str, pl.DataType]
+) -> Table:
+    """The head and the rest as one table. The `numeric` columns are converted as they come, which saves memory."""
+    names, indices, decimal, body = grid.layout.names, grid.indices, grid.decimal, grid.body()
+    columns = [_Numbers(numeric[name], decimal) if name in numeric else _Text(decimal) for name in grid.chosen]
+    lines: list[Sequence[int]] = []
+    first_rows: list[Row] = []
+    last_rows: list[Row] = []
+    for piece in body.pieces(chain(grid.head, rest), ends_cleanly):
+        if isinstance(piece, Block):
+            frame = piece.frame
+            lines.append(range(piece.first_line, piece.first_line + frame.height))
+        else:
+            frame = text_frame(piece, names, indices)
+            lines.append(array("q", (line for line, _ in piece)))
+            room = HEAD_ROWS - len(first_rows)
+            first_rows += piece[:room]
+            last_rows = (last_rows + piece[room:][-HEAD_ROWS:])[-HEAD_ROWS:]
+        for name, column in zip(grid.chosen, columns, strict=True):
+            column.add(frame[name])
+    frame = pl.DataFrame([column.whole().alias(name) for name, column in zip(grid.chosen, columns, strict=True)])
     if body.repeats and "section" not in names:
-        frame = frame.with_columns(section=pl.Series(body.repeats).search_sorted(pl.Series(lines)).cast(pl.Int64) + 1)
-    unnamed = [n for n in frame.columns if re.fullmatch(r"column_\d+", n) and lines and not frame[n].count()]
+        sections = [np.searchsorted(body.repeats, np.asarray(part)) + 1 for part in lines]
+        frame = frame.with_columns(section=pl.Series(np.concatenate(sections), dtype=pl.Int64))
+    unnamed = [n for n in frame.columns if re.fullmatch(r"column_\d+", n) and frame.height and not frame[n].count()]
+    preview = None
+    if len(grid.chosen) < len(names):
+        preview = typed_frame(text_frame(first_rows + last_rows, names, range(len(names))), decimal)
     return Table(
         frame.drop(unnamed) if len(unnamed) < frame.width else frame,
-        file.name,
+        grid.file.name,
         format,
-        preview=None
-        if len(chosen) == len(names)
-        else typed_frame(text_frame(preview, names, range(len(names))), decimal),
-        aliases=layout.aliases,
-        findings=[*layout.findings, *body.findings()],
-        detected=describe(layout, decimal),
+        preview=preview,
+        aliases=grid.layout.aliases,
+        findings=[*grid.layout.findings, *body.findings()],
+        detected=describe(grid.layout, decimal),
         decimal=decimal,
-        locate=by_line(file.name, lines, "line" if delimiter else "row"),
+        locate=_Places(f"{grid.file.name}, {'line' if grid.delimiter else 'row'}", lines),
     )
 
 
@@ -101,81 +134,56 @@ def typed_frame(frame: pl.DataFrame, decimal: str | None) -> pl.DataFrame:
     return pl.DataFrame([typed(column, decimal) if column.dtype == pl.String else column for column in frame])
 
 
-class _Body:
-    """Passes on the rows of data, each with a cell for every column, and remembers what else it met."""
+class _Places:
+    """Where each row is, from the line numbers of each piece."""
 
-    def __init__(self, file: File, layout: Layout, delimiter: str) -> None:
-        self.file, self.layout, self.delimiter = file, layout, delimiter
-        self.repeats: list[int] = []
-        self.padded: list[int] = []
-        self.left_out: dict[str, list[int]] = {"comment": [], "summary or remark": []}
-        self.at_the_end: list[Finding] = []
+    def __init__(self, prefix: str, lines: Sequence[Sequence[int]]) -> None:
+        self.prefix, self.lines = prefix, lines
+        self.starts = list(accumulate(map(len, lines[:-1]), initial=0))
 
-    def rows(self, rows: Iterable[Row], ends_cleanly: bool) -> Iterator[Row]:
-        width, header, waiting = len(self.layout.names), self.layout.header, []
-        first_is_text = 0 not in self.layout.numeric
-        for row in rows:
-            line, cells = row
-            if cells == header:
-                self.repeats.append(line)
-            elif (
-                cells[0].lstrip()[:1] in "#%" and is_comment(cells) and not (first_is_text and len(cells) == width > 1)
-            ):
-                self.left_out["comment"].append(line)
-            else:
-                waiting.append(row)
-                if len(waiting) == 100:  # the last rows wait until it is known that they are not the footer
-                    yield from (row if len(row[1]) == width else self._fitted(row) for row in waiting[:-20])
-                    del waiting[:-20]
-        labels = Counter(cells[0] for _, cells in waiting)
-        while (
-            len(waiting) > 1
-            and is_footer(last := waiting[-1][1], self.layout)
-            and (labels[last[0]] == 1 or not last[0])
-        ):
-            self.left_out["summary or remark"].insert(0, waiting.pop()[0])
-        if len(waiting) > 1 and self.delimiter and self._is_cut(waiting, ends_cleanly):
-            self.at_the_end.append(self.file.cut_short(waiting.pop()[0]))
-        yield from map(self._fitted, waiting)
+    def __call__(self, row: int) -> str:
+        piece = bisect_right(self.starts, row) - 1
+        return f"{self.prefix} {self.lines[piece][row - self.starts[piece]]}"
 
-    def _is_cut(self, last_rows: list[Row], ends_cleanly: bool) -> bool:
-        *earlier, (line, cells) = last_rows
-        if len(cells) < min(len(row) for _, row in earlier):
-            return True
-        if ends_cleanly or not all(is_number(row[-1]) for _, row in earlier):
-            return False
-        if not cells[-1] or not is_number(cells[-1]) or re.search(r"[\d.][eE][-+]?$", cells[-1]):
-            return not re.search(r"[a-df-zA-DF-Z]", cells[-1])
-        if len(earlier) >= 10 and len(cells[-1]) + 2 < min(len(row[-1]) for _, row in earlier):
-            message = f'{self.file.name}, line {line}: the last number, "{cells[-1]}", may be cut short. It was kept.'
-            self.at_the_end.append(note("truncated_line", message))
-        return False
 
-    def _fitted(self, row: Row) -> Row:
-        (line, cells), width = row, len(self.layout.names)
-        # Where spaces separate the cells, a short row does not show which one is absent.
-        if filled(cells) > width or (len(cells) < width and self.delimiter == " "):
-            raise self.file.error(
-                line,
-                f"the row has {counted(len(cells), 'field')}, but the table has {width}. Mend the line, or set "
-                "`delimiter`, `decimal` or `skip` if the file was misread.",
-            )
-        self.padded += [line] if len(cells) < width and self.delimiter else []
-        return line, cells[:width] + [""] * (width - len(cells))
+class _Text:
+    """A column whose type is settled once all its cells are there."""
 
-    def findings(self) -> list[Finding]:
-        name = self.file.name
-        found = [
-            note("skipped_lines", f"{name}: left out {counted(len(lines), kind + ' line')}, from line {lines[0]}.")
-            for kind, lines in self.left_out.items()
-            if lines
-        ]
-        if self.repeats:
-            message = (
-                f'{name}: the header comes again at line {self.repeats[0]}. The column "section" numbers the parts.'
-            )
-            found.append(note("repeated_header", message))
-        if self.padded:
-            message = f"{name}: {counted(len(self.padded), 'row')}, from line {self.padded[0]}, lack their last fields."
-            found.append(note("short_rows", message))
-        return found + self.at_the_end
+    def __init__(self, decimal: str | None) -> None:
+        self.decimal = decimal
+        self.pieces: list[pl.Series] = []
+
+    def add(self, cells: pl.Series) -> None:
+        self.pieces.append(cells)
+
+    def whole(self) -> pl.Series:
+        return typed(pl.concat(self.pieces), self.decimal)
+
+
+class _Numbers:
+    """A column that grows in place, where joining its pieces would hold two copies. It ends as `_Text` would."""
+
+    def __init__(self, dtype: pl.DataType, decimal: str | None) -> None:
+        self.dtype, self.decimal = dtype, decimal
+        self.buffer = bytearray()
+        self.gaps: list[np.ndarray] = []
+
+    def add(self, cells: pl.Series) -> None:
+        numbers = typed(cells, self.decimal) if cells.dtype == pl.String else cells
+        if not numbers.dtype.is_numeric():
+            raise NotNumbers
+        is_float = numbers.dtype.is_float()
+        if is_float and self.dtype == pl.Int64 and numbers.count():
+            self.buffer, self.dtype = bytearray(self._values().astype(np.float64).data), pl.Float64()
+        if numbers.null_count():
+            self.gaps.append(numbers.is_null().arg_true().to_numpy().astype(np.int64) + len(self._values()))
+            numbers = numbers.fill_null(0)
+        for chunk in numbers.cast(self.dtype).get_chunks():
+            self.buffer += chunk.to_numpy().data
+
+    def _values(self) -> np.ndarray:
+        return np.frombuffer(self.buffer, np.int64 if self.dtype == pl.Int64 else np.float64)
+
+    def whole(self) -> pl.Series:
+        column = pl.Series(self._values())
+        return column.scatter(np.concatenate(self.gaps), None) if self.gaps else column

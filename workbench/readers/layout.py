@@ -12,6 +12,7 @@ from workbench.readers.cells import NUMBER_LIKE
 from workbench.readers.table import unique_names
 from workbench.results.findings import Finding, note
 
+PLUMED_NAMES = ["#!", "FIELDS"]  # how the line starts that names the columns
 _UNIT = re.compile(
     r"[(\[].*[)\]]|[%#-]|[mµun]?s|secs?|seconds?|mins?|minutes?|h|hrs?|hours?"
     r"|d|days?|[kmc]?[mg]|count|units?|eur|usd|gbp",
@@ -67,6 +68,11 @@ def find_layout(rows: Sequence[Row], header: bool | None, name: str, declared_st
         return len(cells) >= width and not is_comment(cells) and (not numeric or (numbers > 0 and words == 0))
 
     first = next((index for index, (_, cells) in enumerate(rows) if is_data(cells)), 0)
+    if header is not False and (fields := _plumed_header(rows)):
+        line, written = rows[fields[0]]
+        under = next((i for i in range(fields[0], len(rows)) if not is_comment(rows[i][1])), len(rows))
+        names = unique_names(written[len(PLUMED_NAMES) :])
+        return Layout(names, under, numeric, written, line, findings=_titles(rows[: fields[0]], name))
     least = min(filled(cells) for cells in body) if numeric else width
     wide = [i for i in range(first) if len(rows[i][1]) >= width - 1 and 2 * filled(rows[i][1]) > least]
     wide = [i for i in wide if not is_comment(rows[i][1])] or [i for i in wide if _uncommented(rows[i][1], width)]
@@ -120,6 +126,10 @@ def _named(
     if renamed := [new for old, new in zip(cells, names, strict=True) if old.strip() and new != old.strip()]:
         findings.append(note("repeated_name", f'{name} repeats a column name; the later column is "{renamed[0]}".'))
     return Layout(names, first, numeric, written, line, aliases, [*_titles(rows[:top], name), *findings])
+
+
+def _plumed_header(rows: Sequence[Row]) -> list[int]:
+    return [index for index, (_, cells) in enumerate(rows) if cells[:2] == PLUMED_NAMES and len(cells) > 2]
 
 
 def _mostly_numbers(cells: list[str]) -> bool:

@@ -3,6 +3,7 @@
 import bz2
 import gzip
 import lzma
+import re
 import shutil
 import tempfile
 import zlib
@@ -18,6 +19,7 @@ import polars as pl
 from workbench.errors import DataError, WorkbenchError
 from workbench.readers.base import File
 from workbench.readers.files import DataFile
+from workbench.readers.folders import with_folder_columns
 from workbench.readers.formats import FORMATS
 from workbench.readers.table import Table, Wanted, joined
 from workbench.results.findings import note
@@ -25,12 +27,24 @@ from workbench.spec.keys import Reading
 from workbench.text import LEGACY, detect_encoding
 
 _START_BYTES = 65_536
-_COMPRESSIONS: dict[bytes, Callable[..., Any]] = {b"\x1f\x8b": gzip.open, b"BZh9": bz2.open, b"\xfd7zXZ\0": lzma.open}
+_COMPRESSIONS: dict[bytes, Callable[..., Any]] = {
+    rb"\x1f\x8b": gzip.open,
+    rb"BZh[1-9](1AY&SY|\x17rE8P\x90)": bz2.open,  # the level, then the mark of a block or of the end
+    rb"\xfd7zXZ\x00": lzma.open,
+}
+_MARK_BYTES = 10
 
 
 def read_files(files: Sequence[DataFile], options: Reading, wanted: Wanted = list) -> Table:
     """All the files as one table. With several, the column `file` says where each row is from."""
-    tables = [read_file(file, options, wanted) for file in files]
+    keys = {key for file in files for key, _ in file.settings}
+
+    def wanted_or_key(names: Sequence[str]) -> list[str]:
+        chosen = keys.union(wanted(names))
+        return [name for name in names if name in chosen]
+
+    tables = [read_file(file, options, wanted_or_key if keys else wanted) for file in files]
+    tables = with_folder_columns(files, tables, options)
     if len(tables) == 1:
         return tables[0]
     if empty := next((table for table in tables if not table.frame.height), None):
@@ -56,11 +70,11 @@ def read_file(source: DataFile, options: Reading, wanted: Wanted = list) -> Tabl
             if options.encoding and encoding != "utf-8-sig":
                 encoding = options.encoding
             try:
-                return _read(path, source.name, options, encoding, start, wanted)
+                return _read(path, source, options, encoding, start, wanted)
             except UnicodeError:
                 if options.encoding or encoding != "utf-8":
                     raise
-                return _read(path, source.name, options, LEGACY, start, wanted)
+                return _read(path, source, options, LEGACY, start, wanted)
     except UnicodeError as error:
         cause = f"is not {getattr(error, 'encoding', 'readable')} text".replace("charmap", "UTF-8 or Windows-1252")
         raise DataError(f"{source.name} {cause}. Set `encoding` on the source, or check its format.") from None
@@ -69,9 +83,10 @@ def read_file(source: DataFile, options: Reading, wanted: Wanted = list) -> Tabl
         raise DataError(f"{source.name} cannot be read: {cause}. Check that the file is whole and readable.") from None
 
 
-def _read(path: Path, name: str, options: Reading, encoding: str, start: bytes, wanted: Wanted) -> Table:
+def _read(path: Path, source: DataFile, options: Reading, encoding: str, start: bytes, wanted: Wanted) -> Table:
+    name = source.name
     head = start.decode(encoding, "replace").replace("\r\n", "\n").replace("\r", "\n")
-    file = File(path, name, options, encoding, start, head, wanted)
+    file = File(path, name, options, encoding, start, head, wanted, source.path)
     declared = "delimited" if options.format in ("csv", "tsv") else options.format
     format = next(format for format in FORMATS if (format.name == declared if declared else format.recognises(file)))
     module, function = format.reader.split(":")
@@ -84,20 +99,21 @@ def _read(path: Path, name: str, options: Reading, encoding: str, start: bytes, 
         raise DataError(
             f"{name} is not a valid {format.name} file ({cause}). Write it again, or set `format`."
         ) from error
+    table = replace(table, horizon=table.horizon or format.horizon)
     if module.startswith("containers."):
         return table
     guessed = encoding == LEGACY and not options.encoding
     message = f"{name} is not UTF-8, so it was read as Windows-1252. If names look wrong, set `encoding`."
     findings = [*table.findings, *([note("encoding", message)] if guessed else [])]
     detected = {"encoding": encoding, **table.detected}
-    return replace(table, findings=findings, detected=detected, horizon=table.horizon or format.horizon)
+    return replace(table, findings=findings, detected=detected)
 
 
 @contextmanager
 def _decompressed(path: Path) -> Iterator[Path]:
     with path.open("rb") as stream:
-        start = stream.read(6)
-    opener = next((opener for mark, opener in _COMPRESSIONS.items() if start.startswith(mark)), None)
+        start = stream.read(_MARK_BYTES)
+    opener = next((opener for mark, opener in _COMPRESSIONS.items() if re.match(mark, start)), None)
     if opener is None:
         yield path
         return

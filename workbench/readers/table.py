@@ -100,6 +100,8 @@ def joined(tables: Sequence[Table], origin: str) -> Table:
             frame.rename({name: known for name in frame.columns if (known := _same(name, first, frame))})
             for frame in frames
         ]
+        if marks == {","}:
+            renamed = _with_decimal_commas(renamed)
         try:
             return pl.concat(renamed, how="diagonal_relaxed", rechunk=True)
         except pl.exceptions.PolarsError as error:
@@ -107,13 +109,13 @@ def joined(tables: Sequence[Table], origin: str) -> Table:
                 f"The columns of {listing(t.origin for t in tables)} do not fit together: {error}"
             ) from None
 
-    parts = list(accumulate((table.frame.height for table in tables[:-1]), initial=0))
+    starts = list(accumulate((table.frame.height for table in tables[:-1]), initial=0))
     places = [(table.locate, table.origin) for table in tables]  # without the frames, so that those can be freed
 
     def locate(row: int) -> str:
-        index = bisect_right(parts, row) - 1
+        index = bisect_right(starts, row) - 1
         inner, name = places[index]
-        return inner(row - parts[index]) if inner else f"{name}, row {row - parts[index] + 1}"
+        return inner(row - starts[index]) if inner else f"{name}, row {row - starts[index] + 1}"
 
     partial = any(table.preview is not None for table in tables)
     return replace(
@@ -121,12 +123,36 @@ def joined(tables: Sequence[Table], origin: str) -> Table:
         frame=stacked(table.frame for table in tables),
         origin=origin,
         preview=stacked(t.frame if t.preview is None else t.preview for t in tables) if partial else None,
-        scenario=list(dict.fromkeys(name for table in tables for name in table.scenario)),
+        replication=next((table.replication for table in tables if table.replication), None),
+        time=next((table.time for table in tables if table.time), None),
+        horizon=next((table.horizon for table in tables if table.horizon), None),
+        scenario=_union(table.scenario for table in tables),
+        signal=_union(table.signal for table in tables),
+        events=_union(table.events for table in tables),
+        timestamps=_union(table.timestamps for table in tables),
+        aliases={alias: name for table in reversed(tables) for alias, name in table.aliases.items()},
         findings=_summarised([finding for table in tables for finding in table.findings]),
         decimal=marks.pop() if len(marks) == 1 else None,
-        parts=parts,
+        parts=[start + part for start, table in zip(starts, tables, strict=True) for part in table.parts],
         locate=locate,
     )
+
+
+def _union(lists: Iterable[Sequence[str]]) -> list[str]:
+    return list(dict.fromkeys(name for names in lists for name in names))
+
+
+def _with_decimal_commas(frames: list[pl.DataFrame]) -> list[pl.DataFrame]:
+    """Numbers that join a column of text become text, where a point would be read as separating thousands."""
+    texts = {column.name for frame in frames for column in frame if column.dtype == pl.String}
+    return [
+        frame.with_columns(
+            column.cast(pl.String).str.replace(".", ",", literal=True)
+            for column in frame
+            if column.name in texts and column.dtype.is_float()
+        )
+        for frame in frames
+    ]
 
 
 def _same(name: str, first: Table, frame: pl.DataFrame) -> str | None:
@@ -137,9 +163,10 @@ def _same(name: str, first: Table, frame: pl.DataFrame) -> str | None:
 
 
 def _summarised(findings: list[Finding]) -> list[Finding]:
-    by_code: dict[str, list[Finding]] = {}
+    """One of each code and severity, so that a note never stands in for a warning."""
+    by_code: dict[tuple[str, str], list[Finding]] = {}
     for finding in findings:
-        by_code.setdefault(finding.code, []).append(finding)
+        by_code.setdefault((finding.code, finding.severity), []).append(finding)
     return [
         like[0] if len(like) == 1 else replace(like[0], message=f"{like[0].message} ({len(like) - 1:,} more like it.)")
         for like in by_code.values()

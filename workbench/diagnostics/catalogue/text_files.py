@@ -3,7 +3,12 @@
 from workbench.results.findings import Kind
 
 TEXT_FILES = (
-    Kind("encoding", "The file is not UTF-8, and was read as Windows-1252.", "If names look wrong, set `encoding`."),
+    Kind(
+        "encoding",
+        "The file is not UTF-8, and was read as Windows-1252.",
+        "If names look wrong, set `encoding`.",
+        always_shown=True,
+    ),
     Kind("title_rows", "Lines above the table were passed over.", "If they hold data, set `skip` or `header`."),
     Kind("units_row", "The row under the header was taken as units."),
     Kind("repeated_name", "Two columns have one name, so the later one was renamed."),
@@ -12,12 +17,29 @@ TEXT_FILES = (
         "The header comes again, and the column `section` numbers the parts.",
         "Use `section` as `replication` if the parts are runs.",
     ),
-    Kind("skipped_lines", "Comments or summary rows were left out."),
+    Kind("skipped_lines", "Comments or summary rows were left out.", always_shown=True),
+    Kind(
+        "comment_or_label",
+        "Rows whose label starts with # or % were kept as data.",
+        "Delete any that are comments.",
+        always_shown=True,
+    ),
+    Kind(
+        "unlabelled_rows",
+        "The last rows lack the number that the others have, and may be summaries.",
+        "Delete them, or number them.",
+    ),
+    Kind(
+        "folder_differs",
+        "A folder named key=value disagrees with the file's own column of that name.",
+        "Rename the folder or the column.",
+    ),
     Kind("short_rows", "Some rows lack their last fields, which count as missing."),
     Kind(
         "truncated_line",
         "The last line is cut short, or may be.",
         "Check that the simulation finished, or delete the line.",
+        always_shown=True,
     ),
     Kind("converted", "A column was read from units, clock times or timestamps."),
     Kind("timestamps", "Times count seconds from the earliest timestamp."),

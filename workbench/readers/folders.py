@@ -1,0 +1,51 @@
+"""Columns from folders named key=value, in which partitioned output keeps its factors."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+
+import polars as pl
+
+from workbench.readers.cells import typed
+from workbench.readers.files import DataFile
+from workbench.readers.table import Table
+from workbench.results.findings import warning
+from workbench.spec.keys import Reading
+
+_NO_VALUE = "__HIVE_DEFAULT_PARTITION__"
+_NAMES_A_RUN = re.compile(
+    r"((random|rng)[ _.-]?)?(run|rep|replication|replicate|repetition|iteration|trial|seed|chain)"
+    r"[ _.-]?(n[or]|num|number|id|index)?",
+    re.IGNORECASE,
+)
+
+
+def with_folder_columns(files: Sequence[DataFile], tables: list[Table], options: Reading) -> list[Table]:
+    """Each key becomes a column. Where it varies it makes scenarios, unless it numbers the runs."""
+    settings = [dict(file.settings) for file in files]
+    for key in dict.fromkeys(key for own in settings for key in own):
+        written = pl.Series(key, [own.get(key) for own in settings], pl.String)
+        values = typed(written.replace(_NO_VALUE, None), ".")
+        is_factor = not _NAMES_A_RUN.fullmatch(key) and key != getattr(options, "replication", None)
+        tables = [_with_column(table, values.slice(index, 1), is_factor) for index, table in enumerate(tables)]
+    return tables
+
+
+def _with_column(table: Table, value: pl.Series, is_factor: bool) -> Table:
+    key = value.name
+    if key in table.frame.columns and not _agrees(table.frame[key], value):
+        message = (
+            f'{table.origin} lies in a folder for {key}={value[0]}, but its own column "{key}" has other values, '
+            "which were used. Rename the folder or the column."
+        )
+        table = replace(table, findings=[*table.findings, warning("folder_differs", message)])
+    if key not in table.frame.columns:
+        constant = pl.lit(value[0], value.dtype).alias(key)
+        preview = None if table.preview is None else table.preview.with_columns(constant)
+        table = replace(table, frame=table.frame.with_columns(constant), preview=preview)
+    return replace(table, scenario=list(dict.fromkeys([*table.scenario, key]))) if is_factor else table
+
+
+def _agrees(column: pl.Series, value: pl.Series) -> bool:
+    own = typed(column.unique().cast(pl.String), ".")
+    return value[0] is None or all(cell == value[0] or str(cell) == str(value[0]) for cell in own)
