@@ -48,8 +48,8 @@ def text_of(rows, delimiter=","):
 def meaning(folder, text, columns):
     try:
         table = read(folder, text, wanted=lambda names: [name for name in names if name in columns])
-    except DataError as error:
-        return str(error)
+    except DataError:
+        return "refused"  # of two faults, either may be named
     frame = table.frame.select(name for name in table.frame.columns if name in (*columns, "section"))
     return frame.schema, frame.rows(), table.findings, [table.place(row) for row in range(frame.height)]
 
