@@ -9,6 +9,7 @@ import pytest
 from support import read, rng, samples
 
 from workbench import DataError
+from workbench.cli.main import main
 from workbench.readers.aligned import aligned_frame, read_aligned
 from workbench.readers.files import find_files
 from workbench.readers.reading import read_files
@@ -166,3 +167,15 @@ def test_aligned_numbers(tmp_path):
     assert read_aligned(path, ["a", "b"], start=6).rows() == [(1, 2.5), (3, None), (4, -1e5)]
     for ragged in (b"1 2\n3\n", b"1 2\n3 4 5\n", b"1 2\n\n3 4\n", b"1 2\n# a\n"):
         assert aligned_frame(ragged, ["a", "b"]) is None
+
+
+def test_a_short_last_number_that_may_be_whole_is_kept_with_a_note(tmp_path):
+    table = read(tmp_path, "x\n512\n498\n530\n51")
+    assert (table.frame.height, codes(table)) == (4, [("truncated_line", "note")])
+
+
+def test_a_guessed_encoding_shows_in_the_terminal(tmp_path, capsys):
+    (path := tmp_path / "runs.csv").write_bytes(runs("Café {},").encode("cp1252"))
+    for declared in ([], ["--encoding", "cp1252"]):
+        main(["estimate", str(path), "--value", "wait", "--per", "row", *declared])
+        assert ("Windows-1252" in capsys.readouterr().out) == (not declared)

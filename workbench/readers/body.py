@@ -21,8 +21,8 @@ from workbench.readers.layout import PLUMED_NAMES, Layout, filled, is_blank, is_
 from workbench.results.findings import Finding, note, warning
 
 _ROWS_AT_ONCE = 50_000
-_ROWS_ADDED_UP = 5000  # in a table up to this long, a summary is also known by its numbers
-_ROWS_TO_SHOW_WIDTH = 10
+_ROWS_ADDED_UP = 1000  # in a table up to this long, a summary is also known by its numbers
+_ROWS_TO_SHOW_WIDTH = 3
 
 
 @dataclass(frozen=True)
