@@ -1,6 +1,7 @@
 """Parsing a piece of a delimited file with polars, if it can be shown that every line in it is a plain row of data."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
 
 import numpy as np
 import polars as pl
@@ -18,6 +19,16 @@ _LOWER_CASE = 32  # the bit that turns an ASCII capital into its small letter
 _NEWLINE, _RETURN, _QUOTE = b'\n\r"'
 
 
+@dataclass
+class _Survey:
+    """What a piece holds. `words` is any sign of a comment or a label, and `delimiters` counts those outside quotes."""
+
+    delimiters: int = 0
+    quotes: bool = False
+    lone_return: bool = False
+    words: bool = False
+
+
 class PlainRows:
     """Columns in `numeric` come as numbers where that is what `typed` makes of them, and the others as text."""
 
@@ -33,17 +44,18 @@ class PlainRows:
 
     def frame(self, piece: bytes) -> pl.DataFrame | None:
         """None if any line needs a closer look."""
-        if b"\r" in piece and _has_lone_return(piece):
-            return None
         if self.delimiter == " ":
+            if b"\r" in piece and _survey(piece, " ").lone_return:
+                return None
             original, piece = piece, squeezed(piece)
             if b'"' in piece and piece != original.replace(b"\r", b""):
                 return None  # the spaces that went may have been inside quotes
-        if not self.has_simple_quotes(piece):
+        survey = _survey(piece, self.delimiter)
+        if survey.lone_return or (survey.quotes and not self.has_simple_quotes(piece)):
             return None
         try:
             frame = self._parsed(piece)
-            plain = self._is_even(piece, frame) and not self._has_odd_line(piece, frame)
+            plain = self._is_even(piece, frame, survey) and not self._has_odd_line(piece, frame, survey)
         except pl.exceptions.PolarsError:
             return None
         if not plain:
@@ -92,15 +104,15 @@ class PlainRows:
             decimal_comma=bool(numeric) and self.decimal == ",",
         )
 
-    def _is_even(self, piece: bytes, frame: pl.DataFrame) -> bool:
+    def _is_even(self, piece: bytes, frame: pl.DataFrame, survey: _Survey) -> bool:
         """Whether every line has a cell for each name: polars does not notice a ragged row among columns it skips."""
         width, last = len(self.names), self.names[-1]
         if width > 1 and last in frame.columns and not frame[last].null_count():
             # No row is short, so a long one would show in the count, which is quicker.
-            count = sum(np.count_nonzero(marks) for _, marks in _delimiters(piece, self.delimiter))
-            return count == frame.height * (width - 1) and not piece.startswith((b"\n", b"\r"))
+            return survey.delimiters == frame.height * (width - 1) and not piece.startswith((b"\n", b"\r"))
         lines = 0
-        for codes, marks in _delimiters(piece, self.delimiter):
+        for _, codes in _parts(piece):
+            marks = _delimiters(codes, self.delimiter, survey.quotes)
             line_ends = codes == _NEWLINE
             cell_ends, count = np.flatnonzero(marks | line_ends), np.count_nonzero(line_ends)
             if len(cell_ends) != count * width or not line_ends[cell_ends[width - 1 :: width]].all():
@@ -108,10 +120,10 @@ class PlainRows:
             lines += int(count)
         return lines == frame.height
 
-    def _has_odd_line(self, piece: bytes, frame: pl.DataFrame) -> bool:
+    def _has_odd_line(self, piece: bytes, frame: pl.DataFrame, survey: _Survey) -> bool:
         # A column with a number in every row rules out empty rows and the header; comments and summaries need more.
         full = {column.name for column in frame if column.dtype.is_numeric() and not column.null_count()}
-        if full - self.headed_by_number and not (b"#" in piece or b"%" in piece or _has_words(piece)):
+        if full - self.headed_by_number and not survey.words:
             return False
         return _contains(piece, self.odd_line)
 
@@ -155,19 +167,26 @@ def _parts(piece: bytes) -> Iterator[tuple[int, np.ndarray]]:
         start = end
 
 
-def _delimiters(piece: bytes, delimiter: str) -> Iterator[tuple[np.ndarray, np.ndarray]]:
-    """Each part, and which of its bytes are delimiters outside quotes."""
+def _survey(piece: bytes, delimiter: str) -> _Survey:
+    """Every question is put to one part before the next, so that the piece is fetched from memory only once."""
+    found = _Survey()
     for start, codes in _parts(piece):
-        marks = codes == ord(delimiter)
-        if piece.find(b'"', start, start + len(codes)) >= 0:
-            marks &= ~np.logical_xor.accumulate(codes == _QUOTE)
-        yield codes, marks
+        end = start + len(codes)
+        quote, carriage_return, *comments = (piece.find(mark, start, end) >= 0 for mark in b'"\r#%')
+        found.delimiters += int(np.count_nonzero(_delimiters(codes, delimiter, quote)))
+        found.quotes |= quote
+        found.words = found.words or any(comments) or _has_letters(codes)
+        if carriage_return:
+            found.lone_return |= bool(((codes[:-1] == _RETURN) & (codes[1:] != _NEWLINE)).any())
+    return found
 
 
-def _has_words(piece: bytes) -> bool:
-    """Any letter after e, which numbers have, or any byte beyond ASCII."""
-    return any((codes | _LOWER_CASE).max() > ord("e") for _, codes in _parts(piece))
+def _delimiters(codes: np.ndarray, delimiter: str, quotes: bool) -> np.ndarray:
+    """Which bytes are delimiters outside quotes."""
+    marks = codes == ord(delimiter)
+    return marks & ~np.logical_xor.accumulate(codes == _QUOTE) if quotes else marks
 
 
-def _has_lone_return(piece: bytes) -> bool:
-    return any(((codes[:-1] == _RETURN) & (codes[1:] != _NEWLINE)).any() for _, codes in _parts(piece))
+def _has_letters(codes: np.ndarray) -> bool:
+    """Any after e, which numbers have, or any byte beyond ASCII."""
+    return bool(codes.max() >= ord("A") and (codes | _LOWER_CASE).max() > ord("e"))
