@@ -1,6 +1,6 @@
 """Speed and memory, each as a ratio to a peer measured in the same run.
 
-Usage: python benchmarks/speed.py [PART ...]    where a part is auto, csv, huge, events, estimators, controls or start
+Usage: python benchmarks/speed.py [PART ...]    where a part is a name in PARTS
 """
 
 import compileall
@@ -16,8 +16,14 @@ from pathlib import Path
 
 import numpy as np
 import polars as pl
+from built_in_queue import built_in_queue
+from containers import excel, json_lines
 from processes import queue
+from simulator_files import lammps, omnetpp, xvg
+from studies import analyses, with_r
+from text_files import aligned
 from timing import COMMAND, MILLION, Row, best, processes
+from xml_files import trips
 
 import workbench
 
@@ -176,9 +182,14 @@ def start(folder: Path) -> Iterator[Row]:
         yield f"`workbench {name}`", f"{seconds / theirs:.1f} times `import numpy`"
 
 
+PARTS = (
+    *(auto, csv, huge, events, aligned, omnetpp, xvg, lammps, json_lines, excel, trips),
+    *(with_r, analyses, built_in_queue, estimators, controls, start),
+)
+
 if __name__ == "__main__":
     compileall.compile_dir(Path(workbench.__file__).parent, quiet=1)  # as pip does for the peers
-    parts = {part.__name__: part for part in (auto, csv, huge, events, estimators, controls, start)}
+    parts = {part.__name__: part for part in PARTS}
     print(f"{os.cpu_count()} cores\n\n| Work | Measured |\n|---|---|")
     for name in sys.argv[1:] or parts:
         with tempfile.TemporaryDirectory() as scratch:

@@ -9,7 +9,8 @@ from workbench import limits
 from workbench.chain.describe import option_rows
 from workbench.chain.table import FINDING_SECTIONS, STEPS
 from workbench.crosscheck import deciding, jobs, recipes, session
-from workbench.decisions import comparing, effects
+from workbench.decisions import best, comparing, effects
+from workbench.readers.containers.excel import workbook
 from workbench.spec import keys
 from workbench.spec.models import MODELS
 
@@ -61,6 +62,8 @@ def reference() -> Iterator[str]:
         ("Scenarios of a source", limits.SCENARIOS),
         ("Subgroups times windows, in one analysis", limits.GROUPS),
         ("Pieces into which windows cut a time-weighted value", limits.WINDOW_PIECES),
+        ("Empty cells among the filled ones of a sheet", workbook.MOST_EMPTY_CELLS),
+        ("Scenarios whose standings R checks", best.ALL_PAIRS_UP_TO),
         ("Pairs of scenarios in one comparison", comparing.MOST_CONTRASTS),
         ("Levels of a factor, for `effects`", effects.MOST_LEVELS),
         ("Bytes kept of what a model prints, to explain a crash", limits.PRINTED_BYTES),

@@ -6,7 +6,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from workbench import SpecError, WorkbenchError
+from workbench import SpecError, WorkbenchError, estimate
+from workbench.errors import DataError
 from workbench.expressions.syntax import parse
 from workbench.readers.table import Table
 from workbench.shaping.columns import Columns
@@ -94,3 +95,10 @@ PIECES = [
 def test_any_text_gives_a_column_or_a_workbench_error(text):
     with contextlib.suppress(WorkbenchError):
         assert len(values(text, "number")) == 3
+
+
+def test_ids_too_large_for_a_float_are_not_matched_by_rounding():
+    table = {"run": [2**53, 2**53 + 1] * 20, "value": list(range(40))}
+    with pytest.raises(DataError, match="cannot be compared exactly"):
+        estimate(table, where=f"run == {2**53 + 1}")
+    assert estimate(table, where="run > 5", replication={"per": "row"}).n_used == 40

@@ -161,7 +161,7 @@ TEXTS = {
 
 
 def test_the_spec_and_the_table_know_the_same_formats():
-    assert set(typing.get_args(Format)) == {format.name for format in FORMATS} | {"csv", "tsv"}
+    assert set(typing.get_args(Format)) == {format.name for format in FORMATS} - {"refused"} | {"csv", "tsv"}
 
 
 @pytest.mark.parametrize("line_end", ["\n", "\r\n"])

@@ -42,6 +42,7 @@ _NUMERIC: dict[str, Callable[..., Any]] = {
     "min": lambda *values: reduce(np.minimum, values),
     "max": lambda *values: reduce(np.maximum, values),
 }
+_EXACT_WHOLE = 2**53
 _COMPARISONS = {
     "==": operator.eq,
     "!=": operator.ne,
@@ -115,6 +116,7 @@ def _call(node: Call, lookup: Lookup, need: Need) -> pl.Series:
         if (left.dtype == pl.String) != (right.dtype == pl.String):
             left, right = _comparable(node, left, right, lookup)
         elif left.dtype != right.dtype:
+            _check_exact(left, right)
             left, right = left.cast(pl.Float64), right.cast(pl.Float64)
         return _combine(_COMPARISONS[name], left, right)
     if name in _TEXT_TESTS:
@@ -132,6 +134,17 @@ def _call(node: Call, lookup: Lookup, need: Need) -> pl.Series:
         return _combine(lambda test, yes, no: pl.when(test).then(yes).when(~test).then(no), test, yes, no)
     join = operator.and_ if name == "and" else operator.or_
     return reduce(lambda left, right: _combine(join, left, right), arguments("truth"))
+
+
+def _check_exact(left: pl.Series, right: pl.Series) -> None:
+    """Numbers in an expression are floats, in which neighbouring seeds or ids this large are one."""
+    sides = (left, right)
+    if not (any(side.dtype.is_integer() for side in sides) and all(side.dtype.is_numeric() for side in sides)):
+        return
+    if all((side.cast(pl.Float64).abs() >= _EXACT_WHOLE).any() for side in sorted(sides, key=len)):
+        raise DataError(
+            "whole numbers above 2^53 cannot be compared exactly. Use the column as `scenario` or `by` instead."
+        )
 
 
 def _comparable(node: Call, left: pl.Series, right: pl.Series, lookup: Lookup) -> list[pl.Series]:

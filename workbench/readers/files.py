@@ -29,6 +29,7 @@ def find_files(patterns: Sequence[str], folder: Path) -> list[DataFile]:
         literal = folder / pattern
         try:
             matches = [pattern] if literal.is_file() else glob.glob(pattern, root_dir=folder, recursive=True)
+            matches = _parquet_parts(pattern, literal) or matches
             found = [match for match in sorted(matches, key=_natural) if (folder / match).is_file()]
         except (OSError, ValueError) as error:
             raise DataError(f"{pattern[:200]!r} is not a usable path ({error}).") from None
@@ -41,6 +42,15 @@ def find_files(patterns: Sequence[str], folder: Path) -> list[DataFile]:
             raise DataError(f"{file.name} is listed twice, so its runs would count double. List it once.")
         seen.add(real)
     return files
+
+
+def _parquet_parts(pattern: str, literal: Path) -> list[str]:
+    """The parts of a folder that Arrow, polars or Spark wrote, which hide their own files behind _ or a point."""
+    if not literal.is_dir() or (literal / "_delta_log").exists():  # a Delta table keeps the parts that it replaced
+        return []
+    parts = [path.relative_to(literal) for path in literal.rglob("*") if path.is_file()]
+    shown = [part for part in parts if not any(name.startswith(("_", ".")) for name in part.parts)]
+    return [str(Path(pattern, part)) for part in shown] if all(part.suffix == ".parquet" for part in shown) else []
 
 
 def _settings(path: Path) -> tuple[tuple[str, str], ...]:

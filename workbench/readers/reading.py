@@ -100,7 +100,7 @@ def _read(path: Path, source: DataFile, options: Reading, encoding: str, start: 
             f"{name} is not a valid {format.name} file ({cause}). Write it again, or set `format`."
         ) from error
     table = replace(table, horizon=table.horizon or format.horizon)
-    if module.startswith("containers."):
+    if format.binary or module.startswith("containers."):
         return table
     guessed = encoding == LEGACY and not options.encoding
     message = f"{name} is not UTF-8, so it was read as Windows-1252. If names look wrong, set `encoding`."

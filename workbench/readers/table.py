@@ -126,7 +126,7 @@ def joined(tables: Sequence[Table], origin: str) -> Table:
         replication=next((table.replication for table in tables if table.replication), None),
         time=next((table.time for table in tables if table.time), None),
         horizon=next((table.horizon for table in tables if table.horizon), None),
-        scenario=_union(table.scenario for table in tables),
+        scenario=_union([first.find(name) or name for name in table.scenario] for table in tables),
         signal=_union(table.signal for table in tables),
         events=_union(table.events for table in tables),
         timestamps=_union(table.timestamps for table in tables),

@@ -36,7 +36,7 @@ def recognises(file: File) -> bool:
 
 
 def _source(file: File) -> Path:
-    return getattr(file, "source", None) or file.path
+    return file.source or file.path
 
 
 def _is_index(file: File) -> bool:

@@ -22,7 +22,7 @@ from workbench.results.findings import Finding, note, warning
 _NO_RESULT = "#UNCALCULATED!"  # stands in a cell until it is known whether its column is used
 _WIDEST_GAP = 100  # empty columns within one table
 _MOST_STRAYS = 10
-_MOST_EMPTY_CELLS = 50_000_000
+MOST_EMPTY_CELLS = 50_000_000
 _CELLS_EXAMINED = 20_000  # for the decimal mark
 _START_BYTES = 65_536
 
@@ -168,7 +168,7 @@ def _grid(cells: pl.DataFrame, origin: str) -> pl.DataFrame:
     kept = numbers[:1]
     for number in numbers[1:]:
         kept += range(kept[-1] + 1, number + 1) if number - kept[-1] <= _WIDEST_GAP else [number]
-    if height * len(kept) - cells.height > _MOST_EMPTY_CELLS:
+    if height * len(kept) - cells.height > MOST_EMPTY_CELLS:
         raise DataError(
             f"{origin}: {cells.height:,} cells are scattered over {height:,} rows and {len(kept):,} columns. "
             "Copy the table to a sheet of its own."
