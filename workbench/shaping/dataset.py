@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,7 @@ from workbench.readers.table import Table
 from workbench.results.findings import Finding, note
 from workbench.shaping.columns import Columns
 from workbench.shaping.filters import Filter
+from workbench.shaping.glimpse import Glimpse
 from workbench.shaping.labels import gaps_in_numbering, labelled
 from workbench.shaping.missing import dropping
 from workbench.shaping.mistakes import misspelt_labels
@@ -60,6 +62,10 @@ class Dataset:
         self.filter = Filter.of(self.columns, shaping.where, slice(0, table.frame.height)) if shaping.where else None
         self.absent_runs: list[Finding] = []  # a doubt for measures to which a run without rows would add
         self.scenarios = self._scenarios()
+
+    @cached_property
+    def glimpse(self) -> Glimpse:
+        return Glimpse.of(self.table, [scenario.runs for scenario in self.scenarios])
 
     def _times(self) -> Floats | None:
         if self.time is None:

@@ -19,10 +19,12 @@ from workbench.numerics.arrays import run_of_row
 from workbench.readers.table import Table, find_column
 from workbench.results.findings import note, warning
 from workbench.shaping.columns import Columns
+from workbench.shaping.glimpse import first_and_last_rows
 from workbench.shaping.labels import labelling_columns
 from workbench.shaping.measures import countable
 from workbench.shaping.missing import dropping
-from workbench.shaping.mistakes import glance, misspelt_labels
+from workbench.shaping.mistakes import misspelt_labels
+from workbench.shaping.signs import outcome_columns
 from workbench.spec.keys import Entities, Shaping
 
 OFTEN_REPEATED = 0.1  # share of entities; an event that repeats this often is not what its first time describes
@@ -64,6 +66,7 @@ class _Collapse:
         nodes = {name: self.columns.node(text) for name, text in self.entities.columns.items()}
         stored = {table.find(name) for name in wanted if not find_column(name, made)}
         stored |= {*table.signal, *labelling_columns(table.frame.columns, self.columns.shaping)}
+        stored |= set(outcome_columns(table.frame.columns))
         beside = {table.find(name) for node in nodes.values() for name in _outside_aggregates(node)}
         constants = [name for name in table.frame.columns if name in (stored | beside) - {*grouping, self.time}]
         aggregates = list(dict.fromkeys(term for node in nodes.values() for term in terms_in(node, Aggregate)))
@@ -214,7 +217,7 @@ class _Collapse:
 
     def _preview(self, made: Sequence[str]) -> pl.DataFrame:
         """The log's own columns show a forgotten run number, and every name can be suggested for a misspelt one."""
-        rows = glance(self.table, slice(0, self.table.frame.height))
+        rows = first_and_last_rows(self.table)
         return rows.with_columns(pl.lit(None).alias(name) for name in made if name not in rows.columns)
 
 

@@ -58,6 +58,12 @@ class Groups:
         self._codes = np.full(columns.table.frame.height, len(levels))
         self._codes[rows] = numbered["index"].to_numpy()
 
+    def codes(self, rows: Ints) -> Ints:
+        """The number of each row's group, or -1 if it is in none."""
+        codes = np.zeros(len(rows), dtype=np.int64) if self._codes is None else self._codes[rows]
+        counts = self.filter.passes[rows] if self.filter else True
+        return np.where(counts & (codes < len(self.levels)), codes, -1)
+
     def of(self, runs: Runs) -> Iterator[tuple[dict[str, Any], Runs]]:
         if self.filter:
             runs = self.filter.applied(runs, None)

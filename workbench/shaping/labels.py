@@ -13,18 +13,16 @@ from workbench.errors import counted
 from workbench.numerics.arrays import run_of_row
 from workbench.readers.table import Table
 from workbench.results.findings import Finding, warning
-from workbench.shaping.mistakes import RUN_NAME
+from workbench.shaping.names import RUN, SEED, named
 from workbench.shaping.runs import Runs, taken
 from workbench.spec.keys import Shaping
 
 FEW_ROWS = 8  # in a run, on average; with more, a run without any is most unlikely
-SEED_NAME = re.compile(r"\[?((random|rng|run|the)[ _.-]?)?seed([ _.-]?(value|number))?\]?", re.IGNORECASE)
 
 
 def labelling_columns(columns: Sequence[str], shaping: Shaping) -> list[str]:
     """Columns that may tell which runs belong together, the best first."""
-    seeds = [name for name in columns if SEED_NAME.fullmatch(name)]
-    return seeds + [name for name in columns if shaping.per in ("row", "file") and RUN_NAME.fullmatch(name)]
+    return named(columns, SEED, RUN) if shaping.per in ("row", "file") else named(columns, SEED)
 
 
 def labelled(table: Table, shaping: Shaping, scenarios: Sequence[Runs], *, in_step: bool) -> Sequence[Runs]:

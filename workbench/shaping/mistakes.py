@@ -1,5 +1,6 @@
-"""Findings for the classic ways in which sound data give a wrong answer."""
+"""Findings for the classic ways in which sound values give a wrong answer."""
 
+import math
 import re
 import unicodedata
 from collections.abc import Iterator, Sequence
@@ -8,65 +9,73 @@ import numpy as np
 import polars as pl
 
 from workbench.diagnostics.checks import identical_runs
-from workbench.errors import counted, listing
-from workbench.expressions.syntax import parsed_or_none
+from workbench.expressions.syntax import as_name, parsed_or_none
 from workbench.expressions.tree import ALWAYS, names_in
 from workbench.numerics.arrays import Floats
+from workbench.numerics.hypotheses import von_neumann
 from workbench.numerics.sample import Sample
 from workbench.readers.table import Table
 from workbench.results.findings import Finding, note, warning
-from workbench.shaping.runs import Rows, Runs
-from workbench.spec.keys import Shaping
+from workbench.shaping import names
+from workbench.shaping.glimpse import first_and_last_rows
+from workbench.shaping.signs import is_text
 
-RUN_NAME = re.compile(
-    r"\[?(run|rep|replication|replicate|repetition|trial|seed|chain|section)[ _.]?(n[or]|num|number|id|index)?\]?", re.I
-)
-TIME_NAME = re.compile(r"(sim|simulation|event|current)?[ _.]?(time|timestamp|clock|now)|t", re.I)
-SCENARIO_NAME = re.compile(r"scenario|config|configuration|policy|design|treatment|variant|experiment", re.I)
-STATE_NAME = re.compile(
-    r"queue(?!.*(time|wait|delay))|qlen|in_?system|^system$|^server$|busy|occup|wip|stock|inventory|level", re.I
-)
-_RUNNING_MEAN_NAME = re.compile(r"(running|cumulative|cum)[ _.]?(mean|average|avg)", re.I)
 _GLANCE = 20_000
+# The lowest value and the period of an angle, in degrees and in radians.
+_CIRCLES = ((-180.0, 360.0), (0.0, 360.0), (-math.pi, math.tau), (0.0, math.tau))
+_NEAR_THE_CUT = 0.03  # share of the period
+_FEWEST_ANGLES = 20
+ORDER_LEVEL = 0.002  # the share of sound studies whose runs are called correlated
+_FEWEST_RUNS, _MOST_RUNS = 10, 2000  # that the test of order looks at
+_SHUFFLES = 2000
 
 
-def telling_columns(columns: Sequence[str]) -> list[str]:
-    """Columns that the checks read in every row, even if the analysis does not."""
-    return ["finished"] if {"finished", "start_time", "end_time"} <= set(columns) else []
-
-
-def holds_labels(column: pl.Series) -> bool:
-    """Settings have a few values, or keep one for many rows. A measurement, such as a treatment's length, does not."""
-    distinct, changes = column.n_unique(), column.ne_missing(column.shift()).sum()
-    return 1 < distinct <= len(column) / 2 and (distinct <= 12 or changes <= len(column) / 4)
-
-
-def in_rows(table: Table, shaping: Shaping, runs: Runs, declared: Sequence[str]) -> list[Finding]:
-    """Mistakes in which rows are taken together, whatever is measured."""
-    findings = [*_unfinished(table, runs.rows), *_mixed_signals(table, runs.rows)]
-    if runs.lengths.max() > 1:
-        used = {table.find(name) for name in declared}
-        filtered = {table.find(name) for name in _names(shaping.where)} if table.preview is not None else set()
-        findings += _undeclared(glance(table, runs.rows), used | filtered, len(runs), shaping)
-    return findings
-
-
-def in_values(table: Table, sample: Sample, rows: Rows) -> list[Finding]:
+def in_values(table: Table, sample: Sample) -> list[Finding]:
     """Mistakes in what is averaged."""
-    if sample.independent_rows:
-        return []
     name = sample.meaning.name
+    if sample.independent_rows:
+        return list(_wrapped_angle(sample.values, name))
     return [
         *identical_runs(sample),
         *_sorted(sample, name),
-        *_unweighted_state(table, glance(table, rows), name, sample),
+        *_wrapped_angle(sample.values, name),
+        *_unweighted_state(table, name, sample),
     ]
+
+
+def correlated_runs(sample: Sample) -> list[Finding]:
+    """Runs that follow on from each other, as the steps or stretches of one run do. By von Neumann's test on ranks."""
+    if sample.runs < _FEWEST_RUNS:
+        return []
+    if sample.durations is None:
+        means = np.add.reduceat(sample.values, sample.bounds[:-1]) / sample.lengths
+    else:
+        means = sample.run_means()
+    means, labels = means[:_MOST_RUNS], sample.run_labels[:_MOST_RUNS]
+    if all(isinstance(label, int | float) for label in labels):
+        means = means[np.argsort(labels)]
+    ranks = pl.Series(means).rank().to_numpy()
+    steps = np.diff(ranks)
+    is_sorted = (steps >= 0).all() or (steps <= 0).all()  # which says nothing of how they were made
+    if is_sorted or von_neumann(ranks)[1] >= ORDER_LEVEL:
+        return []
+    # With many ties the normal approximation raises false alarms, so shuffling has the last word.
+    shuffled = np.random.default_rng(0).permuted(np.tile(ranks, (_SHUFFLES, 1)), axis=1)
+    if np.mean((np.diff(shuffled) ** 2).sum(axis=1) <= steps @ steps) >= ORDER_LEVEL:
+        return []
+    message = (
+        f"Each of the {sample.runs:,} runs resembles the one before (rank correlation "
+        f"{np.corrcoef(ranks[1:], ranks[:-1])[0, 1]:.2f}), so they are not independent and the interval is too narrow. "
+        "If they are steps of one run, take that as the run: `replication: {per: file}`, or `{per: column}` if each "
+        "column is a run or walker. If a setting changes along them, name it with `scenario`."
+    )
+    return [warning("correlated_runs", message)]
 
 
 def misspelt_labels(table: Table, where: str | None, keys: Sequence[str]) -> Iterator[Finding]:
     """Labels that select or group rows, and differ only as typing slips do: "North", "north" and "North."."""
     for name in dict.fromkeys(table.find(name) for name in (*keys, *_names(where))):
-        if name not in table.frame.columns or table.frame[name].dtype != pl.String:
+        if name not in table.frame.columns or not is_text(table.frame[name]):
             continue
         seen: dict[str, str] = {}
         for label in table.frame[name].drop_nulls().unique(maintain_order=True).head(1000):
@@ -83,53 +92,32 @@ def _names(text: str | None) -> list[str]:
     return names_in(parsed_or_none(text or "") or ALWAYS)
 
 
-def glance(table: Table, rows: Rows) -> pl.DataFrame:
-    """Every column, for the first and last of the rows."""
-    if table.preview is not None:
-        return table.preview
-    if isinstance(rows, slice):
-        whole = table.frame[rows]
-        return whole if whole.height <= 2 * _GLANCE else whole.head(_GLANCE).vstack(whole.tail(_GLANCE))
-    return table.frame[rows if len(rows) <= 2 * _GLANCE else np.concatenate((rows[:_GLANCE], rows[-_GLANCE:]))]
-
-
-def _unfinished(table: Table, rows: Rows) -> Iterator[Finding]:
-    if not telling_columns(table.columns) or table.frame["finished"].dtype != pl.Boolean:
+def _wrapped_angle(values: Floats, name: str) -> Iterator[Finding]:
+    """Values that fill a circle's range, and jump from one end to the other more often than half way."""
+    if len(values) < _FEWEST_ANGLES:
         return
-    finished = table.frame["finished"][rows]
-    if 0 < (count := int((~finished).sum())) < len(finished):
-        message = (
-            f"{counted(count, 'arrival')} with finished = FALSE (reneged or rejected) are mixed in with the finished "
-            "ones. Set `where: finished` on the source to leave them out."
-        )
-        yield warning("unfinished_arrivals", message)
-
-
-def _mixed_signals(table: Table, rows: Rows) -> Iterator[Finding]:
-    for name in table.signal:
-        if name in table.frame.columns and len(kinds := table.frame[name][rows].unique(maintain_order=True)) > 1:
-            example = f'"{kinds[0]}"' if isinstance(kinds[0], str) else kinds[0]
-            message = (
-                f'The rows mix {len(kinds):,} values of "{name}": {listing(kinds, most=5)}. '
-                f"Choose one with `where: {name} == {example}`, or set `scenario: [{name}]`."
-            )
-            yield warning("mixed_signals", message)
-            return
-
-
-def _undeclared(seen: pl.DataFrame, used: set[str | None], runs: int, shaping: Shaping) -> Iterator[Finding]:
-    for name in seen.columns:
-        is_run = RUN_NAME.fullmatch(name) and runs == 1 and shaping.replication is None
-        is_scenario = SCENARIO_NAME.fullmatch(name) and shaping.scenario is None and holds_labels(seen[name])
-        if name in used or not (is_run or is_scenario) or seen[name].n_unique() < 2:
+    low, high = values.min(), values.max()
+    by_name = names.is_named(name, names.ANGLE) and "(" not in name
+    for start, period in _CIRCLES:
+        slack, near = period * 1e-4, period * _NEAR_THE_CUT * (3 if by_name else 1)
+        if not (-slack <= low - start < near and -slack <= start + period - high < near):
             continue
-        key = "replication" if is_run else "scenario"
-        pooled = "{per: file}" if is_run else "[]"
-        message = (
-            f'The column "{name}" looks like a {"run number" if is_run else "scenario"}, but its values are analysed '
-            f"as one. Set `{key}: {name}` on the source (or `{key}: {pooled}` if that is meant)."
-        )
-        yield warning("undeclared_replication" if is_run else "undeclared_scenario", message)
+        inside = values[(values > low) & (values < high)]  # a floor or a cap is no angle
+        jumps = np.diff(inside) / period
+        up, down = np.count_nonzero(jumps > 0.8), np.count_nonzero(jumps < -0.8)
+        half_way = np.count_nonzero(np.abs(np.abs(jumps) - 0.5) < 0.1)
+        if by_name or (up and down and up + down > 2 * half_way):
+            turns = values[:: len(values) // _GLANCE + 1] * (math.tau / period)
+            centre = math.atan2(np.sin(turns).mean(), np.cos(turns).mean()) * period / math.tau
+            cut = centre % period - period / 2
+            radians = as_name(name) + (" * 0.01745329" if period > math.tau else "")
+            message = (
+                f"`{name}` looks like an angle that wraps from {start + period:.4g} to {start:.4g}, so its plain mean "
+                f"may point the wrong way. Move the cut away from the values with `({as_name(name)} {-cut:+.4g}) % "
+                f"{period:.9g} {cut:+.4g}`, or analyse `cos({radians})` if it goes all the way round."
+            )
+            yield warning("wrapped_angle", message)
+            return
 
 
 def _sorted(sample: Sample, value: str) -> Iterator[Finding]:
@@ -142,7 +130,7 @@ def _sorted(sample: Sample, value: str) -> Iterator[Finding]:
         )
         yield warning("cumulative_or_sorted", message)
     elif (len(steps) >= 100 and _settles_like_an_average(run[:_GLANCE])) or (
-        len(steps) >= 15 and _RUNNING_MEAN_NAME.search(value)
+        len(steps) >= 15 and names.is_named(value, names.RUNNING_MEAN)
     ):
         message = (
             f"`{value}` looks like a running average, whose scatter says nothing of its error. Use the raw values."
@@ -162,12 +150,13 @@ def _settles_like_an_average(run: Floats) -> bool:
     return bool(0 < 2 * late < middle < early / 3 and late < 0.02 * np.ptp(run))
 
 
-def _unweighted_state(table: Table, seen: pl.DataFrame, value: str, sample: Sample) -> Iterator[Finding]:
+def _unweighted_state(table: Table, value: str, sample: Sample) -> Iterator[Finding]:
     """A count that moves in single steps, or is named like a state, recorded at irregular times."""
     if sample.durations is not None:
         return
     values = next(sample.split())[:_GLANCE]
-    clocks = [name for name in seen.columns if TIME_NAME.fullmatch(name) and seen[name].dtype.is_numeric()]
+    seen = first_and_last_rows(table)
+    clocks = [name for name in names.named(seen.columns, names.TIME) if seen[name].dtype.is_numeric()]
     if sample.times is not None:
         times = sample.times[: len(values)]
     elif clocks and table.find(value) != clocks[0]:
@@ -179,7 +168,7 @@ def _unweighted_state(table: Table, seen: pl.DataFrame, value: str, sample: Samp
     if len(gaps) < 10 or gaps.std() < 0.2 * gaps.mean() or (values != np.round(values)).any():
         return
     stepwise = np.mean(steps == 1) > 0.3 and np.mean(steps <= 1) > 0.9 and np.ptp(values) > 1
-    if stepwise or STATE_NAME.search(value):
+    if stepwise or names.is_named(value, names.STATE):
         message = (
             f"`{value}` looks like a state (such as a queue length) recorded at irregular times. The plain mean of its "
             "rows is not its average over time. Set `time_weighted: true` on the analysis, with `time` on the source."

@@ -13,9 +13,10 @@ from workbench.numerics.sample import Sample
 from workbench.readers.table import Wanted, find_column
 from workbench.results.estimate import Horizon
 from workbench.results.findings import Finding
-from workbench.shaping import mistakes
 from workbench.shaping.labels import labelling_columns
+from workbench.shaping.names import KIND_OF_ROW, named
 from workbench.shaping.runs import Runs
+from workbench.shaping.signs import outcome_columns
 from workbench.spec.keys import Analysis, Call, Quantity, Shaping, Window
 
 
@@ -89,8 +90,11 @@ def wanted_columns(shaping: Shaping, requests: Sequence[Request]) -> Wanted:
         names |= mentioned(filter(None, [*entities.id, entities.event, *entities.columns.values()]))
 
     def wanted(columns: Sequence[str]) -> list[str]:
+        if shaping.per == "column":
+            return list(columns)
         chosen = {find_column(name, columns) for name in names}
-        chosen |= {*mistakes.telling_columns(columns), *labelling_columns(columns, shaping)}
-        return [column for column in columns if column in chosen or shaping.per == "column"] or list(columns[:1])
+        # A kind of row can be too rare to show in the first and last rows, so these are read in full.
+        chosen |= {*named(columns, KIND_OF_ROW), *outcome_columns(columns), *labelling_columns(columns, shaping)}
+        return [column for column in columns if column in chosen] or list(columns[:1])
 
     return wanted

@@ -10,7 +10,8 @@ from workbench.shaping import mistakes
 from workbench.shaping.dataset import Dataset, Scenario
 from workbench.shaping.groups import Groups, chooses_whole_runs
 from workbench.shaping.measures import Measure
-from workbench.shaping.request import Prepared, Request, Unusable, mentioned
+from workbench.shaping.request import Prepared, Request, Unusable
+from workbench.shaping.structure import Structure
 from workbench.shaping.tracks import Tracker
 from workbench.spec.keys import Shaping
 
@@ -33,9 +34,10 @@ def samples_of(dataset: Dataset, request: Request) -> list[Prepared | Unusable]:
     """What concerns one scenario or group alone does not stop the others."""
     measure, groups = Measure(dataset, request), Groups(dataset, request)
     shared = [*groups.findings, *measure.gap_findings(), *(dataset.absent_runs if measure.fills_empty_runs else ())]
+    structure = Structure(measure, groups)
     found: list[Prepared | Unusable] = []
     for scenario in dataset.scenarios:
-        own = list(_of_scenario(scenario, measure, groups, shared))
+        own = list(_of_scenario(scenario, measure, groups, structure, shared))
         if len(own) > limits.GROUPS:
             raise DataError(
                 f"`by` and `window` give {len(own):,} groups, over the limit of {limits.GROUPS:,}. Use fewer."
@@ -46,7 +48,7 @@ def samples_of(dataset: Dataset, request: Request) -> list[Prepared | Unusable]:
 
 
 def _of_scenario(
-    scenario: Scenario, measure: Measure, groups: Groups, shared: Sequence[Finding]
+    scenario: Scenario, measure: Measure, groups: Groups, structure: Structure, shared: Sequence[Finding]
 ) -> Iterator[Prepared | Unusable]:
     dataset, request = measure.dataset, measure.request
     for group, runs in groups.of(measure.warmed(scenario.runs)):
@@ -55,9 +57,8 @@ def _of_scenario(
         except DataError as error:
             yield Unusable(scenario.levels, group, error)
             continue
-        declared = [*dataset.keys, *request.by, *mentioned([request.value, request.where or ""]), dataset.time or ""]
         findings = [*dataset.findings, *dataset.columns.remarks.values(), *scenario.findings, *shared]
-        findings += mistakes.in_rows(dataset.table, dataset.shaping, runs, declared)
+        findings += structure.findings(runs)
         if measure.fills_empty_runs and chooses_whole_runs(scenario.runs, runs):
             message = (
                 "This group holds some runs whole and nothing of the others, which then count as zero or idle. If it "
@@ -65,4 +66,7 @@ def _of_scenario(
             )
             findings.append(warning("group_of_runs", message))
         for window, sample, own in samples:
-            yield Prepared(scenario.levels, group | window, sample, [*findings, *own], runs)
+            # A model's runs have their own seeds, and pooled scenarios have their own warning.
+            explained = dataset.table.format == "model" or any(item.code == "undeclared_scenario" for item in findings)
+            in_order = [] if explained else mistakes.correlated_runs(sample)
+            yield Prepared(scenario.levels, group | window, sample, [*findings, *own, *in_order], runs)

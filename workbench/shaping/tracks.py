@@ -82,7 +82,7 @@ class Tracker:
             findings += [*state.findings, *(doubts if len(state.sample.values) > len(rows.values) else ())]
             rows = state.sample
         if use in _AVERAGES and len(rows.values) and test == ALWAYS:
-            findings += mistakes.in_values(self.dataset.table, without_empty_runs(rows), self.runs.rows)
+            findings += mistakes.in_values(self.dataset.table, without_empty_runs(rows))
         return Track(rows, findings + ([] if is_state else self._beyond_until(rows)), found.lost_times)
 
     def _sample(

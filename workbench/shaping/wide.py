@@ -3,11 +3,12 @@
 import re
 from bisect import bisect_right
 from dataclasses import replace
-from itertools import accumulate
 
+import numpy as np
 import polars as pl
 
 from workbench.errors import DataError, listing
+from workbench.numerics.arrays import bounds_of, run_of_row
 from workbench.readers.table import Table
 from workbench.results.findings import note
 from workbench.spec.keys import Shaping
@@ -23,18 +24,18 @@ def stack_columns(table: Table, shaping: Shaping) -> Table:
         )
     frame = table.frame
     shared = {table.find(name) for name in (shaping.time or table.time or "", *(shaping.scenario or ()))} - {None}
-    axes = [
-        name for name in frame.columns if name not in shared and (_AXIS.fullmatch(name) or _counts_rows(frame[name]))
-    ]
-    runs = [name for name in frame.columns if name not in shared and name not in axes and frame[name].count()]
+    columns = [column for column in frame.get_columns() if column.name not in shared]
+    axes = dict.fromkeys(column.name for column in columns if is_axis(column))
+    outputs = [column for column in columns if column.name not in axes and column.null_count() < frame.height]
+    runs = [column.name for column in outputs]
     if not runs:
         raise DataError(f"{table.origin} has no columns of output to take as runs. Check `replication`.")
-    lengths = [int(frame[name].is_not_null().arg_true()[-1]) + 1 for name in runs]
-    pieces = [
-        frame.head(length).select(*sorted(map(str, shared)), value=frame[name].head(length), replication=pl.lit(name))
-        for name, length in zip(runs, lengths, strict=True)
-    ]
-    starts = list(accumulate(lengths, initial=0))
+    pieces = list(map(_up_to_last_value, outputs))
+    bounds = bounds_of([len(piece) for piece in pieces])
+    starts, run_numbers = bounds.tolist(), run_of_row(bounds)
+    stacked = pl.DataFrame({"value": _end_to_end(pieces), "replication": pl.Series(runs).gather(run_numbers)})
+    if beside := sorted(map(str, shared - set(stacked.columns))):
+        stacked = frame.select(beside)[np.arange(bounds[-1]) - bounds[run_numbers]].hstack(stacked)
 
     def locate(row: int) -> str:
         run = bisect_right(starts, row) - 1
@@ -45,7 +46,7 @@ def stack_columns(table: Table, shaping: Shaping) -> Table:
     )
     return replace(
         table,
-        frame=pl.concat(pieces, how="vertical_relaxed"),
+        frame=stacked,
         preview=None,
         replication="replication",
         aliases={},
@@ -54,5 +55,21 @@ def stack_columns(table: Table, shaping: Shaping) -> Table:
     )
 
 
-def _counts_rows(column: pl.Series) -> bool:
-    return len(column) > 2 and column.dtype.is_numeric() and column[0] in (0, 1) and (column.diff()[1:] == 1).all()
+def is_axis(column: pl.Series) -> bool:
+    """Whether it numbers the rows."""
+    if _AXIS.fullmatch(column.name):
+        return True
+    if len(column) <= 2 or not column.dtype.is_numeric() or (first := column[0]) not in (0, 1):
+        return False
+    return column[1] == first + 1 and bool((column.diff()[1:] == 1).all())
+
+
+def _up_to_last_value(column: pl.Series) -> pl.Series:
+    return column.head(int(column.is_not_null().arg_true()[-1]) + 1) if column.null_count() else column
+
+
+def _end_to_end(pieces: list[pl.Series]) -> pl.Series:
+    """In a type that holds them all."""
+    types = dict.fromkeys(piece.dtype for piece in pieces)
+    common = pl.concat([pl.DataFrame(schema={"value": own}) for own in types], how="vertical_relaxed").dtypes[0]
+    return pl.concat([piece if piece.dtype == common else piece.cast(common) for piece in pieces], rechunk=True)

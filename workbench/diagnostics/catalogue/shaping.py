@@ -7,10 +7,34 @@ SHAPING = (
     Kind("similar_labels", "Two labels differ only as typing slips do, and count as different.", "Spell them alike."),
     Kind(
         "unfinished_arrivals",
-        "Arrivals that reneged or were rejected are mixed with finished ones.",
-        "Set `where: finished`.",
+        "Arrivals that reneged, balked or were rejected are mixed with those served.",
+        "Leave them out with `where`, or set `by`.",
     ),
-    Kind("mixed_signals", "The rows are about several different quantities.", "Choose one with `where`."),
+    Kind(
+        "mixed_signals",
+        "The rows are about several nodes, resources, loggers, record types or quantities.",
+        "Set `by`, or choose one with `where`.",
+    ),
+    Kind(
+        "out_of_order",
+        "The rows of a run do not follow their step, draw or time.",
+        "Set `time`, or `replication` if it starts again.",
+    ),
+    Kind(
+        "ignored_weights",
+        "A column looks like sampling weights, but the rows count equally.",
+        "Take the ratio of two means with `function_of_means`.",
+    ),
+    Kind(
+        "wrapped_angle",
+        "The value is an angle that jumps between the ends of its range.",
+        "Move the cut, or use cos().",
+    ),
+    Kind(
+        "correlated_runs",
+        "Each run resembles the one before, so they are not independent.",
+        "Check `replication` and `scenario`.",
+    ),
     Kind(
         "undeclared_replication",
         "A column looks like a run number, but all rows are taken as one run.",

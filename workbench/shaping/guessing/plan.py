@@ -1,0 +1,34 @@
+"""A proposed study, as plain values with a remark for each."""
+
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+
+class Key(NamedTuple):
+    """One that is only `offered` is written as a comment."""
+
+    name: str
+    value: Any
+    remark: str = ""
+    offered: bool = False
+
+
+@dataclass
+class Proposal:
+    """An analysis."""
+
+    name: str
+    value: str
+    keys: list[Key] = field(default_factory=list)
+    source: str = "data"
+    reads: tuple[str, ...] = ()  # columns of the table
+
+
+@dataclass
+class Plan:
+    """`left_out` has the columns that are not analysed, by the reason."""
+
+    sources: dict[str, list[Key]]
+    analyses: list[Proposal] = field(default_factory=list)
+    doubts: list[str] = field(default_factory=list)
+    left_out: dict[str, list[str]] = field(default_factory=dict)
