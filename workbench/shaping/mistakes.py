@@ -152,7 +152,7 @@ def _settles_like_an_average(run: Floats) -> bool:
 
 def _unweighted_state(table: Table, value: str, sample: Sample) -> Iterator[Finding]:
     """A count that moves in single steps, or is named like a state, recorded at irregular times."""
-    if sample.durations is not None:
+    if sample.durations is not None or names.is_named(value, names.SEEN_BY_ENTITY):
         return
     values = next(sample.split())[:_GLANCE]
     seen = first_and_last_rows(table)

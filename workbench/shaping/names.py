@@ -31,6 +31,7 @@ MOMENT = re.compile(
 
 _ENTITY = r"(entity|patient|customer|client|agent|case|job|order|part|person|vehicle|call|packet|item)"
 ENTITY = re.compile(rf"{_ENTITY}{_NUMBER}|id|id_number|who|name|unique_id")
+AGENT = re.compile(rf"(agent|turtle){_NUMBER}|who|unique_id")
 IDENTIFIER = re.compile(rf"{ENTITY.pattern}|(.*_)?(id|index|idx|uuid)|id_.*|file|unnamed_\d+|row|obs|observation")
 EVENT = re.compile(r"(event|activity|action)(_(name|type))?")
 # Rows that differ in one of these are about different things, whatever is measured.
@@ -57,6 +58,7 @@ ANGLE = re.compile(r"(\w*_)?(angle|dihedral|torsion|phi|psi|omega|chi|heading|be
 STATE = re.compile(
     r".*(queue(?!.*(time|wait|delay))|qlen|in_?system|busy|occup|wip|stock|inventory|level).*|system|server"
 )
+SEEN_BY_ENTITY = re.compile(r".*(at|on)_(arrival|departure|entry|exit).*")  # an observation, though of a state
 RUNNING_MEAN = re.compile(r".*(running|cumulative|cum)_?(mean|average|avg).*")
 
 SIMMER_ARRIVALS = ("start_time", "end_time", "activity_time")

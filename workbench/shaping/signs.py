@@ -15,6 +15,7 @@ from workbench.shaping.runs import as_level
 
 MOST_KINDS = 50  # values of a label that splits rows into kinds
 NEARLY_ALL = 0.9
+_SPARSE = 8  # possible codes for each row
 _STRAY = 0.02  # share of steps
 _FEWEST_TO_JUDGE = 100  # rows
 _EVEN_SPREAD = 0.1  # how far the quantiles of a clock may stray from a straight line, as a share of its range
@@ -46,12 +47,19 @@ def codes_of(column: pl.Series) -> Ints:
 def combined(first: Ints, *others: Ints) -> Ints:
     """A code for each combination of codes."""
     for other in others:
-        first = codes_of(pl.Series(first * (other.max(initial=0) + 1) + other))
+        first = _renumbered(first * (other.max(initial=0) + 1) + other)
     return first
 
 
+def _renumbered(codes: Ints) -> Ints:
+    """Without gaps. Counting is far quicker than sorting, where the counts fit."""
+    if codes.max(initial=0) > _SPARSE * len(codes):
+        return np.unique(codes, return_inverse=True)[1]
+    return (np.cumsum(np.bincount(codes) > 0) - 1)[codes]
+
+
 def distinct(*codes: Ints) -> int:
-    return pl.Series(combined(*codes)).n_unique()
+    return int(_renumbered(combined(*codes)).max(initial=-1)) + 1
 
 
 def in_expression(name: str) -> str:

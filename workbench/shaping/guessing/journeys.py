@@ -6,6 +6,7 @@ from itertools import pairwise
 import numpy as np
 import polars as pl
 
+from workbench.numerics.arrays import Floats
 from workbench.shaping import names, signs
 from workbench.shaping.guessing.layout import Layout
 from workbench.shaping.guessing.plan import Proposal
@@ -29,7 +30,7 @@ def event_column(layout: Layout, roles: Roles) -> str | None:
         return None
     found = names.named(frame.columns, names.EVENT) or ([] if roles.columns[Role.MEASURE] else roles.kinds)
     found = [name for name in found if signs.is_text(frame[name]) and 1 < frame[name].n_unique() <= signs.MOST_KINDS]
-    return max(found, key=lambda name: frame[name].n_unique(), default=None)
+    return max(found, key=lambda name: (frame[name].n_unique(), -len(name)), default=None)
 
 
 def _is_same_moment(layout: Layout, name: str) -> bool:
@@ -71,12 +72,16 @@ def clocks_in_order(layout: Layout, roles: Roles) -> list[str]:
     times = {name: signs.floats(layout.frame[name]) for name in (layout.time, *roles.columns[Role.CLOCK])}
     found = [layout.time]
     for name in sorted(roles.columns[Role.CLOCK], key=lambda name: _mean_lead(times[name], times[layout.time or ""])):
-        if not (times[name] < times[found[-1]]).any() and (times[name] > times[found[-1]]).any():
+        if (times[name] < times[found[-1]]).any():
+            continue
+        if (times[name] > times[found[-1]]).any():
             found.append(name)
+        elif len(found) > 1:  # of two names for one moment, the later column, as with service's end and exit
+            found[-1] = name
     return [name for name in found if "`" not in name]
 
 
-def _mean_lead(later: np.ndarray, earlier: np.ndarray) -> float:
+def _mean_lead(later: Floats, earlier: Floats) -> float:
     known = np.isfinite(later) & np.isfinite(earlier)
     return float((later[known] - earlier[known]).mean()) if known.any() else 0.0
 

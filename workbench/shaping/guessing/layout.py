@@ -208,6 +208,11 @@ def _judge_without_run_numbers(layout: Layout) -> None:
             f"There is one row for each {listing(cells)}, so the rows are not runs of one system, and give no "
             "interval. Write a row for each run, with its number."
         )
+    elif agents := names.named(frame.columns, names.AGENT):
+        layout.doubt = (
+            f'The rows are agents ("{agents[0]}"), and those of one run are not independent. Simulate more runs, and '
+            "name the column that numbers them with `replication`."
+        )
     elif summary := names.named(frame.columns, _SUMMARY):
         layout.doubt = f'With "{summary[0]}", the rows look like summaries of runs. Write a row for each run instead.'
     elif frame.height <= FEW_ROWS * (frame.select(layout.scenario).n_unique() if layout.scenario else 1):
@@ -253,5 +258,6 @@ def _design_cells(frame: pl.DataFrame) -> list[str]:
         return []
     labels = [column.name for column in frame if signs.is_text(column) and not column.null_count()]
     labels = [name for name in labels if frame[name].n_unique() > 1 and not names.is_named(name, names.IDENTIFIER)]
-    cells = [name for name in frame.columns if name in {*labels, *_blocks(frame)}]
+    factors = {*labels, *_blocks(frame)}
+    cells = [name for name in frame.columns if name in factors]
     return cells if cells and frame.select(cells).n_unique() == frame.height else []
