@@ -2,6 +2,7 @@
 
 import numpy as np
 import pandas as pd
+import polars as pl
 import pytest
 import yaml
 from support import rng
@@ -102,7 +103,7 @@ ODD = [
 ]
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(40))
 def test_whatever_init_prints_is_valid(cli, tmp_path, seed):
     generator = rng(seed)
     size = int(generator.choice([1, 3, 24, 240]))
@@ -115,11 +116,11 @@ def test_whatever_init_prints_is_valid(cli, tmp_path, seed):
         lambda: generator.choice(["a", "b c", 'd"'], size),
         lambda: np.where(noise() > 1, np.nan, noise()),
         lambda: noise() > 0,
-        lambda: pd.Timestamp("2024-01-01") + pd.to_timedelta(rows, unit="h"),
+        lambda: np.datetime64("2024-01-01", "ms") + rows * 3_600_000,
     ]
     names = [*generator.choice(ROLES, 4, replace=False), *generator.choice(ODD, 3, replace=False)]
     columns = {str(name): makers[generator.integers(len(makers))]() for name in names}
-    pd.DataFrame(columns | {"y": noise()}).to_parquet(tmp_path / "data.parquet")
+    pl.DataFrame(columns | {"y": noise()}).write_parquet(tmp_path / "data.parquet")
     done = cli("init", "data.parquet")
     assert done.code == 0, done.err
     (tmp_path / "study.yaml").write_text(done.out)

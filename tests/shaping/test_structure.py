@@ -4,6 +4,7 @@ import re
 
 import numpy as np
 import pandas as pd
+import polars as pl
 import pytest
 import yaml
 from scipy.signal import lfilter
@@ -21,7 +22,7 @@ VISITS = {"run": RUN, "arrival": TIME, "x": X}
 BY_RUN = {"replication": "run", "time": "arrival"}
 STATE = BY_RUN | {"time_weighted": True}
 ONE_QUEUE = np.abs(rng(3).choice([-1, 1], ROWS).cumsum())
-TWO_QUEUES = pd.Series(rng(4).choice([-1, 1], ROWS)).groupby(COIN).cumsum().abs()
+TWO_QUEUES = pd.Series(rng(4).choice([-1, 1], ROWS)).groupby([RUN, COIN]).cumsum().abs()
 
 
 def warnings_of(folder, columns, **keys):
@@ -107,10 +108,10 @@ def test_sound_data_get_no_warning(tmp_path, columns, keys):
 @pytest.mark.parametrize("name", ["long.csv", "long.parquet"])
 def test_columns_that_were_not_loaded_are_seen_too(tmp_path, write_spec, name):
     rows = np.arange(120_000)
-    rare = pd.Categorical(np.where(rows == 60_001, "renege", "service"))
+    rare = pl.Series(np.where(rows == 60_001, "renege", "service")).cast(pl.Categorical)
     columns = {"run": rows // 5000 % 12, "k": rows // 60_000, "record_type": rare, "log_weight": np.sin(rows).round(2)}
-    frame = pd.DataFrame(columns | {"x": rng().normal(size=len(rows)).round(3)})
-    frame.to_csv(tmp_path / name, index=False) if name.endswith("csv") else frame.to_parquet(tmp_path / name)
+    frame = pl.DataFrame(columns | {"x": rng().normal(size=len(rows)).round(3)})
+    (frame.write_csv if name.endswith("csv") else frame.write_parquet)(tmp_path / name)
     spec = write_spec({"path": name, "replication": "run"}, {"value": "x", "chain": "replications"})
     found = codes(workbench.run(spec).analyses[0].headline, "warning")
     assert found == {"mixed_signals", "undeclared_scenario", "ignored_weights"}

@@ -97,7 +97,7 @@ def gave_up(column: pl.Series) -> tuple[int, str]:
     """How many rows of an outcome column are of those who left unserved, and a test that the other rows pass."""
     name = in_expression(column.name)
     if names.is_named(column.name, names.OUTCOME):
-        labels = column.unique().drop_nulls().cast(pl.String).sort() if is_text(column) else []
+        labels = column.unique().drop_nulls().cast(pl.String).sort().to_list() if is_text(column) else []
         left = [label for label in labels if names.GAVE_UP_LABEL.search(label)]
         count = int(column.cast(pl.String).is_in(left).sum()) if left else 0
         return count, " and ".join(f"{name} != {literal(label)}" for label in left)

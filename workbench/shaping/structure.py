@@ -129,7 +129,9 @@ class Structure:
         ids = [name for name in names.named(seen.frame.columns, names.ENTITY) if signs.is_simple(seen.frame[name])]
         if not (self.is_state or ids):
             return
-        seen = seen.take(np.all([np.ones(len(seen.rows), bool), *(seen.frame[n].is_not_null() for n in self.read)], 0))
+        for name in self.read:
+            if seen.frame[name].null_count():
+                seen = seen.take(seen.frame[name].is_not_null().to_numpy())
         for column in filter(signs.may_label, map(seen.frame.get_column, self.unused)):
             labels = signs.codes_of(column)
             if signs.distinct(seen.runs, labels) == signs.distinct(seen.runs):

@@ -57,8 +57,12 @@ class Layout:
 
     def steps(self, name: str) -> pl.Series:
         """From each row to the next of its run, in the file's order."""
-        rows = pl.DataFrame({"run": self.runs, "value": self.frame[name].cast(pl.Float64).fill_nan(None)})
-        return rows.drop_nulls().select(pl.col("value").diff().over("run")).to_series().drop_nulls()
+        values, runs = signs.floats(self.frame[name]), self.runs
+        if (runs[1:] < runs[:-1]).any():
+            order = np.argsort(runs, kind="stable")
+            values, runs = values[order], runs[order]
+        known = np.isfinite(values)
+        return pl.Series(np.diff(values[known])[np.diff(runs[known]) == 0])
 
 
 def layout_of(table: Table) -> Layout:

@@ -156,5 +156,5 @@ def _is_clock(column: pl.Series, layout: Layout) -> bool:
 
 def _only_rises(name: str, layout: Layout) -> bool:
     steps = layout.steps(name)
-    rises = (steps > 0).sum()
+    rises = int((steps > 0).sum())
     return len(steps) > _FEWEST_STEPS and rises > 0.1 * len(steps) and (steps < 0).sum() <= 0.03 * rises
