@@ -34,6 +34,7 @@ def candidates(frame: pl.DataFrame) -> list[pl.Series]:
         and not tells_kinds(column)
         and column.head(2 * MOST_LEVELS).n_unique() <= MOST_LEVELS
         and 1 < column.n_unique() <= MOST_LEVELS
+        and not (column.dtype.is_float() and column.is_nan().any())
     ]
 
 

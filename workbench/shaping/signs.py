@@ -112,8 +112,9 @@ def balkers(frame: pl.DataFrame) -> int:
     """simmer calls an arrival finished if its trajectory sent it away at once."""
     if not all(name in frame.columns and frame[name].dtype.is_numeric() for name in names.SIMMER_ARRIVALS):
         return 0
-    count = int((frame["end_time"] == frame["start_time"]).sum())
-    return count if count < frame.height else 0
+    if not (frame["activity_time"] > 0).any():
+        return 0  # nothing takes time, so leaving at once shows nothing
+    return int((frame["end_time"] == frame["start_time"]).sum())
 
 
 def tells_kinds(column: pl.Series) -> bool:
