@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 import polars as pl
@@ -186,17 +187,22 @@ class _Planner:
         if self.layout.one_row_each:
             yield from [Key("by", self.roles.kinds)] if self.roles.kinds else []
             return
-        outcomes = signs.outcome_columns(self.frame.columns)
-        tests = [test for count, test in map(signs.gave_up, self.frame[outcomes]) if 0 < count < self.frame.height]
-        tests += ["end_time > start_time"] if signs.balkers(self.frame) else []
-        if tests and not set(item.reads) & set(outcomes) and _WEIGHTED not in item.keys:
-            yield Key("where", " and ".join(tests), "only those who were served")
+        is_outcome = any(names.is_named(name, names.FINISHED, names.GAVE_UP) for name in item.reads)
+        if self._served and not is_outcome and _WEIGHTED not in item.keys:
+            yield Key("where", self._served, "only those who were served")
         labels = [name for name in self.roles.columns[Role.ID] if names.is_named(name, names.CLASS)]
         labels = [name for name in labels if 1 < self.frame[name].n_unique() <= signs.MOST_KINDS]
         if self.roles.kinds:
             yield Key("by", self.roles.kinds, "each on its own")
         elif labels and _WEIGHTED not in item.keys:
             yield Key("by", labels[:1], "for each on its own", offered=True)
+
+    @cached_property
+    def _served(self) -> str:
+        """The test that leaves out those who gave up. Empty if none did."""
+        outcomes = (signs.gave_up(self.frame[name]) for name in signs.outcome_columns(self.frame.columns))
+        tests = [test for count, test in outcomes if 0 < count < self.frame.height]
+        return " and ".join(tests + ["end_time > start_time"] * bool(signs.balkers(self.frame)))
 
     def _account(self, plan: Plan) -> None:
         """Every column is used, or named with the reason why not."""
