@@ -62,6 +62,7 @@ class Dataset:
         self.filter = Filter.of(self.columns, shaping.where, slice(0, table.frame.height)) if shaping.where else None
         self.absent_runs: list[Finding] = []  # a doubt for measures to which a run without rows would add
         self.scenarios = self._scenarios()
+        self.likely_settings: dict[tuple[str | None, ...], list[str]] = {}  # undeclared ones, by `where` and `by`
 
     @cached_property
     def glimpse(self) -> Glimpse:

@@ -58,7 +58,7 @@ class Structure:
         seen = self.dataset.glimpse.split(self.groups.codes(self.dataset.glimpse.rows))
         if len(seen.rows) < 2:
             return []
-        undeclared = [*self._undeclared_runs(seen), *self._undeclared_scenarios(seen.largest_group().in_file_order())]
+        undeclared = [*self._undeclared_runs(seen), *self._undeclared_scenarios(seen)]
         # Runs that were taken as one would also look mixed, and out of order.
         found = undeclared or [*self._mixed_labels(seen), *self._out_of_order(seen)]
         return [*found, *self._weights(seen), *self._balkers(seen)]
@@ -174,24 +174,28 @@ class Structure:
         run, time = (self.table.find(name or "") for name in (self.dataset.replication, self.dataset.time))
         runs = signs.codes_of(log[run]) if run in log.columns else np.zeros(log.height, np.int64)
         clock = signs.floats(log[time]) if time in log.columns and log[time].dtype.is_numeric() else None
-        if unused and (found := settings.settings_in(log.select(unused), runs, clock)):
+        if unused and (found := settings.settings_in(pl.DataFrame([log[name] for name in unused]), runs, clock)):
             yield self._undeclared_scenario(found)
 
     def _undeclared_scenarios(self, seen: Glimpse) -> Iterator[Finding]:
         if self.shaping.scenario == []:
             return
-        value = self.dataset.columns.node(self.request.value)
-        own = self.read if isinstance(value, Name) else set()
-        open_ = [name for name in seen.frame.columns if name not in self.chosen | own]
+        rows = (self.request.where, *self.request.by)
+        if rows not in self.dataset.likely_settings:
+            self.dataset.likely_settings[rows] = self._settings(seen.largest_group().in_file_order())
+        own = self.read if isinstance(self.dataset.columns.node(self.request.value), Name) else set()
+        if found := [name for name in self.dataset.likely_settings[rows] if name not in own]:
+            yield self._undeclared_scenario(found)
+
+    def _settings(self, seen: Glimpse) -> list[str]:
+        open_ = [name for name in seen.frame.columns if name not in self.chosen]
         if self.table.scenario or self.table.format == "model":  # which know their own factors
             open_ = [name for name in open_ if name in self.table.scenario or names.is_named(name, names.SCENARIO)]
-        if not open_:
-            return
-        frame = seen.frame.select(open_)
+        if not open_ or len(seen.rows) < 2:
+            return []
+        frame = pl.DataFrame([seen.frame[name] for name in open_])
         found = settings.settings_in(frame, seen.runs, self._clock(seen))
-        found = found or ([] if seen.whole else self._differing_at_ends(frame, seen))
-        if found:
-            yield self._undeclared_scenario(found)
+        return found or ([] if seen.whole else self._differing_at_ends(frame, seen))
 
     def _clock(self, seen: Glimpse) -> Floats | None:
         if self.dataset.times is not None:
