@@ -127,3 +127,11 @@ def test_whatever_init_prints_is_valid(cli, tmp_path, seed):
     assert load_spec(tmp_path / "study.yaml", []).analyses
     checked = cli("validate", "study.yaml", "--data")
     assert "has no column" not in checked.err + checked.out
+
+
+def test_a_grid_is_found_in_whatever_order_its_runs_finished(init):
+    grid = pd.DataFrame(
+        {"iteration": [0, 1, 2, 3] * 6, "a": np.repeat([0.1, 0.2, 0.3], 8), "b": np.arange(24) // 4 % 2}
+    )
+    _, spec = init(grid.assign(y=Y).sample(frac=1, random_state=1).assign(RunId=range(24)))
+    assert (spec["sources"]["data"]["scenario"], values(spec)) == (["a", "b"], ["y"])

@@ -1,6 +1,7 @@
 """Telling a setting that was varied from an output or a label, by how its values are laid out over the runs."""
 
 import math
+from itertools import combinations
 
 import numpy as np
 import polars as pl
@@ -14,6 +15,7 @@ _MOST_COLUMNS = 200  # settings stand among the first
 _RESTART = 0.1  # a clock that falls to this share of its reading has started again
 # How seldom an output may fall into a design's pattern by chance: with equal numbers of runs, and with any.
 _CHANCE_IF_BALANCED, _CHANCE = 0.01, 0.0005
+_FEWEST_CROSSED = 18  # runs; with fewer, two yes/no results are too often evenly crossed by chance
 _OTHER_ROLES = (names.RUN, names.SEED, names.TIME, names.STEP, names.CALENDAR, names.IDENTIFIER, names.EVENT)
 
 
@@ -41,20 +43,24 @@ def candidates(frame: pl.DataFrame) -> list[pl.Series]:
 def settings_in(frame: pl.DataFrame, runs: Ints, clock: Floats | None) -> list[str]:
     """The rows are in the file's order, and `runs` has a code for each one's run number."""
     columns, count = candidates(frame), distinct(runs)
-    found, balanced = [], {}
+    found, balanced, of_runs = [], {}, {}
+    firsts = np.unique(runs, return_index=True)[1]
     for column in columns:
         levels = codes_of(column)
         if names.is_named(column.name, names.SCENARIO) and holds_labels(column):
             found.append(column.name)
         elif distinct(runs, levels) == count:
-            firsts = np.sort(np.unique(runs, return_index=True)[1])
-            found += [column.name] if _is_designed(column, levels[firsts]) else []
+            of_runs[column.name] = levels[firsts]
+            # In the order of their numbers or of the file, which differ if runs were written as they finished.
+            if _is_designed(column, levels[firsts]) or _is_designed(column, levels[np.sort(firsts)]):
+                found.append(column.name)
         elif names.is_named(column.name, names.CLASS, names.PLACE):
             continue
         elif _repeats_runs(levels, runs, clock):
             found.append(column.name)
         elif clock is None and count > 2 and _same_in_every_run(levels, runs) and not _counts_rows(column):
             balanced[column.name] = levels
+    found += _crossed(of_runs)
     # A row of results for each run and setting, sorted by run.
     others = [codes_of(column) for column in columns if column.name in found]
     if balanced and distinct(runs, *balanced.values(), *others) == len(runs):
@@ -79,6 +85,19 @@ def _is_designed(column: pl.Series, levels: Ints) -> bool:
     arrangements = math.lgamma(len(levels) + 1) - sum(math.lgamma(count + 1) for count in counts)
     chance = math.exp(math.lgamma(len(counts) + 1) - arrangements)
     return chance < (_CHANCE_IF_BALANCED if is_balanced else _CHANCE) or (is_text(column) and is_balanced)
+
+
+def _crossed(of_runs: dict[str, Ints]) -> list[str]:
+    """Pairs of columns whose every combination has equally many runs, in whatever order."""
+    even = {name: levels for name, levels in of_runs.items() if not np.ptp(np.bincount(levels))}
+    found: list[str] = []
+    for first, second in combinations(even, 2):
+        runs, cells = len(even[first]), distinct(even[first]) * distinct(even[second])
+        if runs >= max(cells, _FEWEST_CROSSED) and np.array_equal(
+            np.bincount(combined(even[first], even[second])), np.full(cells, runs // cells)
+        ):
+            found += [first, second]
+    return found
 
 
 def _repeats_runs(levels: Ints, runs: Ints, clock: Floats | None) -> bool:

@@ -119,6 +119,8 @@ def _numbers_something(column: pl.Series, layout: Layout) -> bool:
     if names.is_named(name, names.IDENTIFIER, names.RUN, names.SEED, names.SCENARIO, names.NUMBERED_KIND, names.CLASS):
         # "treatment" may be a length in whole minutes.
         return not names.is_named(name, names.SCENARIO) or signs.holds_labels(column) or column.n_unique() == 1
+    if names.is_named(name, names.DRAW):
+        return True
     if names.is_named(name, names.STEP, names.CALENDAR) and not layout.one_row_each:
         return True
     if names.is_named(name, names.PLACE) and not names.is_named(name, names.STATE):
