@@ -75,12 +75,20 @@ class Body:
         elif cells[0].lstrip()[:1] in "#%" and self._is_comment(row):
             if cells[:2] == PLUMED_NAMES:
                 raise self.file.error(line, "other FIELDS begin here. Split the file at this line.")
+            if self._reorders_names(cells):
+                raise self.file.error(
+                    line, "the columns are named again, in another order. Split the file at this line."
+                )
             self.left_out["comment"].append(line)
         elif self._is_summary(cells):
             self.left_out["summary or remark"].append(line)
         else:
             return True
         return False
+
+    def _reorders_names(self, cells: list[str]) -> bool:
+        names = [name for cell in cells if (name := cell.strip().lstrip("#%").strip())]
+        return names != self.layout.names and sorted(names) == sorted(self.layout.names)
 
     def _is_comment(self, row: Row) -> bool:
         if 0 in self.layout.numeric and re.fullmatch(r"#\d+", row[1][0].lstrip()):

@@ -16,6 +16,7 @@ class DataFile:
     path: Path
     name: str  # as results show it: never absolute
     settings: tuple[tuple[str, str], ...] = ()  # from folders on its path that are named key=value
+    dataset: str | None = None  # the Parquet folder of which it is a part
 
     def sha256(self) -> str:
         with self.path.open("rb") as stream:
@@ -29,13 +30,16 @@ def find_files(patterns: Sequence[str], folder: Path) -> list[DataFile]:
         literal = folder / pattern
         try:
             matches = [pattern] if literal.is_file() else glob.glob(pattern, root_dir=folder, recursive=True)
-            matches = _parquet_parts(pattern, literal) or matches
-            found = [match for match in sorted(matches, key=_natural) if (folder / match).is_file()]
+            parts = _parquet_parts(pattern, literal)
+            found = [match for match in sorted(parts or matches, key=_natural) if (folder / match).is_file()]
         except (OSError, ValueError) as error:
             raise DataError(f"{pattern[:200]!r} is not a usable path ({error}).") from None
         if not found:
             raise DataError(_not_found(pattern, literal))
-        files += [DataFile(folder / match, _portable(Path(match), folder), _settings(Path(match))) for match in found]
+        dataset = pattern if parts else None
+        files += [
+            DataFile(folder / match, _portable(Path(match), folder), _settings(Path(match)), dataset) for match in found
+        ]
     seen = set()
     for file in files:
         if (real := file.path.resolve()) in seen:

@@ -26,9 +26,23 @@ def with_folder_columns(files: Sequence[DataFile], tables: list[Table], options:
     for key in dict.fromkeys(key for own in settings for key in own):
         written = pl.Series(key, [own.get(key) for own in settings], pl.String)
         values = typed(written.replace(_NO_VALUE, None), ".")
-        is_factor = not _NAMES_A_RUN.fullmatch(key) and key != getattr(options, "replication", None)
+        is_factor = not _names_a_run(key, options)
         tables = [_with_column(table, values.slice(index, 1), is_factor) for index, table in enumerate(tables)]
     return tables
+
+
+def _names_a_run(key: str, options: Reading) -> bool:
+    return bool(_NAMES_A_RUN.fullmatch(key)) or key == getattr(options, "replication", None)
+
+
+def continues(earlier: DataFile, file: DataFile, options: Reading) -> bool:
+    """Whether two files are pieces of one table: parts of a Parquet folder, or files in the folder of one run."""
+    if getattr(options, "per", None) == "file" or earlier.settings != file.settings:
+        return False
+    declared = getattr(options, "replication", None)
+    keys = [key for key, _ in file.settings]
+    of_one_run = declared in keys or (declared is None and any(_NAMES_A_RUN.fullmatch(key) for key in keys))
+    return of_one_run or (file.dataset is not None and file.dataset == earlier.dataset)
 
 
 def _with_column(table: Table, value: pl.Series, is_factor: bool) -> Table:
@@ -38,7 +52,7 @@ def _with_column(table: Table, value: pl.Series, is_factor: bool) -> Table:
             f'{table.origin} lies in a folder for {key}={value[0]}, but its own column "{key}" has other values, '
             "which were used. Rename the folder or the column."
         )
-        table = replace(table, findings=[*table.findings, warning("folder_differs", message)])
+        return replace(table, findings=[*table.findings, warning("folder_differs", message)])
     if key not in table.frame.columns:
         constant = pl.lit(value[0], value.dtype).alias(key)
         preview = None if table.preview is None else table.preview.with_columns(constant)

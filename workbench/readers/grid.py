@@ -76,8 +76,27 @@ def grid_of(file: File, rows: Iterator[Row], delimiter: str) -> Grid:
     head = list(islice(rows, HEAD_ROWS))
     layout = layout_of(file, head)
     head, names = head[layout.first :], layout.names
+    _check_commas(file, layout, head, delimiter)
     chosen = names if layout.aliases or not delimiter else list(file.wanted(names)) or names[:1]
     return Grid(file, delimiter, layout, decimal_of(file, head, delimiter), head, chosen)
+
+
+def _check_commas(file: File, layout: Layout, head: Sequence[Row], delimiter: str) -> None:
+    """Decimal commas between commas give rows that are wider than their header, and hold no point."""
+    if delimiter != "," or file.options.delimiter or not layout.header or len(layout.header) >= len(layout.names):
+        return
+    rows = [cells for _, cells in head]
+    splits = any(
+        all(len(cells) > i + 1 and re.fullmatch(r"-?\d+,\d+", ",".join(cells[i : i + 2])) for cells in rows)
+        for i in range(len(layout.names) - 1)
+    )
+    quoted = '"' in file.head.partition("\n")[0]  # as R writes it, with no name over the row names
+    if rows and splits and not quoted and not any("." in cell and is_number(cell) for cells in rows for cell in cells):
+        raise file.error(
+            head[0][0],
+            "the rows have more fields than the header, as if commas marked both decimals and fields. Write the file "
+            'with semicolons or decimal points. If the fields are right, set `delimiter: ","`.',
+        )
 
 
 def assembled(

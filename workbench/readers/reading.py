@@ -11,6 +11,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from importlib import import_module
+from itertools import accumulate, pairwise
 from pathlib import Path
 from typing import Any
 
@@ -19,7 +20,7 @@ import polars as pl
 from workbench.errors import DataError, WorkbenchError
 from workbench.readers.base import File
 from workbench.readers.files import DataFile
-from workbench.readers.folders import with_folder_columns
+from workbench.readers.folders import continues, with_folder_columns
 from workbench.readers.formats import FORMATS
 from workbench.readers.table import Table, Wanted, joined
 from workbench.results.findings import note
@@ -56,7 +57,10 @@ def read_files(files: Sequence[DataFile], options: Reading, wanted: Wanted = lis
         table if "file" in table.columns else replace(table, frame=table.frame.with_columns(file=pl.lit(file.name)))
         for file, table in zip(files, tables, strict=True)
     ]
-    return joined(named, f"{files[0].name} and {len(files) - 1:,} more")
+    whole = joined(named, f"{files[0].name} and {len(files) - 1:,} more")
+    starts = accumulate(table.frame.height for table in tables)
+    seams = {start for start, pair in zip(starts, pairwise(files), strict=False) if continues(*pair, options)}
+    return replace(whole, parts=[start for start in whole.parts if start not in seams])
 
 
 def read_file(source: DataFile, options: Reading, wanted: Wanted = list) -> Table:

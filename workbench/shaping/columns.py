@@ -152,7 +152,7 @@ class Columns:
             return column.fill_nan(None) if column.is_nan().any() else column
         if column.dtype.is_numeric() or column.dtype == pl.Boolean:
             return column
-        text = column.cast(pl.String).str.strip_chars()
+        text = _trimmed(column)
         if need != "number":
             return text if need == "any" else cells.to_truths(text)
         shaping = self.shaping
@@ -187,6 +187,15 @@ class Columns:
 
 class _Located(DataError):
     """An error that already names its place."""
+
+
+def _trimmed(column: pl.Series) -> pl.Series:
+    """As text without padding. Categories that have none are not copied for each row."""
+    if column.dtype == pl.Categorical:
+        labels = column.unique().cast(pl.String)
+        if labels.equals(labels.str.strip_chars()):
+            return column.cast(pl.String)
+    return column.cast(pl.String).str.strip_chars()
 
 
 def _before(name: str, derive: Mapping[str, str]) -> dict[str, str]:

@@ -12,7 +12,7 @@ from workbench.expressions.syntax import as_name
 from workbench.expressions.tree import Name
 from workbench.numerics.arrays import Floats
 from workbench.results.findings import Finding, warning
-from workbench.shaping import names, settings, signs
+from workbench.shaping import leftovers, names, settings, signs
 from workbench.shaping.glimpse import Glimpse, first_and_last_rows
 from workbench.shaping.groups import Groups
 from workbench.shaping.measures import Measure
@@ -53,7 +53,7 @@ class Structure:
         if self.shaping.entities:
             return list(self._undeclared_in_log())
         suspects = set(self.table.columns) - self.chosen - {self.table.find(self.request.value)}
-        if not suspects or (self.table.format == "model" and self.table.replication is None):
+        if not (suspects or self.dataset.time) or (self.table.format == "model" and self.table.replication is None):
             return []
         seen = self.dataset.glimpse.split(self.groups.codes(self.dataset.glimpse.rows))
         if len(seen.rows) < 2:
@@ -61,7 +61,17 @@ class Structure:
         undeclared = [*self._undeclared_runs(seen), *self._undeclared_scenarios(seen)]
         # Runs that were taken as one would also look mixed, and out of order.
         found = undeclared or [*self._mixed_labels(seen), *self._out_of_order(seen)]
-        return [*found, *self._weights(seen), *self._balkers(seen)]
+        return [*(found or self._restarted(seen)), *self._weights(seen), *self._balkers(seen), *self._summaries(seen)]
+
+    def _restarted(self, seen: Glimpse) -> Iterator[Finding]:
+        times = self.dataset.times
+        if times is not None and (np.diff(seen.rows)[np.diff(seen.runs) == 0] < 0).any():
+            yield from leftovers.restarted_clock(seen, times, self.dataset.time or "")
+
+    def _summaries(self, seen: Glimpse) -> Iterator[Finding]:
+        sure = self._inputs([*self.request.by, *(self.dataset.factors or ())])
+        meant = [text for text in (self.shaping.where, self.request.where) if text and "is_missing" in text]
+        return leftovers.summary_rows(seen, sure | self._inputs(meant))
 
     def _with_value(self, name: str, runs: Runs) -> pl.Series:
         """A column in the rows that count."""

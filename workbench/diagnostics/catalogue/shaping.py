@@ -51,6 +51,11 @@ SHAPING = (
     Kind(
         "needs_time_weights", "The value looks like a state recorded at irregular times.", "Set `time_weighted: true`."
     ),
+    Kind(
+        "summary_rows",
+        "Rows labelled like totals or means count as data.",
+        "Delete them, or leave them out with `where`.",
+    ),
     Kind("identical_runs", "Some runs repeat each other value for value.", "Give every run its own seed."),
     Kind(
         "lost_rows",

@@ -7,7 +7,7 @@ import numpy as np
 
 from workbench.diagnostics.checks import independence_findings
 from workbench.diagnostics.plots import layer
-from workbench.errors import AnalysisError, require
+from workbench.errors import AnalysisError, listing, require
 from workbench.methods.adjusting import series_skew
 from workbench.methods.batched import BATCHES_REMEDY, batch_findings, batch_tuning, batching_of
 from workbench.methods.fit import Fit
@@ -21,6 +21,7 @@ from workbench.results.findings import note
 from workbench.results.plots import Plot
 
 _SINGULAR = 1e10  # condition number of the correlations
+_INVOLVED = 1e-3  # a value's weight in a combination of unit length
 _ELLIPSE_POINTS = 80
 
 
@@ -34,7 +35,7 @@ def multivariate_batch_means(sample: Sample, *, confidence: float, values: Seque
     count, dimensions = batching.count, len(columns)
     require(count, dimensions + 2, "batches", "Use more batches, or fewer values.")
     means = [batching.means(column) for column in columns]
-    errors, correlation = _errors_and_correlation(means)
+    errors, correlation = _errors_and_correlation(means, [sample.meaning.name, *values])
     df = count - dimensions
     radius = math.sqrt(dimensions * (count - 1) / df * f_quantile(confidence, dimensions, df))
     centres = np.array([column.mean() for column in columns])
@@ -67,15 +68,20 @@ def multivariate_batch_means(sample: Sample, *, confidence: float, values: Seque
     )
 
 
-def _errors_and_correlation(means: Sequence[Floats]) -> tuple[Floats, Floats]:
+def _errors_and_correlation(means: Sequence[Floats], names: Sequence[str]) -> tuple[Floats, Floats]:
     scaled = [standardise(column) for column in means]
     covariance = np.cov([standard for standard, _ in scaled]) / len(means[0])
     errors = np.sqrt(np.diag(covariance))
-    if errors.all():
-        correlation = covariance / errors / errors[:, None]
-        if np.linalg.cond(correlation) <= _SINGULAR:
-            return errors * [scaling.scale for _, scaling in scaled], correlation
-    raise AnalysisError("One of the values is constant, or a combination of the others. Remove it from `values`.")
+    if not errors.all():
+        raise AnalysisError(f'"{names[int(errors.argmin())]}" has the same mean in every batch. Leave it out.')
+    correlation = covariance / errors / errors[:, None]
+    if np.linalg.cond(correlation) > _SINGULAR:
+        weights = np.linalg.eigh(correlation)[1][:, 0]  # of the combination that does not vary
+        involved = [f'"{name}"' for name, weight in zip(names, weights, strict=True) if abs(weight) > _INVOLVED]
+        raise AnalysisError(
+            f"{listing(involved)} are collinear: each is a combination of the others. Remove one from `values`."
+        )
+    return errors * [scaling.scale for _, scaling in scaled], correlation
 
 
 def _region_plot(centres: Floats, reaches: Floats, correlation: float, second: str) -> Plot:

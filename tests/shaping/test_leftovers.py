@@ -1,0 +1,68 @@
+"""Summaries among the data, appended runs, and runs that are kept in several files."""
+
+import numpy as np
+import pandas as pd
+import polars as pl
+import pytest
+from support import codes, rng
+
+from workbench import DataError, estimate
+
+VISITS = pd.DataFrame(
+    {"run": np.repeat(range(12), 20), "patient": [f"P{i}" for i in range(20)] * 12, "w": rng().normal(10, 1, 240)}
+)
+DAYS = {"replication": "run", "horizon": "terminating"}
+
+
+@pytest.mark.parametrize("label", ["Total", "Moyenne", "Week 1 average"])
+def test_summaries_in_a_column_of_text(label):
+    totals = VISITS.groupby("run", as_index=False).w.sum().assign(patient=label)
+    table = pd.concat([VISITS, totals]).sort_values("run", kind="stable")
+    assert "summary_rows" in codes(estimate(table, "w", **DAYS), "warning")
+    mended = estimate(table, "w", **DAYS, where=f'patient != "{label}"')
+    assert mended.reliable
+    assert mended.estimate == pytest.approx(VISITS.w.mean())
+
+
+def test_a_class_that_is_called_average_is_data():
+    table = VISITS.assign(patient=rng().choice(["low", "average", "high"], 240, p=[0.45, 0.15, 0.4]))
+    assert estimate(table, "w", **DAYS).reliable
+
+
+def test_a_clock_that_starts_again():
+    def part(seed):
+        return pd.DataFrame({"t": rng(seed).exponential(size=300).cumsum(), "x": rng(seed, 1).normal(size=300)})
+
+    appended = pd.concat([part(1), part(2)])
+    assert "out_of_order" in codes(estimate(appended, "x", time="t"), "warning")
+    for sound in (appended.sort_values("t"), appended.assign(kind=np.repeat(["a", "b"], 300))):
+        assert "out_of_order" not in codes(estimate(sound, "x", time="t"))
+
+
+def test_the_files_of_one_run_or_dataset_are_not_runs(tmp_path):
+    for place, rows in VISITS.groupby([VISITS.run, VISITS.index % 2]):
+        (folder := tmp_path / f"named/run={place[0]}").mkdir(parents=True, exist_ok=True)
+        rows[["w"]].to_csv(folder / f"{place[1]}.csv", index=False)
+    (tmp_path / "dataset").mkdir()
+    for half in (0, 1):
+        pl.DataFrame({name: VISITS[name][half::2].to_numpy() for name in ("run", "w")}).write_parquet(
+            tmp_path / f"dataset/{half}.parquet"
+        )
+    wanted = estimate(VISITS, "w", **DAYS)
+    for path in ("named/*/*.csv", "dataset"):
+        found = estimate(str(tmp_path / path), "w", **DAYS)
+        assert (found.runs, found.upper) == (12, pytest.approx(wanted.upper))
+
+
+@pytest.mark.parametrize(
+    ("text", "said"),
+    [
+        ("run,w\n" + "".join(f"{run},1{run % 3},{run * 37}\n" for run in range(1, 30)), "commas marked both"),
+        ("# w x\n" + "1.5 2.5\n1.7 2.1\n" * 9 + "# x w\n2.5 1.5\n", "another order"),
+    ],
+    ids=["decimal commas", "names reordered"],
+)
+def test_columns_that_would_shift_are_refused(tmp_path, text, said):
+    (tmp_path / "out.csv").write_text(text)
+    with pytest.raises(DataError, match=said):
+        estimate(str(tmp_path / "out.csv"), "w")

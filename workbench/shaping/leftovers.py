@@ -1,0 +1,71 @@
+"""Rows that do not belong among the data: summaries that no reader could be sure of, and a second run appended."""
+
+import re
+from collections.abc import Collection, Iterator
+
+import numpy as np
+import polars as pl
+
+from workbench.errors import counted
+from workbench.numerics.arrays import Floats
+from workbench.readers.footer import LABEL_COLUMNS, SUMMARY_WORDS
+from workbench.results.findings import Finding, warning
+from workbench.shaping import signs
+from workbench.shaping.glimpse import Glimpse
+
+_OTHER_WORDS = r"moyenne|media|promedio|média|totale|totaal|gemiddelde|summa|somme|half[ -]?width|\d+ ?% ?ci|overall"
+_SUMMARY = rf"(?i)^(.*\d\W+)?({SUMMARY_WORDS}|{_OTHER_WORDS})$"  # also "Week 1 average"
+_ADDS_UP = re.compile(r"(?i)total|sum")
+_MOST_SUMMARIES = 0.2  # share of the rows; a commoner label, such as a priority of "average", is data
+_FEWEST_IN_STRETCH = 10  # rows between two starts of the clock
+_FALLS_BY = 0.5  # of the run's span
+_RUNS_LOOKED_AT = 20
+
+
+def summary_rows(seen: Glimpse, considered: Collection[str]) -> Iterator[Finding]:
+    """`considered` are the columns that the spec parts or chooses rows by."""
+    for column in seen.frame[:, :LABEL_COLUMNS]:
+        if column.name in considered or column.dtype not in (pl.String, pl.Categorical):
+            continue
+        labels = column.cast(pl.String).str.strip_chars()
+        marked = labels.str.contains(_SUMMARY).fill_null(False).to_numpy()
+        if not 0 < marked.mean() <= _MOST_SUMMARIES:
+            continue
+        found = labels.filter(marked)
+        once_in_a_run = signs.distinct(seen.runs[marked], signs.codes_of(found)) == len(found)
+        if once_in_a_run or _ADDS_UP.search(found[0]):
+            name = signs.in_expression(column.name)
+            message = (
+                f'{counted(len(found), "row")} with a "{column.name}" such as "{found[0]}" may be summaries of the '
+                f"others, and count as data. Delete them, or set `where: {name} != {signs.literal(found[0])}` on the "
+                f"source. If they are data, say so with `where: not is_missing({name})`."
+            )
+            yield warning("summary_rows", message)
+            return
+
+
+def restarted_clock(seen: Glimpse, times: Floats, name: str) -> Iterator[Finding]:
+    """In the file's order, a run's clock rises, falls far back and rises again, and no label changes with it."""
+    for run in np.unique(seen.runs)[:_RUNS_LOOKED_AT]:
+        own = seen.take(seen.runs == run).in_file_order()
+        clock = times[own.rows]
+        steps, span = np.diff(clock), np.ptp(clock)
+        starts = np.flatnonzero(steps < -_FALLS_BY * span) + 1
+        if not len(starts) or np.count_nonzero(steps < 0) > len(starts):
+            continue
+        if np.diff([0, *starts, len(clock)]).min() < _FEWEST_IN_STRETCH or _labelled(own.frame, starts):
+            continue
+        message = (
+            f'"{name}" goes back and starts again within a run, so separate stretches were sorted into one. If runs '
+            "were "
+            "appended, give each its own number or file. If a run was resumed, delete the rows that it repeats. If the "
+            "rows are meant as they are, sort the file by time."
+        )
+        yield warning("out_of_order", message)
+        return
+
+
+def _labelled(frame: pl.DataFrame, starts: np.ndarray) -> bool:
+    """Whether some column changes only where the clock starts again, as in a log that is sorted by resource."""
+    changes = (np.flatnonzero(np.diff(signs.codes_of(column))) + 1 for column in frame if signs.is_simple(column))
+    return any(np.array_equal(own, starts) for own in changes)
