@@ -23,6 +23,7 @@ from simulator_files import lammps, omnetpp, xvg
 from studies import analyses, with_r
 from text_files import aligned
 from timing import COMMAND, MILLION, Row, best, processes
+from wide import runs_as_columns
 from xml_files import trips
 
 import workbench
@@ -183,7 +184,7 @@ def start(folder: Path) -> Iterator[Row]:
 
 
 PARTS = (
-    *(auto, csv, huge, events, aligned, omnetpp, xvg, lammps, json_lines, excel, trips),
+    *(auto, csv, huge, events, aligned, omnetpp, xvg, lammps, json_lines, excel, trips, runs_as_columns),
     *(with_r, analyses, built_in_queue, estimators, controls, start),
 )
 

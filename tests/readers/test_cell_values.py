@@ -1,5 +1,10 @@
+import polars as pl
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from support import samples
+
+from workbench.readers.cells import typed, typed_together
 
 SECONDS = {
     "3fs": 3 / 10**15,
@@ -19,3 +24,20 @@ CLOCK = {"0:01": 60, "1:00": 3600, "0:00:01.5": 1.5, "25:02:03": 25 * 3600 + 2 *
 def test_every_way_to_write_a_duration_gives_seconds(tmp_path, cells):
     (prepared,) = samples(tmp_path, "name,wait\n" + "".join(f"a,{cell}\n" for cell in cells), "wait")
     assert list(prepared.sample.values) == pytest.approx(list(cells.values()), rel=1e-12, abs=0)
+
+
+@given(
+    st.lists(
+        st.lists(
+            st.sampled_from(["1", " 2", "1.5", "1e3", "", "NA", "nan", "inf", "x", "true", "9" * 20, None]),
+            min_size=2,
+            max_size=2,
+        ),
+        min_size=60,
+        max_size=60,
+    )
+)
+def test_a_wide_table_is_typed_as_its_columns_would_be(cells):
+    columns = [pl.Series(str(index), own, pl.String) for index, own in enumerate(cells)]
+    for together, column in zip(typed_together(columns, "."), columns, strict=True):
+        assert together.equals(typed(column, "."), check_dtypes=True, check_names=True)

@@ -6,7 +6,7 @@ import polars as pl
 import pytest
 from support import codes, rng
 
-from workbench import DataError, estimate
+from workbench import DataError, estimate, run
 
 VISITS = pd.DataFrame(
     {"run": np.repeat(range(12), 20), "patient": [f"P{i}" for i in range(20)] * 12, "w": rng().normal(10, 1, 240)}
@@ -14,19 +14,24 @@ VISITS = pd.DataFrame(
 DAYS = {"replication": "run", "horizon": "terminating"}
 
 
+def from_file(path, **keys):
+    spec = {"version": 1, "crosscheck": "off", "sources": {"s": {"path": str(path), **keys}}}
+    return run(spec | {"analyses": {"w": {"source": "s", "value": "w"}}}).analyses[0].headline
+
+
 @pytest.mark.parametrize("label", ["Total", "Moyenne", "Week 1 average"])
 def test_summaries_in_a_column_of_text(label):
     totals = VISITS.groupby("run", as_index=False).w.sum().assign(patient=label)
     table = pd.concat([VISITS, totals]).sort_values("run", kind="stable")
-    assert "summary_rows" in codes(estimate(table, "w", **DAYS), "warning")
-    mended = estimate(table, "w", **DAYS, where=f'patient != "{label}"')
+    assert "summary_rows" in codes(estimate(table, value="w", **DAYS), "warning")
+    mended = estimate(table, value="w", **DAYS, where=f'patient != "{label}"')
     assert mended.reliable
     assert mended.estimate == pytest.approx(VISITS.w.mean())
 
 
 def test_a_class_that_is_called_average_is_data():
     table = VISITS.assign(patient=rng().choice(["low", "average", "high"], 240, p=[0.45, 0.15, 0.4]))
-    assert estimate(table, "w", **DAYS).reliable
+    assert estimate(table, value="w", **DAYS).reliable
 
 
 def test_a_clock_that_starts_again():
@@ -34,9 +39,9 @@ def test_a_clock_that_starts_again():
         return pd.DataFrame({"t": rng(seed).exponential(size=300).cumsum(), "x": rng(seed, 1).normal(size=300)})
 
     appended = pd.concat([part(1), part(2)])
-    assert "out_of_order" in codes(estimate(appended, "x", time="t"), "warning")
+    assert "out_of_order" in codes(estimate(appended, value="x", time="t"), "warning")
     for sound in (appended.sort_values("t"), appended.assign(kind=np.repeat(["a", "b"], 300))):
-        assert "out_of_order" not in codes(estimate(sound, "x", time="t"))
+        assert "out_of_order" not in codes(estimate(sound, value="x", time="t"))
 
 
 def test_the_files_of_one_run_or_dataset_are_not_runs(tmp_path):
@@ -48,9 +53,9 @@ def test_the_files_of_one_run_or_dataset_are_not_runs(tmp_path):
         pl.DataFrame({name: VISITS[name][half::2].to_numpy() for name in ("run", "w")}).write_parquet(
             tmp_path / f"dataset/{half}.parquet"
         )
-    wanted = estimate(VISITS, "w", **DAYS)
+    wanted = estimate(VISITS, value="w", **DAYS)
     for path in ("named/*/*.csv", "dataset"):
-        found = estimate(str(tmp_path / path), "w", **DAYS)
+        found = from_file(tmp_path / path, **DAYS)
         assert (found.runs, found.upper) == (12, pytest.approx(wanted.upper))
 
 
@@ -65,4 +70,4 @@ def test_the_files_of_one_run_or_dataset_are_not_runs(tmp_path):
 def test_columns_that_would_shift_are_refused(tmp_path, text, said):
     (tmp_path / "out.csv").write_text(text)
     with pytest.raises(DataError, match=said):
-        estimate(str(tmp_path / "out.csv"), "w")
+        from_file(tmp_path / "out.csv")

@@ -15,6 +15,7 @@ from workbench.report.terminal import aligned
 from workbench.results.digits import plain
 from workbench.shaping.guessing.layout import Layout, layout_of
 from workbench.shaping.guessing.study import plan_of
+from workbench.simulation.progress import phase
 from workbench.spec.document import Document
 from workbench.spec.keys import Source
 from workbench.spec.problems import validated
@@ -27,7 +28,8 @@ def read_table(keys: dict[str, Any], wanted: Wanted = list) -> Table:
     source = validated(Source, keys, document := Document(""), ())
     document.raise_problems()
     assert source is not None and source.path
-    return read_files(find_files(source.path, Path()), source, wanted)
+    with phase("Reading"):
+        return read_files(find_files(source.path, Path()), source, wanted)
 
 
 def _layout_facts(layout: Layout) -> list[list[str]]:

@@ -1,13 +1,15 @@
 """Text cells to numbers, truth values and times, however a locale or a spreadsheet wrote them."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
+import numpy as np
 import polars as pl
 
 from workbench.errors import DataError
 
+_WIDE = 50  # columns, from which calls to polars cost more than the cells do
 MISSING = ("", "NA", "nan", "NaN", "NAN", "-nan", "null", "NULL", "None", "<NA>")
 TRUTHS = {"true": True, "false": False, "t": True, "f": False, "yes": True, "no": False, "y": True, "n": False}
 NUMBER_LIKE = re.compile(
@@ -88,6 +90,30 @@ def typed(cells: pl.Series, decimal: str | None) -> pl.Series:
     if lowered.drop_nulls().is_in(["true", "false"]).all():
         return lowered == "true"
     return text.set((text == "").fill_null(True), None)
+
+
+def typed_together(columns: Sequence[pl.Series], decimal: str | None) -> list[pl.Series]:
+    """`typed` for each. In a wide table, the columns that hold nothing but plain numbers are converted in one call."""
+    height = len(columns[0]) if columns else 0
+    if len(columns) < _WIDE or not height or decimal != ".":
+        return [typed(column, decimal) for column in columns]
+    cells = pl.concat(columns, rechunk=True).str.strip_chars()
+
+    def by_column(values: pl.Series) -> np.ndarray:
+        return values.to_numpy().reshape(len(columns), height)
+
+    numbers, wholes = by_column(cells.cast(pl.Float64, strict=False)), cells.cast(pl.Int64, strict=False)
+    are_whole = by_column(wholes.is_not_null()).all(axis=1)
+    have_points = by_column(cells.str.contains(".", literal=True).fill_null(False)).any(axis=1)
+    are_decimal = np.isfinite(numbers).all(axis=1) & have_points
+    return [
+        wholes.slice(index * height, height).alias(column.name)
+        if are_whole[index]
+        else pl.Series(column.name, numbers[index])
+        if are_decimal[index]
+        else typed(column, decimal)
+        for index, column in enumerate(columns)
+    ]
 
 
 def _all_whole(text: pl.Series) -> bool:

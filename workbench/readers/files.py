@@ -2,9 +2,10 @@
 
 import glob
 import hashlib
+import os
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from urllib.parse import unquote
 
@@ -45,7 +46,14 @@ def find_files(patterns: Sequence[str], folder: Path) -> list[DataFile]:
         if (real := file.path.resolve()) in seen:
             raise DataError(f"{file.name} is listed twice, so its runs would count double. List it once.")
         seen.add(real)
-    return files
+    return files if len({file.name for file in files}) == len(files) else _told_apart(files)
+
+
+def _told_apart(files: Sequence[DataFile]) -> list[DataFile]:
+    """Files of one name in several folders are named from the folder that holds them all."""
+    paths = [file.path.absolute() for file in files]
+    root = os.path.commonpath(paths)
+    return [replace(file, name=path.relative_to(root).as_posix()) for file, path in zip(files, paths, strict=True)]
 
 
 def _parquet_parts(pattern: str, literal: Path) -> list[str]:

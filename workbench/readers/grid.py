@@ -13,7 +13,7 @@ import polars as pl
 from workbench.errors import DataError
 from workbench.readers.base import File, Row
 from workbench.readers.body import Block, Body
-from workbench.readers.cells import decimal_mark, typed
+from workbench.readers.cells import decimal_mark, typed, typed_together
 from workbench.readers.footer import is_footer as is_footer
 from workbench.readers.layout import Layout, find_layout, is_number
 from workbench.readers.table import Table
@@ -104,7 +104,7 @@ def assembled(
 ) -> Table:
     """The head and the rest as one table. The `numeric` columns are converted as they come, which saves memory."""
     names, indices, decimal, body = grid.layout.names, grid.indices, grid.decimal, grid.body()
-    columns = [_Numbers(numeric[name], decimal) if name in numeric else _Text(decimal) for name in grid.chosen]
+    columns = [_Numbers(numeric[name], decimal) if name in numeric else _Text() for name in grid.chosen]
     lines: list[Sequence[int]] = []
     first_rows: list[Row] = []
     last_rows: list[Row] = []
@@ -118,9 +118,12 @@ def assembled(
             room = HEAD_ROWS - len(first_rows)
             first_rows += piece[:room]
             last_rows = (last_rows + piece[room:][-HEAD_ROWS:])[-HEAD_ROWS:]
+        by_name = frame.to_dict()
         for name, column in zip(grid.chosen, columns, strict=True):
-            column.add(frame[name])
-    frame = pl.DataFrame([column.whole().alias(name) for name, column in zip(grid.chosen, columns, strict=True)])
+            column.add(by_name[name])
+    frame = typed_frame(
+        pl.DataFrame([column.whole().alias(name) for name, column in zip(grid.chosen, columns, strict=True)]), decimal
+    )
     if body.repeats and "section" not in names:
         sections = [np.searchsorted(body.repeats, np.asarray(part)) + 1 for part in lines]
         frame = frame.with_columns(section=pl.Series(np.concatenate(sections), dtype=pl.Int64))
@@ -146,11 +149,18 @@ def describe(layout: Layout, decimal: str | None) -> dict[str, str]:
 
 
 def text_frame(rows: Sequence[Row], names: Sequence[str], indices: Iterable[int]) -> pl.DataFrame:
-    return pl.DataFrame([pl.Series(names[i], [cells[i] for _, cells in rows], pl.String) for i in indices])
+    """The columns of a wide table are sliced from one series, since making thousands is slow."""
+    indices, height = list(indices), len(rows)
+    if len(indices) <= height:
+        return pl.DataFrame([pl.Series(names[i], [cells[i] for _, cells in rows], pl.String) for i in indices])
+    texts = [cells for _, cells in rows]
+    flat = pl.Series([cells[i] for i in indices for cells in texts], dtype=pl.String)
+    return pl.DataFrame({names[i]: flat.slice(place * height, height) for place, i in enumerate(indices)})
 
 
 def typed_frame(frame: pl.DataFrame, decimal: str | None) -> pl.DataFrame:
-    return pl.DataFrame([typed(column, decimal) if column.dtype == pl.String else column for column in frame])
+    texts = iter(typed_together([column for column in frame if column.dtype == pl.String], decimal))
+    return pl.DataFrame([next(texts) if column.dtype == pl.String else column for column in frame])
 
 
 class _Places:
@@ -168,15 +178,14 @@ class _Places:
 class _Text:
     """A column whose type is settled once all its cells are there."""
 
-    def __init__(self, decimal: str | None) -> None:
-        self.decimal = decimal
+    def __init__(self) -> None:
         self.pieces: list[pl.Series] = []
 
     def add(self, cells: pl.Series) -> None:
         self.pieces.append(cells)
 
     def whole(self) -> pl.Series:
-        return typed(pl.concat(self.pieces), self.decimal)
+        return self.pieces[0] if len(self.pieces) == 1 else pl.concat(self.pieces)
 
 
 class _Numbers:

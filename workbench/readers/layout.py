@@ -13,6 +13,8 @@ from workbench.readers.table import unique_names
 from workbench.results.findings import Finding, note
 
 PLUMED_NAMES = ["#!", "FIELDS"]  # how the line starts that names the columns
+_FEWEST_JUDGED, _MOST_JUDGED = 5, 50  # rows that show which columns hold numbers
+_CELLS_JUDGED = 50_000
 _UNIT = re.compile(
     r"[(\[].*[)\]]|[%#-]|[mµun]?s|secs?|seconds?|mins?|minutes?|h|hrs?|hours?"
     r"|d|days?|[kmc]?[mg]|count|units?|eur|usd|gbp",
@@ -55,7 +57,8 @@ def find_layout(rows: Sequence[Row], header: bool | None, name: str, declared_st
     body = plain[len(plain) // 2 :][:300]
     width = max(Counter(map(len, body)).items(), key=lambda item: item[::-1])[0]
     body = [cells for cells in body if len(cells) == width]
-    numeric = [i for i in range(width) if _mostly_numbers([cells[i] for cells in body[:50]])]
+    judged = body[: min(_MOST_JUDGED, max(_FEWEST_JUDGED, _CELLS_JUDGED // width))]
+    numeric = [i for i in range(width) if _mostly_numbers([cells[i] for cells in judged])]
 
     def count(cells: list[str]) -> tuple[int, int]:
         """Numbers and words in the columns that should hold numbers."""

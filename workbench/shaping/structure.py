@@ -19,6 +19,8 @@ from workbench.shaping.measures import Measure
 from workbench.shaping.runs import Runs, positions, taken
 
 _MOST_SHOWN = 5
+_SECTION = "section"  # the column that numbers the parts under a repeated header
+_RECURRING = 1.9  # parts that the average run is in, if nearly all are in two
 _STEADY_RUNS = 5  # at each end of a long table; an output seldom keeps one value for so many
 _FEW_FALLS = 0.1  # share of rows
 
@@ -190,12 +192,25 @@ class Structure:
     def _undeclared_scenarios(self, seen: Glimpse) -> Iterator[Finding]:
         if self.shaping.scenario == []:
             return
+        if self._stacks_tables(seen):
+            yield self._undeclared_scenario([_SECTION])
+            return
         rows = (self.request.where, *self.request.by)
         if rows not in self.dataset.likely_settings:
             self.dataset.likely_settings[rows] = self._settings(seen.largest_group().in_file_order())
         own = self.read if isinstance(self.dataset.columns.node(self.request.value), Name) else set()
         if found := [name for name in self.dataset.likely_settings[rows] if name not in own]:
             yield self._undeclared_scenario(found)
+
+    def _stacks_tables(self, seen: Glimpse) -> bool:
+        """Whether the header came again, and the same run numbers with it."""
+        if not self.dataset.replication or _SECTION not in self.unused:
+            return False
+        repeats = any(finding.code == "repeated_header" for finding in self.table.findings)
+        runs = signs.distinct(seen.runs)
+        return (
+            repeats and signs.distinct(seen.runs, signs.codes_of(seen.frame[_SECTION])) > _RECURRING * runs > _RECURRING
+        )
 
     def _settings(self, seen: Glimpse) -> list[str]:
         open_ = [name for name in seen.frame.columns if name not in self.chosen]
