@@ -47,11 +47,12 @@ def run(cli, write_spec, folder, stored):
             {"model.py": "import polars\nsimulate = lambda seed: polars.read_csv('x.csv')"},
             {"x.csv": "value\n{}\n"},
         ),
+        (PYTHON, {"model.py": "simulate = lambda seed: int(open('x' + '.txt', 'r+').read())"}, {"x.txt": "{}"}),
         ({"command": [sys.executable, "m.py"]}, {"m.py": FAR + "print(far.X)"}, {"../lib/far.py": "X = {}"}),
         ({"command": ["Rscript", "--vanilla", "m.R"]}, {"m.R": "n <- 'h.R'; source(n); cat(X)"}, {"h.R": "X <- {}"}),
         ({"command": ["sh", "m.sh"]}, {"m.sh": "cat x.txt; date >> log.txt"}, {"x.txt": "{}\n"}),
     ],
-    ids=["module", "compiled reader", "python command", "r command", "shell"],
+    ids=["module", "compiled reader", "opened for update", "python command", "r command", "shell"],
 )
 def test_a_file_that_the_model_used_is_named_when_it_changes(run, source, files, edited):
     need(shutil.which("Rscript"), "Rscript")
@@ -132,3 +133,11 @@ def test_a_dask_worker_with_another_copy_of_the_model_is_refused(folder):
     inputs.learn(Watched(None, inputs.declared | {"../only-there.csv": "1" * 64}, frozenset()))
     with pytest.raises(DataError, match=r"another version of model\.py"):
         inputs.learn(Watched(None, {"model.py": "0" * 64}, frozenset()))
+
+
+def test_what_only_a_later_scenario_uses_is_caught_too(run, monkeypatch, stored):
+    source = PYTHON | {"replications": 10, "parameters": {"n": [0, 1]}}
+    for level in (1, 500):
+        monkeypatch.setenv("LEVEL", str(level))
+        run(source, {"model.py": "import os\nsimulate = lambda seed, n: n * int(os.environ['LEVEL'])"})
+        assert stored()["analyses"][1]["estimates"][0]["estimate"] == level

@@ -103,7 +103,7 @@ def typed_together(columns: Sequence[pl.Series], decimal: str | None) -> list[pl
         return values.to_numpy().reshape(len(columns), height)
 
     numbers, wholes = by_column(cells.cast(pl.Float64, strict=False)), cells.cast(pl.Int64, strict=False)
-    are_whole = by_column(wholes.is_not_null()).all(axis=1)
+    are_whole = np.asarray(by_column(wholes.is_not_null()).all(axis=1))
     have_points = by_column(cells.str.contains(".", literal=True).fill_null(False)).any(axis=1)
     are_decimal = np.isfinite(numbers).all(axis=1) & have_points
     return [

@@ -11,8 +11,12 @@ if (length(commandArgs(TRUE))) local({
   answer <- answer_in
   own <- new.env(parent = globalenv())
   for (file in arguments[-1]) sys.source(file, own)
-  requests <- file("stdin", "r")
-  while (length(readLines(requests, 1))) {
+  asked <- function() { # opened each time, since a user's code may close every connection
+    requests <- file("stdin", "r")
+    on.exit(close(requests))
+    length(readLines(requests, 1)) > 0
+  }
+  while (asked()) {
     answer(arguments[1], own$respond)
     while (sink.number()) sink()
     cat("\n<<workbench: answered>>\n")

@@ -3,12 +3,15 @@
 import ast
 import os
 import re
+from collections.abc import Sequence
 from pathlib import Path
 
 from workbench.readers.files import DataFile, find_files
 from workbench.spec.keys import Source
+from workbench.spec.sources import scenarios_of_model
 
 _CODE = {".py", ".r", ".sh", ".bash", ".jl", ".js", ".mjs", ".rb", ".pl", ".lua", ".m", ".awk", ".bat", ".cmd", ".ps1"}
+_LONGEST_NAME = 250
 _LONGEST_SCRIPT = 2_000_000  # bytes that are searched for names
 _READING_CALL = re.compile(
     r"""\b(?:source|include|require\w*|dofile|f?read[\w.]*|scan_\w+|load\w*|vroom)"""
@@ -24,10 +27,23 @@ def model_files(source: Source, folder: Path) -> list[DataFile]:
         file = find_files([source.model_file], folder)[0].path
         names = _with_sourced(file, folder) if source.r else _with_local_imports(file)
     else:
-        parts = [part.rpartition("=")[2] for part in source.command or () if len(part) < 250 and "\0" not in part]
-        names = [folder / part for part in parts if (folder / part).is_file()]
+        names = _files_among([part.rpartition("=")[2] for part in source.command or ()], folder)
+        # A launcher may start Python without our hook.
+        names += [module for name in names if name.suffix == ".py" for module in _with_local_imports(name)]
+    given = [
+        value for _, parameters in scenarios_of_model(source) for value in parameters.values() if isinstance(value, str)
+    ]
+    names += _files_among(list(dict.fromkeys(given)), folder)
     own = {file.path: file for name in names for file in find_files([_relative(name, folder)], folder)}
     return list((own | {file.path: file for file in find_files(source.depends, folder)}).values())
+
+
+def _files_among(words: Sequence[str], folder: Path) -> list[Path]:
+    return [
+        folder / word
+        for word in words
+        if len(word) < _LONGEST_NAME and "\0" not in word and os.path.isfile(folder / word)
+    ]
 
 
 def _relative(path: Path, folder: Path) -> str:

@@ -2,6 +2,7 @@
 
 import logging
 import time
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import closing
 from typing import Any
@@ -19,6 +20,7 @@ Replication = tuple[Mapping[str, Any], int]  # parameters and seed
 Output = pl.DataFrame | Failure
 _REPLICATE = "workbench.simulation.user_code:watched_replicate"
 _WORK_PER_CHECK = 10  # so a model with thousands of files spends at most a tenth of the time on checking them
+_FEWEST_FOR_OWN_REPEAT = 10  # replications of a scenario; likewise a tenth
 _log = logging.getLogger(__name__)
 
 
@@ -28,6 +30,7 @@ class Replicator:
     def __init__(self, source: Source, inputs: Inputs, executor: Executor, store: Store | None) -> None:
         self._source, self._inputs, self._executor, self._store = source, inputs, executor, store
         self._trusted: dict[bytes, bool] = {}
+        self._repeated: set[str] = set()  # the parameters with which a replication was run again
         self._batch: bytes | None = None
         self._reused = self._asked = 0
 
@@ -49,10 +52,16 @@ class Replicator:
 
     def _kept(self, wanted: Sequence[Replication]) -> dict[int, Output]:
         found: dict[int, Output] = {}
+        counts = Counter(repr(parameters) for parameters, _ in wanted)
         for place, replication in enumerate(wanted):
             if not self._store or (kept := self._store.get(*replication)) is None:
                 continue
-            if kept.batch not in self._trusted and self._is_outdated(replication, kept):
+            # A file that watching misses may be one that only this scenario reads.
+            scenario = repr(replication[0])
+            is_due = counts[scenario] >= _FEWEST_FOR_OWN_REPEAT and scenario not in self._repeated
+            if self._trusted.get(kept.batch) is False:
+                continue
+            if (is_due or kept.batch not in self._trusted) and self._is_outdated(replication, kept):
                 self._store.discard(
                     f'The kept replications of "{self._inputs.name}" are discarded: seed {replication[1]} now gives '
                     "another result. Something that the model uses has changed, or the seed does not fix its result."
@@ -64,6 +73,7 @@ class Replicator:
 
     def _is_outdated(self, replication: Replication, kept: Kept) -> bool:
         """The net for all that watching misses, such as installed packages, databases and the environment."""
+        self._repeated.add(repr(replication[0]))
         ((_, fresh),) = self._run([replication], "Repeating a kept replication of")
         if isinstance(fresh, Failure):  # the cause may pass, so they are left on disk
             _log.warning(

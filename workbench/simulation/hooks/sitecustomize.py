@@ -8,13 +8,13 @@ import sys
 
 _STANDARD_LIBRARY = os.path.dirname(os.__file__) + os.sep
 _INSTALLED = ("site-packages", "dist-packages")
-_WRITING = os.O_WRONLY | os.O_RDWR
+_WRITING = os.O_WRONLY | os.O_TRUNC | os.O_APPEND | os.O_CREAT
 _EVENTS = {"open", "os.rename", "os.remove", "import", "ctypes.dlopen", "subprocess.Popen"}
 _NO_FOLDER = (None, -1)  # otherwise the name is within an open folder, and not the working one
 
 
 def watch(log: str) -> None:
-    """Each line is r or w, the time of the file's last change (0 if it is absent), and its path."""
+    """Each line is r, w or ? (either), the time of the file's last change (0 if it is absent), and its path."""
     descriptor = os.open(log, os.O_WRONLY | os.O_APPEND | os.O_CREAT)
 
     def record(use: str, name: object) -> None:
@@ -36,7 +36,7 @@ def watch(log: str) -> None:
             return
         try:
             if event == "open":
-                record("w" if arguments[2] & _WRITING else "r", arguments[0])
+                record("w" if arguments[2] & _WRITING else "?" if arguments[2] & os.O_RDWR else "r", arguments[0])
             elif event == "os.rename" and arguments[3] in _NO_FOLDER:
                 record("w", arguments[1])
             elif event == "os.remove" and arguments[1] in _NO_FOLDER:

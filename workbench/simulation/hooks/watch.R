@@ -13,7 +13,7 @@ local({
     stream <- connect(log, "ab")
     on.exit(close(stream))
     # A connection that is opened later may be for either use.
-    use <- if (grepl("[wa+]", mode)) "w" else if (nzchar(mode)) "r" else "?"
+    use <- if (grepl("[wa]", mode)) "w" else if (nzchar(mode) && !grepl("+", mode, fixed = TRUE)) "r" else "?"
     writeLines(sprintf("%s\t%.6f\t%s", use, changed, enc2utf8(path)), stream, useBytes = TRUE)
   }, error = function(e) NULL, warning = function(w) NULL)
 
