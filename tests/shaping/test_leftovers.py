@@ -71,3 +71,38 @@ def test_columns_that_would_shift_are_refused(tmp_path, text, said):
     (tmp_path / "out.csv").write_text(text)
     with pytest.raises(DataError, match=said):
         from_file(tmp_path / "out.csv")
+
+
+@pytest.mark.parametrize(
+    ("columns", "value", "code", "where"),
+    [
+        ({"warm_up": VISITS.index % 20 < 4}, "w", "warmup_rows", "not warm_up"),
+        ({"w": VISITS.w.mask(VISITS.index % 20 < 4, -1)}, "w", "coded_values", "w >= 0"),
+        (
+            {"arrival": 50, "end": (50 + VISITS.w).mask(VISITS.index % 20 < 4, 0)},
+            "end - arrival",
+            "coded_values",
+            "end - arrival >= 0",
+        ),
+    ],
+)
+def test_rows_that_are_marked_as_not_counting(columns, value, code, where):
+    table = VISITS.assign(**columns)
+    (found,) = (finding for finding in estimate(table, value=value, **DAYS).findings if finding.code == code)
+    assert f"`where: {where}`" in found.message
+    mended = estimate(table, value=value, **DAYS, where=where)
+    assert (mended.reliable, mended.estimate) == (True, pytest.approx(VISITS.w[VISITS.index % 20 >= 4].mean()))
+
+
+def test_negative_values_that_are_no_code():
+    for values in (VISITS.w - 9, rng().poisson(3, 240) - 1):
+        assert estimate(VISITS.assign(w=values), value="w", **DAYS).reliable
+
+
+@pytest.mark.parametrize(
+    ("pattern", "pooled"), [("nurses{}_rep{}", True), ("seed{}_rep{}", False), ("out_{}{}", False)]
+)
+def test_a_setting_in_the_names_of_files(tmp_path, pattern, pooled):
+    for number, rows in VISITS.groupby("run"):
+        rows[["w"]].to_csv(tmp_path / f"{pattern.format(*divmod(number, 6))}.csv", index=False)
+    assert ("undeclared_scenario" in codes(from_file(tmp_path / "*.csv", horizon="terminating"))) == pooled

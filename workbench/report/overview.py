@@ -102,7 +102,7 @@ class Overview:
     def caption(self) -> str:
         results = [cell.result.headline for line in self.lines for cell in line.cells if cell]
         levels = joined_with_and(list(dict.fromkeys(percent(found.confidence) for found in results if found)))
-        caption = f"Estimates with their {levels} intervals, each of which holds on its own."
+        caption = f"Estimates with their {levels} intervals, each of which holds on its own." if levels else ""
         if self.baselines:
             caption += (
                 f" Below are the changes against {'; '.join(map(self.naming.phrase, self.baselines))}; * marks a clear "

@@ -18,6 +18,7 @@ from workbench.readers.table import Table
 from workbench.results.findings import Finding, note, warning
 from workbench.shaping import names
 from workbench.shaping.glimpse import first_and_last_rows
+from workbench.shaping.leftovers import coded_values
 from workbench.shaping.signs import is_text
 
 _GLANCE = 20_000
@@ -34,11 +35,12 @@ def in_values(table: Table, sample: Sample) -> list[Finding]:
     """Mistakes in what is averaged."""
     name = sample.meaning.name
     if sample.independent_rows:
-        return list(_wrapped_angle(sample.values, name))
+        return [*_wrapped_angle(sample.values, name), *coded_values(sample.values, name)]
     return [
         *identical_runs(sample),
         *_sorted(sample, name),
         *_wrapped_angle(sample.values, name),
+        *coded_values(sample.values, name),
         *_unweighted_state(table, name, sample),
     ]
 

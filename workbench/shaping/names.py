@@ -46,6 +46,9 @@ PLACE = re.compile(
 )
 CLASS = re.compile(r"(.*_)?(class|type|kind|category|priority|acuity|sex|gender|group|pathway|destination)(_?id)?")
 
+WARM_UP = re.compile(r"(is_|in_|during_)?(warm_?up|burn_?in|tuning)(_(flag|period|phase))?")
+COMPUTER = re.compile(rf"(worker|host|hostname|pid|thread|cpu|core){_NUMBER}")  # that made a run
+ELAPSED = re.compile(r"\w*(end|finish|exit|depart|left|start|seen)\w* - \w*(arriv|start|enter|creat)\w*", re.I)
 FINISHED = re.compile(r"(is_|was_)?(finished|completed|served)")
 GAVE_UP = re.compile(r"(is_|was_|has_|did_)?(reneged?|bau?lk(ed)?|abandon(ed)?|rejected|gave_up|lwbs)")
 OUTCOME = re.compile(r"(.*_)?(outcome|status|fate|disposition|reason)|result")

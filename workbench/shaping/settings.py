@@ -16,7 +16,16 @@ _RESTART = 0.1  # a clock that falls to this share of its reading has started ag
 # How seldom an output may fall into a design's pattern by chance: with equal numbers of runs, and with any.
 _CHANCE_IF_BALANCED, _CHANCE = 0.01, 0.0005
 _FEWEST_CROSSED = 18  # runs; with fewer, two yes/no results are too often evenly crossed by chance
-_OTHER_ROLES = (names.RUN, names.SEED, names.TIME, names.STEP, names.CALENDAR, names.IDENTIFIER, names.EVENT)
+_OTHER_ROLES = (
+    names.RUN,
+    names.SEED,
+    names.TIME,
+    names.STEP,
+    names.CALENDAR,
+    names.IDENTIFIER,
+    names.EVENT,
+    names.COMPUTER,
+)
 
 
 def restarts(clock: Floats) -> Mask:
@@ -47,7 +56,8 @@ def settings_in(frame: pl.DataFrame, runs: Ints, clock: Floats | None) -> list[s
     firsts = np.unique(runs, return_index=True)[1]
     for column in columns:
         levels = codes_of(column)
-        if names.is_named(column.name, names.SCENARIO) and holds_labels(column):
+        of_each_row = count == len(runs) and names.words(column.name).startswith("scenario")
+        if names.is_named(column.name, names.SCENARIO) and (holds_labels(column) or of_each_row):
             found.append(column.name)
         elif distinct(runs, levels) == count:
             of_runs[column.name] = levels[firsts]

@@ -63,7 +63,29 @@ class Structure:
         undeclared = [*self._undeclared_runs(seen), *self._undeclared_scenarios(seen)]
         # Runs that were taken as one would also look mixed, and out of order.
         found = undeclared or [*self._mixed_labels(seen), *self._out_of_order(seen)]
-        return [*(found or self._restarted(seen)), *self._weights(seen), *self._balkers(seen), *self._summaries(seen)]
+        found = found or [*self._restarted(seen), *self._pooled_files()]
+        found += [] if self.request.warmup else leftovers.warm_up_rows(seen, self.unused)
+        return [*found, *self._weights(seen), *self._balkers(seen), *self._summaries(seen)]
+
+    def _pooled_files(self) -> Iterator[Finding]:
+        table = self.table
+        if (
+            self.shaping.scenario is not None
+            or self.dataset.factors
+            or len(table.parts) < 2
+            or "file" not in self.unused
+        ):
+            return
+        if "file" in table.frame.columns and (
+            levels := leftovers.setting_in_names(list(map(str, table.frame["file"].gather(list(table.parts)))))
+        ):
+            message = (
+                f"The files' names differ as if a setting was varied ({listing(levels, most=_MOST_SHOWN)}), but their "
+                "runs are "
+                "analysed as one. Put each setting's files in a folder named like `nurses=2`, or in a source of their "
+                "own. If they belong together, set `scenario: []`."
+            )
+            yield warning("undeclared_scenario", message)
 
     def _restarted(self, seen: Glimpse) -> Iterator[Finding]:
         times = self.dataset.times

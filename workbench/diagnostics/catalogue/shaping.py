@@ -56,6 +56,12 @@ SHAPING = (
         "Rows labelled like totals or means count as data.",
         "Delete them, or leave them out with `where`.",
     ),
+    Kind("warmup_rows", "Rows that a column flags as warm-up count as data.", "Leave them out with `where`."),
+    Kind(
+        "coded_values",
+        "A code such as -1, or a negative duration, is among the values.",
+        "Leave such cells empty, or use `where`.",
+    ),
     Kind("identical_runs", "Some runs repeat each other value for value.", "Give every run its own seed."),
     Kind(
         "lost_rows",

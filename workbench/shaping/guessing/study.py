@@ -16,6 +16,7 @@ from workbench.shaping.guessing import journeys
 from workbench.shaping.guessing.layout import Layout
 from workbench.shaping.guessing.plan import Key, Plan, Proposal
 from workbench.shaping.guessing.roles import Role, is_simmer_resources, roles_of
+from workbench.shaping.leftovers import warm_up_tests
 
 MOST_ANALYSES = 100
 _EARLY = 0.1  # a first row within this share of the clock's range suggests that runs began at 0
@@ -97,6 +98,7 @@ class _Planner:
     def _add_rows(self, plan: Plan) -> None:
         layout, roles = self.layout, self.roles
         measures, clocks = roles.columns[Role.MEASURE], journeys.clocks_in_order(layout, roles)
+        measures = [name for name in measures if not warm_up_tests(self.frame, [name])]
         if all(name in self.frame.columns for name in names.SIMMER_ARRIVALS):
             found = list(_of_simmer_arrivals())
             found += [_of_column(name) for name in measures if name not in names.SIMMER_ARRIVALS]
@@ -188,8 +190,10 @@ class _Planner:
             yield from [Key("by", self.roles.kinds)] if self.roles.kinds else []
             return
         is_outcome = any(names.is_named(name, names.FINISHED, names.GAVE_UP) for name in item.reads)
-        if self._served and not is_outcome and _WEIGHTED not in item.keys:
-            yield Key("where", self._served, "only those who were served")
+        tests = dict.fromkeys(warm_up_tests(self.frame, self.frame.columns), "after the warm-up")
+        tests |= {self._served: "only those who were served"} if self._served and not is_outcome else {}
+        if tests and _WEIGHTED not in item.keys:
+            yield Key("where", " and ".join(tests), ", ".join(dict.fromkeys(tests.values())))
         labels = [name for name in self.roles.columns[Role.ID] if names.is_named(name, names.CLASS)]
         labels = [name for name in labels if 1 < self.frame[name].n_unique() <= signs.MOST_KINDS]
         if self.roles.kinds:
