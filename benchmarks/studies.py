@@ -26,7 +26,7 @@ def with_r(folder: Path) -> Iterator[Row]:
     analysis = {"source": "days", "value": [f"m{index}" for index in range(MEASURES)], "compare": {"baseline": 0}}
     spec = {"sources": {"days": source | {"common_random_numbers": True}}, "analyses": {"all": analysis}}
     commands = [_running(spec | {"crosscheck": mode}, folder / f"{mode}.yaml") for mode in ("require", "off")]
-    (ours, _), (theirs, _) = processes(commands, 3)
+    (ours, _), (theirs, _) = processes(commands, 2)
     work = f"`run`, {MEASURES} measures in {SCENARIOS} scenarios of {RUNS} runs, with every check by R"
     yield work, f"{ours / theirs:.2f} times the same without R ({ours:.1f} s)"
 
@@ -45,5 +45,5 @@ def analyses(folder: Path) -> Iterator[Row]:
             )
             for count in (ANALYSES, 1)
         ]
-        (many, _), (one, _) = processes(commands, 3)
+        (many, _), (one, _) = processes(commands, 2)
         yield f"`run`, {ANALYSES} analyses of {rows:,} rows", f"{many / one:.1f} times one analysis ({many:.1f} s)"

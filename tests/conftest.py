@@ -5,6 +5,7 @@ os.environ.setdefault("OMP_NUM_THREADS", "1")  # the tests already run side by s
 import json
 import shutil
 from contextlib import closing
+from itertools import count
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -16,6 +17,9 @@ from support import need
 
 from workbench.cli.main import main
 from workbench.crosscheck.session import PACKAGES, RSession, missing_part
+from workbench.engine import checking
+
+NUMBERS_IN_R = count(10**6)  # of tables and fits, which must differ between studies that share one R
 
 settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, max_examples=40, suppress_health_check=list(HealthCheck)
@@ -37,6 +41,14 @@ def r_session():
             isinstance(versions, dict) and set(PACKAGES) <= set(versions), f"a working R with its packages: {versions}"
         )
         yield session
+
+
+@pytest.fixture
+def lent_r(r_session, monkeypatch):
+    """Studies use the tests' one R, and so do not each wait for it to start."""
+    lent = SimpleNamespace(check=r_session.check, kept=r_session.kept, close=lambda: None)
+    monkeypatch.setattr(checking, "RSession", lambda: lent)
+    monkeypatch.setattr(checking, "count", lambda _: NUMBERS_IN_R)
 
 
 @pytest.fixture

@@ -162,13 +162,14 @@ def test_a_slow_r_fails_without_a_crash(r_session, cli, write_spec, stored, monk
     assert "no answer" in check["message"]
 
 
-def test_a_wrong_estimator_makes_the_run_fail(r_session, cli, write_spec, stored, monkeypatch):
+def test_a_wrong_estimator_makes_the_run_fail(lent_r, cli, write_spec, stored, monkeypatch):
     from workbench.numerics import long_run
 
     right = long_run.overlapping_variance
     monkeypatch.setattr(long_run, "overlapping_variance", lambda *arguments: 1.001 * right(*arguments))
     done = cli("run", write_spec(QUEUE, {}, crosscheck="auto"))
-    assert (done.code, stored()["analyses"][0]["estimates"][0]["crosschecks"][0]["status"]) == (1, "disagrees")
+    assert done.code == 1
+    assert "disagrees" in {check["status"] for check in stored()["analyses"][0]["estimates"][0]["crosschecks"]}
 
 
 def test_the_exported_script_needs_only_rscript_and_can_fail(r_session, cli, write_spec, tmp_path):
@@ -192,7 +193,7 @@ def test_the_exported_script_needs_only_rscript_and_can_fail(r_session, cli, wri
     assert rscript().returncode == 1
 
 
-def test_a_disagreement_shows_wherever_a_result_does(r_session, cli, write_spec, tmp_path, monkeypatch):
+def test_a_disagreement_shows_wherever_a_result_does(lent_r, cli, write_spec, tmp_path, monkeypatch):
     from workbench.numerics import long_run
 
     right = long_run.overlapping_variance

@@ -56,7 +56,7 @@ LONG = pd.DataFrame(
 
 @pytest.mark.parametrize("paired", [True, False])
 @pytest.mark.parametrize("measure", ["difference", "ratio"])
-def test_contrasts(r_session, measure, paired):
+def test_contrasts(lent_r, measure, paired):
     keys = {"replication": "run", "scenario": "nurses", "common_random_numbers": paired, "crosscheck": "require"}
     for table, value, own in [
         (DAYS, ["wait", "any(wait > 9)"], {"horizon": "terminating"}),

@@ -32,7 +32,7 @@ def days(tmp_path):
     ("function", "status", "code", "said"),
     [("right", "agrees", 0, "R agrees"), ("wrong", "disagrees", 1, "lower is"), ("silent", "failed", 0, "by name")],
 )
-def test_a_witness(r_session, days, cli, write_spec, stored, function, status, code, said):
+def test_a_witness(lent_r, days, cli, write_spec, stored, function, status, code, said):
     analysis = {"value": "wait", "chain": ["replications"], "witness": {"r": f"mine.R:{function}"}}
     spec = write_spec(DAYS, analysis, crosscheck="auto", confidence=0.9)
     assert "--allow-code" in cli("run", spec).err
@@ -103,7 +103,7 @@ def test_r_is_found_through_the_registry(monkeypatch, tmp_path):
     assert rscript() == str(tmp_path / "bin/Rscript")
 
 
-def test_an_exported_study_repeats_every_check(r_session, cli, write_spec, tmp_path):
+def test_an_exported_study_repeats_every_check(lent_r, cli, write_spec, tmp_path):
     table = pd.concat([clinic(8, nurses, minutes=120) for nurses in (2, 3)])
     table.to_csv(tmp_path / "days.csv", index=False)
     source = DAYS | {"scenario": "nurses", "time": "arrival", "common_random_numbers": True}

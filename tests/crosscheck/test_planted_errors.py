@@ -2,7 +2,6 @@
 
 import sys
 from dataclasses import replace
-from itertools import count
 
 import numpy as np
 import pandas as pd
@@ -15,7 +14,7 @@ from workbench.chain import runner
 from workbench.chain.table import STEPS
 from workbench.crosscheck.jobs import estimate_job
 from workbench.decisions import best, comparing, effects, targets
-from workbench.engine import checking, study
+from workbench.engine import study
 from workbench.numerics import series
 from workbench.results.study import all_crosschecks
 from workbench.shaping import entities, measures, runs, states, windows
@@ -27,22 +26,11 @@ ONE = VISITS.query("nurses == 1 and rooms == 1").reset_index(names="patient")
 LOG = ONE.melt(["run", "patient"], ["arrival", "start"], "event", "time")
 DAY = {"replication": "run", "time": "arrival", "horizon": "terminating", "since": 0, "until": 120}
 GRID = DAY | {"scenario": ["nurses", "rooms"]}
-NUMBERS = count(10**6)  # of tables and fits, which must not meet those of other tests in the same R
 SLIGHTLY = 1e-4
 
 
 @pytest.fixture
-def statuses(r_session, monkeypatch):
-    """Runs a study with the tests' one R, and gives what its checks say."""
-
-    class Lent:
-        check, kept = r_session.check, r_session.kept
-
-        def close(self):
-            pass
-
-    monkeypatch.setattr(checking, "RSession", Lent)
-    monkeypatch.setattr(checking, "count", lambda _: NUMBERS)
+def statuses(lent_r):
     return lambda *given, **keys: {
         check.status for check in all_crosschecks(analyse(*given, **keys, crosscheck="auto"))
     }

@@ -224,20 +224,9 @@ def test_a_result_that_never_varies_is_judged_once_many_runs_agree():
 
 
 def test_a_budget_does_not_settle_before_one_bad_day_in_ten_has_had_its_chance():
-    def model(seed, machines):
-        generator = np.random.default_rng(seed)
-        return generator.normal(1, 0.1) + 100 * (machines == 1 and generator.random() < 0.1)
-
-    def right(seed):
-        source = {"python": model, "parameters": {"machines": [1, 2]}, "budget": {"replications": 60}}
-        spec = {
-            "version": 1,
-            "seed": seed,
-            "crosscheck": "off",
-            "sources": {"s": source},
-            "decision": {"minimise": "machines"},
-        }
-        spec["analyses"] = {"a": {"source": "s", "value": "value", "target": {"at_most": 5}}}
-        return run(spec).decision.choice != {"machines": 1}
-
-    assert_rate_at_least(map(right, range(25)), 0.95)
+    analysis = {
+        "value": f"1 + 0.1 * sin(1000 * c1) + 100 * (psi == 1 and c1 > {stats.norm.ppf(0.9)})",
+        "target": {"at_most": 5},
+    }
+    studies = (model({"psi": [1, 2]}, {"y": analysis}, seed, 60, decision={"minimise": "psi"}) for seed in range(40))
+    assert_rate_at_least((study.decision.choice != {"psi": 1} for study in studies), 0.95)
