@@ -114,4 +114,4 @@ def test_results_draw_themselves(large):
 def test_windows_get_a_profile_with_a_band():
     table = {"run": np.repeat(range(10), 100), "t": np.tile(range(100), 10), "value": rng().normal(size=1000)}
     (axes,) = workbench.analyse(table, replication="run", time="t", window={"width": 20}).plot().axes
-    assert (list(axes.lines[0].get_xdata()), len(axes.collections)) == ([0, 20, 40, 60, 80], 1)
+    assert (list(axes.lines[0].get_xdata()), len(axes.patches)) == ([0, 20, 40, 60, 80], 1)

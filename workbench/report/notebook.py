@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from workbench.errors import AnalysisError, SpecError, suggest
 from workbench.report.charts import chart, estimate_chart
 from workbench.report.delivery import deliver
-from workbench.report.figures import panels
+from workbench.report.figures.panels import panels
 from workbench.report.outputs import Destination
 from workbench.report.overview import overviews
 from workbench.report.wording import grouped, label_of, unit_of

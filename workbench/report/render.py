@@ -11,11 +11,11 @@ import subprocess
 import tempfile
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from functools import cached_property
+from functools import cache, cached_property
 from pathlib import Path
 from typing import Any
 
-from jinja2 import FileSystemLoader, StrictUndefined, TemplateSyntaxError
+from jinja2 import FileSystemLoader, StrictUndefined, Template, TemplateSyntaxError
 from jinja2.sandbox import ImmutableSandboxedEnvironment
 
 from workbench.errors import SpecError, WorkbenchError
@@ -63,6 +63,11 @@ def environment(suffix: str, folders: Sequence[Path]) -> ImmutableSandboxedEnvir
     return sandbox
 
 
+@cache
+def _our_template(name: str) -> Template:
+    return environment(Path(name).suffix, [TEMPLATES]).get_template(f"{name}.j2")
+
+
 class Renderer:
     def __init__(self, study: StudyResult, outputs: Sequence[str]) -> None:
         self.study, self.outputs = study, outputs
@@ -73,18 +78,17 @@ class Renderer:
 
     @cached_property
     def _drawn(self) -> dict[str, dict[str, bytes]]:
-        from workbench.report.drawing import draw_all
+        from workbench.report.figures.files import draw
 
         users = {"svg": {"html", "markdown"}, "pdf": {"latex", "pdf"}}
         formats = [format for format, outputs in users.items() if outputs & set(self.outputs)]
-        return draw_all({figure.key: figure.plot for figure in self.report.figures}, formats)
+        return {figure.key: draw(figure.plot, formats) for figure in self.report.figures}
 
     def _figures(self, format: str) -> Files:
         return {f"figures/{key}.{format}": drawn[format] for key, drawn in self._drawn.items()}
 
     def _fill(self, name: str, **values: Any) -> bytes:
-        template = environment(Path(name).suffix, [TEMPLATES]).get_template(f"{name}.j2")
-        return template.render(report=self.report, mark=MARK, **values).encode()
+        return _our_template(name).render(report=self.report, mark=MARK, **values).encode()
 
     def json(self) -> Files:
         return {"results.json": to_json(self.study).encode()}
