@@ -47,13 +47,15 @@ def trace_plot(sample: Sample, *, cut: float | None = None, mean: float | None =
     centre = sample.values[0]
     for start, stop in zip(sample.bounds[:-1][:_MOST_TRACED_RUNS], sample.bounds[1:], strict=False):
         place = axis[start:stop] if x_label == "Time" else axis[: stop - start]
-        weight = np.ones(stop - start) if sample.durations is None else sample.durations[start:stop]
-        for sums, amounts in ((totals, weight * (sample.values[start:stop] - centre)), (weights, weight)):
-            running = np.concatenate(([0], np.cumsum(amounts)))
-            if sample.durations is None:
-                sums[1:] += running[np.searchsorted(place, edges[1:], side="right")]
-            else:
-                sums += np.interp(edges, np.append(place, place[-1] + weight[-1]), running)
+        centred = sample.values[start:stop] - centre
+        if sample.durations is None:
+            counts = np.searchsorted(place, edges[1:], side="right")
+            totals[1:] += _sums_of_first(centred, counts)
+            weights[1:] += counts
+            continue
+        held = sample.durations[start:stop]
+        for sums, amounts in ((totals, held * centred), (weights, held)):
+            sums += np.interp(edges, np.append(place, place[-1] + held[-1]), np.append(0, np.cumsum(amounts)))
     filled = np.diff(weights) > 0
     x = ((edges[1:] + edges[:-1]) / 2)[filled]
     y = centre + np.diff(totals)[filled] / np.diff(weights)[filled]
@@ -67,6 +69,13 @@ def trace_plot(sample: Sample, *, cut: float | None = None, mean: float | None =
     title = "Welch's plot" if sample.runs > 1 else "Output over the run"
     caption = "In a steady state the curve is level" + (" to the right of the cut." if cut else " from the start.")
     return Plot(title, x_label, "{value}", caption, tuple(layers))
+
+
+def _sums_of_first(values: Floats, counts: np.ndarray) -> Floats:
+    """For a few counts, this is several times as fast as a cumulative sum of every value."""
+    starts = np.unique(np.append(0, counts))
+    starts = starts[starts < len(values)]
+    return np.append(0, np.cumsum(np.add.reduceat(values, starts)))[np.searchsorted(starts, counts)]
 
 
 def units_plot(values: Floats, interval: Interval, unit: str) -> Plot:
@@ -114,7 +123,7 @@ def _rounded(values: ArrayLike) -> tuple[float | None, ...]:
     finite = array[np.isfinite(array)]
     size, width = (np.abs(finite).max(), np.ptp(finite)) if len(finite) else (0, 0)
     digits = min(17, 4 + int(np.log10(size / width) + 1)) if width else 12
-    return tuple(float(f"{value:.{digits}g}") if np.isfinite(value) else None for value in array)
+    return tuple(float(f"{value:.{digits}g}") if math.isfinite(value) else None for value in array.tolist())
 
 
 def series_plots(blocks: Blocks, slice_time: float | None, batch_size: int | None) -> list[Plot]:

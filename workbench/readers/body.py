@@ -58,7 +58,8 @@ class Body:
         whole = True
         for part in parts:
             if isinstance(part, Block):
-                yield self.fitted(waiting)
+                if waiting:
+                    yield self.fitted(waiting)
                 yield part
                 waiting, whole = [], False
             elif self.is_data(part):

@@ -206,7 +206,9 @@ class _Numbers:
         if numbers.null_count():
             self.gaps.append(numbers.is_null().arg_true().to_numpy().astype(np.int64) + len(self._values()))
             numbers = numbers.fill_null(0)
-        for chunk in numbers.cast(self.dtype).get_chunks():
+        if numbers.dtype != self.dtype:
+            numbers = numbers.cast(self.dtype)
+        for chunk in numbers.get_chunks():
             self.buffer += chunk.to_numpy().data
 
     def _values(self) -> np.ndarray:
