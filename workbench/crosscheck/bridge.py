@@ -19,6 +19,8 @@ def r_files() -> list[Path]:
 def _r(way: str) -> RProcess | EmbeddedR:
     # rpy2 starts R to ask where it is, and takes whatever a profile prints for the answer.
     os.environ["R_PROFILE_USER"] = os.environ["R_PROFILE"] = os.devnull
+    # Compiling the checks would take longer than running them, and so would attaching R's other usual packages.
+    os.environ.update(R_ENABLE_JIT="0", R_DEFAULT_PACKAGES="stats,utils")
     return EmbeddedR(r_files()) if way == "rpy2" else RProcess(r_files(), vanilla=True)
 
 

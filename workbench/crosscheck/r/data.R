@@ -50,7 +50,8 @@ delete_first <- function(rows, count) rows[position_in_run(rows) > count, , drop
 as_run_rows <- function(rows, columns = quantities(rows)) {
   weights <- run_weights(rows)
   data.frame(run = seq_along(weights), lapply(setNames(nm = columns), function(column) {
-    centre <- weighted.mean(run_means(rows, column), weights)
-    centre + (run_means(rows, column) - centre) * weights / mean(weights)
+    means <- run_means(rows, column)
+    centre <- weighted.mean(means, weights)
+    centre + (means - centre) * weights / mean(weights)
   }))
 }

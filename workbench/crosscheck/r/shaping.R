@@ -8,6 +8,9 @@ remembered <- function(key, value) {
   memory[[key]]
 }
 
+# As rows[which(keep), ], without the time that R spends on the rows' names.
+rows_where <- function(rows, keep) if (isTRUE(all(keep))) rows else list2DF(lapply(rows, `[`, which(keep)))
+
 by_level <- function(values, levels, count) split(values, factor(levels, seq_len(count)))
 numbered_by <- function(columns) Reduce(function(known, column) {
   key <- known * (length(column) + 1) + match(column, unique(column))
@@ -43,7 +46,7 @@ entities_of <- function(log, entities, table) {
 
 # The rows of one scenario, with their run and time, in order.
 scenario_rows <- function(plan) {
-  rows <- as.data.frame(tables[[as.character(plan[["table"]])]])
+  rows <- list2DF(tables[[as.character(plan[["table"]])]])
   if (!is.null(plan[["entities"]])) rows <- entities_of(rows, plan[["entities"]], plan[["table"]])
   chosen <- remembered(paste(plan[["table"]], "scenario", plan[["scenario_number"]]), {
     key <- if (is.null(plan[["replication"]])) numeric(nrow(rows)) else in_rows(plan[["replication"]], rows)
@@ -54,7 +57,7 @@ scenario_rows <- function(plan) {
     if (!is.null(plan[["time"]])) found$time <- in_rows(plan[["time"]], rows)[found$row]
     found[do.call(order, unname(found[-1])), , drop = FALSE]
   })
-  data.frame(lapply(rows, `[`, chosen$row), chosen[-1])
+  list2DF(c(lapply(rows, `[`, chosen$row), chosen[-1]))
 }
 
 # What a column is in each run: its one value there, or else that of the group.
@@ -98,7 +101,7 @@ track_of_rows <- function(track, rows, whole, plan) {
   if (track[["as_truth"]]) values <- lapply(values, function(x) as.numeric(x != 0))
   found <- data.frame(rows[intersect(c("run", "time"), names(rows))], values, counts = in_rows(track[["test"]], rows))
   complete <- Reduce(`&`, lapply(values, is.finite)) | found$counts == 0
-  found <- found[which(complete & !is.na(found$counts) & (if (is.null(rows[["time"]])) TRUE else is.finite(rows$time))), , drop = FALSE]
+  found <- rows_where(found, complete & !is.na(found$counts) & (if (is.null(rows[["time"]])) TRUE else is.finite(rows$time)))
   if (is.null(track[["initial"]])) return(found)
   spans <- spans_of(whole, list(whole$time), plan)
   if (is.null(plan[["since"]])) spans$starts[unique(found$run)] <- found$time[!duplicated(found$run)]
@@ -150,7 +153,7 @@ shaped <- function(plan) {
   whole <- scenario_rows(plan)
   warmup <- plan[["warmup"]]
   rows <- if (isTRUE(warmup[["first"]])) delete_first(whole, warmup[["observations"]]) else whole
-  rows <- rows[holds(plan[["subset"]], rows) & holds(plan[["group"]], rows), , drop = FALSE]
+  rows <- rows_where(rows, holds(plan[["subset"]], rows) & holds(plan[["group"]], rows))
   parts <- lapply(plan[["tracks"]], function(track) {
     part <- (if (length(track[["actives"]])) track_of_actives else track_of_rows)(track, rows, whole, plan)
     if (!is.null(warmup[["time"]])) part <- from_time(part, warmup[["time"]])
