@@ -47,7 +47,7 @@ def t_tail(statistic: float, df: float) -> float:
 
 
 def normal_tail(statistic: float) -> float:
-    return float(_special().ndtr(-statistic))
+    return math.erfc(statistic / math.sqrt(2)) / 2
 
 
 def f_tail(statistic: float, numerator_df: float, denominator_df: float) -> float:

@@ -102,15 +102,13 @@ def typed_together(columns: Sequence[pl.Series], decimal: str | None) -> list[pl
     def by_column(values: pl.Series) -> np.ndarray:
         return values.to_numpy().reshape(len(columns), height)
 
-    numbers, wholes = by_column(cells.cast(pl.Float64, strict=False)), cells.cast(pl.Int64, strict=False)
+    numbers, wholes = cells.cast(pl.Float64, strict=False), cells.cast(pl.Int64, strict=False)
     are_whole = np.asarray(by_column(wholes.is_not_null()).all(axis=1))
     have_points = by_column(cells.str.contains(".", literal=True).fill_null(False)).any(axis=1)
-    are_decimal = np.isfinite(numbers).all(axis=1) & have_points
+    are_decimal = np.isfinite(by_column(numbers)).all(axis=1) & have_points
     return [
-        wholes.slice(index * height, height).alias(column.name)
-        if are_whole[index]
-        else pl.Series(column.name, numbers[index])
-        if are_decimal[index]
+        (wholes if are_whole[index] else numbers).slice(index * height, height).alias(column.name)
+        if are_whole[index] or are_decimal[index]
         else typed(column, decimal)
         for index, column in enumerate(columns)
     ]

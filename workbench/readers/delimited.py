@@ -76,6 +76,8 @@ def _detect(file: File, lines: list[tuple[int, str]]) -> str:
         return _NONE
     scores = {_NONE: 0.0}
     for delimiter in _DELIMITERS:
+        if not any(mark in line for _, line in lines for mark in (" \t" if delimiter == " " else delimiter)):
+            continue
         try:
             rows = [cells for _, cells in not_empty(split(file, lines, delimiter)) if not is_comment(cells)]
         except DataError:  # an open quote, which the reading proper will report

@@ -4,7 +4,7 @@ import math
 import re
 from collections import Counter
 from collections.abc import Sequence
-from itertools import pairwise
+from itertools import islice, pairwise
 
 import numpy as np
 
@@ -31,7 +31,7 @@ _DECIMAL = re.compile(r"[-+]?\d*(?:[.,](?P<decimals>\d*))?(?:[eE](?P<exponent>[-
 
 def is_footer(cells: Cells, layout: Layout) -> bool:
     """A row of totals, or a remark, below the data."""
-    present = [cell.strip() for cell in cells if cell.strip()]
+    present = list(islice(filter(None, map(str.strip, cells)), 2))  # the first, and whether there is another
     if len(layout.names) == 1 or not present:
         return False
     return bool(SUMMARY.fullmatch(present[0])) or (

@@ -5,12 +5,13 @@ from array import array
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import accumulate, chain, islice
+from itertools import accumulate, chain, compress, islice
 
 import numpy as np
 import polars as pl
 
 from workbench.errors import DataError
+from workbench.numerics.arrays import bounds_of
 from workbench.readers.base import File, Row
 from workbench.readers.body import Block, Body
 from workbench.readers.cells import decimal_mark, typed, typed_together
@@ -153,14 +154,16 @@ def text_frame(rows: Sequence[Row], names: Sequence[str], indices: Iterable[int]
     indices, height = list(indices), len(rows)
     if len(indices) <= height:
         return pl.DataFrame([pl.Series(names[i], [cells[i] for _, cells in rows], pl.String) for i in indices])
-    texts = [cells for _, cells in rows]
-    flat = pl.Series([cells[i] for i in indices for cells in texts], dtype=pl.String)
+    by_row = pl.Series(list(chain.from_iterable(cells for _, cells in rows)), dtype=pl.String)
+    starts = bounds_of([len(cells) for _, cells in rows])[:-1]
+    flat = by_row.gather(np.add.outer(indices, starts).ravel())
     return pl.DataFrame({names[i]: flat.slice(place * height, height) for place, i in enumerate(indices)})
 
 
 def typed_frame(frame: pl.DataFrame, decimal: str | None) -> pl.DataFrame:
-    texts = iter(typed_together([column for column in frame if column.dtype == pl.String], decimal))
-    return pl.DataFrame([next(texts) if column.dtype == pl.String else column for column in frame])
+    columns, are_text = frame.get_columns(), [dtype == pl.String for dtype in frame.dtypes]
+    texts = iter(typed_together(list(compress(columns, are_text)), decimal))
+    return pl.DataFrame([next(texts) if is_text else column for column, is_text in zip(columns, are_text, strict=True)])
 
 
 class _Places:
