@@ -167,8 +167,6 @@ def _comparable(node: Call, left: pl.Series, right: pl.Series, lookup: Lookup) -
 
 def _combine(function: Callable[..., pl.Expr], *parts: pl.Series) -> pl.Series:
     """Apply a polars operation to columns, of which some may be single constants."""
-    rows = next((len(part) for part in parts if len(part) != 1), 1)
-    frame = pl.DataFrame(
-        {str(index): part if len(part) == rows else part.new_from_index(0, rows) for index, part in enumerate(parts)}
-    )
-    return frame.select(function(*(pl.col(name) for name in frame.columns))).to_series()
+    return pl.select(
+        function(*(pl.lit(part).first() if len(part) == 1 else pl.lit(part) for part in parts))
+    ).to_series()

@@ -9,6 +9,7 @@ import polars as pl
 
 from workbench.errors import DataError
 
+_LONG = 10_000  # cells. Words among so many settle the type of a longer column
 _WIDE = 50  # columns, from which calls to polars cost more than the cells do
 MISSING = ("", "NA", "nan", "NaN", "NAN", "-nan", "null", "NULL", "None", "<NA>")
 TRUTHS = {"true": True, "false": False, "t": True, "f": False, "yes": True, "no": False, "y": True, "n": False}
@@ -73,6 +74,8 @@ def decimal_mark(cells: Iterable[str]) -> str | None:
 def typed(cells: pl.Series, decimal: str | None) -> pl.Series:
     """Whole numbers, decimals or truth values if every cell plainly is one. Otherwise trimmed text."""
     text = cells.str.strip_chars()
+    if len(text) > _LONG and (head := typed(text.head(_LONG), decimal)).dtype == pl.String and not _all_whole(head):
+        return _without_empty(text)
     present = text.set(text.is_in(MISSING).fill_null(True), None)
     gaps = present.null_count()
     if gaps == len(text):
@@ -89,6 +92,10 @@ def typed(cells: pl.Series, decimal: str | None) -> pl.Series:
     lowered = present.str.to_lowercase()
     if lowered.drop_nulls().is_in(["true", "false"]).all():
         return lowered == "true"
+    return _without_empty(text)
+
+
+def _without_empty(text: pl.Series) -> pl.Series:
     return text.set((text == "").fill_null(True), None)
 
 

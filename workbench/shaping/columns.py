@@ -190,12 +190,14 @@ class _Located(DataError):
 
 
 def _trimmed(column: pl.Series) -> pl.Series:
-    """As text without padding. Categories that have none are not copied for each row."""
-    if column.dtype == pl.Categorical:
-        labels = column.unique().cast(pl.String)
-        if labels.equals(labels.str.strip_chars()):
-            return column.cast(pl.String)
-    return column.cast(pl.String).str.strip_chars()
+    """As text without padding. The rows of one category share its text, which a cast would copy for each."""
+    if column.dtype != pl.Categorical or not column.count():
+        return column.cast(pl.String).str.strip_chars()
+    categories = column.unique().drop_nulls()
+    codes = categories.to_physical().to_numpy()
+    places = np.zeros(codes.max() + 1, np.uint32)
+    places[codes] = np.arange(len(codes))
+    return categories.cast(pl.String).str.strip_chars().gather(places).gather(column.to_physical())
 
 
 def _before(name: str, derive: Mapping[str, str]) -> dict[str, str]:

@@ -36,7 +36,8 @@ class Runs:
         """`passes` has an entry for each of these rows."""
         if passes.all():
             return self
-        return replace(self, rows=positions(self.rows)[passes], bounds=bounds_where(self.bounds, passes))
+        rows = np.flatnonzero(passes) + self.rows.start if isinstance(self.rows, slice) else self.rows[passes]
+        return replace(self, rows=rows, bounds=bounds_where(self.bounds, passes))
 
     def without_empty(self) -> "Runs":
         filled = np.flatnonzero(self.lengths)
