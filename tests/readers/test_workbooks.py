@@ -128,6 +128,21 @@ def test_durations_past_a_day(tmp_path, code):
     assert codes(table) == {"durations"}
 
 
+@pytest.mark.parametrize(
+    ("stays", "row"), [([0.5, time(1), time(2)], 2), ([time(1), time(2), 3], 4), ([1, time(1), 2.5], 3)]
+)
+def test_times_and_plain_numbers_in_one_column_are_not_averaged(tmp_path, stays, row):
+    book = workbook([["stay", "beds"], *zip(stays, [4, 6, 5], strict=True)])
+    with pytest.raises(DataError, match=f"row {row}, .* as a time, unlike its column"):
+        samples(tmp_path, book, "stay")
+    assert samples(tmp_path, book, "beds")[0].sample.values.tolist() == [4, 6, 5]
+
+
+def test_a_plain_zero_among_times_and_a_time_in_the_title_are_sound(tmp_path):
+    rows = [["Length", time(8)], [], ["stay", "beds"], [time(1), 4], [0, 6], [time(2), 5]]
+    assert read(tmp_path, workbook(rows)).frame.rows() == [(3600, 4), (0, 6), (7200, 5)]
+
+
 @pytest.mark.parametrize("code", ["yyyy-mm-dd", "h:mm"])
 @pytest.mark.parametrize("from_1904", [False, True])
 def test_timestamps_however_they_are_shown(tmp_path, code, from_1904):

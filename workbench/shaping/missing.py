@@ -45,8 +45,9 @@ def dropping(columns: Columns, node: Node, bad: Mask, rows: Rows, among: int) ->
         raise DataError(f"{cause}, and none of the {count:,} {plural(noun)} has a usable `{text}`. Check the column.")
     if columns.shaping.missing == "error":
         raise DataError(
-            f"{cause} ({counted(count, f'such {noun}')}). Set `missing: drop` to leave such {plural(noun)} out, but "
-            "note that this biases the answer if they are unfinished, like patients still waiting at the end."
+            f"{cause} ({counted(count, f'such {noun}')}). Mend the data, or set `missing: drop` to leave such "
+            f"{plural(noun)} out. Note that this biases the answer if they are unfinished, like patients still "
+            "waiting at the end."
         )
     message = f"Dropped {counted(count, noun)} of {among:,} without a usable `{text}`. First: {cause}."
     return [note("dropped_rows", message)]

@@ -20,6 +20,8 @@ from workbench.readers.table import Table
 from workbench.results.findings import Finding, note, warning
 
 _NO_RESULT = "#UNCALCULATED!"  # stands in a cell until it is known whether its column is used
+_ODD_TIME = "formatted as a time, unlike its column: {} s"
+_ODD_NUMBER = "not formatted as a time, unlike its column: {}"
 _WIDEST_GAP = 100  # empty columns within one table
 _MOST_STRAYS = 10
 MOST_EMPTY_CELLS = 50_000_000
@@ -40,7 +42,7 @@ def read(file: File) -> Table:
     cells = cells.filter(pl.col("row") > (file.options.skip or 0))
     cells, strays = _without_strays(cells, file.name)
     cells, merged = _unmerged(cells, sheet, file.name)
-    table = _table(file, cells)
+    table = _table(file, _odd_formats_marked(cells))
     table = _without_marks(file, table) if uncalculated.height else table
     findings = [*table.findings, *summaries, *strays, *merged, *_durations(cells, file.name)]
     return replace(table, findings=findings, detected={"sheet": title, **table.detected})
@@ -122,6 +124,20 @@ def _unmerged(cells: pl.DataFrame, sheet: Sheet, origin: str) -> tuple[pl.DataFr
         return cells, []
     message = f"{origin}: merged cells in {_letters(copies)} count in each row that they span."
     return pl.concat([cells, copies]), [note("merged_cells", message)]
+
+
+def _odd_formats_marked(cells: pl.DataFrame) -> pl.DataFrame:
+    """Where times and plain numbers share a column, their units differ. The rarer kind is made no number at all."""
+    if not cells["is_duration"].any():
+        return cells
+    text, row, is_duration = pl.col("text"), pl.col("row"), pl.col("is_duration")
+    has_unit = pl.col("is_number") & (text.cast(pl.Float64, strict=False) != 0)
+    usual = is_duration == (is_duration.filter(has_unit).mean().over("column") >= 0.5)
+    first_usual = row.filter(has_unit & usual).min().over("column")
+    # Above the data stand titles and headers, which may be whole numbers.
+    in_data = (row > first_usual) | ((row == first_usual - 1) & (is_duration | text.str.contains(".", literal=True)))
+    marked = pl.when(is_duration).then(pl.format(_ODD_TIME, text)).otherwise(pl.format(_ODD_NUMBER, text))
+    return cells.with_columns(text=pl.when(has_unit & ~usual & in_data).then(marked).otherwise(text))
 
 
 def _durations(cells: pl.DataFrame, origin: str) -> list[Finding]:
