@@ -123,3 +123,13 @@ def test_composes_on_one_long_run_and_refuses_to_trust_unbatched_rows():
 
 def test_theorem_1_coverage_is_exact_under_normality():
     assert_covers([controlled(table(12, t), remedy="linear") for t in range(300)], 7)
+
+
+def test_the_adjusted_interval_covers_when_the_slope_hides_the_skew():
+    def trial(seed):
+        generator = rng(seed)
+        c = generator.exponential(size=20)
+        data = {"value": c * generator.gamma(4, 0.25, 20) + 0.2 * c**2, "c": c}
+        return controlled(data, {"c": 1}, interval="adjusted")
+
+    assert_covers(list(map(trial, range(1000))), 1.4, 0.94)

@@ -81,5 +81,5 @@ check_control_variates <- function(rows, tuning) {
     unit * n * as.vector(solve(crossprod(design), t(design))[1, ] * residuals(whole))
   }
   pseudovalues <- function() unit * (nrow(data) - 1) * if (remedy == "batch") batch_pulls() else dfbeta(fit)[, 1]
-  structure(checks, units = influences, weights = rep(1, n), pseudovalues = pseudovalues, residual_df = fit$df.residual)
+  structure(checks, units = influences, weights = rep(1, n), pseudovalues = pseudovalues, response = data$y, residual_df = fit$df.residual)
 }

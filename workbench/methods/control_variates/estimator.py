@@ -120,11 +120,15 @@ def control_variates(
         return Units.equal(interval.estimate + scaling.scale * (influences - influences.mean()), labels)
 
     def skew() -> Skew:
-        """Pseudovalues show the uncertainty of the slopes, which skewed rows make larger than least squares allows."""
+        """Pseudovalues show the uncertainty of the slopes, which skewed rows make larger than least squares allows.
+
+        The slopes also absorb a few rows' peaks, and so hide skew that the response itself still shows.
+        """
         pseudovalues = (len(response) - 1) * model.leave_one_out()[1]
         jackknifed = scaling.spread(mean_interval(pseudovalues, confidence).std_error)
         base = t_interval(interval.estimate, jackknifed, model.df, confidence)
-        return Skew(skew_of_mean(pseudovalues), {"from": "pseudovalues"}, base=base)
+        larger = max(skew_of_mean(pseudovalues), skew_of_mean(response), key=abs)
+        return Skew(larger, {"from": "pseudovalues"}, base=base)
 
     findings += unsettled_runs(sample, std_error)
     gain, gain_note = _gain(interval, mean_interval(outcomes, confidence))
