@@ -1,5 +1,6 @@
 """What the keys of a spec and the options of a step are built from."""
 
+import re
 from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
@@ -20,6 +21,12 @@ def _share(value: float) -> float:
         raise ValueError(f"{value:g} is not between 0 and 1; did you mean {value / 100:g}?")
     if not 0 < value < 1:
         raise ValueError(f"{value:g} is not strictly between 0 and 1")
+    return value
+
+
+def _number_or_time(value: float | str) -> float | str:
+    if isinstance(value, str) and not re.search(r"\d{4}.*[-/. ]\d|\d.*[-/. ]\d{4}|\d:\d\d", value):
+        raise ValueError(f'expected a number, or a date or time such as "2025-01-31 08:00", but found {value!r}')
     return value
 
 
@@ -51,6 +58,7 @@ def within(least: int, most: int) -> tuple[Any, ...]:
 
 _LARGEST_WHOLE = 10**15  # below 2**53, so that R and JSON readers hold it exactly
 Number = Annotated[float, BeforeValidator(_not_a_truth_value)]
+Moment = Annotated[Number | str, Field(union_mode="left_to_right"), AfterValidator(_number_or_time)]
 Whole = Annotated[int, *within(0, _LARGEST_WHOLE)]
 Count = Annotated[int, *within(1, _LARGEST_WHOLE)]
 Positive = Annotated[float, Field(gt=0), BeforeValidator(_not_a_truth_value)]

@@ -81,8 +81,8 @@ class Recipes:
             "replication": self._text(dataset.replication, "any"),
             "time": self._text(dataset.time, "number"),
             "where": self._text(shaping.where, "truth"),
-            "since": shaping.since,
-            "until": shaping.until,
+            "since": dataset.since,
+            "until": dataset.until,
         }
 
     def _analysis(self, request: Request, prepared: Prepared) -> dict[str, Any]:

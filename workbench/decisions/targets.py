@@ -2,9 +2,12 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import partial
 
 from workbench.chain.runner import Case
 from workbench.decisions.looks import curable, guarded
+from workbench.methods.fit import Fit
+from workbench.numerics.intervals import leaning_interval
 from workbench.results.choices import Met, TargetResult
 from workbench.spec.keys import Target
 
@@ -13,6 +16,7 @@ POWER_FACTOR = 2.0
 MOST_FACTOR = 1000  # beyond this the estimate is, for all purposes, on the target
 FAR_OFF = 3  # arms; so far from its target, a result counts even if it has too few runs to be reliable
 FEWEST_TO_CURE = 2.0
+_FORECAST_STEP = 1.1
 # So many runs show, 19 times in 20, something that happens in one run of ten.
 FEWEST_TO_TRUST = 29
 
@@ -71,6 +75,9 @@ def judged(case: Case, target: Target, risks: Risks | None) -> TargetResult:
     if not reliable and not curable(case, lengthening=fit.replications is None):
         return replace(result, message=f"{opening} undecided, since the estimate is not reliable. See its warnings.")
     factor = max(POWER_FACTOR * min(reach, MOST_FACTOR) ** 2, FEWEST_TO_CURE)
+    if risks and fit.replications and fit.interval.df:
+        upward = low - estimate > 0 or (inside and _share(for_met.arms[1], high - estimate) == reach)
+        factor = _shortened(factor, fit, risks.met if inside else risks.missed, risks.looks, upward)
     if math.isinf(max((for_met if inside else for_missed).arms)):  # a quantile with too few runs for this level
         factor = FEWEST_TO_CURE
     if factor > MOST_FACTOR:
@@ -79,6 +86,20 @@ def judged(case: Case, target: Target, risks: Risks | None) -> TargetResult:
     cause = "" if reliable else ", since the estimate is not reliable"
     message = f"{opening} undecided{cause}. {effort_words(factor, runs).capitalize()} would likely decide it."
     return replace(result, message=message, effort_factor=factor, runs_needed=runs)
+
+
+def _shortened(factor: float, fit: Fit, risk: float, looks: int, upward: bool) -> float:
+    """A strict interval from a few runs shrinks faster than their root grows, as its t, lean and guard all ease."""
+    runs, df, skew = fit.replications or 1, fit.interval.df or math.inf, fit.skew or 0
+
+    def arm(times: float) -> float:
+        at_level = partial(leaning_interval, 0, 1 / math.sqrt(times), df + (times - 1) * runs, skew / math.sqrt(times))
+        return guarded(at_level, risk, looks, round(times * runs)).arms[upward]
+
+    wanted, times = arm(1) / math.sqrt(factor), FEWEST_TO_CURE
+    while times < min(factor, MOST_FACTOR) and arm(times) > wanted:
+        times *= _FORECAST_STEP
+    return min(times, factor)
 
 
 def trusted(case: Case) -> bool:

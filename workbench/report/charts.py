@@ -7,7 +7,7 @@ from typing import Any
 
 from workbench.report.overview import is_profile
 from workbench.report.wording import factor_names, label_of, levels, place_of, unit_of
-from workbench.results.choices import Effect
+from workbench.results.choices import Effect, Scenario
 from workbench.results.estimate import Estimate
 from workbench.results.naming import Naming
 from workbench.results.plots import Layer, Plot
@@ -17,10 +17,17 @@ MOST_FOREST_ROWS = 60
 MOST_LINES = 7
 
 
-def chart(done: Sequence[AnalysisResult], naming: Naming) -> Plot:
-    """The estimates of one analysis with its target, in the form that suits its scenarios and groups."""
+def chart(done: Sequence[AnalysisResult], naming: Naming, choice: Scenario | None = None) -> Plot:
+    """The estimates of one analysis with its target, in the form that suits its scenarios and groups.
+
+    A profile has room for a few scenarios only, and so begins with the decision's `choice`.
+    """
     quantity = label_of(done[0]) + unit_of(done[0])
-    plot = _profile(done, quantity, naming) or _response(done, quantity, naming) or _forest(done, quantity, naming)
+    plot = (
+        _profile(sorted(done, key=lambda item: item.scenario != choice), quantity, naming)
+        or _response(done, quantity, naming)
+        or _forest(done, quantity, naming)
+    )
     target = done[0].target
     bounds = [bound for bound in (target.at_least, target.at_most) if bound is not None] if target else []
     lines = [Layer("target", (bound,), label="" if index else "Target") for index, bound in enumerate(bounds)]

@@ -1,6 +1,7 @@
 """The first page: the decision, the measures by scenario, any warnings, and a chart."""
 
 import math
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, cast
@@ -119,6 +120,10 @@ def _shortened(overview: Overview, study: StudyResult) -> Overview:
             *_near_misses(order[:place], study),
             *(order[index] for index in sorted(range(len(order)), key=lambda index: abs(index - place))),
         ]
+    met = Counter(
+        tuple(item.scenario.items()) for item in study.analyses if item.target and item.target.verdict == "met"
+    )
+    ranked += [dict(key) for key, _ in met.most_common(MOST_ROWS // 2)]
     for comparison in study.comparisons:
         ranked += [
             item.scenario

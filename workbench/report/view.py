@@ -33,7 +33,7 @@ def build_report(study: StudyResult) -> Report:
     for group in page.groups:
         done = [analysis for analysis in group if analysis.headline]
         if len(done) > 1 or (done and done[0].target):
-            plot = chart(done, page.naming)
+            plot = chart(done, page.naming, study.decision.choice if study.decision else None)
             charts[group[0].name] = Figure(
                 page.files.new([group[0].name, plot.title]), replace(plot, title=label_of(group[0]))
             )

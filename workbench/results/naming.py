@@ -70,7 +70,8 @@ def opening(phrase: str) -> str:
 
 
 def within_sentence(label: str) -> str:
-    return label[0].lower() + label[1:] if label[1:2].islower() else label
+    """A first word such as "ICU" or "SeenTime" keeps its capital."""
+    return label[0].lower() + label[1:] if label.split(" ")[0][1:].islower() else label
 
 
 def with_unit(number: str, unit: str) -> str:

@@ -9,13 +9,14 @@ import numpy as np
 import polars as pl
 
 from workbench.errors import DataError, SpecError, suggest
-from workbench.expressions.evaluate import Need, evaluate
+from workbench.expressions.evaluate import Lookup, Need, evaluate
 from workbench.expressions.syntax import expanded, parse
 from workbench.expressions.tree import TESTS, Aggregate, Call, Constant, Name, Node, as_text, names_in, rewritten, walk
 from workbench.numerics.arrays import Floats, Mask
 from workbench.readers import cells
 from workbench.readers.table import Table
 from workbench.results.findings import Finding, note
+from workbench.shaping.written import compared_as_numbers
 from workbench.spec.keys import Shaping
 
 
@@ -45,7 +46,15 @@ class Columns:
     def values(self, expression: str | Node, need: Need) -> pl.Series:
         node = self.node(expression) if isinstance(expression, str) else expression
         with self.in_expression(expression if isinstance(expression, str) else as_text(node)):
-            return evaluate(node, self.lookup, self.table.frame.height, need)
+            return self._evaluated(node, self.lookup, need)
+
+    def _evaluated(self, node: Node, lookup: Lookup, need: Need) -> pl.Series:
+        node = compared_as_numbers(node, lookup, self.timestamps.__contains__, self.read)
+        return evaluate(node, lookup, self.table.frame.height, need)
+
+    def read(self, text: pl.Series) -> cells.Numbers:
+        shaping = self.shaping
+        return cells.to_numbers(text, self.table.decimal, shaping.date_format, shaping.decimal is not None)
 
     def numbers(self, node: Node, need: Need = "number") -> Floats:
         """With NaN where a value is missing. A test is 1 or 0."""
@@ -101,7 +110,7 @@ class Columns:
         if key not in self._converted and name in derive:
             above = partial(self.lookup, derive=_before(name, derive))
             with self.in_expression(derive[name]):
-                self._converted[key] = evaluate(parse(derive[name]), above, self.table.frame.height, need)
+                self._converted[key] = self._evaluated(parse(derive[name]), above, need)
         elif key not in self._converted:
             self._converted[key] = self._stored(name, need)
         return self._converted[key]
@@ -155,9 +164,8 @@ class Columns:
         text = _trimmed(column)
         if need != "number":
             return text if need == "any" else cells.to_truths(text)
-        shaping = self.shaping
         try:
-            numbers = cells.to_numbers(text, self.table.decimal, shaping.date_format, shaping.decimal is not None)
+            numbers = self.read(text)
         except DataError as error:
             raise _Located(f'{self.table.origin}, column "{stored}": {error}') from None
         if numbers.remark:

@@ -24,6 +24,7 @@ from workbench.shaping.mistakes import misspelt_labels
 from workbench.shaping.request import Request, wanted_names
 from workbench.shaping.runs import Rows, Runs, rows_where, runs_of, scenarios_of, taken
 from workbench.shaping.wide import stack_columns
+from workbench.shaping.written import reading_like
 from workbench.spec.keys import Shaping
 
 SECONDS_IN_A_DAY = 86_400
@@ -59,6 +60,9 @@ class Dataset:
         self.findings = list(table.findings)
         self.epoch = 0.0  # what times are counted from
         self.times = self._times()
+        self.since, self.until = self._moment("since", shaping.since), self._moment("until", shaping.until)
+        if self.since is not None and self.until is not None and self.since >= self.until:
+            raise DataError(f"{table.origin}: `since` must come before `until`. Check their day and month.")
         self.filter = Filter.of(self.columns, shaping.where, slice(0, table.frame.height)) if shaping.where else None
         self.absent_runs: list[Finding] = []  # a doubt for measures to which a run without rows would add
         self.scenarios = self._scenarios()
@@ -75,8 +79,23 @@ class Dataset:
         if self.time not in self.columns.timestamps:
             return times
         self.epoch = float(np.nanmin(times))
-        self.findings.append(note("timestamps", f'Times are in seconds since the earliest timestamp in "{self.time}".'))
+        earliest = np.datetime_as_string(np.datetime64(math.floor(self.epoch), "s")).replace("T", " ")
+        message = f'Times are in seconds since {earliest}, the earliest timestamp in "{self.time}".'
+        self.findings.append(note("timestamps", message))
         return times - self.epoch
+
+    def _moment(self, key: str, given: float | str | None) -> float | None:
+        """A date or a time of day, on the clock of the runs."""
+        if not isinstance(given, str):
+            return given
+        written = self.columns.values(self.time, "any").alias(self.time) if self.time else None
+        if written is None or (written.dtype != pl.String and self.time not in self.columns.timestamps):
+            raise DataError(
+                f'{self.table.origin}: `{key}` is "{given}", so `time` must name a column of dates or times of day. '
+                "Set that, or give a number."
+            )
+        with self.columns.in_expression(f"{key}: {given}"):
+            return reading_like(given, written, self.columns.read) - self.epoch
 
     def clock(self, node: Node) -> Floats:
         """Another column of times, on the same clock."""

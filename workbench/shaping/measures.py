@@ -29,9 +29,9 @@ from workbench.shaping.initial import COUNTS
 from workbench.shaping.missing import rough_error, without_empty_runs
 from workbench.shaping.request import Request
 from workbench.shaping.runs import Runs
-from workbench.shaping.states import deleting, first_times, from_time
+from workbench.shaping.states import Spans, deleting, first_times, from_time, missed_warmup
 from workbench.shaping.tracks import Track, Tracker
-from workbench.shaping.windows import Windows
+from workbench.shaping.windows import Windows, other_clock
 
 _BOUNDED_ABOVE = ("<", "<=")
 
@@ -88,12 +88,24 @@ class Measure:
         states = [aggregate.argument for aggregate in held] or list(self.nodes.values())
         return held_through_gaps(self.dataset, self.request, states, [aggregate.test for aggregate in held])
 
+    def window_findings(self) -> list[Finding]:
+        """count(left) by the hour reads like those who left in that hour."""
+        if not self.request.window:
+            return []
+        counted_columns = (item.argument for item in self.aggregates if item.function == "count")
+        found = (
+            other_clock(self.dataset, node, self.request.window) for node in counted_columns if isinstance(node, Name)
+        )
+        return [finding for own in found for finding in own]
+
     def samples(self, tracker: Tracker) -> Iterator[tuple[dict[str, Any], Sample, list[Finding]]]:
         """One for each window, or just one. Those without any value are passed over."""
         request, shaping = self.request, self.dataset.shaping
         tracks = [self._track(tracker, aggregate) for aggregate in self.aggregates] or [tracker.track(self.nodes)]
         findings = [finding for track in tracks for finding in track.findings]
-        parts, since = [track.sample for track in tracks], shaping.since
+        parts, since = [track.sample for track in tracks], self.dataset.since
+        if request.warmup and request.warmup.time is not None and self.dataset.times is not None:
+            findings += missed_warmup(request.warmup.time, Spans.of(tracker.whole, [self.dataset.times]))
         if (warmup := request.warmup) and (self.aggregates or (request.grouped and not warmup.rule)):
             parts, since = _warmed(parts, warmup, self.cuts_rows_first), warmup.time
         horizon = request.horizon or shaping.horizon
@@ -106,7 +118,7 @@ class Measure:
         groups: Iterable[tuple[dict[str, Any], Sequence[Sample]]] = [({}, parts)]
         losing: set[float] | None = None  # the windows that lost rows
         if request.window:
-            windows = Windows.covering(request.window, self.dataset.time_of_day, parts, since, shaping.until)
+            windows = Windows.covering(request.window, self.dataset.time_of_day, parts, since, self.dataset.until)
             groups = (
                 ({"window": start}, own) for start, *own in zip(windows.starts, *map(windows.split, parts), strict=True)
             )
@@ -178,8 +190,8 @@ def countable(columns: Columns, argument: Node) -> Node:
     missing = Call("is_missing", (argument,))
     match argument:
         # What never ended did not end in time.
-        case Call(function, (Name() as name, Constant())) if function in _BOUNDED_ABOVE:
-            return Call("and", (Call("not", (Call("is_missing", (name,)),)), argument))
+        case Call(function, (time, Constant())) if function in _BOUNDED_ABOVE:
+            return Call("and", (Call("not", (Call("is_missing", (time,)),)), argument))
         case Constant():
             return argument
     values = columns.values(argument, "any").drop_nulls()

@@ -30,6 +30,9 @@ SCATTERED_REACH = 1.0  # standard deviations by which such rows are allowed to d
 FEWEST_RUNS_FOR_ERROR = 5
 _TOTALS = ("count", "sum")
 _FINISHED_NAME = re.compile(r"(is[ _]?)?(finished|completed?|done|served|departed|discharged|treated)", re.IGNORECASE)
+_UNFINISHED_LABEL = re.compile(
+    r"(still[ _])?(in[ _-]\w+|waiting|queu(ed|e?ing)|active|open|pending|unfinished|incomplete|censored)", re.IGNORECASE
+)
 _UNFINISHED_REMEDY = (
     "Let the model run on until everyone is served, or keep with `where` only those who arrive early enough to finish."
 )
@@ -60,6 +63,8 @@ def asks_for_presence(test: Node) -> bool:
             return True
         case Name(name) | Call("==", (Name(), Constant(str() as name)) | (Name(name), Constant(1 | True))):
             return bool(_FINISHED_NAME.fullmatch(name))
+        case Call("!=", (Name(), Constant(str() as label))):
+            return bool(_UNFINISHED_LABEL.fullmatch(label))
     return False
 
 

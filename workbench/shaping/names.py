@@ -24,7 +24,10 @@ TIME = re.compile(
 DRAW = re.compile(rf"(draw|iter|iteration|sample|gen|sweep){_NUMBER}")
 STEP = re.compile(rf"{DRAW.pattern}|(time_?)?step{_NUMBER}|n_?step|tick|frame|generation")
 CALENDAR = re.compile(rf"(minute|hour|day|weekday|week|month|quarter|year|period){_NUMBER}")
-ARRIVAL = re.compile(r"((t|time)_)?(arrival|arrive|arrived|arr|entered|entry|created|depart|start)(_?(time|date|at))?")
+ARRIVAL = re.compile(
+    r"((t|time|date)_)?(arrival|arrive|arrived|arr|entered|entry|created|depart|start|admit|admitted|admission|offered)"
+    r"(_?(time|date|at))?"
+)
 MOMENT = re.compile(
     r"(.*_)?(date|timestamp|at|(arrival|start|begin|end|exit|finish|departure|depart)s?(_time)?|started|ended|left|seen)"
 )
@@ -61,6 +64,7 @@ ANGLE = re.compile(r"(\w*_)?(angle|dihedral|torsion|phi|psi|omega|chi|heading|be
 STATE = re.compile(
     r".*(queue(?!.*(time|wait|delay))|qlen|in_?system|busy|occup|wip|stock|inventory|level).*|system|server"
 )
+NAMED_STATE = re.compile(r"(.*_)?state")
 SEEN_BY_ENTITY = re.compile(r".*(at|on)_(arrival|departure|entry|exit).*")  # an observation, though of a state
 RUNNING_MEAN = re.compile(r".*(running|cumulative|cum)_?(mean|average|avg).*")
 

@@ -33,7 +33,8 @@ def all_usable(found: Iterable[Prepared | Unusable]) -> list[Prepared]:
 def samples_of(dataset: Dataset, request: Request) -> list[Prepared | Unusable]:
     """What concerns one scenario or group alone does not stop the others."""
     measure, groups = Measure(dataset, request), Groups(dataset, request)
-    shared = [*groups.findings, *measure.gap_findings(), *(dataset.absent_runs if measure.fills_empty_runs else ())]
+    shared = [*groups.findings, *measure.gap_findings(), *measure.window_findings()]
+    shared += dataset.absent_runs if measure.fills_empty_runs else ()
     structure = Structure(measure, groups)
     found: list[Prepared | Unusable] = []
     for scenario in dataset.scenarios:

@@ -64,7 +64,7 @@ def settings_in(frame: pl.DataFrame, runs: Ints, clock: Floats | None) -> list[s
             # In the order of their numbers or of the file, which differ if runs were written as they finished.
             if _is_designed(column, levels[firsts]) or _is_designed(column, levels[np.sort(firsts)]):
                 found.append(column.name)
-        elif names.is_named(column.name, names.CLASS, names.PLACE):
+        elif names.is_named(column.name, names.CLASS) or _names_places(column):
             continue
         elif _repeats_runs(levels, runs, clock):
             found.append(column.name)
@@ -139,3 +139,8 @@ def _counts_rows(column: pl.Series) -> bool:
         return False
     levels = column.unique().sort()
     return levels[0] in (0, 1) and bool((levels.diff()[1:] == 1).all())
+
+
+def _names_places(column: pl.Series) -> bool:
+    """A "buffer" of 1, 2, 3 says which one, and a "buffer" of 2, 5, 10 how large."""
+    return names.is_named(column.name, names.PLACE) and (not column.dtype.is_numeric() or _counts_rows(column))

@@ -137,9 +137,10 @@ def marks_stages(labels: Ints, entities: Ints) -> bool:
     return distinct(entities) < 0.8 * rows and distinct(entities, labels) > NEARLY_ALL * rows
 
 
-def splits_states(label: pl.Series, runs: Ints, times: Floats, values: Floats) -> bool:
+def splits_states(label: pl.Series, runs: Ints, times: Floats, state: pl.Series) -> bool:
     """Whether rows in order of run and time hold a state for each label, and not one state between them all."""
-    labels = codes_of(label)
+    labels, is_amount = codes_of(label), state.dtype.is_numeric()
+    values = floats(state) if is_amount else codes_of(state).astype(float)
     moments, own = combined(runs, codes_of(pl.Series(times))), combined(runs, labels)
     if distinct(moments, labels) > NEARLY_ALL * distinct(moments) * distinct(labels):
         return True  # all are sampled at the same times
@@ -148,11 +149,17 @@ def splits_states(label: pl.Series, runs: Ints, times: Floats, values: Floats) -
     apart = np.abs(np.diff(values[order]))[np.diff(own[order]) == 0]
     if not len(apart):
         return False
-    is_one_count = np.mean(together > 1) < _STRAY and (np.ptp(values) > 1 or np.mean(together == 0) < _STRAY)
-    if is_one_count or names.is_named(label.name, names.EVENT):
+    repeats = np.mean(together == 0)
+    if is_amount:
+        is_one_state = np.mean(together > 1) < _STRAY and (np.ptp(values) > 1 or repeats < _STRAY)
+    else:
+        is_one_state = repeats < _STRAY
+    if is_one_state or names.is_named(label.name, names.EVENT):
         return False
     if names.is_named(label.name, names.PLACE):
         return True
+    if not is_amount:  # a log of changes has no row like the last one of the same thing
+        return len(apart) >= _FEWEST_TO_JUDGE / 2 and bool(np.mean(apart == 0) < repeats / 4)
     is_smoother = np.mean(apart**2) < np.mean(together**2) / 4 or apart.max() <= 1 < together.max()
     return len(apart) >= _FEWEST_TO_JUDGE / 2 and bool(is_smoother or (apart == 1).all())
 

@@ -12,11 +12,13 @@ from workbench.numerics.sample import Sample
 from workbench.results.findings import Finding, warning
 from workbench.shaping.missing import rough_error, without_empty_runs
 from workbench.shaping.runs import Runs, order_within_runs
-from workbench.spec.keys import Shaping
 
 MOSTLY_BEFORE = 0.8  # of a run; a `since` this late in it is on another clock
 LATE_SHARE = 0.01  # of a run; a start that is later by less is not worth a warning
 MATERIAL_CHANGE = 0.3  # standard errors
+IDLE_GAPS = 10  # so many of the usual gaps between rows are no chance wait for the first
+_AS_A_DATE = ', as a date such as "2025-01-31 08:00"'
+_OWN_DATES = "If each run has its own date, derive a `time` of day, such as stamp % 86400."
 
 
 @dataclass(frozen=True)
@@ -27,7 +29,9 @@ class Spans:
     ends: Floats
 
     @classmethod
-    def of(cls, runs: Runs, clocks: Sequence[Floats], shaping: Shaping) -> "Spans":
+    def of(
+        cls, runs: Runs, clocks: Sequence[Floats], since: float | None = None, until: float | None = None
+    ) -> "Spans":
         """`since` and `until`, or else each run's earliest and latest time on any of the table's `clocks`."""
 
         def extreme(function: np.ufunc, given: float | None) -> Floats:
@@ -35,7 +39,7 @@ class Spans:
                 return np.full(len(runs), given)
             return reduce(function, (function.reduceat(clock[runs.rows], runs.bounds[:-1]) for clock in clocks))
 
-        return cls(extreme(np.fmin, shaping.since), extreme(np.fmax, shaping.until))
+        return cls(extreme(np.fmin, since), extreme(np.fmax, until))
 
 
 def first_times(sample: Sample) -> Floats:
@@ -107,7 +111,7 @@ def counts_over_time(all_spells: Sequence[Spells], run_count: int) -> tuple[Floa
     return times[settled], np.searchsorted(runs[settled], np.arange(run_count + 1)), counts
 
 
-def late_starts(state: Sample, earliest: float, initial: float) -> list[Finding]:
+def late_starts(state: Sample, earliest: float, initial: float, *, timestamps: bool) -> list[Finding]:
     """Without `since`, the time before a run's first row is left out, although it may be part of the run."""
     state = without_empty_runs(state)
     if not len(state.values) or not (spans := state.run_weights()).all():
@@ -124,16 +128,18 @@ def late_starts(state: Sample, earliest: float, initial: float) -> list[Finding]
     message = (
         f"The runs' first rows come at times from {starts.min():.4g} to {starts.max():.4g}, and the time before them "
         f"is left out. The mean is {shown:.3g} without it, and about {whole:.3g} if the value was {initial:g} until "
-        "then. Set `since` on the source to when the runs began."
+        f"then. Set `since` on the source to when the runs began{_AS_A_DATE * timestamps}."
     )
     return [warning("late_start", message)]
 
 
-def misplaced_since(since: float, own: Spans, *, timestamps: bool) -> list[Finding]:
-    """`own` are the times from each run's first row to its last."""
-    extents = own.ends - own.starts
-    too_late = np.mean(since - own.starts > MOSTLY_BEFORE * extents) > 0.5 and extents.all()
-    too_early = timestamps and np.mean(own.starts - since > extents) > 0.5
+def misplaced_since(since: float, own: Spans, rows: Ints, *, timestamps: bool, dated: bool) -> list[Finding]:
+    """`own` are the times from each run's first row to its last. `dated` if `since` was given as a date."""
+    extents, leads = own.ends - own.starts, own.starts - since
+    too_late = np.mean(-leads > MOSTLY_BEFORE * extents) > 0.5 and extents.all()
+    # A number counts from the earliest timestamp of any run, which need not be when they began.
+    long_lead = extents if dated else extents * np.clip(IDLE_GAPS / rows, LATE_SHARE, 1)
+    too_early = timestamps and np.mean(leads > long_lead) > 0.5
     if not (too_late or too_early):
         return []
     message = (
@@ -142,8 +148,20 @@ def misplaced_since(since: float, own: Spans, *, timestamps: bool) -> list[Findi
     )
     if timestamps:
         message += (
-            "Timestamps count seconds from the earliest. For the time of day, derive a `time` such as stamp % 86400."
+            f"These count seconds from the earliest timestamp. Give when the runs began{_AS_A_DATE}. {_OWN_DATES}"
         )
     else:
         message += "Set it to when the runs began. To leave out the start, use a `warmup` step."
     return [warning("misplaced_since", message)]
+
+
+def missed_warmup(cut: float, own: Spans) -> list[Finding]:
+    """A warm-up by time does nothing for runs that follow one another on the clock."""
+    later = own.starts - cut > own.ends - own.starts
+    if later.mean() < 0.5 or not (own.starts < cut).any() or own.starts.max() < own.ends.min():
+        return []
+    message = (
+        f"The warm-up ends at time {cut:g}, but {int(later.sum()):,} of {len(later):,} runs begin long after that, and "
+        f"so keep their start. {_OWN_DATES} Otherwise delete by `observations`."
+    )
+    return [warning("missed_warmup", message)]

@@ -181,11 +181,11 @@ class Structure:
                 return
 
     def _has_own_states(self, column: pl.Series, seen: Glimpse) -> bool:
-        states = [seen.frame[name] for name in sorted(self.read) if seen.frame[name].dtype.is_numeric()]
+        states = [seen.frame[name] for name in sorted(self.read) if signs.is_simple(seen.frame[name])]
         if self.dataset.times is None:
             return False
         times = self.dataset.times[seen.rows]
-        return any(signs.splits_states(column, seen.runs, times, signs.floats(state)) for state in states)
+        return any(signs.splits_states(column, seen.runs, times, state) for state in states)
 
     def _undeclared_runs(self, seen: Glimpse) -> Iterator[Finding]:
         if self.shaping.replication is not None or self.dataset.replication:

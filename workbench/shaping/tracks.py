@@ -26,7 +26,6 @@ from workbench.shaping.missing import Loss, dropping, excess_at_ends, lost_runs,
 from workbench.shaping.request import Request
 from workbench.shaping.runs import Runs, positions, taken
 from workbench.shaping.states import Spans, Spells, counts_over_time, first_times, held, late_starts, misplaced_since
-from workbench.spec.keys import Shaping
 
 _AVERAGES = ("mean", "median", "quantile", "sd")  # which go wrong on a state or a running total
 
@@ -141,7 +140,7 @@ class Tracker:
         return excess_at_ends(eligible.bounds, self.columns.numbers(test, "truth")[eligible.rows] != 1)
 
     def _beyond_until(self, rows: Sample) -> list[Finding]:
-        until = self.shaping.until
+        until = self.dataset.until
         if until is None or rows.times is None or not (late := int(np.count_nonzero(rows.times > until))):
             return []
         message = (
@@ -162,9 +161,10 @@ class Tracker:
         return Loss.of(sample.where(concerned), lost[concerned], hidden, use)
 
     def _held(self, log: Sample, clocks: Sequence[Any], initial: Sample, *, from_first_row: bool = True) -> Track:
-        spans = Spans.of(self.whole, clocks, self.shaping)
+        since, timestamps = self.dataset.since, bool(self.columns.timestamps)
+        spans = Spans.of(self.whole, clocks, since, self.dataset.until)
         earliest = float(np.nanmin(spans.starts))
-        if self.shaping.since is None and from_first_row:
+        if since is None and from_first_row:
             spans = replace(spans, starts=np.where(log.lengths > 0, first_times(log), spans.starts))
         if len(timeless := np.flatnonzero(~(spans.starts < spans.ends))) and not self.request.grouped:
             raise DataError(
@@ -173,13 +173,13 @@ class Tracker:
             )
         state = held(log, spans, initial)
         state = state.where(np.repeat(spans.starts < spans.ends, state.lengths))
-        if self.shaping.since is not None:
-            own = Spans.of(self.whole, clocks, Shaping())
-            return Track(state, misplaced_since(self.shaping.since, own, timestamps=bool(self.columns.timestamps)))
+        if since is not None:
+            own, dated = Spans.of(self.whole, clocks), isinstance(self.shaping.since, str)
+            return Track(state, misplaced_since(since, own, self.whole.lengths, timestamps=timestamps, dated=dated))
         warmup = self.request.warmup
         earliest = max(earliest, warmup.time) if warmup and warmup.time is not None else earliest
         known = replace(state, values=np.nan_to_num(state.values))
-        return Track(state, late_starts(known, earliest, float(initial.values[0])))
+        return Track(state, late_starts(known, earliest, float(initial.values[0]), timestamps=timestamps))
 
     def _of_actives(self, nodes: Mapping[str, Node], test: Node, actives: Sequence[Active]) -> Track:
         found = [self._spells(active) for active in actives]
@@ -231,8 +231,8 @@ class Tracker:
         if open_ended := int(np.isnan(spells.ends).sum()):
             message = (
                 f"In {as_text(active)}, {counted(open_ended, noun)} of {len(runs):,} have no end, and count until the "
-                "run is over. If they gave up instead, give the time at which they left; if not, give the end of the "
-                "run."
+                "run is over. If they gave up instead, give the time at which they left, as in "
+                "where(is_missing(end), left, end); if not, give the end of the run."
             )
             findings.append((warning if self._gave_up(spells) else note)("still_active", message))
         return spells, findings
@@ -240,8 +240,10 @@ class Tracker:
     def _gave_up(self, spells: Spells) -> bool:
         """Whether most spells without an end would have outlasted every one that has one."""
         unended = np.isnan(spells.ends)
-        if unended.sum() < FEWEST_EVENTS or unended.all():
+        if unended.sum() < FEWEST_EVENTS:
             return False
+        if unended.all():  # as when the end is the min() of two times, of which each row has one
+            return True
         latest = np.full(len(self.runs), -math.inf)
         np.maximum.at(latest, spells.runs, spells.starts)
         ages = (latest[spells.runs] - spells.starts)[unended]

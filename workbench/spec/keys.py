@@ -12,6 +12,7 @@ from workbench.expressions.tree import ALWAYS, Active, Aggregate, spans_rows, te
 from workbench.options import (
     Count,
     Expression,
+    Moment,
     Number,
     Positive,
     Precision,
@@ -172,8 +173,8 @@ class Shaping(Reading):
     replication: Per | str | None = option(None, "The column of run numbers, or `{per: row}`, `column` or `file`.")
     scenario: Names | None = option(None, "Columns whose combinations are analysed separately.")
     time: str | None = option(None, "The column that orders the rows of a run.")
-    since: Number | None = option(None, "When the runs began; a state starts at its first row if not given.")
-    until: Number | None = option(None, "When the last time-weighted value ends; the run's last time if not given.")
+    since: Moment | None = option(None, "When the runs began, as a number or a date; if not given, at a first row.")
+    until: Moment | None = option(None, "When the last time-weighted value ends; the run's last time if not given.")
     horizon: Horizon | None = option(None, "Whether runs end naturally and count whole, or stand for the long run.")
     entities: Entities | None = option(None, "Turn the rows of each entity, such as a patient's events, into one.")
     observation: str | None = option(None, "What one row, or entity, is about, such as `patient`. For reports.")
@@ -187,7 +188,7 @@ class Shaping(Reading):
 
     @model_validator(mode="after")
     def _keys_fit_together(self) -> Self:
-        if self.since is not None and self.until is not None and self.since >= self.until:
+        if isinstance(self.since, float) and isinstance(self.until, float) and self.since >= self.until:
             raise ValueError("`since` must come before `until`")
         if self.entities and self.per in ("row", "column"):
             raise ValueError(

@@ -121,6 +121,16 @@ SHAPING = (
     ),
     Kind("misplaced_since", "`since` does not fit the times of the rows.", "Check the clock that it is on."),
     Kind(
+        "missed_warmup",
+        "Most runs begin long after the time at which the warm-up ends, as when each has its own date.",
+        "Derive the time within the run, and use it as `time`.",
+    ),
+    Kind(
+        "window_of_other_time",
+        "A count of later times, such as departures, is grouped by the windows of the source's `time`.",
+        "Use a source whose `time` is that one.",
+    ),
+    Kind(
         "beyond_until",
         "Rows after `until` count in a value that is not a state.",
         "Leave them out with `where`, if that is meant.",

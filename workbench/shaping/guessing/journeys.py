@@ -9,16 +9,17 @@ import polars as pl
 from workbench.numerics.arrays import Floats
 from workbench.shaping import names, signs
 from workbench.shaping.guessing.layout import Layout
-from workbench.shaping.guessing.plan import Proposal
+from workbench.shaping.guessing.plan import Key, Proposal
 from workbench.shaping.guessing.roles import Role, Roles
 
 _COMMON = 0.02  # share of entities; a rarer step from one event to another is not proposed
 _ROUNDING = 1e-3  # of a written duration, as a share of the longest
 
 
-def between(earlier: str, later: str) -> Proposal:
+def between(earlier: str, later: str, layout: Layout) -> Proposal:
+    in_seconds = not layout.table.frame[layout.time or ""].dtype.is_numeric()
     value = f"{signs.in_expression(later)} - {signs.in_expression(earlier)}"
-    return Proposal(f"{earlier}_to_{later}", value, reads=(earlier, later))
+    return Proposal(f"{earlier}_to_{later}", value, [Key("unit", "seconds")] * in_seconds, reads=(earlier, later))
 
 
 def event_column(layout: Layout, roles: Roles) -> str | None:
@@ -62,7 +63,7 @@ def between_events(layout: Layout, entity: str, event: str) -> tuple[list[Propos
     ways = ends.filter(pl.col("first") != pl.col("last")).group_by("first", "last").len()
     pairs += ways.sort("len", "first", "last", descending=True).select("first", "last").head(1).rows()
     lacking = log.height < count * log["event"].n_unique() or bool(layout.frame[entity].null_count())
-    return [between(*pair) for pair in dict.fromkeys(pairs) if "`" not in "".join(pair)], lacking
+    return [between(*pair, layout) for pair in dict.fromkeys(pairs) if "`" not in "".join(pair)], lacking
 
 
 def clocks_in_order(layout: Layout, roles: Roles) -> list[str]:
@@ -97,4 +98,4 @@ def between_clocks(layout: Layout, clocks: Sequence[str], measures: Sequence[str
         known = np.isfinite(taken)
         slack = _ROUNDING * taken[known].max(initial=0)
         if not any(np.allclose(own[known], taken[known], rtol=0, atol=slack) for own in written):
-            yield between(earlier, later)
+            yield between(earlier, later, layout)

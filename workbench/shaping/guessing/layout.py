@@ -17,7 +17,8 @@ from workbench.spec.keys import Shaping
 
 FEW_ROWS = 200  # so few rows without a clock are as likely to be results as the steps of a run
 _MOSTLY_RISES = 0.35  # a clock falls in fewer of its steps than this; values in no order fall in half
-_WRITTEN_TIME = r"^\s*(\d{4}-\d\d-\d\d|\d+:\d\d|\d+[/.]\d+[/.]\d{4})"
+# Times, and amounts with a sign for their unit.
+_WRITTEN_NUMBER = r"^\s*(\d{4}-\d\d-\d\d|\d+:\d\d|\d+[/.]\d+[/.]\d{4}|-?[\d.,]+\s?[%€]\s*$|-?[$€£]\s?\d)"
 _RUN_COLUMN = re.compile(r"(run|rep|replication|replicate|trial|seed|chain|walker|sim)_?\d+")
 _SUMMARY = re.compile(r"(.*_)?(half_?width|std_?err(or)?|ci_(low|lower|high|upper))|(n_|num_)?(replications|reps)")
 
@@ -91,7 +92,9 @@ def layout_of(table: Table) -> Layout:
 
 
 def _comparable(table: Table, column: pl.Series) -> pl.Series:
-    is_written = column.dtype == pl.String and column.count() and column.drop_nulls().str.contains(_WRITTEN_TIME).all()
+    is_written = (
+        column.dtype == pl.String and column.count() and column.drop_nulls().str.contains(_WRITTEN_NUMBER).all()
+    )
     if not (is_written or column.dtype.is_temporal()):
         return column
     try:
@@ -138,7 +141,9 @@ def _run_column(frame: pl.DataFrame, files: Ints) -> str | None:
 
 def _clock(layout: Layout) -> str | None:
     frame = layout.frame
-    for name in names.named(frame.columns, names.TIME, names.STEP, names.ARRIVAL, names.CALENDAR):
+    stamps = [name for name in frame.columns if holds_timestamps(name, layout) and frame[name].dtype.is_numeric()]
+    named = names.named(frame.columns, names.TIME, names.STEP, names.ARRIVAL, names.CALENDAR)
+    for name in [*named, *sorted(stamps, key=lambda name: np.nanmean(signs.floats(frame[name])))[:1]]:
         column = frame[name]
         if name == layout.replication or not column.dtype.is_numeric() or column.null_count():
             continue
@@ -151,6 +156,12 @@ def _clock(layout: Layout) -> str | None:
         elif (steps < 0).sum() < _MOSTLY_RISES * moves or _is_shuffled(layout, column):
             return name
     return None
+
+
+def holds_timestamps(name: str, layout: Layout) -> bool:
+    written = layout.table.frame[name]
+    is_date = written.dtype == pl.String and written.str.contains(r"\d{4}").any()
+    return is_date or written.dtype in (pl.Date, pl.Datetime) or name in layout.table.timestamps
 
 
 def _is_shuffled(layout: Layout, column: pl.Series) -> bool:

@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 
 from workbench.shaping import names, signs
-from workbench.shaping.guessing.layout import Layout
+from workbench.shaping.guessing.layout import Layout, holds_timestamps
 
 _FOLLOWS_CLOCK, _FOLLOWS_IF_NAMED = 0.9, 0.5  # correlations with the run's clock
 _FEWEST_STEPS = 10
@@ -56,7 +56,7 @@ def _tells_entities(column: pl.Series) -> bool:
 
 
 def _tells_kinds(column: pl.Series, layout: Layout, entity: str | None) -> bool:
-    if column.drop_nulls().n_unique() < 2 or column.name == entity:
+    if column.drop_nulls().n_unique() < 2 or column.name == entity or is_named_state(column, layout):
         return False
     if column.name in layout.table.signal or signs.tells_kinds(column):
         return True
@@ -75,17 +75,21 @@ def _tells_kinds(column: pl.Series, layout: Layout, entity: str | None) -> bool:
     return sampled_together or _has_own_states(column, layout, layout.time)
 
 
+def is_named_state(column: pl.Series, layout: Layout) -> bool:
+    """Words such as "Working" and "Down", each of which holds from its row's time."""
+    is_log = layout.time and names.is_named(layout.time, names.TIME) and not column.null_count()
+    return bool(is_log and names.is_named(column.name, names.NAMED_STATE) and signs.may_label(column))
+
+
 def _has_own_states(label: pl.Series, layout: Layout, time: str) -> bool:
     states = [layout.frame[name] for name in names.named(layout.frame.columns, names.STATE)]
     states = [column for column in states if column.dtype.is_numeric() and not column.null_count()]
+    states += [column for column in layout.frame if column.name != label.name and is_named_state(column, layout)]
     if not states or not layout.frame[time].dtype.is_numeric():
         return False
     times = signs.floats(layout.frame[time])
     order = np.lexsort((times, layout.runs))
-    return any(
-        signs.splits_states(label[order], layout.runs[order], times[order], signs.floats(column)[order])
-        for column in states
-    )
+    return any(signs.splits_states(label[order], layout.runs[order], times[order], column[order]) for column in states)
 
 
 def _role(column: pl.Series, layout: Layout) -> Role:
@@ -104,7 +108,7 @@ def _role(column: pl.Series, layout: Layout) -> Role:
     if present.n_unique() == 1:
         return Role.SETTING
     if layout.one_row_each:
-        return Role.CLOCK if _holds_timestamps(name, layout) else Role.MEASURE
+        return Role.CLOCK if holds_timestamps(name, layout) else Role.MEASURE
     if _is_clock(column, layout):
         return Role.CLOCK
     return Role.TOTAL if names.is_named(name, names.RUNNING_MEAN) or _only_rises(name, layout) else Role.MEASURE
@@ -126,18 +130,14 @@ def _numbers_something(column: pl.Series, layout: Layout) -> bool:
     if names.is_named(name, names.PLACE) and not names.is_named(name, names.STATE):
         return column.n_unique() <= signs.MOST_KINDS
     steps = column.cast(pl.Float64).diff().drop_nulls() if layout.one_row_each else layout.steps(name)
+    if layout.time and names.is_named(layout.time, names.ARRIVAL):  # given on arrival, though not all have a row
+        return len(steps) > 3 and bool((steps > 0).all()) and steps.median() == 1
     return len(steps) > 3 and bool((steps == 1).all())
-
-
-def _holds_timestamps(name: str, layout: Layout) -> bool:
-    written = layout.table.frame[name]
-    is_date = written.dtype == pl.String and written.str.contains(r"\d{4}").any()
-    return is_date or written.dtype in (pl.Date, pl.Datetime) or name in layout.table.timestamps
 
 
 def _is_clock(column: pl.Series, layout: Layout) -> bool:
     """It moves with the run's clock, and on the same scale. A wait that grows through the day is no later than it."""
-    if _holds_timestamps(column.name, layout):
+    if holds_timestamps(column.name, layout):
         return True
     by_name = names.is_named(column.name, names.MOMENT, names.ARRIVAL, names.TIME)
     if layout.time is None or not layout.frame[layout.time].dtype.is_numeric():

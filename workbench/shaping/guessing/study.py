@@ -15,7 +15,7 @@ from workbench.shaping import names, signs
 from workbench.shaping.guessing import journeys
 from workbench.shaping.guessing.layout import Layout
 from workbench.shaping.guessing.plan import Key, Plan, Proposal
-from workbench.shaping.guessing.roles import Role, is_simmer_resources, roles_of
+from workbench.shaping.guessing.roles import Role, is_named_state, is_simmer_resources, roles_of
 from workbench.shaping.leftovers import warm_up_tests
 
 MOST_ANALYSES = 100
@@ -106,6 +106,7 @@ class _Planner:
             found = list(self._of_signals())
         else:
             found = [item for name in measures for item in self._of_measure(name)]
+            found += [item for column in self.frame if is_named_state(column, layout) for item in _of_states(column)]
             found += journeys.between_clocks(layout, clocks, measures)
             found += [self._final(name) for name in roles.columns[Role.TOTAL] if self._has_final_value(name)]
         if not found:  # better what is constant or only rises than nothing
@@ -228,6 +229,13 @@ def _of_column(name: str) -> Proposal:
     """A name that reads as some other expression needs its backticks."""
     value = signs.in_expression(name) if parsed_or_none(name) and "`" not in name else name
     return Proposal(name, value, reads=(name,))
+
+
+def _of_states(column: pl.Series) -> Iterator[Proposal]:
+    for state in column.unique(maintain_order=True):
+        value = f"{signs.in_expression(column.name)} == {signs.literal(state)}"
+        label = Key("label", f"Share of the time {state}")
+        yield Proposal(f"{column.name}_{state}", value, [label, _WEIGHTED], reads=(column.name,))
 
 
 def _of_simmer_arrivals() -> Iterator[Proposal]:

@@ -1,0 +1,72 @@
+"""Specs that read like one question and would answer another."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from support import clinic, codes, rng
+
+from workbench import analyse
+
+VISITS = clinic(12)
+DAY = {"replication": "run", "horizon": "terminating", "crosscheck": "off"}
+
+
+def results(table, value, **keys):
+    return [item.headline for item in analyse(table, value, **DAY, **keys).analyses]
+
+
+def machine(name, run):
+    generator = rng(run, len(name))
+    states = np.array(["Working", "Down", "Blocked"])[generator.integers(1, 3, 80).cumsum() % 3]
+    operators = generator.choice(["Ann", "Bo"], 80)
+    times = np.append(0, generator.exponential(size=79).cumsum())
+    return pd.DataFrame({"run": run, "t": times, "name": name, "who_on_duty": operators, "state": states})
+
+
+@pytest.mark.parametrize("label", ["machine", "asset"])
+def test_named_states_of_several_machines(label):
+    log = pd.concat(machine(name, run) for run in range(10) for name in ("Saw", "Press")).sort_values(["run", "t"])
+    log = log.rename(columns={"name": label})
+    keys = {"time": "t", "time_weighted": True, "since": 0, "until": 50}
+    (mixed,) = results(log, 'state == "Down"', **keys)
+    assert f'"{label}"' in next(item.message for item in mixed.findings if item.code == "mixed_signals")
+    assert all(own.reliable for own in results(log, 'state == "Down"', **keys, by=[label]))
+
+
+def test_an_end_that_no_row_has():
+    gave_up = VISITS.wait > 5
+    table = VISITS.assign(start=VISITS.start.mask(gave_up), left=(VISITS.arrival + 5).where(gave_up))
+    keys = {"since": 0, "until": 400}
+    assert "still_active" in codes(results(table, "active(arrival, min(start, left))", **keys)[0], "warning")
+    (queue,) = results(table, "active(arrival, where(is_missing(start), left, start))", **keys)
+    assert (queue.estimate, codes(queue, "warning")) == (pytest.approx(VISITS.wait.clip(upper=5).sum() / 4800), set())
+
+
+def test_departures_counted_by_the_hour_of_arrival():
+    keys = {"window": {"width": 60}, "since": 0, "until": 300}
+    assert "window_of_other_time" in codes(results(VISITS, "count(end)", time="arrival", **keys)[0], "warning")
+    by_end = results(VISITS, "count(end)", time="end", where="not is_missing(end)", **keys)[0]
+    assert (by_end.estimate, by_end.reliable) == (pytest.approx((VISITS.end < 60).sum() / 12), True)
+    for meant in ("count(not is_missing(end))", "count(wait)"):
+        assert results(VISITS, meant, time="arrival", **keys)[0].reliable
+
+
+def test_a_wait_that_never_ended_did_not_end_in_time():
+    table = VISITS.assign(start=VISITS.start.where(VISITS.start < 290))
+    (found,) = results(table, "count(start - arrival <= 3)")
+    assert found.estimate == pytest.approx((table.start - table.arrival <= 3).sum() / 12)
+
+
+def test_a_filter_on_a_label_of_the_unfinished_hides_them_too():
+    table = clinic(30, nurses=1)
+    table["outcome"] = np.where(table.end > 300, "in dept", "treated")
+    assert "lost_rows" in codes(results(table, "wait", time="arrival", where='outcome != "in dept"')[0], "warning")
+
+
+def test_sizes_of_a_buffer_are_a_setting_and_its_numbers_are_places():
+    def warnings(levels):
+        table = pd.concat(clinic(10, seed=level).assign(buffer=level) for level in levels)
+        return codes(results(table, "count()", time="arrival")[0], "warning")
+
+    assert "undeclared_scenario" in warnings([2, 5, 10])
+    assert "undeclared_scenario" not in warnings([1, 2, 3])
