@@ -76,6 +76,14 @@ def controlled(rng: np.random.Generator) -> workbench.Estimate:
     return estimate(table, "control_variates", controls={"c": 1}, **ADJUSTED)
 
 
+def decaying(rng: np.random.Generator, count: int, length: int, time: float) -> list[np.ndarray]:
+    return list(rng.normal(size=(count, length)) + 3 * np.exp(-np.arange(length) / time))
+
+
+def with_outages(rng: np.random.Generator, count: int) -> np.ndarray:
+    return rng.normal(100, 10, count) + (rng.random(count) < 0.1) * rng.exponential(50, count)
+
+
 def fixed(rng: np.random.Generator, n: int) -> np.ndarray:
     return np.ones(n)
 
@@ -126,6 +134,9 @@ DESIGNS = [
     Design(
         "Steady state: 100 runs of 500, filling ward", lambda r: estimate(runs(r, occupancy, 100, 500), **STEADY), 100
     ),
+    Design("Steady state: 25 runs of 500, slow decay", lambda r: estimate(decaying(r, 25, 500, 150), **STEADY), 0),
+    Design("Steady state: 25 runs of 2,000, slow decay", lambda r: estimate(decaying(r, 25, 2000, 150), **STEADY), 0),
+    Design("Run results: 30, an outage in 1 of 10", lambda r: estimate(with_outages(r, 30), **PER_ROW), 105),
     Design("Run results: 15 gamma", lambda r: estimate(r.gamma(2, size=15), **PER_ROW), 2),
     Design("Run results: 50 yes/no at 0.03", lambda r: estimate(r.random(50) < 0.03, **PER_ROW), 0.03),
     Design(

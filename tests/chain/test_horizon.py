@@ -149,3 +149,16 @@ def test_long_memory_is_told_from_slow_short_memory():
     assert_rate_at_least((not result.reliable for result in long), 0.75)
     assert any("long_memory" in codes(result) for result in long)
     assert not any("long_memory" in codes(estimate(ar1(rng(trial), 20_000, 0.97))) for trial in range(40))
+
+
+@pytest.mark.parametrize(
+    ("runs", "length", "time", "height"), [(25, 500, 150, 3), (25, 500, 300, 0.7), (8, 1000, 150, 4), (60, 100, 30, 3)]
+)
+def test_a_start_that_outlasts_the_cut_of_many_runs_is_foreseen_and_longer_runs_cure_it(runs, length, time, height):
+    def trials(length):
+        drift = height * np.exp(-np.arange(length) / time)
+        noise = ([ar1(generator, length, 0.5) for _ in range(runs)] for generator in map(rng, range(40)))
+        return [estimate(list(own - drift), horizon="steady_state") for own in noise]
+
+    assert_rate_at_least((not result.reliable for result in trials(length)), 0.95)
+    assert_rate_at_least((result.reliable and result.lower < 0 < result.upper for result in trials(16 * length)), 0.85)

@@ -67,7 +67,7 @@ def faint_transient(series: Sample, deleted: int, std_error: float, blocks: Bloc
     length = int(series.lengths.min())
     curve, size = (blocks.scaling.levels(blocks.means), blocks.size) if blocks else average_curve(series, length)
     glance, scaling = standardise(series.values[:: len(series.values) // _GLANCE + 1])
-    decay = Decay.fit(curve, size, scaling.spread(glance.std()))
+    decay = Decay.fit(curve, size, scaling.spread(glance.std()), series.runs)
     if decay is None or abs(bias := decay.bias(deleted, length)) <= MATERIAL_BIAS * std_error or not std_error:
         return []
     cut = deleted + decay.time * math.log(abs(bias) / (TOLERABLE_BIAS * std_error))

@@ -10,29 +10,38 @@ from workbench.numerics.scaling import standardise
 from workbench.numerics.series import lag_one_correlation, skewness
 
 # Chosen by simulation, with benchmarks/silent_misses.py and on the processes of benchmarks/processes.py.
-DECAY_SHARES = (1 / 40, 1 / 20, 1 / 10, 1 / 6)  # of the series, in which the start fades by a factor e
+DECAY_SHARES = np.geomspace(1 / 40, 1 / 2.5, 9)  # of the series, in which the start fades by a factor e
 SIGNIFICANT = 3.8  # standard errors
 FAINT = 1.5  # standard deviations of single values; the cautious rule finds a start that is further out
+BECOME_FAINT = 0.5  # likewise
 SKEW_PENALTY = 1.5  # standard errors for each unit of skewness, since a skewed process often peaks by itself
-BATCHES = 64  # fewer values than these cannot show the noise
+BATCHES = 64
+FEWEST_OF_ONE_RUN, FEWEST_OF_SEVERAL = 128, 32  # values of the curve; fewer cannot show its noise
 
 
 @dataclass(frozen=True)
 class Decay:
-    """The mean at position t is off by height × exp(-t/time)."""
+    """The mean at position `start` + t is off by height × exp(-t/time)."""
 
     height: float
     time: float
+    start: int
 
     @classmethod
-    def fit(cls, curve: Floats, size: int, noise: float) -> "Decay | None":
-        """`curve` has means of `size` values each. None unless the decay is clear, and faint against `noise`."""
-        if len(curve) < 2 * BATCHES or not noise:
+    def fit(cls, curve: Floats, size: int, noise: float, runs: int) -> "Decay | None":
+        """`curve` has means of `size` values in `runs` runs. None unless the decay is clear, and faint against `noise`.
+
+        A large start need not fade exponentially, so that of several runs is followed from where it has become faint.
+        """
+        if len(curve) < (FEWEST_OF_SEVERAL if runs > 1 else FEWEST_OF_ONE_RUN) or not noise:
             return None
-        width = len(curve) // BATCHES
+        half = len(curve) // 2
+        skipped = int((np.abs(curve[:half] - curve[half:].mean()) < BECOME_FAINT * noise).argmax()) if runs > 1 else 0
+        curve = curve[skipped:]
+        width = max(1, len(curve) // BATCHES)
         count = len(curve) // width
         means, scaling = standardise(curve[: count * width].reshape(count, width).mean(axis=1))
-        shapes = np.exp(-(np.arange(count) + 0.5) / (count * np.array(DECAY_SHARES)[:, None]))
+        shapes = np.exp(-(np.arange(count) + 0.5) / (count * DECAY_SHARES[:, None]))
         shapes -= shapes.mean(axis=1, keepdims=True)
         norms = np.sqrt((shapes**2).sum(axis=1))
         scores = shapes @ means / norms
@@ -44,9 +53,10 @@ class Decay:
         threshold = SIGNIFICANT + SKEW_PENALTY * max(0.0, np.sign(height) * skewness(residuals))
         if abs(scores[best]) <= threshold * error or abs(scaling.spread(height)) > FAINT * noise:
             return None
-        return cls(scaling.spread(height), DECAY_SHARES[best] * count * width * size)
+        return cls(scaling.spread(height), DECAY_SHARES[best] * count * width * size, skipped * size)
 
     def bias(self, deleted: int, length: int) -> float:
         """Of the mean of what is left."""
-        area = self.time * (math.exp(-deleted / self.time) - math.exp(-length / self.time))
+        first, last = (math.exp(-max(0, place - self.start) / self.time) for place in (deleted, length))
+        area = self.time * (first - last)
         return self.height * area / max(1, length - deleted)
