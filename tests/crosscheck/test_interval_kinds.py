@@ -67,3 +67,10 @@ def test_contrasts(lent_r, measure, paired):
         study = analyse(table, value, compare={"measure": measure}, **keys, **own)
         assert all(comparison.crosschecks for comparison in study.comparisons)
         assert [check.message for check in all_crosschecks(study) if check.status != "agrees"] == []
+
+
+def test_counts_that_differ_alike_in_every_run(lent_r):
+    keys = {"replication": "run", "scenario": "nurses", "common_random_numbers": True, "crosscheck": "require"}
+    (comparison,) = analyse(DAYS, "count()", **keys, horizon="terminating", compare={"best": "lowest"}).comparisons
+    assert comparison.contrasts[0].lower < comparison.contrasts[0].estimate == 0
+    assert {check.status for check in comparison.crosschecks} == {"agrees"}

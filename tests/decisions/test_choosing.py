@@ -230,3 +230,15 @@ def test_a_budget_does_not_settle_before_one_bad_day_in_ten_has_had_its_chance()
     }
     studies = (model({"psi": [1, 2]}, {"y": analysis}, seed, 60, decision={"minimise": "psi"}) for seed in range(40))
     assert_rate_at_least((study.decision.choice != {"psi": 1} for study in studies), 0.95)
+
+
+def test_the_runs_that_a_strict_test_needs_are_not_overstated():
+    def decision(runs, seed):
+        parts = rng(seed).normal(52, 2, (40, runs)) - 20 * (np.arange(40) > 0)[:, None]
+        table = pd.DataFrame({"machines": np.repeat(range(40), runs), "parts": parts.ravel()})
+        return decided(table, crosscheck="off").decision
+
+    open_ones = [found for found in (decision(5, seed) for seed in range(8)) if not found.settled]
+    advised = int(np.median([found.candidates[0].runs_needed or 1000 for found in open_ones]))
+    assert advised < 50
+    assert_rate_at_least((decision(advised, seed).settled for seed in range(8, 20)), 0.8)

@@ -116,3 +116,17 @@ def test_a_ratio_to_what_may_be_zero_and_identical_results_are_pointed_out():
     )
     assert "identical" in codes(compared(both(x, x), **ROWS)[1])
     assert codes(compared(both(x + 5, 2 * x + 9), compare={"measure": "ratio"}, **ROWS)[1]) == {"paired"}
+
+
+def test_counts_that_never_differed_may_still_differ():
+    def trial(seed):
+        counts = rng(seed).poisson(20, 15)
+        return compared(both(counts, counts + rng(seed, 1).poisson(0.1, 15)), **ROWS, crosscheck="off")[1]
+
+    trusted = [found.contrasts[0] for found in map(trial, range(60)) if found.reliable]
+    assert len(trusted) > 5
+    assert all(item.lower < 0.1 < item.upper for item in trusted)
+    counts = rng().poisson(20, 15)
+    shifted = compared(both(counts, counts + 3), **ROWS, crosscheck="off")[1]
+    assert shifted.contrasts[0].upper - shifted.contrasts[0].estimate == pytest.approx(1 - 0.025 ** (1 / 15))
+    assert (shifted.contrasts[0].distinct, "identical" in codes(shifted, "note")) == (True, True)

@@ -4,7 +4,7 @@ import math
 import sys
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
-from dataclasses import astuple, dataclass, field
+from dataclasses import astuple, dataclass, field, replace
 from functools import partial
 from typing import Any
 
@@ -141,6 +141,19 @@ class MatchedUnits(MomentPair):
     def of(cls, first: Floats, second: Floats, leans: bool) -> "MatchedUnits":
         return cls(mean_interval(first, 0.5), mean_interval(second, 0.5), first, second, leans)
 
+    def difference(self, confidence: float) -> Interval:
+        found = super().difference(confidence)
+        if not self._counts_agree():
+            return found
+        # As for a yes/no result that never happened: in so many runs, a count could still differ by one.
+        reach = binomial_interval(0, len(self.first), confidence).upper
+        return replace(found, lower=found.estimate - reach, upper=found.estimate + reach)
+
+    def _counts_agree(self) -> bool:
+        """Whether both sides are whole numbers that vary, and differ alike in every run."""
+        are_counts = not (self.first % 1).any() and not (self.second % 1).any()
+        return bool(self.leans and are_counts and self.one.std_error and not self.error(1.0).std_error)
+
     def _gap(self) -> float:
         return 0.0 if np.abs(self.first - self.second).max() <= self._rounding(1.0) else super()._gap()
 
@@ -156,7 +169,13 @@ class MatchedUnits(MomentPair):
 
     def evidence(self, ratio: float | None, confidence: float) -> Evidence:
         exact = not self.error(1.0 if ratio is None else ratio).std_error
-        return Evidence("units", self.first, self.second, {"paired": True, "leans": self.leans, "exact": exact})
+        choices = {
+            "paired": True,
+            "leans": self.leans,
+            "exact": exact,
+            "counts": ratio is None and self._counts_agree(),
+        }
+        return Evidence("units", self.first, self.second, choices)
 
     def findings(self) -> list[Finding]:
         gaps = self.first - self.second
@@ -168,15 +187,14 @@ class MatchedUnits(MomentPair):
                 f"Simulate at least {math.ceil(2 * FEWEST_EVENTS / differing)} times as much."
             )
             return [warning("few_events", message)]
-        if not differing:
+        if not self.error(1.0).std_error:
+            what = "differed by the same amount" if differing else "gave the same result"
             rarest = binomial_interval(0, len(gaps), _BOUND_CONFIDENCE).upper
             message = (
-                f"Two scenarios gave the same result in all {len(gaps):,} runs. That is no proof that they always do: "
-                f"a difference in up to {rarest:.0%} of runs could have been missed."
+                f"Two scenarios {what} in all {len(gaps):,} runs. That is no proof that they always do: "
+                f"something else in up to {rarest:.0%} of runs could have been missed."
             )
             return [note("identical", message)]
-        if not self.error(1.0).std_error:
-            return []
         if self.leans:
             return dominated(skew)
         if abs(skew) < HARMFUL_SKEWNESS:

@@ -35,6 +35,10 @@ contrast_units <- function(one, other, tuning) {
     test <- t.test(one, other, paired = tuning[["paired"]], conf.level = tuning[["confidence"]])
     return(from_t_test(test, mean(one) - mean(other)))
   }
+  if (isTRUE(tuning[["counts"]]) && !varies(1)) {
+    reach <- binom.test(0, length(one), conf.level = tuning[["confidence"]])$conf.int[2]
+    return(as.list(mean(one - other) + c(estimate = 0, lower = -reach, upper = reach)))
+  }
   if (!tuning[["paired"]]) return(contrast_summaries(summarised(one), summarised(other), tuning))
   from_moments(mean(one), mean(other), c(summarised(one)[2], summarised(other)[2]), function(factor) {
     gaps <- one - factor * other

@@ -44,7 +44,7 @@ COMPARING = (
     ),
     Kind(
         "identical",
-        "Two scenarios gave the same result in every run, which cannot show a rarer difference.",
+        "Two scenarios gave the same result or difference in every run, which cannot show a rare exception.",
         always_shown=True,
     ),
 )
