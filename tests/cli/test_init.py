@@ -135,3 +135,33 @@ def test_a_grid_is_found_in_whatever_order_its_runs_finished(init):
     )
     _, spec = init(grid.assign(y=Y).sample(frac=1, random_state=1).assign(RunId=range(24)))
     assert (spec["sources"]["data"]["scenario"], values(spec)) == (["a", "b"], ["y"])
+
+
+def test_stays_with_dates_and_a_number_for_each(init):
+    table = visits().drop(columns=["patient", "start"]).assign(Spell=np.arange(300) + np.arange(300) // 7)
+    for name, column in (("Admit Date", "arrival"), ("Gone", "end")):
+        stamps = pd.Timestamp("2025-01-13") + pd.to_timedelta(table.pop(column), "h")
+        table[name] = stamps.dt.strftime("%d/%m/%Y %H:%M")
+    (analysis,) = init(table)[1]["analyses"].values()
+    assert (analysis["value"], analysis["unit"]) == ("Gone - `Admit Date`", "seconds")
+
+
+def test_named_states_get_their_shares_of_the_time(init):
+    log = visits().assign(machine=["Saw", "Press"] * 150, state=["Up", "Up", "Down", "Down"] * 75)
+    _, spec = init(log[["run", "arrival", "machine", "state"]].rename(columns={"arrival": "t"}))
+    assert values(spec) == ['state == "Up"', 'state == "Down"']
+    assert all(item["time_weighted"] and item["by"] == ["machine"] for item in spec["analyses"].values())
+
+
+def test_a_long_table_of_results_is_parted_by_all_its_labels(init):
+    labels = {"Object": ["a", "a", "b"] * 8, "Output Type": ["wait", "busy", "wait"] * 8}
+    _, spec = init({"run": np.arange(24) // 3, **labels, "Value": Y * np.resize([1, 5, 20], 24)})
+    assert [item["by"] for item in spec["analyses"].values()] == [["Object", "Output Type"]]
+
+
+def test_chains_whose_draws_are_called_states_are_a_steady_state(init):
+    _, spec = init(
+        {"chain": np.arange(400) // 200, "state": 1000 * (np.arange(400) % 200), "mu": rng().normal(size=400)}
+    )
+    source = spec["sources"]["data"]
+    assert (source["time"], source["horizon"], values(spec)) == ("state", "steady_state", ["mu"])

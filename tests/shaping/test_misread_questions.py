@@ -1,8 +1,11 @@
 """Specs that read like one question and would answer another."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
+import yaml
 from support import clinic, codes, rng
 
 from workbench import analyse
@@ -70,3 +73,53 @@ def test_sizes_of_a_buffer_are_a_setting_and_its_numbers_are_places():
 
     assert "undeclared_scenario" in warnings([2, 5, 10])
     assert "undeclared_scenario" not in warnings([1, 2, 3])
+
+
+def long_results(**labels):
+    """Twelve runs with a row for each of these labels, of which the first three are different measures."""
+    one = pd.DataFrame(labels)
+    table = pd.concat(one.assign(run=run) for run in range(12))
+    return table.assign(y=rng().normal(np.resize([2, 9, 40], len(table)), 0.5))
+
+
+@pytest.mark.parametrize(
+    "labels",
+    [
+        {"name": ["delay:mean", "busy:timeavg", "queue:max"]},
+        {"Object": ["a", "a", "b"], "[Result] type": ["x", "y", "x"]},
+    ],
+)
+def test_a_long_table_of_different_measures(labels):
+    table = long_results(**labels)
+    (message,) = (item.message for item in results(table, "y")[0].findings if item.code == "mixed_signals")
+    by = yaml.safe_load(re.search("`(by: .*?)`", message)[1])
+    apart = results(table, "y", **by)
+    assert all(own.reliable for own in apart)
+    assert sorted(own.estimate for own in apart) == pytest.approx([2, 9, 40], abs=0.5)
+
+
+def test_numbered_entities_and_labels_that_explain_little_are_no_measures():
+    assert results(long_results(name=["patient1", "patient2", "patient3"]), "y")[0].reliable
+    wards = long_results(ward=["East", "West", "North"]).assign(y=rng(1).normal(size=36))
+    assert results(wards, "y")[0].reliable
+
+
+def test_on_and_off_at_different_times_is_no_reused_seed():
+    def busy(seeds):
+        times = [rng(seed).exponential(size=400).cumsum() for seed in seeds]
+        table = {
+            "run": np.repeat(range(len(seeds)), 400),
+            "t": np.ravel(times),
+            "on": np.resize([1, 0], np.size(times)),
+        }
+        return codes(results(table, "on", time="t", time_weighted=True, since=0)[0])
+
+    assert "identical_runs" not in busy([1, 2, 3, 4])
+    assert "identical_runs" in busy([1, 2, 3, 1])
+
+
+def test_a_final_value_does_not_need_the_first_rows():
+    table = VISITS.assign(wait=VISITS.wait.mask(VISITS.arrival < 60))
+    assert "lost_rows" not in codes(results(table, "last(wait)", time="arrival", missing="drop")[0])
+    table = VISITS.assign(wait=VISITS.wait.mask(VISITS.arrival > 240))
+    assert "lost_rows" in codes(results(table, "last(wait)", time="arrival", missing="drop")[0], "warning")

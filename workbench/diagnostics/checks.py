@@ -103,10 +103,15 @@ def identical_runs(sample: Sample) -> list[Finding]:
     seen: dict[bytes, int] = {}
     twins = []
     for index, run in enumerate(sample.split()):
-        glimpse = run[:: len(run) // _GLIMPSE + 1]
+        stride = len(run) // _GLIMPSE + 1
+        glimpse = run[::stride]
         changes = np.count_nonzero(np.diff(glimpse))
         telling = changes >= (_TELLING_FRACTIONAL_CHANGES if (glimpse % 1).any() else _TELLING_CHANGES)
-        if telling and (first := seen.setdefault(glimpse.tobytes(), index)) != index:
+        # A state that is only ever on or off differs between runs in nothing but its times.
+        held = (
+            b"" if sample.durations is None else sample.durations[sample.bounds[index] :][: len(run) : stride].tobytes()
+        )
+        if telling and (first := seen.setdefault(glimpse.tobytes() + held, index)) != index:
             twins.append((first, index))
     if not twins:
         return []

@@ -1,5 +1,6 @@
 """What results do for themselves in Python: an overview, figures, and writing their outputs."""
 
+import logging
 import os
 from collections.abc import Sequence
 from dataclasses import replace
@@ -9,7 +10,7 @@ from typing import get_args
 import pandas
 from matplotlib.figure import Figure
 
-from workbench.errors import AnalysisError, SpecError, suggest
+from workbench.errors import AnalysisError, SpecError, listing, suggest
 from workbench.report.charts import chart, estimate_chart
 from workbench.report.delivery import deliver
 from workbench.report.figures.panels import panels
@@ -18,8 +19,11 @@ from workbench.report.overview import overviews
 from workbench.report.wording import grouped, label_of, unit_of
 from workbench.results.estimate import Estimate
 from workbench.results.naming import Naming
-from workbench.results.study import StudyResult
+from workbench.results.study import StudyResult, analysis_title
 from workbench.spec.keys import Output
+
+_MOST_NAMED = 5
+_log = logging.getLogger(__name__)
 
 
 def overview_frame(study: StudyResult) -> pandas.DataFrame:
@@ -33,6 +37,8 @@ def overview_frame(study: StudyResult) -> pandas.DataFrame:
         for overview in found
         for line in overview.lines
     ]
+    if doubted := [analysis_title(item) for item in study.analyses if item.headline and not item.headline.reliable]:
+        _log.warning(f"Not reliable: {listing(doubted, most=_MOST_NAMED)}. Print the study to see why.")
     names = [line.name + unit_of(line.first) for overview in found for line in overview.lines]
     return pandas.DataFrame(rows, pandas.Index(names, name="measure"))
 

@@ -38,7 +38,7 @@ def in_values(table: Table, sample: Sample) -> list[Finding]:
         return [*_wrapped_angle(sample.values, name), *coded_values(sample.values, name)]
     return [
         *identical_runs(sample),
-        *_sorted(sample, name),
+        *_sorted(sample, name, table.find(name) in table.running_means),
         *_wrapped_angle(sample.values, name),
         *coded_values(sample.values, name),
         *_unweighted_state(table, name, sample),
@@ -122,7 +122,7 @@ def _wrapped_angle(values: Floats, name: str) -> Iterator[Finding]:
             return
 
 
-def _sorted(sample: Sample, value: str) -> Iterator[Finding]:
+def _sorted(sample: Sample, value: str, is_running_mean: bool) -> Iterator[Finding]:
     run = next(sample.split())
     steps = np.diff(run[:: len(run) // _GLANCE + 1])
     if len(steps) >= 15 and np.count_nonzero(steps) >= 8 and ((steps >= 0).all() or (steps <= 0).all()):
@@ -132,10 +132,11 @@ def _sorted(sample: Sample, value: str) -> Iterator[Finding]:
         )
         yield warning("cumulative_or_sorted", message)
     elif (len(steps) >= 100 and _settles_like_an_average(run[:_GLANCE])) or (
-        len(steps) >= 15 and names.is_named(value, names.RUNNING_MEAN)
+        len(steps) >= 15 and (is_running_mean or names.is_named(value, names.RUNNING_MEAN))
     ):
         message = (
-            f"`{value}` looks like a running average, whose scatter says nothing of its error. Use the raw values."
+            f"`{value}` looks like a running average, whose scatter says nothing of its error. Use the raw values, or "
+            "last() of it over several runs."
         )
         yield warning("cumulative_or_sorted", message)
 

@@ -9,6 +9,7 @@ _NUMBER = r"(_?(n[or]|num|number|id|index|idx))?"
 RUN = re.compile(
     rf"(sim_?)?(run|rep|repl|replica|replication|replicate|repetition|trial|seed|chain|walker|section){_NUMBER}"
 )
+SECTION = "section"  # the column that numbers the parts under a repeated header
 SEED = re.compile(r"((random|rng|run|the)_?)?seed(_?(value|number))?")
 SCENARIO = re.compile(
     rf"(scenario|config|configuration|policy|design|treatment|variant|experiment|strategy|alternative)({_NUMBER}|_name)"
@@ -22,6 +23,7 @@ TIME = re.compile(
     r"(sim|simulation|event|current)?_?(time|timestamp|clock|now)(_(s|ms|ns|ps|min|h|days))?|t|date(time)?"
 )
 DRAW = re.compile(rf"(draw|iter|iteration|sample|gen|sweep){_NUMBER}")
+CHAIN_STATE = re.compile("state")  # as BEAST numbers its draws
 STEP = re.compile(rf"{DRAW.pattern}|(time_?)?step{_NUMBER}|n_?step|tick|frame|generation")
 CALENDAR = re.compile(rf"(minute|hour|day|weekday|week|month|quarter|year|period){_NUMBER}")
 ARRIVAL = re.compile(
@@ -30,17 +32,20 @@ ARRIVAL = re.compile(
 )
 MOMENT = re.compile(
     r"(.*_)?(date|timestamp|at|(arrival|start|begin|end|exit|finish|departure|depart)s?(_time)?|started|ended|left|seen)"
+    r"|time_(first|last)_.*"
 )
 
 _ENTITY = r"(entity|patient|customer|client|agent|case|job|order|part|person|vehicle|call|packet|item)"
 ENTITY = re.compile(rf"{_ENTITY}{_NUMBER}|id|id_number|who|name|unique_id")
 AGENT = re.compile(rf"(agent|turtle){_NUMBER}|who|unique_id")
-IDENTIFIER = re.compile(rf"{ENTITY.pattern}|(.*_)?(id|index|idx|uuid)|id_.*|file|unnamed_\d+|row|obs|observation")
+IDENTIFIER = re.compile(
+    rf"{ENTITY.pattern}|(.*_)?(id|index|idx|uuid)|id_.*|(source|destination)_(address|port)|file|unnamed_\d+|row|obs|observation"
+)
 EVENT = re.compile(r"(event|activity|action)(_(name|type))?")
 # Rows that differ in one of these are about different things, whatever is measured.
 KIND_OF_ROW = re.compile(
     r"(node|station|logger)(_?(id|name|number))?|(resource|queue|module)(_?name)?|(record|row)_?(type|kind)"
-    r"|(statistic|metric|variable|signal|measure|kpi)(_?name)?"
+    r"|(statistic|metric|variable|signal|measure|kpi)(_?(name|type))?|data_item"
 )
 NUMBERED_KIND = re.compile(r"(node|station|logger)(_?(id|number))?|(record|row)_?(type|kind)")
 # Each of these has a state of its own, though an entity's wait may well be averaged over them.
@@ -60,6 +65,7 @@ QUEUEING = re.compile(r".*(wait|arriv|queue|service|sojourn|start_time|q_time|st
 
 LOG_WEIGHT = re.compile(r"(log|ln)_?(w|wt|weights?|importance_(weight|ratio)s?|likelihood_ratio)|lw")
 WEIGHT = re.compile(rf"{LOG_WEIGHT.pattern}|((importance|sample|sampling|is|particle)_)?weights?|likelihood_ratio")
+BIAS = re.compile(r"\w+\.r?bias")  # as PLUMED writes it, and so not for `is_named`
 ANGLE = re.compile(r"(\w*_)?(angle|dihedral|torsion|phi|psi|omega|chi|heading|bearing|azimuth|phase)(_?\d+|_deg|_rad)?")
 STATE = re.compile(
     r".*(queue(?!.*(time|wait|delay))|qlen|in_?system|busy|occup|wip|stock|inventory|level).*|system|server"

@@ -34,6 +34,11 @@ def restarts(clock: Floats) -> Mask:
     return elapsed[1:] < _RESTART * elapsed[:-1]
 
 
+def is_resumed(clock: Floats | None, rows: Ints) -> bool:
+    """Whether the clock carries on through the file, as when a run writes its header again after a restart."""
+    return clock is not None and bool(np.ptp(clock)) and not restarts(clock[np.argsort(rows)]).any()
+
+
 def candidates(frame: pl.DataFrame) -> list[pl.Series]:
     """Columns with few enough values, whose names give them no other role."""
     return [

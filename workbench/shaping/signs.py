@@ -1,6 +1,7 @@
 """What a column's values show of its role. `init` and the warnings judge by the same signs."""
 
 import json
+import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -18,6 +19,9 @@ NEARLY_ALL = 0.9
 _SPARSE = 8  # possible codes for each row
 _STRAY = 0.02  # share of steps
 _FEWEST_TO_JUDGE = 100  # rows
+_MOST_RESULTS = 2000  # of one run, in a long table
+_RECURRING = 0.55  # labels for each row, if nearly all come in two runs
+_UNEXPLAINED = 0.4  # share of the variance
 _EVEN_SPREAD = 0.1  # how far the quantiles of a clock may stray from a straight line, as a share of its range
 
 
@@ -64,6 +68,11 @@ def distinct(*codes: Ints) -> int:
 
 def in_expression(name: str) -> str:
     return name if parsed_or_none(name) == Name(name) else f"`{name}`"
+
+
+def in_yaml(name: str) -> str:
+    """As a spec must have it, also within [ ]."""
+    return name if re.fullmatch(r"[^\W\d]([\w .]*\w)?", name) else json.dumps(name, ensure_ascii=False)
 
 
 def literal(value: object) -> str:
@@ -135,6 +144,40 @@ def marks_stages(labels: Ints, entities: Ints) -> bool:
     """Whether entities have several rows, and about one for each label."""
     rows = len(labels)
     return distinct(entities) < 0.8 * rows and distinct(entities, labels) > NEARLY_ALL * rows
+
+
+def naming_results(labels: Sequence[pl.Series], groups: Ints, runs: Ints, values: Floats) -> list[str]:
+    """The labels under which each run has one row, if they decide most of its value: these are different measures."""
+    codes = {column.name: codes_of(column) for column in labels if _names_things(column)}
+    known = np.isfinite(values)
+    if not codes or not known.any():
+        return []
+    groups, runs, codes = _renumbered(groups[known]), runs[known], {name: own[known] for name, own in codes.items()}
+    kinds, rows = combined(groups, *codes.values()), len(runs)
+    count = distinct(kinds)
+    if count == distinct(groups) or count > _RECURRING * rows or distinct(runs, kinds) < NEARLY_ALL * rows:
+        return []
+    ranks = pl.Series(values[known]).rank().to_numpy()
+    if _variance_within(ranks, kinds) >= _UNEXPLAINED * _variance_within(ranks, groups):
+        return []
+    for name in list(codes):
+        if distinct(groups, *(own for other, own in codes.items() if other != name)) == count:
+            del codes[name]
+    return list(codes)
+
+
+def _names_things(column: pl.Series) -> bool:
+    """A "name" of patient1, patient2 only numbers entities, and one of "delay:mean" does not."""
+    if not is_text(column) or column.null_count() or not 1 < column.n_unique() <= _MOST_RESULTS:
+        return False
+    if names.words(column.name) == "name":
+        return column.unique().cast(pl.String).str.replace_all(r"\d+", "").n_unique() > 1
+    return not names.is_named(column.name, names.IDENTIFIER)
+
+
+def _variance_within(values: Floats, codes: Ints) -> float:
+    means = np.bincount(codes, values) / np.bincount(codes)
+    return float(((values - means[codes]) ** 2).sum()) / max(1, len(values) - len(means))
 
 
 def splits_states(label: pl.Series, runs: Ints, times: Floats, state: pl.Series) -> bool:

@@ -11,15 +11,15 @@ from workbench.errors import counted, listing
 from workbench.expressions.syntax import as_name
 from workbench.expressions.tree import Name
 from workbench.numerics.arrays import Floats
-from workbench.results.findings import Finding, warning
+from workbench.results.findings import Finding, note, warning
 from workbench.shaping import leftovers, names, settings, signs
 from workbench.shaping.glimpse import Glimpse, first_and_last_rows
 from workbench.shaping.groups import Groups
 from workbench.shaping.measures import Measure
+from workbench.shaping.names import SECTION
 from workbench.shaping.runs import Runs, positions, taken
 
 _MOST_SHOWN = 5
-_SECTION = "section"  # the column that numbers the parts under a repeated header
 _RECURRING = 1.9  # parts that the average run is in, if nearly all are in two
 _STEADY_RUNS = 5  # at each end of a long table; an output seldom keeps one value for so many
 _FEW_FALLS = 0.1  # share of rows
@@ -43,7 +43,17 @@ class Structure:
     def findings(self, runs: Runs) -> list[Finding]:
         """For one group. Kinds of row can be rare, so they are looked for in all its rows."""
         mixed = [*self._unfinished(runs), *self._mixed_kinds(runs)]
-        return [*mixed, *(found for found in self._shared if not (mixed and found.code == "mixed_signals"))]
+        shared = [found for found in self._shared if not (mixed and found.code == "mixed_signals")]
+        return [*mixed, *shared, *self._taken_for_a_series(runs)]
+
+    def _taken_for_a_series(self, runs: Runs) -> Iterator[Finding]:
+        by_runs = self.measure.aggregates or (self.request.horizon or self.shaping.horizon) == "terminating"
+        if self.table.not_a_series and not by_runs and runs.lengths.max() > 1:
+            message = (
+                f"{self.table.origin} is no series in time, so it has no long-run mean. {self.table.not_a_series}. "
+                "Give a file for each of several runs, and set `horizon: terminating`."
+            )
+            yield warning("not_a_series", message)
 
     def _inputs(self, texts: Iterable[str | None]) -> set[str]:
         columns = self.dataset.columns
@@ -62,10 +72,10 @@ class Structure:
             return []
         undeclared = [*self._undeclared_runs(seen), *self._undeclared_scenarios(seen)]
         # Runs that were taken as one would also look mixed, and out of order.
-        found = undeclared or [*self._mixed_labels(seen), *self._out_of_order(seen)]
+        found = undeclared or [*self._mixed_labels(seen), *self._mixed_results(seen), *self._out_of_order(seen)]
         found = found or [*self._restarted(seen), *self._pooled_files()]
         found += [] if self.request.warmup else leftovers.warm_up_rows(seen, self.unused)
-        return [*found, *self._weights(seen), *self._balkers(seen), *self._summaries(seen)]
+        return [*found, *self._weights(seen), *self._bias(), *self._balkers(seen), *self._summaries(seen)]
 
     def _pooled_files(self) -> Iterator[Finding]:
         table = self.table
@@ -120,8 +130,8 @@ class Structure:
             if 0 < count < len(column):
                 message = (
                     f'{counted(count, "arrival")} that reneged, balked or were rejected (see "{name}") are mixed in '
-                    f"with those served. Set `where: {test}` to leave them out, or `by: [{name}]` to see both. "
-                    f"{_if_meant(name)}"
+                    f"with those served. Set `where: {test}` to leave them out, or `by: [{signs.in_yaml(name)}]` to "
+                    f"see both. {_if_meant(name)}"
                 )
                 yield warning("unfinished_arrivals", message)
 
@@ -152,8 +162,9 @@ class Structure:
     def _mixed(self, column: pl.Series) -> Finding:
         name, kinds = column.name, column.drop_nulls().unique(maintain_order=True)
         message = (
-            f'The rows mix {len(kinds):,} values of "{name}": {listing(kinds, most=_MOST_SHOWN)}. Set `by: [{name}]` '
-            f"on the analysis, or choose one with `where: {signs.in_expression(name)} == {signs.literal(kinds[0])}`."
+            f'The rows mix {len(kinds):,} values of "{name}": {listing(kinds, most=_MOST_SHOWN)}. Set '
+            f"`by: [{signs.in_yaml(name)}]` on the analysis, or choose one with "
+            f"`where: {signs.in_expression(name)} == {signs.literal(kinds[0])}`."
         )
         may_pool = not self.is_state and name not in self.table.signal
         return warning("mixed_signals", f"{message} {_if_meant(name)}" if may_pool else message)
@@ -180,6 +191,20 @@ class Structure:
                 yield self._mixed(column)
                 return
 
+    def _mixed_results(self, seen: Glimpse) -> Iterator[Finding]:
+        """A long table of each run's results, whatever its labels are called."""
+        value = self.table.find(self.request.value)
+        if self.dataset.time or value is None or not seen.frame[value].dtype.is_numeric():
+            return
+        labels = [seen.frame[name] for name in self.unused]
+        if found := signs.naming_results(labels, seen.groups, seen.runs, signs.floats(seen.frame[value])):
+            by = ", ".join(map(signs.in_yaml, [*self.request.by, *found]))
+            message = (
+                f"Each run has one row for each {listing(found)}, and these look like different measures. Set "
+                f"`by: [{by}]` on the analysis, or choose one with `where`. {_if_meant(*found)}"
+            )
+            yield warning("mixed_signals", message)
+
     def _has_own_states(self, column: pl.Series, seen: Glimpse) -> bool:
         states = [seen.frame[name] for name in sorted(self.read) if signs.is_simple(seen.frame[name])]
         if self.dataset.times is None:
@@ -192,9 +217,9 @@ class Structure:
             return
         for name in names.named(self.unused, names.RUN):
             column = seen.frame[name]
-            if signs.is_simple(column) and signs.distinct(seen.runs, signs.codes_of(column)) > signs.distinct(
-                seen.runs
-            ):
+            if not signs.is_simple(column) or (name == SECTION and settings.is_resumed(self._clock(seen), seen.rows)):
+                continue
+            if signs.distinct(seen.runs, signs.codes_of(column)) > signs.distinct(seen.runs):
                 yield _undeclared_run(name)
 
     def _undeclared_in_log(self) -> Iterator[Finding]:
@@ -215,7 +240,7 @@ class Structure:
         if self.shaping.scenario == []:
             return
         if self._stacks_tables(seen):
-            yield self._undeclared_scenario([_SECTION])
+            yield self._undeclared_scenario([SECTION])
             return
         rows = (self.request.where, *self.request.by)
         if rows not in self.dataset.likely_settings:
@@ -226,12 +251,12 @@ class Structure:
 
     def _stacks_tables(self, seen: Glimpse) -> bool:
         """Whether the header came again, and the same run numbers with it."""
-        if not self.dataset.replication or _SECTION not in self.unused:
+        if not self.dataset.replication or SECTION not in self.unused:
             return False
         repeats = any(finding.code == "repeated_header" for finding in self.table.findings)
         runs = signs.distinct(seen.runs)
         return (
-            repeats and signs.distinct(seen.runs, signs.codes_of(seen.frame[_SECTION])) > _RECURRING * runs > _RECURRING
+            repeats and signs.distinct(seen.runs, signs.codes_of(seen.frame[SECTION])) > _RECURRING * runs > _RECURRING
         )
 
     def _settings(self, seen: Glimpse) -> list[str]:
@@ -276,7 +301,7 @@ class Structure:
         return bool(0 < np.count_nonzero(np.diff(rows) > 1) < _FEW_FALLS * len(rows))
 
     def _undeclared_scenario(self, found: list[str]) -> Finding:
-        factors = listing([*(self.dataset.factors or ()), *found])
+        factors = listing(map(signs.in_yaml, [*(self.dataset.factors or ()), *found]))
         pooled = _if_meant(found[0]) if self.dataset.factors else "If they belong together, set `scenario: []`."
         message = (
             f'The column "{found[0]}" looks like a setting that was varied, but its values are analysed as one. Set '
@@ -303,7 +328,7 @@ class Structure:
                 return  # the rows follow this clock, whatever others do
             if (is_step and are_distinct) or (not starts_again and signs.is_shuffled_clock(times)):
                 message = f'The rows are not in the order of "{name}", which hides how each depends on the last.'
-                yield warning("out_of_order", f"{message} Set `time: {name}` on the source.")
+                yield warning("out_of_order", f"{message} Set `time: {signs.in_yaml(name)}` on the source.")
                 return
             if starts_again or (is_step and falls.mean() < _FEW_FALLS):
                 message = (
@@ -313,6 +338,15 @@ class Structure:
                 )
                 yield warning("out_of_order", message)
                 return
+
+    def _bias(self) -> Iterator[Finding]:
+        biases = list(filter(names.BIAS.fullmatch, self.table.columns))
+        if biases and not self.read.intersection(biases):
+            message = (
+                f'The run was biased (see "{biases[0]}"), and this estimate is for the biased system. For the unbiased '
+                "one, weight each row by exp(bias / kT), with `function_of_means` and `ratio`."
+            )
+            yield note("biased_run", message)
 
     def _weights(self, seen: Glimpse) -> Iterator[Finding]:
         if names.named(self.read, names.WEIGHT):
@@ -331,13 +365,14 @@ class Structure:
                 return
 
 
-def _if_meant(name: str) -> str:
-    return f"If all rows are meant as they are, say so with `where: not is_missing({signs.in_expression(name)})`."
+def _if_meant(*columns: str) -> str:
+    tests = " and ".join(f"not is_missing({signs.in_expression(name)})" for name in columns)
+    return f"If all rows are meant as they are, say so with `where: {tests}`."
 
 
 def _undeclared_run(name: str) -> Finding:
     message = (
-        f'The column "{name}" looks like a run number, but its values are analysed as one. Set `replication: {name}` '
-        "on the source (or `replication: {per: file}` if that is meant)."
+        f'The column "{name}" looks like a run number, but its values are analysed as one. Set '
+        f"`replication: {signs.in_yaml(name)}` on the source (or `replication: {{per: file}}` if that is meant)."
     )
     return warning("undeclared_replication", message)

@@ -158,6 +158,9 @@ class Tracker:
             ]
         if not concerned.any() or use in ("first", "min"):
             return Loss()
+        final_rows = sample.bounds[1:][sample.lengths > 0] - 1
+        if use == "last" and concerned.all() and not (hidden or self.request.window or lost[final_rows].any()):
+            return Loss()
         return Loss.of(sample.where(concerned), lost[concerned], hidden, use)
 
     def _held(self, log: Sample, clocks: Sequence[Any], initial: Sample, *, from_first_row: bool = True) -> Track:

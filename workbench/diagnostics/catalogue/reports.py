@@ -23,7 +23,8 @@ REPORTS = (
     Kind("nested_records", "XML elements that repeat within a row were left out.", "Name one as `table` to read it."),
     Kind(
         "divergent_draws",
-        "The sampler reported divergences, so the chains may miss part of the posterior.",
+        "The sampler reported divergences, so the chains may miss part of the posterior. Over 1% is a warning.",
         "Sample again with a higher target acceptance rate, or reparameterise.",
+        always_shown=True,
     ),
 )

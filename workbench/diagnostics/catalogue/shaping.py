@@ -26,6 +26,17 @@ SHAPING = (
         "Take the ratio of two means with `function_of_means`.",
     ),
     Kind(
+        "biased_run",
+        "The file has a bias potential, so the estimate is for the biased system.",
+        "Weight each row by exp(bias / kT).",
+        always_shown=True,
+    ),
+    Kind(
+        "not_a_series",
+        "The rows are points of a curve, or flows of one network, and were analysed as a series in time.",
+        "Give several runs, and set `horizon: terminating`.",
+    ),
+    Kind(
         "wrapped_angle",
         "The value is an angle that jumps between the ends of its range.",
         "Move the cut, or use cos().",

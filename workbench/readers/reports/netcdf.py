@@ -9,8 +9,9 @@ import polars as pl
 
 from workbench.errors import DataError, counted
 from workbench.readers.base import File
+from workbench.readers.draws import divergences
 from workbench.readers.table import Table
-from workbench.results.findings import Finding, note, warning
+from workbench.results.findings import Finding, note
 
 _AXES = ("chain", "draw")
 _POSTERIOR = "posterior"
@@ -99,9 +100,5 @@ def _about_the_sampler(file: File, groups: dict[str, dict[str, Any]]) -> Iterato
         left_out = counted(len(warmup["draw"]), "saved warm-up draw")
         yield note("stan_warmup", f"{file.name}: left out {left_out} of each chain.")
     diverging = groups.get("sample_stats", {}).get("diverging")
-    if diverging is not None and (count := int(np.count_nonzero(diverging[()]))):
-        message = (
-            f"{file.name}: {count:,} of {counted(diverging.size, 'draw')} diverged, so the chains may miss part of the "
-            "posterior. Sample again with a higher target acceptance rate, or reparameterise the model."
-        )
-        yield warning("divergent_draws", message)
+    if diverging is not None:
+        yield from divergences(file.name, int(np.count_nonzero(diverging[()])), diverging.size)

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import polars as pl
 
@@ -25,6 +25,8 @@ class Dialect:
     row: str = "row"
     convert: Callable[[pl.Series], pl.Series] | None = None  # returns the very column if it has nothing to change
     conversion: str = ""  # what that did, for a note
+    running_means: Sequence[str] = ()
+    not_a_series: str = ""
 
 
 def _without_placeholders(column: pl.Series) -> pl.Series:
@@ -48,7 +50,7 @@ def _sumo(*elements: str, time: str | None = None, signal: Sequence[str] = (), r
 
 DIALECTS = {
     "tripinfos": _sumo("tripinfo", "personinfo", time="depart", signal=["status"], row="trip"),
-    "summary": _sumo("step", time="time", row="step"),
+    "summary": replace(_sumo("step", time="time", row="step"), running_means=["meanWaitingTime", "meanTravelTime"]),
     "detector": _sumo("interval", time="begin", signal=["id"], row="interval"),
     "instantE1": _sumo("instantOut", time="time", signal=["id", "state"]),
     "meandata": _sumo("interval/edge/lane", "interval/edge", time="interval.begin", signal=["interval.id", "id"]),
@@ -57,5 +59,11 @@ DIALECTS = {
     "queue-export": _sumo("data/lanes/lane", time="data.timestep", signal=["id"]),
     "stops": _sumo("stopinfo", time="started", row="stop"),
     "statistics": _sumo(),
-    "FlowMonitor": Dialect(["FlowStats/Flow"], row="flow", convert=_in_seconds, conversion="times are in seconds"),
+    "FlowMonitor": Dialect(
+        ["FlowStats/Flow"],
+        row="flow",
+        convert=_in_seconds,
+        conversion="times are in seconds",
+        not_a_series="Its rows are flows that share one network",
+    ),
 }

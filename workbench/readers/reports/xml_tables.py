@@ -109,6 +109,8 @@ def _table(file: File, place: Place, dialect: Dialect) -> Table | None:
         time=dialect.time if dialect.time in frame.columns else None,
         signal=[name for name in dialect.signal if name in frame.columns],
         row=dialect.row,
+        running_means=dialect.running_means,
+        not_a_series=dialect.not_a_series,
         findings=findings,
         detected={"table": _paths([place])},
         locate=by_line(file.name, lines),

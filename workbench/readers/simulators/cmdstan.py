@@ -2,9 +2,13 @@
 
 import math
 import re
+from dataclasses import replace
+
+import polars as pl
 
 from workbench.errors import DataError, counted
 from workbench.readers.base import File, Row
+from workbench.readers.draws import divergences
 from workbench.readers.simulators.rows import Lines, drop_cut_row, table_of
 from workbench.readers.table import Table
 from workbench.results.findings import Finding, note, warning
@@ -14,6 +18,7 @@ _NO_DRAWS = {
     "diagnose": "a test of gradients",
     "log_prob": "log densities and gradients",
 }
+_DIVERGENT = "divergent__"
 _APPROXIMATIONS = ("variational", "pathfinder", "laplace")
 # RStan may name only the algorithm.
 _METHOD_OF_ALGORITHM = {
@@ -54,7 +59,9 @@ def read(file: File) -> Table:
     warmup = _saved_warmup(settings) if adapted is None else adapted  # without adaptation there is no marker
     if warmup:
         findings.append(note("stan_warmup", f"{file.name}: left out {counted(warmup, 'saved warm-up draw')}."))
-    return table_of(file, "cmdstan", names, draws[warmup:], findings)
+    table = table_of(file, "cmdstan", names, draws[warmup:], findings)
+    count = int((table.frame[_DIVERGENT] == 1).sum()) if table.frame.schema.get(_DIVERGENT) == pl.Int64 else 0
+    return replace(table, findings=[*table.findings, *divergences(file.name, count, table.frame.height)])
 
 
 def _method(settings: dict[str, str]) -> str:

@@ -10,18 +10,19 @@ from workbench.readers.simulators.stretches import NumberRows, stretches
 from workbench.readers.table import Table, unique_names
 
 _LEGEND = re.compile(r'@\s*(?:s(\d+)\s+legend|legend\s+string\s+(\d+))\s+"(.*)"')
-_Y_LABEL = re.compile(r'@\s*yaxis\s+label\s+"(.*)"')
+_AXIS_LABEL = re.compile(r'@\s*([xy])axis\s+label\s+"(.*)"')
+_TIME_LABEL = re.compile(r"time|frame|step|^t\b|\b[fpnuµm]s\b", re.IGNORECASE)
 
 
 def read(file: File) -> Table:
-    rows, legends, title = NumberRows(file), {}, ""
+    rows, legends, titles = NumberRows(file), {}, {"x": "", "y": ""}
     set_ends = []
     for number, text, plain in stretches(file):
         line = "" if plain else text.decode().strip()
         if legend := _LEGEND.match(line):
             legends[int(legend[1] or legend[2])] = legend[3]
-        elif label := _Y_LABEL.match(line):
-            title = label[1]
+        elif label := _AXIS_LABEL.match(line):
+            titles[label[1]] = _without_escapes(label[2])
         elif line.startswith("&"):
             set_ends.append(number)
         elif not line.startswith(("#", "@")):
@@ -39,8 +40,10 @@ def read(file: File) -> Table:
     aliases = {f"column_{index}": name for index, name in enumerate(names, 1)}
     aliases |= {raw: name for raw, name in zip(written, names[1:], strict=True) if raw}
     if len(written) == 1:
-        aliases |= dict.fromkeys(filter(None, ["value", _without_escapes(title)]), names[1])
-    return replace(table, frame=frame, time="time", signal=["set"], aliases=aliases)
+        aliases |= dict.fromkeys(filter(None, ["value", titles["y"]]), names[1])
+    other_axis = titles["x"] and not _TIME_LABEL.search(titles["x"])
+    reason = f'Its first column is "{titles["x"]}", which is not time' if other_axis else ""
+    return replace(table, frame=frame, time="time", signal=["set"], aliases=aliases, not_a_series=reason)
 
 
 def _without_escapes(legend: str) -> str:

@@ -45,7 +45,8 @@ def _rows(file: File) -> tuple[list[Row], list[Finding]]:
     filled = (row for row in source if any(row[1]))
     rows = list(dropwhile(lambda row: not row[1][0].lstrip('"').startswith(RUN), filled))
     if not rows:
-        raise DataError(f'{file.name} has no "{RUN}" header. Run the experiment with "Table" or "Spreadsheet" output.')
+        cause = 'is "Lists" output, which is not read' if '"[reporter]"' in file.head else f'has no "{RUN}" header'
+        raise DataError(f'{file.name} {cause}. Run the experiment with "Table" or "Spreadsheet" output.')
     if rows[0][1][0] != RUN:  # each whole line is one cell
         rows = [(line, next(csv.reader([cells[0].rstrip(";")]), [""])) for line, cells in rows]
         rows = [row for row in rows if any(row[1])]

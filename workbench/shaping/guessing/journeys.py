@@ -63,7 +63,7 @@ def between_events(layout: Layout, entity: str, event: str) -> tuple[list[Propos
     ways = ends.filter(pl.col("first") != pl.col("last")).group_by("first", "last").len()
     pairs += ways.sort("len", "first", "last", descending=True).select("first", "last").head(1).rows()
     lacking = log.height < count * log["event"].n_unique() or bool(layout.frame[entity].null_count())
-    return [between(*pair, layout) for pair in dict.fromkeys(pairs) if "`" not in "".join(pair)], lacking
+    return [between(one, next_, layout) for one, next_ in dict.fromkeys(pairs) if "`" not in one + next_], lacking
 
 
 def clocks_in_order(layout: Layout, roles: Roles) -> list[str]:

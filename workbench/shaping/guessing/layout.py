@@ -130,6 +130,9 @@ def _run_column(frame: pl.DataFrame, files: Ints) -> str | None:
         found = [
             name for name in names.named(frame.columns, re.compile("iteration")) if signs.holds_labels(frame[name])
         ]
+    clocks = [frame[name] for name in names.named(frame.columns, names.TIME, names.STEP)]
+    if any(own.dtype.is_numeric() and settings.is_resumed(signs.floats(own), np.arange(len(own))) for own in clocks):
+        found = [name for name in found if name != names.SECTION]
     found = [name for name in found if frame[name].count() > signs.NEARLY_ALL * frame.height]
     found = [name for name in found if signs.is_text(frame[name]) or signs.is_whole(frame[name])]
     counts = {name: signs.distinct(files, signs.codes_of(frame[name])) for name in found}
@@ -141,6 +144,9 @@ def _run_column(frame: pl.DataFrame, files: Ints) -> str | None:
 
 def _clock(layout: Layout) -> str | None:
     frame = layout.frame
+    for name in names.named(frame.columns, names.CHAIN_STATE):
+        if frame[name].dtype.is_integer() and (steps := layout.steps(name)).n_unique() == 1 and steps[0] > 0:
+            return name
     stamps = [name for name in frame.columns if holds_timestamps(name, layout) and frame[name].dtype.is_numeric()]
     named = names.named(frame.columns, names.TIME, names.STEP, names.ARRIVAL, names.CALENDAR)
     for name in [*named, *sorted(stamps, key=lambda name: np.nanmean(signs.floats(frame[name])))[:1]]:

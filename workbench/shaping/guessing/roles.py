@@ -40,15 +40,27 @@ def roles_of(layout: Layout) -> Roles:
     taken = {layout.replication, layout.time, *layout.scenario}
     roles = Roles()
     columns = [column for column in frame if column.name not in taken]
+    of_results = _naming_results(columns, layout)
     if not layout.one_row_each:
-        ids = names.named((column.name for column in columns), names.ENTITY)
+        ids = names.named((column.name for column in columns if column.name not in of_results), names.ENTITY)
         roles.entity = next((name for name in ids if name not in table.signal and _tells_entities(frame[name])), None)
     for column in columns:
-        if _tells_kinds(column, layout, roles.entity):
+        if column.name in of_results or _tells_kinds(column, layout, roles.entity):
             roles.kinds.append(column.name)
         else:
             roles.columns[_role(column, layout)].append(column.name)
     return roles
+
+
+def _naming_results(columns: list[pl.Series], layout: Layout) -> list[str]:
+    """In a long table of each run's results, whose values stand last."""
+    values = [column for column in columns if column.dtype.is_float()]
+    if layout.time or not values:
+        return []
+    scenarios = signs.combined(
+        np.zeros_like(layout.runs), *(signs.codes_of(layout.frame[name]) for name in layout.scenario)
+    )
+    return signs.naming_results(columns, scenarios, layout.runs, signs.floats(values[-1]))
 
 
 def _tells_entities(column: pl.Series) -> bool:
@@ -109,6 +121,8 @@ def _role(column: pl.Series, layout: Layout) -> Role:
         return Role.SETTING
     if layout.one_row_each:
         return Role.CLOCK if holds_timestamps(name, layout) else Role.MEASURE
+    if name in table.running_means:
+        return Role.TOTAL
     if _is_clock(column, layout):
         return Role.CLOCK
     return Role.TOTAL if names.is_named(name, names.RUNNING_MEAN) or _only_rises(name, layout) else Role.MEASURE
@@ -146,8 +160,11 @@ def _is_clock(column: pl.Series, layout: Layout) -> bool:
     own, clock = signs.floats(column), signs.floats(layout.frame[layout.time])
     known = np.isfinite(own) & np.isfinite(clock)
     own, clock = own[known], clock[known]
-    if len(own) < 3 or not np.ptp(own) or not np.ptp(clock):
+    if len(own) < 3 or not np.ptp(own):
         return by_name
+    # In a row for each interval or step, "entered" and "ended" are counts.
+    if not np.ptp(clock) or (layout.table.row == "step" and signs.is_whole(column)):
+        return False
     with np.errstate(all="ignore"):
         correlation = np.corrcoef(own, clock)[0, 1]
     if by_name:
