@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 from workbench.report.figures.files import draw
 from workbench.report.figures.font import width
 from workbench.report.figures.layout import WIDTH, set_out
-from workbench.report.figures.marks import BLUE, GREY, RED
+from workbench.report.figures.marks import BLUE, GREY, ORANGE, RED
 from workbench.report.figures.scales import Scale
 from workbench.results.plots import Layer, Plot
 
@@ -77,6 +77,13 @@ def test_intervals_lie_in_their_rows_from_the_top_and_the_target_crosses_them():
     assert read_off(first[:, 0], across) == pytest.approx([1, 2, 4], abs=0.01)
     assert read_off(second[:, 0], across) == pytest.approx([4.5, 5], abs=0.01)
     assert read_off(strokes(svg, RED)[0][:, 0], across) == pytest.approx([8, 8], abs=0.01)
+
+
+def test_equal_intervals_do_not_hide_each_other():
+    same = Layer("ranges", (3, 4, 5), (2, 2, 2), (1, 1, 1), (3, 3, 3))
+    svg = svg_of(plot_of(same, same))
+    first, second = (read_off(strokes(svg, colour)[0][0, 0], axes_of(svg)[0]) for colour in (BLUE, ORANGE))
+    assert 2.95 < first < 3 < second < 3.05
 
 
 def test_a_missing_value_breaks_a_line():

@@ -38,7 +38,7 @@ def _path(mark: Mark, move: str, line: str) -> str:
 def _svg(page: Page) -> bytes:
     size = f'width="{WIDTH:g}pt" height="{page.height:g}pt" viewBox="0 0 {WIDTH:g} {page.height:g}"'
     lines = [
-        f'<svg xmlns="http://www.w3.org/2000/svg" {size} font-family="{FAMILIES}">',
+        f'<svg xmlns="http://www.w3.org/2000/svg" {size} font-family="{FAMILIES}" text-rendering="geometricPrecision">',
         '<rect width="100%" height="100%" fill="white"/>',
         f'<g transform="matrix(1 0 0 -1 0 {page.height:g})" stroke-linejoin="round">',
     ]

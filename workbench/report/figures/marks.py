@@ -1,6 +1,6 @@
 """What each layer of a plot looks like, in the plot's own coordinates. Reports and notebooks both draw these."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import cycle
 from typing import Literal
 
@@ -14,6 +14,7 @@ BLACK, BLUE, ORANGE, GREY, RED = "#000000", "#1f5f99", "#c2571a", "#666666", "#b
 _SERIES = (BLUE, ORANGE, "#2b8560", "#8a4f9e", "#a08500", "#3b9bb5", GREY)
 LINE, THIN_LINE, DOT, SMALL_DOT, CAP = 1.1, 0.8, 4.0, 2.2, 4.0  # points
 _BAND_OPACITY, _DOT_OPACITY, _CROWD_OPACITY = 0.17, 0.85, 0.55
+_APART = 0.015  # of the horizontal span
 _CROWD = 60  # points
 _LEGEND_LABEL = 30  # characters
 
@@ -41,11 +42,24 @@ class Series:
 def series_of(plot: Plot) -> list[Series]:
     colours = cycle(_SERIES)
     found = []
-    for layer in plot.layers:
+    for layer in _side_by_side(plot):
         colour = next(colours) if layer.kind in ("ranges", "profile") else BLUE
         if marks := _marks(layer, colour, plot):
             found.append(Series(short(layer.label, _LEGEND_LABEL), marks))
     return found
+
+
+def _side_by_side(plot: Plot) -> list[Layer]:
+    """Sets of intervals are moved a little apart, so that none hides another."""
+    ranges = [layer for layer in plot.layers if layer.kind == "ranges"]
+    if len(ranges) < 2 or plot.log_x:
+        return list(plot.layers)
+    step = _APART * float(np.ptp([x for layer in ranges for x in layer.x if x is not None] or [0]))
+    shifts = iter(step * (np.arange(len(ranges)) - (len(ranges) - 1) / 2))
+    return [
+        replace(layer, x=tuple(np.array(layer.x, dtype=float) + next(shifts))) if layer.kind == "ranges" else layer
+        for layer in plot.layers
+    ]
 
 
 def counts_whole_things(plot: Plot) -> bool:
