@@ -24,6 +24,10 @@ def _share(value: float) -> float:
     return value
 
 
+def _date_as_text(value: Any) -> Any:
+    return str(value) if hasattr(value, "isoformat") or type(value).__name__ == "datetime64" else value
+
+
 def _number_or_time(value: float | str) -> float | str:
     if isinstance(value, str) and not re.search(r"\d{4}.*[-/. ]\d|\d.*[-/. ]\d{4}|\d:\d\d", value):
         raise ValueError(f'expected a number, or a date or time such as "2025-01-31 08:00", but found {value!r}')
@@ -58,7 +62,9 @@ def within(least: int, most: int) -> tuple[Any, ...]:
 
 _LARGEST_WHOLE = 10**15  # below 2**53, so that R and JSON readers hold it exactly
 Number = Annotated[float, BeforeValidator(_not_a_truth_value)]
-Moment = Annotated[Number | str, Field(union_mode="left_to_right"), AfterValidator(_number_or_time)]
+Moment = Annotated[
+    Number | str, Field(union_mode="left_to_right"), BeforeValidator(_date_as_text), AfterValidator(_number_or_time)
+]
 Whole = Annotated[int, *within(0, _LARGEST_WHOLE)]
 Count = Annotated[int, *within(1, _LARGEST_WHOLE)]
 Positive = Annotated[float, Field(gt=0), BeforeValidator(_not_a_truth_value)]

@@ -123,3 +123,46 @@ def test_a_final_value_does_not_need_the_first_rows():
     assert "lost_rows" not in codes(results(table, "last(wait)", time="arrival", missing="drop")[0])
     table = VISITS.assign(wait=VISITS.wait.mask(VISITS.arrival > 240))
     assert "lost_rows" in codes(results(table, "last(wait)", time="arrival", missing="drop")[0], "warning")
+
+
+def test_a_count_over_a_period_that_does_not_divide_the_run():
+    def flagged(until):
+        keys = {"time": "arrival", "since": 0, "until": until, "where": f"arrival < {until}"}
+        found = results(VISITS, "count()", window={"width": 60, "period": 120}, **keys)
+        return ["uneven_repeats" in codes(own, "warning") for own in found]
+
+    assert (flagged(300), flagged(240)) == ([False, True], [False, False])
+    assert all(own.reliable for own in results(VISITS, "wait", time="arrival", window={"width": 60, "period": 120}))
+
+
+def test_a_total_over_entities_that_come_back():
+    visits = VISITS.assign(visit=(VISITS.index % 25 == 1).astype(int))
+    visits["case"] = visits.index - visits.visit
+    log = visits.melt(["run", "case", "visit"], ["start", "end"], "event", "time").sort_values(["run", "time"])
+    merged, apart = ({"time": "time", "entities": {"id": id, "event": "event"}} for id in ("case", ["case", "visit"]))
+    assert "repeated_event" in codes(results(log, "sum(end - start)", **merged)[0], "warning")
+    assert results(log, "end - start", **merged)[0].reliable
+    (whole,) = results(log, "sum(end - start)", **apart)
+    assert (whole.estimate, whole.reliable) == (pytest.approx((VISITS.end - VISITS.start).sum() / 12), True)
+
+
+@pytest.mark.parametrize(("lasts_longer", "severity"), [(1, "warning"), (0, "note")])
+def test_a_state_known_by_its_name_alone_is_a_warning_if_weights_matter(lasts_longer, severity):
+    busy = rng().integers(0, 9, (12, 200))
+    gaps = rng(1).exponential(1 + lasts_longer * busy)
+    table = {"run": np.repeat(range(12), 200), "t": (gaps.cumsum(axis=1) - gaps).ravel(), "busy": busy.ravel()}
+    assert "needs_time_weights" in codes(results(table, "busy", time="t")[0], severity)
+
+
+def test_an_appointment_book_is_no_grid_of_scenarios():
+    slots = [f"{8 + slot // 4}:{15 * (slot % 4):02}" for slot in range(24)]
+    table = {"run": np.repeat(range(12), 24), "booked": slots * 12, "wait": rng().normal(10, 2, 288)}
+    assert results(table, "wait")[0].reliable
+
+
+def test_the_advice_names_the_test_if_that_is_what_rows_lack():
+    table = clinic(30, nurses=1).assign(end=lambda rows: rows.end.where(rows.end < 300))
+    (found,) = results(table, "sum(wait, where=end < 250)", time="arrival", missing="drop")
+    assert "where=not is_missing(end < 250)" in next(own.message for own in found.findings if own.code == "lost_rows")
+    (found,) = results(table, "sum(wait, where=end < 250 and not is_missing(end < 250))", time="arrival")
+    assert (found.estimate, found.reliable) == (pytest.approx(table.wait[table.end < 250].sum() / 30), True)

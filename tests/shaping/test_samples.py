@@ -44,7 +44,7 @@ def test_only_rows_that_pass_where_need_a_value(tmp_path):
     ("value", "keys", "message"),
     [
         ("wiat", {}, 'no column "wiat". Did you mean "wait"'),
-        ("wait", {"where": 'ward == "a"'}, 'leaves no rows. In the data, ward takes the values "A", "B"'),
+        ("wait", {"where": 'ward == "C"'}, 'leaves no rows. In the data, ward takes the values "A", "B"'),
         ("y", {"derive": {"y": "1 / (wait - 1)"}}, "line 2: `y` has no finite value"),
         ("ward", {}, 'line 2, column "ward": "A" is not a number, and none of the 2 rows'),
         ("wait", {"time_weighted": True}, "Set `time`"),

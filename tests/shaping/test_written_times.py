@@ -1,7 +1,10 @@
 """Dates, times of day and amounts, written as text in the data and in the spec."""
 
+from datetime import timedelta, timezone
+
 import numpy as np
 import pandas as pd
+import polars as pl
 import pytest
 from support import codes, rng
 
@@ -56,6 +59,10 @@ def test_a_column_of_real_timestamps_takes_a_date_too_and_equality_goes_by_value
         (["9:30", "11:00", "13:15"], 'x >= "12:00"', 1),
         (["4%", "9.5%", "12%"], 'x > "10%"', 1),
         (["A", "B", "C"], 'x >= "B"', 2),
+        (["12:05 AM", "09:00 AM", "12:30 PM"], 'x < "12:00 PM"', 2),
+        (["10 days 01:00:00", "2 days 05:27:20", "-1 days +23:00:00"], 'x > "5 days"', 1),
+        (["8:00:00", "9:00:00", "10:00:00"], 'x in ["08:00", "10:00:00"]', 2),
+        (["Yes", "No", "No"], 'x == "yes" or x == "Yes"', 1),
     ],
 )
 def test_times_of_day_and_amounts_go_by_value_and_words_by_their_letters(cells, test, expected):
@@ -72,7 +79,7 @@ def test_text_of_another_kind_is_refused(cells, text):
 def test_since_and_until_as_dates(form):
     end = YEAR + 365 * DAY
     bed_days = (STAYS.left.clip(upper=end) - STAYS.admitted.clip(lower=YEAR)).sum() / DAY
-    dated = result(written(form), "active(admitted, left)", time="admitted", since="2025-01-01", until="2026-01-01")
+    dated = result(written(form), "active(admitted, left)", time="admitted", since="2025-01-01", until=end)
     assert (dated.estimate, dated.reliable) == (pytest.approx(bed_days / 3650), True)
     from_zero = result(written(form), "active(admitted, left)", time="admitted", since=0, until=365 * 86400)
     assert "misplaced_since" in codes(from_zero, "warning")
@@ -94,3 +101,48 @@ def test_a_warm_up_by_time_on_runs_with_dates_of_their_own():
     assert "missed_warmup" in codes(result(table, "x", time="at", method=chain), "warning")
     mended = result(table, "x", derive={"t": "at % 86400"}, time="t", method=chain)
     assert (mended.estimate, mended.reliable) == (pytest.approx(values[minutes >= 60].mean()), True)
+
+
+@pytest.mark.parametrize("kind", ["named", "fixed", "text", "polars"])
+def test_a_spec_s_dates_and_windows_follow_the_time_zone(kind):
+    local = YEAR + pd.to_timedelta(np.sort(rng().uniform(8, 16, (6, 50))).ravel(), "h").round("s")
+    zoned = local.tz_localize("America/New_York" if kind != "fixed" else timezone(timedelta(hours=-5)))
+    table = {"run": np.repeat(range(6), 50), "at": pd.Series(zoned.astype(str) if kind == "text" else zoned)}
+    if kind == "polars":
+        table["at"] = pl.Series(local.to_numpy().astype("M8[us]")).dt.replace_time_zone("America/New_York")
+    morning = (local.hour < 12).sum() / 6
+    for test in ('at < "2025-01-01 12:00"', 'at < "2025-01-01 17:00Z"', "(at + 68400) % 86400 < 43200"):
+        found = result(table, f"count({test})")
+        assert (found.estimate, "time_zone" in codes(found)) == (pytest.approx(morning), True)
+    keys = {"replication": "run", "time": "at", "crosscheck": "off"}
+    first = analyse(table, "count()", window={"width": 4 * 3600}, **keys).analyses[0]
+    assert (first.group, first.headline.estimate) == ({"window": 8 * 3600}, pytest.approx(morning))
+
+
+def test_a_date_without_quotes_and_a_label_in_another_case_are_refused():
+    with pytest.raises(DataError, match="Put a date in quotes"):
+        result(STAYS, "left <= 2025-12-15")
+    with pytest.raises(DataError, match='never "yes", but it is "Yes"'):
+        result({"run": [1, 1, 2, 2], "came": ["Yes", "No"] * 2}, 'came == "yes"')
+
+
+def test_times_of_day_on_either_side_of_midnight():
+    called = YEAR + pd.to_timedelta(np.sort(rng().uniform(18, 30, (8, 100))).ravel(), "h").round("s")
+    seconds = rng(1).integers(60, 1800, 800)
+    there = called + pd.to_timedelta(seconds, "s")
+    table = pd.DataFrame({"run": np.repeat(range(8), 100), "a": called.strftime("%X"), "b": there.strftime("%X")})
+    assert "past_midnight" in codes(result(table, "took", derive={"took": "b - a"}), "warning")
+    assert "past_midnight" not in codes(result(table[called.day == 2], "b - a"))
+    mended = result(table, "(b - a) % 86400")
+    assert (mended.estimate, mended.reliable) == (pytest.approx(seconds.mean()), True)
+
+
+def test_ordered_labels_a_named_index_and_groups_of_dates():
+    ranks = pd.Categorical(rng().choice(["low", "medium", "high"], 60), ["low", "medium", "high"], ordered=True)
+    table = pd.DataFrame({"run": np.arange(60) // 10, "rank": ranks, "day": YEAR + DAY * (np.arange(60) % 2)})
+    table = table.set_index("run")
+    assert result(table, 'rank >= "medium"').estimate == pytest.approx((ranks >= "medium").mean())
+    assert result(table, '"high" > rank').estimate == pytest.approx((ranks < "high").mean())
+    keys = {"replication": "run", "horizon": "terminating", "crosscheck": "off"}
+    for by, levels in (("rank", ["low", "medium", "high"]), ("day", ["2025-01-01", "2025-01-02"])):
+        assert [item.group[by] for item in analyse(table, "count()", by=by, **keys).analyses] == levels

@@ -31,6 +31,7 @@ from workbench.shaping.dataset import Dataset
 from workbench.shaping.initial import COUNTS, initial_row
 from workbench.shaping.measures import Measure, countable
 from workbench.shaping.request import Prepared, Request
+from workbench.shaping.written import is_date_or_time
 
 MOST_ROWS = 250_000
 _EXACT_WHOLE = 2**53
@@ -196,6 +197,8 @@ class Recipes:
             elif part.function in TESTS and needs[0] == "number":
                 texts = {self._is_text(side, columns) for side in part.arguments}
                 if True in texts and (False in texts or part.function not in ("==", "!=")):
+                    raise _BeyondRError
+                if any(map(is_date_or_time, part.arguments)):
                     raise _BeyondRError
                 needs = ["any"] * len(needs)
             return {

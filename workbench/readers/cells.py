@@ -8,6 +8,7 @@ import numpy as np
 import polars as pl
 
 from workbench.errors import DataError
+from workbench.readers import clocks
 
 _LONG = 10_000  # cells. Words among so many settle the type of a longer column
 _WIDE = 50  # columns, from which calls to polars cost more than the cells do
@@ -60,6 +61,7 @@ class Numbers:
     values: pl.Series
     remark: str = ""
     timestamps: bool = False
+    times: bool = False  # of day, or lengths of time
 
 
 def decimal_mark(cells: Iterable[str]) -> str | None:
@@ -179,12 +181,9 @@ def _plain_numbers(digits: pl.Series, mark: str | None) -> pl.Series:
 
 
 def _timestamps(text: pl.Series, example: str, date_format: str | None) -> Numbers | None:
-    if date_format is None and re.fullmatch(r"\d+:\d\d(:\d\d([.,]\d+)?)?", example):
-        parts = text.str.replace(",", ".").str.extract_groups(r"^(\d+):(\d\d)(?::(\d\d(?:\.\d+)?))?$").struct.unnest()
-        hours, minutes, seconds = (parts.to_series(index).cast(pl.Float64) for index in range(3))
-        return Numbers(
-            3600 * hours + 60 * minutes + seconds.fill_null(0), "its hours:minutes were converted to seconds"
-        )
+    if date_format is None and re.fullmatch(clocks.TIME, example):
+        form = "hours:minutes" if example.count(":") == 1 else "times"
+        return Numbers(clocks.in_seconds(text), f"its {form} were converted to seconds", times=True)
     if not re.search(r"\d[-/.]\d+[-/.]\d|\d[- ][A-Za-z]{3,9}[- ]\d|^[A-Za-z]{3,9} \d+, \d{4}|\d:\d\d", example):
         return None
     spaced = text.str.replace(r"(\d)T(\d)", "${1} ${2}").str.replace(r"(Z| ?UTC)$", "+00:00")

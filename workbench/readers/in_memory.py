@@ -90,7 +90,9 @@ def as_table(data: Any, origin: str) -> "Table":
         values = np.concatenate(runs).astype(bool if holds_truths(data) else float, copy=False)
         return Table(pl.DataFrame({"value": values}), origin, "table", parts=parts)
     if hasattr(data, "items"):
-        pairs = list(data.items())
+        index = getattr(data, "index", None)  # pandas keeps columns such as the run there
+        levels = [name for name in getattr(index, "names", ()) if name is not None and name not in data]
+        pairs = [*((name, data.index.get_level_values(name).to_series()) for name in levels), *data.items()]
     else:
         pairs = [(name, data[name]) for name in getattr(data, "column_names", None) or data.dtype.names]
     columns = dict(zip(unique_names(str(name) for name, _ in pairs), (_series(c) for _, c in pairs), strict=True))
@@ -119,7 +121,9 @@ def _series(column: Any) -> Any:
     if _is_single(column):
         column = [column]
     elif getattr(getattr(column, "dtype", None), "tz", None) is not None:
-        column = column.dt.tz_convert(None)
+        return _with_zone(column)
+    elif getattr(getattr(column, "dtype", None), "ordered", False) and column.cat.categories.inferred_type == "string":
+        return column_of(column.astype(object).tolist()).cast(pl.String).cast(pl.Enum(list(column.cat.categories)))
     elif getattr(column, "hasnans", False) and column.dtype.kind in "iuO":
         column = column.astype(object)  # NumPy would make floats of integers with gaps, and round the large ones
     array = np.asarray(column, dtype=object if isinstance(column, list | tuple) else None)
@@ -130,3 +134,13 @@ def _series(column: Any) -> Any:
         return pl.Series(array.astype(array.dtype.newbyteorder("="), copy=False))
     items = (column if np.ma.isMaskedArray(column) else array).tolist()
     return column_of([item.item() if isinstance(item, np.generic) else item for item in items])
+
+
+def _with_zone(column: Any) -> Any:
+    import polars as pl
+
+    instants = _series(column.dt.tz_convert(None)).dt.replace_time_zone("UTC")
+    try:
+        return instants.dt.convert_time_zone(str(column.dtype.tz))
+    except pl.exceptions.PolarsError:  # a zone without a name, such as a fixed offset
+        return _series(column.dt.strftime("%Y-%m-%d %H:%M:%S.%f%z"))

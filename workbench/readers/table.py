@@ -37,6 +37,8 @@ class Table:
     row: str = "row"  # what one row is about
     events: Sequence[str] = ()  # columns that hold the time of an event, and are missing if it never happened
     timestamps: Sequence[str] = ()  # numeric columns that count seconds since 1970
+    utc_offsets: Sequence[float] = ()  # of the time zones that those were written in
+    repeats: Mapping[str, float] = field(default_factory=dict)  # for each event, the share of times that were left out
     running_means: Sequence[str] = ()  # columns that the format is known to average from the start of the run
     not_a_series: str = ""  # why the rows of a run do not follow one another in time, if the format shows that
     aliases: Mapping[str, str] = field(default_factory=dict)

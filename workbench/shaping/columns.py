@@ -8,15 +8,15 @@ from functools import partial, reduce
 import numpy as np
 import polars as pl
 
-from workbench.errors import DataError, SpecError, suggest
+from workbench.errors import DataError, SpecError, listing, suggest
 from workbench.expressions.evaluate import Lookup, Need, evaluate
 from workbench.expressions.syntax import expanded, parse
 from workbench.expressions.tree import TESTS, Aggregate, Call, Constant, Name, Node, as_text, names_in, rewritten, walk
 from workbench.numerics.arrays import Floats, Mask
-from workbench.readers import cells
+from workbench.readers import cells, clocks
 from workbench.readers.table import Table
 from workbench.results.findings import Finding, note
-from workbench.shaping.written import compared_as_numbers
+from workbench.shaping.written import Comparisons
 from workbench.spec.keys import Shaping
 
 
@@ -28,6 +28,8 @@ class Columns:
         self.shaping = shaping
         self.remarks: dict[str, Finding] = {}
         self.timestamps: set[str] = set()
+        self.times_of_day: set[str] = set()
+        self.utc_offsets = list(table.utc_offsets)
         self._numbers: dict[Node, Floats] = {}
         self._converted: dict[tuple[str, Need, bool], pl.Series] = {}
 
@@ -49,12 +51,16 @@ class Columns:
             return self._evaluated(node, self.lookup, need)
 
     def _evaluated(self, node: Node, lookup: Lookup, need: Need) -> pl.Series:
-        node = compared_as_numbers(node, lookup, self.timestamps.__contains__, self.read)
-        return evaluate(node, lookup, self.table.frame.height, need)
+        return evaluate(Comparisons(self, lookup, node).by_value(), lookup, self.table.frame.height, need)
 
     def read(self, text: pl.Series) -> cells.Numbers:
         shaping = self.shaping
         return cells.to_numbers(text, self.table.decimal, shaping.date_format, shaping.decimal is not None)
+
+    def ranked_labels(self, name: str) -> list[str]:
+        """From lowest to highest, if the table gives them an order."""
+        dtype = None if name in self.shaping.derive else self.table.frame.schema.get(self.table.find(name) or "")
+        return dtype.categories.to_list() if isinstance(dtype, pl.Enum) else []
 
     def numbers(self, node: Node, need: Need = "number") -> Floats:
         """With NaN where a value is missing. A test is 1 or 0."""
@@ -150,7 +156,9 @@ class Columns:
         stored = self.stored_name(name)
         column = self.table.frame[stored]
         if stored in self.table.timestamps or column.dtype in (pl.Date, pl.Datetime):
-            self.timestamps.add(name)
+            self._holds_timestamps(name, column)
+        if column.dtype == pl.Time:
+            self.times_of_day.add(name)
         if column.dtype.is_temporal():
             return _seconds(column)
         if column.dtype.is_nested() or column.dtype in (pl.Binary, pl.Object):
@@ -171,8 +179,21 @@ class Columns:
         if numbers.remark:
             self.remarks[stored] = note("converted", f'In the column "{stored}", {numbers.remark}.')
         if numbers.timestamps:
-            self.timestamps.add(name)
+            self._holds_timestamps(name, text)
+        if numbers.times and (numbers.values < clocks.SECONDS_IN_A_DAY).all():
+            self.times_of_day.add(name)
         return numbers.values
+
+    def _holds_timestamps(self, name: str, column: pl.Series) -> None:
+        self.timestamps.add(name)
+        self.utc_offsets = list(dict.fromkeys([*self.utc_offsets, *clocks.utc_offsets(column)]))
+        if any(self.utc_offsets):
+            hours = listing(f"{offset / 3600:+g}" for offset in self.utc_offsets)
+            message = (
+                f"The timestamps' time zone is UTC {hours}. Windows follow the first such clock, but in arithmetic "
+                f"they are UTC, so its time of day is (x + {self.utc_offsets[0] % clocks.SECONDS_IN_A_DAY:g}) % 86400."
+            )
+            self.remarks["\0zone"] = note("time_zone", message)
 
     def _unknown(self, name: str) -> str:
         known = [*self.table.columns, *self.shaping.derive, *self.table.aliases]

@@ -13,6 +13,7 @@ from workbench.errors import DataError
 from workbench.expressions.syntax import parse
 from workbench.expressions.tree import Node, names_in
 from workbench.numerics.arrays import Floats
+from workbench.readers.clocks import SECONDS_IN_A_DAY
 from workbench.readers.table import Table
 from workbench.results.findings import Finding, note
 from workbench.shaping.columns import Columns
@@ -26,8 +27,6 @@ from workbench.shaping.runs import Rows, Runs, rows_where, runs_of, scenarios_of
 from workbench.shaping.wide import stack_columns
 from workbench.shaping.written import reading_like
 from workbench.spec.keys import Shaping
-
-SECONDS_IN_A_DAY = 86_400
 
 
 @dataclass(frozen=True)
@@ -79,10 +78,12 @@ class Dataset:
         if self.time not in self.columns.timestamps:
             return times
         self.epoch = float(np.nanmin(times))
-        earliest = np.datetime_as_string(np.datetime64(math.floor(self.epoch), "s")).replace("T", " ")
-        message = f'Times are in seconds since {earliest}, the earliest timestamp in "{self.time}".'
+        message = f'Times are in seconds since {self.as_date(self.epoch)}, the earliest timestamp in "{self.time}".'
         self.findings.append(note("timestamps", message))
         return times - self.epoch
+
+    def as_date(self, timestamp: float) -> str:
+        return np.datetime_as_string(np.datetime64(math.floor(timestamp + self._utc_offset), "s")).replace("T", " ")
 
     def _moment(self, key: str, given: float | str | None) -> float | None:
         """A date or a time of day, on the clock of the runs."""
@@ -95,7 +96,7 @@ class Dataset:
                 "Set that, or give a number."
             )
         with self.columns.in_expression(f"{key}: {given}"):
-            return reading_like(given, written, self.columns.read) - self.epoch
+            return reading_like(given, written, self.columns) - self.epoch
 
     def clock(self, node: Node) -> Floats:
         """Another column of times, on the same clock."""
@@ -107,7 +108,11 @@ class Dataset:
     @property
     def time_of_day(self) -> float:
         """At time zero, so that windows can follow the hours of timestamps."""
-        return self.epoch % SECONDS_IN_A_DAY
+        return (self.epoch + self._utc_offset) % SECONDS_IN_A_DAY if self.epoch else 0.0
+
+    @property
+    def _utc_offset(self) -> float:
+        return next(iter(self.columns.utc_offsets), 0.0)
 
     def _scenarios(self) -> list[Scenario]:
         table, chosen = self.table, self.filter

@@ -50,6 +50,7 @@ class _Collapse:
         self.inputs: dict[str, pl.Series] = {}
         self.outputs: list[pl.Expr] = []
         self.spellings: dict[str, list[str]] = {}  # of each event, with any padding
+        self.repeats: dict[str, float] = {}
         self.findings = list(table.findings)
         if self.time:
             self.inputs[_TIME] = self.columns.lookup(self.time, "number")
@@ -93,6 +94,8 @@ class _Collapse:
             ),
             row="entity",
             events=events,
+            repeats=self.repeats,
+            utc_offsets=self.columns.utc_offsets,
             timestamps=[*timestamps, *([self.time, *events] if self.time in clocks else [])],
         )
 
@@ -176,6 +179,7 @@ class _Collapse:
                 message = f'{counted(lacking, "entity")} of {found.height:,} have no event "{event}".'
                 self.findings.append(note("lacking_event", message))
             if repeating:
+                self.repeats[event] = 1 - (found.height - lacking) / int(counts.sum())
                 message = (
                     f'{counted(repeating, "entity")} of {found.height:,} repeat the event "{event}"; its first time is '
                     "used."

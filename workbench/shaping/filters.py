@@ -6,15 +6,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from workbench.errors import DataError, counted, listing
-from workbench.expressions.syntax import as_name
-from workbench.expressions.tree import Call, Constant, Name, Node, conditions, names_in, walk
+from workbench.expressions.tree import Node, conditions, names_in
 from workbench.numerics.arrays import Floats, Mask
 from workbench.results.findings import Finding, warning
 from workbench.shaping.columns import Columns
 from workbench.shaping.missing import dropping, excess_at_ends, without_presence
 from workbench.shaping.runs import Rows, Runs
 
-_EARLIEST_TIMESTAMP = 1e8  # seconds since 1970, in 1973
 _MOST_LISTED = 12  # distinct numbers; more are shown as a range
 
 
@@ -33,7 +31,6 @@ class Filter:
         """Only `rows` need to give the test a value."""
         node = columns.node(text)
         truths = columns.numbers(node, "truth")
-        _refuse_clock_times(columns, node)
         passes, unknown = truths == 1, np.isnan(truths[rows])
         if not passes[rows].any():
             raise DataError(_nothing_left(columns, text))
@@ -78,17 +75,3 @@ def _nothing_left(columns: Columns, where: str) -> str:
             seen.append(f"{name} takes the values {listing(shown, most=20)}")
     found = "; ".join(seen) or "it is never true"
     return f"{columns.table.origin}: `where: {where}` leaves no rows. In the data, {found}."
-
-
-def _refuse_clock_times(columns: Columns, node: Node) -> None:
-    for part in walk(node):
-        match part:
-            case Call(
-                "<" | "<=" | ">" | ">=",
-                (Name(name), Constant(float() as limit)) | (Constant(float() as limit), Name(name)),
-            ):
-                if name in columns.timestamps and 0 < limit < _EARLIEST_TIMESTAMP:
-                    raise DataError(
-                        f'"{name}" holds timestamps, which expressions read as seconds since 1970, so {limit:g} lies '
-                        f"before all of them. For the time of day, test {as_name(name)} % 86400."
-                    )

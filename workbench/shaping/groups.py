@@ -52,11 +52,18 @@ class Groups:
                 f"{limits.GROUPS:,}. `by` should name a label, or bands such as floor(age / 10) * 10."
             )
         levels = distinct.rows()
-        order = sorted(range(len(levels)), key=lambda index: list(map(_natural, levels[index])))
-        self.levels = [dict(zip(by, map(as_level, levels[index]), strict=True)) for index in order]
+        ranked = list(map(columns.ranked_labels, by))
+        order = sorted(range(len(levels)), key=lambda index: list(map(_natural, levels[index], ranked)))
+        self.levels = [dict(zip(by, map(self._shown, by, levels[index]), strict=True)) for index in order]
         numbered = frame.join(distinct[order].with_row_index(), on=frame.columns, how="left", maintain_order="left")
         self._codes = np.full(columns.table.frame.height, len(levels))
         self._codes[rows] = numbered["index"].to_numpy()
+
+    def _shown(self, name: str, level: Any) -> Any:
+        columns = self.dataset.columns
+        if name in columns.timestamps and name not in columns.shaping.derive and isinstance(level, float):
+            return self.dataset.as_date(level).removesuffix(" 00:00:00")
+        return as_level(level)
 
     def codes(self, rows: Ints) -> Ints:
         """The number of each row's group, or -1 if it is in none."""
@@ -75,8 +82,10 @@ class Groups:
             yield levels, replace(runs, rows=rows[own], bounds=bounds)
 
 
-def _natural(level: Any) -> tuple[Any, ...]:
-    """So that "bed 2" comes before "bed 10"."""
+def _natural(level: Any, ranked: list[str]) -> tuple[Any, ...]:
+    """So that "bed 2" comes before "bed 10". `ranked` are the labels in their own order, if they have one."""
+    if ranked:
+        return ([label.strip() for label in ranked].index(level),)
     if not isinstance(level, str):
         return (level,)
     parts = re.split(r"(\d+)", level.casefold())

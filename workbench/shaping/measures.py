@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial, reduce
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,7 @@ from workbench.diagnostics.starts import unsettled_runs
 from workbench.errors import AnalysisError, DataError, counted
 from workbench.expressions.aggregates import OF_NO_ROWS, of_rows, over_time
 from workbench.expressions.evaluate import evaluate_terms
-from workbench.expressions.tree import ALWAYS, Active, Aggregate, Call, Constant, Name, Node, as_text, terms_in
+from workbench.expressions.tree import ALWAYS, Active, Aggregate, Call, Constant, Node, as_text, terms_in, walk
 from workbench.methods.warmup.steps import Warmup
 from workbench.methods.warmup.transform import Cut
 from workbench.numerics.arrays import run_of_row
@@ -21,19 +22,21 @@ from workbench.numerics.sample import Sample
 from workbench.readers import cells
 from workbench.results.digits import plain
 from workbench.results.estimate import Horizon
-from workbench.results.findings import Finding, note
+from workbench.results.findings import Finding, note, warning
 from workbench.shaping.columns import Columns
 from workbench.shaping.dataset import Dataset
 from workbench.shaping.gaps import held_through_gaps
 from workbench.shaping.initial import COUNTS
-from workbench.shaping.missing import rough_error, without_empty_runs
+from workbench.shaping.missing import TOTALS, rough_error, without_empty_runs
 from workbench.shaping.request import Request
 from workbench.shaping.runs import Runs
 from workbench.shaping.states import Spans, deleting, first_times, from_time, missed_warmup
 from workbench.shaping.tracks import Track, Tracker
-from workbench.shaping.windows import Windows, other_clock
+from workbench.shaping.windows import Windows
 
 _BOUNDED_ABOVE = ("<", "<=")
+# A window that lacks more than so many repeats, and this share of them, has a total that misleads.
+_LACKING_REPEATS, _LACKING_SHARE = 0.5, 0.03
 
 
 class Measure:
@@ -88,16 +91,6 @@ class Measure:
         states = [aggregate.argument for aggregate in held] or list(self.nodes.values())
         return held_through_gaps(self.dataset, self.request, states, [aggregate.test for aggregate in held])
 
-    def window_findings(self) -> list[Finding]:
-        """count(left) by the hour reads like those who left in that hour."""
-        if not self.request.window:
-            return []
-        counted_columns = (item.argument for item in self.aggregates if item.function == "count")
-        found = (
-            other_clock(self.dataset, node, self.request.window) for node in counted_columns if isinstance(node, Name)
-        )
-        return [finding for own in found for finding in own]
-
     def samples(self, tracker: Tracker) -> Iterator[tuple[dict[str, Any], Sample, list[Finding]]]:
         """One for each window, or just one. Those without any value are passed over."""
         request, shaping = self.request, self.dataset.shaping
@@ -117,8 +110,10 @@ class Measure:
             ]
         groups: Iterable[tuple[dict[str, Any], Sequence[Sample]]] = [({}, parts)]
         losing: set[float] | None = None  # the windows that lost rows
+        seldom: dict[float, list[Finding]] = {}
         if request.window:
             windows = Windows.covering(request.window, self.dataset.time_of_day, parts, since, self.dataset.until)
+            seldom = self._seldom(windows, tracker, since)
             groups = (
                 ({"window": start}, own) for start, *own in zip(windows.starts, *map(windows.split, parts), strict=True)
             )
@@ -132,8 +127,33 @@ class Measure:
                 own_findings = [
                     item for item in findings if item.code != "lost_rows" or losing is None or group["window"] in losing
                 ]
+                own_findings += seldom.get(group.get("window", math.nan), []) if sample.values.any() else []
                 sample = replace(sample, horizon=self._horizon(sample, len(tracker.runs)))
                 yield group, sample, own_findings + self._left_out(sample)
+
+    def _seldom(self, windows: Windows, tracker: Tracker, since: float | None) -> dict[float, list[Finding]]:
+        """A total over the repeats of a period is lower in the windows that a run meets less often."""
+        value, times = self.nodes[self.request.value], self.dataset.times
+        is_ratio = any(
+            isinstance(part, Call) and part.function == "/" and terms_in(part.arguments[1], Aggregate)
+            for part in walk(value)
+        )
+        if (
+            not windows.keys.period
+            or times is None
+            or is_ratio
+            or not any(item.function in TOTALS for item in self.aggregates)
+        ):
+            return {}
+        spans = Spans.of(tracker.whole, [times], since, self.dataset.until)
+        repeats = windows.repeats(spans.starts, spans.ends)
+        most = repeats.max()
+        message = (
+            f"Runs meet some windows of the period {most:.3g} times and others less often, so their totals cannot be "
+            "compared. Keep whole periods, with `where` and `until` on the source."
+        )
+        fewer = (most - repeats > max(_LACKING_REPEATS, _LACKING_SHARE * most)) & (most > 1 + _LACKING_REPEATS)
+        return {start: [warning("uneven_repeats", message)] for start in compress(windows.starts, fewer)}
 
     def _horizon(self, sample: Sample, runs: int) -> Horizon | None:
         """A window of a run is a part of it as it is. Only one long run can stand for the repeats of a period."""
@@ -190,7 +210,7 @@ def countable(columns: Columns, argument: Node) -> Node:
     missing = Call("is_missing", (argument,))
     match argument:
         # What never ended did not end in time.
-        case Call(function, (time, Constant())) if function in _BOUNDED_ABOVE:
+        case Call(function, (time, _)) if function in _BOUNDED_ABOVE:
             return Call("and", (Call("not", (Call("is_missing", (time,)),)), argument))
         case Constant():
             return argument

@@ -28,7 +28,7 @@ HIGH_SHARE = 0.99  # an unfinished value may well be as large as this quantile o
 SCATTERED_SHARE = 0.05  # a loss without a pattern is doubted from here on
 SCATTERED_REACH = 1.0  # standard deviations by which such rows are allowed to differ from the rest
 FEWEST_RUNS_FOR_ERROR = 5
-_TOTALS = ("count", "sum")
+TOTALS = ("count", "sum")
 _FINISHED_NAME = re.compile(r"(is[ _]?)?(finished|completed?|done|served|departed|discharged|treated)", re.IGNORECASE)
 _UNFINISHED_LABEL = re.compile(
     r"(still[ _])?(in[ _-]\w+|waiting|queu(ed|e?ing)|active|open|pending|unfinished|incomplete|censored)", re.IGNORECASE
@@ -122,7 +122,7 @@ class Loss:
         """`rows` still holds the `lost` ones. `hidden` is the share that a filter took from the ends of runs."""
         kept, share, name = rows.where(~lost), float(lost.mean()), rows.meaning.name
         outcomes = rows.meaning.outcomes
-        if not (share or hidden) or len(kept.values) < 2 or not (outcomes or np.ptp(kept.values) or use in _TOTALS):
+        if not (share or hidden) or len(kept.values) < 2 or not (outcomes or np.ptp(kept.values) or use in TOTALS):
             return cls(share)
         standard, scaling = standardise(kept.values)
         what = f"{'At least ' * bool(hidden)}{share + hidden:.1%} of the {plural(rows.meaning.row)} have no `{name}`"
@@ -142,7 +142,7 @@ class Loss:
             )
         shift = scaling.spread((share + hidden) * reach)
         material, effect = shift > MATERIAL_BIAS * rough_error(kept), f"could move the mean by {shift:.2g} or more"
-        if use in _TOTALS:  # a total lacks the whole of each lost value
+        if use in TOTALS:  # a total lacks the whole of each lost value
             lacking = lost.sum() / rows.runs * abs(scaling.centre + bunched * scaling.spread(reach))
             totals = np.diff(running_sums(kept.values)[kept.bounds])
             material, effect = lacking > MATERIAL_BIAS * totals.std() / math.sqrt(rows.runs), "lowers the total"

@@ -19,6 +19,7 @@ from workbench.results.findings import Finding, note, warning
 from workbench.shaping import names
 from workbench.shaping.glimpse import first_and_last_rows
 from workbench.shaping.leftovers import coded_values
+from workbench.shaping.missing import rough_error
 from workbench.shaping.signs import is_text
 
 _GLANCE = 20_000
@@ -29,6 +30,7 @@ _FEWEST_ANGLES = 20
 ORDER_LEVEL = 0.002  # the share of sound studies whose runs are called correlated
 _FEWEST_RUNS, _MOST_RUNS = 10, 2000  # that the test of order looks at
 _SHUFFLES = 2000
+_CLEARLY = 2  # standard errors
 
 
 def in_values(table: Table, sample: Sample) -> list[Finding]:
@@ -176,4 +178,15 @@ def _unweighted_state(table: Table, value: str, sample: Sample) -> Iterator[Find
             f"`{value}` looks like a state (such as a queue length) recorded at irregular times. The plain mean of its "
             "rows is not its average over time. Set `time_weighted: true` on the analysis, with `time` on the source."
         )
-        yield (warning if stepwise else note)("needs_time_weights", message)
+        yield (warning if stepwise or _weights_matter(sample) else note)("needs_time_weights", message)
+
+
+def _weights_matter(sample: Sample) -> bool:
+    """Whether the mean over time, with each value held until the next row, is clearly another."""
+    if sample.times is None:
+        return False
+    held = np.append(np.diff(sample.times), 0)
+    held[sample.bounds[1:] - 1] = 0
+    if not held.sum() > 0:
+        return False
+    return bool(abs(np.average(sample.values, weights=held) - sample.pooled_mean()) > _CLEARLY * rough_error(sample))

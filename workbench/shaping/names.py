@@ -25,7 +25,7 @@ TIME = re.compile(
 DRAW = re.compile(rf"(draw|iter|iteration|sample|gen|sweep){_NUMBER}")
 CHAIN_STATE = re.compile("state")  # as BEAST numbers its draws
 STEP = re.compile(rf"{DRAW.pattern}|(time_?)?step{_NUMBER}|n_?step|tick|frame|generation")
-CALENDAR = re.compile(rf"(minute|hour|day|weekday|week|month|quarter|year|period){_NUMBER}")
+CALENDAR = re.compile(rf"(minute|hour|day|weekday|week|month|quarter|year|period|slot|appointment){_NUMBER}")
 ARRIVAL = re.compile(
     r"((t|time|date)_)?(arrival|arrive|arrived|arr|entered|entry|created|depart|start|admit|admitted|admission|offered)"
     r"(_?(time|date|at))?"

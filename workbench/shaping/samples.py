@@ -10,6 +10,7 @@ from workbench.shaping import mistakes
 from workbench.shaping.dataset import Dataset, Scenario
 from workbench.shaping.groups import Groups, chooses_whole_runs
 from workbench.shaping.measures import Measure
+from workbench.shaping.pitfalls import pitfalls
 from workbench.shaping.request import Prepared, Request, Unusable
 from workbench.shaping.structure import Structure
 from workbench.shaping.tracks import Tracker
@@ -33,7 +34,7 @@ def all_usable(found: Iterable[Prepared | Unusable]) -> list[Prepared]:
 def samples_of(dataset: Dataset, request: Request) -> list[Prepared | Unusable]:
     """What concerns one scenario or group alone does not stop the others."""
     measure, groups = Measure(dataset, request), Groups(dataset, request)
-    shared = [*groups.findings, *measure.gap_findings(), *measure.window_findings()]
+    shared = [*groups.findings, *measure.gap_findings(), *pitfalls(measure)]
     shared += dataset.absent_runs if measure.fills_empty_runs else ()
     structure = Structure(measure, groups)
     found: list[Prepared | Unusable] = []

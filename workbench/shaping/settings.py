@@ -12,6 +12,7 @@ from workbench.shaping.signs import codes_of, combined, distinct, holds_labels, 
 
 MOST_LEVELS = 200
 _MOST_COLUMNS = 200  # settings stand among the first
+_MOST_TIMES_AS_SETTING = 8  # a closing time may be varied, but over few values
 _RESTART = 0.1  # a clock that falls to this share of its reading has started again
 # How seldom an output may fall into a design's pattern by chance: with equal numbers of runs, and with any.
 _CHANCE_IF_BALANCED, _CHANCE = 0.01, 0.0005
@@ -48,6 +49,7 @@ def candidates(frame: pl.DataFrame) -> list[pl.Series]:
         and not column.null_count()
         and (names.is_named(column.name, names.SCENARIO) or not names.is_named(column.name, *_OTHER_ROLES))
         and not tells_kinds(column)
+        and not _holds_times(column)
         and column.head(2 * MOST_LEVELS).n_unique() <= MOST_LEVELS
         and 1 < column.n_unique() <= MOST_LEVELS
         and not (column.dtype.is_float() and column.is_nan().any())
@@ -149,3 +151,9 @@ def _counts_rows(column: pl.Series) -> bool:
 def _names_places(column: pl.Series) -> bool:
     """A "buffer" of 1, 2, 3 says which one, and a "buffer" of 2, 5, 10 how large."""
     return names.is_named(column.name, names.PLACE) and (not column.dtype.is_numeric() or _counts_rows(column))
+
+
+def _holds_times(column: pl.Series) -> bool:
+    """Such as the slots of an appointment book, which every run has alike."""
+    is_clock = column.dtype == pl.String and column.head(MOST_LEVELS).str.contains(r"\d:\d\d").all()
+    return bool(is_clock) and column.n_unique() > _MOST_TIMES_AS_SETTING

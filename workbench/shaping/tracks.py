@@ -119,6 +119,8 @@ class Tracker:
         if is_state:
             return Track(kept, findings + ([dropped_state(name)] if lost.any() else []))
         gone = list(compress(self.runs.labels, (kept.lengths == 0) & (self.runs.lengths == self.whole.lengths)))
+        if test != ALWAYS and (untested := np.isnan(arrays[COUNTS])).any() and (untested == lost).all():
+            sample = replace(sample, meaning=replace(sample.meaning, name=as_text(test)))  # which is what they lack
         loss = self._loss(sample, lost, next(iter(nodes.values())), use, hidden)
         kept = replace(
             kept, meaning=replace(kept.meaning, lost_share=loss.share, lost_shift=loss.shift, lost_runs=gone)

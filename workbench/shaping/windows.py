@@ -8,20 +8,13 @@ import numpy as np
 
 from workbench import limits
 from workbench.errors import DataError
-from workbench.expressions.syntax import as_name
-from workbench.expressions.tree import Name
 from workbench.numerics.arrays import Floats, bounds_of, partition, run_of_row
 from workbench.numerics.sample import Sample
-from workbench.results.findings import Finding, warning
-from workbench.shaping.dataset import Dataset
 from workbench.shaping.runs import as_level
-from workbench.shaping.signs import literal
 from workbench.spec.keys import Window
 
 _FUZZ = 1e-9  # of a window, so that 0.3 is in the fourth window of 0.1
 _DIGITS = 12
-_MOVED_SHARE = 0.01
-_FOLLOWS_CLOCK = 0.5  # the least correlation of a later time with the first
 
 
 @dataclass(frozen=True)
@@ -54,6 +47,17 @@ class Windows:
     @property
     def starts(self) -> list[float]:
         return [as_level(float(f"{(self.first + index) * self.keys.width:.{_DIGITS}g}")) for index in range(self.count)]
+
+    def repeats(self, starts: Floats, ends: Floats) -> Floats:
+        """How often each window of a period comes in runs with these spans, on average."""
+        assert self.keys.period
+        opens = np.array(self.starts)[:, None] - self.offset
+
+        def time_within(until: Floats) -> Floats:
+            whole, rest = np.divmod(until - opens, self.keys.period or 0)
+            return whole + np.minimum(rest / self.keys.width, 1)
+
+        return (time_within(ends) - time_within(starts)).mean(axis=1)
 
     def holding(self, times: Floats) -> set[float]:
         """The starts of the windows in which these times lie. A missing one could lie in any."""
@@ -92,28 +96,3 @@ class Windows:
         ends = np.minimum((state.times + state.durations)[rows], (places + 1) * self.keys.width - self.offset)
         cut = state.take(rows, offsets[state.bounds])
         return replace(cut, times=starts, durations=np.maximum(ends - starts, 0)), places
-
-
-def other_clock(dataset: Dataset, column: Name, keys: Window) -> list[Finding]:
-    """Rows go to windows by the source's time. A warning if the column that is counted holds later times of its own."""
-    if dataset.times is None:
-        return []
-    own = dataset.clock(column)
-    known = np.isfinite(own) & np.isfinite(dataset.times)
-    own, times = own[known] + dataset.time_of_day, dataset.times[known] + dataset.time_of_day
-    if not len(own) or (own < times).any() or not np.ptp(own) or not np.ptp(times):
-        return []
-    moved = np.mean(own // keys.width != times // keys.width)
-    if moved < _MOVED_SHARE or np.corrcoef(own, times)[0, 1] < _FOLLOWS_CLOCK:
-        return []
-    name, entities = as_name(column.name), dataset.shaping.entities
-    if entities and entities.event and column.name in dataset.table.events:
-        remedy = f"a source without `entities`, and count({as_name(entities.event)} == {literal(column.name)})"
-    else:
-        remedy = f"a source with `time: {column.name}` and `where: not is_missing({name})`"
-    message = (
-        f"count({name}) puts each {dataset.table.row} in the window of its{' first' * bool(entities)} "
-        f'"{dataset.time}", and for {moved:.0%} that is not the window of {name}. To count by that time, use {remedy}. '
-        f"If this is what you meant, write count(not is_missing({name}))."
-    )
-    return [warning("window_of_other_time", message)]

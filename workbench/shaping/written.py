@@ -1,70 +1,140 @@
-"""Dates, times of day and amounts that a spec writes as text, read as the column that they are set against."""
+"""Dates, times of day, amounts and ranked labels that a spec writes as text, read as the column that they meet."""
 
+import operator
 import re
-from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, TypeGuard
 
 import numpy as np
 import polars as pl
 
 from workbench.errors import DataError
-from workbench.expressions.evaluate import NO_VALUE, Lookup
-from workbench.expressions.tree import Call, Constant, Name, Node, rewritten
-from workbench.readers.cells import Numbers
+from workbench.expressions.evaluate import NO_VALUE, Lookup, evaluate
+from workbench.expressions.syntax import as_name
+from workbench.expressions.tree import Call, Constant, Name, Node, as_text, names_in, rewritten, walk
+from workbench.readers.clocks import ZONE
 
-Reader = Callable[[pl.Series], Numbers]
-_ORDERS, _EQUALITIES = ("<", "<=", ">", ">="), ("==", "!=")
-_DATE = re.compile(r"\d{4}[-/]\d\d?[-/]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{4}")
+if TYPE_CHECKING:
+    from workbench.shaping.columns import Columns
+
+_ORDERS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
+_EQUALITIES = ("==", "!=")
+_DATE_OR_TIME = re.compile(r"\d{4}[-/]\d\d?[-/]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{4}|\d+:\d\d")
 _NUMBERS = 0.9  # share of a column's cells; the others are faults in a column of numbers
+_EARLIEST_TIMESTAMP = 1e8  # seconds since 1970, in 1973
+_MOST_LABELS = 1000  # that are searched for another spelling
 
 
-def reading_like(text: str, column: pl.Series, read: Reader) -> float:
-    """The number that `text` stands for beside this column. Its cells settle whether the day or the month is first."""
-    alone = pl.Series([text])
+def is_date_or_time(node: Node) -> bool:
+    return _is_text(node) and bool(_DATE_OR_TIME.match(str(node.value)))
+
+
+def _is_text(node: Node) -> TypeGuard[Constant]:
+    return isinstance(node, Constant) and isinstance(node.value, str)
+
+
+def reading_like(text: str, column: pl.Series, columns: "Columns") -> float:
+    """The number that `text` stands for beside this column, whose cells settle if the day or the month is first."""
+    alone, value = pl.Series([text]), None
+    holds_timestamps = column.name in columns.timestamps
     if column.dtype == pl.String:
         cells = column.unique(maintain_order=True).drop_nulls()
-        own, together = read(cells), read(pl.concat([cells, alone]))
-        if together.values[-1] is not None and together.values[:-1].equals(own.values):
-            return float(together.values[-1])
+        own, together = columns.read(cells), columns.read(pl.concat([cells, alone]))
         holds_timestamps = own.timestamps
-    else:
-        holds_timestamps = True
-    found = read(alone)
-    fits = found.timestamps if holds_timestamps else not found.remark
-    if found.values[0] is None or not fits:
+        value = together.values[-1] if together.values[:-1].equals(own.values) else None
+    if value is None:
+        found = columns.read(alone)
+        fits = found.timestamps if holds_timestamps else found.times if column.dtype != pl.String else not found.remark
+        value = found.values[0] if fits else None
+    if value is None:
         example = "2025-01-31 08:00" if holds_timestamps else column.drop_nulls()[0]
         advice = " For the time of day, take the column % 86400, in seconds." * holds_timestamps
         raise DataError(f'"{text}" is not of the kind that "{column.name}" holds. Write it like "{example}".{advice}')
-    return float(found.values[0])
+    if not holds_timestamps or not any(columns.utc_offsets) or re.search(ZONE, text):
+        return float(value)
+    if len(columns.utc_offsets) > 1:
+        raise DataError(
+            f'the timestamps have several time zones, so give that of "{text}", as in "2025-01-31 08:00-05:00".'
+        )
+    return float(value - columns.utc_offsets[0])
 
 
-def compared_as_numbers(node: Node, lookup: Lookup, is_timestamp: Callable[[str], bool], read: Reader) -> Node:
-    """As text, "9:30" would come after "12:00", and "02/01/2025" after "01/07/2025"."""
+@dataclass(frozen=True)
+class Comparisons:
+    """As text, "9:30" would come after "12:00", "02/01/2025" after "01/07/2025", and "high" before "low"."""
 
-    def holds_written_numbers(side: Node) -> bool:
-        if not isinstance(side, Name):
-            return False
-        if (text := lookup(side.name, "any")).dtype != pl.String:
-            return is_timestamp(side.name)
+    columns: "Columns"
+    lookup: Lookup
+    whole: Node
+
+    def by_value(self) -> Node:
+        return rewritten(self.whole, self._changed)
+
+    def _changed(self, node: Node) -> Node | None:
+        if not isinstance(node, Call) or node.function not in (*_ORDERS, *_EQUALITIES):
+            return None
+        left, right = node.arguments
+        for side, other in ((left, right), (right, left)):
+            if isinstance(side, Name) and not names_in(other) and not _is_text(other):
+                self._refuse_small_number(side, other)
+        named = [side for side in node.arguments if isinstance(side, Name)]
+        texts = [side for side in node.arguments if _is_text(side)]
+        if not named or len(named) + len(texts) < 2:
+            return None
+        is_order = node.function in _ORDERS
+        if (is_order or any(map(is_date_or_time, texts))) and all(map(self._holds_written_numbers, named)):
+            return Call(node.function, (self._as_number(left, right), self._as_number(right, left)))
+        if not texts:
+            return None
+        self._refuse_other_spelling(named[0], str(texts[0].value))
+        return self._by_rank(node, named[0], str(texts[0].value)) if is_order else None
+
+    def _holds_written_numbers(self, side: Name) -> bool:
+        if (text := self.lookup(side.name, "any")).dtype != pl.String:
+            return side.name in self.columns.timestamps | self.columns.times_of_day
         present = np.count_nonzero(~text.drop_nulls().str.to_lowercase().is_in(NO_VALUE))
-        return bool(0 < _NUMBERS * present <= lookup(side.name, "number").count())
+        return bool(0 < _NUMBERS * present <= self.lookup(side.name, "number").count())
 
-    def as_number(side: Node, other: Node) -> Node:
-        if isinstance(side, Constant) and isinstance(side.value, str) and isinstance(other, Name):
-            return Constant(reading_like(side.value, lookup(other.name, "any").alias(other.name), read))
+    def _as_number(self, side: Node, other: Node) -> Node:
+        if _is_text(side) and isinstance(other, Name):
+            return Constant(
+                reading_like(str(side.value), self.lookup(other.name, "any").alias(other.name), self.columns)
+            )
         return Call("positive", (side,))
 
-    def change(part: Node) -> Node | None:
-        if not isinstance(part, Call) or part.function not in (*_ORDERS, *_EQUALITIES):
+    def _by_rank(self, node: Call, column: Name, label: str) -> Node | None:
+        """For labels that have an order of their own."""
+        if not (ranked := self.columns.ranked_labels(column.name)):
             return None
-        left, right = part.arguments
-        texts = [side.value for side in part.arguments if isinstance(side, Constant) and isinstance(side.value, str)]
-        columns = [side for side in part.arguments if isinstance(side, Name)]
-        if len(texts) + len(columns) < 2 or not columns:
-            return None
-        if part.function in _EQUALITIES and not any(map(_DATE.match, texts)):
-            return None
-        if not all(map(holds_written_numbers, columns)):
-            return None
-        return Call(part.function, (as_number(left, right), as_number(right, left)))
+        if label not in ranked:
+            raise DataError(f'"{label}" is none of the ordered labels of "{column.name}": {", ".join(ranked)}.')
+        holds, place = _ORDERS[node.function], ranked.index(label)
+        turn = 1 if node.arguments[0] == column else -1
+        passing = [own for index, own in enumerate(ranked) if holds(turn * index, turn * place)]
+        never = Call("!=", (column, column))  # which is missing where the label is
+        return Call("or", (never, *(Call("==", (column, Constant(own))) for own in passing)))
 
-    return rewritten(node, change)
+    def _refuse_other_spelling(self, column: Name, label: str) -> None:
+        labels = self.lookup(column.name, "any")
+        if labels.dtype != pl.String or (labels == label).any():
+            return
+        for own in labels.drop_nulls().unique().head(_MOST_LABELS):
+            if own.casefold() == label.strip().casefold() and Constant(own) not in walk(self.whole):
+                raise DataError(f'"{column.name}" is never "{label}", but it is "{own}". Spell them alike.')
+
+    def _refuse_small_number(self, column: Name, number: Node) -> None:
+        """Such as the 1998 that 2025-12-15 comes to, if it is not in quotes."""
+        if self.lookup(column.name, "any").dtype == pl.Boolean:
+            return
+        limit = evaluate(number, self.lookup, 1, "number")[0]
+        seconds = self.lookup(column.name, "number")
+        if (
+            column.name in self.columns.timestamps
+            and limit
+            and limit < _EARLIEST_TIMESTAMP < seconds.drop_nulls().head(1).sum()
+        ):
+            raise DataError(
+                f'"{column.name}" holds timestamps, which expressions read as seconds since 1970, so {as_text(number)} '
+                f'lies before all of them. Put a date in quotes, as in "2025-01-31". For the time of day, test '
+                f"{as_name(column.name)} % 86400."
+            )

@@ -116,7 +116,7 @@ SHAPING = (
     Kind("lacking_event", "Some entities never have an event that the spec uses.", always_shown=True),
     Kind(
         "repeated_event",
-        "Some entities have an event twice, and the first counts. It is a warning if over a tenth do.",
+        "Some entities repeat an event, and the first counts. It is a warning if over a tenth do, or 1% in a total.",
         "Check `id` and `replication`, or choose the time under `columns`.",
         always_shown=True,
     ),
@@ -141,6 +141,13 @@ SHAPING = (
         "A count of later times, such as departures, is grouped by the windows of the source's `time`.",
         "Use a source whose `time` is that one.",
     ),
+    Kind(
+        "uneven_repeats",
+        "Runs do not last a whole number of periods, so some windows add up more repeats than others.",
+        "Keep whole periods, with `where` and `until`.",
+    ),
+    Kind("past_midnight", "A difference of two times of day is hours below zero.", "Take it % 86400."),
+    Kind("time_zone", "The timestamps have a time zone, and are UTC in arithmetic.", always_shown=True),
     Kind(
         "beyond_until",
         "Rows after `until` count in a value that is not a state.",

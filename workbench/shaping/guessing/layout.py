@@ -147,7 +147,7 @@ def _clock(layout: Layout) -> str | None:
     for name in names.named(frame.columns, names.CHAIN_STATE):
         if frame[name].dtype.is_integer() and (steps := layout.steps(name)).n_unique() == 1 and steps[0] > 0:
             return name
-    stamps = [name for name in frame.columns if holds_timestamps(name, layout) and frame[name].dtype.is_numeric()]
+    stamps = [name for name in frame.columns if frame[name].dtype.is_numeric() and _holds_times(name, layout)]
     named = names.named(frame.columns, names.TIME, names.STEP, names.ARRIVAL, names.CALENDAR)
     for name in [*named, *sorted(stamps, key=lambda name: np.nanmean(signs.floats(frame[name])))[:1]]:
         column = frame[name]
@@ -162,6 +162,12 @@ def _clock(layout: Layout) -> str | None:
         elif (steps < 0).sum() < _MOSTLY_RISES * moves or _is_shuffled(layout, column):
             return name
     return None
+
+
+def _holds_times(name: str, layout: Layout) -> bool:
+    written = layout.table.frame[name]
+    is_time = written.dtype == pl.Time or (written.dtype == pl.String and written.str.contains(":").any())
+    return is_time or holds_timestamps(name, layout)
 
 
 def holds_timestamps(name: str, layout: Layout) -> bool:

@@ -5,11 +5,11 @@ from itertools import islice
 
 import polars as pl
 
+from workbench.readers.clocks import SECONDS_IN_A_DAY
 from workbench.readers.containers.excel import markup
 from workbench.readers.containers.excel.package import Display, Package
 from workbench.readers.containers.threads import in_threads
 
-_SECONDS_IN_A_DAY = 86_400
 _LONGEST_CLOCK_DAYS = 10_000  # more days than this, shown as h:mm, are a timestamp after 1927
 
 
@@ -68,8 +68,8 @@ def _with_times(package: Package, cells: pl.DataFrame) -> pl.DataFrame:
         return cells
     days = pl.when(is_time).then("text").cast(pl.Float64)
     is_duration = shown_as("duration") | (shown_as("clock") & (days < _LONGEST_CLOCK_DAYS))
-    seconds = (days * _SECONDS_IN_A_DAY).round(6)
-    stamp = pl.lit(package.epoch) + (days * _SECONDS_IN_A_DAY * 1000).round().cast(pl.Int64).cast(pl.Duration("ms"))
+    seconds = (days * SECONDS_IN_A_DAY).round(6)
+    stamp = pl.lit(package.epoch) + (days * SECONDS_IN_A_DAY * 1000).round().cast(pl.Int64).cast(pl.Duration("ms"))
     text = pl.when(is_duration).then(seconds.cast(pl.String)).otherwise(stamp.dt.to_string("%Y-%m-%d %H:%M:%S%.f"))
     return cells.with_columns(
         text=text.fill_null(pl.col("text")), is_number=pl.col("is_number") & (is_duration | ~is_time)

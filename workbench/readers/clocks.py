@@ -1,0 +1,35 @@
+"""Times of day and lengths of time written as text, and the time zones of timestamps."""
+
+import polars as pl
+
+SECONDS_IN_A_DAY = 86_400
+ZONE = r"\d:\d\d(?:[.,]\d+)?\s?(?:Z|UTC|([-+])(\d\d):?(\d\d)?)$"
+# As in "9:30", "01:15:00 PM", and the "2 days 05:27:20" or "-1 day, 23:00:00" of pandas and Python.
+TIME = r"(?i)^(?:(-?\d+) days?,?\s?\+?)?(?:(\d+):(\d\d)(?::(\d\d(?:[.,]\d+)?))?\s?([AP]M)?)?$"
+
+
+def in_seconds(text: pl.Series) -> pl.Series:
+    """Missing where a cell is not such a time."""
+    days, hours, minutes, seconds, half = text.str.extract_groups(TIME).struct.unnest()
+    days, hours, minutes, seconds = (
+        part.str.replace(",", ".").cast(pl.Float64) for part in (days, hours, minutes, seconds)
+    )
+    afternoon = (half.str.to_uppercase() == "PM").cast(pl.Float64)
+    hours = (hours % 12 + 12 * afternoon).zip_with(half.is_not_null(), hours)
+    within_day = 3600 * hours + 60 * minutes + seconds.fill_null(0)
+    total = SECONDS_IN_A_DAY * days.fill_null(0) + within_day.fill_null(0)
+    return total.set(days.is_null() & hours.is_null(), None)
+
+
+def utc_offsets(stamps: pl.Series) -> list[float]:
+    """The seconds by which their clocks are ahead of UTC, in order of first use. Empty if they name no zone."""
+    if stamps.dtype == pl.String:
+        sign, hours, minutes = stamps.str.extract_groups(ZONE).struct.unnest()
+        offsets = (sign + "1").cast(pl.Float64) * (
+            3600 * hours.cast(pl.Float64) + 60 * minutes.cast(pl.Float64).fill_null(0)
+        )
+    elif isinstance(stamps.dtype, pl.Datetime) and stamps.dtype.time_zone:
+        offsets = (stamps.dt.base_utc_offset() + stamps.dt.dst_offset()).dt.total_seconds().cast(pl.Float64)
+    else:
+        return []
+    return offsets.drop_nulls().unique(maintain_order=True).to_list()
