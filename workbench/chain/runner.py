@@ -11,6 +11,7 @@ from workbench.chain.links import Chain, Link
 from workbench.chain.precision import Plan
 from workbench.chain.question import estimand, horizon_of, misread_chain
 from workbench.diagnostics.checks import no_variation, not_a_number, repeated_value
+from workbench.diagnostics.settling import UNSETTLED, still_settling
 from workbench.errors import AnalysisError, WorkbenchError
 from workbench.methods.adjusting import adjusted
 from workbench.methods.fit import Fit, Transformed, VarianceParameter
@@ -76,11 +77,35 @@ def run_chain(sample: Sample, chain: Chain, settings: Settings, findings: Sequen
         horizon = horizon_of(settings.horizon, original, [*(done for done, _ in transforms), link])
         given = replace(sample, horizon=horizon)
         fit = fit_step(given, link, settings)
+        doubts = _unsettled(original, transforms, fit, link, horizon)
+        fit = replace(fit, findings=[*fit.findings, *doubts]) if doubts else fit
         wanted = link.precision or settings.precision
         plan = Plan.of(fit, settings.confidence, wanted) if wanted else None
         estimate = _estimate(link, fit, transforms, plan, settings, [*findings, *misread_chain(chain[:place], sample)])
         estimate = replace(estimate, estimand=estimand(link, fit, original, horizon), horizon=horizon, runs=runs)
         yield Outcome(estimate, link, original, tuple(transforms), given, fit, settings, plan)
+
+
+def kept_share(original: Sample, fit: Fit) -> float:
+    """Of the observations, or of the time."""
+    if original.durations is not None and fit.sample.durations is not None:
+        return float(fit.sample.durations.sum() / original.durations.sum())
+    return fit.sample.n_used / original.n_used
+
+
+def _unsettled(
+    original: Sample, transforms: Sequence[tuple[Link, Transformed]], fit: Fit, link: Link, horizon: Horizon | None
+) -> list[Finding]:
+    """A step sees only what the steps above it left, but the deleted start is what shows how slowly it fades."""
+    share = kept_share(original, fit)
+    is_steady = horizon == "steady_state" or (horizon is None and share < 1)
+    if not is_steady or fit.allows_for_start or fit.sample.row == "cycle" or not fit.interval.std_error:
+        return []
+    known = [*(finding for _, done in transforms for finding in done.findings), *fit.findings]
+    if any(finding.code in UNSETTLED and finding.severity == "warning" for finding in known):
+        return []
+    is_mean = link.step.estimates == "mean"
+    return still_settling(original, share, fit.interval.std_error * is_mean, spread=not is_mean)
 
 
 def fit_step(sample: Sample, link: Link, settings: Settings) -> Fit:

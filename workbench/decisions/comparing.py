@@ -9,7 +9,7 @@ from typing import Any
 from workbench.chain.runner import Case
 from workbench.decisions.best import Field, against_the_best, select
 from workbench.decisions.contrasts import Pair
-from workbench.decisions.doubts import doubted_scenarios, lost_rows, pairing_notes, unused_pairing
+from workbench.decisions.doubts import doubted_scenarios, lost_rows, pairing_notes, unsettled_gaps, unused_pairing
 from workbench.decisions.effects import effects_of
 from workbench.decisions.groups import is_absent
 from workbench.decisions.summary import Summary
@@ -116,6 +116,7 @@ def _compared(result: Comparison, keys: Compare, given: Sequence[Case], terms: T
     telling = pairs or [(max(index, leader), min(index, leader)) for index in range(len(cases)) if index != leader]
     matches = [field.match(*pair) for pair in telling]
     findings += lost_rows(cases, telling, matches, terms.naming)
+    findings += unsettled_gaps(cases, telling, matches, terms.naming)
     findings += {finding.code: finding for found in matches for finding in found.pair.findings()}.values()
     findings += pairing_notes(matches) if terms.shares_seeds else unused_pairing(field.sides)
     return Compared(replace(result, findings=warnings_first(findings)), cases, field, pairs, effect_choices)

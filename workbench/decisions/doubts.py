@@ -1,9 +1,13 @@
 """What a reader of a comparison should know about its scenarios and their pairing."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
-from workbench.chain.runner import Case
+import numpy as np
+
+from workbench.chain.runner import Case, kept_share
 from workbench.decisions.pairing import Match, Side, move_together
+from workbench.diagnostics.settling import still_settling
 from workbench.diagnostics.starts import MATERIAL_BIAS
 from workbench.errors import listing
 from workbench.results.findings import Finding, note, warning
@@ -35,6 +39,28 @@ def lost_rows(
                 "model run on until everyone is served, or keep with `where` only those who arrive in good time."
             )
             return [warning("lost_rows", message)]
+    return []
+
+
+def unsettled_gaps(
+    cases: Sequence[Case], pairs: Sequence[tuple[int, int]], matches: Sequence[Match], naming: Naming
+) -> list[Finding]:
+    """Pairing cancels the noise that hides a faint start in each scenario, and so the start can decide a contrast."""
+    for places, found in zip(pairs, matches, strict=True):
+        one, other = (cases[place].outcomes[-1] for place in places)
+        first, second = one.original, other.original
+        is_steady = all(side.estimate.horizon == "steady_state" and side.fit.averages_rows for side in (one, other))
+        in_step = first.durations is None and np.array_equal(first.bounds, second.bounds)
+        if not (found.count and is_steady and in_step and list(first.run_labels) == list(second.run_labels)):
+            continue
+        share = max(kept_share(side.original, side.fit) for side in (one, other))
+        gaps, error = replace(first, values=first.values - second.values), found.pair.difference(0.5).std_error
+        if error and still_settling(gaps, share, error):
+            message = (
+                f"The difference between {naming.several([cases[place].scenario for place in places])} is still "
+                "changing in what is kept of the runs. Run at least 4 times as long, with the same longer `warmup`."
+            )
+            return [warning("warmup_too_short", message)]
     return []
 
 

@@ -11,7 +11,7 @@ from workbench.numerics.memory import Blocks
 from workbench.numerics.sample import Sample
 from workbench.numerics.scaling import standardise
 from workbench.numerics.series import running_sums
-from workbench.numerics.transient import MANY_RUNS, average_curve, choose_cut
+from workbench.numerics.transient import MANY_RUNS, average_curve, choose_cut, shared_length
 from workbench.results.findings import Finding, warning
 
 MATERIAL_BIAS = 0.5  # standard errors, which lower the coverage of a 95% interval to 92%
@@ -62,10 +62,14 @@ def short_runs(series: Sample, caution: float = 1.0) -> list[Finding]:
     return [warning("runs_too_short", message)]
 
 
-def faint_transient(series: Sample, deleted: int, std_error: float, blocks: Blocks | None = None) -> list[Finding]:
+def faint_transient(
+    series: Sample, deleted: int, std_error: float, blocks: Blocks | None = None, *, of_the_estimate: bool = True
+) -> list[Finding]:
     """A start that hides in the noise and fades slowly, so that it outlasts the first `deleted` values."""
-    length = int(series.lengths.min())
-    curve, size = (blocks.scaling.levels(blocks.means), blocks.size) if blocks else average_curve(series, length)
+    length = round(series.lengths.mean())
+    curve, size = (
+        (blocks.scaling.levels(blocks.means), blocks.size) if blocks else average_curve(series, shared_length(series))
+    )
     glance, scaling = standardise(series.values[:: len(series.values) // _GLANCE + 1])
     decay = Decay.fit(curve, size, scaling.spread(glance.std()), series.runs)
     if decay is None or abs(bias := decay.bias(deleted, length)) <= MATERIAL_BIAS * std_error or not std_error:
@@ -77,8 +81,8 @@ def faint_transient(series: Sample, deleted: int, std_error: float, blocks: Bloc
     if cut > length / 2:
         advice = "Run at least 4 times as long"
     message = (
-        f"The start is slightly {'high' if bias > 0 else 'low'} and fades slowly, which moves the estimate by about "
-        f"{bias:+.2g}. {advice}."
+        f"The start is {'high' if bias > 0 else 'low'} and fades slowly, which moves the "
+        f"{'estimate' if of_the_estimate else 'mean'} by about {bias:+.2g}. {advice}."
     )
     return [warning("warmup_too_short", message)]
 

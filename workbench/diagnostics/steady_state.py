@@ -41,7 +41,7 @@ def judge(series: Sample, blocks: Blocks, std_error: float) -> list[Finding]:
     """The reasons, if any, not to trust an interval from these series. `blocks` are of all runs, end to end."""
     findings = _events(series, blocks)
     if series.runs == 1:
-        doubts = _trend(_segments(Sample.of_runs([blocks.means]))) or _too_short(blocks, 1) or _long_memory(blocks)
+        doubts = drift(Sample.of_runs([blocks.means])) or _too_short(blocks, 1) or _long_memory(blocks)
         return findings + (doubts or faint_transient(series, 0, std_error, blocks))
     centred = series.values - np.repeat(series.run_means(), series.lengths)
     within = Blocks.of(end_to_end(replace(series, values=centred)))
@@ -49,12 +49,16 @@ def judge(series: Sample, blocks: Blocks, std_error: float) -> list[Finding]:
     # Only runs much longer than their memory can show by themselves how far their means should differ.
     if series.lengths.min() >= max(SEGMENTS, FEWEST_SLOW_MEMORIES * memory):
         segments = _segments(series)
-        drift = _trend(segments) or _disagreement(series, segments, memory) or faint_transient(series, 0, std_error)
+        doubts = _trend(segments) or _disagreement(series, segments, memory) or faint_transient(series, 0, std_error)
     else:
-        drift = leftover_transient(series, std_error) or short_runs(series)
-    if drift or series.runs >= MANY_RUNS:
-        return findings + drift
+        doubts = leftover_transient(series, std_error) or short_runs(series)
+    if doubts or series.runs >= MANY_RUNS:
+        return findings + doubts
     return findings + (_too_short(blocks, series.runs) or _long_memory(blocks))
+
+
+def drift(series: Sample) -> list[Finding]:
+    return _trend(_segments(series))
 
 
 def _long_memory(blocks: Blocks) -> list[Finding]:

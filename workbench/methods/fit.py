@@ -80,6 +80,7 @@ class Fit:
     skew: float | None = None  # by which the interval leans; None for a textbook interval
     measure_skew: Callable[[], Skew] | None = None  # for `interval: adjusted`, if the units do not show it
     exact_interval: Callable[[float], Interval] | None = None  # at any level, if not from a standard error
+    allows_for_start: bool = False  # by other means than deleting it
     discrete: bool = False  # the estimate moves in jumps
     variance_parameter: VarianceParameter | None = None
     witness: Witness = field(default_factory=Witness)

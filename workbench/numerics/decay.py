@@ -16,7 +16,7 @@ FAINT = 1.5  # standard deviations of single values; the cautious rule finds a s
 BECOME_FAINT = 0.5  # likewise
 SKEW_PENALTY = 1.5  # standard errors for each unit of skewness, since a skewed process often peaks by itself
 BATCHES = 64
-FEWEST_OF_ONE_RUN, FEWEST_OF_SEVERAL = 128, 32  # values of the curve; fewer cannot show its noise
+FEWEST_OF_ONE_RUN, FEWEST_OF_SEVERAL = 128, 10  # values of the curve; fewer cannot show its noise
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,8 @@ class Decay:
         if len(curve) < (FEWEST_OF_SEVERAL if runs > 1 else FEWEST_OF_ONE_RUN) or not noise:
             return None
         half = len(curve) // 2
-        skipped = int((np.abs(curve[:half] - curve[half:].mean()) < BECOME_FAINT * noise).argmax()) if runs > 1 else 0
+        is_faint = np.append(np.abs(curve[:half] - curve[half:].mean()) < BECOME_FAINT * noise, True)
+        skipped = min(int(is_faint.argmax()), len(curve) - FEWEST_OF_SEVERAL) if runs > 1 else 0
         curve = curve[skipped:]
         width = max(1, len(curve) // BATCHES)
         count = len(curve) // width
@@ -51,7 +52,7 @@ class Decay:
         correlation = max(0.0, lag_one_correlation(residuals))
         error = residuals.std(ddof=2) * math.sqrt((1 + correlation) / (1 - correlation))
         threshold = SIGNIFICANT + SKEW_PENALTY * max(0.0, np.sign(height) * skewness(residuals))
-        if abs(scores[best]) <= threshold * error or abs(scaling.spread(height)) > FAINT * noise:
+        if abs(scores[best]) <= threshold * error or (runs == 1 and abs(scaling.spread(height)) > FAINT * noise):
             return None
         return cls(scaling.spread(height), DECAY_SHARES[best] * count * width * size, skipped * size)
 

@@ -26,13 +26,15 @@ LONGEST_CUT = 0.75  # of a run
 _AT_THE_MEAN = 1e-9  # of standardised values
 
 
-def choose_cut(series: Sample, rule: str) -> tuple[int, int]:
-    """The observations to delete, and the run length on which that was judged.
-
-    Runs under half the median length do not take part, so that one aborted run does not limit the cut.
-    """
+def shared_length(series: Sample) -> int:
+    """That of the shortest run, apart from those under half the median, so that one aborted run does not limit it."""
     lengths = series.lengths
-    length = int(lengths[2 * lengths >= np.median(lengths)].min())
+    return int(lengths[2 * lengths >= np.median(lengths)].min())
+
+
+def choose_cut(series: Sample, rule: str) -> tuple[int, int]:
+    """The observations to delete, and the run length on which that was judged."""
+    length = shared_length(series)
     size = MSER_BATCH if rule == "mser" else block_size_for(length)
     if rule != "auto":
         remedy = "Give `observations`, or run longer."
@@ -59,7 +61,8 @@ def average_curve(series: Sample, length: int) -> tuple[Floats, int]:
     """Block means of the first `length` values, averaged over runs, and the size of a block."""
     size = block_size_for(length)
     count = length // size
-    return np.mean([run[: count * size].reshape(count, size).mean(axis=1) for run in series.split()], axis=0), size
+    runs = (run[: count * size] for run in series.split() if len(run) >= length)
+    return np.mean([run.reshape(count, size).mean(axis=1) for run in runs], axis=0), size
 
 
 def _cautious_cut(curve: Floats) -> int:

@@ -1,14 +1,19 @@
 """The independent units behind an estimate, whatever the method."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from workbench.numerics.arrays import Floats, Ints
+from workbench.numerics.arrays import Floats, Ints, last_batches
+from workbench.numerics.batches import DEFAULT_BATCHES
+from workbench.numerics.intervals import mean_interval
 from workbench.numerics.sample import Sample
 from workbench.numerics.series import skew_of_mean
+
+FEWEST_RUNS_FOR_ERROR = 5
 
 
 @dataclass(frozen=True)
@@ -59,3 +64,14 @@ class Units:
     def skew(self) -> float:
         """The skewness of their mean."""
         return skew_of_mean(self.values)
+
+
+def rough_error(sample: Sample) -> float:
+    """Of the mean, to tell what is material before any estimator has run."""
+    if sample.runs >= FEWEST_RUNS_FOR_ERROR:
+        means = sample.linearised_runs()
+    else:
+        values = sample.as_series().values
+        count = min(DEFAULT_BATCHES, len(values))
+        means = last_batches(values, count, len(values) // count).mean(axis=1)
+    return mean_interval(means, 0.5).std_error if len(means) > 1 else math.inf

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from workbench.diagnostics.settling import still_settling
 from workbench.diagnostics.starts import unsettled_runs
 from workbench.errors import AnalysisError, DataError, counted
 from workbench.expressions.aggregates import OF_NO_ROWS, of_rows, over_time
@@ -31,7 +32,7 @@ from workbench.shaping.missing import TOTALS, rough_error, without_empty_runs
 from workbench.shaping.request import Request
 from workbench.shaping.runs import Runs
 from workbench.shaping.states import Spans, deleting, first_times, from_time, missed_warmup
-from workbench.shaping.tracks import Track, Tracker
+from workbench.shaping.tracks import AVERAGES, Track, Tracker
 from workbench.shaping.windows import Windows
 
 _BOUNDED_ABOVE = ("<", "<=")
@@ -105,8 +106,8 @@ class Measure:
         if horizon == "steady_state" and not request.window:
             findings += [
                 finding
-                for aggregate, part in zip(self.aggregates, parts, strict=False)
-                for finding in _unsettled(aggregate, part)
+                for aggregate, track, part in zip(self.aggregates, tracks, parts, strict=False)
+                for finding in _unsettled(aggregate, track.sample, part)
             ]
         groups: Iterable[tuple[dict[str, Any], Sequence[Sample]]] = [({}, parts)]
         losing: set[float] | None = None  # the windows that lost rows
@@ -241,10 +242,13 @@ def _as_judged(part: Sample) -> Sample:
     return without_empty_runs(replace(part, values=np.nan_to_num(part.values), columns={}))
 
 
-def _unsettled(aggregate: Aggregate, part: Sample) -> list[Finding]:
-    if not len(part.values) or aggregate.test != ALWAYS or aggregate.function not in ("mean", "median", "quantile"):
+def _unsettled(aggregate: Aggregate, whole: Sample, part: Sample) -> list[Finding]:
+    """`part` is what the warm-up left of `whole`."""
+    if not len(part.values) or aggregate.test != ALWAYS or aggregate.function not in AVERAGES:
         return []
-    return unsettled_runs(replace(_as_judged(part), horizon="steady_state"), rough_error(part))
+    whole, kept = _as_judged(whole), replace(_as_judged(part), horizon="steady_state")
+    share = float(kept.run_weights().sum() / whole.run_weights().sum())
+    return unsettled_runs(kept, rough_error(part)) or still_settling(whole, share, spread=aggregate.function != "mean")
 
 
 def _warmed(parts: Sequence[Sample], warmup: Warmup, already: bool) -> list[Sample]:

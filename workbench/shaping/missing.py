@@ -12,9 +12,8 @@ from workbench.diagnostics.starts import MATERIAL_BIAS
 from workbench.errors import DataError, counted, plural
 from workbench.expressions.syntax import as_name
 from workbench.expressions.tree import ALWAYS, Call, Constant, Name, Node, as_text, conditions
-from workbench.numerics.arrays import Floats, Ints, Mask, last_batches
-from workbench.numerics.batches import DEFAULT_BATCHES
-from workbench.numerics.intervals import mean_interval
+from workbench.numerics import units
+from workbench.numerics.arrays import Floats, Ints, Mask
 from workbench.numerics.sample import Sample
 from workbench.numerics.scaling import standardise
 from workbench.numerics.series import running_sums
@@ -27,7 +26,6 @@ BUNCHED = 3.0  # standard errors by which the ending must lose more than the res
 HIGH_SHARE = 0.99  # an unfinished value may well be as large as this quantile of the finished ones
 SCATTERED_SHARE = 0.05  # a loss without a pattern is doubted from here on
 SCATTERED_REACH = 1.0  # standard deviations by which such rows are allowed to differ from the rest
-FEWEST_RUNS_FOR_ERROR = 5
 TOTALS = ("count", "sum")
 _FINISHED_NAME = re.compile(r"(is[ _]?)?(finished|completed?|done|served|departed|discharged|treated)", re.IGNORECASE)
 _UNFINISHED_LABEL = re.compile(
@@ -88,15 +86,7 @@ def excess_at_ends(bounds: Ints, absent: Mask) -> float:
 
 
 def rough_error(sample: Sample) -> float:
-    """Of the mean, to tell what is material before any estimator has run."""
-    sample = without_empty_runs(sample)
-    if sample.runs >= FEWEST_RUNS_FOR_ERROR:
-        means = sample.linearised_runs()
-    else:
-        values = sample.as_series().values
-        count = min(DEFAULT_BATCHES, len(values))
-        means = last_batches(values, count, len(values) // count).mean(axis=1)
-    return mean_interval(means, 0.5).std_error if len(means) > 1 else math.inf
+    return units.rough_error(without_empty_runs(sample))
 
 
 def without_empty_runs(sample: Sample) -> Sample:

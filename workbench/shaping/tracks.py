@@ -27,7 +27,7 @@ from workbench.shaping.request import Request
 from workbench.shaping.runs import Runs, positions, taken
 from workbench.shaping.states import Spans, Spells, counts_over_time, first_times, held, late_starts, misplaced_since
 
-_AVERAGES = ("mean", "median", "quantile", "sd")  # which go wrong on a state or a running total
+AVERAGES = ("mean", "median", "quantile", "sd")  # which go wrong on a state or a running total
 
 
 @dataclass(frozen=True)
@@ -80,7 +80,7 @@ class Tracker:
             state = self._held(rows, [self.dataset.times], initial)
             findings += [*state.findings, *(doubts if len(state.sample.values) > len(rows.values) else ())]
             rows = state.sample
-        if use in _AVERAGES and len(rows.values) and test == ALWAYS:
+        if use in AVERAGES and len(rows.values) and test == ALWAYS:
             findings += mistakes.in_values(self.dataset.table, without_empty_runs(rows))
         return Track(rows, findings + ([] if is_state else self._beyond_until(rows)), found.lost_times)
 

@@ -39,7 +39,7 @@ def auto(sample: Sample, *, confidence: float) -> Fit:
     require(len(sample.values), FEWEST_OBSERVATIONS, "observations", TOO_FEW_REMEDY)
     start = Start.choose(sample)
     fit = mean_as_given(start.kept, confidence)
-    doubts = start.findings(fit.interval, fit.interval.std_error, Sample.pooled_mean)
+    doubts = start.findings(fit.interval, Sample.pooled_mean)
     by_code = {finding.code: finding for finding in (*fit.findings, *doubts)}
     return replace(
         fit,

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from workbench.diagnostics.plots import cut_plot
-from workbench.diagnostics.starts import faint_transient
 from workbench.methods.warmup.transform import Cut, cut_findings
 from workbench.numerics.intervals import Interval
 from workbench.numerics.memory import Blocks, end_to_end
@@ -37,15 +36,11 @@ class Start:
     def plot(self, mean: float | None = None) -> Plot:
         return cut_plot(self.whole, self.kept, self.cut.observations, mean)
 
-    def findings(
-        self, found: Interval, mean_error: float | None, statistic: Callable[[Sample], float]
-    ) -> list[Finding]:
-        """`statistic` gives the estimate from any sample. `mean_error` is the standard error, if that is a mean."""
+    def findings(self, found: Interval, statistic: Callable[[Sample], float]) -> list[Finding]:
+        """`statistic` gives the estimate from any sample."""
         findings = cut_findings(self.cut, self.kept)
         if not self.cut.observations:
             return findings
-        if mean_error is not None:
-            findings += faint_transient(self.whole.as_series(), self.cut.observations, mean_error)
         if self.whole.horizon is None:
             findings = [*self._both_answers(found, statistic(self.whole)), *findings]
         return findings

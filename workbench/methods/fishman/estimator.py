@@ -116,6 +116,7 @@ def fishman(sample: Sample, *, confidence: float, delete: int, tolerance: float,
         findings=findings,
         plots=lambda: [_regression_plot(model, interval), trace_plot(sample, cut=delete, mean=interval.estimate)],
         by_runs=True,
+        allows_for_start=True,
         runs_count_equally=True,
         variance_parameter=VarianceParameter(model.scaling.variance(model.gls.scale)),
     )

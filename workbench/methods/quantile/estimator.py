@@ -16,6 +16,7 @@ from workbench.numerics.distributions import t_critical
 from workbench.numerics.intervals import Interval
 from workbench.numerics.order import excursions, quantiles
 from workbench.numerics.sample import Sample
+from workbench.numerics.transient import MANY_RUNS
 from workbench.numerics.units import Units
 from workbench.results.findings import Finding, note, warning
 from workbench.results.plots import Plot
@@ -40,7 +41,7 @@ def quantile(sample: Sample, *, confidence: float, p: float) -> Fit:
     return replace(
         fit,
         tuning={"p": p, "warmup": start.cut.tuning, **fit.tuning},
-        findings=[*start.findings(fit.interval, None, lambda rows: quantiles(rows, [p])[0]), *fit.findings],
+        findings=[*start.findings(fit.interval, lambda rows: quantiles(rows, [p])[0]), *fit.findings],
         plots=lambda: [start.plot(), *fit.plots()],
     )
 
@@ -62,6 +63,8 @@ def _of_rows(sample: Sample, confidence: float, p: float) -> Fit:
 
     interval, levels = inverted(share.interval, confidence)
     findings = [finding for finding in share.findings if finding.severity == "warning"]
+    if sample.runs >= MANY_RUNS:  # whose scatter gives the interval, and a rare side's share scatters widely by nature
+        findings = [finding for finding in findings if finding.code != "runs_disagree"]
     if not any(finding.code == "few_events" for finding in findings):
         findings += _thin_tail(sample, p, counts)
     if interval.lower == interval.upper:

@@ -1,0 +1,51 @@
+"""Whether what was kept has settled, judged with the deleted start in view. It holds for any estimator."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from workbench.diagnostics.starts import faint_transient, leftover_transient
+from workbench.diagnostics.steady_state import SEGMENTS, drift
+from workbench.numerics.sample import Sample
+from workbench.numerics.transient import MANY_RUNS
+from workbench.numerics.units import rough_error
+from workbench.results.findings import Finding, warning
+
+UNSETTLED = ("warmup_too_short", "no_steady_state", "runs_too_short", "too_short")  # any of which says enough
+
+
+def still_settling(whole: Sample, kept_share: float, mean_error: float = 0.0, *, spread: bool = False) -> list[Finding]:
+    """`kept_share` is the part of the runs that is used. With `spread`, the estimate depends on more than the mean.
+
+    `mean_error` is the standard error against which a bias is judged, if the estimate is a mean.
+    """
+    series = whole.as_series()
+    deleted = round((1 - kept_share) * series.lengths.mean())
+    if whole.independent_rows or deleted >= series.lengths.max() - 1 or not (deleted or series.runs > 1):
+        return []
+    kept = _after(series, deleted)
+    found = faint_transient(series, deleted, mean_error or rough_error(kept), of_the_estimate=bool(mean_error))
+    if not found and 1 < kept.runs < MANY_RUNS and kept.lengths.min() >= SEGMENTS:
+        found = drift(kept)
+    return found or (_changing_spread(series, deleted, kept.pooled_mean()) if spread and series.runs > 1 else [])
+
+
+def _after(series: Sample, deleted: int) -> Sample:
+    if not deleted:
+        return series
+    outlasting = series.lengths > deleted
+    lasting = series if outlasting.all() else series.only_runs(np.flatnonzero(outlasting))
+    return lasting.keep(np.full(lasting.runs, deleted))
+
+
+def _changing_spread(series: Sample, deleted: int, centre: float) -> list[Finding]:
+    distances = replace(series, values=np.abs(series.values - centre))
+    kept = _after(distances, deleted)
+    error = rough_error(kept)
+    if not (faint_transient(distances, deleted, error) or leftover_transient(kept, error)):
+        return []
+    message = (
+        "The spread of the output is still changing in what is kept, though its mean has settled. Run at least 4 "
+        "times as long, with a longer warm-up."
+    )
+    return [warning("warmup_too_short", message)]
