@@ -17,8 +17,7 @@ from workbench.results.study import AnalysisResult, Comparison, StudyResult, all
 
 _DECISION_METHOD = (
     "For the decision, half of the risk was shared among the targets, for saying that one is missed, and half among "
-    "the "
-    "scenarios, for saying that all are met. Where runs were added until it settled, it was also shared among the "
+    "the scenarios, for saying that all are met. Where runs were added until it settled, it was also shared among the "
     "looks."
 )
 _MOST_VALUES = 40

@@ -166,8 +166,7 @@ class _Collapse:
         if needed := [name for name in varying if name in beside | {self.table.find(text) for text in wanted}]:
             raise DataError(
                 f'{self.table.origin}: "{needed[0]}" differs between the rows of an entity, so it has no one value. '
-                "Say "
-                f"which is meant under `entities`, as in `columns: {{x: first({as_name(needed[0])})}}`."
+                f"Say which is meant under `entities`, as in `columns: {{x: first({as_name(needed[0])})}}`."
             )
         return [name for name in names if name not in varying]
 
@@ -186,8 +185,7 @@ class _Collapse:
                 )
                 remedy = (
                     " Check that `id` and `replication` tell entities apart. If they do, choose the time under "
-                    "`columns`, "
-                    f"as in first({as_name(self.time or '')}, where={as_name(self.entities.event or '')} == "
+                    f"`columns`, as in first({as_name(self.time or '')}, where={as_name(self.entities.event or '')} == "
                     f"{json.dumps(event)})."
                 )
                 often = repeating > OFTEN_REPEATED * (found.height - lacking)

@@ -52,7 +52,6 @@ def _doubts(text: str, given: float | None, natural: float, seen: Floats) -> lis
         return []
     message = (
         f"Before its first row `{text}` is taken as {initial:g}, but {doubt}. Set `initial` on the analysis to what "
-        "the "
-        "whole expression is then, or write a row at the start."
+        "the whole expression is then, or write a row at the start."
     )
     return [warning("initial_value", message)]

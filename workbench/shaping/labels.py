@@ -63,8 +63,7 @@ def gaps_in_numbering(scenarios: Sequence[Runs]) -> list[Finding]:
         return []
     message = (
         f"{counted(count - len(labels), 'run number')} from {min(labels)} to {max(labels)} never occur. If those runs "
-        "had "
-        "no rows, they are missed instead of counting as zero: write a row with empty values for each, and use "
+        "had no rows, they are missed instead of counting as zero: write a row with empty values for each, and use "
         "count(x)."
     )
     return [warning("absent_runs", message)]

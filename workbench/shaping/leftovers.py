@@ -61,9 +61,8 @@ def restarted_clock(seen: Glimpse, times: Floats, name: str) -> Iterator[Finding
             continue
         message = (
             f'"{name}" goes back and starts again within a run, so separate stretches were sorted into one. If runs '
-            "were "
-            "appended, give each its own number or file. If a run was resumed, delete the rows that it repeats. If the "
-            "rows are meant as they are, sort the file by time."
+            "were appended, give each its own number or file. If a run was resumed, delete the rows that it repeats. "
+            "If the rows are meant as they are, sort the file by time."
         )
         yield warning("out_of_order", message)
         return
@@ -105,9 +104,8 @@ def coded_values(values: Floats, name: str) -> Iterator[Finding]:
     if is_code or (names.ELAPSED.fullmatch(name) and -low > _ROUNDING * rest.max()):
         message = (
             f"`{name}` is negative in {counted(len(negative), 'row')}, down to {low:.6g}, as if a code such as -1 or 0 "
-            "stood "
-            f"for something that never happened. Leave such cells empty, or set `where: {as_name(name)} >= 0`. If the "
-            f"values are meant, analyse `0 + {as_name(name)}`."
+            f"stood for something that never happened. Leave such cells empty, or set `where: {as_name(name)} >= 0`. "
+            f"If the values are meant, analyse `0 + {as_name(name)}`."
         )
         if not name.startswith("0 + "):
             yield warning("coded_values", message)

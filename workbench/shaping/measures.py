@@ -4,7 +4,6 @@ import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial, reduce
-from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -23,7 +22,7 @@ from workbench.numerics.sample import Sample
 from workbench.readers import cells
 from workbench.results.digits import plain
 from workbench.results.estimate import Horizon
-from workbench.results.findings import Finding, note, warning
+from workbench.results.findings import Finding, note
 from workbench.shaping.columns import Columns
 from workbench.shaping.dataset import Dataset
 from workbench.shaping.gaps import held_through_gaps
@@ -36,8 +35,6 @@ from workbench.shaping.tracks import AVERAGES, Track, Tracker
 from workbench.shaping.windows import Windows
 
 _BOUNDED_ABOVE = ("<", "<=")
-# A window that lacks more than so many repeats, and this share of them, has a total that misleads.
-_LACKING_REPEATS, _LACKING_SHARE = 0.5, 0.03
 
 
 class Measure:
@@ -114,7 +111,8 @@ class Measure:
         seldom: dict[float, list[Finding]] = {}
         if request.window:
             windows = Windows.covering(request.window, self.dataset.time_of_day, parts, since, self.dataset.until)
-            seldom = self._seldom(windows, tracker, since)
+            if request.window.period and self._adds_up and self.dataset.times is not None:
+                seldom = windows.met_seldom(Spans.of(tracker.whole, [self.dataset.times], since, self.dataset.until))
             groups = (
                 ({"window": start}, own) for start, *own in zip(windows.starts, *map(windows.split, parts), strict=True)
             )
@@ -132,29 +130,16 @@ class Measure:
                 sample = replace(sample, horizon=self._horizon(sample, len(tracker.runs)))
                 yield group, sample, own_findings + self._left_out(sample)
 
-    def _seldom(self, windows: Windows, tracker: Tracker, since: float | None) -> dict[float, list[Finding]]:
-        """A total over the repeats of a period is lower in the windows that a run meets less often."""
-        value, times = self.nodes[self.request.value], self.dataset.times
-        is_ratio = any(
-            isinstance(part, Call) and part.function == "/" and terms_in(part.arguments[1], Aggregate)
-            for part in walk(value)
+    @property
+    def _adds_up(self) -> bool:
+        """Whether the value grows with the time that it is taken over."""
+        divisors = (
+            part.arguments[1]
+            for part in walk(self.nodes[self.request.value])
+            if isinstance(part, Call) and part.function == "/"
         )
-        if (
-            not windows.keys.period
-            or times is None
-            or is_ratio
-            or not any(item.function in TOTALS for item in self.aggregates)
-        ):
-            return {}
-        spans = Spans.of(tracker.whole, [times], since, self.dataset.until)
-        repeats = windows.repeats(spans.starts, spans.ends)
-        most = repeats.max()
-        message = (
-            f"Runs meet some windows of the period {most:.3g} times and others less often, so their totals cannot be "
-            "compared. Keep whole periods, with `where` and `until` on the source."
-        )
-        fewer = (most - repeats > max(_LACKING_REPEATS, _LACKING_SHARE * most)) & (most > 1 + _LACKING_REPEATS)
-        return {start: [warning("uneven_repeats", message)] for start in compress(windows.starts, fewer)}
+        is_ratio = any(terms_in(divisor, Aggregate) for divisor in divisors)
+        return not is_ratio and any(aggregate.function in TOTALS for aggregate in self.aggregates)
 
     def _horizon(self, sample: Sample, runs: int) -> Horizon | None:
         """A window of a run is a part of it as it is. Only one long run can stand for the repeats of a period."""

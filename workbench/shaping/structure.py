@@ -91,9 +91,8 @@ class Structure:
         ):
             message = (
                 f"The files' names differ as if a setting was varied ({listing(levels, most=_MOST_SHOWN)}), but their "
-                "runs are "
-                "analysed as one. Put each setting's files in a folder named like `nurses=2`, or in a source of their "
-                "own. If they belong together, set `scenario: []`."
+                "runs are analysed as one. Put each setting's files in a folder named like `nurses=2`, or in a source "
+                "of their own. If they belong together, set `scenario: []`."
             )
             yield warning("undeclared_scenario", message)
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import compress
 
 import numpy as np
 
@@ -10,11 +11,15 @@ from workbench import limits
 from workbench.errors import DataError
 from workbench.numerics.arrays import Floats, bounds_of, partition, run_of_row
 from workbench.numerics.sample import Sample
+from workbench.results.findings import Finding, warning
 from workbench.shaping.runs import as_level
+from workbench.shaping.states import Spans
 from workbench.spec.keys import Window
 
 _FUZZ = 1e-9  # of a window, so that 0.3 is in the fourth window of 0.1
 _DIGITS = 12
+# A window that lacks more than so many repeats, and this share of them, has a total that misleads.
+_LACKING_REPEATS, _LACKING_SHARE = 0.5, 0.03
 
 
 @dataclass(frozen=True)
@@ -48,16 +53,22 @@ class Windows:
     def starts(self) -> list[float]:
         return [as_level(float(f"{(self.first + index) * self.keys.width:.{_DIGITS}g}")) for index in range(self.count)]
 
-    def repeats(self, starts: Floats, ends: Floats) -> Floats:
-        """How often each window of a period comes in runs with these spans, on average."""
-        assert self.keys.period
+    def met_seldom(self, spans: Spans) -> dict[float, list[Finding]]:
+        """A total over the repeats of a period is lower in the windows that a run meets less often."""
         opens = np.array(self.starts)[:, None] - self.offset
 
-        def time_within(until: Floats) -> Floats:
-            whole, rest = np.divmod(until - opens, self.keys.period or 0)
+        def met_by(time: Floats) -> Floats:
+            whole, rest = np.divmod(time - opens, self.keys.period or math.inf)
             return whole + np.minimum(rest / self.keys.width, 1)
 
-        return (time_within(ends) - time_within(starts)).mean(axis=1)
+        repeats = (met_by(spans.ends) - met_by(spans.starts)).mean(axis=1)
+        most = repeats.max()
+        fewer = (most - repeats > max(_LACKING_REPEATS, _LACKING_SHARE * most)) & (most > 1 + _LACKING_REPEATS)
+        message = (
+            f"Runs meet some windows of the period {most:.3g} times and others less often, so their totals cannot be "
+            "compared. Keep whole periods, with `where` and `until` on the source."
+        )
+        return {start: [warning("uneven_repeats", message)] for start in compress(self.starts, fewer)}
 
     def holding(self, times: Floats) -> set[float]:
         """The starts of the windows in which these times lie. A missing one could lie in any."""
