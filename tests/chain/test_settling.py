@@ -2,9 +2,9 @@
 
 import numpy as np
 import pytest
-from support import ar1, assert_rate_at_least, rng
+from support import ar1, assert_rate_at_least, rng, waits
 
-from workbench import analyse
+from workbench import analyse, estimate
 
 LENGTH, TRIALS = 200, 20
 WARMUP = {"warmup": {"observations": LENGTH // 4}}
@@ -59,3 +59,9 @@ def test_a_start_that_only_pairing_shows():
 
     assert not any(reliable(seed, 0.1) for seed in range(10))
     assert_rate_at_least((reliable(seed, 0) for seed in range(TRIALS)), 0.9)
+
+
+@pytest.mark.parametrize("method", ["auto", [{"quantile": {"p": 0.9}}]])
+def test_a_brief_start_of_a_long_run_is_not_taken_for_a_slow_one(method):
+    runs = (waits(rng(seed), 200_000, waiting=110) for seed in range(TRIALS))
+    assert_rate_at_least((estimate(run, method).reliable for run in runs), 0.98)

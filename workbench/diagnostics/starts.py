@@ -71,7 +71,7 @@ def faint_transient(
         (blocks.scaling.levels(blocks.means), blocks.size) if blocks else average_curve(series, shared_length(series))
     )
     glance, scaling = standardise(series.values[:: len(series.values) // _GLANCE + 1])
-    decay = Decay.fit(curve, size, scaling.spread(glance.std()), series.runs)
+    decay = Decay.fit(curve, size, scaling.spread(glance.std()), series.runs, is_cut=bool(deleted))
     if decay is None or abs(bias := decay.bias(deleted, length)) <= MATERIAL_BIAS * std_error or not std_error:
         return []
     cut = deleted + decay.time * math.log(abs(bias) / (TOLERABLE_BIAS * std_error))
