@@ -47,7 +47,7 @@ class Dataset:
         self.time = shaping.time or table.time
         self.factors = shaping.scenario
         if self.factors is None:
-            self.factors = [name for name in table.scenario if table.frame[name].n_unique() > 1]
+            self.factors = [name for name in table.scenario if _varies(table.frame, name)]
         self.keys = [*self.factors, *filter(None, [self.replication])]
         self.as_read = table
         if shaping.entities:
@@ -149,6 +149,12 @@ class Dataset:
             )
             keyed &= ~absent
         return rows_where(keyed)
+
+
+def _varies(frame: pl.DataFrame, name: str) -> bool:
+    """A constant that a reader stored once stays so."""
+    column = pl.nth(frame.get_column_index(name))
+    return bool(frame.select(column.ne_missing(column.first()).any()).item())
 
 
 def settings_of(dataset: Dataset, expression: str) -> Iterator[tuple[dict[str, Any], dict[str, Any]]]:
