@@ -165,3 +165,8 @@ def test_chains_whose_draws_are_called_states_are_a_steady_state(init):
     )
     source = spec["sources"]["data"]
     assert (source["time"], source["horizon"], values(spec)) == ("state", "steady_state", ["mu"])
+
+
+def test_amounts_of_four_digits_are_no_dates(init):
+    _, spec = init({"run": range(24), "cost": [f"£{500 * y:.2f}" for y in Y]})
+    assert values(spec) == ["cost"]

@@ -1,6 +1,6 @@
 """Dates, times of day and amounts, written as text in the data and in the spec."""
 
-from datetime import timedelta, timezone
+from datetime import time, timedelta, timezone
 
 import numpy as np
 import pandas as pd
@@ -146,3 +146,19 @@ def test_ordered_labels_a_named_index_and_groups_of_dates():
     keys = {"replication": "run", "horizon": "terminating", "crosscheck": "off"}
     for by, levels in (("rank", ["low", "medium", "high"]), ("day", ["2025-01-01", "2025-01-02"])):
         assert [item.group[by] for item in analyse(table, "count()", by=by, **keys).analyses] == levels
+
+
+def test_whole_days_keep_their_unit():
+    assert result({"run": [1, 2, 3, 4], "stay": ["5 days", "7 days", "6 days", "8 days"]}, "stay").estimate == 6.5
+
+
+def test_ordered_labels_outside_a_data_frame():
+    ranks = pd.Categorical(["low", "high", "high", "high"], ["low", "high"], ordered=True)
+    assert result({"run": [1, 1, 2, 2], "rank": ranks}, 'rank > "low"').estimate == 0.75
+
+
+def test_since_and_until_beside_a_column_of_times():
+    table = pl.DataFrame({"run": [1, 1, 2, 2], "t": [time(8), time(9)] * 2, "x": [1, 2, 3, 1]})
+    assert result(table, "x", time="t", time_weighted=True, since="08:00", until="10:00").estimate == pytest.approx(
+        1.75
+    )

@@ -181,7 +181,7 @@ def _plain_numbers(digits: pl.Series, mark: str | None) -> pl.Series:
 
 
 def _timestamps(text: pl.Series, example: str, date_format: str | None) -> Numbers | None:
-    if date_format is None and re.fullmatch(clocks.TIME, example):
+    if date_format is None and ":" in example and re.fullmatch(clocks.TIME, example):  # "5 days" is 5 of a unit
         form = "hours:minutes" if example.count(":") == 1 else "times"
         return Numbers(clocks.in_seconds(text), f"its {form} were converted to seconds", times=True)
     if not re.search(r"\d[-/.]\d+[-/.]\d|\d[- ][A-Za-z]{3,9}[- ]\d|^[A-Za-z]{3,9} \d+, \d{4}|\d:\d\d", example):

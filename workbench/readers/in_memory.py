@@ -122,8 +122,11 @@ def _series(column: Any) -> Any:
         column = [column]
     elif getattr(getattr(column, "dtype", None), "tz", None) is not None:
         return _with_zone(column)
-    elif getattr(getattr(column, "dtype", None), "ordered", False) and column.cat.categories.inferred_type == "string":
-        return column_of(column.astype(object).tolist()).cast(pl.String).cast(pl.Enum(list(column.cat.categories)))
+    elif (
+        getattr(getattr(column, "dtype", None), "ordered", False)
+        and (ranked := column.dtype.categories).inferred_type == "string"
+    ):
+        return column_of(column.astype(object).tolist()).cast(pl.String).cast(pl.Enum(list(ranked)))
     elif getattr(column, "hasnans", False) and column.dtype.kind in "iuO":
         column = column.astype(object)  # NumPy would make floats of integers with gaps, and round the large ones
     array = np.asarray(column, dtype=object if isinstance(column, list | tuple) else None)

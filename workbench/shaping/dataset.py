@@ -90,7 +90,8 @@ class Dataset:
         if not isinstance(given, str):
             return given
         written = self.columns.values(self.time, "any").alias(self.time) if self.time else None
-        if written is None or (written.dtype != pl.String and self.time not in self.columns.timestamps):
+        clocks = self.columns.timestamps | self.columns.times_of_day
+        if written is None or (written.dtype != pl.String and self.time not in clocks):
             raise DataError(
                 f'{self.table.origin}: `{key}` is "{given}", so `time` must name a column of dates or times of day. '
                 "Set that, or give a number."

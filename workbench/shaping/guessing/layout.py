@@ -17,8 +17,9 @@ from workbench.spec.keys import Shaping
 
 FEW_ROWS = 200  # so few rows without a clock are as likely to be results as the steps of a run
 _MOSTLY_RISES = 0.35  # a clock falls in fewer of its steps than this; values in no order fall in half
-# Times, and amounts with a sign for their unit.
-_WRITTEN_NUMBER = r"^\s*(\d{4}-\d\d-\d\d|\d+:\d\d|\d+[/.]\d+[/.]\d{4}|-?[\d.,]+\s?[%€]\s*$|-?[$€£]\s?\d)"
+_WRITTEN_DATE = r"\d{4}-\d\d-\d\d|\d+[/.]\d+[/.]\d{4}"
+# Dates, times, and amounts with a sign for their unit.
+_WRITTEN_NUMBER = rf"^\s*({_WRITTEN_DATE}|\d+:\d\d|-?[\d.,]+\s?[%€]\s*$|-?[$€£]\s?\d)"
 _RUN_COLUMN = re.compile(r"(run|rep|replication|replicate|trial|seed|chain|walker|sim)_?\d+")
 _SUMMARY = re.compile(r"(.*_)?(half_?width|std_?err(or)?|ci_(low|lower|high|upper))|(n_|num_)?(replications|reps)")
 
@@ -172,7 +173,7 @@ def _holds_times(name: str, layout: Layout) -> bool:
 
 def holds_timestamps(name: str, layout: Layout) -> bool:
     written = layout.table.frame[name]
-    is_date = written.dtype == pl.String and written.str.contains(r"\d{4}").any()
+    is_date = written.dtype == pl.String and written.str.contains(_WRITTEN_DATE).any()
     return is_date or written.dtype in (pl.Date, pl.Datetime) or name in layout.table.timestamps
 
 
