@@ -151,8 +151,9 @@ class MatchedUnits(MomentPair):
 
     def _counts_agree(self) -> bool:
         """Whether both sides are whole numbers that vary, and differ alike in every run."""
-        are_counts = not (self.first % 1).any() and not (self.second % 1).any()
-        return bool(self.leans and are_counts and self.one.std_error and not self.error(1.0).std_error)
+        if not (self.leans and self.one.std_error) or (self.first % 1).any() or (self.second % 1).any():
+            return False
+        return not self.error(1.0).std_error
 
     def _gap(self) -> float:
         return 0.0 if np.abs(self.first - self.second).max() <= self._rounding(1.0) else super()._gap()

@@ -102,15 +102,14 @@ def identical_runs(sample: Sample) -> list[Finding]:
         return []
     seen: dict[bytes, int] = {}
     twins = []
+    # A state that is only ever on or off differs between runs in nothing but its times.
+    durations = [] if sample.durations is None else list(sample.split(sample.durations))
     for index, run in enumerate(sample.split()):
         stride = len(run) // _GLIMPSE + 1
         glimpse = run[::stride]
         changes = np.count_nonzero(np.diff(glimpse))
         telling = changes >= (_TELLING_FRACTIONAL_CHANGES if (glimpse % 1).any() else _TELLING_CHANGES)
-        # A state that is only ever on or off differs between runs in nothing but its times.
-        held = (
-            b"" if sample.durations is None else sample.durations[sample.bounds[index] :][: len(run) : stride].tobytes()
-        )
+        held = durations[index][::stride].tobytes() if durations else b""
         if telling and (first := seen.setdefault(glimpse.tobytes() + held, index)) != index:
             twins.append((first, index))
     if not twins:

@@ -6,6 +6,7 @@ import numpy as np
 
 from workbench.diagnostics.starts import faint_transient, leftover_transient
 from workbench.diagnostics.steady_state import SEGMENTS, drift
+from workbench.numerics.cutting import delete_observations
 from workbench.numerics.sample import Sample
 from workbench.numerics.transient import MANY_RUNS
 from workbench.numerics.units import rough_error
@@ -19,9 +20,11 @@ def still_settling(whole: Sample, kept_share: float, mean_error: float = 0.0, *,
 
     `mean_error` is the standard error against which a bias is judged, if the estimate is a mean.
     """
+    if whole.independent_rows or (whole.runs == 1 and kept_share == 1):
+        return []
     series = whole.as_series()
     deleted = round((1 - kept_share) * series.lengths.mean())
-    if whole.independent_rows or deleted >= series.lengths.max() - 1 or not (deleted or series.runs > 1):
+    if deleted >= series.lengths.max() - 1 or not (deleted or series.runs > 1):
         return []
     kept = _after(series, deleted)
     found = faint_transient(series, deleted, mean_error or rough_error(kept), of_the_estimate=bool(mean_error))
@@ -31,11 +34,7 @@ def still_settling(whole: Sample, kept_share: float, mean_error: float = 0.0, *,
 
 
 def _after(series: Sample, deleted: int) -> Sample:
-    if not deleted:
-        return series
-    outlasting = series.lengths > deleted
-    lasting = series if outlasting.all() else series.only_runs(np.flatnonzero(outlasting))
-    return lasting.keep(np.full(lasting.runs, deleted))
+    return delete_observations(series.only_runs_where(series.lengths > deleted), deleted)
 
 
 def _changing_spread(series: Sample, deleted: int, centre: float) -> list[Finding]:

@@ -144,6 +144,9 @@ class Sample:
         labels = [self.run_labels[index] for index in chosen]
         return replace(self.take(rows, bounds), labels=labels, n_deleted=self.n_deleted + len(self.values) - len(rows))
 
+    def only_runs_where(self, passes: Mask) -> "Sample":
+        return self if passes.all() else self.only_runs(np.flatnonzero(passes))
+
     def where(self, passes: Mask) -> "Sample":
         """Only these rows. That may leave runs empty, which only shaping can work with."""
         return self if passes.all() else self.take(np.flatnonzero(passes), bounds_where(self.bounds, passes))

@@ -35,8 +35,11 @@ def _past_midnight(dataset: Dataset, node: Node) -> Iterator[Finding]:
         case Call("%"):
             return
         case Call("-", (Name(later), Name(earlier))) if not {later, earlier} & dataset.shaping.derive.keys():
-            gaps = dataset.columns.numbers(node)
-            if {later, earlier} <= dataset.columns.times_of_day and (count := np.sum(gaps < -SECONDS_IN_A_DAY / 2)):
+            columns = dataset.columns
+            for name in (later, earlier):
+                columns.lookup(name, "number")  # which finds out what it holds
+            are_times = {later, earlier} <= columns.times_of_day
+            if are_times and (count := np.sum(columns.numbers(node) < -SECONDS_IN_A_DAY / 2)):
                 message = (
                     f"{as_text(node)} is below -12 hours in {counted(int(count), dataset.table.row)}, as when midnight "
                     f"lies between two times of day. Write ({as_text(node)}) % 86400."

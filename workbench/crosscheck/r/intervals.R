@@ -136,7 +136,10 @@ with_adjustment <- function(checks, own, rows, tuning) {
       found <- list(estimate = found[["estimate"]], std_error = sd(values) / sqrt(length(values)), df = own$residual_df)
     }
     skew <- switch(adjustment[["from"]],
-      pseudovalues = (function(both) both[which.max(abs(both))])(c(skew_of_mean(values), skew_of_mean(own$response))),
+      pseudovalues = {
+        both <- c(skew_of_mean(values), skew_of_mean(own$response))
+        both[which.max(abs(both))]
+      },
       units = skew_of_mean(if (is.null(own$units)) as_run_rows(rows)$value else own$units()) * allowance_for(rows),
       series = skew_of_series(blocks_of(if (is.null(own$series)) series_of(rows, tuning) else own$series(), adjustment), adjustment)
     )

@@ -59,7 +59,7 @@ class Cut:
         """A run that ends before the cut is deleted whole."""
         if not self.observations:
             return sample
-        kept = sample if self.outlasting.all() else sample.only_runs(np.flatnonzero(self.outlasting))
+        kept = sample.only_runs_where(self.outlasting)
         if self.duration is None or kept.times is None:
             return delete_observations(kept, self.observations)
         return delete_until(kept, kept.times[kept.bounds[:-1]] + self.duration)

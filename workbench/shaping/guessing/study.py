@@ -77,9 +77,8 @@ class _Planner:
         layout = self.layout
         if layout.doubt and not given:
             return Key("horizon", "terminating", "one whole run gives no interval: see CANNOT TELL above")
-        is_chain = names.is_named(layout.time or "", names.DRAW, names.CHAIN_STATE) or "chain" in names.words(
-            layout.replication or ""
-        )
+        has_draws = names.is_named(layout.time or "", names.DRAW, names.CHAIN_STATE)
+        is_chain = has_draws or "chain" in names.words(layout.replication or "")
         horizon = given or self.table.horizon or ("steady_state" if is_chain else None)
         rows = self.frame.height / signs.distinct(layout.codes(*self.roles.kinds))
         if not horizon and (layout.has_several_runs or layout.per_column) and 1 < rows < LONG_RUN:
