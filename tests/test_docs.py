@@ -79,11 +79,12 @@ def contained(old, new):
     return len(old) == len(new) and all(map(contained, old, new)) if isinstance(old, list) else old == new
 
 
-def test_results_of_version_1_open_whole_and_render(root):
-    path = root / "tests/frozen/results-1.json"
+@pytest.mark.parametrize(("release", "shown"), [("1", b"-infinity to infinity"), ("1b", b"Fast track")])
+def test_results_of_version_1_open_whole_and_render(root, release, shown):
+    path = root / f"tests/frozen/results-{release}.json"
     renderer = Renderer(workbench.load_results(path), ["markdown"])
     assert contained(json.loads(path.read_bytes()), json.loads(renderer.json()["results.json"]))
-    assert b"-infinity to infinity" in renderer.markdown()["report.md"]
+    assert shown in renderer.markdown()["report.md"]
 
 
 def test_a_spec_of_version_1_gives_the_numbers_it_gave(root):
@@ -92,6 +93,18 @@ def test_a_spec_of_version_1_gives_the_numbers_it_gave(root):
 
     fresh = run_study(spec, Policy(workers=1, plots=False)).study
     assert differences(dataclasses.replace(stored, provenance=fresh.provenance), fresh, 1e-6) == []
+
+
+def test_a_spec_of_the_second_release_gives_the_estimates_it_gave(root):
+    def estimates(study):
+        return {(item.name, str(item.scenario), str(item.group)): item.headline.estimate for item in study.analyses}
+
+    stored = workbench.load_results(root / "tests/frozen/results-1b.json")
+    spec = load_spec(root / "tests/frozen/spec-1b.yaml", ["crosscheck=off"])
+
+    fresh = run_study(spec, Policy(workers=1, plots=False)).study
+    assert estimates(fresh) == pytest.approx(estimates(stored))
+    assert (len(fresh.comparisons), fresh.decision.objective) == (len(stored.comparisons), stored.decision.objective)
 
 
 def test_results_from_a_newer_release_are_refused(tmp_path):
