@@ -7,9 +7,12 @@ from pydantic import BaseModel
 
 from workbench import limits
 from workbench.chain.describe import option_rows
-from workbench.chain.table import FINDING_SECTIONS, STEPS
-from workbench.crosscheck import deciding, jobs, recipes, session
-from workbench.decisions import best, comparing, effects
+from workbench.chain.table import STEPS
+from workbench.crosscheck import jobs, recipes, session
+from workbench.questions.best.answer import ALL_PAIRS_UP_TO
+from workbench.questions.contrasts import answer, crosscheck
+from workbench.questions.effects.answer import MOST_LEVELS
+from workbench.questions.table import FINDING_SECTIONS
 from workbench.readers.containers.excel import workbook
 from workbench.spec import keys
 from workbench.spec.models import MODELS
@@ -63,16 +66,16 @@ def reference() -> Iterator[str]:
         ("Subgroups times windows, in one analysis", limits.GROUPS),
         ("Pieces into which windows cut a time-weighted value", limits.WINDOW_PIECES),
         ("Empty cells among the filled ones of a sheet", workbook.MOST_EMPTY_CELLS),
-        ("Scenarios whose standings R checks", best.ALL_PAIRS_UP_TO),
-        ("Pairs of scenarios in one comparison", comparing.MOST_CONTRASTS),
-        ("Levels of a factor, for `effects`", effects.MOST_LEVELS),
+        ("Scenarios whose standings R checks", ALL_PAIRS_UP_TO),
+        ("Pairs of scenarios in one comparison", answer.MOST_CONTRASTS),
+        ("Levels of a factor, for `effects`", MOST_LEVELS),
         ("Bytes kept of what a model prints, to explain a crash", limits.PRINTED_BYTES),
         ("Characters kept of a model's error", limits.ERROR_CHARACTERS),
         ("Seconds for which a Dask cluster may have no workers", limits.SECONDS_WITHOUT_WORKERS),
         ("Observations that R is sent for one check", jobs.MOST_OBSERVATIONS),
         ("Rows from which R redoes the shaping", recipes.MOST_ROWS),
         ("Draws in a bootstrap that R repeats", jobs.MOST_BOOTSTRAP_DRAWS),
-        ("Contrasts of one comparison that R checks", deciding.MOST_CONTRASTS),
+        ("Contrasts of one comparison that R checks", crosscheck.MOST_CONTRASTS),
         ("Seconds for one check in R, unless `WORKBENCH_R_TIMEOUT` is set", round(session.CALL_SECONDS)),
         ("Seconds for all checks in R, unless `WORKBENCH_R_BUDGET` is set", round(session.TOTAL_SECONDS)),
     ):

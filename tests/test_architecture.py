@@ -1,22 +1,33 @@
 import ast
 
-from workbench.chain.table import FINDINGS, STEPS
+from workbench.chain.table import STEPS
+from workbench.questions.table import FINDINGS, QUESTIONS
 
 # Each part may import only those before it.
 LAYERS = [
     *("version", "limits", "errors", "text", "atomic", "workers", "rlink", "results", "expressions", "options"),
-    *("numerics", "diagnostics", "methods", "chain", "spec", "readers", "shaping", "decisions", "simulation"),
-    *("crosscheck", "engine", "report", "api", "cli", "__init__", "__main__"),
+    *("numerics", "diagnostics", "methods", "chain", "presentation", "declared questions", "spec", "readers", "roles"),
+    *("shaping", "data_checks", "starter", "simulation", "crosscheck", "questions", "engine", "report", "api", "cli"),
+    *("__init__", "__main__"),
 ]
+# A spec needs the questions' options and findings, so these stand before it, apart from the rest of `questions`.
+DECLARATIONS = {"workbench.questions", "workbench.questions.question", "workbench.questions.table", *QUESTIONS}
+
+
+def layer(module):
+    return LAYERS.index("declared questions" if module in DECLARATIONS else module.split(".")[1])
 
 
 def test_imports_go_one_way(root):
     for path in (root / "workbench").rglob("*.py"):
-        own = LAYERS.index(path.relative_to(root / "workbench").parts[0].removesuffix(".py"))
-        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        name, tree = ".".join(path.relative_to(root).with_suffix("").parts), ast.parse(path.read_text(encoding="utf-8"))
+        name = name.removesuffix(".__init__") if name.startswith("workbench.questions") else name
+        # The table and its row type name later types, for annotations only.
+        typing_only = [node for node in tree.body if isinstance(node, ast.If) and name in DECLARATIONS]
+        for node in (node for top in tree.body if top not in typing_only for node in ast.walk(top)):
             if isinstance(node, ast.ImportFrom) and node.module.startswith("workbench"):
-                parts = node.module.split(".")[1:2] or [alias.name for alias in node.names]
-                assert all(LAYERS.index(part) <= own for part in parts), f"{path.name} imports {node.module}"
+                modules = [node.module] if "." in node.module else [f"workbench.{alias.name}" for alias in node.names]
+                assert all(layer(module) <= layer(name) for module in modules), f"{name} imports {node.module}"
 
 
 def sources(root):

@@ -70,6 +70,7 @@ Count = Annotated[int, *within(1, _LARGEST_WHOLE)]
 Positive = Annotated[float, Field(gt=0), BeforeValidator(_not_a_truth_value)]
 Share = Annotated[Number, AfterValidator(_share)]
 Expression = Annotated[str, AfterValidator(_valid_expression)]
+Names = Annotated[list[str], BeforeValidator(as_list)]
 
 RowExpression = Annotated[Expression, AfterValidator(_valid_in_each_row)]
 

@@ -13,9 +13,12 @@ from workbench import analyse
 from workbench.chain import runner
 from workbench.chain.table import STEPS
 from workbench.crosscheck.jobs import estimate_job
-from workbench.decisions import best, comparing, effects, targets
 from workbench.engine import study
 from workbench.numerics import series
+from workbench.questions.comparison import Field
+from workbench.questions.contrasts import answer as comparing
+from workbench.questions.effects import answer as effects
+from workbench.questions.targets import judging as targets
 from workbench.results.study import all_crosschecks
 from workbench.shaping import entities, measures, runs, states, windows
 
@@ -116,7 +119,7 @@ PLANTED = {
         "wait",
         GRID | {"compare": True},
     ),
-    "standings": (best.Field, "lead", lambda lead: lead + SLIGHTLY, VISITS, "wait", COMPARED),
+    "standings": (Field, "lead", lambda lead: lead + SLIGHTLY, VISITS, "wait", COMPARED),
     "effects": (effects, "_combination", lambda item: moved(item, "lower"), VISITS, "wait", COMPARED),
     "unpaired effects": (
         effects,

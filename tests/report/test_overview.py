@@ -9,7 +9,7 @@ import pytest
 from support import compile_latex, rng
 
 import workbench
-from workbench.report.keys import macro_keys
+from workbench.presentation.keys import macro_keys
 
 ROWS = {"replication": {"per": "row"}}
 

@@ -29,4 +29,3 @@ FINDING_SECTIONS: dict[str, Sequence[Kind]] = {
         if family.FINDINGS
     },
 }
-FINDINGS = {kind.code: kind for kinds in FINDING_SECTIONS.values() for kind in kinds}

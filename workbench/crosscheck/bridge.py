@@ -10,9 +10,10 @@ from workbench.rlink.process import EmbeddedR, RProcess
 
 
 def r_files() -> list[Path]:
-    """The shared R code, and then each family's checks."""
+    """The shared R code, and then the checks of each family of methods and each question."""
     package = Path(__file__).parents[1]
-    return [*sorted(package.glob("crosscheck/r/*.R")), *sorted(package.glob("methods/*/check.R"))]
+    patterns = ("crosscheck/r/*.R", "methods/*/check.R", "questions/*/check.R")
+    return [path for pattern in patterns for path in sorted(package.glob(pattern))]
 
 
 @cache

@@ -4,14 +4,15 @@ from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 
 from workbench.chain.runner import Case, Settings
-from workbench.decisions.best import select
-from workbench.decisions.choosing import still_contested
-from workbench.decisions.comparing import comparable
-from workbench.decisions.looks import curable
-from workbench.decisions.targets import FEWEST_TO_TRUST, judged
-from workbench.engine.cases import analyse, by_group
-from workbench.engine.deciding import Cases, Deciding, key_of
+from workbench.engine.cases import analyse
 from workbench.errors import AnalysisError, DataError, WorkbenchError
+from workbench.questions.best.answer import select
+from workbench.questions.choosing.answer import Cases, Deciding, key_of
+from workbench.questions.choosing.choice import still_contested
+from workbench.questions.comparison import comparable
+from workbench.questions.groups import by_group
+from workbench.questions.repeated_testing import curable
+from workbench.questions.targets.judging import FEWEST_TO_TRUST, judged
 from workbench.simulation.simulator import Effort, Simulator
 from workbench.spec.load import PlannedAnalysis, precision_of
 

@@ -6,7 +6,6 @@ from typing import Any
 
 from workbench.chain.links import Chain
 from workbench.chain.runner import Case, Settings, run_chain
-from workbench.decisions.groups import absent_cases
 from workbench.errors import AnalysisError, DataError
 from workbench.readers.table import Table
 from workbench.results.findings import Finding
@@ -79,15 +78,3 @@ def _run(
             case.outcomes.append(outcome)
     except AnalysisError as error:
         case.error = AnalysisError(f"{origin}: {error}")
-
-
-def by_group(cases: Sequence[Case]) -> list[list[Case]]:
-    """The scenarios of each group. One that failed before it had groups counts in all, and a lone one in none."""
-    groups: dict[tuple[Any, ...], list[Case]] = {}
-    for case in cases:
-        groups.setdefault(tuple(case.group.items()), []).append(case)
-    if len(groups) == 1:
-        return list(groups.values())
-    failed = groups.pop((), [])
-    shared = [own + failed + absent_cases(own, cases) for own in groups.values() if len(own + failed) > 1]
-    return shared or list(groups.values())[:1]

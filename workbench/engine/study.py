@@ -8,16 +8,18 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from workbench.chain.runner import Case, Settings
-from workbench.engine.cases import ShapedCase, analyse, by_group, request_of
+from workbench.engine.cases import ShapedCase, analyse, request_of
 from workbench.engine.provenance import Provenance
 from workbench.errors import DataError, SpecError, WorkbenchError
+from workbench.questions.asking import Asking
+from workbench.questions.table import is_questioned, with_answers
 from workbench.readers.files import DataFile, find_files
 from workbench.readers.in_memory import as_table
 from workbench.readers.reading import read_files
 from workbench.readers.table import Table
 from workbench.results.digits import percent
 from workbench.results.findings import Finding, note
-from workbench.results.study import AnalysisResult, Comparison, StudyResult
+from workbench.results.study import AnalysisResult, StudyResult
 from workbench.shaping.request import wanted_columns
 from workbench.simulation.progress import phase
 from workbench.spec.load import PlannedAnalysis, Spec, precision_of
@@ -25,7 +27,6 @@ from workbench.spec.load import PlannedAnalysis, Spec, precision_of
 if TYPE_CHECKING:
     from workbench.crosscheck.job import Job
     from workbench.engine.checking import Checker
-    from workbench.engine.deciding import Deciding
     from workbench.simulation.executors import Executor
 
 
@@ -87,6 +88,7 @@ class _Study:
             from workbench.engine import checking
 
             self.checker = checking.Checker(spec, stack, collect=policy.collect_r_jobs)
+        self.asking = Asking(spec, self.checker)
         together = spec.header.simultaneous
         self.family = [a.name for a in spec.analyses if together is True or a.declared_name in (together or ())]
 
@@ -96,15 +98,8 @@ class _Study:
 
         return self.stack.enter_context(closing(Executor(self.policy.workers, self.policy.scheduler)))
 
-    @cached_property
-    def deciding(self) -> "Deciding":
-        from workbench.engine.deciding import Deciding
-
-        return Deciding(self.spec)
-
     def run(self) -> Finished:
         spec = self.spec
-        cases: dict[str, list[Case]] = {analysis.name: [] for analysis in spec.analyses}
         results: dict[str, list[AnalysisResult]] = {analysis.name: [] for analysis in spec.analyses}
         errors = []
         for name in dict.fromkeys(analysis.keys.source for analysis in spec.analyses):
@@ -113,18 +108,13 @@ class _Study:
                     self._check(analysis, case, progress.done)
                     results[analysis.name].append(self._result(analysis, case))
                     # A case holds its data, so it is kept only if something more is asked of it.
-                    cases[analysis.name] += [case] if analysis.keys.compare is not None or analysis.target else []
+                    self.asking.cases[analysis.name] += [case] if is_questioned(analysis) else []
                     errors.append(case.error)
                     progress.done += 1
         if errors and all(isinstance(error, DataError) for error in errors):
             raise DataError("\n".join(list(dict.fromkeys(map(str, errors)))[:_MOST_ERRORS]))
-        compared = [item for item in spec.analyses if item.keys.compare is not None]
-        comparisons = [self._comparison(item, own) for item in compared for own in by_group(cases[item.name])]
-        targeted = [(item, case) for item in spec.analyses if item.target for case in cases[item.name]]
-        results |= {
-            item.name: self._with_targets(item, results[item.name], targeted) for item in spec.analyses if item.target
-        }
-        decision = self.deciding.decision(targeted) if targeted else None
+        analyses = tuple(result for group in results.values() for result in group)
+        study = with_answers(self.asking, StudyResult(spec.header.title, {}, analyses, labels=spec.header.labels))
         experiments = []
         for experiment in spec.experiments:
             from workbench.engine.experiments import run_experiment
@@ -133,16 +123,7 @@ class _Study:
             files = model_files(spec.sources[experiment.keys.source], spec.folder)
             self.provenance.add(experiment.keys.source, files)
             experiments.append(run_experiment(experiment, spec, self.executor, files))
-        analyses = tuple(result for group in results.values() for result in group)
-        study = StudyResult(
-            spec.header.title,
-            self.provenance.record(),
-            analyses,
-            tuple(comparisons),
-            tuple(experiments),
-            decision,
-            spec.header.labels,
-        )
+        study = replace(study, experiments=tuple(experiments), provenance=self.provenance.record())
         return Finished(study, self.provenance.files, self.checker.jobs if self.checker else [])
 
     def _confidence(self, analysis: PlannedAnalysis) -> float:
@@ -172,7 +153,7 @@ class _Study:
                 return
             table = self._table(name, analyses)
             if self.spec.header.decision:
-                self.deciding.learn(name, table, {})
+                self.asking.deciding.learn(name, table, {})
         except DataError as error:
             yield from ((analysis, Case({}, error=error)) for analysis in analyses)
             return
@@ -185,7 +166,10 @@ class _Study:
         if source.path is None:
             return as_table(source.data.content, "The data" if name == "data" else f'The data of source "{name}"')
         files = find_files(source.path, self.spec.folder)
-        requests = [*map(request_of, analyses), *(self.deciding.requests(name) if self.spec.header.decision else ())]
+        requests = [
+            *map(request_of, analyses),
+            *(self.asking.deciding.requests(name) if self.spec.header.decision else ()),
+        ]
         with phase(f"Reading {name}"):
             self.provenance.add(name, files)
             return read_files(files, source, wanted_columns(source, requests))
@@ -199,7 +183,7 @@ class _Study:
         simulator = Simulator(name, source, spec.folder, spec.header.seed, self.executor, self.policy.cache)
         self.provenance.add(name, simulator.files)
 
-        allocator = Allocator(simulator, analyses, self.deciding, partial(self._settings, plots=False))
+        allocator = Allocator(simulator, analyses, self.asking.deciding, partial(self._settings, plots=False))
         with phase(f"Simulating {name}"):
             grown = grow(simulator, allocator.allowance, allocator)
         simulator.replicator.tell_of_reuse()
@@ -211,7 +195,7 @@ class _Study:
             except WorkbenchError as error:
                 yield from ((analysis, Case(scenario, error=error)) for analysis in analyses)
                 continue
-            self.deciding.learn(name, table, scenario)
+            self.asking.deciding.learn(name, table, scenario)
             settings = partial(self._settings, plots=self.policy.plots)
             yield from analyse(table, source, analyses, settings, scenario, partial(self._notes, stopping=verdicts))
 
@@ -233,25 +217,6 @@ class _Study:
             case.group,
         )
 
-    def _with_targets(
-        self,
-        analysis: PlannedAnalysis,
-        results: Sequence[AnalysisResult],
-        targeted: Sequence[tuple[PlannedAnalysis, Case]],
-    ) -> list[AnalysisResult]:
-        from workbench.decisions.targets import judged
-
-        assert analysis.target
-        risks = {"own": self.deciding.risks(analysis, targeted)}
-        if analysis in self.deciding.constraints and (stricter := self.deciding.risks_of_decision(targeted)):
-            risks["decision"] = stricter
-        found = []
-        for result, case in zip(results, (case for item, case in targeted if item is analysis), strict=True):
-            verdicts = {name: (judged(case, analysis.target, own), own) for name, own in risks.items()}
-            target = self.checker.target(analysis.name, case, verdicts) if self.checker else verdicts["own"][0]
-            found.append(replace(result, target=target, estimates=tuple(outcome.estimate for outcome in case.outcomes)))
-        return found
-
     def _check(self, analysis: PlannedAnalysis, case: Case, done: int) -> None:
         if not isinstance(case, ShapedCase):
             return
@@ -263,13 +228,3 @@ class _Study:
                 progress.done = done
                 self.checker.case(analysis, case, Level(self._confidence(analysis), family))
         case.dataset = case.prepared = None  # so that the table can be freed
-
-    def _comparison(self, analysis: PlannedAnalysis, cases: Sequence[Case]) -> Comparison:
-        from workbench.decisions.comparing import Terms, compare
-
-        shares_seeds = self.spec.sources[analysis.keys.source].shares_seeds
-        looks = self.deciding.looks(analysis) if analysis.selects else 1
-        terms = Terms(shares_seeds, self._confidence(analysis), self.deciding.naming, looks)
-        with phase(f"Comparing {analysis.name}"):
-            done = compare(analysis, cases, terms)
-            return self.checker.comparison(done, terms) if self.checker else done.comparison

@@ -1,19 +1,17 @@
-"""Figures of estimates, contrasts, effects and the decision."""
+"""Figures of estimates."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
 
+from workbench.presentation.forest import MOST_FOREST_ROWS, omitted, ranges
+from workbench.presentation.wording import factor_names, label_of, levels, place_of, unit_of
 from workbench.report.overview import is_profile
-from workbench.report.wording import factor_names, label_of, levels, place_of, unit_of
-from workbench.results.choices import Effect, Scenario
+from workbench.results.choices import Scenario
 from workbench.results.estimate import Estimate
 from workbench.results.naming import Naming
 from workbench.results.plots import Layer, Plot
-from workbench.results.study import AnalysisResult, Comparison
+from workbench.results.study import AnalysisResult
 
-MOST_FOREST_ROWS = 60
 MOST_LINES = 7
 
 
@@ -41,7 +39,7 @@ def _profile(done: Sequence[AnalysisResult], quantity: str, naming: Naming) -> P
     lines = _lines(done, "window", naming)
     layers = [
         replace(
-            _ranges([item.group["window"] for item in items], [item.headline for item in items], label), kind="profile"
+            ranges([item.group["window"] for item in items], [item.headline for item in items], label), kind="profile"
         )
         for label, items in list(lines.items())[:MOST_LINES]
     ]
@@ -60,7 +58,7 @@ def _response(done: Sequence[AnalysisResult], quantity: str, naming: Naming) -> 
     if len(lines) > MOST_LINES:
         return None
     layers = [
-        _ranges([item.scenario[factor] for item in items], [item.headline for item in items], label)
+        ranges([item.scenario[factor] for item in items], [item.headline for item in items], label)
         for label, items in lines.items()
     ]
     return Plot("Response", naming.factor(factor), quantity, "Each estimate with its own interval.", tuple(layers))
@@ -68,52 +66,14 @@ def _response(done: Sequence[AnalysisResult], quantity: str, naming: Naming) -> 
 
 def _forest(done: Sequence[AnalysisResult], quantity: str, naming: Naming) -> Plot:
     shown = done[:MOST_FOREST_ROWS]
-    layers = (_ranges(range(len(shown)), [item.headline for item in shown]),)
-    caption = "Each estimate with its own interval." + _omitted(len(done))
+    layers = (ranges(range(len(shown)), [item.headline for item in shown]),)
+    caption = "Each estimate with its own interval." + omitted(len(done))
     rows = tuple(levels(place_of(item), naming) for item in shown)
     return Plot("Scenarios", quantity, factor_names(place_of(done[0]), naming), caption, layers, rows=rows)
 
 
 def estimate_chart(result: Estimate) -> Plot:
-    return Plot("Estimate", result.estimand, "", "", (_ranges([0], [result]),), rows=(result.method,))
-
-
-def contrast_chart(comparison: Comparison, unit: str, naming: Naming) -> Plot:
-    shown, ratio = comparison.contrasts[:MOST_FOREST_ROWS], comparison.measure == "ratio"
-    one_reference = all(item.reference == shown[0].reference for item in comparison.contrasts)
-    rows = [
-        levels(item.scenario, naming) + ("" if one_reference else f" vs {levels(item.reference, naming)}")
-        for item in shown
-    ]
-    axis = (
-        "Ratio" if ratio else f"Difference{unit}"
-    ) + f" against {naming.scenario(shown[0].reference)}" * one_reference
-    layers = (Layer("vline", (float(ratio),)), _ranges(range(len(shown)), shown))
-    caption = "An interval that does not cross the dashed line shows a clear difference." + _omitted(
-        len(comparison.contrasts)
-    )
-    return Plot("Contrasts", axis, factor_names(shown[0].scenario, naming), caption, layers, rows=tuple(rows))
-
-
-def effect_name(effect: Effect, naming: Naming) -> str:
-    return " × ".join(map(naming.factor, effect.levels))
-
-
-def effects_chart(comparison: Comparison, quantity: str, naming: Naming) -> Plot:
-    shown = comparison.effects[:MOST_FOREST_ROWS]
-    layers = (Layer("vline", (0.0,)), _ranges(range(len(shown)), shown))
-    caption = "The largest change that each factor makes, and that each makes to the effect of another (×)."
-    return Plot(
-        "Effects", f"Change in {quantity}", "", caption, layers, rows=tuple(effect_name(item, naming) for item in shown)
-    )
-
-
-def _ranges(places: Sequence[float], items: Sequence[Any], label: str = "") -> Layer:
-    middle, low, high = (
-        tuple(value if math.isfinite(value := getattr(item, key)) else None for item in items)
-        for key in ("estimate", "lower", "upper")
-    )
-    return Layer("ranges", tuple(places), middle, low, high, label)
+    return Plot("Estimate", result.estimand, "", "", (ranges([0], [result]),), rows=(result.method,))
 
 
 def _lines(done: Sequence[AnalysisResult], factor: str, naming: Naming) -> dict[str, list[AnalysisResult]]:
@@ -122,7 +82,3 @@ def _lines(done: Sequence[AnalysisResult], factor: str, naming: Naming) -> dict[
     for item in done:
         lines.setdefault(naming.scenario({k: v for k, v in place_of(item).items() if k != factor}), []).append(item)
     return {label: sorted(items, key=lambda item: place_of(item)[factor]) for label, items in lines.items()}
-
-
-def _omitted(count: int) -> str:
-    return f" The first {MOST_FOREST_ROWS} of {count:,} are shown." if count > MOST_FOREST_ROWS else ""

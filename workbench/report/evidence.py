@@ -3,23 +3,18 @@
 from collections.abc import Iterator, Sequence
 
 from workbench.chain.presenting import data_sentences, listed_details, method_text, side_tables
-from workbench.decisions.citations import FIELLER_1954, HSU_1996, KIM_2001
 from workbench.errors import counted
 from workbench.methods.citations import Citation
-from workbench.report.blocks import Block, Fold, Paragraph, Row, Status, Table
-from workbench.report.page import Page
-from workbench.report.wording import label_of, named_estimates, r_summary
+from workbench.presentation.blocks import Block, Fold, Paragraph, Row, Status, Table
+from workbench.presentation.page import Page
+from workbench.presentation.wording import label_of, named_estimates, r_summary
+from workbench.questions.table import report_sections
 from workbench.results.crosschecks import Crosscheck
 from workbench.results.digits import plain
 from workbench.results.estimate import Estimate
 from workbench.results.naming import joined_with_and
-from workbench.results.study import AnalysisResult, Comparison, StudyResult, all_crosschecks
+from workbench.results.study import AnalysisResult, StudyResult, all_crosschecks
 
-_DECISION_METHOD = (
-    "For the decision, half of the risk was shared among the targets, for saying that one is missed, and half among "
-    "the scenarios, for saying that all are met. Where runs were added until it settled, it was also shared among the "
-    "looks."
-)
 _MOST_VALUES = 40
 _MOST_FILES = 30
 _LONGEST_DETAIL = 300  # characters
@@ -111,6 +106,7 @@ def _check_tables(checks: Sequence[Crosscheck]) -> Iterator[Block]:
 def methods(page: Page) -> Iterator[Block]:
     """Analyses that were made in the same way share a paragraph."""
     cited: set[Citation] = set()
+    sections = report_sections(page.study)
 
     def citing(text: str, works: Sequence[Citation]) -> str:
         cited.update(works)
@@ -122,7 +118,7 @@ def methods(page: Page) -> Iterator[Block]:
         if (shown := next((analysis for analysis in group if analysis.estimates), None)) is None:
             continue
         texts = [*dict.fromkeys(map(method_text, shown.estimates))]
-        texts += dict.fromkeys(text for item in page.comparisons(shown.name) for text in _comparison_sentences(item))
+        texts += dict.fromkeys(text for section in sections for text in section.method(group, page))
         sentences = [*data_sentences(shown.estimates[-1]), *(citing(*text) for text in texts)]
         paragraphs.setdefault(" ".join(sentences), []).append(shown)
         where = f" for {page.name(shown)}" if len(group) > 1 else ""
@@ -139,30 +135,9 @@ def methods(page: Page) -> Iterator[Block]:
         yield Paragraph(
             f"The {'quantity analysed is' if len(values) == 1 else 'quantities analysed are'} {quantities}. {text}"
         )
-    if page.study.decision:
-        yield Paragraph(_DECISION_METHOD)
+    yield from (Paragraph(section.study_method) for section in sections if section.study_method)
     yield from [Fold("Tuning and diagnostics", tables, not page.large)] if tables else []
     yield from [Fold("References", [Paragraph(work.reference) for work in sorted(cited)])] if cited else []
-
-
-def _comparison_sentences(comparison: Comparison) -> Iterator[tuple[str, tuple[Citation, ...]]]:
-    if comparison.contrasts:
-        pairing = "paired by common random numbers" if comparison.contrasts[0].paired else "as independent"
-        text = (
-            f"Scenarios were compared by intervals for their {comparison.measure}s, {pairing}, with Bonferroni's "
-            "correction."
-        )
-        yield text, (FIELLER_1954,) if comparison.measure == "ratio" else ()
-        yield "Where the estimates' own intervals allow for skew or discreteness, so do these.", ()
-    if comparison.standings:
-        yield "Candidates for the best were found by multiple comparisons with the best.", (HSU_1996,)
-    if comparison.indifference:
-        yield "A scenario is selected once no other can beat it by more than the indifference.", (KIM_2001,)
-    if comparison.effects:
-        yield (
-            "Effects are the largest contrasts of the factors' levels, with Bonferroni's correction over all of them.",
-            (),
-        )
 
 
 def _detail_tables(result: Estimate, name: str) -> Iterator[Table]:

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from workbench.report.blocks import Block, Figure, Figures, Heading, Paragraph, Row, Table
-from workbench.report.keys import Keys
-from workbench.report.wording import MEASURE_NAMES, with_error
+from workbench.presentation.blocks import Block, Figure, Figures, Heading, Paragraph, Row, Table
+from workbench.presentation.keys import Keys
+from workbench.presentation.wording import MEASURE_NAMES, with_error
 from workbench.results.digits import percent, plain
 from workbench.results.study import ExperimentResult
 

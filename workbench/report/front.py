@@ -7,14 +7,21 @@ from dataclasses import replace
 from typing import Any, cast
 
 from workbench.chain.presenting import statistic_of
-from workbench.errors import counted, listing
-from workbench.report.blocks import Answer, Block, Figure, Figures, Paragraph, Row, Status, Table
+from workbench.errors import counted
+from workbench.presentation.blocks import Answer, Block, Figure, Figures, Paragraph, Status
+from workbench.presentation.page import Page
+from workbench.presentation.wording import (
+    advice,
+    estimands,
+    label_of,
+    place_of,
+    r_summary,
+    study_need,
+)
+from workbench.questions.table import report_sections
 from workbench.report.overview import Overview, overviews
-from workbench.report.page import Page
-from workbench.report.wording import advice, estimands, factor_names, label_of, levels, place_of, r_summary, study_need
-from workbench.results.choices import Decision, Scenario
-from workbench.results.digits import percent, plain, scenario_text, span, to_precision
-from workbench.results.naming import opening
+from workbench.results.choices import Scenario
+from workbench.results.digits import percent, scenario_text, span, to_precision
 from workbench.results.study import AnalysisResult, Comparison, StudyResult, titled
 
 MOST_CARDS = 3  # analyses without scenarios that each get a box of their own
@@ -26,9 +33,8 @@ MOST_NEAR_MISSES = 3
 
 
 def front_page(page: Page, charts: Mapping[str, Figure]) -> Iterator[Block]:
-    study = page.study
-    if decision := study.decision:
-        yield _decision(decision, page)
+    study, decision = page.study, page.study.decision
+    yield from (block for section in report_sections(study) for block in section.headline(page))
     cards = [group[0] for group in page.groups if len(group) == 1]
     cards = cards if len(cards) <= MOST_CARDS else []
     yield from (card(analysis, page) for analysis in cards)
@@ -48,24 +54,6 @@ def leading_charts(page: Page, charts: Mapping[str, Figure]) -> list[str]:
     """Those of analyses with targets first."""
     firsts = [group[0] for group in page.groups if group[0].name in charts]
     return [item.name for item in sorted(firsts, key=lambda item: item.target is None)[:MOST_CHARTS]]
-
-
-def _decision(decision: Decision, page: Page) -> Answer:
-    if decision.error:
-        return Answer("Decision", "", "", "Failed", "error", decision.error, "")
-    label = f"Decision: {decision.sense} {decision.objective}"
-    rest = decision.summary.removeprefix("The choice is not settled. ")
-    if not decision.settled:
-        return Answer(label, "", "", "Not settled", "warning", rest, "")
-    if decision.choice is None:
-        return Answer(label, "", "", "No scenario will do", "error", rest, "")
-    phrase = page.naming.phrase(decision.choice)
-    objective = next(item.objective for item in decision.candidates if item.scenario == decision.choice)
-    worth = (
-        f"{'Cost' if decision.sense == 'minimise' else 'Value'}: "
-        f"{plain(objective, 6) if objective % 1 else plain(int(objective))}"
-    )
-    return Answer(label, opening(phrase), worth, "Settled", "ok", rest.removeprefix(f"Choose {phrase}. "), "")
 
 
 def card(analysis: AnalysisResult, page: Page) -> Answer:
@@ -177,27 +165,3 @@ def warnings(page: Page, most: int, shown: Sequence[AnalysisResult] = ()) -> Ite
         yield Paragraph(
             f"There are {counted(len(kinds) - most, 'more kind')} of warning under Findings.", status="warning"
         )
-
-
-def candidates_table(decision: Decision, page: Page) -> Table:
-    labels = {group[0].name: label_of(group[0]) for group in page.groups}
-    marks: dict[str, Status] = {"met": "ok", "missed": "", "undecided": "note"}
-    rows, whole = [], all(item.objective % 1 == 0 for item in decision.candidates)
-    for item in decision.candidates:
-        outcome = "meets all" if item.verdict == "met" else "undecided"
-        if item.misses:
-            outcome = f"misses: {listing((labels[name] for name in item.misses), most=2)}"
-        if item.scenario == decision.choice:
-            outcome += ": the choice"
-        elif item.runs_needed and item.scenario in decision.open:
-            outcome += f": needs about {item.runs_needed:,} runs"
-        objective = f"{item.objective:,.0f}" if whole else plain(item.objective, 6)
-        rows.append(
-            Row([levels(item.scenario, page.naming), objective, plain(item.runs), outcome], marks[item.verdict])
-        )
-    head = [factor_names(decision.candidates[0].scenario, page.naming), "Objective", "Runs", "Targets"]
-    caption = (
-        f"In order of the objective. For the decision to hold as a whole at {percent(decision.confidence)}, a target "
-        "counts as met by a stricter test than for one scenario."
-    )
-    return Table(caption, head, "prrl", rows, page.fragments.new(["decision"]))

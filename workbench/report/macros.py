@@ -1,7 +1,7 @@
 """The numbers of a study as LaTeX macros: a key, and its fields."""
 
-from workbench.report.keys import Parts, macro_keys
-from workbench.report.wording import place_of
+from workbench.presentation.keys import Parts, macro_keys
+from workbench.presentation.wording import place_of
 from workbench.results.choices import Decision
 from workbench.results.digits import percent, plain, to_precision
 from workbench.results.estimate import Estimate

@@ -1,16 +1,14 @@
 """The evidence for each analysis: its estimates, findings and diagnostic figures."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
 
 from workbench.chain.presenting import is_mean, side_estimates
 from workbench.errors import counted, listing
 from workbench.methods.step import SideEstimate
-from workbench.report.blocks import Block, Figure, Figures, Fold, Paragraph, Row, Status, Table
-from workbench.report.front import MOST_ROWS
-from workbench.report.overview import is_profile
-from workbench.report.page import Page
-from workbench.report.wording import (
+from workbench.presentation.blocks import Block, Figure, Figures, Fold, Paragraph, Row, Status, Table
+from workbench.presentation.page import MOST_PRINTED_ROWS, Group, Page
+from workbench.presentation.wording import (
     NO_ADVICE,
     advice,
     factor_names,
@@ -22,16 +20,16 @@ from workbench.report.wording import (
     r_summary,
     unit_of,
 )
+from workbench.report.front import MOST_ROWS
+from workbench.report.overview import is_profile
 from workbench.results.digits import column_error, percent, plain, span, to_precision
 from workbench.results.plots import Plot
 from workbench.results.study import AnalysisResult
 
-Group = Sequence[AnalysisResult]
 MOST_FIGURES = 48
 SCENARIOS_WITH_FIGURES = 2
 PRINTED_OF_LARGE_STUDY = 1  # sets of diagnostic figures
 NOTES_PER_KIND = 4
-MOST_PRINTED_ROWS = 60
 
 
 def scenarios_table(group: Group, page: Page) -> Table:
@@ -69,16 +67,6 @@ def scenarios_table(group: Group, page: Page) -> Table:
     )
     caption = f"Each interval holds on its own. {quoted} {checked}."
     return Table(caption, head, align, rows, page.fragments.new([group[0].name]), printed=printed)
-
-
-def target_notes(group: Group, page: Page) -> Iterator[Paragraph]:
-    undecided = [item for item in group if item.target and item.target.verdict == "undecided"]
-    for item in undecided[:NOTES_PER_KIND] if len(group) > 1 else ():
-        assert item.target
-        stricter = " The decision, whose test is stricter, may need more." * bool(
-            page.study.decision and item.target.runs_needed
-        )
-        yield Paragraph(item.target.message + stricter, page.name(item), "note")
 
 
 def findings(group: Group, page: Page) -> Iterator[Block]:

@@ -11,12 +11,12 @@ import pandas
 from matplotlib.figure import Figure
 
 from workbench.errors import AnalysisError, SpecError, listing, suggest
+from workbench.presentation.wording import grouped, label_of, unit_of
 from workbench.report.charts import chart, estimate_chart
 from workbench.report.delivery import deliver
 from workbench.report.figures.panels import panels
 from workbench.report.outputs import Destination
 from workbench.report.overview import overviews
-from workbench.report.wording import grouped, label_of, unit_of
 from workbench.results.estimate import Estimate
 from workbench.results.naming import Naming
 from workbench.results.study import StudyResult, analysis_title

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from workbench.errors import counted
-from workbench.report.blocks import Row, Status, Table
-from workbench.report.wording import HELD_BACK, held_back, label_of, unit_of
+from workbench.presentation.blocks import Row, Status, Table
+from workbench.presentation.wording import HELD_BACK, held_back, label_of, unit_of
 from workbench.results.choices import Scenario
 from workbench.results.digits import column_error, percent, scenario_text, signed, span, to_precision
 from workbench.results.naming import Naming, joined_with_and

@@ -19,8 +19,8 @@ from jinja2 import FileSystemLoader, StrictUndefined, Template, TemplateSyntaxEr
 from jinja2.sandbox import ImmutableSandboxedEnvironment
 
 from workbench.errors import SpecError, WorkbenchError
+from workbench.presentation.blocks import Table
 from workbench.report import alphabets, escaping
-from workbench.report.blocks import Table
 from workbench.report.macros import macros_of
 from workbench.report.overview import overviews
 from workbench.report.view import build_report

@@ -7,11 +7,9 @@ from collections.abc import Iterator, Sequence
 from itertools import zip_longest
 
 from workbench.chain.presenting import statistic_of
-from workbench.chain.table import FINDINGS
-from workbench.report.blocks import Table
-from workbench.report.overview import is_profile, overviews
-from workbench.report.page import Page
-from workbench.report.wording import (
+from workbench.presentation.blocks import Table
+from workbench.presentation.page import Page
+from workbench.presentation.wording import (
     HELD_BACK,
     MEASURE_NAMES,
     estimands,
@@ -25,6 +23,8 @@ from workbench.report.wording import (
     unit_of,
     with_error,
 )
+from workbench.questions.table import FINDINGS, report_sections
+from workbench.report.overview import is_profile, overviews
 from workbench.results.digits import percent, scenario_text, span, to_precision
 from workbench.results.estimate import Estimate
 from workbench.results.findings import Finding
@@ -112,7 +112,8 @@ def study_text(study: StudyResult, *, notes: bool) -> str:
     for overview in overviews(study) if summarised else ():
         lines += [line for table in overview.tables() for line in (*_stacked(table), "")]
     lines += [_wrapped(need), ""] if summarised and (need := study_need(study)) else []
-    lines += ["Decision", _wrapped(study.decision.summary), ""] if study.decision else []
+    for section in report_sections(study):
+        lines += [line for title, text in section.terminal(page) for line in (title, _wrapped(text), "")]
     if checks := all_crosschecks(study):
         lines.append(f"{r_summary(checks)}.")
         lines += [_wrapped(message) for message in dict.fromkeys(c.message for c in checks if c.message)]

@@ -4,7 +4,7 @@ import gzip
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from workbench.report.wording import label_of
+from workbench.presentation.wording import label_of
 from workbench.results.study import StudyResult, contrast_rows, estimate_rows
 from workbench.rlink import serial
 

@@ -3,15 +3,16 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+from workbench.presentation.blocks import Block, Figure, Figures, Fold, Heading, Paragraph, Report, Row, Table
+from workbench.presentation.page import Group, Page, Section
+from workbench.presentation.wording import estimands, label_of, unit_of
+from workbench.questions.table import report_sections
 from workbench.report import evidence, measures
-from workbench.report.blocks import Block, Figure, Figures, Fold, Heading, Paragraph, Report, Row, Table
-from workbench.report.charts import chart, effects_chart
-from workbench.report.comparing import comparison_blocks
+from workbench.report.charts import chart
 from workbench.report.experiments import experiment_blocks
 from workbench.report.front import (
     MOST_CARDS,
     MOST_SENTENCES,
-    candidates_table,
     card,
     conclusion,
     front_page,
@@ -19,16 +20,13 @@ from workbench.report.front import (
     warnings,
 )
 from workbench.report.overview import overviews
-from workbench.report.page import Page
-from workbench.report.wording import estimands, label_of, unit_of
-from workbench.results.naming import within_sentence
-from workbench.results.study import AnalysisResult, StudyResult, titled
+from workbench.results.study import StudyResult
 
 MOST_PRINTED_WARNINGS = 20
 
 
 def build_report(study: StudyResult) -> Report:
-    page = Page.of(study)
+    page, sections = Page.of(study), report_sections(study)
     charts = {}
     for group in page.groups:
         done = [analysis for analysis in group if analysis.headline]
@@ -37,54 +35,41 @@ def build_report(study: StudyResult) -> Report:
             charts[group[0].name] = Figure(
                 page.files.new([group[0].name, plot.title]), replace(plot, title=label_of(group[0]))
             )
-    details = [block for group in page.groups if (block := _measure(group, page))]
+    details = [block for group in page.groups if (block := _measure(group, page, sections))]
     blocks = list(front_page(page, charts))
     rest = [figure for name, figure in charts.items() if name not in leading_charts(page, charts)]
-    blocks += _effects(page)
-    if study.decision and study.decision.candidates:
-        table = candidates_table(study.decision, page)
-        details.insert(0, Fold("The decision", [table], len(table.rows) <= measures.MOST_PRINTED_ROWS))
+    blocks += (block for section in sections for block in section.chapter(page))
+    answers = [block for section in sections for block in section.workings(page)]
     for experiment in study.experiments:
         blocks += experiment_blocks(experiment, page.files, page.fragments)
     charted = [Figures(rest, 3 if page.large else 2)] if rest else []
-    for title, section in (
-        ("Each measure", [*charted, *details]),
+    for title, part in (
+        ("Each measure", [*charted, *answers, *details]),
         ("Findings", list(_findings(page))),
         ("Figures", list(measures.diagnostic_figures(page))),
         ("Cross-checks in R", list(evidence.crosschecks(page))),
         ("Method", list(evidence.methods(page))),
         ("Provenance", list(evidence.provenance(study))),
     ):
-        blocks += [Heading(title), *section] if section else []
+        blocks += [Heading(title), *part] if part else []
     return Report(study.title, blocks, list(_fragments(page)))
 
 
-def _measure(group: Sequence[AnalysisResult], page: Page) -> Fold | None:
+def _measure(group: Group, page: Page, sections: Sequence[Section]) -> Fold | None:
     if len(group) == 1:
         return Fold(label_of(group[0]), [replace(card(group[0], page), label="")]) if _only_in_overview(page) else None
     comparisons = page.comparisons(group[0].name)
     blocks: list[Block] = [Paragraph(f"This estimates {text}.") for text in estimands(group)]
     if len(page.study.comparisons) > MOST_SENTENCES:
         blocks += (conclusion(item, quiet=True) for item in comparisons)
-    blocks += [measures.scenarios_table(group, page), *measures.target_notes(group, page)]
-    blocks += (block for item in comparisons for block in comparison_blocks(item, group[0], page))
+    blocks.append(measures.scenarios_table(group, page))
+    blocks += (block for section in sections for block in section.remarks(group, page))
+    blocks += (block for section in sections for block in section.evidence(group, page))
     return Fold(label_of(group[0]) + unit_of(group[0]), blocks)
 
 
 def _only_in_overview(page: Page) -> bool:
     return sum(len(group) == 1 for group in page.groups) > MOST_CARDS
-
-
-def _effects(page: Page) -> Iterator[Block]:
-    firsts = {group[0].name: group[0] for group in page.groups}
-    figures = []
-    for item in (item for item in page.study.comparisons if item.effects):
-        first = firsts[item.analysis]
-        plot = effects_chart(item, within_sentence(titled(label_of(first), item.group)) + unit_of(first), page.naming)
-        figures.append(Figure(page.files.new([item.analysis, *item.group.values(), plot.title]), plot))
-    if figures:
-        yield Heading("Which factors matter")
-        yield Figures(figures, 3 if page.large else 2)
 
 
 def _findings(page: Page) -> Iterator[Block]:

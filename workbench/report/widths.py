@@ -1,6 +1,6 @@
 """How wide the columns of a LaTeX table are."""
 
-from workbench.report.blocks import Table
+from workbench.presentation.blocks import Table
 from workbench.report.overview import MOST_MEASURE_COLUMNS
 
 _LINE_CHARACTERS = 94  # that fit across a LaTeX table

@@ -11,11 +11,10 @@ from dataclasses import dataclass
 from typing import Protocol
 
 from workbench.chain.runner import Case, Outcome
-from workbench.chain.table import FINDINGS
-from workbench.decisions.looks import look_sizes
 from workbench.errors import AnalysisError
 from workbench.methods.fit import Fit
 from workbench.numerics.distributions import chi_square_quantile
+from workbench.questions.table import FINDINGS
 from workbench.results.findings import Finding, note, warning
 from workbench.simulation.simulator import Effort, Simulator
 from workbench.spec.keys import Source
@@ -30,6 +29,15 @@ LEAST_GROWTH, MOST_GROWTH = 1.1, 4
 GROWTH_IN_DOUBT = 2.0
 SHARE_OF_THE_WAY = 0.75
 _FARTHEST = 1e6  # stands for infinity
+GROWTH = 1.5  # from one look to the next
+
+
+def look_sizes(first: int, budget: int) -> list[int]:
+    """The only sizes at which a scenario is judged. They are fixed beforehand, so that the risk can be shared out."""
+    sizes = [first]
+    while sizes[-1] < budget:
+        sizes.append(min(budget, math.ceil(GROWTH * sizes[-1])))
+    return sizes
 
 
 def first_effort(source: Source, fewest: int = FEWEST_REPLICATIONS) -> Effort:

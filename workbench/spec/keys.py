@@ -13,6 +13,7 @@ from workbench.options import (
     Count,
     Expression,
     Moment,
+    Names,
     Number,
     Positive,
     Precision,
@@ -24,6 +25,9 @@ from workbench.options import (
     option,
     within,
 )
+from workbench.questions.choosing import Choose
+from workbench.questions.contrasts import Compare
+from workbench.questions.targets import Target
 from workbench.results.estimate import Horizon
 from workbench.spec.document import Given
 
@@ -36,7 +40,6 @@ Format = Literal[
 ]  # fmt: skip
 Output = Literal["json", "html", "latex", "pdf", "csv", "markdown", "rds"]
 _KINDS = ("path", "data", "model", "python", "r", "command")  # of a source
-Names = Annotated[list[str], BeforeValidator(as_list)]
 Replications = Annotated[int, *within(1, limits.REPLICATIONS)]
 
 
@@ -113,34 +116,6 @@ class Window(Strict):
         if self.period and not math.isclose(self.period / self.width, round(self.period / self.width)):
             raise ValueError("`period` must be a whole number of windows. Change it or `width`")
         return self
-
-
-class Target(Strict):
-    at_most: Number | None = option(None, "The highest value that will do.")
-    at_least: Number | None = option(None, "The lowest value that will do.")
-
-    @model_validator(mode="after")
-    def _has_a_bound(self) -> Self:
-        if self.at_most is None and self.at_least is None:
-            raise ValueError("give `at_most`, `at_least` or both")
-        if self.at_most is not None and self.at_least is not None and self.at_least >= self.at_most:
-            raise ValueError("`at_least` must be below `at_most`")
-        return self
-
-
-class Choose(Strict):
-    minimise: RowExpression | None = option(None, "A cost: an expression of the scenarios' factors and parameters.")
-    maximise: RowExpression | None = option(None, "Or a value.")
-    subject_to: Names | None = option(None, "The analyses whose targets must be met; all that have one if not given.")
-
-    @model_validator(mode="after")
-    def _one_objective(self) -> Self:
-        self.at_most_one("minimise", "maximise", required=True)
-        return self
-
-    @property
-    def objective(self) -> str:
-        return self.minimise or self.maximise or ""
 
 
 class Named(Strict):
@@ -275,27 +250,6 @@ class Source(Shaping):
             )
         if reserved := {"seed", "length", "output"} & (self.parameters.keys() | changed):
             raise ValueError(f"the parameter `{min(reserved)}` is supplied by the workbench. Remove or rename it")
-        return self
-
-
-class Compare(Strict):
-    baseline: dict[str, Any] | bool | int | float | str | None = option(
-        None, "The scenario to compare against: its name or level, or its factors."
-    )
-    measure: Literal["difference", "ratio"] = option("difference", "What to report.")
-    best: Literal["lowest", "highest"] | None = option(None, "Also say which scenarios could be the best.")
-    indifference: Positive | None = option(None, "With `best`: select a scenario that is within this of the best.")
-    effects: bool = option(False, "For a grid: which factors matter.")
-    pairs: bool | None = option(None, "List every pair. With `best` or `effects`, only up to 6 scenarios if not given.")
-
-    @model_validator(mode="after")
-    def _keys_fit_together(self) -> Self:
-        if self.indifference and not self.best:
-            raise ValueError("`indifference` needs `best`, which is `lowest` or `highest`")
-        if self.pairs and self.baseline is not None:
-            raise ValueError("give `baseline` or `pairs`, not both")
-        if self.pairs is False and self.baseline is None and not (self.best or self.effects):
-            raise ValueError("without pairs there is nothing to compare. Add `baseline`, `best` or `effects`")
         return self
 
 

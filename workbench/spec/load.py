@@ -15,8 +15,9 @@ from workbench.errors import SpecError, suggest
 from workbench.expressions.syntax import parse
 from workbench.expressions.tree import names_in
 from workbench.options import Precision
+from workbench.questions.targets import Target
 from workbench.spec.document import Document, Given, Place
-from workbench.spec.keys import Analysis, Experiment, Header, Named, Quantity, Source, Target
+from workbench.spec.keys import Analysis, Experiment, Header, Named, Quantity, Source
 from workbench.spec.measures import measure_faults
 from workbench.spec.models import MODELS
 from workbench.spec.problems import validated

@@ -1,6 +1,5 @@
-"""What each finding means, for those that belong to no one family of methods. The manual lists them from here."""
+"""What each finding means, for those that belong to no one method or question. The manual lists them from here."""
 
-from workbench.diagnostics.catalogue.comparing import COMPARING
 from workbench.diagnostics.catalogue.containers import CONTAINERS
 from workbench.diagnostics.catalogue.estimating import ESTIMATING
 from workbench.diagnostics.catalogue.reports import REPORTS
@@ -14,6 +13,5 @@ SECTIONS = {
     "Reading files": READING,
     "From rows to runs": SHAPING,
     "Any estimator": ESTIMATING,
-    "Comparing scenarios": COMPARING,
     "Running models and R": RUNNING,
 }

@@ -1,25 +1,56 @@
 """What a reader of a comparison should know about its scenarios and their pairing."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from workbench.chain.runner import Case, kept_share
-from workbench.decisions.pairing import Match, Side, move_together
 from workbench.diagnostics.settling import still_settling
 from workbench.diagnostics.starts import MATERIAL_BIAS
 from workbench.errors import listing
+from workbench.questions.comparison import Field
+from workbench.questions.groups import is_absent
+from workbench.questions.pairing import Match, Side, move_together
+from workbench.results.digits import scenario_text
 from workbench.results.findings import Finding, note, warning
 from workbench.results.naming import Naming
+from workbench.results.study import Comparison
 
 
-def doubted_scenarios(cases: Sequence[Case], naming: Naming) -> list[Finding]:
+def unreliable_scenarios(cases: Sequence[Case], naming: Naming) -> list[Finding]:
     doubted = [case.scenario for case in cases if case.error or not case.outcomes[-1].estimate.reliable]
     if not doubted:
         return []
     message = f"The results for {naming.several(doubted)} failed or are not reliable, so neither is this comparison."
     return [warning("unreliable_scenarios", f"{message} See their findings.")]
+
+
+def absent_group(cases: Sequence[Case], naming: Naming) -> list[Finding]:
+    if not (absent := [case.scenario for case in cases if is_absent(case)]):
+        return []
+    where = f"{scenario_text(cases[0].group)} in {naming.several(absent)}"
+    return [note("absent_group", f"There is no {where}, so only the other scenarios are compared.")]
+
+
+def unbounded_ratio(result: Comparison) -> list[Finding]:
+    unbounded = result.measure == "ratio" and any(math.isinf(item.upper - item.lower) for item in result.contrasts)
+    message = "A scenario's interval includes zero, so the ratio to it has no bounds. Use `measure: difference`."
+    return [warning("unbounded_ratio", message)] if unbounded else []
+
+
+def pair_findings(
+    cases: Sequence[Case], field: Field, pairs: Sequence[tuple[int, int]], naming: Naming
+) -> list[Finding]:
+    """What shows only when two scenarios are set against each other."""
+    matches = [field.match(*pair) for pair in pairs]
+    return [
+        *lost_rows(cases, pairs, matches, naming),
+        *unsettled_gaps(cases, pairs, matches, naming),
+        *{finding.code: finding for found in matches for finding in found.pair.findings()}.values(),
+        *(pairing_notes(matches) if field.shares_seeds else unused_pairing(field.sides)),
+    ]
 
 
 def lost_rows(

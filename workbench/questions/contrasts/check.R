@@ -85,23 +85,6 @@ contrast_outcomes <- function(one, other, tuning) {
 
 uses_t_test <- function(tuning) tuning[["routine"]] == "units" && tuning[["measure"]] == "difference" && !tuning[["leans"]]
 
-fit_numbered <- function(number) {
-  fit <- fits[[as.character(number)]]
-  if (is.null(fit)) stop("R has no result of its own for one of the scenarios")
-  fit
-}
-
-# A fit's units, with its runs that have no rows, as they would be if only the `chosen` ones had been made.
-units_of <- function(fit, chosen = NULL, empty = 0) {
-  values <- if (is.null(fit$units)) as_run_rows(fit$kept)$value else fit$units()
-  weights <- c(if (is.null(fit$weights)) run_weights(fit$kept) else fit$weights, numeric(empty))
-  totals <- c(values - mean(values), numeric(empty)) * sum(weights) / length(values)
-  if (is.null(chosen)) chosen <- seq_along(weights)
-  shift <- sum(totals[chosen]) / sum(weights[chosen])
-  if (length(chosen) == length(weights) && is.null(fit$units) && all(weights == 1)) return(values[chosen])
-  fit$found[["estimate"]] + shift + (totals[chosen] - shift * weights[chosen]) / mean(weights[chosen])
-}
-
 # The errors of two fits over the same cells of their runs. A run that one side lacks has the number 0 there.
 stretches_of <- function(pair, tuning) {
   paths <- Map(function(fit, numbers) lapply(numbers, function(number) if (number > 0) {
@@ -138,10 +121,6 @@ contrast_of <- function(choice, tuning, vectors = NULL) {
     }
   }
   get(paste0("contrast_", choice[["routine"]]))(vectors[[1]], vectors[[2]], tuning)
-}
-
-with_numbers <- function(found, prefix = "") {
-  do.call(c, lapply(seq_along(found), function(k) setNames(found[[k]], paste0(names(found[[k]]), ".", prefix, k))))
 }
 
 check_contrasts <- function(rows, tuning) {

@@ -1,20 +1,22 @@
 """Which factors of a grid matter: main effects and two-way interactions."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import astuple
 from itertools import combinations
 from typing import Any
 
 import numpy as np
 
-from workbench.decisions.best import Field
-from workbench.decisions.contrasts import MANY_DF, ROUNDING
-from workbench.decisions.pairing import FEWEST_BATCHES, MOST_BATCHES
+from workbench.chain.runner import native
+from workbench.crosscheck.job import Job
 from workbench.errors import AnalysisError
 from workbench.numerics.arrays import Floats, Ints, last_batches
 from workbench.numerics.intervals import Interval, leaned, leaning_interval, mean_interval
 from workbench.numerics.series import skew_of_mean
+from workbench.questions.comparison import INTERVAL, NO_FITS_IN_R, PAIRING, Compared, Field, magnitude, numbered
+from workbench.questions.pairing import FEWEST_BATCHES, MOST_BATCHES
+from workbench.questions.pairs import MANY_DF, ROUNDING
 from workbench.results.choices import Effect, Scenario
 
 MOST_LEVELS = 40  # of a factor, since every pair of them is looked at
@@ -118,3 +120,12 @@ def _combination(weights: Floats, field: Field, units: Floats | None, confidence
         below, above = np.linalg.norm(np.where(weights[:, None] > 0, arms, arms[:, ::-1]), axis=0)
         return Interval(estimate, total, estimate - below, estimate + above, df)
     return leaning_interval(estimate, total, df, float(shares**3 @ [fit.skew or 0 for fit in fits]), confidence)
+
+
+def effects_job(done: Compared, choices: Mapping[str, Any], fits: Sequence[int] | None) -> Job:
+    """Have R repeat the effects. `fits` are the numbers of its own fits, if it has them all."""
+    if fits is None:
+        return Job("effects", {}, {}, {}, skipped=NO_FITS_IN_R.format("effects"))
+    tuning = {**choices, "fits": fits, "declared": done.comparison.confidence, "family": 1}
+    reported = numbered(done.comparison.effects, INTERVAL, "e") | magnitude(done.field)
+    return Job("effects", {}, native(tuning), reported, given=f"the levels that each effect is between; {PAIRING}")

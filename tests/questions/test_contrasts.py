@@ -4,8 +4,8 @@ from scipy import stats
 from support import assert_rate_at_least, rng
 
 from workbench import analyse
-from workbench.decisions.contrasts import MatchedUnits, Welch
 from workbench.numerics.intervals import mean_interval
+from workbench.questions.pairs import MatchedUnits, Welch
 
 
 def pair(x, y, paired):

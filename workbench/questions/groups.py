@@ -1,6 +1,7 @@
 """Groups and windows that some scenarios have and others lack."""
 
 from collections.abc import Sequence
+from typing import Any
 
 from workbench.chain.runner import Case
 from workbench.errors import DataError
@@ -25,3 +26,15 @@ def absent_cases(own: Sequence[Case], everywhere: Sequence[Case]) -> list[Case]:
 
 def is_absent(case: Case) -> bool:
     return isinstance(case.error, AbsentGroupError)
+
+
+def by_group(cases: Sequence[Case]) -> list[list[Case]]:
+    """The scenarios of each group. One that failed before it had groups counts in all, and a lone one in none."""
+    groups: dict[tuple[Any, ...], list[Case]] = {}
+    for case in cases:
+        groups.setdefault(tuple(case.group.items()), []).append(case)
+    if len(groups) == 1:
+        return list(groups.values())
+    failed = groups.pop((), [])
+    shared = [own + failed + absent_cases(own, cases) for own in groups.values() if len(own + failed) > 1]
+    return shared or list(groups.values())[:1]

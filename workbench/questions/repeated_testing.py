@@ -1,25 +1,15 @@
 """Looking at the results again and again while runs are added, without settling on luck."""
 
-import math
 from collections.abc import Callable
 from dataclasses import replace
 
 from workbench.chain.runner import Case
-from workbench.chain.table import FINDINGS
 from workbench.errors import AnalysisError
 from workbench.numerics.intervals import Interval
+from workbench.questions.table import FINDINGS
 
-GROWTH = 1.5  # from one look to the next
 # A few runs of skewed output often show too little of their spread. Chosen with benchmarks/deciding.py.
 GUARD_RUNS = 8
-
-
-def look_sizes(first: int, budget: int) -> list[int]:
-    """The only sizes at which a scenario is judged. They are fixed beforehand, so that the risk can be shared out."""
-    sizes = [first]
-    while sizes[-1] < budget:
-        sizes.append(min(budget, math.ceil(GROWTH * sizes[-1])))
-    return sizes
 
 
 def guarded(interval_at: Callable[[float], Interval], risk: float, looks: int, runs: int | None) -> Interval:

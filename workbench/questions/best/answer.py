@@ -2,46 +2,22 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import combinations
+from typing import Any
 
 import numpy as np
 
-from workbench.chain.runner import Case
-from workbench.decisions.looks import guarded
-from workbench.decisions.pairing import Match, Side, match
+from workbench.chain.runner import native
+from workbench.crosscheck.job import Job
 from workbench.numerics.arrays import Floats
+from workbench.questions.comparison import NO_FITS_IN_R, PAIRING, Compared, Field, Terms, numbered, pair_choices
+from workbench.questions.repeated_testing import guarded
+from workbench.results.choices import Scenario
+from workbench.results.study import Comparison, Standing
 
 ALL_PAIRS_UP_TO = 30  # scenarios; with more, each is set against the leaders alone, which only widens the bounds
 LEADERS = 8
-
-
-class Field:
-    """The scenarios of one analysis. Pairs are matched when they are first needed."""
-
-    def __init__(self, cases: Sequence[Case], shares_seeds: bool) -> None:
-        self.sides = [Side(case.outcomes[-1]) for case in cases]
-        self.estimates = np.array([side.fit.interval.estimate for side in self.sides])
-        self.shares_seeds = shares_seeds
-        self.matches: dict[tuple[int, int], Match] = {}
-
-    def match(self, one: int, other: int) -> Match:
-        if (one, other) not in self.matches:
-            self.matches[one, other] = match(self.sides[one], self.sides[other], self.shares_seeds)
-        return self.matches[one, other]
-
-    def runs_behind(self, one: int, other: int) -> int:
-        return self.match(one, other).count or min(self.sides[index].fit.replications or 0 for index in (one, other))
-
-    def doubted(self, one: int, other: int) -> bool:
-        findings = self.match(max(one, other), min(one, other)).pair.findings()
-        return any(finding.severity == "warning" for finding in findings)
-
-    def lead(self, one: int, other: int, sign: int, risk: float, looks: int) -> float:
-        """The most by which `one` may beat `other`. `sign` is 1 if higher is better."""
-        later, earlier = max(one, other), min(one, other)
-        found = self.match(later, earlier)
-        gap = guarded(found.pair.difference, risk, looks, self.runs_behind(later, earlier))
-        return gap.upper if (sign > 0) == (one == later) else -gap.lower
 
 
 def against_the_best(
@@ -117,3 +93,46 @@ def select(field: Field, highest: bool, indifference: float, confidence: float, 
         for leader in dict.fromkeys([int(scores.argmax()), most_run])
     ]
     return min(selections, key=lambda selection: len(selection.rivals))
+
+
+def with_standings(
+    result: Comparison, scenarios: Sequence[Scenario], field: Field, looks: int, *, none_failed: bool
+) -> Comparison:
+    """Add each scenario's standing, and with an indifference the selection, if there is one yet."""
+    highest = result.best == "highest"
+    ranked = against_the_best(field, highest, result.confidence, looks)
+    result = replace(result, standings=tuple(Standing(own, *row) for own, row in zip(scenarios, ranked, strict=True)))
+    if not (result.indifference and none_failed):
+        return result
+    found = select(field, highest, result.indifference, result.confidence, looks)
+    return replace(result, selected=None if found.rivals else scenarios[found.leader])
+
+
+def standings_job(done: Compared, terms: Terms, fits: Sequence[int] | None) -> Job:
+    """Have R repeat the standings. `fits` are the numbers of its own fits, if it has them all."""
+    if len(done.cases) > ALL_PAIRS_UP_TO:
+        return Job("standings", {}, {}, {}, skipped=f"R checks the standings of at most {ALL_PAIRS_UP_TO} scenarios.")
+    if fits is None:
+        return Job("standings", {}, {}, {}, skipped=NO_FITS_IN_R.format("standings"))
+    comparison, field = done.comparison, done.field
+    pairs = [
+        pair_choices(field, (later, earlier), field.match(later, earlier).pair.evidence(None, terms.confidence), fits)
+        | {"guard": field.runs_behind(later, earlier)}
+        for earlier, later in combinations(range(len(fits)), 2)
+    ]
+    tuning: dict[str, Any] = {
+        "fits": fits,
+        "pairs": pairs,
+        "highest": comparison.best == "highest",
+        "looks": terms.looks,
+    }
+    reported = numbered(comparison.standings, ("estimate", "lower", "upper", "could_be_best"), "s")
+    reported |= {
+        "std_error": max(side.fit.interval.std_error for side in field.sides),
+        "estimate": float(np.abs(field.estimates).max()),
+    }
+    if comparison.selected is not None:
+        place = [case.scenario for case in done.cases].index(comparison.selected)
+        tuning |= {"selected": place + 1, "indifference": comparison.indifference}
+        reported["selection_holds"] = 1.0
+    return Job("standings", {}, native(tuning | {"declared": terms.confidence, "family": 1}), reported, given=PAIRING)

@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 from workbench.chain.runner import Case
-from workbench.decisions.looks import curable, guarded
 from workbench.methods.fit import Fit
 from workbench.numerics.intervals import leaning_interval
+from workbench.questions.repeated_testing import curable, guarded
+from workbench.questions.targets import Target
 from workbench.results.choices import Met, TargetResult
-from workbench.spec.keys import Target
 
 # Enough simulation to decide at the present estimate does so only half of the time. This much does 4 times in 5.
 POWER_FACTOR = 2.0

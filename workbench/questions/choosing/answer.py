@@ -3,21 +3,24 @@
 import math
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 import polars as pl
 
 from workbench.chain.runner import Case
-from workbench.decisions.choosing import Judged, Option, decide, decision_risks, judge_options
-from workbench.decisions.groups import absent_cases
-from workbench.decisions.targets import Risks
 from workbench.errors import AnalysisError, DataError, suggest
 from workbench.expressions.evaluate import Need, evaluate
 from workbench.expressions.syntax import parse
+from workbench.questions.asking import Asking
+from workbench.questions.choosing.choice import Judged, Option, decide, decision_risks, judge_options
+from workbench.questions.groups import absent_cases
+from workbench.questions.targets.judging import Risks
 from workbench.readers.table import Table, find_column
 from workbench.results.choices import Decision, Scenario
 from workbench.results.digits import scenario_text
 from workbench.results.naming import Naming
+from workbench.results.study import StudyResult
 from workbench.shaping.dataset import Dataset, settings_of
 from workbench.shaping.request import Request
 from workbench.simulation.sequential import Allowance
@@ -26,6 +29,11 @@ from workbench.spec.load import PlannedAnalysis, Spec, constraints_of, precision
 _DIGITS = 12  # so that objectives which differ only by rounding are equal
 Cases = Sequence[tuple[PlannedAnalysis, Case]]
 Key = tuple[tuple[str, Any], ...]
+
+
+def answer(asking: Asking, study: StudyResult) -> StudyResult:
+    """Add the decision, if the spec asks for one."""
+    return replace(study, decision=asking.deciding.decision(asking.targeted))
 
 
 def key_of(scenario: Scenario) -> Key:

@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 
 from workbench.chain.runner import Outcome
-from workbench.decisions.contrasts import Arms, MatchedOutcomes, MatchedSeries, MatchedUnits, Pair, Welch
 from workbench.methods.fit import Fit
 from workbench.numerics.arrays import Floats
 from workbench.numerics.intervals import Interval, mean_interval
@@ -17,6 +16,7 @@ from workbench.numerics.memory import BLOCKS
 from workbench.numerics.scaling import standardise
 from workbench.numerics.series import running_sums
 from workbench.numerics.units import Units
+from workbench.questions.pairs import Arms, MatchedOutcomes, MatchedSeries, MatchedUnits, Pair, Welch
 
 ENOUGH_RUNS = 10  # with fewer, long runs are paired stretch by stretch
 FEWEST_BATCHES, MOST_BATCHES = 5, 20

@@ -9,12 +9,12 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from workbench.chain.runner import Case
-from workbench.decisions.groups import is_absent
-from workbench.decisions.targets import Risks, effort_words, judged
+from workbench.questions.choosing import Choose
+from workbench.questions.groups import is_absent
+from workbench.questions.targets.judging import Risks, effort_words, judged
 from workbench.results.choices import Candidate, Decision, Met, Scenario, TargetResult
 from workbench.results.digits import percent, scenario_text
 from workbench.results.naming import Naming, opening
-from workbench.spec.keys import Choose
 from workbench.spec.load import PlannedAnalysis
 
 MOST_NAMED = 3

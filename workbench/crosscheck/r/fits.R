@@ -1,0 +1,27 @@
+# R's own fits, as the checks of questions use them.
+
+fit_numbered <- function(number) {
+  fit <- fits[[as.character(number)]]
+  if (is.null(fit)) stop("R has no result of its own for one of the scenarios")
+  fit
+}
+
+# A fit's units, with its runs that have no rows, as they would be if only the `chosen` ones had been made.
+units_of <- function(fit, chosen = NULL, empty = 0) {
+  values <- if (is.null(fit$units)) as_run_rows(fit$kept)$value else fit$units()
+  weights <- c(if (is.null(fit$weights)) run_weights(fit$kept) else fit$weights, numeric(empty))
+  totals <- c(values - mean(values), numeric(empty)) * sum(weights) / length(values)
+  if (is.null(chosen)) chosen <- seq_along(weights)
+  shift <- sum(totals[chosen]) / sum(weights[chosen])
+  if (length(chosen) == length(weights) && is.null(fit$units) && all(weights == 1)) return(values[chosen])
+  fit$found[["estimate"]] + shift + (totals[chosen] - shift * weights[chosen]) / mean(weights[chosen])
+}
+
+with_numbers <- function(found, prefix = "") {
+  do.call(c, lapply(seq_along(found), function(k) setNames(found[[k]], paste0(names(found[[k]]), ".", prefix, k))))
+}
+
+# The ends of an interval of which each may be wrong with `risk` over all the looks.
+guarded <- function(at, estimate, risk, looks, runs) {
+  estimate + (at(max(1 - 2 * risk / looks, 0)) - estimate) * if (looks > 1 && runs > 0) 1 + 8 / runs else 1
+}

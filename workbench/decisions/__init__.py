@@ -1,1 +1,0 @@
-"""From the fits of several scenarios to contrasts and the best of them."""

@@ -1,0 +1,57 @@
+"""What the parts of one report share."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+
+from workbench.methods.citations import Citation
+from workbench.presentation.blocks import Block
+from workbench.presentation.keys import Keys
+from workbench.presentation.wording import grouped, place_of
+from workbench.results.naming import Naming
+from workbench.results.study import AnalysisResult, Comparison, StudyResult
+
+LARGE_STUDY = 4  # analyses; with more, the PDF leaves the finer evidence to the HTML report
+MOST_PRINTED_ROWS = 60
+Group = Sequence[AnalysisResult]
+Cited = tuple[str, tuple[Citation, ...]]  # a sentence, and the works behind it
+
+
+@dataclass(frozen=True)
+class Page:
+    study: StudyResult
+    groups: Sequence[Group]  # the results of each analysis
+    naming: Naming
+    files: Keys = field(default_factory=Keys)
+    fragments: Keys = field(default_factory=Keys)
+
+    @classmethod
+    def of(cls, study: StudyResult) -> "Page":
+        return cls(study, grouped(study), Naming(study.labels))
+
+    @property
+    def large(self) -> bool:
+        return len(self.groups) > LARGE_STUDY
+
+    def comparisons(self, name: str) -> list[Comparison]:
+        return [item for item in self.study.comparisons if item.analysis == name]
+
+    def name(self, analysis: AnalysisResult) -> str:
+        return self.naming.scenario(place_of(analysis))
+
+
+def _nothing(*_: object) -> tuple[()]:
+    return ()
+
+
+@dataclass(frozen=True)
+class Section:
+    """A question's part in the reports. Each field fills one place, and those of `Group` fill it for each analysis."""
+
+    headline: Callable[[Page], Iterable[Block]] = _nothing  # at the top of the first page
+    chapter: Callable[[Page], Iterable[Block]] = _nothing  # after the first page, under a heading of its own
+    workings: Callable[[Page], Iterable[Block]] = _nothing  # at the top of "Each measure"
+    remarks: Callable[[Group, Page], Iterable[Block]] = _nothing  # just below the table of an analysis's scenarios
+    evidence: Callable[[Group, Page], Iterable[Block]] = _nothing  # below those
+    method: Callable[[Group, Page], Iterable[Cited]] = _nothing  # in the analysis's paragraph of "Method"
+    study_method: str = ""  # a paragraph of its own there
+    terminal: Callable[[Page], Iterable[tuple[str, str]]] = _nothing  # titles and texts, after the estimates

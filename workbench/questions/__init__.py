@@ -1,0 +1,1 @@
+"""What is asked of the fits: a folder for each question, and beside them what several share."""

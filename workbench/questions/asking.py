@@ -1,0 +1,40 @@
+"""What the engine hands to a question."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING, Protocol
+
+from workbench.chain.runner import Case
+from workbench.results.crosschecks import Crosscheck
+from workbench.results.findings import Finding
+from workbench.spec.load import PlannedAnalysis, Spec
+
+if TYPE_CHECKING:
+    from workbench.crosscheck.job import Job
+    from workbench.questions.choosing.answer import Deciding
+
+
+class RChecker(Protocol):
+    def fit_of(self, case: Case) -> int | None: ...
+
+    def check(self, title: str, job: "Job") -> tuple[Crosscheck, ...]: ...
+
+    def with_checks(self, checks: Sequence[Crosscheck], findings: Sequence[Finding]) -> tuple[Finding, ...]: ...
+
+
+class Asking:
+    """The spec, R unless it is off, and the cases of each analysis that a question is asked of."""
+
+    def __init__(self, spec: Spec, checker: RChecker | None) -> None:
+        self.spec, self.checker = spec, checker
+        self.cases: dict[str, list[Case]] = {analysis.name: [] for analysis in spec.analyses}
+
+    @cached_property
+    def deciding(self) -> "Deciding":
+        from workbench.questions.choosing.answer import Deciding  # it is heavy, and a quick look does without
+
+        return Deciding(self.spec)
+
+    @property
+    def targeted(self) -> list[tuple[PlannedAnalysis, Case]]:
+        return [(item, case) for item in self.spec.analyses if item.target for case in self.cases[item.name]]

@@ -1,0 +1,5 @@
+"""Which scenario is the best? It is asked within `compare`."""
+
+from workbench.questions.question import Question
+
+QUESTION = Question("The best", order=20, answered=lambda study: any(item.best for item in study.comparisons))

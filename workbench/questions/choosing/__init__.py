@@ -1,0 +1,31 @@
+"""Which is the best scenario that meets every target?"""
+
+from typing import Self
+
+from pydantic import model_validator
+
+from workbench.options import Names, RowExpression, Strict, option
+from workbench.questions.question import Question
+
+
+class Choose(Strict):
+    minimise: RowExpression | None = option(None, "A cost: an expression of the scenarios' factors and parameters.")
+    maximise: RowExpression | None = option(None, "Or a value.")
+    subject_to: Names | None = option(None, "The analyses whose targets must be met; all that have one if not given.")
+
+    @model_validator(mode="after")
+    def _one_objective(self) -> Self:
+        self.at_most_one("minimise", "maximise", required=True)
+        return self
+
+    @property
+    def objective(self) -> str:
+        return self.minimise or self.maximise or ""
+
+
+QUESTION = Question(
+    "Choosing",
+    order=50,
+    asked_of=lambda analysis: analysis.target is not None,
+    answered=lambda study: study.decision is not None,
+)

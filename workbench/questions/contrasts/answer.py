@@ -1,0 +1,146 @@
+"""The scenarios of one analysis compared, with a sentence for whoever must choose."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import combinations
+from typing import Any
+
+from workbench.chain.runner import Case
+from workbench.errors import AnalysisError, listing
+from workbench.questions.asking import Asking
+from workbench.questions.best.answer import with_standings
+from workbench.questions.best.report import best_sentences
+from workbench.questions.comparison import Compared, Field, Summary, Terms, comparable
+from workbench.questions.contrasts import Compare
+from workbench.questions.contrasts.crosscheck import checked
+from workbench.questions.contrasts.findings import (
+    absent_group,
+    pair_findings,
+    unbounded_ratio,
+    unreliable_scenarios,
+)
+from workbench.questions.contrasts.report import contrast_sentences
+from workbench.questions.effects.answer import effects_of
+from workbench.questions.effects.report import effect_sentences
+from workbench.questions.groups import by_group, is_absent
+from workbench.questions.pairs import Pair
+from workbench.results.digits import scenario_text
+from workbench.results.findings import note, warnings_first
+from workbench.results.study import Comparison, Contrast, StudyResult
+from workbench.simulation.progress import phase
+from workbench.spec.load import PlannedAnalysis
+
+MOST_CONTRASTS = 5000
+FEW_SCENARIOS = 6  # whose pairs are listed even if the question is another
+
+
+def answer(asking: Asking, study: StudyResult) -> StudyResult:
+    """Add a comparison for each group of each analysis that has `compare`."""
+    comparisons = [
+        _comparison(asking, analysis, analysis.keys.compare, cases)
+        for analysis in asking.spec.analyses
+        if analysis.keys.compare is not None
+        for cases in by_group(asking.cases[analysis.name])
+    ]
+    return replace(study, comparisons=tuple(comparisons))
+
+
+def _comparison(asking: Asking, analysis: PlannedAnalysis, keys: Compare, cases: Sequence[Case]) -> Comparison:
+    deciding, shares_seeds = asking.deciding, asking.spec.sources[analysis.keys.source].shares_seeds
+    looks = deciding.looks(analysis) if analysis.selects else 1
+    terms = Terms(shares_seeds, deciding.confidence(analysis), deciding.naming, looks)
+    empty = Comparison(
+        analysis.name, keys.measure, terms.confidence, keys.best, group=cases[0].group, indifference=keys.indifference
+    )
+    with phase(f"Comparing {analysis.name}"):
+        try:
+            done = _compared(empty, keys, cases, terms)
+        except AnalysisError as error:
+            return replace(empty, error=str(error))
+        result = checked(done, terms, asking.checker) if asking.checker else done.comparison
+    summary = Summary(result, analysis, terms.naming)
+    sentences = [*best_sentences(summary), *contrast_sentences(summary), *effect_sentences(summary)]
+    return replace(result, summary=" ".join(sentences))
+
+
+def _compared(result: Comparison, keys: Compare, given: Sequence[Case], terms: Terms) -> Compared:
+    present = [case for case in given if not is_absent(case)]
+    cases = [case for case in present if case.error is None]
+    scenarios, field = [case.scenario for case in cases], comparable(cases, terms.shares_seeds)
+    pairs = _pairs(keys, cases)
+    contrasts = _contrasts(cases, field, pairs, keys.measure, terms.confidence)
+    result = replace(result, contrasts=contrasts, baseline=None if keys.baseline is None else contrasts[0].reference)
+    findings = [
+        *unreliable_scenarios(present, terms.naming),
+        *absent_group(given, terms.naming),
+        *unbounded_ratio(result),
+    ]
+    if keys.best:
+        result = with_standings(result, scenarios, field, terms.looks, none_failed=len(cases) == len(present))
+    effect_choices = None
+    if keys.effects:
+        try:
+            effects, effect_choices = effects_of(scenarios, field, terms.confidence)
+            result = replace(result, effects=tuple(effects))
+        except AnalysisError as error:
+            findings.append(note("no_effects", str(error)))
+    findings += pair_findings(cases, field, pairs or _pairs_with_leader(field, keys), terms.naming)
+    return Compared(replace(result, findings=warnings_first(findings)), cases, field, pairs, effect_choices)
+
+
+def _pairs_with_leader(field: Field, keys: Compare) -> list[tuple[int, int]]:
+    """The pairs whose findings matter when none is listed."""
+    leader = int(field.estimates.argmax() if keys.best == "highest" else field.estimates.argmin())
+    return [(max(index, leader), min(index, leader)) for index in range(len(field.sides)) if index != leader]
+
+
+def _contrasts(
+    cases: Sequence[Case], field: Field, pairs: Sequence[tuple[int, int]], measure: str, confidence: float
+) -> tuple[Contrast, ...]:
+    """An interval for each pair, at the level at which all hold together (Bonferroni)."""
+    if measure == "ratio" and any(field.estimates[other] == 0 for _, other in pairs):
+        raise AnalysisError("A scenario's estimate is zero, so there is no ratio to it. Use `measure: difference`.")
+    level = 1 - (1 - confidence) / max(1, len(pairs))
+    return tuple(
+        _contrast(cases[one], cases[other], field.match(one, other).pair, measure, level) for one, other in pairs
+    )
+
+
+def _pairs(keys: Compare, cases: Sequence[Case]) -> list[tuple[int, int]]:
+    count = len(cases)
+    if keys.baseline is not None:
+        base = _baseline(keys.baseline, cases)
+        return [(index, base) for index in range(count) if index != base]
+    wanted = keys.pairs if keys.pairs is not None else count <= FEW_SCENARIOS or not (keys.best or keys.effects)
+    if wanted and math.comb(count, 2) > MOST_CONTRASTS:
+        raise AnalysisError(
+            f"{math.comb(count, 2):,} pairs are too many to compare (the limit is {MOST_CONTRASTS:,}). Set a "
+            "`baseline`, or `best`."
+        )
+    return [(later, earlier) for earlier, later in combinations(range(count), 2)] if wanted else []
+
+
+def _contrast(one: Case, other: Case, pair: Pair, measure: str, level: float) -> Contrast:
+    found, neutral = (pair.difference(level), 0) if measure == "difference" else (pair.ratio(level), 1)
+    numbers = {key: float(value) for key, value in vars(found).items()}
+    distinct = not found.lower <= neutral <= found.upper
+    return Contrast(one.scenario, other.scenario, **numbers, paired=pair.paired, distinct=distinct)
+
+
+def _baseline(wanted: Any, cases: Sequence[Case]) -> int:
+    def same(one: Any, other: Any) -> bool:
+        words = {"yes": "true", "on": "true", "no": "false", "off": "false"}
+        return one == other or len({words.get(str(level).lower(), str(level).lower()) for level in (one, other)}) == 1
+
+    if not isinstance(wanted, dict):
+        wanted = {next(iter(cases[0].scenario)): wanted}
+    found = [
+        i for i, case in enumerate(cases) if all(same(case.scenario.get(key), level) for key, level in wanted.items())
+    ]
+    if len(found) != 1:
+        raise AnalysisError(
+            f"The baseline ({scenario_text(wanted)}) matches {len(found)} scenarios, and must match one. "
+            f"The scenarios are: {listing(scenario_text(case.scenario).replace(', ', ' and ') for case in cases)}."
+        )
+    return found[0]

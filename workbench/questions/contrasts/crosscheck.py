@@ -1,0 +1,59 @@
+"""Has R repeat a comparison, from its own fits where it has them."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from workbench.chain.runner import native
+from workbench.crosscheck.job import Job
+from workbench.questions.asking import RChecker
+from workbench.questions.best.answer import standings_job
+from workbench.questions.comparison import INTERVAL, PAIRING, Compared, Terms, magnitude, numbered, pair_choices
+from workbench.questions.effects.answer import effects_job
+from workbench.results.study import Comparison, titled
+
+MOST_CONTRASTS = 30
+
+
+def checked(done: Compared, terms: Terms, checker: RChecker) -> Comparison:
+    """The comparison, with R's checks of each of its parts."""
+    comparison, kept = done.comparison, [fit for fit in map(checker.fit_of, done.cases) if fit is not None]
+    fits = kept if len(kept) == len(done.cases) else None
+    jobs = [_contrasts_job(done, terms, fits)] if done.pairs else []
+    jobs += [standings_job(done, terms, fits)] if comparison.standings else []
+    jobs += [effects_job(done, done.effect_choices, fits)] if done.effect_choices else []
+    title = titled(comparison.analysis, comparison.group)
+    checks = tuple(check for job in jobs for check in checker.check(f"{title}: {job.method}", job))
+    return replace(comparison, crosschecks=checks, findings=checker.with_checks(checks, comparison.findings))
+
+
+def _contrasts_job(done: Compared, terms: Terms, fits: Sequence[int] | None) -> Job:
+    comparison, field, count = done.comparison, done.field, len(done.pairs)
+    shown, level = comparison.contrasts[:MOST_CONTRASTS], 1 - (1 - terms.confidence) / count
+    ratios = [item.estimate if comparison.measure == "ratio" else None for item in shown]
+    evidence = [field.match(*pair).pair.evidence(ratio, level) for pair, ratio in zip(done.pairs, ratios, strict=False)]
+    data, given = {}, PAIRING
+    if fits is None:
+        vectors = [vector for item in evidence for vector in (item.one, item.other)]
+        data = {
+            "run": np.repeat(np.arange(1.0, len(vectors) + 1), list(map(len, vectors))),
+            "value": np.concatenate(vectors),
+        }
+        choices, given = (
+            [{"routine": item.routine, **item.tuning} for item in evidence],
+            "each scenario's runs or interval, as we computed them",
+        )
+    else:
+        choices = [pair_choices(field, pair, item, fits) for pair, item in zip(done.pairs, evidence, strict=False)]
+    tuning = {"measure": comparison.measure, "declared": terms.confidence, "family": count, "contrasts": choices}
+    remark = f"R checked the first {MOST_CONTRASTS} of {count:,} contrasts." if count > MOST_CONTRASTS else ""
+    return Job(
+        "contrasts",
+        data,
+        native(tuning),
+        numbered(shown, INTERVAL) | (magnitude(field) if comparison.measure == "difference" else {}),
+        remark=remark,
+        given=given,
+        from_source=fits is not None,
+    )

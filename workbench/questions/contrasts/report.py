@@ -1,0 +1,153 @@
+"""Contrasts in sentences, a table and a figure."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from workbench.methods.citations import Citation
+from workbench.presentation.blocks import Block, Figure, Figures, Fold, Paragraph, Row, Table
+from workbench.presentation.forest import MOST_FOREST_ROWS, omitted, ranges
+from workbench.presentation.page import Cited, Group, Page, Section
+from workbench.presentation.wording import factor_names, levels, unit_of
+from workbench.questions.best.report import standings_table
+from workbench.questions.comparison import MOST_TABLE_ROWS, ROUGHER, Summary, number_cells
+from workbench.questions.effects.report import effects_table
+from workbench.results.digits import percent, plain, scenario_text, span, to_precision
+from workbench.results.naming import Naming, opening
+from workbench.results.plots import Layer, Plot
+from workbench.results.study import AnalysisResult, Comparison, Contrast
+
+MOST_SENTENCES = 3  # one for each contrast, up to this many
+SHORT_TABLE = 15  # rows; a longer one is folded
+SHORT_TABLE_OF_LARGE_STUDY = 6
+FIELLER_1954 = Citation(
+    "Fieller 1954",
+    "Fieller, E. C. (1954). Some problems in interval estimation. Journal of the Royal Statistical Society B "
+    "16(2), 175–185.",
+)
+
+
+def contrast_sentences(summary: Summary) -> Iterator[str]:
+    contrasts = summary.result.contrasts
+    clear = [item for item in contrasts if item.distinct]
+    if not contrasts:
+        return
+    if not clear and any(not standing.could_be_best for standing in summary.result.standings):
+        # Naming the best takes fewer and one-sided bounds, so it can be settled before any size of difference is.
+        yield "How large the differences are is still uncertain."
+    elif not clear:
+        yield f"The data show no clear difference in {summary.subject}; that does not prove there is none."
+    elif len(contrasts) <= MOST_SENTENCES:
+        yield from (_change(summary, item) for item in clear)
+        unclear = [item for item in contrasts if not item.distinct and not _separated(summary, item)]
+        names = [summary.naming.several([item.scenario, item.reference]) for item in unclear]
+        yield from [f"There is no clear difference between {', or between '.join(names)}."] if names else []
+    else:
+        what = (
+            "pairs differ clearly" if summary.result.baseline is None else "scenarios differ clearly from the baseline"
+        )
+        largest = max(clear, key=lambda item: abs(item.estimate - (summary.result.measure == "ratio")))
+        yield _change(summary, largest)
+        yield f"That is the largest change; {len(clear):,} of {len(contrasts):,} {what}."
+
+
+def _separated(summary: Summary, item: Contrast) -> bool:
+    """Whether the standings keep one of the two as a candidate for the best, and rule the other out."""
+    pair = (item.scenario, item.reference)
+    return len({standing.could_be_best for standing in summary.result.standings if standing.scenario in pair}) > 1
+
+
+def _change(summary: Summary, item: Contrast) -> str:
+    one, other = opening(summary.naming.phrase(item.scenario)), summary.naming.phrase(item.reference)
+    if summary.result.measure == "ratio":
+        rough = ROUGHER * item.std_error
+        times = f"{to_precision(item.estimate, rough)} times the {summary.subject} of {other}"
+        return f"{one} gave {times} ({span(item.lower, item.upper, rough)})."
+    return f"{one} {summary.moved(item)}, compared with {other}."
+
+
+def _evidence(group: Group, page: Page) -> Iterator[Block]:
+    for comparison in page.comparisons(group[0].name):
+        yield from _comparison_blocks(comparison, group[0], page)
+
+
+def _comparison_blocks(comparison: Comparison, first: AnalysisResult, page: Page) -> Iterator[Block]:
+    naming, name = page.naming, [comparison.analysis, *comparison.group.values()]
+    if comparison.error:
+        return
+    if not page.large:
+        yield from (Paragraph(item.message, item.severity.capitalize(), item.severity) for item in comparison.findings)
+    plots = (
+        [contrast_chart(comparison, unit_of(first), naming)] if comparison.contrasts and not comparison.group else []
+    )
+    if plots:
+        yield Fold("", [Figures([Figure(page.files.new([*name, plot.title]), plot) for plot in plots])], not page.large)
+    factors, place = (
+        factor_names(first.scenario, naming),
+        f"{scenario_text(comparison.group)}. " * bool(comparison.group),
+    )
+    together = f"together at {percent(comparison.confidence)}"
+    tables = {
+        "contrasts": _contrasts_table(comparison, factors, naming, f"{place}The intervals hold {together}."),
+        "best": standings_table(
+            comparison,
+            factors,
+            naming,
+            f"{place}Each scenario against the best of the others, {together}. An end at zero settles the side.",
+        ),
+        "effects": effects_table(comparison, naming, f"{place}Effects, averaged over the other factors, {together}."),
+    }
+    for kind, table in tables.items():
+        if count := len(table.rows):
+            more = f" The first {MOST_TABLE_ROWS} of {count:,} are shown." * (count > MOST_TABLE_ROWS)
+            short = (
+                count <= SHORT_TABLE_OF_LARGE_STUDY
+                and not comparison.group
+                and (kind != "best" or not comparison.contrasts)
+            )
+            yield replace(
+                table,
+                caption=table.caption + more,
+                rows=table.rows[:MOST_TABLE_ROWS],
+                key=page.fragments.new([*name, kind]),
+                folded=count > SHORT_TABLE,
+                printed=short or not page.large,
+            )
+
+
+def _contrasts_table(comparison: Comparison, factors: str, naming: Naming, caption: str) -> Table:
+    items = comparison.contrasts
+    rows = [
+        Row([levels(item.scenario, naming), levels(item.reference, naming), *numbers, plain(item.distinct)])
+        for item, numbers in zip(items, number_cells(items, (item.std_error for item in items)), strict=True)
+    ]
+    return Table(caption, [factors, "Against", comparison.measure.capitalize(), "Interval", "Clear?"], "pprrl", rows)
+
+
+def contrast_chart(comparison: Comparison, unit: str, naming: Naming) -> Plot:
+    shown, ratio = comparison.contrasts[:MOST_FOREST_ROWS], comparison.measure == "ratio"
+    one_reference = all(item.reference == shown[0].reference for item in comparison.contrasts)
+    rows = [
+        levels(item.scenario, naming) + ("" if one_reference else f" vs {levels(item.reference, naming)}")
+        for item in shown
+    ]
+    axis = (
+        "Ratio" if ratio else f"Difference{unit}"
+    ) + f" against {naming.scenario(shown[0].reference)}" * one_reference
+    layers = (Layer("vline", (float(ratio),)), ranges(range(len(shown)), shown))
+    caption = "An interval that does not cross the dashed line shows a clear difference." + omitted(
+        len(comparison.contrasts)
+    )
+    return Plot("Contrasts", axis, factor_names(shown[0].scenario, naming), caption, layers, rows=tuple(rows))
+
+
+def _method(group: Group, page: Page) -> Iterator[Cited]:
+    for item in (item for item in page.comparisons(group[0].name) if item.contrasts):
+        pairing = "paired by common random numbers" if item.contrasts[0].paired else "as independent"
+        text = (
+            f"Scenarios were compared by intervals for their {item.measure}s, {pairing}, with Bonferroni's correction."
+        )
+        yield text, (FIELLER_1954,) if item.measure == "ratio" else ()
+        yield "Where the estimates' own intervals allow for skew or discreteness, so do these.", ()
+
+
+SECTION = Section(evidence=_evidence, method=_method)
