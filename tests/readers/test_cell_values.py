@@ -41,3 +41,10 @@ def test_a_wide_table_is_typed_as_its_columns_would_be(cells):
     columns = [pl.Series(str(index), own, pl.String) for index, own in enumerate(cells)]
     for together, column in zip(typed_together(columns, "."), columns, strict=True):
         assert together.equals(typed(column, "."), check_dtypes=True, check_names=True)
+
+
+def test_twelve_begins_each_half_of_the_day(tmp_path):
+    hours = {"12:00 AM": 0, "12:30 am": 0.5, "1:00 AM": 1, "11:30 AM": 11.5, "12:00 PM": 12, "12:30 PM": 12.5}
+    hours |= {"1:00 PM": 13, "11:30 PM": 23.5, "12:15": 12.25}
+    (prepared,) = samples(tmp_path, "name,arrival\n" + "".join(f"a,{cell}\n" for cell in hours), "arrival")
+    assert list(prepared.sample.values / 3600) == list(hours.values())
