@@ -8,6 +8,7 @@ from functools import partial
 from itertools import islice
 
 from workbench.errors import DataError
+from workbench.readers import iteration_variables
 from workbench.readers.base import File
 from workbench.readers.fast_csv import read_fast
 from workbench.readers.grid import grid_table, not_empty
@@ -37,12 +38,15 @@ def read(file: File) -> Table:
         "\t" if file.options.format == "tsv" else _detect(file, list(islice(lines(), 200)))
     )
     large = file.path.stat().st_size >= FAST_PATH_BYTES
-    file = replace(file, wanted=partial(_with_own_columns, file.wanted) if large else list)
+    has_variables = iteration_variables.are_mentioned(file.head)
+    file = replace(file, wanted=partial(_with_own_columns, file.wanted) if large and not has_variables else list)
     if large and file.encoding in ("utf-8", "utf-8-sig") and delimiter.isascii():
         table = read_fast(file, lines(), delimiter, ends_cleanly(file))
     else:
         rows = split(file, lines(), delimiter)
         table = grid_table(file, rows, "delimited", delimiter=delimiter, ends_cleanly=ends_cleanly(file))
+    if has_variables:
+        table = iteration_variables.with_variables_split(table)
     names = set(table.columns)
     if names >= _SIMMER_RESOURCES:
         table = replace(table, format="simmer resources", replication="replication", time="time", signal=["resource"])

@@ -27,6 +27,19 @@ SIMULATORS = (
         "Run each seed once.",
     ),
     Kind(
+        "netlogo_plots",
+        "The file is an export of NetLogo's plots, and was read as the curves of one run.",
+        "Give a file for each of several runs, or use BehaviorSpace.",
+        always_shown=True,
+    ),
+    Kind(
+        "netlogo_pens",
+        "Pens of a NetLogo plot that draw bars, or go back along x, were left out.",
+        "Record those quantities with BehaviorSpace.",
+        always_shown=True,
+    ),
+    Kind("iteration_variables", "Gives the names by which a spec can use OMNeT++'s iteration variables."),
+    Kind(
         "jaamsim_layout",
         "The JaamSim file holds only means of runs, or does not mark where a run begins.",
         "Set PrintReplications, or SeparateFiles, to TRUE.",

@@ -70,7 +70,10 @@ _TEXT = {
     _PROLOGUE + r"(<!DOCTYPE svg|<svg\s)": Foreign("an image", _NOT_DATA),
     r"version https://git-lfs": Foreign("a Git LFS pointer", "Fetch the file itself with: git lfs pull"),
     r"ITEM: (TIMESTEP|TIME|UNITS)\n": Foreign("a LAMMPS dump of atoms", "Name the log, or the file of a fix ave/time."),
-    r'"?export-world data \(NetLogo': Foreign("a NetLogo world", 'Run a BehaviorSpace experiment with "Table" output.'),
+    r'"?export-world data \(NetLogo': Foreign(
+        "a NetLogo world (export-world), a snapshot of one run at one moment",
+        'Run a BehaviorSpace experiment with "Table" output, or save each run\'s curves with export-all-plots.',
+    ),
 }
 # By the name of a member.
 _ZIPPED = {

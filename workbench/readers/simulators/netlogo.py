@@ -10,7 +10,8 @@ import polars as pl
 
 from workbench.errors import DataError, listing
 from workbench.readers.base import File, Row
-from workbench.readers.simulators.rows import QuotedRows, drop_cut_row, table_of, wrong_width
+from workbench.readers.simulators import NETLOGO_PLOTS, netlogo_plots
+from workbench.readers.simulators.rows import QuotedRows, drop_cut_row, table_of, without_quotes, wrong_width
 from workbench.readers.simulators.seeds import is_seed, seed_notes
 from workbench.readers.table import Table
 from workbench.results.findings import Finding, note, warning
@@ -23,6 +24,8 @@ _SUMMARIES = ("[reporter]", "[final]", "[min]", "[max]", "[mean]", *_LENGTHS)
 
 
 def read(file: File) -> Table:
+    if re.match(NETLOGO_PLOTS, file.head):
+        return netlogo_plots.read(file)
     rows, findings = _rows(file)
     header = rows[0][1]
     if len(header) > 1 and header[1].isdigit():
@@ -30,7 +33,7 @@ def read(file: File) -> Table:
         findings = findings or missing
     else:
         names, body = header, rows[1:]
-    body = [(line, list(map(_without_quotes, cells))) for line, cells in body]
+    body = [(line, list(map(without_quotes, cells))) for line, cells in body]
     table = table_of(file, "netlogo", names, body, findings)
     step = next((name for name in (STEP, "[tick]") if name in names), None)
     parameters = table.columns[1 : names.index(step)] if step else []
@@ -65,13 +68,6 @@ def _ends_with_quote(file: File) -> bool:
         stream.seek(max(0, file.path.stat().st_size - 4))
         ending = stream.read().replace(b"\0", b"")
     return ending.endswith(b'"')
-
-
-def _without_quotes(cell: str) -> str:
-    """A NetLogo string carries quotes of its own, and escapes those inside it."""
-    if len(cell) > 1 and cell[0] == cell[-1] == '"':
-        return re.sub(r'\\(["\\])', r"\1", cell[1:-1])
-    return cell
 
 
 def _from_spreadsheet(file: File, rows: list[Row]) -> tuple[list[str], list[Row], list[Finding]]:

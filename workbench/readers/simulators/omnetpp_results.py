@@ -1,6 +1,5 @@
 """OMNeT++ results on their way to one table, whichever file they came from."""
 
-import re
 from collections.abc import Iterable
 
 import polars as pl
@@ -8,6 +7,7 @@ import polars as pl
 from workbench.errors import DataError
 from workbench.readers.base import File
 from workbench.readers.cells import typed
+from workbench.readers.iteration_variables import levels_in, prefixed, with_names_for_unnamed
 from workbench.readers.simulators.seeds import is_seed, seed_notes
 from workbench.readers.simulators.stretches import locator
 from workbench.readers.table import Table
@@ -34,8 +34,8 @@ class Results:
     def describe_run(self, run: str, kind: str, name: str, value: str) -> None:
         settings = self.runs.setdefault(run, {})
         if name == "iterationvars":  # version 2 has no itervar lines
-            for variable, level in re.findall(r'\$(\w+)=("(?:[^"\\]|\\.)*"|.*?)(?=, \$|$)', value):
-                settings.setdefault(variable, level.strip('"'))
+            for variable, level in levels_in(value).items():
+                settings.setdefault(variable, level)
         elif kind == "itervar" or name in ("configname", "repetition"):
             settings[name] = value.strip('"')
 
@@ -57,7 +57,7 @@ class Results:
         factors = [name for name in names if name not in ("repetition", *seeds)]
         frame = _for_each_row(about.with_columns(levels), rows)
         timed = frame["time"].count() > 0
-        return Table(
+        table = Table(
             frame.select(*_OWN_COLUMNS, *names).with_columns(pl.col("time").fill_null(0)),
             file.name,
             format,
@@ -68,6 +68,7 @@ class Results:
             findings=[*findings, *seed_notes(file.name, seeds, factors)],
             locate=locator(file, rows["line"]),
         )
+        return with_names_for_unnamed(table, names)
 
     def _rows(self) -> pl.DataFrame:
         parts, self.vectors = self.vectors, []
@@ -90,4 +91,4 @@ def _for_each_row(about: pl.DataFrame, rows: pl.DataFrame) -> pl.DataFrame:
 
 
 def _column(variable: str) -> str:
-    return f"itervar_{variable}" if variable in _OWN_COLUMNS else variable
+    return prefixed(variable) if variable in _OWN_COLUMNS else variable

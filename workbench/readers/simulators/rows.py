@@ -35,6 +35,13 @@ def wrong_width(file: File, line: int, found: int, expected: int) -> DataError:
     return file.error(line, f"the row has {counted(found, 'field')}, not {expected}. Mend or delete it.")
 
 
+def without_quotes(cell: str) -> str:
+    """A NetLogo string carries quotes of its own, and escapes those inside it."""
+    if len(cell) > 1 and cell[0] == cell[-1] == '"':
+        return re.sub(r'\\(["\\])', r"\1", cell[1:-1])
+    return cell
+
+
 def drop_cut_row(file: File, rows: list[Row], width: int, unended: int | None) -> list[Finding]:
     """Remove the last of `rows` if it is cut short. `unended` is the number of a line that has no line end."""
     if len(rows) > 1 and len(rows[-1][1]) < width:
