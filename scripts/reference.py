@@ -85,11 +85,15 @@ def reference() -> Iterator[str]:
 def findings() -> Iterator[str]:
     yield (
         "# Findings\n\nA warning makes a result not reliable, and a note does not. Each message gives the numbers for "
-        "your data.\n`make docs` writes this page from the code."
+        "your data.\nThose marked under Accept are about what the data are, so a spec can "
+        "[accept them as known limitations](spec.md#accepting-a-limitation).\n"
+        "`make docs` writes this page from the code."
     )
     for title, kinds in FINDING_SECTIONS.items():
-        yield f"\n## {title}\n\n| Code | Meaning | Remedy |\n|---|---|---|"
-        yield from (f"| `{kind.code}` | {kind.meaning} | {kind.remedy or 'None needed.'} |" for kind in kinds)
+        yield f"\n## {title}\n\n| Code | Meaning | Remedy | Accept |\n|---|---|---|---|"
+        for kind in kinds:
+            remedy, acceptable = kind.remedy or "None needed.", "yes" if kind.acceptable else "no"
+            yield f"| `{kind.code}` | {kind.meaning} | {remedy} | {acceptable} |"
 
 
 if __name__ == "__main__":

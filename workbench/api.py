@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -16,6 +17,7 @@ from workbench.results import storage
 from workbench.results.estimate import Estimate
 from workbench.results.findings import Finding
 from workbench.results.study import StudyResult, unchecked
+from workbench.spec.accepting import unused_acceptances
 from workbench.spec.document import Document
 from workbench.spec.inline import inline_spec
 from workbench.spec.keys import DEFAULT_CONFIDENCE, DEFAULT_SEED, Call, Shaping
@@ -60,7 +62,8 @@ def estimate(
         Whether to keep the diagnostic figures, for the result's `plot()`.
     **options
         The method's options, `precision`, `horizon` ("terminating" or "steady_state"), and for a table the source keys
-        `replication`, `time`, `since`, `until`, `entities`, `derive`, `where` and `missing`, and `initial`.
+        `replication`, `time`, `since`, `until`, `entities`, `derive`, `where` and `missing`, and `initial`. `accept`
+        maps the code of a finding about the data to your reason for accepting it as a known limitation.
 
     Returns
     -------
@@ -91,7 +94,7 @@ def estimate(
     """
     document = Document("")
     given = plain({"confidence": confidence, "value": value, "time_weighted": time_weighted, "seed": seed})
-    given |= plain({"initial": options.pop("initial")}) if "initial" in options else {}
+    given |= plain({key: options.pop(key) for key in ("initial", "accept") if key in options})
     shaping_keys = plain({key: options.pop(key) for key in _SHAPING if key in options})
     if isinstance(method, str):
         if method not in STEPS:
@@ -113,10 +116,9 @@ def estimate(
     assert call is not None and shaping is not None and chain is not None
 
     sample, findings, chain = _sample(data, call, shaping, chain)
-    *_, last = run_chain(
-        sample, chain, Settings(call.confidence, call.seed, call.precision, plots, shaping.horizon), findings
-    )
-    return last.estimate
+    settings = Settings(call.confidence, call.seed, call.precision, plots, shaping.horizon, call.accept)
+    *_, result = (outcome.estimate for outcome in run_chain(sample, chain, settings, findings))
+    return replace(result, findings=(*result.findings, *unused_acceptances(call.accept, result.findings)))
 
 
 def _sample(data: Any, call: Call, shaping: Shaping, chain: Chain) -> tuple[Sample, Sequence[Finding], Chain]:

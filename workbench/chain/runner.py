@@ -1,7 +1,7 @@
 """Runs a chain on a sample."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -22,7 +22,7 @@ from workbench.numerics.sample import Meaning, Sample
 from workbench.numerics.units import Units
 from workbench.options import Precision
 from workbench.results.estimate import Estimate, Horizon
-from workbench.results.findings import Finding, warnings_first
+from workbench.results.findings import Finding, with_accepted
 from workbench.results.plots import Plot
 
 _GLANCE = 100  # values that are compared first, which spares nearly all data a full pass
@@ -35,6 +35,7 @@ class Settings:
     precision: Precision | None = None
     plots: bool = False
     horizon: Horizon | None = None  # as declared
+    accept: Mapping[str, str] = field(default_factory=dict)  # the reason for each accepted finding, by its code
 
 
 @dataclass(frozen=True)
@@ -180,7 +181,7 @@ def _estimate(
         n_used=fit.sample.n_used,
         n_deleted=fit.sample.n_deleted,
         details=native(details),
-        findings=warnings_first(findings),
+        findings=with_accepted(findings, settings.accept),
         plots=_plots(fit, [done for _, done in transforms]) if settings.plots else (),
     )
 

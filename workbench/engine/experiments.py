@@ -106,7 +106,9 @@ def run_trials(
         table = _table(source, keys.source, folder, seed, key)
         dataset = Dataset(table, source, requests)
         samples = {request: all_usable(samples_of(dataset, request))[0] for request in dict.fromkeys(requests)}
-        settings = Settings(confidence, stable_key(seed, key), horizon=keys.horizon or source.horizon)
+        settings = Settings(
+            confidence, stable_key(seed, key), horizon=keys.horizon or source.horizon, accept=source.accept
+        )
         row: list[Trial] = []
         for chain, request in zip(experiment.chains.values(), requests, strict=True):
             prepared = samples[request]

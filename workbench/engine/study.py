@@ -18,10 +18,11 @@ from workbench.readers.in_memory import as_table
 from workbench.readers.reading import read_files
 from workbench.readers.table import Table
 from workbench.results.digits import percent
-from workbench.results.findings import Finding, note
-from workbench.results.study import AnalysisResult, StudyResult
+from workbench.results.findings import Finding, note, warnings_first
+from workbench.results.study import AnalysisResult, StudyResult, named_findings
 from workbench.shaping.request import wanted_columns
 from workbench.simulation.progress import phase
+from workbench.spec.accepting import unused_acceptances
 from workbench.spec.load import PlannedAnalysis, Spec, precision_of
 
 if TYPE_CHECKING:
@@ -77,6 +78,29 @@ def run_study(spec: Spec, policy: Policy) -> Finished:
         return _Study(spec, policy, stack).run()
 
 
+def _with_unused_acceptances(study: StudyResult, spec: Spec) -> StudyResult:
+    """Note what is accepted in vain. A source's acceptance is of use if any of its analyses has the finding."""
+    found, notes = named_findings(study), {}
+    for analysis in filter(spec.accepted_by, spec.analyses):
+        source = analysis.keys.source
+        of_source = {item.name for item in spec.analyses if item.keys.source == source}
+        # The analyses of a listed `value` share one `accept`.
+        of_entry = {item.name for item in spec.analyses if item.declared_name == analysis.declared_name}
+        notes[analysis.name] = [
+            unused
+            for accept, names in ((spec.sources[source].accept, of_source), (analysis.keys.accept, of_entry))
+            for unused in unused_acceptances(accept, (finding for name, finding in found if name in names))
+        ]
+
+    def noted(result: AnalysisResult) -> AnalysisResult:
+        estimates = (
+            replace(item, findings=warnings_first([*item.findings, *notes[result.name]])) for item in result.estimates
+        )
+        return replace(result, estimates=tuple(estimates))
+
+    return replace(study, analyses=tuple(noted(item) if notes.get(item.name) else item for item in study.analyses))
+
+
 class _Study:
     """What only some studies need is imported when they need it, which keeps a quick look quick."""
 
@@ -115,6 +139,7 @@ class _Study:
             raise DataError("\n".join(list(dict.fromkeys(map(str, errors)))[:_MOST_ERRORS]))
         analyses = tuple(result for group in results.values() for result in group)
         study = with_answers(self.asking, StudyResult(spec.header.title, {}, analyses, labels=spec.header.labels))
+        study = _with_unused_acceptances(study, spec)
         experiments = []
         for experiment in spec.experiments:
             from workbench.engine.experiments import run_experiment
@@ -134,7 +159,9 @@ class _Study:
         if analysis.name in self.family and len(self.family) > 1:
             confidence = 1 - (1 - confidence) / len(self.family)
         horizon = analysis.keys.horizon or self.spec.sources[analysis.keys.source].horizon
-        return Settings(confidence, self.spec.header.seed, analysis.keys.precision, plots, horizon)
+        return Settings(
+            confidence, self.spec.header.seed, analysis.keys.precision, plots, horizon, self.spec.accepted_by(analysis)
+        )
 
     def _family_note(self, analysis: PlannedAnalysis) -> list[Finding]:
         if analysis.name not in self.family or len(self.family) < 2:

@@ -56,7 +56,8 @@ def advice(analysis: AnalysisResult) -> str:
     """What to do next."""
     findings = analysis.headline.findings if analysis.headline else ()
     precision = [finding.message for finding in findings if finding.code.startswith("precision")]
-    return next(iter([*analysis.verdict.reasons, *precision]), NO_ADVICE)
+    accepted = [f"Accepted: {' '.join(analysis.verdict.limitations)}"] if analysis.verdict.limitations else []
+    return next(iter([*analysis.verdict.reasons, *precision, *accepted]), NO_ADVICE)
 
 
 def held_back(analysis: AnalysisResult) -> bool:

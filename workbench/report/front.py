@@ -67,7 +67,7 @@ def card(analysis: AnalysisResult, page: Page) -> Answer:
         title,
         f"{to_precision(result.estimate, result.std_error)} {analysis.unit}".strip(),
         f"{percent(result.confidence)} interval: {span(result.lower, result.upper, result.std_error)}",
-        verdict.label,
+        verdict.title,
         "warning" if target and target.verdict != "met" and verdict.reliable else verdict.status,
         f"{target.message} {advice(analysis)}" if target else advice(analysis),
         r_summary(result.crosschecks),
@@ -83,7 +83,7 @@ def card(analysis: AnalysisResult, page: Page) -> Answer:
 def conclusion(comparison: Comparison, *, quiet: bool = False) -> Paragraph:
     """`quiet` leaves a reliable one uncoloured, where a decision is the answer."""
     verdict = comparison.verdict
-    mark = "" if verdict.reliable or comparison.error else verdict.label
+    mark = "" if comparison.error or (verdict.reliable and not verdict.limitations) else verdict.title
     lead = ". ".join(filter(None, [scenario_text(comparison.group), mark]))
     return Paragraph(comparison.error or comparison.summary, lead, "" if quiet and verdict.reliable else verdict.status)
 

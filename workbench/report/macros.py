@@ -4,7 +4,7 @@ from workbench.presentation.keys import Parts, macro_keys
 from workbench.presentation.wording import place_of
 from workbench.results.choices import Decision
 from workbench.results.digits import percent, plain, to_precision
-from workbench.results.estimate import Estimate
+from workbench.results.estimate import Estimate, accepted_column
 from workbench.results.naming import Naming
 from workbench.results.study import Contrast, StudyResult
 
@@ -23,6 +23,7 @@ def macros_of(study: StudyResult) -> dict[str, Fields]:
                 "n": f"{result.n_used:,}",
                 "runs": plain(result.runs),
             }
+            fields |= accepted_column(result.verdict)
         values.append(fields | ({"target": analysis.target.verdict} if analysis.target else {}))
     for comparison in study.comparisons:
         unit = units[comparison.analysis] if comparison.measure == "difference" else ""
@@ -36,7 +37,7 @@ def macros_of(study: StudyResult) -> dict[str, Fields]:
                     *item.reference.values(),
                 )
             )
-            values.append(_interval(item, unit, comparison.confidence))
+            values.append(_interval(item, unit, comparison.confidence) | accepted_column(comparison.verdict))
     macros = {key: fields for keys, fields in zip(macro_keys(names), values, strict=True) for key in keys}
     if study.decision:
         macros["decision"] = macros.get("decision", {}) | _decision(study.decision, Naming(study.labels))

@@ -44,7 +44,7 @@ def scenarios_table(group: Group, page: Page) -> Table:
         )
         cells = [*(page.naming.level(factor, place.get(factor, "")) for factor in factors), *numbers]
         rows.append(
-            Row([*cells, *([item.target.verdict] if item.target else []), item.verdict.label], item.verdict.status)
+            Row([*cells, *([item.target.verdict] if item.target else []), item.verdict.title], item.verdict.status)
         )
     level = percent(results[0].confidence) if results else ""
     head = [
@@ -77,7 +77,7 @@ def findings(group: Group, page: Page) -> Iterator[Block]:
         for method, result in named_estimates(analysis):
             prefix = f"{method}: " if len(analysis.estimates) > 1 else ""
             common = set.intersection(*(set(other.findings) for other in analysis.estimates))
-            found += [(f.severity, f.code, ("" if f in common else prefix) + f.message) for f in result.findings]
+            found += [(f.severity, f.code, ("" if f in common else prefix) + f.text) for f in result.findings]
         for severity, code, message in dict.fromkeys(found):
             kinds.setdefault((severity, code), {}).setdefault(message, []).append(page.name(analysis))
     for (severity, _), messages in sorted(

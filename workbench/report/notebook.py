@@ -19,7 +19,7 @@ from workbench.report.outputs import Destination
 from workbench.report.overview import overviews
 from workbench.results.estimate import Estimate
 from workbench.results.naming import Naming
-from workbench.results.study import StudyResult, analysis_title
+from workbench.results.study import StudyResult, accepted_findings, analysis_title
 from workbench.spec.keys import Output
 
 _MOST_NAMED = 5
@@ -39,6 +39,8 @@ def overview_frame(study: StudyResult) -> pandas.DataFrame:
     ]
     if doubted := [analysis_title(item) for item in study.analyses if item.headline and not item.headline.reliable]:
         _log.warning(f"Not reliable: {listing(doubted, most=_MOST_NAMED)}. Print the study to see why.")
+    if limited := list(dict.fromkeys(name for name, _ in accepted_findings(study))):
+        _log.warning(f"With an accepted limitation: {listing(limited, most=_MOST_NAMED)}. Print the study to see it.")
     names = [line.name + unit_of(line.first) for overview in found for line in overview.lines]
     return pandas.DataFrame(rows, pandas.Index(names, name="measure"))
 

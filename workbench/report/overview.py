@@ -9,6 +9,7 @@ from workbench.presentation.blocks import Row, Status, Table
 from workbench.presentation.wording import HELD_BACK, held_back, label_of, unit_of
 from workbench.results.choices import Scenario
 from workbench.results.digits import column_error, percent, scenario_text, signed, span, to_precision
+from workbench.results.estimate import accepted_column
 from workbench.results.naming import Naming, joined_with_and
 from workbench.results.study import AnalysisResult, Contrast, StudyResult
 
@@ -34,6 +35,7 @@ class Cell:
             ratio = f"×{to_precision(change.estimate, ROUGHER * change.std_error)}"
             remarks.append((ratio if self.is_ratio else signed(change.estimate, error)) + "*" * change.distinct)
         remarks += [*([target.verdict] if target else []), *([] if found.reliable else ["not reliable"])]
+        remarks += ["accepted limitation"] if found.reliable and found.verdict.limitations else []
         lines = [to_precision(found.estimate, error), span(found.lower, found.upper, error), ", ".join(remarks)]
         return list(filter(None, lines))
 
@@ -149,7 +151,8 @@ class Overview:
                     own |= {"change": cell.change.estimate} if cell.change else {}
                     verdict = {"target": cell.result.target.verdict} if cell.result.target else {}
                     record |= {name: found.estimate} | {
-                        f"{name}: {key}": value for key, value in (own | verdict).items()
+                        f"{name}: {key}": value
+                        for key, value in (own | verdict | accepted_column(found.verdict)).items()
                     }
             records.append(record)
         return records

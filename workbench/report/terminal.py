@@ -89,7 +89,7 @@ def study_text(study: StudyResult, *, notes: bool) -> str:
                 ]
             )
         found = (f for item in study.comparisons if item.analysis == group[0].name for f in item.findings)
-        lines += [_wrapped(f"{f.severity}: {f.message}") for f in dict.fromkeys(found) if _shown(f, notes)]
+        lines += [_wrapped(f"{f.severity}: {f.text}") for f in dict.fromkeys(found) if _shown(f, notes)]
         lines.append("")
     for experiment in study.experiments:
         lines.append(f"{experiment.label}: {experiment.macroreplications:,} trials at {percent(experiment.confidence)}")
@@ -135,7 +135,7 @@ def _messages(group: Sequence[AnalysisResult], notes: bool, *, stops: bool, targ
     for analysis in group:
         for finding in dict.fromkeys(finding for result in analysis.estimates for finding in result.findings):
             if _shown(finding, notes) and (stops or finding.code not in _IN_OVERVIEW):
-                places.setdefault(f"{finding.severity}: {finding.message}", []).append(scenario_name(analysis))
+                places.setdefault(f"{finding.severity}: {finding.text}", []).append(scenario_name(analysis))
         if targets and analysis.target and analysis.target.verdict == "undecided":
             places.setdefault(analysis.target.message, []).append(scenario_name(analysis))
     for message, names in places.items():
@@ -147,4 +147,4 @@ def _messages(group: Sequence[AnalysisResult], notes: bool, *, stops: bool, targ
 
 
 def _shown(finding: Finding, notes: bool) -> bool:
-    return notes or finding.severity == "warning" or FINDINGS[finding.code].always_shown
+    return notes or finding.severity == "warning" or bool(finding.accepted) or FINDINGS[finding.code].always_shown

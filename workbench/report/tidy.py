@@ -17,7 +17,7 @@ def tidy_frames(study: StudyResult) -> dict[str, bytes]:
     ]
     labels = [label_of(item) for item in study.analyses for _ in item.estimates or (None,)]
     estimates = [
-        {"label": label, "verdict": verdict.label}
+        {"label": label, "verdict": verdict.title}
         | {f"scenario.{name}" if name in _ADDED else name: own for name, own in row.items()}
         for row, label, verdict in zip(estimate_rows(study), labels, verdicts, strict=True)
     ]

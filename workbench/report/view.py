@@ -20,7 +20,8 @@ from workbench.report.front import (
     warnings,
 )
 from workbench.report.overview import overviews
-from workbench.results.study import StudyResult
+from workbench.results.naming import joined_with_and
+from workbench.results.study import StudyResult, accepted_findings
 
 MOST_PRINTED_WARNINGS = 20
 
@@ -36,7 +37,7 @@ def build_report(study: StudyResult) -> Report:
                 page.files.new([group[0].name, plot.title]), replace(plot, title=label_of(group[0]))
             )
     details = [block for group in page.groups if (block := _measure(group, page, sections))]
-    blocks = list(front_page(page, charts))
+    blocks = [*front_page(page, charts), *_limitations(page)]
     rest = [figure for name, figure in charts.items() if name not in leading_charts(page, charts)]
     blocks += (block for section in sections for block in section.chapter(page))
     answers = [block for section in sections for block in section.workings(page)]
@@ -72,6 +73,22 @@ def _only_in_overview(page: Page) -> bool:
     return sum(len(group) == 1 for group in page.groups) > MOST_CARDS
 
 
+def _limitations(page: Page) -> Iterator[Block]:
+    """Each reason that the spec gives, with the analyses that it is for and an example of what was found."""
+    labels = {group[0].name: label_of(group[0]) for group in page.groups}
+    accepted: dict[tuple[str, str], dict[str, str]] = {}
+    for name, finding in accepted_findings(page.study):
+        accepted.setdefault((finding.code, finding.limitation), {}).setdefault(labels[name], finding.message)
+    if accepted:
+        yield Heading("Limitations")
+        yield Paragraph(
+            "The study's author accepts these findings about the data. The intervals do not allow for them."
+        )
+    for (code, reason), messages in accepted.items():
+        yield Paragraph(reason, joined_with_and(list(messages)), "note")
+        yield Paragraph(f"The finding ({code}), where it first occurs: {next(iter(messages.values()))}")
+
+
 def _findings(page: Page) -> Iterator[Block]:
     if page.large:
         yield from warnings(page, MOST_PRINTED_WARNINGS)
@@ -80,7 +97,7 @@ def _findings(page: Page) -> Iterator[Block]:
         blocks: list[Block] = [*measures.findings(group, page)]
         if page.large:
             found = dict.fromkeys(own for item in page.comparisons(group[0].name) for own in item.findings)
-            blocks += (Paragraph(own.message, own.severity.capitalize(), own.severity) for own in found)
+            blocks += (Paragraph(own.text, own.severity.capitalize(), own.severity) for own in found)
         yield Fold(label_of(group[0]), [*blocks, *measures.estimates_table(group, page)], not page.large)
 
 

@@ -80,13 +80,13 @@ class Estimate:
 
     def __str__(self) -> str:
         what = [f"  estimates: {self.estimand}"] if self.estimand else []
-        return "\n".join([headline(self), *what, *(f"  {f.severity}: {f.message}" for f in self.findings)])
+        return "\n".join([headline(self), *what, *(f"  {f.severity}: {f.text}" for f in self.findings)])
 
     def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
         printer.text(str(self))
 
     def _repr_html_(self) -> str:
-        items = "".join(f"<li><b>{f.severity}</b>: {escape(f.message)}</li>" for f in self.findings)
+        items = "".join(f"<li><b>{f.severity}</b>: {escape(f.text)}</li>" for f in self.findings)
         what = f"<li><b>estimates</b>: {escape(self.estimand)}</li>" if self.estimand else ""
         return f"<p>{escape(headline(self))}</p><ul>{what}{items}</ul>"
 
@@ -108,7 +108,12 @@ ROW_FIELDS = (
 
 
 def as_row(estimate: Estimate) -> dict[str, Any]:
-    return {name: getattr(estimate, name) for name in ROW_FIELDS}
+    return {name: getattr(estimate, name) for name in ROW_FIELDS} | accepted_column(estimate.verdict)
+
+
+def accepted_column(verdict: Verdict) -> dict[str, str]:
+    """The reasons for any accepted limitations. A table without one has no such column."""
+    return {"accepted": " ".join(verdict.limitations)} if verdict.limitations else {}
 
 
 def headline(result: Estimate) -> str:

@@ -1,7 +1,7 @@
 """What a reader should know about a result."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
 from typing import Literal
 
 
@@ -9,7 +9,8 @@ from typing import Literal
 class Finding:
     """Something a reader should know. A warning means that the interval should not be trusted.
 
-    `code` is stable, and docs/findings.md lists them all. `message` gives the numbers and the remedy.
+    `code` is stable, and docs/findings.md lists them all. `message` gives the numbers and the remedy. `accepted` is
+    the reason given, if the spec accepts this as a known limitation; the finding is then a note.
 
     Examples
     --------
@@ -22,6 +23,17 @@ class Finding:
     code: str
     severity: Literal["note", "warning"]
     message: str
+    accepted: str | None = None
+
+    @property
+    def limitation(self) -> str:
+        """The reason for accepting it as a sentence, so that another can follow."""
+        return self.accepted + "." * (self.accepted[-1] not in ".!?。") if self.accepted else ""
+
+    @property
+    def text(self) -> str:
+        """The message, with the reason if it is accepted."""
+        return f"{self.message} This is an accepted limitation: {self.limitation}" if self.accepted else self.message
 
 
 def note(code: str, message: str) -> Finding:
@@ -37,6 +49,14 @@ def warnings_first(findings: Iterable[Finding]) -> tuple[Finding, ...]:
     return tuple(sorted(dict.fromkeys(findings), key=lambda finding: finding.severity != "warning"))
 
 
+def with_accepted(findings: Iterable[Finding], reasons: Mapping[str, str]) -> tuple[Finding, ...]:
+    """Turn those whose code has a reason into notes that carry it. Warnings come first."""
+    return warnings_first(
+        replace(item, severity="note", accepted=reasons[item.code]) if item.code in reasons else item
+        for item in findings
+    )
+
+
 @dataclass(frozen=True)
 class Kind:
     """What a finding's code means. `cured_by` says which further simulation can clear it, if it is a warning."""
@@ -46,3 +66,4 @@ class Kind:
     remedy: str = ""
     cured_by: Literal["either", "length"] | None = None  # either: more runs or longer ones
     always_shown: bool = False  # in the terminal, even as a note
+    acceptable: bool | None = None  # by `accept`; if None, the section of the catalogue settles it

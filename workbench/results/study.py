@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, Literal
 from workbench.results.choices import Decision, Effect, Scenario, TargetResult
 from workbench.results.crosschecks import Crosscheck
 from workbench.results.digits import percent, plain, scenario_text, span, to_precision
-from workbench.results.estimate import ROW_FIELDS, Estimate, as_row, showing
+from workbench.results.estimate import ROW_FIELDS, Estimate, accepted_column, as_row, showing
 from workbench.results.findings import Finding
 from workbench.results.plots import Plot
 from workbench.results.verdict import Verdict
@@ -137,8 +137,9 @@ class Comparison:
 
     @property
     def conclusion(self) -> str:
-        """The summary, marked if it cannot be relied on."""
-        return self.error or (self.summary if self.reliable else f"{self.verdict.word}: {self.summary}")
+        """The summary, marked if it cannot be relied on, or rests on an accepted limitation."""
+        is_plain = self.reliable and not self.verdict.limitations
+        return self.error or (self.summary if is_plain else f"{self.verdict.word}: {self.summary}")
 
 
 @dataclass(frozen=True)
@@ -215,7 +216,7 @@ class StudyResult:
             lines += [f"  error: {analysis.error}"] if analysis.error else []
         for comparison in self.comparisons:
             lines.append(f"\n{titled(comparison.analysis, comparison.group)}, compared\n  {comparison.conclusion}")
-            lines += [f"  {finding.severity}: {finding.message}" for finding in comparison.findings]
+            lines += [f"  {finding.severity}: {finding.text}" for finding in comparison.findings]
         for experiment in self.experiments:
             lines.append(f"\n{experiment.name}: {experiment.macroreplications:,} macroreplications")
             lines += [f"  {row.chain}: {_performance_text(row)}" for row in experiment.performances]
@@ -270,7 +271,7 @@ _OWN_COLUMNS = ("analysis", *ROW_FIELDS, "status", "unit", "estimand", "runs")
 
 
 def estimate_rows(study: StudyResult) -> list[dict[str, Any]]:
-    rows = []
+    rows, own_columns = [], (*_OWN_COLUMNS, *(["accepted"] if accepted_findings(study) else []))
     for analysis in study.analyses:
         for estimate in analysis.estimates or (None,):
             own = (as_row(estimate) if estimate else {}) | {"status": analysis.status}
@@ -278,7 +279,7 @@ def estimate_rows(study: StudyResult) -> list[dict[str, Any]]:
             own |= {"target": analysis.target.verdict} if analysis.target and estimate is analysis.headline else {}
             factors: dict[str, Any] = {}
             for kind, levels in (("scenario", analysis.scenario), ("group", analysis.group)):
-                taken = {*_OWN_COLUMNS, *(["target"] if analysis.target else []), *factors}
+                taken = {*own_columns, *(["target"] if analysis.target else []), *factors}
                 factors |= {f"{kind}.{name}" if name in taken else name: level for name, level in levels.items()}
             rows.append({"analysis": analysis.name} | factors | own)
     return rows
@@ -290,9 +291,20 @@ def contrast_rows(study: StudyResult) -> list[dict[str, Any]]:
         | ({"group": comparison.group} if comparison.group else {})
         | vars(item)
         | {"reliable": comparison.reliable}
+        | accepted_column(comparison.verdict)
         for comparison in study.comparisons
         for item in comparison.contrasts
     ]
+
+
+def named_findings(study: StudyResult) -> list[tuple[str, Finding]]:
+    """Every finding of an estimate or a comparison, with the name of its analysis."""
+    found = [(item.name, own) for item in study.analyses for estimate in item.estimates for own in estimate.findings]
+    return found + [(item.analysis, own) for item in study.comparisons for own in item.findings]
+
+
+def accepted_findings(study: StudyResult) -> list[tuple[str, Finding]]:
+    return [(name, finding) for name, finding in named_findings(study) if finding.accepted]
 
 
 def all_crosschecks(study: StudyResult) -> list[Crosscheck]:
@@ -305,10 +317,11 @@ def _cells(analysis: AnalysisResult) -> list[str]:
     result = analysis.headline
     if result is None:
         return ["", "", f"failed: {analysis.error}"]
+    why = " ".join(result.verdict.reasons or result.verdict.limitations)
     return [
         to_precision(result.estimate, result.std_error),
         f"{span(result.lower, result.upper, result.std_error)} ({percent(result.confidence)})",
-        result.verdict.word if result.reliable else f"{result.verdict.word}: {' '.join(result.verdict.reasons)}",
+        f"{result.verdict.word}: {why}" if why else result.verdict.word,
     ]
 
 

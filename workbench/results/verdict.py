@@ -1,7 +1,7 @@
 """Whether a result can be relied on. Every display asks here, so that no two can disagree."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -11,15 +11,19 @@ from workbench.results.findings import Finding
 
 @dataclass(frozen=True)
 class Verdict:
-    """`reasons` are the sentences that say why a result is not reliable, the gravest first."""
+    """`reasons` are the sentences that say why a result is not reliable, the gravest first.
+
+    `limitations` are the reasons given for the findings that were accepted.
+    """
 
     label: Literal["Reliable", "Not reliable", "R disagrees", "Failed"]
     reasons: tuple[str, ...] = ()
+    limitations: tuple[str, ...] = ()
 
     @classmethod
     def of(
         cls,
-        findings: Iterable[Finding] = (),
+        findings: Sequence[Finding] = (),
         crosschecks: Iterable[Crosscheck] = (),
         numbers: Iterable[float] = (),
         error: str | None = None,
@@ -28,11 +32,12 @@ class Verdict:
             return cls("Failed", (error,))
         disputes = [check.message for check in crosschecks if check.status == "disagrees"]
         warnings = [finding.message for finding in findings if finding.severity == "warning"]
+        limitations = tuple(dict.fromkeys(finding.limitation for finding in findings if finding.accepted))
         if disputes:
-            return cls("R disagrees", tuple(dict.fromkeys([*disputes, *warnings])))
+            return cls("R disagrees", tuple(dict.fromkeys([*disputes, *warnings])), limitations)
         if not warnings and any(map(math.isnan, numbers)):
             warnings = ["The result is not a number."]
-        return cls("Not reliable" if warnings else "Reliable", tuple(warnings))
+        return cls("Not reliable" if warnings else "Reliable", tuple(warnings), limitations)
 
     @property
     def reliable(self) -> bool:
@@ -43,6 +48,11 @@ class Verdict:
         return "ok" if self.reliable else "warning" if self.label == "Not reliable" else "error"
 
     @property
+    def title(self) -> str:
+        """The label for a report, which says so if it is reliable only as far as the spec accepts."""
+        return f"{self.label}, with an accepted limitation" if self.reliable and self.limitations else self.label
+
+    @property
     def word(self) -> str:
         """For plain text, where trouble must stand out without colour."""
-        return "reliable" if self.reliable else "NOT RELIABLE"
+        return self.title.lower() if self.reliable else "NOT RELIABLE"

@@ -29,6 +29,7 @@ from workbench.questions.choosing import Choose
 from workbench.questions.contrasts import Compare
 from workbench.questions.targets import Target
 from workbench.results.estimate import Horizon
+from workbench.spec.accepting import Accept
 from workbench.spec.document import Given
 
 DEFAULT_CONFIDENCE = 0.95
@@ -197,6 +198,7 @@ class Source(Shaping):
     common_random_numbers: bool | None = option(None, "Scenarios share seeds. True for models, false for files.")
     timeout: Positive | None = option(None, "Seconds that one replication of your model may take.")
     depends: Names = option([], "Other files that your model reads; a change in one discards kept replications.")
+    accept: Accept = option({}, "Known limitations of these data: each finding's code, with your reason.")
 
     @property
     def runs_code(self) -> bool:
@@ -282,6 +284,7 @@ class Analysis(Quantity):
     compare: Annotated[Compare, BeforeValidator(lambda v: {} if v is True else v)] | None = option(
         None, "Compare the scenarios."
     )
+    accept: Accept = option({}, "Known limitations, besides the source's: each finding's code, with your reason.")
 
 
 Measured = Literal[
@@ -340,3 +343,4 @@ class Call(Strict):
 
     initial: Number | None = None
     precision: Precision | None = None
+    accept: Accept = Field(default_factory=dict)

@@ -81,6 +81,10 @@ class Spec:
     sha256: str
     overrides: Sequence[str]
 
+    def accepted_by(self, analysis: PlannedAnalysis) -> dict[str, str]:
+        """The reason for each finding that the analysis or its source accepts."""
+        return self.sources[analysis.keys.source].accept | analysis.keys.accept
+
 
 def load_spec(spec: str | os.PathLike[str] | Mapping[str, Any], overrides: Sequence[str] = ()) -> Spec:
     """Paths in a file are relative to that file, and paths in a mapping to the working directory."""

@@ -1,5 +1,8 @@
 """What each finding means, for those that belong to no one method or question. The manual lists them from here."""
 
+from collections.abc import Sequence
+from dataclasses import replace
+
 from workbench.diagnostics.catalogue.containers import CONTAINERS
 from workbench.diagnostics.catalogue.estimating import ESTIMATING
 from workbench.diagnostics.catalogue.reports import REPORTS
@@ -7,11 +10,18 @@ from workbench.diagnostics.catalogue.running import RUNNING
 from workbench.diagnostics.catalogue.shaping import SHAPING
 from workbench.diagnostics.catalogue.simulators import SIMULATORS
 from workbench.diagnostics.catalogue.text_files import TEXT_FILES
+from workbench.results.findings import Kind
+
+
+def _about_the_data(kinds: Sequence[Kind]) -> tuple[Kind, ...]:
+    """Mark these as acceptable, except where one says otherwise or means that there are too few data."""
+    return tuple(replace(kind, acceptable=not kind.cured_by) if kind.acceptable is None else kind for kind in kinds)
+
 
 READING = (*TEXT_FILES, *CONTAINERS, *SIMULATORS, *REPORTS)
 SECTIONS = {
-    "Reading files": READING,
-    "From rows to runs": SHAPING,
+    "Reading files": _about_the_data(READING),
+    "From rows to runs": _about_the_data(SHAPING),
     "Any estimator": ESTIMATING,
     "Running models and R": RUNNING,
 }

@@ -112,6 +112,13 @@ ESTIMATING = (
         "repeated_value",
         "The value is the same on every row of a run, and runs differ in their number of rows.",
         "Use `first(...)`, which counts each run once.",
+        acceptable=True,
+    ),
+    Kind(
+        "unused_acceptance",
+        "`accept` names a finding that did not occur.",
+        "Remove it from `accept`.",
+        always_shown=True,
     ),
     Kind(
         "separate_estimates",

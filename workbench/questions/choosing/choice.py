@@ -122,7 +122,7 @@ def decide(options: Sequence[Judged], keys: Choose, confidence: float, naming: N
     return Decision(
         chosen.option.scenario if chosen else None,
         not still_open,
-        " ".join(sentences),
+        " ".join([*sentences, *_limitations(options)]),
         "minimise" if keys.minimise else "maximise",
         keys.objective,
         tuple(dict.fromkeys(analysis.name for option in options for analysis, _ in option.option.cases)),
@@ -130,6 +130,12 @@ def decide(options: Sequence[Judged], keys: Choose, confidence: float, naming: N
         tuple(item.candidate() for item in ranked),
         tuple(item.option.scenario for item in still_open),
     )
+
+
+def _limitations(options: Sequence[Judged]) -> Iterator[str]:
+    estimates = (case.outcomes[-1].estimate for item in options for _, case in item.option.cases if not case.error)
+    for reason in dict.fromkeys(reason for estimate in estimates for reason in estimate.verdict.limitations):
+        yield f"This rests on an accepted limitation: {reason}"
 
 
 def _targets_words(option: Judged) -> str:

@@ -16,6 +16,7 @@ from workbench.questions.contrasts import Compare
 from workbench.questions.contrasts.crosscheck import checked
 from workbench.questions.contrasts.findings import (
     absent_group,
+    inherited_limitations,
     pair_findings,
     unbounded_ratio,
     unreliable_scenarios,
@@ -26,7 +27,7 @@ from workbench.questions.effects.report import effect_sentences
 from workbench.questions.groups import by_group, is_absent
 from workbench.questions.pairs import Pair
 from workbench.results.digits import scenario_text
-from workbench.results.findings import note, warnings_first
+from workbench.results.findings import note, with_accepted
 from workbench.results.study import Comparison, Contrast, StudyResult
 from workbench.simulation.progress import phase
 from workbench.spec.load import PlannedAnalysis
@@ -58,6 +59,9 @@ def _comparison(asking: Asking, analysis: PlannedAnalysis, keys: Compare, cases:
             done = _compared(empty, keys, cases, terms)
         except AnalysisError as error:
             return replace(empty, error=str(error))
+        findings = [*done.comparison.findings, *inherited_limitations(done.cases, done.comparison.findings)]
+        accepted = with_accepted(findings, asking.spec.accepted_by(analysis))
+        done = replace(done, comparison=replace(done.comparison, findings=accepted))
         result = checked(done, terms, asking.checker) if asking.checker else done.comparison
     summary = Summary(result, analysis, terms.naming)
     sentences = [*best_sentences(summary), *contrast_sentences(summary), *effect_sentences(summary)]
@@ -86,7 +90,7 @@ def _compared(result: Comparison, keys: Compare, given: Sequence[Case], terms: T
         except AnalysisError as error:
             findings.append(note("no_effects", str(error)))
     findings += pair_findings(cases, field, pairs or _pairs_with_leader(field, keys), terms.naming)
-    return Compared(replace(result, findings=warnings_first(findings)), cases, field, pairs, effect_choices)
+    return Compared(replace(result, findings=tuple(findings)), cases, field, pairs, effect_choices)
 
 
 def _pairs_with_leader(field: Field, keys: Compare) -> list[tuple[int, int]]:

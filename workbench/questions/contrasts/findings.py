@@ -27,6 +27,16 @@ def unreliable_scenarios(cases: Sequence[Case], naming: Naming) -> list[Finding]
     return [warning("unreliable_scenarios", f"{message} See their findings.")]
 
 
+def inherited_limitations(cases: Sequence[Case], own: Sequence[Finding]) -> list[Finding]:
+    """What is accepted of a scenario limits the comparison too. `own` are the findings that it already has."""
+    accepted = {item.code: item for case in cases for item in case.outcomes[-1].estimate.findings if item.accepted}
+    return [
+        replace(item, message=f"The comparison rests on results with the finding `{code}`.")
+        for code, item in accepted.items()
+        if all(code != other.code for other in own)
+    ]
+
+
 def absent_group(cases: Sequence[Case], naming: Naming) -> list[Finding]:
     if not (absent := [case.scenario for case in cases if is_absent(case)]):
         return []

@@ -75,7 +75,7 @@ def _comparison_blocks(comparison: Comparison, first: AnalysisResult, page: Page
     if comparison.error:
         return
     if not page.large:
-        yield from (Paragraph(item.message, item.severity.capitalize(), item.severity) for item in comparison.findings)
+        yield from (Paragraph(item.text, item.severity.capitalize(), item.severity) for item in comparison.findings)
     plots = (
         [contrast_chart(comparison, unit_of(first), naming)] if comparison.contrasts and not comparison.group else []
     )
