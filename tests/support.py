@@ -10,12 +10,12 @@ from scipy import signal, stats
 
 from workbench.chain.links import expressions_of
 from workbench.chain.runner import Settings, run_chain
+from workbench.data_checks.table import prepare
 from workbench.options import Precision
 from workbench.readers.files import DataFile
 from workbench.readers.in_memory import as_table
 from workbench.readers.reading import read_file
 from workbench.shaping.request import Request, wanted_columns
-from workbench.shaping.samples import prepare
 from workbench.spec.document import Document
 from workbench.spec.keys import Shaping
 from workbench.spec.load import build_chain

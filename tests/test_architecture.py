@@ -1,4 +1,6 @@
 import ast
+import re
+from graphlib import TopologicalSorter
 
 from workbench.chain.table import STEPS
 from workbench.questions.table import FINDINGS, QUESTIONS
@@ -18,6 +20,9 @@ def layer(module):
     return LAYERS.index("declared questions" if module in DECLARATIONS else module.split(".")[1])
 
 
+ABOUT_TABLES = ("roles", "shaping", "data_checks", "starter")
+
+
 def test_imports_go_one_way(root):
     for path in (root / "workbench").rglob("*.py"):
         name, tree = ".".join(path.relative_to(root).with_suffix("").parts), ast.parse(path.read_text(encoding="utf-8"))
@@ -26,6 +31,8 @@ def test_imports_go_one_way(root):
         typing_only = [node for node in tree.body if isinstance(node, ast.If) and name in DECLARATIONS]
         for node in (node for top in tree.body if top not in typing_only for node in ast.walk(top)):
             if isinstance(node, ast.ImportFrom) and node.module.startswith("workbench"):
+                if "workbench.roles.vocabulary" in (node.module, f"{node.module}.{node.names[0].name}"):
+                    continue
                 modules = [node.module] if "." in node.module else [f"workbench.{alias.name}" for alias in node.names]
                 assert all(layer(module) <= layer(name) for module in modules), f"{name} imports {node.module}"
 
@@ -64,3 +71,26 @@ def test_every_step_has_its_r_code_in_its_own_folder(root):
     for step in STEPS.values():
         code = (root / "workbench/methods" / step.function.split(".")[0] / "check.R").read_text(encoding="utf-8")
         assert f"{'check' if step.estimates else 'apply'}_{step.name} <- " in code
+
+
+def test_no_modules_import_each_other_in_a_circle(root):
+    imports = {}
+    for place, nodes in sources(root):
+        name = ".".join(("workbench", *place.with_suffix("").parts))
+        found = [node for node in nodes if isinstance(node, ast.ImportFrom)]
+        imports[name] = {
+            f"{node.module}{end}" for node in found for end in ("", *(f".{own.name}" for own in node.names))
+        }
+    of_data = {name: own for name, own in imports.items() if name.split(".")[1] in ABOUT_TABLES}
+    assert list(TopologicalSorter(of_data).static_order())
+
+
+def test_the_words_that_explain_names_are_all_in_the_vocabulary(root):
+    three_words = re.compile(r"[a-z]{2}\W{0,3}\|\W{0,3}[a-z_]{2,}\W{0,3}\|\W{0,3}[a-z]{2}", re.IGNORECASE)
+    by_name = ("readers/folders.py", "readers/footer.py", "readers/simulators/seeds.py")
+    for place, nodes in sources(root):
+        if (place.parts[0] in ABOUT_TABLES or place.as_posix() in by_name) and place.stem != "vocabulary":
+            texts = [node.value for node in nodes if isinstance(node, ast.Constant) and isinstance(node.value, str)]
+            assert not list(filter(three_words.search, texts)), place
+            sets = [node for node in nodes if isinstance(node, ast.Set)]
+            assert all(sum(isinstance(item, ast.Constant) for item in node.elts) < 3 for node in sets), place

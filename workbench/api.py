@@ -131,8 +131,8 @@ def _sample(data: Any, call: Call, shaping: Shaping, chain: Chain) -> tuple[Samp
         if not shaped:
             sample = Sample.of_runs(data)  # plain numbers need no table, nor the time that importing polars takes
             return sample, identical_runs(sample), chain
+    from workbench.data_checks.table import prepare
     from workbench.shaping.request import Request
-    from workbench.shaping.samples import prepare
 
     (prepared,) = prepare(as_table(data, "The data"), shaping, Request.of(call.value, chain, call))
     return prepared.sample, prepared.findings, prepared.steps_left(chain)

@@ -74,7 +74,14 @@ def test_debug_shows_the_traceback(cli):
 def test_inspect_and_init_find_runs_time_and_scenarios(cli, visits, tmp_path, stored):
     shown = " ".join(cli("inspect", visits).out.split())
     assert all(
-        part in shown for part in ("format delimited", "delimiter comma", "rows 3,200", "runs 8", "scenario beds")
+        part in shown
+        for part in (
+            "format delimited",
+            "delimiter comma",
+            "rows 3,200",
+            "each of 4 runs of 2 scenarios",
+            "beds setting",
+        )
     )
     (tmp_path / "study.yaml").write_text(cli("init", visits).out)
     assert cli("run", "study.yaml", "--strict", "--set", "crosscheck=off", "--set", "outputs=json").code == 0
@@ -119,3 +126,9 @@ def test_validate_imports_nothing_heavy(root):
 def test_examples_run_and_r_agrees(cli, root, r_session, name):
     done = cli("run", root / f"specs/{name}.yaml", "--set", "crosscheck=require", "--set", "outputs=json")
     assert (done.code, "R agrees" in done.out, "NOT RELIABLE" in done.out) == (0, True, name == "auto")
+
+
+def test_the_report_says_what_a_row_is(cli, visits, tmp_path):
+    (tmp_path / "study.yaml").write_text(cli("init", visits).out)
+    cli("run", "study.yaml", "--set", "crosscheck=off", "--set", "outputs=markdown")
+    assert "in each of 4 runs of 2 scenarios" in (tmp_path / "reports/study/report.md").read_text()

@@ -52,7 +52,7 @@ def test_rows_that_may_not_be_runs_give_no_reliable_number(init, cli, tmp_path, 
     text, _ = init(columns)
     assert "CANNOT TELL" in text or "run" in columns
     cli("run", "study.yaml", "--set", "outputs=json")
-    assert not any(item["estimates"] for item in stored()["analyses"])
+    assert not any(own["reliable"] for item in stored()["analyses"] for own in item["estimates"])
 
 
 def test_an_event_log_becomes_entities_and_their_durations(init, tmp_path):

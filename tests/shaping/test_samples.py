@@ -69,6 +69,7 @@ def test_a_glob_gives_one_run_for_each_file_and_errors_name_the_file(tmp_path, w
 
 X, TIMES = waits(rng(), 400), rng(1).exponential(size=400).cumsum()
 LENGTH = np.abs(rng().choice([-1, 1], 400).cumsum())
+STEADY = {"horizon": "steady_state"}
 ARRIVALS = {"name": "p", "start_time": TIMES, "end_time": TIMES + X, "activity_time": 0, "replication": 1, "x": X}
 
 
@@ -81,7 +82,12 @@ ARRIVALS = {"name": "p", "start_time": TIMES, "end_time": TIMES + X, "activity_t
         ("similar_labels", {"ward": ["a"] + ["A"] * 399, "x": X}, {"where": 'ward == "A"'}, {}),
         ("undeclared_scenario", {"scenario": np.arange(400) // 200, "x": X}, {}, {"scenario": "scenario"}),
         ("cumulative_or_sorted", {"x": np.sort(X), "t": TIMES[X.argsort()]}, {}, {"time": "t"}),
-        ("cumulative_or_sorted", {"x": (X + 1).cumsum() / np.arange(1, 401), "y": X}, {}, {"derive": {"x": "y"}}),
+        (
+            "cumulative_or_sorted",
+            {"x": (X + 1).cumsum() / np.arange(1, 401), "y": X},
+            STEADY,
+            STEADY | {"derive": {"x": "y"}},
+        ),
         (
             "identical_runs",
             {"r": np.arange(400) // 100, "x": np.r_[X[:300], X[:100]]},
@@ -98,7 +104,7 @@ def test_classic_mistakes_are_warnings_that_the_remedy_clears(tmp_path, code, co
 
 def test_a_measurement_named_like_a_scenario_is_not_taken_for_one(tmp_path):
     text = pd.DataFrame({"treatment": rng(2).exponential(10, 400).round(), "x": X}).to_csv(index=False)
-    assert not codes(samples(tmp_path, text, "x")[0], "warning")
+    assert not codes(samples(tmp_path, text, "x", **STEADY)[0], "warning")
 
 
 def test_a_running_mean_that_has_already_settled_is_known_by_its_name(tmp_path):

@@ -63,10 +63,10 @@ def _has_odd_names(spec: Spec, source: str) -> bool:
 
 
 def _check_data(spec: Spec, name: str) -> None:
+    from workbench.data_checks.table import prepare
     from workbench.engine.cases import request_of
     from workbench.readers.reading import read_files
     from workbench.shaping.request import wanted_columns
-    from workbench.shaping.samples import prepare
 
     source = spec.sources[name]
     requests = [request_of(analysis) for analysis in spec.analyses if analysis.keys.source == name]

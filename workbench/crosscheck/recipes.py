@@ -27,11 +27,11 @@ from workbench.expressions.tree import (
 )
 from workbench.numerics.arrays import Floats, run_of_row
 from workbench.shaping.columns import Columns
+from workbench.shaping.comparisons import is_date_or_time
 from workbench.shaping.dataset import Dataset
 from workbench.shaping.initial import COUNTS, initial_row
-from workbench.shaping.measures import Measure, countable
+from workbench.shaping.measures import Measure
 from workbench.shaping.request import Prepared, Request
-from workbench.shaping.written import is_date_or_time
 
 MOST_ROWS = 250_000
 _EXACT_WHOLE = 2**53
@@ -134,7 +134,7 @@ class Recipes:
         self, nodes: Mapping[str, Node], test: Node, use: str, request: Request, prepared: Prepared, alone: bool
     ) -> dict[str, Any]:
         if use == "count":
-            nodes = {text: countable(self.dataset.columns, node) for text, node in nodes.items()}
+            nodes = {text: self.dataset.columns.countable(node) for text, node in nodes.items()}
         actives = terms_in(Call("and", (*nodes.values(), test)), Active)
         need: Need = "truth" if use in ("count", "any", "all") and not actives else "number"
         track = {
@@ -258,7 +258,7 @@ class Recipes:
         tracks = []
         for term in terms:
             counts = term.function in ("count", "any", "all")
-            argument = countable(self.log, term.argument) if term.function == "count" else term.argument
+            argument = self.log.countable(term.argument) if term.function == "count" else term.argument
             if (
                 need == "number"
                 and not counts

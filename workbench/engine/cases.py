@@ -6,12 +6,12 @@ from typing import Any
 
 from workbench.chain.links import Chain
 from workbench.chain.runner import Case, Settings, run_chain
+from workbench.data_checks.table import checked_samples
 from workbench.errors import AnalysisError, DataError
 from workbench.readers.table import Table
 from workbench.results.findings import Finding
 from workbench.shaping.dataset import Dataset
 from workbench.shaping.request import Prepared, Request, Unusable
-from workbench.shaping.samples import samples_of
 from workbench.spec.keys import Shaping
 from workbench.spec.load import PlannedAnalysis
 
@@ -44,7 +44,7 @@ def analyse(
             dataset = dataset or _shared_dataset(table, shaping, analyses)
             request = request_of(analysis)
             own = dataset or Dataset(table, shaping, [request])
-            found = samples_of(own, request)
+            found = checked_samples(own, request)
         except DataError as error:
             yield analysis, Case(scenario, error=error)
             continue

@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from workbench.chain.runner import Outcome, Settings, run_chain
+from workbench.data_checks.table import checked_samples
 from workbench.diagnostics.plots import layer
 from workbench.errors import AnalysisError, DataError
 from workbench.methods.fit import VarianceParameter
@@ -19,7 +20,7 @@ from workbench.results.plots import Plot
 from workbench.results.study import ExperimentResult, Measure, Performance
 from workbench.shaping.dataset import Dataset
 from workbench.shaping.request import Request
-from workbench.shaping.samples import all_usable, samples_of
+from workbench.shaping.samples import all_usable
 from workbench.simulation.executors import Executor
 from workbench.simulation.inputs import Inputs
 from workbench.simulation.simulator import (
@@ -105,7 +106,7 @@ def run_trials(
         key = (stable_key(keys.source, "experiment"), trial)
         table = _table(source, keys.source, folder, seed, key)
         dataset = Dataset(table, source, requests)
-        samples = {request: all_usable(samples_of(dataset, request))[0] for request in dict.fromkeys(requests)}
+        samples = {request: all_usable(checked_samples(dataset, request))[0] for request in dict.fromkeys(requests)}
         settings = Settings(
             confidence, stable_key(seed, key), horizon=keys.horizon or source.horizon, accept=source.accept
         )

@@ -17,6 +17,7 @@ class Provenance:
         self._spec, self._wanted = spec, wanted
         self.files: list[DataFile] = []
         self._data: dict[str, list[dict[str, str]]] = {}
+        self.rows: dict[str, str] = {}  # for each source of files or data, what a row is
 
     def add(self, source: str, files: Sequence[DataFile]) -> None:
         self.files += files
@@ -37,4 +38,5 @@ class Provenance:
             "spec": {"file": spec.file and spec.file.name, "sha256": spec.sha256, "overrides": list(spec.overrides)},
             "outputs": list(spec.header.outputs),
             "data": [entry for entries in self._data.values() for entry in entries],
+            "rows": self.rows,
         }

@@ -184,9 +184,12 @@ class _Study:
         except DataError as error:
             yield from ((analysis, Case({}, error=error)) for analysis in analyses)
             return
-        yield from analyse(
-            table, source, analyses, partial(self._settings, plots=self.policy.plots), {}, self._family_note
-        )
+        settings = partial(self._settings, plots=self.policy.plots)
+        for analysis, case in analyse(table, source, analyses, settings, {}, self._family_note):
+            dataset = case.dataset if isinstance(case, ShapedCase) else None
+            if dataset and name not in self.provenance.rows and not dataset.account.doubt:
+                self.provenance.rows[name] = dataset.what_a_row_is()
+            yield analysis, case
 
     def _table(self, name: str, analyses: Sequence[PlannedAnalysis]) -> Table:
         source = self.spec.sources[name]

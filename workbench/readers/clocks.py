@@ -21,6 +21,13 @@ def in_seconds(text: pl.Series) -> pl.Series:
     return total.set(days.is_null() & hours.is_null(), None)
 
 
+def as_seconds(column: pl.Series) -> pl.Series:
+    """Turn a column of dates, times of day or durations into seconds. Dates count from 1970."""
+    if column.dtype == pl.Duration:
+        return column.dt.total_microseconds() / 1e6
+    return column.cast(pl.Int64) / 1e9 if column.dtype == pl.Time else column.dt.epoch("us") / 1e6
+
+
 def utc_offsets(stamps: pl.Series) -> list[float]:
     """The seconds by which their clocks are ahead of UTC, in order of first use. Empty if they name no zone."""
     if stamps.dtype == pl.String:

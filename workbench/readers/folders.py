@@ -1,6 +1,5 @@
 """Columns from folders named key=value, in which partitioned output keeps its factors."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -10,14 +9,10 @@ from workbench.readers.cells import typed
 from workbench.readers.files import DataFile
 from workbench.readers.table import Table
 from workbench.results.findings import warning
+from workbench.roles import vocabulary
 from workbench.spec.keys import Reading
 
 _NO_VALUE = "__HIVE_DEFAULT_PARTITION__"
-_NAMES_A_RUN = re.compile(
-    r"((random|rng)[ _.-]?)?(run|rep|replication|replicate|repetition|iteration|trial|seed|chain)"
-    r"[ _.-]?(n[or]|num|number|id|index)?",
-    re.IGNORECASE,
-)
 
 
 def with_folder_columns(files: Sequence[DataFile], tables: list[Table], options: Reading) -> list[Table]:
@@ -31,8 +26,12 @@ def with_folder_columns(files: Sequence[DataFile], tables: list[Table], options:
     return tables
 
 
+def _is_named_as_run(key: str) -> bool:
+    return vocabulary.is_named(key, vocabulary.RUN_FOLDER, vocabulary.SEED)
+
+
 def _names_a_run(key: str, options: Reading) -> bool:
-    return bool(_NAMES_A_RUN.fullmatch(key)) or key == getattr(options, "replication", None)
+    return _is_named_as_run(key) or key == getattr(options, "replication", None)
 
 
 def continues(earlier: DataFile, file: DataFile, options: Reading) -> bool:
@@ -41,7 +40,7 @@ def continues(earlier: DataFile, file: DataFile, options: Reading) -> bool:
         return False
     declared = getattr(options, "replication", None)
     keys = [key for key, _ in file.settings]
-    of_one_run = declared in keys or (declared is None and any(_NAMES_A_RUN.fullmatch(key) for key in keys))
+    of_one_run = declared in keys or (declared is None and any(map(_is_named_as_run, keys)))
     return of_one_run or (file.dataset is not None and file.dataset == earlier.dataset)
 
 

@@ -9,14 +9,10 @@ from itertools import islice, pairwise
 import numpy as np
 
 from workbench.readers.layout import Layout, filled, is_blank, is_number
+from workbench.roles.vocabulary import SUMMARY_WORDS
 
 Cells = list[str]
 
-# Also searched for by polars, so it keeps to the syntax that Python and Rust share.
-SUMMARY_WORDS = (
-    r"(grand +|sub)?(totals?|sum|summe|gesamt|mean|average|avg|mittelwert|st(d|andard)?\.? ?dev(iation)?\.?|std|sd"
-    r"|variance|min(imum)?|max(imum)?|median):?"
-)
 SUMMARY = re.compile(SUMMARY_WORDS, re.IGNORECASE)
 LABEL_COLUMNS = 3  # a row's label is looked for this far from the left
 LAST_ROWS = 100  # the end of a table is judged among these

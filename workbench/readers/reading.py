@@ -34,6 +34,9 @@ _COMPRESSIONS: dict[bytes, Callable[..., Any]] = {
     rb"\xfd7zXZ\x00": lzma.open,
 }
 _MARK_BYTES = 10
+# Up to this size a plain table is read with every column, since any of them may show what its rows are.
+WHOLE_BYTES = 16_000_000
+_PLAIN_TABLES = ("delimited", "parquet")
 
 
 def read_files(files: Sequence[DataFile], options: Reading, wanted: Wanted = list) -> Table:
@@ -44,7 +47,8 @@ def read_files(files: Sequence[DataFile], options: Reading, wanted: Wanted = lis
         chosen = keys.union(wanted(names))
         return [name for name in names if name in chosen]
 
-    tables = [read_file(file, options, wanted_or_key if keys else wanted) for file in files]
+    is_small = sum(file.path.stat().st_size for file in files) <= WHOLE_BYTES
+    tables = [read_file(file, options, wanted_or_key if keys else wanted, whole=is_small) for file in files]
     tables = with_folder_columns(files, tables, options)
     if len(tables) == 1:
         return tables[0]
@@ -63,7 +67,7 @@ def read_files(files: Sequence[DataFile], options: Reading, wanted: Wanted = lis
     return replace(whole, parts=[start for start in whole.parts if start not in seams])
 
 
-def read_file(source: DataFile, options: Reading, wanted: Wanted = list) -> Table:
+def read_file(source: DataFile, options: Reading, wanted: Wanted = list, *, whole: bool = False) -> Table:
     try:
         with _decompressed(source.path) as path:
             with path.open("rb") as stream:
@@ -74,11 +78,11 @@ def read_file(source: DataFile, options: Reading, wanted: Wanted = list) -> Tabl
             if options.encoding and encoding != "utf-8-sig":
                 encoding = options.encoding
             try:
-                return _read(path, source, options, encoding, start, wanted)
+                return _read(path, source, options, encoding, start, wanted, whole)
             except UnicodeError:
                 if options.encoding or encoding != "utf-8":
                     raise
-                return _read(path, source, options, LEGACY, start, wanted)
+                return _read(path, source, options, LEGACY, start, wanted, whole)
     except UnicodeError as error:
         cause = f"is not {getattr(error, 'encoding', 'readable')} text".replace("charmap", "UTF-8 or Windows-1252")
         raise DataError(f"{source.name} {cause}. Set `encoding` on the source, or check its format.") from None
@@ -87,12 +91,15 @@ def read_file(source: DataFile, options: Reading, wanted: Wanted = list) -> Tabl
         raise DataError(f"{source.name} cannot be read: {cause}. Check that the file is whole and readable.") from None
 
 
-def _read(path: Path, source: DataFile, options: Reading, encoding: str, start: bytes, wanted: Wanted) -> Table:
+def _read(
+    path: Path, source: DataFile, options: Reading, encoding: str, start: bytes, wanted: Wanted, whole: bool
+) -> Table:
     name = source.name
     head = start.decode(encoding, "replace").replace("\r\n", "\n").replace("\r", "\n")
     file = File(path, name, options, encoding, start, head, wanted, source.path)
     declared = "delimited" if options.format in ("csv", "tsv") else options.format
     format = next(format for format in FORMATS if (format.name == declared if declared else format.recognises(file)))
+    file = replace(file, wanted=list) if whole and format.name in _PLAIN_TABLES else file
     module, function = format.reader.split(":")
     try:
         table: Table = getattr(import_module(f"{__package__}.{module}"), function)(file)

@@ -112,6 +112,8 @@ def methods(page: Page) -> Iterator[Block]:
         cited.update(works)
         return f"{text[:-1]} ({'; '.join(work.name for work in works)})." if works else text
 
+    for source, rows in page.study.provenance.get("rows", {}).items():
+        yield Paragraph(f'The source "{source}" has {rows}.')
     paragraphs: dict[str, list[AnalysisResult]] = {}
     tables: list[Block] = []
     for group in page.groups:

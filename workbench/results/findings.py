@@ -44,6 +44,11 @@ def warning(code: str, message: str) -> Finding:
     return Finding(code, "warning", message)
 
 
+def if_meant(code: str) -> str:
+    """Say how a warning about the data can be accepted."""
+    return f"If this is as you mean it, say why with `accept: {{{code}: your reason}}`."
+
+
 def warnings_first(findings: Iterable[Finding]) -> tuple[Finding, ...]:
     """Each once, and otherwise in the order given."""
     return tuple(sorted(dict.fromkeys(findings), key=lambda finding: finding.severity != "warning"))

@@ -16,7 +16,7 @@ from workbench.numerics.arrays import Floats, Mask
 from workbench.readers import cells, clocks
 from workbench.readers.table import Table
 from workbench.results.findings import Finding, note
-from workbench.shaping.written import Comparisons
+from workbench.shaping.comparisons import Comparisons
 from workbench.spec.keys import Shaping
 
 
@@ -109,6 +109,19 @@ class Columns:
                 return inner and (factor * inner[0] + 0.0, factor * inner[1])
         return (0, 1) if isinstance(node, Call) and node.function in TESTS else None
 
+    def countable(self, argument: Node) -> Node:
+        """The test that count() counts: the argument, or else that it has a value, as in SQL."""
+        match argument:
+            # What never ended did not end in time.
+            case Call("<" | "<=", (time, _)):
+                return Call("and", (Call("not", (Call("is_missing", (time,)),)), argument))
+            case Constant():
+                return argument
+        values = self.values(argument, "any").drop_nulls()
+        truths = cells.to_truths(values) if values.dtype == pl.String else values.cast(pl.Float64)
+        is_test = truths.null_count() == 0 and truths.cast(pl.Float64).is_in([0.0, 1.0]).all()
+        return argument if is_test else Call("not", (Call("is_missing", (argument,)),))
+
     def lookup(self, name: str, need: Need, derive: Mapping[str, str] | None = None) -> pl.Series:
         """A derived column sees only those above it, so `wait: wait * 60` reads the file's own."""
         derive = self.shaping.derive if derive is None else derive
@@ -160,7 +173,7 @@ class Columns:
         if column.dtype == pl.Time:
             self.times_of_day.add(name)
         if column.dtype.is_temporal():
-            return _seconds(column)
+            return clocks.as_seconds(column)
         if column.dtype.is_nested() or column.dtype in (pl.Binary, pl.Object):
             raise _Located(
                 f'{self.table.origin}, column "{stored}" holds {column.dtype}, not single values. Unpack it.'
@@ -231,9 +244,3 @@ def _trimmed(column: pl.Series) -> pl.Series:
 
 def _before(name: str, derive: Mapping[str, str]) -> dict[str, str]:
     return dict(list(derive.items())[: list(derive).index(name)])
-
-
-def _seconds(column: pl.Series) -> pl.Series:
-    if column.dtype == pl.Duration:
-        return column.dt.total_microseconds() / 1e6
-    return column.cast(pl.Int64) / 1e9 if column.dtype == pl.Time else column.dt.epoch("us") / 1e6

@@ -16,17 +16,21 @@ from workbench.numerics.arrays import Floats
 from workbench.readers.clocks import SECONDS_IN_A_DAY
 from workbench.readers.table import Table
 from workbench.results.findings import Finding, note
+from workbench.roles.account import Account
+from workbench.roles.vocabulary import SECTION
 from workbench.shaping.columns import Columns
+from workbench.shaping.comparisons import reading_like
+from workbench.shaping.declared import account_as_declared, with_section
+from workbench.shaping.entities import entity_table
 from workbench.shaping.filters import Filter
-from workbench.shaping.glimpse import Glimpse
-from workbench.shaping.labels import gaps_in_numbering, labelled
+from workbench.shaping.labels import labelled
 from workbench.shaping.missing import dropping
-from workbench.shaping.mistakes import misspelt_labels
 from workbench.shaping.request import Request, wanted_names
-from workbench.shaping.runs import Rows, Runs, rows_where, runs_of, scenarios_of, taken
+from workbench.shaping.runs import Rows, Runs, positions, rows_where, runs_of, scenarios_of, taken
 from workbench.shaping.wide import stack_columns
-from workbench.shaping.written import reading_like
 from workbench.spec.keys import Shaping
+
+_FEW_GAPS = 0.1  # share of a run's rows
 
 
 @dataclass(frozen=True)
@@ -42,6 +46,10 @@ class Dataset:
             raise DataError(f"{table.origin} has no rows of data. Check that the simulation wrote its output.")
         if shaping.per == "column":
             table = stack_columns(table, shaping)
+        wanted = wanted_names(shaping, requests)
+        if SECTION in wanted - shaping.derive.keys() and not table.find(SECTION) and table.format != "model":
+            table = with_section(table, shaping)
+        self.requests = requests
         self.replication = shaping.replication if isinstance(shaping.replication, str) else table.replication
         self.replication = None if shaping.per in ("row", "file") else self.replication
         self.time = shaping.time or table.time
@@ -51,9 +59,7 @@ class Dataset:
         self.keys = [*self.factors, *filter(None, [self.replication])]
         self.as_read = table
         if shaping.entities:
-            from workbench.shaping.entities import entity_table
-
-            table = entity_table(table, shaping, self.keys, self.time, wanted_names(shaping, requests))
+            table = entity_table(table, shaping, self.keys, self.time, wanted)
         table = replace(table, row=shaping.observation or table.row)
         self.table, self.shaping, self.columns = table, shaping, Columns(table, shaping)
         self.findings = list(table.findings)
@@ -63,13 +69,30 @@ class Dataset:
         if self.since is not None and self.until is not None and self.since >= self.until:
             raise DataError(f"{table.origin}: `since` must come before `until`. Check their day and month.")
         self.filter = Filter.of(self.columns, shaping.where, slice(0, table.frame.height)) if shaping.where else None
-        self.absent_runs: list[Finding] = []  # a doubt for measures to which a run without rows would add
+        self.unfiltered: list[Runs] = []  # each scenario's runs, before the source's `where`
         self.scenarios = self._scenarios()
-        self.likely_settings: dict[tuple[str | None, ...], list[str]] = {}  # undeclared ones, by `where` and `by`
 
     @cached_property
-    def glimpse(self) -> Glimpse:
-        return Glimpse.of(self.table, [scenario.runs for scenario in self.scenarios])
+    def account(self) -> Account:
+        """What the table's columns and rows are, given the keys of the spec. With `entities`, those of the log."""
+        columns = Columns(self.as_read, self.shaping) if self.shaping.entities else self.columns
+        return account_as_declared(columns, self.requests, self.replication, self.factors or (), self._runs_recur)
+
+    def what_a_row_is(self) -> str:
+        """Say it as the account does. Of a long table that has seen only the ends, so the counts are the spec's."""
+        account = self.account
+        if account.view.is_whole:
+            return account.sentence()
+        return account.sentence(sum(map(len, self.unfiltered)), len(self.unfiltered))
+
+    @property
+    def _runs_recur(self) -> bool:
+        """Whether the first run's number is used again, for a few more long stretches of rows."""
+        runs = self.unfiltered[0]
+        if isinstance(runs.rows, slice) or not self.replication:
+            return False
+        rows = positions(runs.rows)[: runs.bounds[1]]
+        return bool(0 < np.count_nonzero(np.diff(rows) > 1) < _FEW_GAPS * len(rows))
 
     def _times(self) -> Floats | None:
         if self.time is None:
@@ -119,13 +142,13 @@ class Dataset:
         table, chosen = self.table, self.filter
         keys = {text: self.columns.values(text, "any") for text in self.keys}
         rows = self._keyed_rows({text: key for text, key in keys.items() if text not in table.scenario})
-        self.findings += [*(chosen.findings if chosen else ()), *misspelt_labels(table, self.shaping.where, self.keys)]
+        self.findings += chosen.findings if chosen else ()
         split = scenarios_of(
             table, {name: keys[name] for name in self.factors or ()}, rows, chosen.passes if chosen else None
         )
         key = keys[self.replication] if self.replication else None
         whole = [runs_of(table, key, self.shaping.per == "row", own) for _, own in split]
-        self.absent_runs = gaps_in_numbering(whole) if table.format != "model" else []
+        self.unfiltered = whole
         kept = [
             chosen.applied(runs, self.times).without_empty() if chosen else runs.in_time_order(self.times)
             for runs in whole

@@ -18,13 +18,10 @@ from workbench.expressions.tree import ALWAYS, Aggregate, Name, Node, as_text, n
 from workbench.numerics.arrays import run_of_row
 from workbench.readers.table import Table, find_column
 from workbench.results.findings import note, warning
+from workbench.roles.outcomes import outcome_columns
 from workbench.shaping.columns import Columns
-from workbench.shaping.glimpse import first_and_last_rows
 from workbench.shaping.labels import labelling_columns
-from workbench.shaping.measures import countable
 from workbench.shaping.missing import dropping
-from workbench.shaping.mistakes import misspelt_labels
-from workbench.shaping.signs import outcome_columns
 from workbench.spec.keys import Entities, Shaping
 
 OFTEN_REPEATED = 0.1  # share of entities; an event that repeats this often is not what its first time describes
@@ -113,8 +110,6 @@ class _Collapse:
             )
         for spelling in written:
             self.spellings.setdefault(spelling.strip(), []).append(spelling)
-        slips = Table(pl.DataFrame({column.name: list(self.spellings)}), self.table.origin, self.table.format)
-        self.findings += misspelt_labels(slips, None, [column.name])
         return list(self.spellings)
 
     def _plan(self, events: Sequence[str], constants: Sequence[str], aggregates: Sequence[Aggregate]) -> None:
@@ -129,7 +124,7 @@ class _Collapse:
             self.outputs += [present.first(), (present.n_unique() > 1).alias(f"\0varies {name}")]
         for index, aggregate in enumerate(aggregates):
             name, function = f"\0term {index}", aggregate.function
-            argument = countable(self.columns, aggregate.argument) if function == "count" else aggregate.argument
+            argument = self.columns.countable(aggregate.argument) if function == "count" else aggregate.argument
             need: Need = "truth" if function in ("count", "any", "all") else "number"
             values = self.columns.values(argument, "any" if function in _TAKES_TEXT else need)
             if need == "truth" or (values.dtype == pl.String and self.columns.values(argument, need).count()):
@@ -218,8 +213,8 @@ class _Collapse:
                 yield evaluate_terms(node, terms, collapsed.lookup, frame.height, "any").alias(name)
 
     def _preview(self, made: Sequence[str]) -> pl.DataFrame:
-        """The log's own columns show a forgotten run number, and every name can be suggested for a misspelt one."""
-        rows = first_and_last_rows(self.table)
+        """An empty table with every name, so that each can be suggested for a misspelt one."""
+        rows = pl.DataFrame(schema=self.table.columns)
         return rows.with_columns(pl.lit(None).alias(name) for name in made if name not in rows.columns)
 
 

@@ -10,20 +10,21 @@ import polars as pl
 
 from workbench import limits
 from workbench.errors import DataError, listing
+from workbench.expressions.writing import as_level
 from workbench.numerics.arrays import Ints, partition
+from workbench.results.findings import Finding
 from workbench.shaping.dataset import Dataset
 from workbench.shaping.filters import Filter
 from workbench.shaping.missing import dropping
-from workbench.shaping.mistakes import misspelt_labels
 from workbench.shaping.request import Request
-from workbench.shaping.runs import Runs, as_level, positions
+from workbench.shaping.runs import Runs, positions
 
 
 class Groups:
     def __init__(self, dataset: Dataset, request: Request) -> None:
         self.dataset, columns = dataset, dataset.columns
         self.levels: list[dict[str, Any]] = [{}]
-        self.findings = list(misspelt_labels(dataset.table, request.where, request.by))
+        self.findings: list[Finding] = []
         self.filter: Filter | None = None
         self._codes: Ints | None = None
         if not (request.where or request.by):
@@ -90,9 +91,3 @@ def _natural(level: Any, ranked: list[str]) -> tuple[Any, ...]:
         return (level,)
     parts = re.split(r"(\d+)", level.casefold())
     return [(len(part.lstrip("0")), part.lstrip("0")) if index % 2 else part for index, part in enumerate(parts)], level
-
-
-def chooses_whole_runs(whole: Runs, group: Runs) -> bool:
-    """Whether a group has all the rows of some runs and none of the others, as a scenario does."""
-    empty = group.lengths == 0
-    return bool(empty.any() and (whole.lengths[~empty] > 1).any() and (group.lengths == whole.lengths)[~empty].all())

@@ -9,15 +9,11 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from workbench.errors import counted
 from workbench.numerics.arrays import run_of_row
 from workbench.readers.table import Table
-from workbench.results.findings import Finding, warning
-from workbench.shaping.names import RUN, SEED, named
+from workbench.roles.vocabulary import RUN, SEED, named
 from workbench.shaping.runs import Runs, taken
 from workbench.spec.keys import Shaping
-
-FEW_ROWS = 8  # in a run, on average; with more, a run without any is most unlikely
 
 
 def labelling_columns(columns: Sequence[str], shaping: Shaping) -> list[str]:
@@ -50,23 +46,6 @@ def _numbers_in_file_names(table: Table) -> Iterator[pl.Series]:
     files = run_of_row(np.append(table.parts, table.frame.height))
     for place in range(1, min(map(len, numbers)) + 1):
         yield pl.Series([own[-place] for own in numbers]).gather(files)
-
-
-def gaps_in_numbering(scenarios: Sequence[Runs]) -> list[Finding]:
-    """Where runs have few rows, a number that never occurs is probably a run that had none."""
-    labels = {label for runs in scenarios if not runs.numbered for label in runs.labels}
-    rows = sum(int(runs.bounds[-1]) for runs in scenarios) / sum(map(len, scenarios))
-    if not labels or not 1 < rows < FEW_ROWS or not all(isinstance(label, int) for label in labels):
-        return []
-    count = max(labels) - min(labels) + 1
-    if not count / 2 < len(labels) < count:
-        return []
-    message = (
-        f"{counted(count - len(labels), 'run number')} from {min(labels)} to {max(labels)} never occur. If those runs "
-        "had no rows, they are missed instead of counting as zero: write a row with empty values for each, and use "
-        "count(x)."
-    )
-    return [warning("absent_runs", message)]
 
 
 def _one_for_each_run(column: pl.Series, runs: Runs) -> list[Any]:

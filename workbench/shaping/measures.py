@@ -14,18 +14,15 @@ from workbench.diagnostics.starts import unsettled_runs
 from workbench.errors import AnalysisError, DataError, counted
 from workbench.expressions.aggregates import OF_NO_ROWS, of_rows, over_time
 from workbench.expressions.evaluate import evaluate_terms
-from workbench.expressions.tree import ALWAYS, Active, Aggregate, Call, Constant, Node, as_text, terms_in, walk
+from workbench.expressions.tree import ALWAYS, Active, Aggregate, Call, Node, as_text, terms_in, walk
 from workbench.methods.warmup.steps import Warmup
 from workbench.methods.warmup.transform import Cut
 from workbench.numerics.arrays import run_of_row
 from workbench.numerics.sample import Sample
-from workbench.readers import cells
 from workbench.results.digits import plain
 from workbench.results.estimate import Horizon
 from workbench.results.findings import Finding, note
-from workbench.shaping.columns import Columns
 from workbench.shaping.dataset import Dataset
-from workbench.shaping.gaps import held_through_gaps
 from workbench.shaping.initial import COUNTS
 from workbench.shaping.missing import TOTALS, rough_error, without_empty_runs
 from workbench.shaping.request import Request
@@ -33,8 +30,6 @@ from workbench.shaping.runs import Runs
 from workbench.shaping.states import Spans, deleting, first_times, from_time, missed_warmup
 from workbench.shaping.tracks import AVERAGES, Track, Tracker
 from workbench.shaping.windows import Windows
-
-_BOUNDED_ABOVE = ("<", "<=")
 
 
 class Measure:
@@ -80,19 +75,15 @@ class Measure:
         places = np.arange(runs.bounds[-1]) - np.repeat(runs.bounds[:-1], runs.lengths)
         return runs.where(places >= (self.request.warmup.observations or 0))
 
-    def gap_findings(self) -> list[Finding]:
-        if not self.request.time_weighted or self.has_active or self.dataset.time is None:
-            return []
-        held = [aggregate for aggregate in self.aggregates if aggregate.function != "count"]
-        if self.aggregates and not held:
-            return []
-        states = [aggregate.argument for aggregate in held] or list(self.nodes.values())
-        return held_through_gaps(self.dataset, self.request, states, [aggregate.test for aggregate in held])
+    def tracks(self, tracker: Tracker) -> list[Track]:
+        """The rows or states that each aggregate takes, or else those of the value itself."""
+        return [self._track(tracker, aggregate) for aggregate in self.aggregates] or [tracker.track(self.nodes)]
 
-    def samples(self, tracker: Tracker) -> Iterator[tuple[dict[str, Any], Sample, list[Finding]]]:
-        """One for each window, or just one. Those without any value are passed over."""
+    def samples(
+        self, tracker: Tracker, tracks: Sequence[Track]
+    ) -> Iterator[tuple[dict[str, Any], Sample, list[Finding]]]:
+        """Make one for each window, or just one. Those without any value are passed over."""
         request, shaping = self.request, self.dataset.shaping
-        tracks = [self._track(tracker, aggregate) for aggregate in self.aggregates] or [tracker.track(self.nodes)]
         findings = [finding for track in tracks for finding in track.findings]
         parts, since = [track.sample for track in tracks], self.dataset.since
         if request.warmup and request.warmup.time is not None and self.dataset.times is not None:
@@ -160,7 +151,7 @@ class Measure:
     def _track(self, tracker: Tracker, aggregate: Aggregate) -> Track:
         argument, text = aggregate.argument, as_text(aggregate.argument)
         if aggregate.function == "count":
-            argument = countable(self.dataset.columns, argument)
+            argument = self.dataset.columns.countable(argument)
         return tracker.track({text: argument}, aggregate.test, aggregate.function, alone=len(self.aggregates) == 1)
 
     def _per_run(self, tracker: Tracker, parts: Sequence[Sample]) -> Sample:
@@ -189,21 +180,6 @@ class Measure:
         others = {text: arrays[text] for text in self.request.others}
         sample = Sample(arrays[value], np.arange(count + 1), others, labels=tracker.runs.labels, meaning=meaning)
         return sample.where(reduce(np.logical_and, map(np.isfinite, arrays.values())))
-
-
-def countable(columns: Columns, argument: Node) -> Node:
-    """The test that count() counts: the argument, or else that it has a value, as in SQL."""
-    missing = Call("is_missing", (argument,))
-    match argument:
-        # What never ended did not end in time.
-        case Call(function, (time, _)) if function in _BOUNDED_ABOVE:
-            return Call("and", (Call("not", (Call("is_missing", (time,)),)), argument))
-        case Constant():
-            return argument
-    values = columns.values(argument, "any").drop_nulls()
-    truths = cells.to_truths(values) if values.dtype == pl.String else values.cast(pl.Float64)
-    is_test = truths.null_count() == 0 and truths.cast(pl.Float64).is_in([0.0, 1.0]).all()
-    return argument if is_test else Call("not", (missing,))
 
 
 def _aggregated(aggregate: Aggregate, part: Sample) -> pl.Series:

@@ -1,7 +1,6 @@
 """Rows that lack a value: refusing them, or dropping them and judging what that could do to the answer."""
 
 import math
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import compress
@@ -17,7 +16,8 @@ from workbench.numerics.arrays import Floats, Ints, Mask
 from workbench.numerics.sample import Sample
 from workbench.numerics.scaling import standardise
 from workbench.numerics.series import running_sums
-from workbench.results.findings import Finding, note, warning
+from workbench.results.findings import Finding, if_meant, note, warning
+from workbench.roles import vocabulary
 from workbench.shaping.columns import Columns
 from workbench.shaping.runs import Rows, positions
 
@@ -27,12 +27,9 @@ HIGH_SHARE = 0.99  # an unfinished value may well be as large as this quantile o
 SCATTERED_SHARE = 0.05  # a loss without a pattern is doubted from here on
 SCATTERED_REACH = 1.0  # standard deviations by which such rows are allowed to differ from the rest
 TOTALS = ("count", "sum")
-_FINISHED_NAME = re.compile(r"(is[ _]?)?(finished|completed?|done|served|departed|discharged|treated)", re.IGNORECASE)
-_UNFINISHED_LABEL = re.compile(
-    r"(still[ _])?(in[ _-]\w+|waiting|queu(ed|e?ing)|active|open|pending|unfinished|incomplete|censored)", re.IGNORECASE
-)
 _UNFINISHED_REMEDY = (
     "Let the model run on until everyone is served, or keep with `where` only those who arrive early enough to finish."
+    f" {if_meant('lost_rows')}"
 )
 
 
@@ -60,9 +57,9 @@ def asks_for_presence(test: Node) -> bool:
         case Call("not", (Call("is_missing"),)):
             return True
         case Name(name) | Call("==", (Name(), Constant(str() as name)) | (Name(name), Constant(1 | True))):
-            return bool(_FINISHED_NAME.fullmatch(name))
+            return vocabulary.is_named(name, vocabulary.ENDED)
         case Call("!=", (Name(), Constant(str() as label))):
-            return bool(_UNFINISHED_LABEL.fullmatch(label))
+            return vocabulary.is_named(label, vocabulary.UNFINISHED_LABEL)
     return False
 
 
@@ -127,9 +124,7 @@ class Loss:
         else:
             reach = max(_neighbours(standard, lost), SCATTERED_REACH * standard.std() * (share > SCATTERED_SHARE))
             cause = f"{what}, and they may not be like the rest"
-            remedy = (
-                f"Find out why and record them. If the value does not apply to them, say so with `where: {declared}`."
-            )
+            remedy = f"Find out why and record them. {if_meant('lost_rows')}"
         shift = scaling.spread((share + hidden) * reach)
         material, effect = shift > MATERIAL_BIAS * rough_error(kept), f"could move the mean by {shift:.2g} or more"
         if use in TOTALS:  # a total lacks the whole of each lost value
@@ -155,7 +150,6 @@ def lost_runs(count: int, total: int, name: str) -> list[Finding]:
         return []
     message = (
         f"{counted(count, 'replication')} of {total:,} gave no `{name}` and are left out, which biases the estimate if "
-        f"that depends on the outcome. Mend the model and run again, or, if the value does not apply to them, say so "
-        f"with `where: not is_missing({as_name(name)})` on the analysis."
+        f"that depends on the outcome. Mend the model and run again. {if_meant('failed_replications')}"
     )
     return [warning("failed_replications", message)]

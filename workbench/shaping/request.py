@@ -13,10 +13,10 @@ from workbench.numerics.sample import Sample
 from workbench.readers.table import Wanted, find_column
 from workbench.results.estimate import Horizon
 from workbench.results.findings import Finding
+from workbench.roles.outcomes import outcome_columns
+from workbench.roles.vocabulary import KIND_OF_ROW, named
 from workbench.shaping.labels import labelling_columns
-from workbench.shaping.names import KIND_OF_ROW, named
 from workbench.shaping.runs import Runs
-from workbench.shaping.signs import outcome_columns
 from workbench.spec.keys import Analysis, Call, Quantity, Shaping, Window
 
 
@@ -33,15 +33,22 @@ class Request:
     window: Window | None = None
     warmup: Warmup | None = None
     horizon: Horizon | None = None
+    has_steady_step: bool = False  # which is only for a steady state
 
     @classmethod
     def of(cls, value: str, chain: Chain, keys: Quantity | Call) -> "Request":
         head = chain[0].options
         request = cls(value, tuple(expressions_of(chain)), keys.time_weighted, keys.initial)
-        request = replace(request, warmup=head if isinstance(head, Warmup) else None)
+        is_steady = any(link.step.horizon == "steady_state" for link in chain)
+        request = replace(request, warmup=head if isinstance(head, Warmup) else None, has_steady_step=is_steady)
         if isinstance(keys, Quantity):
             request = replace(request, where=keys.where, horizon=keys.horizon)
         return replace(request, by=tuple(keys.by), window=keys.window) if isinstance(keys, Analysis) else request
+
+    @property
+    def is_steady(self) -> bool:
+        """Whether the analysis itself says that its runs stand for the long run."""
+        return self.horizon == "steady_state" or (self.horizon is None and self.has_steady_step)
 
     @property
     def grouped(self) -> bool:
@@ -57,6 +64,8 @@ class Prepared:
     sample: Sample
     findings: Sequence[Finding]
     runs: Runs | None = None  # the rows of its group
+    whole: Runs | None = None  # those of its scenario
+    averaged: Sequence[Sample] = ()  # the rows that its value averages, before any warm-up or window
 
     def steps_left(self, chain: Chain) -> Chain:
         return chain[1:] if self.sample.meaning.warmup else chain

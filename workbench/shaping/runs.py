@@ -9,6 +9,7 @@ import polars as pl
 
 from workbench import limits
 from workbench.errors import DataError, listing
+from workbench.expressions.writing import as_level
 from workbench.numerics.arrays import Floats, Ints, Mask, bounds_of, bounds_where, run_of_row
 from workbench.readers.table import Table
 
@@ -75,12 +76,6 @@ def rows_where(passes: Mask) -> Rows:
 
 def taken(column: pl.Series, rows: Rows) -> pl.Series:
     return column[rows] if isinstance(rows, slice) else column.gather(rows)
-
-
-def as_level(value: Any) -> Any:
-    if isinstance(value, float):
-        return int(value) if value.is_integer() else value if np.isfinite(value) else str(value)
-    return value if value is None or isinstance(value, int | str) else str(value)
 
 
 def scenarios_of(

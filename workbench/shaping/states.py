@@ -19,6 +19,10 @@ MATERIAL_CHANGE = 0.3  # standard errors
 IDLE_GAPS = 10  # so many of the usual gaps between rows are no chance wait for the first
 _AS_A_DATE = ', as a date such as "2025-01-31 08:00"'
 _OWN_DATES = "If each run has its own date, derive a `time` of day, such as stamp % 86400."
+GAP_REMEDY = (
+    "For stretches of the clock use `window` or a `warmup` step. For the time in which a state holds, use mean(x, "
+    "where=test)."
+)
 
 
 @dataclass(frozen=True)
@@ -109,6 +113,11 @@ def counts_over_time(all_spells: Sequence[Spells], run_count: int) -> tuple[Floa
         changes = np.concatenate([np.repeat([1.0, -1.0], size) * (other == index) for other, size in enumerate(sizes)])
         counts.append(np.cumsum(changes[order])[settled])
     return times[settled], np.searchsorted(runs[settled], np.arange(run_count + 1)), counts
+
+
+def dropped_state(name: str) -> Finding:
+    message = f"Where `{name}` is missing, the value before it is held on, which biases its average over time."
+    return warning("held_through_gap", f"{message} {GAP_REMEDY}")
 
 
 def late_starts(state: Sample, earliest: float, initial: float, *, timestamps: bool) -> list[Finding]:

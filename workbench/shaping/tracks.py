@@ -18,14 +18,22 @@ from workbench.expressions.tree import ALWAYS, Active, Call, Name, Node, as_text
 from workbench.numerics.arrays import Floats, Ints, Mask, run_of_row
 from workbench.numerics.sample import Meaning, Sample
 from workbench.results.findings import Finding, note, warning
-from workbench.shaping import mistakes
 from workbench.shaping.dataset import Dataset
-from workbench.shaping.gaps import dropped_state
+from workbench.shaping.empty_cells import is_empty_by_design
 from workbench.shaping.initial import COUNTS, initial_row
-from workbench.shaping.missing import Loss, dropping, excess_at_ends, lost_runs, without_empty_runs, without_presence
+from workbench.shaping.missing import Loss, dropping, excess_at_ends, lost_runs, without_presence
 from workbench.shaping.request import Request
 from workbench.shaping.runs import Runs, positions, taken
-from workbench.shaping.states import Spans, Spells, counts_over_time, first_times, held, late_starts, misplaced_since
+from workbench.shaping.states import (
+    Spans,
+    Spells,
+    counts_over_time,
+    dropped_state,
+    first_times,
+    held,
+    late_starts,
+    misplaced_since,
+)
 
 AVERAGES = ("mean", "median", "quantile", "sd")  # which go wrong on a state or a running total
 
@@ -35,6 +43,7 @@ class Track:
     sample: Sample
     findings: Sequence[Finding]
     lost_times: Floats | None = None  # of the rows that were dropped, if all are known
+    is_averaged: bool = False  # over all of its rows
 
 
 class Tracker:
@@ -80,9 +89,8 @@ class Tracker:
             state = self._held(rows, [self.dataset.times], initial)
             findings += [*state.findings, *(doubts if len(state.sample.values) > len(rows.values) else ())]
             rows = state.sample
-        if use in AVERAGES and len(rows.values) and test == ALWAYS:
-            findings += mistakes.in_values(self.dataset.table, without_empty_runs(rows))
-        return Track(rows, findings + ([] if is_state else self._beyond_until(rows)), found.lost_times)
+        is_averaged = use in AVERAGES and len(rows.values) > 0 and test == ALWAYS
+        return Track(rows, findings + ([] if is_state else self._beyond_until(rows)), found.lost_times, is_averaged)
 
     def _sample(
         self, arrays: Mapping[str, Floats], nodes: Mapping[str, Node], bounds: Ints, times: Floats | None
@@ -118,6 +126,9 @@ class Tracker:
         kept, name = sample.where(~lost), sample.meaning.name
         if is_state:
             return Track(kept, findings + ([dropped_state(name)] if lost.any() else []))
+        inputs = self.columns.inputs(next(iter(nodes.values())))
+        if not hidden and is_empty_by_design(dataset.account, inputs, sample, lost):
+            return Track(kept, findings)
         gone = list(compress(self.runs.labels, (kept.lengths == 0) & (self.runs.lengths == self.whole.lengths)))
         if test != ALWAYS and (untested := np.isnan(arrays[COUNTS])).any() and (untested == lost).all():
             sample = replace(sample, meaning=replace(sample.meaning, name=as_text(test)))  # which is what they lack

@@ -1,6 +1,5 @@
 """Tables with one run in each column."""
 
-import re
 from bisect import bisect_right
 from dataclasses import replace
 
@@ -11,9 +10,11 @@ from workbench.errors import DataError, listing
 from workbench.numerics.arrays import bounds_of, run_of_row
 from workbench.readers.table import Table
 from workbench.results.findings import note
+from workbench.roles.view import Column
+from workbench.roles.wide import is_axis, largest_family
 from workbench.spec.keys import Shaping
 
-_AXIS = re.compile(r"time|t|step|tick|period|day|hour|minute|index|id|obs|observation|n|i|row", re.IGNORECASE)
+_FAMILY_SHARE = 0.75  # of the columns
 
 
 def stack_columns(table: Table, shaping: Shaping) -> Table:
@@ -25,7 +26,8 @@ def stack_columns(table: Table, shaping: Shaping) -> Table:
     frame = table.frame
     shared = {table.find(name) for name in (shaping.time or table.time or "", *(shaping.scenario or ()))} - {None}
     columns = [column for column in frame.get_columns() if column.name not in shared]
-    axes = dict.fromkeys(column.name for column in columns if is_axis(column))
+    no_runs = _columns_that_are_no_runs(columns)
+    axes = dict.fromkeys(column.name for column in columns if column.name in no_runs)
     outputs = [column for column in columns if column.name not in axes and column.null_count() < frame.height]
     runs = [column.name for column in outputs]
     if not runs:
@@ -41,9 +43,8 @@ def stack_columns(table: Table, shaping: Shaping) -> Table:
         run = bisect_right(starts, row) - 1
         return f'{table.place(row - starts[run])}, run "{runs[run]}"'
 
-    left_out = (
-        [note("index_column", f"Not taken as runs, since they number the rows: {listing(axes)}.")] if axes else []
-    )
+    message = f"Not taken as runs, since they number the rows or are not named like the others: {listing(axes)}."
+    left_out = [note("index_column", message)] if axes else []
     return replace(
         table,
         frame=stacked,
@@ -55,13 +56,13 @@ def stack_columns(table: Table, shaping: Shaping) -> Table:
     )
 
 
-def is_axis(column: pl.Series) -> bool:
-    """Whether it numbers the rows."""
-    if _AXIS.fullmatch(column.name):
-        return True
-    if len(column) <= 2 or not column.dtype.is_numeric() or (first := column[0]) not in (0, 1):
-        return False
-    return column[1] == first + 1 and bool((column.diff()[1:] == 1).all())
+def _columns_that_are_no_runs(columns: list[pl.Series]) -> set[str]:
+    """Find the clocks and row numbers, and whatever stands beside a family such as run1, run2, ..., run30."""
+    _, family = largest_family(column.name for column in columns)
+    outside = {column.name for column in columns} - set(family)
+    if len(family) < _FAMILY_SHARE * len(columns):
+        return {column.name for column in columns if is_axis(Column(column))}
+    return outside | {column.name for column in columns[:1] if is_axis(Column(column))}
 
 
 def _up_to_last_value(column: pl.Series) -> pl.Series:

@@ -9,10 +9,10 @@ import numpy as np
 
 from workbench import limits
 from workbench.errors import DataError
+from workbench.expressions.writing import as_level
 from workbench.numerics.arrays import Floats, bounds_of, partition, run_of_row
 from workbench.numerics.sample import Sample
 from workbench.results.findings import Finding, warning
-from workbench.shaping.runs import as_level
 from workbench.shaping.states import Spans
 from workbench.spec.keys import Window
 

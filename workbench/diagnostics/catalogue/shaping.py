@@ -47,6 +47,12 @@ SHAPING = (
         "Check `replication` and `scenario`.",
     ),
     Kind(
+        "unknown_rows",
+        "The table does not show what a run is, or it holds summaries and no runs.",
+        "Set the keys of the reading that is right, or write a row for each run.",
+        acceptable=False,
+    ),
+    Kind(
         "undeclared_replication",
         "A column looks like a run number, but all rows are taken as one run.",
         "Set `replication`.",

@@ -11,8 +11,8 @@ from scipy.signal import lfilter
 from support import assert_rate_at_least, codes, rng, samples
 
 import workbench
+from workbench.data_checks.values import correlated_runs
 from workbench.numerics.sample import Sample
-from workbench.shaping.mistakes import correlated_runs, in_values
 
 ROWS = 600
 X = rng().exponential(size=ROWS)
@@ -97,7 +97,7 @@ def test_the_warning_fires_and_its_remedy_clears_it(tmp_path, code, columns, key
         (VISITS | {"patient": range(ROWS), "weight": rng().normal(70, 12, ROWS), "node": 1}, BY_RUN),
         (VISITS | {"served_today": rng().poisson(3, 12)[RUN], "hour": TIME // 10}, BY_RUN),
         (VISITS | {"x": ONE_QUEUE, "machine": COIN, "event": np.array(["in", "out"])[COIN]}, STATE | {"since": 0}),
-        ({"time": rng(5).exponential(size=ROWS), "rejected": COIN, "x": X}, {}),
+        ({"time": rng(5).exponential(size=ROWS), "rejected": COIN, "x": X}, {"horizon": "steady_state"}),
         ({"arrival": np.arange(ROWS) + 3 * X, "x": rng(6).uniform(0, 360, ROWS)}, {}),
     ],
 )
@@ -105,8 +105,10 @@ def test_sound_data_get_no_warning(tmp_path, columns, keys):
     assert not warnings_of(tmp_path, columns, **keys)
 
 
+@pytest.mark.parametrize("whole_bytes", [0, 10**8])
 @pytest.mark.parametrize("name", ["long.csv", "long.parquet"])
-def test_columns_that_were_not_loaded_are_seen_too(tmp_path, write_spec, name):
+def test_columns_that_were_not_loaded_are_seen_too(tmp_path, write_spec, monkeypatch, name, whole_bytes):
+    monkeypatch.setattr("workbench.readers.reading.WHOLE_BYTES", whole_bytes)
     rows = np.arange(120_000)
     rare = pl.Series(np.where(rows == 60_001, "renege", "service")).cast(pl.Categorical)
     columns = {"run": rows // 5000 % 12, "k": rows // 60_000, "record_type": rare, "log_weight": np.sin(rows).round(2)}
@@ -143,7 +145,7 @@ def test_the_advice_on_angles_gives_the_mean_direction(start, period):
 
 def test_a_duration_capped_at_360_is_no_angle():
     capped = np.clip(rng().normal(100, 900, 2000), 0, 360)
-    assert not in_values(None, Sample(capped, np.arange(2001)))
+    assert "wrapped_angle" not in codes(workbench.estimate(capped, replication={"per": "row"}))
 
 
 def test_independent_runs_are_seldom_called_correlated():

@@ -4,33 +4,33 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from workbench.data_checks.subject import Subject
 from workbench.errors import counted
 from workbench.expressions.syntax import as_name
 from workbench.expressions.tree import Call, Name, Node, as_text, parts
+from workbench.expressions.writing import literal
 from workbench.readers.clocks import SECONDS_IN_A_DAY
 from workbench.results.findings import Finding, warning
 from workbench.shaping.dataset import Dataset
-from workbench.shaping.measures import Measure
-from workbench.shaping.signs import literal
 from workbench.spec.keys import Window
 
 _MATERIAL_SHARE = 0.01  # of the rows
 _FOLLOWS_CLOCK = 0.5  # the least correlation of a later time with the first
 
 
-def pitfalls(measure: Measure) -> Iterator[Finding]:
-    dataset, window = measure.dataset, measure.request.window
-    for node in measure.nodes.values():
-        yield from _past_midnight(dataset, dataset.columns.written_out(node))
-    if measure.has_active or any(item.function == "sum" for item in measure.aggregates):
-        yield from _lost_repeats(measure)
-    for aggregate in measure.aggregates:
-        if window and aggregate.function == "count" and isinstance(aggregate.argument, Name):
-            yield from _other_clock(dataset, aggregate.argument, window)
+def past_midnight(subject: Subject) -> Iterator[Finding]:
+    for node in subject.measure.nodes.values():
+        yield from _past_midnight(subject.dataset, subject.dataset.columns.written_out(node))
+
+
+def window_of_other_time(subject: Subject) -> Iterator[Finding]:
+    for aggregate in subject.measure.aggregates:
+        if subject.request.window and aggregate.function == "count" and isinstance(aggregate.argument, Name):
+            yield from _other_clock(subject.dataset, aggregate.argument, subject.request.window)
 
 
 def _past_midnight(dataset: Dataset, node: Node) -> Iterator[Finding]:
-    """A difference of two times of day, of which the later is on the next day."""
+    """Warn of a difference of two times of day, of which the later is on the next day."""
     match node:
         case Call("%"):
             return
@@ -49,9 +49,11 @@ def _past_midnight(dataset: Dataset, node: Node) -> Iterator[Finding]:
         yield from _past_midnight(dataset, part)
 
 
-def _lost_repeats(measure: Measure) -> Iterator[Finding]:
-    """An entity has the first time of each event, so a total lacks every later visit."""
-    dataset = measure.dataset
+def lost_repeats(subject: Subject) -> Iterator[Finding]:
+    """Warn of a total that lacks later visits, since an entity has only the first time of each event."""
+    measure, dataset = subject.measure, subject.dataset
+    if not (measure.has_active or any(aggregate.function == "sum" for aggregate in measure.aggregates)):
+        return
     for event in dict.fromkeys(name for node in measure.nodes.values() for name in dataset.columns.inputs(node)):
         if (share := dataset.table.repeats.get(event, 0)) > _MATERIAL_SHARE:
             message = (
@@ -63,7 +65,7 @@ def _lost_repeats(measure: Measure) -> Iterator[Finding]:
 
 
 def _other_clock(dataset: Dataset, column: Name, keys: Window) -> list[Finding]:
-    """Rows go to windows by the source's time. A warning if the column that is counted holds later times of its own."""
+    """Warn if the counted column holds later times of its own, since rows go to windows by the source's time."""
     if dataset.times is None:
         return []
     own = dataset.clock(column)

@@ -1,26 +1,21 @@
-"""Findings for the classic ways in which sound values give a wrong answer."""
+"""Values that cannot be averaged as they stand: running totals, angles, codes, and runs that are not independent."""
 
 import math
-import re
-import unicodedata
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 import numpy as np
 import polars as pl
 
+from workbench.data_checks.subject import Subject
 from workbench.diagnostics.checks import identical_runs
-from workbench.expressions.syntax import as_name, parsed_or_none
-from workbench.expressions.tree import ALWAYS, names_in
+from workbench.errors import counted
+from workbench.expressions.syntax import as_name
 from workbench.numerics.arrays import Floats
 from workbench.numerics.hypotheses import von_neumann
 from workbench.numerics.sample import Sample
-from workbench.readers.table import Table
-from workbench.results.findings import Finding, note, warning
-from workbench.shaping import names
-from workbench.shaping.glimpse import first_and_last_rows
-from workbench.shaping.leftovers import coded_values
-from workbench.shaping.missing import rough_error
-from workbench.shaping.signs import is_text
+from workbench.results.findings import Finding, if_meant, warning
+from workbench.roles import vocabulary
+from workbench.shaping.request import Prepared
 
 _GLANCE = 20_000
 # The lowest value and the period of an angle, in degrees and in radians.
@@ -30,25 +25,37 @@ _FEWEST_ANGLES = 20
 ORDER_LEVEL = 0.002  # the share of sound studies whose runs are called correlated
 _FEWEST_RUNS, _MOST_RUNS = 10, 2000  # that the test of order looks at
 _SHUFFLES = 2000
-_CLEARLY = 2  # standard errors
+_CODES = (-1, -9, -99, -999, -9999)  # that stand for no value
+_ROUNDING = 1e-3  # of the longest duration
+_MOST_CODED = 0.5  # share of the rows
 
 
-def in_values(table: Table, sample: Sample) -> list[Finding]:
-    """Mistakes in what is averaged."""
-    name = sample.meaning.name
-    if sample.independent_rows:
-        return [*_wrapped_angle(sample.values, name), *coded_values(sample.values, name)]
-    return [
-        *identical_runs(sample),
-        *_sorted(sample, name, table.find(name) in table.running_means),
-        *_wrapped_angle(sample.values, name),
-        *coded_values(sample.values, name),
-        *_unweighted_state(table, name, sample),
-    ]
+def twin_runs(_: Subject, prepared: Prepared) -> list[Finding]:
+    return [finding for sample in prepared.averaged for finding in identical_runs(sample)]
+
+
+def wrapped_angle(_: Subject, prepared: Prepared) -> list[Finding]:
+    return [finding for own in prepared.averaged for finding in _wrapped_angle(own.values, own.meaning.name)]
+
+
+def coded_values(_: Subject, prepared: Prepared) -> list[Finding]:
+    return [finding for own in prepared.averaged for finding in _coded_values(own.values, own.meaning.name)]
+
+
+def cumulative_or_sorted(subject: Subject, prepared: Prepared) -> Iterator[Finding]:
+    for sample in prepared.averaged:
+        name = sample.meaning.name
+        if not sample.independent_rows:
+            yield from _sorted(sample, name, subject.table.find(name) in subject.table.running_means)
+
+
+def runs_follow_on(subject: Subject, prepared: Prepared) -> list[Finding]:
+    """A model's runs have their own seeds, so only those of a file are tested."""
+    return [] if subject.table.format == "model" else correlated_runs(prepared.sample)
 
 
 def correlated_runs(sample: Sample) -> list[Finding]:
-    """Runs that follow on from each other, as the steps or stretches of one run do. By von Neumann's test on ranks."""
+    """Warn of runs that follow on from each other, as the steps of one run do. By von Neumann's test on ranks."""
     if sample.runs < _FEWEST_RUNS:
         return []
     if sample.durations is None:
@@ -76,32 +83,28 @@ def correlated_runs(sample: Sample) -> list[Finding]:
     return [warning("correlated_runs", message)]
 
 
-def misspelt_labels(table: Table, where: str | None, keys: Sequence[str]) -> Iterator[Finding]:
-    """Labels that select or group rows, and differ only as typing slips do: "North", "north" and "North."."""
-    for name in dict.fromkeys(table.find(name) for name in (*keys, *_names(where))):
-        if name not in table.frame.columns or not is_text(table.frame[name]):
-            continue
-        seen: dict[str, str] = {}
-        for label in table.frame[name].drop_nulls().unique(maintain_order=True).head(1000):
-            bare = re.sub(r"\x1b\[[\d;]*m|</?\w+>|[\s\0]|^[*_]+|[.,;*_]+$", "", unicodedata.normalize("NFKC", label))
-            if (first := seen.setdefault(bare.casefold(), label)) != label:
-                message = (
-                    f'The column "{name}" has both {first!r} and {label!r}, which count as different. Spell them alike.'
-                )
-                yield warning("similar_labels", message)
-                break
-
-
-def _names(text: str | None) -> list[str]:
-    return names_in(parsed_or_none(text or "") or ALWAYS)
+def _coded_values(values: Floats, name: str) -> Iterator[Finding]:
+    """Warn of a code for "never" among values that cannot be negative, or of a duration worked out from one."""
+    if (low := values.min()) >= 0 or name.startswith("0 + "):  # the older way to say that they are meant
+        return
+    negative, rest = values[values < 0], values[values >= 0]
+    if len(negative) > _MOST_CODED * len(values):
+        return
+    is_code = low in _CODES and len(negative) > 1 and negative.max() == low and (low < -9 or (rest % 1).any())
+    if is_code or (vocabulary.ELAPSED.fullmatch(name) and -low > _ROUNDING * rest.max()):
+        message = (
+            f"`{name}` is negative in {counted(len(negative), 'row')}, down to {low:.6g}, as if a code such as -1 or 0 "
+            f"stood for something that never happened. Leave such cells empty, or set `where: {as_name(name)} >= 0`."
+        )
+        yield warning("coded_values", f"{message} {if_meant('coded_values')}")
 
 
 def _wrapped_angle(values: Floats, name: str) -> Iterator[Finding]:
-    """Values that fill a circle's range, and jump from one end to the other more often than half way."""
+    """Warn of values that fill a circle's range, and jump from one end to the other more often than half way."""
     if len(values) < _FEWEST_ANGLES:
         return
     low, high = values.min(), values.max()
-    by_name = names.is_named(name, names.ANGLE) and "(" not in name
+    by_name = vocabulary.is_named(name, vocabulary.ANGLE) and "(" not in name
     for start, period in _CIRCLES:
         slack, near = period * 1e-4, period * _NEAR_THE_CUT * (3 if by_name else 1)
         if not (-slack <= low - start < near and -slack <= start + period - high < near):
@@ -134,7 +137,7 @@ def _sorted(sample: Sample, value: str, is_running_mean: bool) -> Iterator[Findi
         )
         yield warning("cumulative_or_sorted", message)
     elif (len(steps) >= 100 and _settles_like_an_average(run[:_GLANCE])) or (
-        len(steps) >= 15 and (is_running_mean or names.is_named(value, names.RUNNING_MEAN))
+        len(steps) >= 15 and (is_running_mean or vocabulary.is_named(value, vocabulary.RUNNING_MEAN))
     ):
         message = (
             f"`{value}` looks like a running average, whose scatter says nothing of its error. Use the raw values, or "
@@ -153,40 +156,3 @@ def _settles_like_an_average(run: Floats) -> bool:
         np.median(steps[-3 * tenth :]),
     )
     return bool(0 < 2 * late < middle < early / 3 and late < 0.02 * np.ptp(run))
-
-
-def _unweighted_state(table: Table, value: str, sample: Sample) -> Iterator[Finding]:
-    """A count that moves in single steps, or is named like a state, recorded at irregular times."""
-    if sample.durations is not None or names.is_named(value, names.SEEN_BY_ENTITY):
-        return
-    values = next(sample.split())[:_GLANCE]
-    seen = first_and_last_rows(table)
-    clocks = [name for name in names.named(seen.columns, names.TIME) if seen[name].dtype.is_numeric()]
-    if sample.times is not None:
-        times = sample.times[: len(values)]
-    elif clocks and table.find(value) != clocks[0]:
-        times = seen[clocks[0]].head(len(values)).cast(pl.Float64).to_numpy()
-    else:
-        return
-    gaps, steps = np.diff(times), np.abs(np.diff(values))
-    gaps = gaps[gaps > 0]
-    if len(gaps) < 10 or gaps.std() < 0.2 * gaps.mean() or (values != np.round(values)).any():
-        return
-    stepwise = np.mean(steps == 1) > 0.3 and np.mean(steps <= 1) > 0.9 and np.ptp(values) > 1
-    if stepwise or names.is_named(value, names.STATE):
-        message = (
-            f"`{value}` looks like a state (such as a queue length) recorded at irregular times. The plain mean of its "
-            "rows is not its average over time. Set `time_weighted: true` on the analysis, with `time` on the source."
-        )
-        yield (warning if stepwise or _weights_matter(sample) else note)("needs_time_weights", message)
-
-
-def _weights_matter(sample: Sample) -> bool:
-    """Whether the mean over time, with each value held until the next row, is clearly another."""
-    if sample.times is None:
-        return False
-    held = np.append(np.diff(sample.times), 0)
-    held[sample.bounds[1:] - 1] = 0
-    if not held.sum() > 0:
-        return False
-    return bool(abs(np.average(sample.values, weights=held) - sample.pooled_mean()) > _CLEARLY * rough_error(sample))

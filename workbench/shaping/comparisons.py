@@ -3,7 +3,7 @@
 import operator
 import re
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, TypeGuard
+from typing import Protocol, TypeGuard
 
 import numpy as np
 import polars as pl
@@ -12,10 +12,8 @@ from workbench.errors import DataError
 from workbench.expressions.evaluate import NO_VALUE, Lookup, evaluate
 from workbench.expressions.syntax import as_name
 from workbench.expressions.tree import Call, Constant, Name, Node, as_text, names_in, rewritten, walk
+from workbench.readers.cells import Numbers
 from workbench.readers.clocks import ZONE
-
-if TYPE_CHECKING:
-    from workbench.shaping.columns import Columns
 
 _ORDERS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 _EQUALITIES = ("==", "!=")
@@ -23,6 +21,18 @@ _DATE_OR_TIME = re.compile(r"\d{4}[-/]\d\d?[-/]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{4}|\
 _NUMBERS = 0.9  # share of a column's cells; the others are faults in a column of numbers
 _EARLIEST_TIMESTAMP = 1e8  # seconds since 1970, in 1973
 _MOST_LABELS = 1000  # that are searched for another spelling
+
+
+class CellReader(Protocol):
+    """What has been learnt of a table's columns, and how its text is read."""
+
+    timestamps: set[str]
+    times_of_day: set[str]
+    utc_offsets: list[float]
+
+    def read(self, text: pl.Series) -> Numbers: ...
+
+    def ranked_labels(self, name: str) -> list[str]: ...
 
 
 def is_date_or_time(node: Node) -> bool:
@@ -33,7 +43,7 @@ def _is_text(node: Node) -> TypeGuard[Constant]:
     return isinstance(node, Constant) and isinstance(node.value, str)
 
 
-def reading_like(text: str, column: pl.Series, columns: "Columns") -> float:
+def reading_like(text: str, column: pl.Series, columns: CellReader) -> float:
     """The number that `text` stands for beside this column, whose cells settle if the day or the month is first."""
     alone, value = pl.Series([text]), None
     holds_timestamps = column.name in columns.timestamps
@@ -63,7 +73,7 @@ def reading_like(text: str, column: pl.Series, columns: "Columns") -> float:
 class Comparisons:
     """As text, "9:30" would come after "12:00", "02/01/2025" after "01/07/2025", and "high" before "low"."""
 
-    columns: "Columns"
+    columns: CellReader
     lookup: Lookup
     whole: Node
 

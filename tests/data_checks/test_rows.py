@@ -39,7 +39,9 @@ def test_a_clock_that_starts_again():
         return pd.DataFrame({"t": rng(seed).exponential(size=300).cumsum(), "x": rng(seed, 1).normal(size=300)})
 
     appended = pd.concat([part(1), part(2)])
-    assert "out_of_order" in codes(estimate(appended, value="x", time="t"), "warning")
+    assert codes(estimate(appended, value="x", time="t"), "warning") == {"undeclared_replication"}
+    assert estimate(appended, value="x", time="t", replication="section").runs == 2
+    assert "out_of_order" in codes(estimate(appended.assign(run=1), value="x", time="t", replication="run"), "warning")
     for sound in (appended.sort_values("t"), appended.assign(kind=np.repeat(["a", "b"], 300))):
         assert "out_of_order" not in codes(estimate(sound, value="x", time="t"))
 

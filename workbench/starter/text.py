@@ -1,6 +1,5 @@
 """A proposed study as the text of a spec."""
 
-import json
 import re
 import textwrap
 from collections.abc import Iterator, Mapping, Sequence
@@ -8,18 +7,20 @@ from pathlib import Path
 from typing import Any
 
 from workbench.errors import listing
-from workbench.shaping.guessing.plan import Key, Plan
+from workbench.expressions.writing import in_yaml
+from workbench.roles.account import Reading
+from workbench.starter.plan import Key, Plan
 
 _REMARK_COLUMN, _WIDTH = 42, 110
 _LONGEST_NAME = 60
 _MOST_LISTED = 200
-_YAML_WORDS = ("true", "false", "null", "yes", "no", "on", "off")
 
 
 def starter_spec(plan: Plan, paths: Sequence[str], reading: Mapping[str, Any]) -> str:
     lines = [
         "# Save this in the folder where you ran `workbench init`: paths are relative to the spec.",
         "# Then: workbench run THIS_FILE",
+        *(_comment(f"The file has {plan.sentence}.") if plan.sentence else ()),
         *(line for doubt in plan.doubts for line in _comment(f"CANNOT TELL: {doubt}")),
         "version: 1",
         _line(0, Key("title", f"Analysis of {Path(paths[0]).name}")),
@@ -28,12 +29,14 @@ def starter_spec(plan: Plan, paths: Sequence[str], reading: Mapping[str, Any]) -
     own = [Key("path", paths[0] if len(paths) == 1 else list(paths)), *(Key(*item) for item in reading.items())]
     for name, keys in plan.sources.items():
         lines += [f"  {name}:", *(_line(4, key) for key in (*own, *keys))]
+        if name == "data":
+            lines += [line for reading in plan.readings for line in _offer(reading)]
     for reason, columns in plan.left_out.items():
         lines += _comment(f"Not analysed ({reason}): {listing(columns, most=_MOST_LISTED)}")
     lines.append("analyses:")
     for name, item in zip(_unique([item.name for item in plan.analyses]), plan.analyses, strict=True):
         keys = [Key("source", item.source), Key("value", item.value), *item.keys]
-        lines += [f"  {_yaml(name)}:", *(_line(4, key) for key in keys)]
+        lines += [f"  {in_yaml(name)}:", *(_line(4, key) for key in keys)]
     offers = [Key("unit", "minutes", "any analysis can have these, and a label")]
     offers.append(Key("precision", {"relative": 0.05}, "says how much more to simulate"))
     if any(key.name == "scenario" for key in plan.sources["data"]):
@@ -44,8 +47,14 @@ def starter_spec(plan: Plan, paths: Sequence[str], reading: Mapping[str, Any]) -
 
 
 def _line(indent: int, key: Key) -> str:
-    text = f"{' ' * indent}{'# ' * key.offered}{key.name}: {_yaml(key.value)}"
+    text = f"{' ' * indent}{'# ' * key.offered}{key.name}: {in_yaml(key.value)}"
     return f"{text:{_REMARK_COLUMN}}  # {key.remark}" if key.remark else text
+
+
+def _offer(reading: Reading) -> list[str]:
+    """Write another reading of the table as keys that need only lose their #."""
+    keys = (Key(name, value, offered=True) for name, value in reading.keys.items())
+    return [*("    " + line for line in _comment(f"If {reading.meaning}, use:")), *(_line(4, key) for key in keys)]
 
 
 def _comment(text: str) -> list[str]:
@@ -65,14 +74,3 @@ def _unique(names: Sequence[str]) -> Iterator[str]:
             candidate = f"{base}_{copy}"
         taken.add(candidate.casefold())
         yield candidate
-
-
-def _yaml(value: Any) -> str:
-    """JSON is YAML. Plain words go unquoted, for looks."""
-    if isinstance(value, list):
-        return f"[{', '.join(map(_yaml, value))}]"
-    if isinstance(value, dict):
-        return f"{{{', '.join(f'{key}: {_yaml(item)}' for key, item in value.items())}}}"
-    if isinstance(value, str) and re.fullmatch(r"[A-Za-z_][\w./-]*", value) and value.lower() not in _YAML_WORDS:
-        return value
-    return json.dumps(value, ensure_ascii=not str(value).isprintable())

@@ -3,6 +3,8 @@
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+from workbench.roles.account import Reading
+
 
 class Key(NamedTuple):
     """One that is only `offered` is written as a comment."""
@@ -30,5 +32,7 @@ class Plan:
 
     sources: dict[str, list[Key]]
     analyses: list[Proposal] = field(default_factory=list)
+    sentence: str = ""  # what a row is
+    readings: list[Reading] = field(default_factory=list)
     doubts: list[str] = field(default_factory=list)
     left_out: dict[str, list[str]] = field(default_factory=dict)

@@ -1,0 +1,131 @@
+"""States that are not weighted by time, or are held through the time in which they had other values."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import polars as pl
+
+from workbench.data_checks.subject import Subject
+from workbench.expressions.tree import Node, as_text, conditions
+from workbench.numerics.arrays import Mask
+from workbench.numerics.sample import Sample
+from workbench.readers.table import Table
+from workbench.results.findings import Finding, note, warning
+from workbench.roles import patterns, vocabulary
+from workbench.shaping.dataset import Dataset
+from workbench.shaping.missing import rough_error
+from workbench.shaping.request import Prepared
+from workbench.shaping.states import GAP_REMEDY
+
+_GLANCE = 20_000
+# A label that changes this much less often than chance would change it marks stretches of time.
+FEW_CHANGES = 0.25
+_CLEARLY = 2  # standard errors
+
+
+def held_through_gaps(subject: Subject) -> list[Finding]:
+    """Warn of a choice of rows that leaves a state to hold through those that are left out."""
+    measure, dataset, request = subject.measure, subject.dataset, subject.request
+    held = [aggregate for aggregate in measure.aggregates if aggregate.function != "count"]
+    if not subject.is_state or dataset.time is None or (measure.aggregates and not held):
+        return []
+    states = [aggregate.argument for aggregate in held] or list(measure.nodes.values())
+    tests = [aggregate.test for aggregate in held]
+    columns, clock = dataset.columns, set(dataset.columns.inputs(dataset.columns.node(dataset.time or "")))
+    changing = clock | {name for state in states for name in columns.inputs(state)}
+    filters = [
+        test for text in (dataset.shaping.where, request.where) if text for test in conditions(columns.node(text))
+    ]
+    for picker in (*filters, *map(columns.node, (*(dataset.factors or ()), *request.by))):
+        inputs = set(columns.inputs(picker))
+        if _picks_stretches(dataset, picker, inputs & changing):
+            message = (
+                f"Rows are picked by `{as_text(picker)}`, which changes during a run, so each state is held on through "
+                "the rows that are left out."
+            )
+            return [warning("held_through_gap", f"{message} {GAP_REMEDY}")]
+    for test in (*tests, *states):
+        inputs = set(columns.inputs(test))
+        if test in tests and any(
+            name in dataset.table.signal or _names_a_thing(dataset.table, name) for name in inputs
+        ):
+            message = (
+                f"where={as_text(test)} picks stretches of time, in which each row holds until any other. If it picks "
+                "one resource among several, put it in the analysis's `where`."
+            )
+            return [warning("held_through_gap", message)]
+        if clock.intersection(inputs):
+            message = f"`{as_text(test)}` is judged at each row's time, so states are not cut where it changes."
+            return [warning("held_through_gap", f"{message} Use `window` or a `warmup` step.")]
+    return []
+
+
+def _picks_stretches(dataset: Dataset, picker: Node, changing_inputs: set[str]) -> bool:
+    assert dataset.times is not None
+    table, inputs = dataset.table, dataset.columns.inputs(picker)
+    if not changing_inputs and all(
+        name in (*table.signal, *table.scenario) or vocabulary.is_named(name, vocabulary.THING) for name in inputs
+    ):
+        return False
+    rows = slice(0, table.frame.height if changing_inputs else min(_GLANCE, table.frame.height))
+    labels = dataset.columns.values(picker, "any")[rows]
+    follows = np.diff(dataset.times[rows]) >= 0
+    follows[[part - 1 for part in table.parts if 0 < part < rows.stop]] = False
+    if dataset.replication:
+        follows &= ~_changes(dataset.columns.values(dataset.replication, "any")[rows])
+    changes = np.count_nonzero(_changes(labels) & follows)
+    if changing_inputs:
+        # A parameter, such as the number of servers, can be part of the value and name the scenarios too.
+        return bool(changes)
+    shares = labels.value_counts().to_series(1).to_numpy() / len(labels)
+    return bool(1 < changes < FEW_CHANGES * follows.sum() * (1 - shares @ shares))
+
+
+def _changes(column: pl.Series) -> Mask:
+    return column.ne_missing(column.shift())[1:].to_numpy()
+
+
+def _names_a_thing(table: Table, name: str) -> bool:
+    return table.frame[name].dtype == pl.String and vocabulary.is_named(name, vocabulary.THING)
+
+
+def unweighted_state(subject: Subject, prepared: Prepared) -> Iterator[Finding]:
+    """Warn of a plain mean of a count that moves in single steps, or is named like a state, at irregular times."""
+    for sample in prepared.averaged:
+        name = sample.meaning.name
+        if (
+            sample.durations is not None
+            or sample.independent_rows
+            or vocabulary.is_named(name, vocabulary.SEEN_BY_ENTITY)
+        ):
+            continue
+        values = next(sample.split())[:_GLANCE]
+        if (values % 1).any() or not patterns.is_irregular(_times_of_first_rows(subject, sample, len(values))):
+            continue
+        is_stepwise = patterns.moves_in_single_steps(values)
+        if is_stepwise or vocabulary.is_named(name, vocabulary.STATE):
+            message = (
+                f"`{name}` looks like a state (such as a queue length) recorded at irregular times. The plain mean of "
+                "its rows is not its average over time. Set `time_weighted: true` on the analysis, with `time` on the "
+                "source."
+            )
+            yield (warning if is_stepwise or _weights_matter(sample) else note)("needs_time_weights", message)
+
+
+def _times_of_first_rows(subject: Subject, sample: Sample, count: int) -> np.ndarray:
+    if sample.times is not None:
+        return sample.times[:count]
+    clock = subject.account.clock
+    is_usable = clock and not clock.is_named(vocabulary.ARRIVAL) and not subject.shaping.entities
+    return clock.numbers[:count] if clock and is_usable else np.zeros(0)
+
+
+def _weights_matter(sample: Sample) -> bool:
+    """Whether the mean over time, with each value held until the next row, is clearly another."""
+    if sample.times is None:
+        return False
+    held = np.append(np.diff(sample.times), 0)
+    held[sample.bounds[1:] - 1] = 0
+    if not held.sum() > 0:
+        return False
+    return bool(abs(np.average(sample.values, weights=held) - sample.pooled_mean()) > _CLEARLY * rough_error(sample))

@@ -1,0 +1,83 @@
+"""What the checks look at: one analysis, and the account of its table."""
+
+from collections.abc import Iterable
+from functools import cached_property
+
+import numpy as np
+import polars as pl
+
+from workbench.numerics.arrays import Mask
+from workbench.roles.view import Column, Partition
+from workbench.shaping.groups import Groups
+from workbench.shaping.measures import Measure
+from workbench.shaping.runs import Runs, taken
+
+
+class Subject:
+    """`chosen` are the columns by which the spec parts or picks rows, so the user has thought of them."""
+
+    def __init__(self, measure: Measure, groups: Groups) -> None:
+        self.measure, self.groups = measure, groups
+        self.dataset, self.request = dataset, request = measure.dataset, measure.request
+        self.table, self.shaping, self.account = dataset.table, dataset.shaping, dataset.account
+        self.view = self.account.view
+        self.parting = self.inputs([*request.by, *dataset.keys, dataset.time]) | {*dataset.keys}
+        self.chosen = self.parting | self.inputs([dataset.shaping.where, request.where])
+        self.read = self.inputs([request.value, *request.others])
+        if entities := self.shaping.entities:
+            texts = [*entities.id, entities.event, *entities.columns.values()]
+            self.chosen |= {name for name in self.table.columns if any(name in (text or "") for text in texts)}
+        self.unused = [name for name in self.table.columns if name not in self.chosen | self.read]
+        self.is_state = request.time_weighted and not measure.has_active
+        self.horizon = request.horizon or self.shaping.horizon
+
+    def inputs(self, texts: Iterable[str | None]) -> set[str]:
+        """The table's own columns that these expressions rest on."""
+        columns = self.dataset.columns
+        return {name for text in texts if text for name in columns.inputs(columns.node(text))}
+
+    @cached_property
+    def declared_present(self) -> set[str]:
+        """The columns in a `where` that tests for missing values, which is the older way to accept a warning."""
+        return self.inputs(text for text in (self.shaping.where, self.request.where) if text and "is_missing" in text)
+
+    @cached_property
+    def _group_codes(self) -> np.ndarray:
+        """For each row in view, the number of its subgroup, or -1 if it is not analysed."""
+        if self.shaping.entities:  # the view is of the log, and the groups are of its entities
+            return np.zeros(len(self.view), np.int64)
+        codes, chosen = self.groups.codes(self.view.rows), self.dataset.filter
+        counts = chosen.passes[self.view.rows] if chosen else np.ones(len(codes), dtype=bool)
+        if read := self.view.chosen(self.read):
+            counts = counts & np.any([column.present for column in read], axis=0)
+        return np.where(counts, codes, -1)
+
+    @property
+    def analysed(self) -> Mask:
+        """The rows in view that count."""
+        return self._group_codes >= 0
+
+    @cached_property
+    def estimates(self) -> Partition:
+        """The rows in view, grouped by the estimate that they go into."""
+        return Partition(self._group_codes + 1).by(*self.view.chosen(self.dataset.factors or ()))
+
+    @cached_property
+    def runs(self) -> Partition:
+        """The rows in view, grouped by estimate and by what the spec takes for a run."""
+        return self.estimates.by(self.view.files, *self.view.chosen([self.dataset.replication]))
+
+    def pools(self, column: Column, groups: Partition) -> bool:
+        """Whether some group analyses different values of the column as one."""
+        kept = self.analysed & column.present
+        own = Partition(groups.codes[kept])
+        return not own.fixes(Partition(column.codes[kept]))
+
+    def with_value(self, name: str, runs: Runs) -> pl.Series:
+        """A loaded column in all those rows of a group that count."""
+        column = taken(self.table.frame[name], runs.rows)
+        lacking = [own for own in map(self.table.frame.get_column, self.read) if own.null_count()]
+        if lacking and self.shaping.missing == "drop" and not self.measure.fills_empty_runs:
+            present = pl.select(pl.all_horizontal(taken(own, runs.rows).is_not_null() for own in lacking))
+            return column.filter(present.to_series())
+        return column

@@ -1,0 +1,265 @@
+"""From a table to its account, in named steps."""
+
+from collections.abc import Sequence
+
+from workbench.roles import patterns, vocabulary
+from workbench.roles.account import Account, Certainty, Judgement, Known, Role
+from workbench.roles.clocks import clock_of
+from workbench.roles.design import OfRuns
+from workbench.roles.doubts import doubt_of
+from workbench.roles.keys import Evidence, Key, keys_of
+from workbench.roles.kinds import MOST_KINDS, entity_of, kinds_of, names_kinds
+from workbench.roles.patterns import CLOCK_NAMES, FEW_LABELS
+from workbench.roles.response import Response
+from workbench.roles.runs import FEWEST_RUNS, choose_run
+from workbench.roles.view import Column, Partition, View
+from workbench.roles.wide import columns_named_as_runs
+
+_NEW_RUNS = (Evidence.RESTARTS, Evidence.TELLS_APART, Evidence.ADDED)
+_FEWEST_TICKS = 10  # of a clock that has no name
+_NOTICEABLY = 0.2  # share of a result's variance
+
+
+def known_from_format(view: View) -> Known:
+    """Collect what the table's format says of it."""
+    table = view.table
+    return Known(
+        run=table.replication,
+        clock=table.time,
+        settings=[column.name for column in view.chosen(table.scenario) if column.levels > 1],
+        has_all_settings=bool(table.scenario) or table.format == "model",
+        kinds=[column.name for column in view.chosen(table.signal) if column.levels > 1],
+        horizon=table.horizon,
+    )
+
+
+def account_of(view: View, known: Known) -> Account:
+    """Work out which columns give the table its structure, and what a row is."""
+    if not known.run and not known.run_is and view.files.count == 1 and (names := columns_named_as_runs(view)):
+        return _account_of_columns(view, known, names)
+    return _Inference(view, known).account()
+
+
+def _account_of_columns(view: View, known: Known, names: list[str]) -> Account:
+    """Each run is a column. Text beside them says what each row is of."""
+    judgements = dict.fromkeys(names, Judgement(Role.RUN, "is one of several columns named like runs", Certainty.SURE))
+    labels = [own for own in view.columns.values() if own.name not in names and own.is_text and own.is_complete]
+    judgements |= {column.name: Judgement(Role.KIND, "says what each row is of") for column in labels}
+    scenarios = view.everything.by(*labels)
+    account = Account(view, known, scenarios, scenarios, judgements, factors=labels, run_columns=names)
+    if found := clock_of(account):
+        account.clock, account.judgements[found[0].name] = found
+    return account
+
+
+class _Inference:
+    def __init__(self, view: View, known: Known) -> None:
+        self.view, self.known = view, known
+        self.keys = keys_of(view, known)
+        taken = {key.column.name for key in self.keys} | {known.clock}
+        others = [column for column in view.columns.values() if column.name not in taken]
+        ids = (vocabulary.IDENTIFIER, vocabulary.RUN, vocabulary.SEED, *CLOCK_NAMES)
+        self.response = Response([own for own in others if own.name in known.results or not own.is_named(*ids)])
+        restarting = next((key.restarting for key in self.keys if key.restarting), None)
+        self.found = Account(view, known, view.files, view.everything, restarting=restarting)
+
+    def account(self) -> Account:
+        found = self.found
+        self._judge(self.view.chosen(self.known.settings), Role.SETTING, Evidence.STATED, Certainty.STATED)
+        self._judge(self.view.chosen(self.known.kinds), Role.KIND, Evidence.STATED, Certainty.STATED)
+        choice = choose_run(self.view, self.known, self.keys, self.response)
+        if choice:
+            found.run, found.judgements[choice.column.name] = choice.column, choice.judgement
+        self._judge_other_keys()
+        self._group_runs()
+        self._judge_columns_of_runs()
+        self._find_what_rows_are()
+        found.doubt = doubt_of(found, choice.rival if choice else None)
+        return found
+
+    def _judge(self, columns: Sequence[Column], role: Role, reason: str, certainty: Certainty) -> None:
+        self.found.judgements |= dict.fromkeys((own.name for own in columns), Judgement(role, reason, certainty))
+
+    def _judge_other_keys(self) -> None:
+        """Give a role to each key that is still needed. What the others fix is judged later, as any column is."""
+        needed = [key for key in self.keys if key.column.name not in self.found.judgements]
+        base = self.view.files.by(*self.view.chosen(self.found.judgements))
+        for key in sorted(needed, key=lambda key: key.column.levels):
+            others = [own for own in needed if own is not key and not self._counts_all_rows(own.column)]
+            if (self.found.run or others) and base.by(*(own.column for own in others)).fixes(key.column):
+                needed.remove(key)
+        for key in sorted(needed, key=lambda key: key.column.changes):
+            beside = base.by(*(own.column for own in needed if own.column.changes < key.column.changes))
+            self.found.judgements[key.column.name] = self._role_of_key(key, beside)
+
+    def _counts_all_rows(self, column: Column) -> bool:
+        """Whether it is an id that is used only once, and so fixes every other key without explaining it."""
+        return column.levels == len(column) or column.is_named(vocabulary.ENTITY)
+
+    def _role_of_key(self, key: Key, outside: Partition) -> Judgement:
+        """Judge a key that is not the run. `outside` groups the rows by the keys that change less often."""
+        column, run, reason = key.column, self.found.run, str(key.evidence)
+        is_outer = column.changes < run.changes if run else not self._is_innermost(key)
+        is_numbering = column.is_text or patterns.counts_from_start(column) or column.is_named(vocabulary.IDENTIFIER)
+        if not column.is_named(vocabulary.SCENARIO) and self._keeps_time(column, is_outer, outside):
+            return Judgement(Role.CLOCK, reason, Certainty.SURE if column.is_named(*CLOCK_NAMES) else Certainty.LIKELY)
+        if role := self._role_by_name(column):
+            return Judgement(role, reason, Certainty.SURE)
+        if column.is_named(vocabulary.PLACE, vocabulary.CLASS) and is_numbering:
+            return self._kind_or_label(key, outside)
+        is_long_counter = patterns.is_counter(column) and column.levels >= _FEWEST_TICKS and not column.is_text
+        if (run and column.levels > len(column) / 2) or (is_long_counter and not is_outer):
+            return Judgement(Role.ID, reason)
+        starts_anew = key.evidence in _NEW_RUNS or self._has_clock_inside(key)
+        is_inside_runs = not is_outer and (run or self._has_keys_outside(key))
+        if is_inside_runs and is_numbering and (not starts_anew or column.is_named(vocabulary.IDENTIFIER)):
+            return self._kind_or_label(key, outside)
+        return Judgement(Role.SETTING, reason)
+
+    def _role_by_name(self, column: Column) -> Role | None:
+        if column.is_named(vocabulary.SCENARIO):
+            return Role.SETTING
+        if names_kinds(column):
+            return Role.KIND
+        if _names_entities(column) or (self.known.run_is and column.is_named(vocabulary.RUN)):
+            return Role.ID
+        return Role.SETTING if column.is_named(vocabulary.SETTING) else None
+
+    def _is_innermost(self, key: Key) -> bool:
+        clocks = self.view.chosen([self.known.clock]) or self.view.named(*CLOCK_NAMES)
+        inner = [own.column for own in self.keys] + [
+            own for own in clocks if patterns.mostly_rises(own, self.view.files)
+        ]
+        return all(own.changes <= key.column.changes for own in inner)
+
+    def _has_keys_outside(self, key: Key) -> bool:
+        has_clock = bool(self.known.clock or self.view.named(*CLOCK_NAMES))
+        return (
+            has_clock or self.view.files.count > 1 or any(own.column.changes < key.column.changes for own in self.keys)
+        )
+
+    def _has_clock_inside(self, key: Key) -> bool:
+        inner = [own.column for own in self.keys if own.column.changes > key.column.changes]
+        is_ticking = (own.levels >= _FEWEST_TICKS and patterns.is_evenly_spaced(own) for own in inner)
+        return any(own.is_named(*CLOCK_NAMES) for own in inner) or any(is_ticking)
+
+    def _keeps_time(self, column: Column, is_outer: bool, outside: Partition) -> bool:
+        """Whether a key is the clock. A closing time may be a setting too, but over few values."""
+        if column.name == self.known.clock:
+            return True
+        if not column.is_numeric:
+            return False
+        if column.is_named(*CLOCK_NAMES, vocabulary.DRAW, vocabulary.CHAIN_STATE) or column.holds_times:
+            is_few = column.levels < FEWEST_RUNS and not patterns.counts_from_start(column)
+            return not (is_few and is_outer and self.found.run) and not (
+                is_few and column.is_named(vocabulary.CHAIN_STATE)
+            )
+        if is_outer or column.levels < _FEWEST_TICKS or self.known.clock or not patterns.is_evenly_spaced(column):
+            return False
+        if column.is_named(vocabulary.IDENTIFIER, vocabulary.SETTING, vocabulary.RUN) or self.view.named(
+            vocabulary.TIME
+        ):
+            return False
+        is_ragged = patterns.recurrence(column, outside) < 1
+        return self.response.follows_order(column, outside) or not is_ragged
+
+    def _kind_or_label(self, key: Key, outside: Partition) -> Judgement:
+        """Labels that make no difference to the results may be pooled."""
+        if key.column.levels > MOST_KINDS and not key.column.is_text:
+            return Judgement(Role.ID, str(key.evidence))
+        others = [own.column for own in self.keys if own is not key and own.column.levels <= FEW_LABELS]
+        cells = self.view.everything.by(
+            *self.found.having(Role.SETTING, Role.KIND), *(own for own in others if own is not self.found.run)
+        )
+        if any(self.response.share_moved(key.column, groups) for groups in (cells, outside)):
+            return Judgement(Role.KIND, f"{key.evidence}, and the results differ with it")
+        if key.column.is_text or key.column.is_named(vocabulary.PLACE, vocabulary.CLASS, vocabulary.IDENTIFIER):
+            return Judgement(Role.ID, f"{key.evidence}, and the results do not differ with it")
+        return Judgement(Role.KIND, f"{key.evidence}, and may be a setting")
+
+    def _group_runs(self) -> None:
+        found = self.found
+        found.runs = self.view.files.by(*found.having(Role.SETTING, Role.RUN))
+        if self.known.run_is == "row":
+            found.runs = Partition(self.view.rows)
+
+    def _judge_columns_of_runs(self) -> None:
+        """Find the settings, seeds and inputs among the columns that have one value in each run."""
+        found, view = self.found, self.view
+        is_unnumbered = not found.run and view.files.count == 1 and not self.known.run_is
+        has_order = self.known.clock or view.named(*CLOCK_NAMES) or found.having(Role.CLOCK)
+        units = Partition(view.rows) if is_unnumbered and not has_order else found.runs
+        of_runs = OfRuns(found.unjudged, units, self.known, view.is_whole)
+        found.judgements |= self._without_repeat_numbers(of_runs.settings(), units)
+        found.judgements = of_runs.seeds() | found.judgements
+        inputs = of_runs.inputs(list(found.judgements))
+        found.judgements |= {name: own for name, own in inputs.items() if not self._differs_by_setting(name)}
+        if is_unnumbered and has_order:
+            self._judge_phases()
+        self._group_runs()
+        found.scenarios = view.everything.by(*found.having(Role.SETTING))
+        found.factors = fewest_factors(found.having(Role.SETTING), view.everything, self.known.settings)
+
+    def _differs_by_setting(self, name: str) -> bool:
+        """Whether a column does, as a result would and a sampled input would not."""
+        everything, labels = self.view.everything, self.found.having(Role.SETTING, Role.KIND)
+        return Response(self.view.chosen([name])).share_moved(everything.by(*labels), everything) > _NOTICEABLY
+
+    def _without_repeat_numbers(self, settings: dict[str, Judgement], units: Partition) -> dict[str, Judgement]:
+        """A counter that leaves one run in each cell, and that the results do not follow, numbers the repeats."""
+        earlier = self.view.everything.by(*self.found.having(Role.SETTING))
+        columns = self.view.chosen(settings)
+        if earlier.by(*columns).count < units.count:
+            return settings
+        for column in sorted(columns, key=lambda column: -column.changes):
+            others = earlier.by(*(own for own in columns if own is not column))
+            is_counter = patterns.counts_from_start(column) and column.levels >= FEWEST_RUNS
+            is_named = column.is_named(vocabulary.SCENARIO, vocabulary.SETTING)
+            if is_counter and not is_named and not self.response.follows_order(column, others):
+                return settings | {column.name: Judgement(Role.ID, "counts the runs of each scenario")}
+        return settings
+
+    def _judge_phases(self) -> None:
+        """Find labels that cut one long series into a few blocks with different results."""
+        for column in self.found.unjudged:
+            is_label = column.is_text or column.is_named(vocabulary.SCENARIO, vocabulary.SETTING)
+            if is_label and column.name not in self.known.results and self._is_phase(column):
+                self.found.judgements[column.name] = Judgement(Role.SETTING, Evidence.BLOCKS)
+
+    def _is_phase(self, column: Column) -> bool:
+        if not column.is_complete or not 1 < column.levels <= FEW_LABELS:
+            return False
+        if column.is_named(vocabulary.SCENARIO):
+            return column.is_text or patterns.lies_in_blocks(column, self.view.everything)
+        is_in_blocks = patterns.lies_in_blocks(column, self.view.everything)
+        return is_in_blocks and self.response.share_moved(column, self.found.runs) > _NOTICEABLY
+
+    def _find_what_rows_are(self) -> None:
+        """Find the clock, the entity and the kinds of row."""
+        found = self.found
+        if clock := clock_of(found):
+            found.clock, found.judgements[clock[0].name] = clock
+        if entity := entity_of(found):
+            found.entity, found.judgements[entity[0].name] = entity
+        found.judgements |= kinds_of(found, self.response)
+        found.kinds = fewest_factors(found.having(Role.KIND), found.scenarios, self.known.kinds)
+
+
+def fewest_factors(columns: Sequence[Column], groups: Partition, stated: Sequence[str] = ()) -> list[Column]:
+    """Drop the columns that the others fix: first those that only label their combinations, then from the right."""
+    kept = list(columns)
+    for column in sorted(columns, key=lambda column: (column.levels, columns.index(column)), reverse=True):
+        if column.name not in stated and groups.by(*(own for own in kept if own is not column)).fixes(column):
+            kept.remove(column)
+    return kept
+
+
+def _names_entities(column: Column) -> bool:
+    """A "name" of patient1, patient2 numbers entities, and one of "delay:mean" does not."""
+    if not column.is_text:
+        return column.is_named(vocabulary.ENTITY, vocabulary.AGENT) or patterns.numbers_rows(column)
+    if column.stem is not None:
+        is_many = column.levels > MOST_KINDS
+        return is_many or column.is_named(vocabulary.ENTITY) or vocabulary.is_named(column.stem, vocabulary.ENTITY)
+    is_named = column.is_named(vocabulary.ENTITY) and vocabulary.words(column.name) != "name"
+    return is_named or (column.is_named(vocabulary.IDENTIFIER) and column.levels > MOST_KINDS)

@@ -1,0 +1,205 @@
+"""Finding the columns that lay out a table, before asking which is the run, the setting or the clock."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from enum import StrEnum
+from functools import cached_property
+
+import numpy as np
+import polars as pl
+
+from workbench.numerics.arrays import Mask
+from workbench.roles import patterns, vocabulary
+from workbench.roles.account import Known
+from workbench.roles.design import OfRuns, looks_like_seeds
+from workbench.roles.patterns import CLOCK_NAMES, FEW_LABELS, MOST_COLUMNS, may_be_key
+from workbench.roles.sections import sections_by_clock, sections_by_runs
+from workbench.roles.view import NEARLY_ALL, Column, Partition, View
+from workbench.roles.vocabulary import SECTION
+
+_OWN_TIME = 0.6  # share of rows; a clock with fewer readings has several rows at each
+_FEWEST_IN_BLOCK = 10  # rows between two starts of a clock that has neither a name nor even steps
+
+
+class Evidence(StrEnum):
+    """Why a column is a key. The words go on from "it"."""
+
+    STATED = "is named by the spec or the format"
+    NAME = "is named like a run number"
+    SEEDS = "holds large random numbers, as seeds are"
+    TELLS_APART = "tells apart the runs that share a number"
+    GRID = "has each of its values equally often"
+    RESTARTS = "changes where another column starts again"
+    BLOCKS = "keeps each value for one block of rows"
+    COUNTS = "counts in even steps"
+    ADDED = "was added, to number the blocks of rows that start again"
+
+
+@dataclass(frozen=True)
+class Key:
+    column: Column
+    evidence: Evidence
+    restarting: Column | None = None  # for `section`, the column that starts again
+
+
+def keys_of(view: View, known: Known) -> list[Key]:
+    """Add one key after another, until the rows are told apart or no column shows a pattern."""
+    keys = [Key(column, Evidence.STATED) for column in view.chosen([*known.settings, known.run, *known.kinds])]
+    if known.run_is == "row":
+        return keys
+    columns = [own for own in list(view.columns.values())[:MOST_COLUMNS] if own.name not in known.results]
+    if not (known.run or known.run_is) and (run := _named_run(columns, view, keys)):
+        keys.append(Key(run, Evidence.NAME))
+    has_run = known.run or known.run_is or any(key.evidence is Evidence.NAME for key in keys)
+    while not (search := _Search(view, known, keys, columns, bool(has_run))).is_done:
+        if (found := search.next_key() or search.setting_of_stretches() or search.section()) is None:
+            break
+        keys.append(found)
+    return keys
+
+
+def _named_run(columns: Sequence[Column], view: View, keys: Sequence[Key]) -> Column | None:
+    """Pick the finest column that is named like a run number, and whose values could be one."""
+    groups = view.files.by(*(key.column for key in keys))
+    found = [
+        column
+        for column in columns
+        if column.is_named(vocabulary.RUN, vocabulary.SEED)
+        and column.present.mean() > NEARLY_ALL
+        and (column.is_whole or (column.is_text and (column.stem is not None or column.levels > FEW_LABELS)))
+        and not groups.fixes(column)
+    ]
+    # Seeds that differ between scenarios would hide that the run numbers are used anew in each.
+    unseeded = [column for column in found if not column.is_named(vocabulary.SEED)]
+    return max(unseeded or found, key=lambda column: column.levels, default=None)
+
+
+class _Search:
+    """One round of the search, within the groups that the keys so far make."""
+
+    def __init__(self, view: View, known: Known, keys: Sequence[Key], columns: Sequence[Column], has_run: bool) -> None:
+        self.view, self.known, self.keys, self.has_run = view, known, keys, has_run
+        self.groups = view.files.by(*(key.column for key in keys))
+        self.columns = [column for column in columns if all(column is not key.column for key in keys)]
+
+    @cached_property
+    def _rising(self) -> list[tuple[Column, Mask]]:
+        """The columns that rise as a clock does, each with where it starts again."""
+        rising = (own for own in self.columns if own.is_complete and patterns.mostly_rises(own, self.groups))
+        return [(column, patterns.restarts(column.numbers, self.groups)) for column in rising]
+
+    @property
+    def is_done(self) -> bool:
+        """Whether each group is one row, or one pass of a clock."""
+        return self.groups.is_single_rows or any(
+            not starts.any() and self._tells_rows_apart(column) for column, starts in self._rising
+        )
+
+    def _tells_rows_apart(self, column: Column) -> bool:
+        """Whether it is a clock with a reading for most rows. A mere row number rises through any table."""
+        is_clock = column.name == self.known.clock or column.is_named(*CLOCK_NAMES)
+        return is_clock and bool(np.mean(self.groups.steps(column.numbers) != 0) > _OWN_TIME)
+
+    def next_key(self) -> Key | None:
+        """Pick the column with the strongest kind of evidence. Among those, the order of each test decides."""
+        columns = [column for column in self.columns if may_be_key(column) and not self.groups.fixes(column)]
+        columns = [column for column in columns if not (self.has_run and column.is_named(vocabulary.SEED))]
+        coarse_first = sorted(columns, key=lambda column: column.levels)
+        tests: list[tuple[Evidence, Callable[[Column], bool], Sequence[Column]]] = [
+            (Evidence.GRID, self._fills_grid, coarse_first),
+            (Evidence.RESTARTS, self._changes_at_restarts, sorted(columns, key=self._rank_among_labels)),
+            (Evidence.BLOCKS, self._lies_in_blocks, coarse_first),
+            (Evidence.SEEDS, lambda column: not self.has_run and looks_like_seeds(column), columns),
+            (Evidence.COUNTS, lambda column: patterns.counts_rows(column, self.groups), coarse_first),
+        ]
+        return next((Key(own, evidence) for evidence, test, order in tests for own in order if test(own)), None)
+
+    def _fills_grid(self, column: Column) -> bool:
+        is_suspected = column.is_text or column.is_named(vocabulary.SCENARIO, vocabulary.SETTING, *CLOCK_NAMES)
+        if self.groups.count == 1 and column.levels > FEW_LABELS and not _could_be_chosen(column):
+            return False
+        return patterns.fills_grid(column, self.groups, is_suspected)
+
+    def _rank_among_labels(self, column: Column) -> tuple[float, int, bool]:
+        """A run's result is written on all its rows too, but it misses levels, or keeps its value into the next run."""
+        is_nested = self.groups.by(column).count == column.levels
+        changes = int(np.count_nonzero(self.groups.steps(column.codes)))
+        return (
+            -1.0 if is_nested else -patterns.recurrence(column, self.groups),
+            -changes,
+            not patterns.is_counter(column),
+        )
+
+    def _changes_at_restarts(self, column: Column) -> bool:
+        is_label = _could_be_chosen(column) or column.levels <= FEW_LABELS
+        if not (is_label and patterns.is_crossed_or_nested(column, self.groups)):
+            return False
+        return any(own is not column and patterns.changes_at(column, self.groups, at) for own, at in self._rising)
+
+    def _lies_in_blocks(self, column: Column) -> bool:
+        """A running total lies in blocks as well, so beside a clock only blocks of text or of one length count."""
+        if not (patterns.is_crossed_or_nested(column, self.groups) and patterns.lies_in_blocks(column, self.groups)):
+            return False
+        is_label = column.is_text or column.is_named(vocabulary.SCENARIO, vocabulary.DRAW) or column.name == SECTION
+        has_clock = any(own is not column and own.is_named(*CLOCK_NAMES) for own, _ in self._rising)
+        return is_label or not has_clock or not np.ptp(self.groups.by(column).sizes)
+
+    def setting_of_stretches(self) -> Key | None:
+        """Take each unbroken stretch of a run's rows for a run, and pick a column that is a setting among those."""
+        if not self.has_run:
+            return None
+        stretches = Partition(np.cumsum(np.diff(self.groups.codes, prepend=0) != 0))
+        if stretches.count == self.groups.count:
+            return None
+        settings = self.view.chosen(OfRuns(self.columns, stretches, self.known).settings())
+        return next((Key(own, Evidence.TELLS_APART) for own in settings if not self.groups.fixes(own)), None)
+
+    def section(self) -> Key | None:
+        """Add the column `section`, if run numbers or a clock start again and no column says why."""
+        view = self.view
+        if SECTION in view.columns or view.table.format == "model" or not view.is_whole:
+            return None
+        for column, numbers in self._blocks():
+            section = Column(pl.Series(SECTION, numbers))
+            if not self.groups.fixes(section):
+                view.columns[SECTION] = section
+                return Key(section, Evidence.ADDED, column)
+        return None
+
+    def _blocks(self) -> list[tuple[Column, np.ndarray]]:
+        """The columns that start again, outermost first, each with the numbers of its blocks."""
+        files, found = self.view.files, []
+        for key in sorted(self.keys, key=lambda key: key.column.changes):
+            is_run = key.column.name == self.known.run or key.evidence is Evidence.NAME
+            if is_run or (not self.has_run and patterns.is_counter(key.column) and key.evidence is not Evidence.STATED):
+                numbers = sections_by_runs(key.column.codes, files)
+                if _repeats_in_blocks(key.column, Partition(numbers)):
+                    found.append((key.column, numbers))
+        clocks = [] if self.has_run else [*(key.column for key in self.keys), *(own for own, _ in self._rising)]
+        return found + [(own, sections_by_clock(own.numbers, files)) for own in clocks if _starts_again(own, files)]
+
+
+def _could_be_chosen(column: Column) -> bool:
+    """Whether somebody may have chosen these values, or a generator of seeds. Counts that a run gave are neither."""
+    if not column.is_numeric or patterns.is_evenly_spaced(column) or column.holds_times:
+        return True
+    values = column.numbers
+    is_round = np.allclose(values, np.round(values, 3), rtol=1e-9, atol=0)
+    return is_round if not column.is_whole else column.changes + 1 == column.levels or not (values % 5).any()
+
+
+def _repeats_in_blocks(runs: Column, blocks: Partition) -> bool:
+    """Whether the blocks have most of the runs, which those of runs that merely interleave do not."""
+    shared = patterns.recurrence(runs, blocks)
+    is_in_turn = np.mean(np.diff(runs.codes) == 1) * len(runs) > patterns.MOST * (runs.changes - blocks.count)
+    return shared > NEARLY_ALL or bool(is_in_turn and shared > 0.5 and runs.levels > FEW_LABELS / 2)
+
+
+def _starts_again(column: Column, files: Partition) -> bool:
+    """Whether the column rises, and falls far back just to start again."""
+    if not patterns.mostly_rises(column, files):
+        return False
+    starts = np.count_nonzero(patterns.restarts(column.numbers, files))
+    is_clean = starts >= NEARLY_ALL * np.count_nonzero(files.steps(column.numbers) < 0)
+    is_regular = patterns.is_evenly_spaced(column) or len(column) > _FEWEST_IN_BLOCK * (starts + 1)
+    return bool(starts) and (column.is_named(*CLOCK_NAMES) or bool(is_clean and is_regular))

@@ -1,0 +1,73 @@
+"""How results respond to a column: whether they differ between its levels, and whether they follow its order."""
+
+import math
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+
+import numpy as np
+
+from workbench.numerics.arrays import Floats
+from workbench.roles.view import Column, Partition
+
+STRONGLY = 0.5  # share of a result's variance
+_MOST_RESULTS = 12  # that are looked at
+_FEWEST_PRESENT = 0.25  # share of a result's cells
+_BEYOND_CHANCE = 3.0  # standard errors
+_NO_VARIANCE = 1e-9
+
+
+class Response:
+    """Results count by their ranks, so that a few extreme values decide nothing."""
+
+    def __init__(self, results: Sequence[Column]) -> None:
+        self._results = results
+
+    @cached_property
+    def _ranks(self) -> list[Floats]:
+        usable = (
+            own for own in self._results if not own.is_text and own.present.mean() > _FEWEST_PRESENT and own.levels > 1
+        )
+        found = []
+        for column, _ in zip(usable, range(_MOST_RESULTS), strict=False):
+            sizes = np.bincount(column.codes)
+            ranks = (np.cumsum(sizes) - sizes / 2)[column.codes] / len(column)
+            found.append(np.where(column.present, ranks, 0.5))
+        return found
+
+    def share_moved(self, column: Column | Partition, groups: Partition) -> float:
+        """The largest share of a result's variance within the groups that the column explains, beyond chance."""
+        cells = groups.by(column)
+        between, within = cells.count - groups.count, len(cells.codes) - cells.count
+        if not between or not within:
+            return 0.0
+        shares = [0.0]
+        for ranks in self._ranks:
+            total, left = (float(np.sum(_centred(ranks, own) ** 2)) for own in (groups, cells))
+            if left < _NO_VARIANCE:  # it is a property of the cell, and no result of a row
+                continue
+            ratio = (total - left) / between / (left / within)
+            if ratio > 1 + _BEYOND_CHANCE * math.sqrt(2 / between + 2 / within) + _BEYOND_CHANCE / between:
+                shares.append(1 - left / within / (total / (between + within)))
+        return max(shares)
+
+    def follows_order(self, column: Column, groups: Partition) -> bool:
+        """Whether a result at each level resembles that at the level before, as it does along a clock or a sweep.
+
+        By von Neumann's ratio. Groups with shared seeds repeat each other, so they add nothing to the evidence.
+        """
+        if column.is_text or column.levels < 3:
+            return False
+        error = math.sqrt((column.levels - 2) / (column.levels**2 - 1))
+        return any(likeness > _BEYOND_CHANCE * error for likeness in self._likenesses(column, groups))
+
+    def _likenesses(self, column: Column, groups: Partition) -> Iterator[float]:
+        cells = groups.by(column)
+        of_cells = Partition(groups.codes[cells.firsts])
+        for ranks in self._ranks:
+            means = cells.means(ranks)
+            if (spread := np.sum(_centred(means, of_cells) ** 2)) > _NO_VARIANCE:
+                yield float(1 - np.sum(of_cells.steps(means) ** 2) / (2 * spread))
+
+
+def _centred(values: Floats, groups: Partition) -> Floats:
+    return values - groups.means(values)[groups.codes]

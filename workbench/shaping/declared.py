@@ -1,0 +1,67 @@
+"""The account of a source's table, given what its spec declares; and the column `section`, if the spec asks for it."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+import polars as pl
+
+from workbench.errors import DataError
+from workbench.numerics.arrays import run_of_row
+from workbench.readers.table import Table
+from workbench.roles.account import Account
+from workbench.roles.inference import account_of, known_from_format
+from workbench.roles.sections import sections_by_clock, sections_by_runs
+from workbench.roles.view import Column, Partition, View
+from workbench.roles.vocabulary import SECTION
+from workbench.shaping.columns import Columns
+from workbench.shaping.request import Request, mentioned
+from workbench.spec.keys import Shaping
+
+
+def with_section(table: Table, shaping: Shaping) -> Table:
+    """Add the column that numbers the blocks in which the run numbers, or else the clock, start again."""
+    run = shaping.replication if isinstance(shaping.replication, str) else table.replication
+    columns, files = Columns(table, shaping), Partition(run_of_row(np.append(table.parts, table.frame.height)))
+    if run and run != SECTION:
+        numbers = sections_by_runs(Column(columns.values(run, "any")).codes, files)
+    elif time := shaping.time or table.time:
+        numbers = sections_by_clock(columns.numbers(columns.node(time)), files)
+    else:
+        raise DataError(
+            f'{table.origin} has no column "{SECTION}". It can be made where run numbers or a clock start again: name '
+            "that column with `replication` or `time`."
+        )
+    return replace(table, frame=table.frame.with_columns(pl.Series(SECTION, numbers)))
+
+
+def account_as_declared(
+    columns: Columns, requests: Sequence[Request], run: str | None, factors: Sequence[str], runs_recur: bool
+) -> Account:
+    """Take the spec's keys on trust, and work out the rest. Each key is a column of the view, as it is spelt there."""
+    table, shaping = columns.table, columns.shaping
+    clock = shaping.time or table.time
+    texts = [text for text in (run, *factors, clock) if text and (text in shaping.derive or text not in table.columns)]
+    view = View(table, {text: columns.values(text, "number" if text == clock else "any") for text in texts})
+    for text in texts:  # or the spec's own key would seem to have a twin
+        for name in set(columns.inputs(columns.node(text))) - {text}:
+            if table.find(text) == name:
+                view.columns.pop(name, None)
+    of_format = known_from_format(view)
+    weighted = [request.value for request in requests if request.time_weighted and not shaping.entities]
+    controls = mentioned(text for request in requests for text in request.others)
+    plain = [table.find(request.value) or "" for request in requests if not shaping.entities]
+    is_steady = all(request.is_steady for request in requests)
+    known = replace(
+        of_format,
+        run=run,
+        run_is=shaping.per if shaping.per in ("row", "file") else None,
+        clock=clock,
+        settings=list(dict.fromkeys([*factors, *of_format.settings])),
+        runs_recur=runs_recur,
+        results=[name for name in plain if name and name not in (run, clock, *factors)],
+        controls=[table.find(name) or name for name in controls],
+        states=[table.find(name) or name for name in sorted(mentioned(weighted))],
+        horizon=shaping.horizon or ("steady_state" if is_steady else of_format.horizon),
+    )
+    return account_of(view, known)

@@ -1,0 +1,66 @@
+"""The keys of a source that write down the account of its table."""
+
+from collections.abc import Iterator
+
+from workbench.errors import counted
+from workbench.methods.auto.start import LONG_RUN
+from workbench.results.estimate import Horizon
+from workbench.roles import vocabulary
+from workbench.roles.account import Account, Certainty, Reading
+from workbench.roles.files import files_differ_in_kind
+from workbench.starter.plan import Key
+
+
+def structure_keys(account: Account) -> Iterator[Key]:
+    """Declare the runs, the scenarios and the clock. If the account is in doubt, its readings stand for them."""
+    factors, is_settled = [column.name for column in account.factors], not (account.doubt and account.doubt.readings)
+    if account.run_columns:
+        yield Key("replication", {"per": "column"}, "each column is named like a run")
+    elif account.run and is_settled:
+        yield Key("replication", account.run.name, f"{counted(account.runs.count, 'run')} found")
+    elif is_settled:
+        yield Key("replication", "COLUMN", "or {per: row}; each file is now one run", offered=True)
+    if factors and is_settled:
+        yield Key("scenario", factors, "analysed separately")
+    elif are_files_scenarios(account):
+        yield Key("scenario", ["file"], "analysed separately; delete this if all the files are of one scenario")
+    if account.clock and (is_settled or account.judgements[account.clock.name].certainty is not Certainty.LIKELY):
+        yield Key("time", account.clock.name, "orders the rows of a run")
+
+
+def are_files_scenarios(account: Account) -> bool:
+    """Whether several files may be of different settings: by their names, or since each holds many runs."""
+    view = account.view
+    if account.factors or account.known.has_all_settings or view.files.count < 2 or "file" not in view.columns:
+        return False
+    return files_differ_in_kind(view.table) or account.runs.count > view.columns["file"].levels
+
+
+def other_readings(account: Account) -> list[Reading]:
+    """List the readings of a table in doubt, or the less likely one where the values leave room for it."""
+    if account.doubt:
+        return list(account.doubt.readings)
+    if account.run and account.run.name == vocabulary.SECTION:
+        keys = {"scenario": [*(column.name for column in account.factors), vocabulary.SECTION]}
+        return [Reading("the sections are single runs of different settings, and not runs of one", keys)]
+    return []
+
+
+def horizon_key(account: Account, given: Horizon | None) -> Key | None:
+    """Choose the horizon. None if each row is a run, or the readings of a table in doubt have their own."""
+    if account.doubt and not given:
+        remark = "one whole run gives no interval: see CANNOT TELL above"
+        return None if account.doubt.readings else Key("horizon", "terminating", remark)
+    has_draws = account.clock and account.clock.is_named(vocabulary.DRAW, vocabulary.CHAIN_STATE)
+    is_chain = has_draws or (account.run and account.run.is_named(vocabulary.CHAIN))
+    horizon = given or account.view.table.horizon or ("steady_state" if is_chain else None)
+    rows = len(account.view) / account.runs.by(*account.kinds).count
+    if not horizon and (account.has_several_runs or account.run_columns) and 1 < rows < LONG_RUN:
+        horizon = "terminating"
+    if horizon == "terminating":
+        return Key("horizon", horizon, "whole runs count; steady_state if they stand for the long run")
+    if horizon:
+        return Key("horizon", horizon, "the long run, after a warm-up")
+    if rows == 1 and not account.run_columns:
+        return None
+    return Key("horizon", "terminating", "if runs end naturally; otherwise steady_state", offered=True)
