@@ -3,7 +3,7 @@
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass, replace
 
-from workbench.data_checks import expressions, rows, states, undeclared, values
+from workbench.data_checks import expressions, rows, states, undeclared, values, weights
 from workbench.data_checks.subject import Subject
 from workbench.readers.table import Table
 from workbench.results.findings import Finding
@@ -64,8 +64,8 @@ CHECKS = (
     Check("warmup_rows", once(rows.warm_up_rows)),
     Check("absent_runs", once(rows.absent_runs)),
     Check("group_of_runs", each_group(rows.group_of_runs)),
-    Check("ignored_weights", once(undeclared.ignored_weights)),
-    Check("biased_run", once(undeclared.biased_run)),
+    Check("ignored_weights", once(weights.ignored_weights)),
+    Check("biased_run", once(weights.biased_run)),
     Check("held_through_gap", once(states.held_through_gaps)),
     Check("needs_time_weights", each_group(states.unweighted_state)),
     Check("past_midnight", once(expressions.past_midnight)),
