@@ -156,7 +156,8 @@ def test_a_reason_within_braces_keeps_its_commas(tmp_path):
 
 
 def test_only_findings_about_the_data_can_be_accepted():
-    about_data = {kind.code for title in ("Reading files", "From rows to runs") for kind in FINDING_SECTIONS[title]}
+    titles = list(FINDING_SECTIONS)
+    about_data = {kind.code for title in titles[: titles.index("Any estimator")] for kind in FINDING_SECTIONS[title]}
     acceptable = [kind for kind in FINDINGS.values() if kind.acceptable]
     assert {kind.code for kind in acceptable} - about_data == {"repeated_value"}
     assert not any(kind.cured_by for kind in acceptable)

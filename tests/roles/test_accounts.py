@@ -156,6 +156,23 @@ def test_a_result_that_falls_into_uneven_blocks_by_chance_is_no_setting():
         assert roles(table)["late"] is role
 
 
+@pytest.mark.parametrize("runs", [np.arange(24) % 6, np.arange(24)], ids=["anew", "through"])
+def test_a_result_that_shared_seeds_repeat_in_every_scenario_is_no_setting(runs):
+    table = {"run": runs, "k": np.arange(24) // 6 * 2 + 2, "arrivals": np.tile([204, 193, 217, 188, 201, 199], 4)}
+    assert list(roles(table | {"y": rng().normal(size=24)}).values()) == [Role.RUN, Role.SETTING, *[Role.RESULT] * 2]
+
+
+def test_the_time_at_which_each_result_was_written_hides_no_setting():
+    stamps = pd.Timestamp("2025-03-01") + pd.to_timedelta(rng().exponential(90, 60).cumsum(), "s")
+    table = {
+        "timestamp": stamps,
+        "n_stations": np.arange(60) % 6 + 1,
+        "seed": np.arange(60) // 6,
+        "y": rng().random(60),
+    }
+    assert written(table)[0] == {"replication": "seed", "scenario": ["n_stations"]}
+
+
 def test_a_random_design_with_unequal_runs_is_found():
     points = rng().choice([2, 5, 9], (20, 2))
     parts = [

@@ -190,10 +190,12 @@ class _Inference:
         has_order = self.known.clock or view.named(*CLOCK_NAMES) or found.having(Role.CLOCK)
         units = Partition(view.rows) if is_unnumbered and not has_order else found.runs
         of_runs = OfRuns(found.unjudged, units, self.known, view.is_whole)
-        found.judgements |= self._without_repeat_numbers(of_runs.settings(), units)
+        found.judgements |= self._without_echoes(of_runs.settings(), units)
         found.judgements = of_runs.seeds() | found.judgements
         inputs = of_runs.inputs(list(found.judgements))
-        found.judgements |= {name: own for name, own in inputs.items() if not self._differs_by_setting(name)}
+        results = (own for own in found.unjudged if own.name not in inputs and not own.is_text and not own.holds_times)
+        if inputs and any(column.levels > 1 for column in results):
+            found.judgements |= {name: own for name, own in inputs.items() if not self._differs_by_setting(name)}
         if is_unnumbered and has_order:
             self._judge_phases()
         self._group_runs()
@@ -205,19 +207,39 @@ class _Inference:
         everything, labels = self.view.everything, self.found.having(Role.SETTING, Role.KIND)
         return Response(self.view.chosen([name])).share_moved(everything.by(*labels), everything) > _NOTICEABLY
 
-    def _without_repeat_numbers(self, settings: dict[str, Judgement], units: Partition) -> dict[str, Judgement]:
-        """A counter that leaves one run in each cell, and that the results do not follow, numbers the repeats."""
-        earlier = self.view.everything.by(*self.found.having(Role.SETTING))
-        columns = self.view.chosen(settings)
+    def _without_echoes(self, settings: dict[str, Judgement], units: Partition) -> dict[str, Judgement]:
+        """Drop the columns that only recur with the runs: their numbers, and results that shared seeds make equal."""
+        run, earlier = self.found.run, self.view.everything.by(*self.found.having(Role.SETTING))
+        if run and run.levels < units.count:  # the scenarios are where the run numbers are used anew
+            return {
+                own.name: settings[own.name]
+                for own in self.view.chosen(settings)
+                if self._is_of_scenarios(own, earlier)
+            }
+        found = dict(settings)
+        columns = sorted(self.view.chosen(settings), key=lambda column: -column.changes)
         if earlier.by(*columns).count < units.count:
-            return settings
-        for column in sorted(columns, key=lambda column: -column.changes):
-            others = earlier.by(*(own for own in columns if own is not column))
-            is_counter = patterns.counts_from_start(column) and column.levels >= FEWEST_RUNS
-            is_named = column.is_named(vocabulary.SCENARIO, vocabulary.SETTING)
-            if is_counter and not is_named and not self.response.follows_order(column, others):
-                return settings | {column.name: Judgement(Role.ID, "counts the runs of each scenario")}
-        return settings
+            return found
+        for column in columns:
+            others = earlier.by(*(own for own in columns if own.changes < column.changes))
+            if column.is_named(vocabulary.SCENARIO, vocabulary.SETTING) or others.fixes(column):
+                continue
+            if not patterns.could_be_chosen(column) and column.levels > 2:
+                del found[column.name]
+            elif (
+                patterns.counts_from_start(column)
+                and column.levels >= FEWEST_RUNS
+                and not self.response.follows_order(column, others)
+            ):
+                found[column.name] = Judgement(Role.ID, "counts the runs of each scenario")
+        return found
+
+    def _is_of_scenarios(self, column: Column, scenarios: Partition) -> bool:
+        """Whether it describes the scenarios, or at least keeps each value for a block of their run numbers."""
+        if scenarios.fixes(column) or column.is_named(vocabulary.SCENARIO):
+            return True
+        is_repeated = self.found.runs.count >= 2 * scenarios.by(column).count
+        return is_repeated and patterns.could_be_chosen(column)
 
     def _judge_phases(self) -> None:
         """Find labels that cut one long series into a few blocks with different results."""

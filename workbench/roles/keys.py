@@ -55,7 +55,7 @@ def keys_of(view: View, known: Known) -> list[Key]:
         if (found := search.next_key() or search.setting_of_stretches() or search.section()) is None:
             break
         keys.append(found)
-    return keys
+    return keys + search.last_key()
 
 
 def _named_run(columns: Sequence[Column], view: View, keys: Sequence[Key]) -> Column | None:
@@ -114,9 +114,18 @@ class _Search:
         ]
         return next((Key(own, evidence) for evidence, test, order in tests for own in order if test(own)), None)
 
+    def last_key(self) -> list[Key]:
+        """Find a column with one row for each of its values in every group. A clock on the wall would hide it."""
+        if self.groups.count == 1 or np.ptp(self.groups.sizes) or not 1 < self.groups.sizes[0] <= patterns.MOST_LEVELS:
+            return []
+        columns = (own for own in self.columns if may_be_key(own) and own.levels == self.groups.sizes[0])
+        found = [own for own in columns if self.groups.by(own).is_single_rows and self._fills_grid(own)]
+        is_clock = any(own.name == self.known.clock or own.is_named(*CLOCK_NAMES) for own in found)
+        return [] if is_clock else [Key(own, Evidence.GRID) for own in found[:1]]
+
     def _fills_grid(self, column: Column) -> bool:
         is_suspected = column.is_text or column.is_named(vocabulary.SCENARIO, vocabulary.SETTING, *CLOCK_NAMES)
-        if self.groups.count == 1 and column.levels > FEW_LABELS and not _could_be_chosen(column):
+        if self.groups.count == 1 and column.levels > FEW_LABELS and not patterns.could_be_chosen(column):
             return False
         return patterns.fills_grid(column, self.groups, is_suspected)
 
@@ -131,7 +140,7 @@ class _Search:
         )
 
     def _changes_at_restarts(self, column: Column) -> bool:
-        is_label = _could_be_chosen(column) or column.levels <= FEW_LABELS
+        is_label = patterns.could_be_chosen(column) or column.levels <= FEW_LABELS
         if not (is_label and patterns.is_crossed_or_nested(column, self.groups)):
             return False
         return any(own is not column and patterns.changes_at(column, self.groups, at) for own, at in self._rising)
@@ -177,15 +186,6 @@ class _Search:
                     found.append((key.column, numbers))
         clocks = [] if self.has_run else [*(key.column for key in self.keys), *(own for own, _ in self._rising)]
         return found + [(own, sections_by_clock(own.numbers, files)) for own in clocks if _starts_again(own, files)]
-
-
-def _could_be_chosen(column: Column) -> bool:
-    """Whether somebody may have chosen these values, or a generator of seeds. Counts that a run gave are neither."""
-    if not column.is_numeric or patterns.is_evenly_spaced(column) or column.holds_times:
-        return True
-    values = column.numbers
-    is_round = np.allclose(values, np.round(values, 3), rtol=1e-9, atol=0)
-    return is_round if not column.is_whole else column.changes + 1 == column.levels or not (values % 5).any()
 
 
 def _repeats_in_blocks(runs: Column, blocks: Partition) -> bool:

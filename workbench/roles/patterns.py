@@ -67,6 +67,15 @@ def numbers_rows(column: Column) -> bool:
     return column.is_named(vocabulary.ROW_NUMBER) and column.levels > FEW_LABELS and is_counter(column)
 
 
+def could_be_chosen(column: Column) -> bool:
+    """Whether somebody may have chosen these values, or a generator of seeds. Counts that a run gave are neither."""
+    if not column.is_numeric or is_evenly_spaced(column) or column.holds_times:
+        return True
+    values = column.numbers
+    is_round = np.allclose(values, np.round(values, 3), rtol=1e-9, atol=0)
+    return is_round if not column.is_whole else column.changes + 1 == column.levels or not (values % 5).any()
+
+
 def recurrence(column: Column, groups: Partition) -> float:
     """The share of the column's levels that the average group has."""
     return groups.by(column).count / (groups.count * column.levels)
