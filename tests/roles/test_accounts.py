@@ -173,6 +173,19 @@ def test_the_time_at_which_each_result_was_written_hides_no_setting():
     assert written(table)[0] == {"replication": "seed", "scenario": ["n_stations"]}
 
 
+def test_a_shuffled_grid_with_failed_runs_is_found_without_names():
+    table = pd.DataFrame({"p": np.repeat([0.3, 0.6, 0.9], 20), "q": np.arange(60) % 20})
+    table = table.assign(y=rng().normal(10 * table.p)).sample(frac=0.85, random_state=1)
+    assert written(table)[0] == {"replication": "q", "scenario": ["p"]}
+    assert "undeclared_scenario" in warnings_of(table, replication={"per": "row"})
+
+
+def test_rows_that_share_a_number_are_runs_only_if_they_are_unrelated():
+    copies = {"seed": np.arange(45) % 15, "y": np.tile(rng().normal(size=15), 3)}
+    assert "undeclared_replication" in warnings_of(copies, replication={"per": "row"})
+    assert not warnings_of(copies | {"y": rng().normal(size=45)}, replication={"per": "row"})
+
+
 def test_a_random_design_with_unequal_runs_is_found():
     points = rng().choice([2, 5, 9], (20, 2))
     parts = [

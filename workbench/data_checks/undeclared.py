@@ -14,6 +14,7 @@ from workbench.roles.account import Role
 from workbench.roles.files import setting_in_names
 from workbench.roles.inference import fewest_factors
 from workbench.roles.kinds import names_kinds
+from workbench.roles.response import Response
 from workbench.roles.view import Column, Partition
 from workbench.roles.vocabulary import SECTION
 from workbench.shaping.missing import TOTALS
@@ -63,11 +64,16 @@ def _rows_of_one_run(subject: Subject) -> Iterator[Finding]:
         own.name for own in subject.account.factors
     }:
         return  # the numbers recur under a setting, which has its own warning
-    for column in subject.view.named(vocabulary.RUN):
-        rows = subject.estimates.by(subject.view.files, column).codes[subject.analysed]
-        if column.name in subject.unused and column.levels > 1 and len(np.unique(rows)) <= len(rows) / 2:
+    values = subject.view.chosen(sorted(subject.read))
+    for column in subject.view.named(vocabulary.RUN, vocabulary.SEED):
+        runs = subject.estimates.by(subject.view.files, column)
+        is_shared = len(np.unique(runs.codes[subject.analysed])) <= subject.analysed.sum() / 2
+        if column.name not in subject.unused or column.levels < 2 or not is_shared:
+            continue
+        # Workers that each count their runs from 1 share numbers too, but their results are unrelated.
+        if any(map(runs.fixes, values)) or Response(values).share_moved(runs, subject.estimates):
             message = (
-                f'Each row is taken for a run, but several rows share each "{column.name}". Set '
+                f'Each row is taken for a run, but the rows that share a "{column.name}" are alike. Set '
                 f"{as_keys({'replication': column.name})} on the source. {if_meant('undeclared_replication')}"
             )
             yield warning("undeclared_replication", message)

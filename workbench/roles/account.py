@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import Any
 
+import numpy as np
+
 from workbench.results.estimate import Horizon
 from workbench.roles import vocabulary
 from workbench.roles.view import Column, Partition, View
@@ -122,12 +124,13 @@ class Account:
 
     def sentence(self, runs: int | None = None, scenarios: int | None = None) -> str:
         """Say what a row is, as in "one row for each day, in each of 30 runs of 6 scenarios"."""
+        is_even = bool(runs) or not np.ptp(np.bincount(self.scenarios.codes[self.runs.firsts]))
         runs, scenarios = runs or self.runs.count, scenarios or self.scenarios.count
         if self.run_columns:
             return f"one column for each of {len(self.run_columns):,} runs"
         if self.doubt:
             return self.doubt.cause
-        each = runs // scenarios if runs % scenarios == 0 else None
+        each = runs // scenarios if is_even and runs % scenarios == 0 else None
         if each == 1:
             extent = "one run" if scenarios == 1 else f"the one run of each of {scenarios:,} scenarios"
         elif each:

@@ -6,13 +6,13 @@ from workbench.roles import patterns, vocabulary
 from workbench.roles.account import Account, Certainty, Judgement, Role
 from workbench.roles.kinds import MOST_KINDS, is_named_state
 from workbench.roles.patterns import FEW_LABELS
-from workbench.roles.view import Column, View, as_flag
+from workbench.roles.view import NEARLY_ALL, Column, View, as_flag
 
 EMPTY = Judgement(Role.RESULT, "has no value", Certainty.SURE)
 CONSTANT = Judgement(Role.SETTING, "is the same in every row")
 _FOLLOWS_CLOCK, _FOLLOWS_IF_NAMED = 0.9, 0.5  # correlations with the run's clock
 _FEWEST_STEPS = 10
-_RISING_SHARE, _FALLING_SHARE = 0.1, 0.03  # of the steps, and of the rises, of a running total
+_MOVING_SHARE, _AGAINST_SHARE = 0.1, 0.03  # of the steps, and of the moves, of a running total
 _IDS = (vocabulary.IDENTIFIER, vocabulary.RUN, vocabulary.SEED, vocabulary.NUMBERED_KIND, vocabulary.CLASS)
 
 
@@ -37,7 +37,7 @@ def _judged(column: Column, account: Account) -> Judgement:
         return Judgement(Role.ID, "numbers something")
     if not np.ptp(column.numbers[column.present]):
         return CONSTANT
-    if column.is_timestamp or (not account.runs.is_single_rows and _is_another_time(column, account)):
+    if column.is_timestamp or _is_another_time(column, account):
         return Judgement(Role.CLOCK, "holds the time of something")
     return (
         Judgement(Role.RESULT, "varies, and has no other role")
@@ -58,9 +58,9 @@ def _judged_series(column: Column, account: Account) -> Judgement:
     if column.name in account.view.table.running_means or column.is_named(vocabulary.RUNNING_MEAN):
         return Judgement(Role.TOTAL, "averages from the start of the run")
     steps = account.runs.by(*account.kinds).steps(column.numbers)
-    rises, falls = np.count_nonzero(steps > 0), np.count_nonzero(steps < 0)
-    if len(steps) > _FEWEST_STEPS and rises > _RISING_SHARE * len(steps) and falls <= _FALLING_SHARE * rises:
-        return Judgement(Role.TOTAL, "only rises during a run")
+    against, along = sorted((np.count_nonzero(steps > 0), np.count_nonzero(steps < 0)))
+    if len(steps) > _FEWEST_STEPS and along > _MOVING_SHARE * len(steps) and against <= _AGAINST_SHARE * along:
+        return Judgement(Role.TOTAL, "only rises, or only falls, during a run")
     if is_state(column, account.clock, column.name):
         return Judgement(Role.STATE, "is a count that is written whenever it changes")
     return Judgement(Role.RESULT, "varies, and has no other role")
@@ -117,6 +117,9 @@ def _numbers_something(column: Column, account: Account) -> bool:
 def _is_another_time(column: Column, account: Account) -> bool:
     """Whether it moves with the run's clock, on the same scale. A wait that grows through the day stays below it."""
     is_named, clock = column.is_named(vocabulary.MOMENT, vocabulary.ARRIVAL, vocabulary.TIME), account.clock
+    if account.runs.is_single_rows:  # such as the time at which each run was made
+        steps = np.diff(column.numbers)
+        return is_named and len(steps) >= _FEWEST_STEPS and bool(np.mean(steps > 0) > NEARLY_ALL)
     if clock is None or not clock.is_numeric:
         return is_named and patterns.mostly_rises(column, account.runs)
     known = column.present & clock.present

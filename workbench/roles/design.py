@@ -25,6 +25,7 @@ _INDEPENDENT = 3.5  # standard errors of a correlation
 _EXPLAINED = 0.5  # share of a result's variance
 _FEWEST_INPUTS = 3
 _MOST_DIGITS = 4  # of a number that somebody chose
+_SPREAD_EVENLY = "is spread evenly between two round limits"
 _OTHER_ROLES = (vocabulary.RUN, vocabulary.SEED, vocabulary.DRAW, vocabulary.COMPUTER, vocabulary.EVENT)
 
 
@@ -110,6 +111,7 @@ class OfRuns:
 
     def _crossed(self, columns: Sequence[Column]) -> Iterator[str]:
         """Find columns whose values, or whose combinations, have equally many runs in whatever order."""
+        yield from (column.name for column in patterns.grid_with_gaps(columns, self.everything))
         even = [column for column in columns if not np.ptp(np.bincount(column.codes))]
         yield from (column.name for column in even if patterns.fills_grid(column, self.everything, False))
         for first, second in combinations(even, 2):
@@ -136,6 +138,8 @@ class OfRuns:
         ]
         columns = [column for column in columns if not _drifts(column)]
         drawn = {column.name: reason for column in columns if (reason := _why_drawn(column))}
+        if list(drawn.values()) == [_SPREAD_EVENLY] and self.runs.count < MOST_LEVELS:
+            drawn = {}  # one result among several may look so by chance
         found = dict.fromkeys(_independent_causes(columns), "varies on its own, and moves the results") | drawn
         places = [place for place, column in enumerate(self.columns) if column.name in found]
         between = self.columns[min(places, default=0) : max(places, default=0)] if len(places) >= _FEWEST_INPUTS else []
@@ -201,7 +205,7 @@ def _why_drawn(column: Column) -> str | None:
         return "has one value in each of equal ranges, as in a Latin hypercube"
     kurtosis = np.mean((shares - shares.mean()) ** 4) / shares.var() ** 2
     if len(levels) >= _FEWEST_DRAWS and _is_uniform(shares) and kurtosis < _FLAT and _has_round_ends(levels):
-        return "is spread evenly between two round limits"
+        return _SPREAD_EVENLY
     sizes = np.bincount(column.codes)
     return "has each of its many values in equally many runs" if sizes.min() == sizes.max() > 1 else None
 

@@ -271,7 +271,8 @@ def fewest_factors(columns: Sequence[Column], groups: Partition, stated: Sequenc
     """Drop the columns that the others fix: first those that only label their combinations, then from the right."""
     kept = list(columns)
     for column in sorted(columns, key=lambda column: (column.levels, columns.index(column)), reverse=True):
-        if column.name not in stated and groups.by(*(own for own in kept if own is not column)).fixes(column):
+        others = (own for own in kept if own is not column and own.name != vocabulary.SECTION)
+        if column.name not in stated and groups.by(*others).fixes(column):
             kept.remove(column)
     return kept
 

@@ -29,6 +29,7 @@ class Evidence(StrEnum):
     SEEDS = "holds large random numbers, as seeds are"
     TELLS_APART = "tells apart the runs that share a number"
     GRID = "has each of its values equally often"
+    GAPPED = "forms a grid with other columns, but for a few gaps"
     RESTARTS = "changes where another column starts again"
     BLOCKS = "keeps each value for one block of rows"
     COUNTS = "counts in even steps"
@@ -52,9 +53,10 @@ def keys_of(view: View, known: Known) -> list[Key]:
         keys.append(Key(run, Evidence.NAME))
     has_run = known.run or known.run_is or any(key.evidence is Evidence.NAME for key in keys)
     while not (search := _Search(view, known, keys, columns, bool(has_run))).is_done:
-        if (found := search.next_key() or search.setting_of_stretches() or search.section()) is None:
+        found = search.next_key() or search.setting_of_stretches()
+        if not (more := [found] if found else search.grid_with_gaps() or search.section()):
             break
-        keys.append(found)
+        keys += more
     return keys + search.last_key()
 
 
@@ -163,17 +165,21 @@ class _Search:
         settings = self.view.chosen(OfRuns(self.columns, stretches, self.known).settings())
         return next((Key(own, Evidence.TELLS_APART) for own in settings if not self.groups.fixes(own)), None)
 
-    def section(self) -> Key | None:
+    def grid_with_gaps(self) -> list[Key]:
+        columns = [column for column in self.columns if may_be_key(column)]
+        return [Key(column, Evidence.GAPPED) for column in patterns.grid_with_gaps(columns, self.groups)]
+
+    def section(self) -> list[Key]:
         """Add the column `section`, if run numbers or a clock start again and no column says why."""
         view = self.view
         if SECTION in view.columns or view.table.format == "model" or not view.is_whole:
-            return None
+            return []
         for column, numbers in self._blocks():
             section = Column(pl.Series(SECTION, numbers))
             if not self.groups.fixes(section):
                 view.columns[SECTION] = section
-                return Key(section, Evidence.ADDED, column)
-        return None
+                return [Key(section, Evidence.ADDED, column)]
+        return []
 
     def _blocks(self) -> list[tuple[Column, np.ndarray]]:
         """The columns that start again, outermost first, each with the numbers of its blocks."""

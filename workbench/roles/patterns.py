@@ -1,6 +1,7 @@
 """Patterns in a column's values that a result would not show by chance: counting, grids, blocks and starting again."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -18,6 +19,7 @@ CHANCE_IF_EVEN, CHANCE = 0.01, 0.0005
 _RESTART = 0.1  # a clock that falls to this share of its reading has started again
 _FAR_BACK = 0.3  # share of its range by which a clock that is not quite in order must fall to start again
 _MOSTLY_RISES = 0.35  # a clock falls in fewer of its steps than this; values in no order fall in half
+_FILLED = 0.5  # the least share of a grid's cells
 _FEWEST_COUNTED = 3  # levels in a group
 _FEWEST_TO_JUDGE = 100  # rows
 _EVEN_SPREAD = 0.1  # how far the quantiles of a clock may stray from a straight line, as a share of its range
@@ -99,6 +101,22 @@ def fills_grid(column: Column, groups: Partition, is_suspected: bool) -> bool:
     if is_exact and groups.count > 1 and not np.ptp(column.codes[groups.order].reshape(groups.count, -1), axis=0).any():
         log_chance = -(len(column) - groups.sizes[0]) * math.log(column.levels)  # also in the same order
     return log_chance < math.log(CHANCE_IF_EVEN if is_exact else CHANCE)
+
+
+def grid_with_gaps(columns: Sequence[Column], groups: Partition) -> list[Column]:
+    """Find columns whose combinations occur once each in a group, and mostly do occur, as when some runs failed."""
+    found: list[Column] = []
+    for column in sorted(columns, key=lambda column: column.levels):
+        sizes = np.bincount(column.codes)
+        if not could_be_chosen(column) or sizes.min() < _FILLED * sizes.mean() or sizes.mean() < 2 * _FILLED:
+            continue
+        found += [] if groups.by(*found).fixes(column) else [column]
+        cells = groups.count * math.prod(own.levels for own in found)
+        if len(column) < _FILLED * cells:
+            return []
+        if groups.by(*found).is_single_rows:
+            return found if len(found) > 1 and len(column) ** 2 / (2 * cells) > -math.log(CHANCE) else []
+    return []
 
 
 def _log_arrangements(groups: Partition, cells: Partition) -> float:
