@@ -95,6 +95,12 @@ OUTCOME = re.compile(r"(.*_)?(outcome|status|fate|disposition|reason)|result")
 QUEUEING = re.compile(r".*(wait|arriv|queue|service|sojourn|start_time|q_time|stay).*")
 
 # Results
+# How long something ran, which a limit on the run can cut short.
+STEPS_TAKEN = re.compile(r"(.*_)?(n|time)?(step|tick|iteration|iter|generation|round|epoch|sweep|move|turn)s?(_.*)?")
+TIME_TAKEN = re.compile(
+    r"(.*_)?(t|\w*time|duration|makespan|lifespan|survival|(second|minute|hour|day|week|month|year|cycle|period)s?)(_.*)?"
+)
+PART_OF_TIME = re.compile(r"(.*_)?(wait\w*|busy|idle|full|open|up_?time|share|fraction|percent|pct|per)(_.*)?")
 LOG_WEIGHT = re.compile(r"(log|ln)_?(w|wt|weights?|importance_(weight|ratio)s?|likelihood_ratio)|lw")
 BARE_WEIGHT = re.compile(r"weights?")  # which may be a parcel's
 WEIGHT = re.compile(rf"{LOG_WEIGHT.pattern}|((importance|sample|sampling|is|particle)_)?weights?|likelihood_ratio")
