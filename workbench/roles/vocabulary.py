@@ -38,6 +38,9 @@ SETTING = re.compile(
     r"(n|num|number|no)_.+|.*_(rate|size|capacity|policy|rule|level)|capacity|rho|lambda|load|rule|discipline"
     r"|(.*_)?(server|nurse|doctor|bed|room|machine|operator|teller|worker|clerk|lane|cubicle)s|staff"
 )
+DEMAND = re.compile(
+    r"(.*_)?(demand|(inter_?)?arrivals?|iat|load|traffic|volume|flow|scale|population)(_.*)?|rate|lambda|lam|rho"
+)
 MEASURED = re.compile(r"(.*_)?(mean|avg|average|median|total|sum|count|final|max|peak|utili[sz]ation)(_.*)?")
 
 # Clocks
