@@ -1,7 +1,7 @@
 BIN := .venv/bin
 EXAMPLES := auto clinic control_variates day
 
-.PHONY: demo test lint bench coverage papers docs reports
+.PHONY: demo test test-lowest lint bench coverage papers docs reports
 
 demo:
 	@scripts/setup demo
@@ -10,6 +10,10 @@ demo:
 test:
 	@scripts/setup test
 	$(BIN)/pytest -q -n 2 --dist worksteal
+
+test-lowest:
+	@scripts/setup lowest
+	.venv-lowest/bin/pytest -q -n 2 --dist worksteal $(TESTS)
 
 lint:
 	@scripts/setup test
