@@ -11,7 +11,7 @@ import numpy as np
 from workbench.chain.runner import Outcome, Settings, run_chain
 from workbench.data_checks.table import checked_samples
 from workbench.diagnostics.plots import layer
-from workbench.errors import AnalysisError, DataError
+from workbench.errors import AnalysisError, DataError, SpecError
 from workbench.methods.fit import VarianceParameter
 from workbench.numerics.arrays import Floats
 from workbench.readers.files import DataFile
@@ -35,6 +35,7 @@ from workbench.simulation.simulator import (
 from workbench.simulation.watching import Watched, watched
 from workbench.spec.keys import Experiment, Source
 from workbench.spec.load import PlannedExperiment, Spec
+from workbench.spec.seeds import fault_of, own_seeds
 from workbench.spec.sources import scenarios_of_model
 from workbench.workers import Failure
 
@@ -50,6 +51,9 @@ def run_experiment(
 ) -> ExperimentResult:
     keys, source = experiment.keys, spec.sources[experiment.keys.source]
     confidence, total = keys.confidence or spec.header.confidence, keys.macroreplications
+    runs = total * (source.replications or 1)
+    if source.seeds and (fault := fault_of(source.seeds, runs, in_r=bool(source.r))):
+        raise SpecError(f'Experiment "{experiment.name}", `seeds` of source "{keys.source}": {fault}.')
     sent = for_workers(source)
     chunks = [range(start, min(start + _TRIALS_PER_TASK, total)) for start in range(0, total, _TRIALS_PER_TASK)]
     inputs = Inputs(keys.source, source, spec.folder, files, bool(executor.scheduler))
@@ -104,7 +108,7 @@ def run_trials(
     rows = []
     for trial in trials:
         key = (stable_key(keys.source, "experiment"), trial)
-        table = _table(source, keys.source, folder, seed, key)
+        table = _table(source, keys.source, folder, seed, key, trial)
         dataset = Dataset(table, source, requests)
         samples = {request: all_usable(checked_samples(dataset, request))[0] for request in dict.fromkeys(requests)}
         settings = Settings(
@@ -122,7 +126,7 @@ def run_trials(
     return rows
 
 
-def _table(source: Source, name: str, folder: Path, seed: int, key: tuple[int, ...]) -> Table:
+def _table(source: Source, name: str, folder: Path, seed: int, key: tuple[int, ...], trial: int) -> Table:
     ((_, parameters),) = scenarios_of_model(source)
     effort = Effort(source.replications or 1, source.length)
     if not source.runs_code:
@@ -131,6 +135,8 @@ def _table(source: Source, name: str, folder: Path, seed: int, key: tuple[int, .
 
     parameters |= {} if source.length is None else {"length": source.length}
     seeds, outputs = replication_seeds(seed, key, effort.replications), []
+    if source.seeds:  # each macroreplication takes the next ones
+        seeds = own_seeds(source.seeds, effort.replications, skipped=trial * effort.replications)
     for own_seed in seeds:
         try:
             outputs.append(replicate(source, folder, parameters, own_seed))

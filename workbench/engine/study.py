@@ -206,6 +206,7 @@ class _Study:
 
     def _simulated(self, name: str, analyses: Sequence[PlannedAnalysis]) -> Iterator[tuple[PlannedAnalysis, Case]]:
         from workbench.engine.allocating import Allocator
+        from workbench.engine.first_runs import check_columns
         from workbench.simulation.sequential import grow
         from workbench.simulation.simulator import Simulator
 
@@ -215,6 +216,7 @@ class _Study:
 
         allocator = Allocator(simulator, analyses, self.asking.deciding, partial(self._settings, plots=False))
         with phase(f"Simulating {name}"):
+            check_columns(simulator, analyses, allocator.allowance.first)
             grown = grow(simulator, allocator.allowance, allocator)
         simulator.replicator.tell_of_reuse()
         for index, (effort, verdicts) in grown.items():

@@ -34,17 +34,23 @@ class Replicator:
         self._batch: bytes | None = None
         self._reused = self._asked = 0
 
-    def outputs(self, wanted: Sequence[Replication]) -> list[Output]:
+    def reused(self, wanted: Sequence[Replication]) -> dict[int, Output]:
+        """Those that were kept, by their place in `wanted`."""
         found = self._kept(wanted)
-        lacking = [place for place in range(len(wanted)) if place not in found]
-        self._asked += len(wanted)
+        self._asked += len(found)
         self._reused += len(found)
-        for position, output in self._run([wanted[place] for place in lacking], "Simulating"):
-            found[lacking[position]] = output
+        return found
+
+    def fresh(self, wanted: Sequence[Replication]) -> dict[int, Output]:
+        """Run and keep each, and give them by their place in `wanted`."""
+        found = {}
+        self._asked += len(wanted)
+        for place, output in self._run(wanted, "Simulating"):
+            found[place] = output
             if self._store and not isinstance(output, Failure):
                 self._batch = self._batch or new_batch()
-                self._store.put(*wanted[lacking[position]], Kept(output, self._batch))
-        return [found[place] for place in range(len(wanted))]
+                self._store.put(*wanted[place], Kept(output, self._batch))
+        return found
 
     def tell_of_reuse(self) -> None:
         if self._reused:

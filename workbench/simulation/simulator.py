@@ -2,10 +2,12 @@
 
 import hashlib
 import json
+import math
 import os
 import re
 import sys
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -13,7 +15,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from workbench.errors import AnalysisError, SpecError, counted, listing
+from workbench.errors import AnalysisError, DataError, SpecError, WorkbenchError, counted, listing
 from workbench.readers.table import Table, joined
 from workbench.results.estimate import Horizon
 from workbench.results.findings import warning
@@ -22,14 +24,17 @@ from workbench.simulation import models
 from workbench.simulation.executors import Executor
 from workbench.simulation.inputs import Inputs
 from workbench.simulation.model_files import model_files
-from workbench.simulation.replicating import Replicator
+from workbench.simulation.replicating import Output, Replication, Replicator
 from workbench.simulation.store import Store
 from workbench.spec.document import Given
 from workbench.spec.keys import Source
 from workbench.spec.models import MODELS
+from workbench.spec.seeds import own_seeds
 from workbench.spec.sources import scenarios_of_model
 from workbench.workers import Failure
 
+Supply = Callable[[Sequence[Replication]], Mapping[int, Output]]
+FIRST_FEW = 5  # replications that show whether a scenario can work at all
 _MOST_NAMED = 3
 _LONGEST_CAUSE = 400  # characters
 _LARGEST_WHOLE = 2**53
@@ -40,6 +45,9 @@ _PARTICULARS = re.compile(r"(?<!line )(?<!status )(?<!signal )-?\b\d[\d.e+-]*") 
 class Effort:
     replications: int
     length: int | None
+
+    def at_most(self, replications: int | None) -> "Effort":
+        return Effort(min(self.replications, replications or self.replications), self.length)
 
 
 def stable_key(*parts: Any) -> int:
@@ -96,6 +104,11 @@ def built_in_table(
     )
 
 
+def _kind_of(failure: Failure) -> str:
+    """Its message, without the numbers that vary from one replication to the next."""
+    return _PARTICULARS.sub("", failure.message[:_LONGEST_CAUSE])
+
+
 def user_table(name: str, seeds: Sequence[int], outputs: Sequence[pl.DataFrame | Failure]) -> Table:
     """The replications that finished, with a warning that groups the others by their cause."""
     numbered = list(enumerate(zip(seeds, outputs, strict=True), 1))
@@ -103,7 +116,7 @@ def user_table(name: str, seeds: Sequence[int], outputs: Sequence[pl.DataFrame |
     for n, (seed, out) in numbered:
         if isinstance(out, Failure):
             cause = out.message[:_LONGEST_CAUSE]
-            _, stopped = failures.setdefault(_PARTICULARS.sub("", cause), (cause, []))
+            _, stopped = failures.setdefault(_kind_of(out), (cause, []))
             stopped.append(f"replication {n} (seed {seed})")
     commonest = sorted(failures.values(), key=lambda failure: -len(failure[1]))
     causes = [f"{listing(which, most=_MOST_NAMED)}: {cause}" for cause, which in commonest]
@@ -154,6 +167,8 @@ class Simulator:
             executor.renew()
         self.replicator = Replicator(for_workers(source), inputs, executor, store)
         self._outputs: dict[tuple[int, int | None, int], pl.DataFrame | Failure] = {}
+        self._given_up: dict[int, str] = {}  # scenarios, with why
+        self._workers = executor.size
 
     def _key(self, index: int) -> tuple[int, ...]:
         return (stable_key(self.name),) if self.source.shares_seeds else (stable_key(self.name, self.points[index][0]),)
@@ -161,24 +176,93 @@ class Simulator:
     def _parameters(self, index: int, length: int | None) -> dict[str, Any]:
         return self.points[index][1] | ({} if length is None else {"length": length})
 
-    def simulate(self, efforts: Mapping[int, Effort]) -> None:
-        """Run what these scenarios still lack of a user's model. Built-in models are drawn when they are read."""
+    def _seeds(self, index: int, count: int) -> list[int]:
+        if self.source.seeds:
+            return own_seeds(self.source.seeds, count)
+        return replication_seeds(self.seed, self._key(index), count)
+
+    def simulate(self, efforts: Mapping[int, Effort], most: int | None = None) -> None:
+        """Run what these scenarios still lack of a user's model, or of its first `most` replications.
+
+        Built-in models are drawn when they are read.
+        """
         if not self.source.runs_code:
             return
+        self._obtain(efforts, self.replicator.reused)
+        self._try_out(efforts)
+        self._obtain(efforts, self.replicator.fresh, most)
+
+    def _obtain(self, efforts: Mapping[int, Effort], supply: Supply, most: int | None = None) -> None:
         wanted = {
             (index, effort.length, seed): (self._parameters(index, effort.length), seed)
             for index, effort in efforts.items()
-            for seed in replication_seeds(self.seed, self._key(index), effort.replications)
+            if index not in self._given_up
+            for seed in self._seeds(index, effort.at_most(most).replications)
             if (index, effort.length, seed) not in self._outputs
         }
-        self._outputs.update(zip(wanted, self.replicator.outputs(list(wanted.values())), strict=True))
+        keys = list(wanted)
+        self._outputs |= {keys[place]: output for place, output in supply(list(wanted.values())).items()}
+
+    def _try_out(self, efforts: Mapping[int, Effort]) -> None:
+        """Give up the scenarios whose first few replications all fail. Later ones, which may be there, have no say."""
+        untried = {index: effort for index, effort in efforts.items() if index not in self._given_up}
+        enough_for_all_workers = math.ceil(self._workers / len(efforts))
+        self._obtain(untried, self.replicator.fresh, enough_for_all_workers)
+        failing = {
+            index: effort
+            for index, effort in untried.items()
+            if effort.replications > FIRST_FEW and self._causes(index, effort.at_most(1))
+        }
+        if len(failing) == len(self.points) > FIRST_FEW and self._fails_everywhere(failing):
+            for index, effort in failing.items():
+                self._give_up(index, effort, "It failed in the same way in every scenario")
+            return
+        self._obtain(failing, self.replicator.fresh, FIRST_FEW)
+        for index, effort in failing.items():
+            if self._causes(index, effort.at_most(FIRST_FEW)):
+                self._give_up(index, effort, f"Its first {FIRST_FEW} replications all failed")
+
+    def _give_up(self, index: int, effort: Effort, why: str) -> None:
+        (seed,) = self._seeds(index, 1)
+        failure = self._outputs[index, effort.length, seed]
+        assert isinstance(failure, Failure)
+        self._given_up[index] = (
+            f"{why}, so no more were run. First failure, replication 1 (seed {seed}): {failure.message}"
+        )
+
+    def _fails_everywhere(self, failing: Mapping[int, Effort]) -> bool:
+        """Whether one cause stops each scenario's first replication, and the first few of the two outermost."""
+        outermost = {index: failing[index] for index in (min(failing), max(failing))}
+        self._obtain(outermost, self.replicator.fresh, FIRST_FEW)
+        causes = {
+            self._causes(index, effort.at_most(FIRST_FEW if index in outermost else 1))
+            for index, effort in failing.items()
+        }
+        return len(causes) == 1 and len(causes.pop()) == 1
+
+    def _causes(self, index: int, effort: Effort) -> frozenset[str]:
+        """Why these replications failed. Empty unless all of them did."""
+        outputs = [self._outputs[index, effort.length, seed] for seed in self._seeds(index, effort.replications)]
+        failures = [output for output in outputs if isinstance(output, Failure)]
+        return frozenset(map(_kind_of, failures) if len(failures) == len(outputs) else ())
+
+    def first_tables(self, effort: Effort, count: int) -> list[Table]:
+        """The first `count` replications of each scenario in which any of them works."""
+        self.simulate(dict.fromkeys(range(len(self.points)), effort), count)
+        tables = []
+        for index in range(len(self.points)):
+            with suppress(WorkbenchError):  # the analysis reports it
+                tables.append(self.table(index, effort.at_most(count)))
+        return tables
 
     def table(self, index: int, effort: Effort) -> Table:
         scenario, parameters = self.points[index]
         if not self.source.runs_code:
             table = built_in_table(self.source, self.name, parameters, self.seed, self._key(index), effort)
             return with_parameters(table, scenario | parameters)
-        seeds = replication_seeds(self.seed, self._key(index), effort.replications)
         name = titled(self.name, scenario)
+        if index in self._given_up:
+            raise DataError(f'The model of source "{name}" gave no result. {self._given_up[index]}')
+        seeds = self._seeds(index, effort.replications)
         table = user_table(name, seeds, [self._outputs[index, effort.length, seed] for seed in seeds])
         return with_parameters(table, scenario | self._parameters(index, effort.length))

@@ -2,12 +2,25 @@
 
 loaded <- new.env()
 
+# As UTF-8. source() would stop reading at the first character that does not suit its encoding, with only a warning.
+text_of <- function(file) {
+  bytes <- readBin(file, "raw", file.size(file))
+  is_utf16 <- paste(bytes[1:2], collapse = "") %in% c("fffe", "feff")
+  for (encoding in if (is_utf16) "UTF-16" else c("UTF-8", "CP1252", "latin1")) {
+    text <- iconv(list(bytes), encoding, "UTF-8")
+    if (!is.na(text) && validUTF8(text)) return(gsub("\r\n?", "\n", sub(paste0("^", intToUtf8(0xFEFF)), "", text)))
+  }
+  stop(sprintf("%s cannot be read as text. Save it as UTF-8", basename(file)), call. = FALSE)
+}
+
 function_in <- function(file, name) {
   if (is.null(loaded[[file]])) {
-    source(file, encoding = "UTF-8")
-    loaded[[file]] <- as.list(globalenv())
+    source(exprs = parse(text = text_of(file), srcfile = basename(file), keep.source = FALSE, encoding = "UTF-8"))
+    loaded[[file]] <- list(objects = as.list(globalenv()), generators = RNGkind())
   }
-  found <- loaded[[file]][[name]]
+  # Each call starts with the generators that the file chose, whatever an earlier call switched to.
+  suppressWarnings(do.call(RNGkind, as.list(loaded[[file]]$generators)))
+  found <- loaded[[file]]$objects[[name]]
   if (!is.function(found)) stop(sprintf('%s has no function "%s"', basename(file), name), call. = FALSE)
   found
 }

@@ -1,7 +1,8 @@
 """One replication of a user's model. This runs in a worker process."""
 
-import importlib.util
+import importlib
 import inspect
+import multiprocessing
 import os
 import pickle
 import re
@@ -9,10 +10,12 @@ import subprocess
 import sys
 import tempfile
 import traceback
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from functools import cache
 from numbers import Number
 from pathlib import Path
+from types import ModuleType
 from typing import Any
 
 import numpy as np
@@ -27,6 +30,15 @@ from workbench.simulation.watching import Watched, watched
 from workbench.spec.document import Given
 from workbench.spec.keys import Source
 from workbench.workers import Tail
+
+_MODULE_PREFIX = "_workbench_model_"
+# Compiled from the source, since cached bytecode can outlive a quick edit. A spawned process comes with a start
+# method, which would make the file's own set_start_method() fail.
+_STAND_IN = """\
+__file__ = {path!a}
+__import__("multiprocessing").set_start_method(None, force=True)
+exec(compile(__import__("pathlib").Path(__file__).read_bytes(), __file__, "exec"))
+"""
 
 
 def watched_replicate(
@@ -56,12 +68,13 @@ def _call(model: str | Given, folder: Path, parameters: Mapping[str, Any], seed:
         function = _load(folder, model) if isinstance(model, str) else _unpack(*model.content)
         takes = list(inspect.signature(function).parameters)
         first = np.random.default_rng(seed) if takes[:1] == ["rng"] else seed
-        if takes[1:2] in (["parameters"], ["params"]) and takes[1] not in parameters:
-            result = function(first, dict(parameters))
-        elif "seed" in takes:
-            result = function(seed=seed, **parameters)
-        else:
-            result = function(first, **parameters)
+        with _start_method_restored():
+            if takes[1:2] in (["parameters"], ["params"]) and takes[1] not in parameters:
+                result = function(first, dict(parameters))
+            elif "seed" in takes:
+                result = function(seed=seed, **parameters)
+            else:
+                result = function(first, **parameters)
     except DataError:
         raise
     except (Exception, SystemExit) as error:
@@ -69,6 +82,7 @@ def _call(model: str | Given, folder: Path, parameters: Mapping[str, Any], seed:
             frame for frame in traceback.extract_tb(error.__traceback__) if frame.filename.startswith(str(folder))
         ]
         own = [frame for frame in frames if frame.filename != __file__ and "site-packages" not in frame.filename]
+        own = [frame for frame in own if not Path(frame.filename).name.startswith(_MODULE_PREFIX)]
         place = f" ({Path(own[-1].filename).name}, line {own[-1].lineno})" if own else ""
         raise DataError(f"{type(error).__name__}: {error}{place}") from None
     if result is None:
@@ -80,17 +94,37 @@ def _call(model: str | Given, folder: Path, parameters: Mapping[str, Any], seed:
     return as_table(result, f"what {name} returned").frame
 
 
+@contextmanager
+def _start_method_restored() -> Iterator[None]:
+    """Let each replication call set_start_method(), which a process may otherwise do only once."""
+    before = multiprocessing.get_start_method(allow_none=True)
+    try:
+        yield
+    finally:
+        multiprocessing.set_start_method(before, force=True)
+
+
+def _imported(path: Path) -> ModuleType:
+    """Import a file under a name that hides no other module, and that a process which it spawns can import too."""
+    name = _MODULE_PREFIX + re.sub(r"\W", "_", path.stem, flags=re.ASCII)
+    folder = tempfile.mkdtemp()  # within the worker's own folder, which goes with it
+    Path(folder, f"{name}.py").write_text(_STAND_IN.format(path=str(path)))
+    sys.path.insert(1, folder)
+    sys.modules.pop(name, None)
+    try:
+        return importlib.import_module(name)
+    except BaseException:
+        sys.path.remove(folder)
+        raise
+
+
 @cache
 def _load(folder: Path, name: str) -> Callable[..., Any]:
     file, _, attribute = name.rpartition(":")
     path = folder / file
     sys.dont_write_bytecode = True  # nothing is written beside the user's model
     sys.path.insert(0, str(path.parent))
-    found = importlib.util.spec_from_file_location(f"_workbench_model_{path.stem}", path)
-    assert found
-    module = sys.modules[found.name] = importlib.util.module_from_spec(found)
-    # Compiled from the source, since cached bytecode can outlive a quick edit.
-    exec(compile(path.read_bytes(), str(path), "exec"), module.__dict__)
+    module = _imported(path)
     if not callable(function := getattr(module, attribute, None)):
         functions = [key for key, value in vars(module).items() if inspect.isfunction(value)]
         raise DataError(f'{file} has no function "{attribute}". {suggest(attribute, functions)}')

@@ -31,6 +31,7 @@ from workbench.questions.targets import Target
 from workbench.results.estimate import Horizon
 from workbench.spec.accepting import Accept
 from workbench.spec.document import Given
+from workbench.spec.seeds import Seeds
 
 DEFAULT_CONFIDENCE = 0.95
 DEFAULT_SEED = 1
@@ -196,6 +197,7 @@ class Source(Shaping):
     length: Count | None = option(None, "Observations in each run of a model.")
     budget: Budget | None = option(None, "Simulate up to this, until precisions, targets and choices are settled.")
     common_random_numbers: bool | None = option(None, "Scenarios share seeds. True for models, false for files.")
+    seeds: Seeds | None = option(None, "Your model's seeds, as a list or `{from: 0}`, to repeat a published study.")
     timeout: Positive | None = option(None, "Seconds that one replication of your model may take.")
     depends: Names = option([], "Other files that your model reads; a change in one discards kept replications.")
     accept: Accept = option({}, "Known limitations of these data: each finding's code, with your reason.")
@@ -222,7 +224,7 @@ class Source(Shaping):
         if self.data is None:
             self.at_most_one("path", "model", "python", "r", "command", required=True)
         self.at_most_one(*_KINDS)
-        foreign = set() if self.runs_code else {"parameters", "timeout", "depends"}
+        foreign = set() if self.runs_code else {"parameters", "seeds", "timeout", "depends"}
         if self.simulated:
             foreign |= {"replication"} | (set() if self.command else set(Reading.model_fields))
         else:

@@ -11,6 +11,7 @@ from workbench.spec.document import Document, Given, Place
 from workbench.spec.keys import Source
 from workbench.spec.models import MODELS
 from workbench.spec.problems import validated
+from workbench.spec.seeds import fault_of
 
 
 def grid(parameters: Mapping[str, Any]) -> list[tuple[dict[str, Any], dict[str, Any]]]:
@@ -43,6 +44,19 @@ def scenarios_of_model(source: Source) -> list[tuple[dict[str, Any], dict[str, A
     return named or points
 
 
+def _with_seeds_checked(source: Source, document: Document, place: Place) -> Source:
+    """Complain of seeds that do not suit the source. A list gives the number of replications, if no key does."""
+    assert source.seeds is not None
+    runs = (source.budget and source.budget.replications) or source.replications
+    if fault := fault_of(source.seeds, runs or 1, in_r=bool(source.r)):
+        document.complain(place, fault)
+    if not source.shares_seeds:
+        document.complain(place, "every scenario gets these seeds. Remove them, or `common_random_numbers: false`")
+    if runs is None and isinstance(source.seeds, list):
+        return source.model_copy(update={"replications": len(source.seeds)})
+    return source
+
+
 def check_source(raw: Any, document: Document, place: Place) -> Source | None:
     source = validated(Source, raw, document, place)
     if source is None:
@@ -56,6 +70,8 @@ def check_source(raw: Any, document: Document, place: Place) -> Source | None:
         message = f"lists of parameter values must give 1 to {limits.SCENARIOS:,} scenarios, without repeats"
         document.complain(place, message)
         return None
+    if source.seeds is not None:
+        return _with_seeds_checked(source, document, (*place, "seeds"))
     if source.model is None:
         return source
     name = source.model.get("name")
