@@ -3,6 +3,8 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
+from workbench.expressions.syntax import parsed_or_none
+from workbench.expressions.tree import names_in
 from workbench.methods.step import EstimatorOptions, Options, Step, TextbookOptions
 from workbench.options import Precision
 from workbench.results.estimate import Horizon
@@ -24,10 +26,21 @@ class Link:
 
 Chain = Sequence[Link]
 PER_ROW = "replication: {per: row}"
+DEFAULT_VALUE = "value"
 
 
 def expressions_of(chain: Chain) -> list[str]:
     return list(dict.fromkeys(text for link in chain for text in link.options.expressions()))
+
+
+def value_for(chain: Chain, value: str) -> str:
+    """Return the value to analyse. Estimators that name their own quantities need none: the first stands in."""
+    estimators = [link for link in chain if link.step.estimates]
+    if value != DEFAULT_VALUE or not estimators or not all(link.options.ignores_value for link in estimators):
+        return value
+    texts = expressions_of(estimators)
+    is_read = any(value in names_in(node) for node in map(parsed_or_none, texts) if node)
+    return value if is_read else texts[0]
 
 
 def faults(

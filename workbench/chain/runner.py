@@ -12,8 +12,9 @@ from workbench.chain.precision import Plan
 from workbench.chain.question import estimand, horizon_of, misread_chain
 from workbench.diagnostics.checks import no_variation, not_a_number, repeated_value
 from workbench.diagnostics.settling import UNSETTLED, still_settling
+from workbench.diagnostics.tails import heavy_tail
 from workbench.errors import AnalysisError, WorkbenchError
-from workbench.methods.adjusting import adjusted
+from workbench.methods.adjusting import ASKS_FOR_ADJUSTMENT, adjusted
 from workbench.methods.fit import Fit, Transformed, VarianceParameter
 from workbench.methods.yes_no import yes_no_fit
 from workbench.numerics.cutting import delete_observations
@@ -78,6 +79,7 @@ def run_chain(sample: Sample, chain: Chain, settings: Settings, findings: Sequen
         horizon = horizon_of(settings.horizon, original, [*(done for done, _ in transforms), link])
         given = replace(sample, horizon=horizon)
         fit = fit_step(given, link, settings)
+        fit = _with_tail_judged(fit, link, [original, *(done.sample for _, done in transforms)])
         doubts = _unsettled(original, transforms, fit, link, horizon)
         fit = replace(fit, findings=[*fit.findings, *doubts]) if doubts else fit
         wanted = link.precision or settings.precision
@@ -92,6 +94,24 @@ def kept_share(original: Sample, fit: Fit) -> float:
     if original.durations is not None and fit.sample.durations is not None:
         return float(fit.sample.durations.sum() / original.durations.sum())
     return fit.sample.n_used / original.n_used
+
+
+def _with_tail_judged(fit: Fit, link: Link, earlier: Sequence[Sample]) -> Fit:
+    """Add the verdict on the tail of what was averaged. Batches hide a tail, so it is that of their observations."""
+    kept = [sample for sample in (*earlier, fit.sample) if sample.observations is None]
+    sample = kept[-1] if kept else earlier[0]
+    averaged = [sample] if link.step.estimates == "mean" or link.options.averages_value else []
+    if link.step.estimates == "other":
+        averaged += _columns_read(sample, link)
+    doubts = [finding for quantity in averaged for finding in heavy_tail(quantity)]
+    if not doubts:
+        return fit
+    others = [finding for finding in fit.findings if finding.code not in ASKS_FOR_ADJUSTMENT]
+    return replace(fit, findings=[doubts[0], *others])
+
+
+def _columns_read(sample: Sample, link: Link) -> list[Sample]:
+    return [replace(sample, values=sample.columns[text], meaning=Meaning(text)) for text in link.options.expressions()]
 
 
 def _unsettled(
@@ -124,7 +144,7 @@ def fit_step(sample: Sample, link: Link, settings: Settings) -> Fit:
         fit = adjusted(fit, settings.confidence)
     if fit.runs_count_equally:
         return fit
-    read = [replace(sample, values=sample.columns[text], meaning=Meaning(text)) for text in link.options.expressions()]
+    read = _columns_read(sample, link)
     repeats = [
         found for own in (read if link.step.estimates == "other" else None) or [sample] for found in repeated_value(own)
     ]

@@ -10,7 +10,7 @@ from workbench.numerics.long_run import LongRunTuning
 from workbench.numerics.memory import Blocks, end_to_end
 from workbench.numerics.sample import Sample
 
-_ANSWERED = ("not_normal", "skewed_cycles")  # the findings that ask for this adjustment
+ASKS_FOR_ADJUSTMENT = ("not_normal", "skewed_cycles")  # the findings that ask for this adjustment
 
 
 def adjusted(fit: Fit, confidence: float) -> Fit:
@@ -32,7 +32,10 @@ def adjusted(fit: Fit, confidence: float) -> Fit:
             **{f"textbook_{key}": getattr(fit.interval, key) for key in ("std_error", "lower", "upper", "df")},
             "adjusted_for_skewness": skew.value,
         },
-        findings=[*dominated(skew.shown), *(finding for finding in fit.findings if finding.code not in _ANSWERED)],
+        findings=[
+            *dominated(skew.shown),
+            *(finding for finding in fit.findings if finding.code not in ASKS_FOR_ADJUSTMENT),
+        ],
         skew=skew.value,
     )
 

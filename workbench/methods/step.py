@@ -17,6 +17,8 @@ class Options(Strict):
     """The keys of one step. Every default is written in its options and nowhere else."""
 
     lengths: ClassVar[tuple[str, ...]] = ()  # the keys that count observations
+    averages_value: ClassVar[bool] = False  # the value's mean is part of an estimate that is not just a mean
+    ignores_value: ClassVar[bool] = False  # the step reads nothing but its own expressions
 
     def expressions(self) -> list[str]:
         """The columns and expressions that the step reads, besides the analysed value."""

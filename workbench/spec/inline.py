@@ -4,6 +4,7 @@ import os
 from collections.abc import Mapping
 from typing import Any
 
+from workbench.chain.links import DEFAULT_VALUE
 from workbench.chain.table import STEPS
 from workbench.errors import SpecError, suggest
 from workbench.spec.keys import Analysis, Source
@@ -27,7 +28,9 @@ def inline_spec(data: Any, value: Any, method: Any, keys: Mapping[str, Any]) -> 
     if "witness" in keys:
         top.setdefault("crosscheck", "auto")
     name = value if isinstance(value, str) else "result"
-    analysis |= {"source": "data", "value": value, "chain": [{method: options}] if isinstance(method, str) else method}
+    analysis |= {"source": "data", "chain": [{method: options}] if isinstance(method, str) else method}
+    if not (isinstance(value, str) and value == DEFAULT_VALUE):
+        analysis["value"] = value
     first = data[0] if isinstance(data, list | tuple) and data else data
     source["path" if isinstance(first, str | os.PathLike) else "data"] = data
     return load_inline(

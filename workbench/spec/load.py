@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from workbench import limits
-from workbench.chain.links import PER_ROW, Chain, Link, faults
+from workbench.chain.links import PER_ROW, Chain, Link, faults, value_for
 from workbench.chain.table import STEPS
 from workbench.errors import SpecError, suggest
 from workbench.expressions.syntax import parse
@@ -286,7 +286,8 @@ def _analyses(name: str, raw: Any, sources: Mapping[str, Source | None], documen
     if keys.time_weighted and source and source.per == "row":
         document.complain((*place, "time_weighted"), "a run of one row has no time to weight by. Remove this key")
     if isinstance(keys.value, str):
-        planned = [PlannedAnalysis(name, name, keys.value, keys, chain)]
+        value = keys.value if "value" in keys.model_fields_set else value_for(chain, keys.value)
+        planned = [PlannedAnalysis(name, name, value, keys, chain)]
     else:
         listed = keys.value if isinstance(keys.value, dict) else dict.fromkeys(keys.value)
         planned = [

@@ -107,6 +107,11 @@ ESTIMATING = (
     Kind(
         "dominant_event", "One rare peak makes up most of the variance.", "Simulate 4 times as much.", cured_by="either"
     ),
+    Kind(
+        "heavy_tail",
+        "Rare, extreme values carry the mean, so no kind of interval holds.",
+        "Report a quantile or a share, or change the model so that it samples the extremes more often.",
+    ),
     Kind("binomial", "Each run gave a yes or a no, so the interval is binomial."),
     Kind(
         "repeated_value",

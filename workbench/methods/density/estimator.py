@@ -8,6 +8,7 @@ import numpy as np
 
 from workbench.diagnostics.plots import layer
 from workbench.errors import AnalysisError
+from workbench.expressions.syntax import as_name
 from workbench.methods.batched import batch_findings, batch_tuning, batch_units, batching_of
 from workbench.methods.fit import Fit
 from workbench.numerics.arrays import Floats
@@ -17,7 +18,7 @@ from workbench.numerics.intervals import mean_interval, t_interval
 from workbench.numerics.order import quantiles
 from workbench.numerics.sample import Sample
 from workbench.numerics.scaling import standardise
-from workbench.results.findings import Finding, note
+from workbench.results.findings import Finding, note, warning
 from workbench.results.plots import Plot
 
 # Silverman's (1986) rule of thumb.
@@ -28,6 +29,9 @@ KERNEL_REACH = 5  # bandwidths
 BINS_PER_BANDWIDTH = 20
 MOST_BINS = 20_000
 SPIKE_SHARE = 0.01  # of the values, tied at their minimum
+WIDEST_STEP = 2  # bandwidths between possible values, at which the curve ripples by over 1%
+FEWEST_TIES = 3
+MOST_DISTINCT_SHARE = 0.5
 
 
 @dataclass(frozen=True)
@@ -86,7 +90,10 @@ def density(
         lambda: batch_units(sample, batching, interval.estimate, batch_heights),
         tuning={"at": at, "bandwidth": kernel.width, "lower_bound": lower_bound, **batch_tuning(sample, batching)},
         diagnostics={"curve": {name: column.tolist() for name, column in curve.items()}},
-        findings=[*batch_findings(sample, batching, batch_heights), *_atom_notes(values, len(above))],
+        findings=[
+            *batch_findings(sample, batching, batch_heights),
+            *(_discrete(sample, above, at, kernel) or _atom_notes(values, len(above))),
+        ],
         plots=lambda: [_curve_plot(curve)],
         by_runs=sample.whole_runs,
     )
@@ -114,6 +121,24 @@ def _curve(parts: Sequence[Floats], kernel: _Kernel, grid: Floats, confidence: f
     std_errors = curves.std(axis=0, ddof=1) / math.sqrt(len(curves)) / kernel.width
     arm = t_critical(confidence, len(curves) - 1) * std_errors
     return {"x": grid, "density": middle, "lower": np.maximum(middle - arm, 0), "upper": middle + arm}
+
+
+def _discrete(sample: Sample, above: Floats, at: float, kernel: _Kernel) -> list[Finding]:
+    """Warn if the values come in steps too wide for the kernel, whose height then shows only its own width."""
+    nearest = above[np.abs(above - at).argmin()]
+    others = above[above != nearest]
+    if len(others) and np.abs(others - nearest).min() <= WIDEST_STEP * kernel.width:
+        return []
+    is_tied = len(above) - len(others) >= FEWEST_TIES
+    if not is_tied and len(np.unique(above)) > MOST_DISTINCT_SHARE * len(above):
+        return []
+    name = sample.meaning.name
+    message = (
+        f"`{name}` takes only separate values, as a count does, so it has no density and this number depends on the "
+        f"bandwidth. {np.mean(sample.values == nearest):.1%} of the values are {nearest:g}. To estimate that share, "
+        f"use `value: {as_name(name)} == {nearest:.15g}` without `density`."
+    )
+    return [warning("discrete_density", message)]
 
 
 def _atom_notes(values: Floats, above_floor: int) -> Iterator[Finding]:

@@ -5,6 +5,7 @@ from workbench.methods.several_means.steps import Batched
 from workbench.methods.step import Details, Presenter, Step
 from workbench.options import Number, Positive, option
 from workbench.results.digits import plain
+from workbench.results.findings import Kind
 
 
 class Density(Batched):
@@ -40,4 +41,10 @@ STEPS = (
         presenter=DensityPresenter(),
     ),
 )
-FINDINGS = ()
+FINDINGS = (
+    Kind(
+        "discrete_density",
+        "The values are counts or are coarsely rounded, so they have shares and no density.",
+        "Estimate a share, as with `value: occupied == 10`.",
+    ),
+)

@@ -22,6 +22,13 @@ check_function_of_means <- function(rows, tuning) {
       lapply(runs[[i]], function(run) slope * (run - centres[i]))
     }))
   }
+  # Whether f takes this value somewhere among the batch means and their mirror images.
+  is_reached <- function(point, known) {
+    reached <- c(known, suppressWarnings(apply(means, 1, function(batch) f(2 * colMeans(means) - batch))))
+    reached <- reached[is.finite(reached)]
+    slack <- 1e-9 * max(abs(reached))
+    point >= min(reached) - slack && point <= max(reached) + slack
+  }
   checks <- list(check(
     if (by_boot) "boot::empinf" else "R, from the formula",
     if (by_boot) "empinf(batch_means, statistic = f, type = \"jack\")" else "f at the batch means", own = !by_boot, {
@@ -31,7 +38,9 @@ check_function_of_means <- function(rows, tuning) {
         (m - 1) * (f(totals / m) - apply(means, 1, function(batch) f((totals - batch) / (m - 1))))
       }
       of <- list(classical = classical, batch = apply(means, 1, f), jackknife = classical + influence)
-      t_interval(mean(of[[tuning[["point"]]]]), sd(of[[tuning[["variability"]]]]) / sqrt(m), m - 1, tuning)
+      point <- mean(of[[tuning[["point"]]]])
+      if (tuning[["point"]] == "jackknife" && !is_reached(point, c(classical, of$batch))) point <- classical
+      t_interval(point, sd(of[[tuning[["variability"]]]]) / sqrt(m), m - 1, tuning)
     }
   ))
   structure(checks, weights = rep(1, m), units = function() of[[tuning[["variability"]]]], series = linear_part)

@@ -26,8 +26,10 @@ from workbench.numerics.hypotheses import normality_p
 from workbench.numerics.intervals import mean_interval, t_interval
 from workbench.numerics.sample import Sample
 from workbench.numerics.scaling import standardise
+from workbench.results.findings import note
 
 _DIFFERENCE_STEP = 1e-4  # of a quantity's standard deviation, for the function's slope in its mean
+_ROUNDING = 1e-9  # of the largest value of the function
 
 
 def function_of_means(
@@ -45,7 +47,8 @@ def function_of_means(
 
     The point is f at the overall means, the mean of f over batches, or the mean of the jackknife pseudovalues. The
     variability is that of f over batches or of the pseudovalues. `centred` asks for the variance of the one quantity in
-    `means`, whose mean is taken out first so that large values do not cancel.
+    `means`, whose mean is taken out first so that large values do not cancel. A jackknifed point outside the
+    function's range, as near a kink, gives way to the classical one.
     """
     columns = {name: sample.columns[text] for name, text in means.items()}
     if centred:
@@ -59,6 +62,10 @@ def function_of_means(
             "The function has no finite value at some batch means: a denominator is zero, or a condition never holds. "
             "Use fewer batches or the jackknife, or run longer."
         )
+    jackknifed = float(values["jackknife"].mean()) if point == "jackknife" else None
+    out_of_range = jackknifed is not None and not _within(jackknifed, values["reached"])
+    if out_of_range:
+        centre_of = values["classical"]
     std_error = mean_interval(spread_of, confidence).std_error
     interval = t_interval(float(centre_of.mean()), std_error, batching.count - 1, confidence)
 
@@ -67,6 +74,12 @@ def function_of_means(
         spread_of, normality_p(spread_of), "runs" if sample.whole_runs else "batches", "simulate more."
     )
     findings += [] if std_error else [no_variation("The function has the same value in every batch")]
+    if out_of_range:
+        message = (
+            f"The jackknife gives {jackknifed:.4g}, which the function does not reach near these means. So the "
+            "estimate is the function of the overall means."
+        )
+        findings.append(note("jackknife_out_of_range", message))
     return Fit(
         interval,
         sample,
@@ -82,7 +95,7 @@ def function_of_means(
 
 
 def _evaluated(function: str, batching: Batching) -> dict[str, Floats]:
-    """f at the overall means, f at each batch's means, and the jackknife pseudovalues."""
+    """f at the overall means, f at each batch's means, the jackknife pseudovalues, and what f reaches near by."""
     f, count = as_function(function), batching.count
     columns = batching.series.columns
     batched = {name: batching.means(column) for name, column in columns.items()}
@@ -91,7 +104,19 @@ def _evaluated(function: str, batching: Batching) -> dict[str, Floats]:
     left_out = f({name: means.mean() + (means.mean() - means) / (count - 1) for name, means in batched.items()})
     with np.errstate(invalid="ignore"):
         pseudovalues = classical + (count - 1) * (all_batches - left_out)
-    return {"classical": classical, "batch": f(batched), "jackknife": pseudovalues}
+    at_batches = f(batched)
+    # The batches of a concave function, such as a variance, may all lie below it. Their mirror images do not.
+    mirrored = f({name: 2 * means.mean() - means for name, means in batched.items()})
+    reached = np.concatenate([classical, at_batches, mirrored])
+    return {"classical": classical, "batch": at_batches, "jackknife": pseudovalues, "reached": reached}
+
+
+def _within(point: float, reached: Floats) -> bool:
+    finite = reached[np.isfinite(reached)]
+    if not len(finite):
+        return True
+    slack = _ROUNDING * np.abs(finite).max()
+    return bool(finite.min() - slack <= point <= finite.max() + slack)
 
 
 def _skew(function: str, series: Sample) -> Skew:

@@ -1,6 +1,6 @@
 """The options, citations and table rows of this family."""
 
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import BeforeValidator, model_validator
 
@@ -10,6 +10,7 @@ from workbench.methods.citations import ALEXOPOULOS_2007, Citation
 from workbench.methods.step import Presenter, SideEstimate, Step, TextbookOptions
 from workbench.options import Count, Expression, RowExpression, Strict, as_list, option
 from workbench.results.estimate import Estimate
+from workbench.results.findings import Kind
 
 MUNOZ_1997 = Citation(
     "Muñoz and Glynn 1997",
@@ -28,6 +29,8 @@ class Conditional(Strict):
 
 
 class FunctionOfMeans(Batched):
+    ignores_value: ClassVar[bool] = True
+
     means: dict[str, str] | None = option(None, "A name for the mean of each column or expression.", min_length=1)
     function: RowExpression | None = option(None, "An expression in those names.")
     variance: str | None = option(None, "Short form: the variance of this column or expression.")
@@ -76,6 +79,8 @@ class FunctionOfMeans(Batched):
 
 
 class MultivariateBatchMeans(Batched):
+    averages_value: ClassVar[bool] = True
+
     values: Annotated[list[str], BeforeValidator(as_list)] = option(..., "The other quantities.", min_length=1)
 
     def expressions(self) -> list[str]:
@@ -120,4 +125,6 @@ STEPS = (
         presenter=JointPresenter(),
     ),
 )
-FINDINGS = ()
+FINDINGS = (
+    Kind("jackknife_out_of_range", "The jackknife left the range of the function, so the classical point is given."),
+)

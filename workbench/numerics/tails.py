@@ -1,0 +1,50 @@
+"""How heavy the upper tail of some values is."""
+
+import math
+
+import numpy as np
+
+from workbench.numerics.arrays import Floats
+
+_LARGEST_SHARE, _ROOTS = 0.2, 3  # the size of a tail in Vehtari and others (2024)
+_LEAST_GRID, _PRIOR_SCALE = 30, 3  # of Zhang and Stephens' quadrature
+_LONG, _STRIDE = 200_000, 61
+
+
+def upper_tail(values: Floats) -> Floats:
+    """Return the largest min(n/5, 3√n) values in rising order, after the one that is their threshold."""
+    size = int(min(_LARGEST_SHARE * len(values), _ROOTS * math.sqrt(len(values)))) + 1
+    if len(values) > _LONG:  # one comparison is far quicker than partitioning them all
+        thinned, rank = values[::_STRIDE], 2 * size // _STRIDE
+        cutoff = np.partition(thinned, -rank)[-rank]
+        above = values[values > cutoff]
+        if len(above) >= size:
+            values = above
+    return np.sort(np.partition(values, -size)[-size:])
+
+
+def excesses(tail: Floats) -> Floats:
+    """Return how far each value of a tail exceeds its threshold. Those tied with it are no part of the tail."""
+    return tail[tail > tail[0]] - tail[0]
+
+
+def pareto_shape(rising: Floats) -> float:
+    """Estimate the shape k of a generalised Pareto distribution from sorted, positive excesses.
+
+    k is 0 for an exponential tail. The variance is infinite from 1/2, and the mean from 1. With θ = -k/σ, the likeliest
+    k is the mean of log(1 - θx). θ is averaged over a grid, weighted by that likelihood: Zhang and Stephens (2009).
+    """
+    count, scaled = len(rising), rising / rising[-1]
+    points = _LEAST_GRID + math.isqrt(count)
+    quartile = scaled[int(count / 4 + 0.5) - 1]
+    with np.errstate(all="ignore"):
+        thetas = 1 + (1 - np.sqrt(points / (np.arange(points) + 0.5))) / (_PRIOR_SCALE * quartile)
+        shapes = np.log1p(-np.outer(thetas, scaled)).mean(axis=1)
+        likelihoods = np.nan_to_num(count * (np.log(-thetas / shapes) - shapes - 1), nan=-np.inf)
+        weights = np.exp(likelihoods - likelihoods.max())
+        return float(np.log1p(-(weights @ thetas) / weights.sum() * scaled).mean())
+
+
+def shape_error(shape: float, count: int) -> float:
+    """Return the standard error of an estimate of this shape from so many excesses."""
+    return (1 + shape) / math.sqrt(count)
