@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from workbench.chain.links import PER_ROW, Chain, expressions_of, faults
+from workbench.chain.links import PER_ROW, Chain, expressions_of, faults, value_for
 from workbench.chain.runner import Settings, run_chain
 from workbench.chain.table import STEPS
 from workbench.diagnostics.checks import identical_runs
@@ -115,6 +115,7 @@ def estimate(
     document.raise_problems()
     assert call is not None and shaping is not None and chain is not None
 
+    call = call.model_copy(update={"value": value_for(chain, call.value)})
     sample, findings, chain = _sample(data, call, shaping, chain)
     settings = Settings(call.confidence, call.seed, call.precision, plots, shaping.horizon, call.accept)
     *_, result = (outcome.estimate for outcome in run_chain(sample, chain, settings, findings))

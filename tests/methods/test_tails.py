@@ -127,3 +127,4 @@ def test_a_function_of_means_needs_no_value():
     spec = {"version": 1, "crosscheck": "off", "sources": {"s": {"data": TABLE, **ROWS}}, "analyses": {"a": analysis}}
     for study in (run(spec), analyse(TABLE, method="function_of_means", **RATIO, **ROWS)):
         assert study.analyses[0].headline.estimate == EXPECTED
+    assert estimate(TABLE, "function_of_means", **RATIO, **ROWS).estimate == EXPECTED
