@@ -83,7 +83,7 @@ COMPARED = GRID | {"compare": {"best": "lowest", "effects": True}, "common_rando
 PLANTED = {
     "runs": (runs, "runs_of", first_boundary_moved, ONE, "wait", {"replication": "run", "horizon": "terminating"}),
     "time weights": (states, "held", longer_first, ONE, "wait", DAY | {"time_weighted": True}),
-    "entities": (entities, "entity_table", later_starts, LOG, "start - arrival", ENTITIES),
+    "entities": (entities._Collapse, "table_of", later_starts, LOG, "start - arrival", ENTITIES),
     "aggregates": (measures, "_aggregated", lambda found: found + SLIGHTLY, ONE, "max(wait)", DAY),
     "counts in progress": (
         states,

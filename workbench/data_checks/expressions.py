@@ -70,7 +70,7 @@ def _other_clock(dataset: Dataset, column: Name, keys: Window) -> list[Finding]:
         return []
     own = dataset.clock(column)
     known = np.isfinite(own) & np.isfinite(dataset.times)
-    own, times = own[known] + dataset.time_of_day, dataset.times[known] + dataset.time_of_day
+    own, times = dataset.time_of_day.reading(own[known]), dataset.time_of_day.reading(dataset.times[known])
     if not len(own) or (own < times).any() or not np.ptp(own) or not np.ptp(times):
         return []
     moved = np.mean(own // keys.width != times // keys.width)

@@ -2,6 +2,7 @@
 
 import ast
 import re
+import unicodedata
 import warnings
 from collections.abc import Mapping
 from functools import lru_cache
@@ -120,7 +121,7 @@ def _convert(node: ast.AST, quoted_names: dict[str, str], depth: int) -> Node:
     match node:
         case ast.Constant(value=bool() | str() as value):
             str(value).encode()  # refuses lone surrogates
-            return Constant(value)
+            return Constant(unicodedata.normalize("NFC", value) if isinstance(value, str) else value)
         case ast.Constant(value=int() | float() as number):
             return Constant(float(number))
         case ast.Name(id="true" | "TRUE" | "false" | "FALSE" as word):

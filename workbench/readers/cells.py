@@ -8,7 +8,7 @@ import numpy as np
 import polars as pl
 
 from workbench.errors import DataError
-from workbench.readers import clocks
+from workbench.readers import clocks, lists, timestamps
 
 _LONG = 10_000  # cells. Words among so many settle the type of a longer column
 _WIDE = 50  # columns, from which calls to polars cost more than the cells do
@@ -40,18 +40,6 @@ _SECONDS = {
     "h": 3600.0,
     "d": 86400.0,
 }
-_CLOCKS = (
-    "",
-    " %H:%M",
-    " %H:%M:%S%.f",
-    " %I:%M %p",
-    " %I:%M:%S %p",
-    " %H:%M%#z",
-    " %H:%M:%S%.f%#z",
-    " %H:%M:%S%.f %#z",
-)
-_DATES = ("%Y-%m-%d", "%Y/%m/%d", "%d.%m.%Y", "%d %b %Y", "%d-%b-%Y", "%b %d, %Y", "%B %d, %Y", "%d %B %Y")
-_DAY_OR_MONTH_FIRST = ("%d/%m/%Y", "%m/%d/%Y", "%d-%m-%Y", "%m-%d-%Y")
 
 
 @dataclass(frozen=True)
@@ -62,6 +50,7 @@ class Numbers:
     remark: str = ""
     timestamps: bool = False
     times: bool = False  # of day, or lengths of time
+    offsets: pl.Series | None = None  # from UTC, of timestamps that name their zone
 
 
 def decimal_mark(cells: Iterable[str]) -> str | None:
@@ -136,6 +125,7 @@ def to_truths(text: pl.Series) -> pl.Series:
 def to_numbers(text: pl.Series, decimal: str | None, date_format: str | None, declared: bool) -> Numbers:
     """Read a text column as numbers. Raises DataError, without the place, if that is ambiguous."""
     text = text.str.normalize("NFKC").str.strip_chars().str.replace_all("−", "-").str.replace(r"^([\d.,]+)-$", "-${1}")
+    text = lists.unwrapped(text)
     examples = [cell for cell in text.drop_nulls().head(2000) if cell not in MISSING]
     if not examples:
         return Numbers(text.cast(pl.Float64, strict=False).fill_nan(None))
@@ -181,36 +171,16 @@ def _plain_numbers(digits: pl.Series, mark: str | None) -> pl.Series:
 
 
 def _timestamps(text: pl.Series, example: str, date_format: str | None) -> Numbers | None:
-    if date_format is None and ":" in example and re.fullmatch(clocks.TIME, example):  # "5 days" is 5 of a unit
+    present = text.set(text.is_in(MISSING).fill_null(True), None)
+    if stamps := timestamps.read(present, date_format) or timestamps.from_digits(present, date_format):
+        return as_numbers(stamps)
+    if ":" in example and re.fullmatch(clocks.TIME, example):  # "5 days" is 5 of a unit
+        if date_format is not None and date_format.startswith("%M"):
+            return None  # minutes and seconds would be taken for hours and minutes
         form = "hours:minutes" if example.count(":") == 1 else "times"
         return Numbers(clocks.in_seconds(text), f"its {form} were converted to seconds", times=True)
-    if not re.search(r"\d[-/.]\d+[-/.]\d|\d[- ][A-Za-z]{3,9}[- ]\d|^[A-Za-z]{3,9} \d+, \d{4}|\d:\d\d", example):
-        return None
-    spaced = text.str.replace(r"(\d)T(\d)", "${1} ${2}").str.replace(r"(Z| ?UTC)$", "+00:00")
+    return None
 
-    def parsed(cells: pl.Series, form: str) -> pl.Series:
-        try:
-            return cells.str.to_datetime(form, strict=False, time_unit="us").dt.epoch("us") / 1e6
-        except pl.exceptions.PolarsError:
-            return pl.Series([None] * len(cells), dtype=pl.Float64)
 
-    def in_any_clock(date: str) -> pl.Series:
-        result = parsed(spaced, date)
-        for clock in _CLOCKS[1:]:
-            result = (
-                result.fill_null(parsed(spaced, date + clock)) if result.null_count() > text.null_count() else result
-            )
-        return result
-
-    if date_format is not None and (given := parsed(text, date_format)).count():
-        return Numbers(given, "its timestamps were converted to seconds", True)
-    first = spaced.drop_nulls().head(5)
-    dates = [d for d in (*_DATES, *_DAY_OR_MONTH_FIRST) if any(parsed(first, d + clock).count() for clock in _CLOCKS)]
-    if not re.search(r"\d{4}", example.split(":")[0]):
-        dates = []  # a year of two digits could be the day
-    readings = sorted((in_any_clock(date) for date in dates), key=pl.Series.null_count)
-    if len(readings) > 1 and readings[0].count() == readings[1].count() and not readings[0].equals(readings[1]):
-        raise DataError(
-            f'"{example}" could have the day or the month first. Set `date_format`, as in "%d/%m/%Y %H:%M".'
-        )
-    return Numbers(readings[0], "its timestamps were converted to seconds", True) if readings else None
+def as_numbers(stamps: timestamps.Timestamps) -> Numbers:
+    return Numbers(stamps.seconds, "its timestamps were converted to seconds", True, offsets=stamps.offsets)

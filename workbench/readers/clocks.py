@@ -1,9 +1,9 @@
-"""Times of day and lengths of time written as text, and the time zones of timestamps."""
+"""Times of day and lengths of time written as text."""
 
 import polars as pl
 
 SECONDS_IN_A_DAY = 86_400
-ZONE = r"\d:\d\d(?:[.,]\d+)?\s?(?:Z|UTC|([-+])(\d\d):?(\d\d)?)$"
+_TICKS_PER_SECOND = {"ms": 1e3, "us": 1e6, "ns": 1e9}
 # As in "9:30", "01:15:00 PM", and the "2 days 05:27:20" or "-1 day, 23:00:00" of pandas and Python.
 TIME = r"(?i)^(?:(-?\d+) days?,?\s?\+?)?(?:(\d+):(\d\d)(?::(\d\d(?:[.,]\d+)?))?\s?([AP]M)?)?$"
 
@@ -23,20 +23,6 @@ def in_seconds(text: pl.Series) -> pl.Series:
 
 def as_seconds(column: pl.Series) -> pl.Series:
     """Turn a column of dates, times of day or durations into seconds. Dates count from 1970."""
-    if column.dtype == pl.Duration:
-        return column.dt.total_microseconds() / 1e6
+    if isinstance(column.dtype, pl.Duration):
+        return column.to_physical() / _TICKS_PER_SECOND[column.dtype.time_unit]
     return column.cast(pl.Int64) / 1e9 if column.dtype == pl.Time else column.dt.epoch("us") / 1e6
-
-
-def utc_offsets(stamps: pl.Series) -> list[float]:
-    """The seconds by which their clocks are ahead of UTC, in order of first use. Empty if they name no zone."""
-    if stamps.dtype == pl.String:
-        sign, hours, minutes = stamps.str.extract_groups(ZONE).struct.unnest()
-        offsets = (sign + "1").cast(pl.Float64) * (
-            3600 * hours.cast(pl.Float64) + 60 * minutes.cast(pl.Float64).fill_null(0)
-        )
-    elif isinstance(stamps.dtype, pl.Datetime) and stamps.dtype.time_zone:
-        offsets = (stamps.dt.base_utc_offset() + stamps.dt.dst_offset()).dt.total_seconds().cast(pl.Float64)
-    else:
-        return []
-    return offsets.drop_nulls().unique(maintain_order=True).to_list()

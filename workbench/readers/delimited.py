@@ -8,7 +8,7 @@ from functools import partial
 from itertools import islice
 
 from workbench.errors import DataError
-from workbench.readers import iteration_variables
+from workbench.readers import iteration_variables, lists
 from workbench.readers.base import File
 from workbench.readers.fast_csv import read_fast
 from workbench.readers.grid import grid_table, not_empty
@@ -17,6 +17,7 @@ from workbench.readers.splitting import split as split
 from workbench.readers.table import Table, Wanted
 
 FAST_PATH_BYTES = 1_000_000
+_LINES_JUDGED = 200
 _DELIMITERS = {"\t": "tab", ";": "semicolon", "|": "bar", ",": "comma", " ": "spaces"}
 _NONE = "\x1f"  # for a file of one column
 _SIMMER_RESOURCES = {"resource", "time", "server", "queue", "capacity", "queue_size", "system", "replication"}
@@ -31,16 +32,19 @@ def read(file: File) -> Table:
             file, options=file.options.model_copy(update={"delimiter": file.options.delimiter or declared[1]})
         )
 
+    mend = lists.mending([line for _, line in islice(file.lines(), _LINES_JUDGED)]) if "[" in file.head else None
+
     def lines() -> Iterator[tuple[int, str]]:
-        return ((number, line) for number, line in file.lines() if not (declared and number == 1))
+        written = ((number, line) for number, line in file.lines() if not (declared and number == 1))
+        return ((number, mend(line)) for number, line in written) if mend else written
 
     delimiter = file.options.delimiter or (
-        "\t" if file.options.format == "tsv" else _detect(file, list(islice(lines(), 200)))
+        "\t" if file.options.format == "tsv" else _detect(file, list(islice(lines(), _LINES_JUDGED)))
     )
     large = file.path.stat().st_size >= FAST_PATH_BYTES
     has_variables = iteration_variables.are_mentioned(file.head)
     file = replace(file, wanted=partial(_with_own_columns, file.wanted) if large and not has_variables else list)
-    if large and file.encoding in ("utf-8", "utf-8-sig") and delimiter.isascii():
+    if large and not mend and file.encoding in ("utf-8", "utf-8-sig") and delimiter.isascii():
         table = read_fast(file, lines(), delimiter, ends_cleanly(file))
     else:
         rows = split(file, lines(), delimiter)

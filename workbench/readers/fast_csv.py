@@ -14,6 +14,7 @@ from typing import BinaryIO
 
 import polars as pl
 
+from workbench.readers import labels
 from workbench.readers.aligned import pieces
 from workbench.readers.base import File, Row
 from workbench.readers.body import Block
@@ -66,8 +67,13 @@ def read_fast(file: File, lines: Iterable[tuple[int, str]], delimiter: str, ends
 def _numeric_in_head(grid: Grid) -> dict[str, pl.DataType]:
     body = grid.body()
     rows = body.fitted(filter(body.is_data, grid.head))
-    head = typed_frame(text_frame(rows, grid.layout.names, grid.indices), grid.decimal)
-    return {column.name: column.dtype for column in head if column.dtype.is_numeric() and column.count()}
+    written = text_frame(rows, grid.layout.names, grid.indices)
+    numeric = [column for column in typed_frame(written, grid.decimal) if column.dtype.is_numeric() and column.count()]
+    return {
+        column.name: column.dtype
+        for column in numeric
+        if not (labels.holds_labels(column.name, grid.file.options) and labels.may_have_twins(written[column.name]))
+    }
 
 
 def _start_of_tail(stream: BinaryIO, start: int, size: int) -> int:

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import polars as pl
 
+from workbench.readers import labels
 from workbench.readers.cells import typed
 from workbench.readers.files import DataFile
 from workbench.readers.table import Table
@@ -20,7 +21,8 @@ def with_folder_columns(files: Sequence[DataFile], tables: list[Table], options:
     settings = [dict(file.settings) for file in files]
     for key in dict.fromkeys(key for own in settings for key in own):
         written = pl.Series(key, [own.get(key) for own in settings], pl.String)
-        values = typed(written.replace(_NO_VALUE, None), ".")
+        written = written.replace(_NO_VALUE, None)
+        values = written if labels.twins(written, ".") else typed(written, ".")
         is_factor = not _names_a_run(key, options)
         tables = [_with_column(table, values.slice(index, 1), is_factor) for index, table in enumerate(tables)]
     return tables
@@ -61,4 +63,5 @@ def _with_column(table: Table, value: pl.Series, is_factor: bool) -> Table:
 
 def _agrees(column: pl.Series, value: pl.Series) -> bool:
     own = typed(column.unique().cast(pl.String), ".")
-    return value[0] is None or all(cell == value[0] or str(cell) == str(value[0]) for cell in own)
+    level = typed(value, ".")[0] if value.dtype == pl.String else value[0]
+    return level is None or all(cell == level or str(cell) == str(value[0]) for cell in own)

@@ -12,12 +12,14 @@ import polars as pl
 
 from workbench.errors import DataError
 from workbench.numerics.arrays import bounds_of
+from workbench.readers import labels, lists
 from workbench.readers.base import File, Row
 from workbench.readers.body import Block, Body
 from workbench.readers.cells import decimal_mark, typed, typed_together
 from workbench.readers.footer import is_footer as is_footer
 from workbench.readers.layout import Layout, find_layout, is_number
 from workbench.readers.table import Table
+from workbench.results.findings import Finding
 
 HEAD_ROWS = 1000
 
@@ -79,6 +81,9 @@ def grid_of(file: File, rows: Iterator[Row], delimiter: str) -> Grid:
     head, names = head[layout.first :], layout.names
     _check_commas(file, layout, head, delimiter)
     chosen = names if layout.aliases or not delimiter else list(file.wanted(names)) or names[:1]
+    # The names of a list's items are not known yet, so any column of lists may be wanted.
+    listed = {name for _, cells in head[:1] for name, cell in zip(names, cells, strict=False) if lists.is_list(cell)}
+    chosen = [name for name in names if name in listed or name in chosen] if listed else chosen
     return Grid(file, delimiter, layout, decimal_of(file, head, delimiter), head, chosen)
 
 
@@ -122,27 +127,37 @@ def assembled(
         by_name = frame.to_dict()
         for name, column in zip(grid.chosen, columns, strict=True):
             column.add(by_name[name])
-    frame = typed_frame(
-        pl.DataFrame([column.whole().alias(name) for name, column in zip(grid.chosen, columns, strict=True)]), decimal
-    )
+    written = [column.whole().alias(name) for name, column in zip(grid.chosen, columns, strict=True)]
+    frame, findings = _interpreted(pl.DataFrame(written), grid)
     if body.repeats and "section" not in names:
         sections = [np.searchsorted(body.repeats, np.asarray(part)) + 1 for part in lines]
         frame = frame.with_columns(section=pl.Series(np.concatenate(sections), dtype=pl.Int64))
     unnamed = [n for n in frame.columns if re.fullmatch(r"column_\d+", n) and frame.height and not frame[n].count()]
     preview = None
     if len(grid.chosen) < len(names):
-        preview = typed_frame(text_frame(first_rows + last_rows, names, range(len(names))), decimal)
+        preview, _ = _interpreted(text_frame(first_rows + last_rows, names, range(len(names))), grid)
     return Table(
         frame.drop(unnamed) if len(unnamed) < frame.width else frame,
         grid.file.name,
         format,
         preview=preview,
         aliases=grid.layout.aliases,
-        findings=[*grid.layout.findings, *body.findings()],
+        findings=[*grid.layout.findings, *body.findings(), *findings],
         detected=describe(grid.layout, decimal),
         decimal=decimal,
         locate=_Places(f"{grid.file.name}, {'line' if grid.delimiter else 'row'}", lines),
     )
+
+
+def _interpreted(written: pl.DataFrame, grid: Grid) -> tuple[pl.DataFrame, list[Finding]]:
+    """Give each column its type, keep labels apart that are equal as numbers, and take lists apart."""
+    frame, findings = lists.with_items(typed_frame(written, grid.decimal), grid.file.name)
+    for name, before, after in zip(written.columns, written.dtypes, frame.dtypes, strict=False):
+        is_at_risk = before == pl.String and after.is_numeric() and labels.holds_labels(name, grid.file.options)
+        if is_at_risk and (twins := labels.twins(written[name], grid.decimal)):
+            frame = frame.with_columns(written[name].str.strip_chars().set(frame[name].is_null(), None))
+            findings.append(labels.kept_apart(grid.file.name, name, twins))
+    return frame, findings
 
 
 def describe(layout: Layout, decimal: str | None) -> dict[str, str]:

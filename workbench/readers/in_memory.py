@@ -77,11 +77,11 @@ def as_table(data: Any, origin: str) -> "Table":
     """A table from a DataFrame, a mapping of columns, records, or runs (which become the column `value`)."""
     import polars as pl
 
-    from workbench.readers.containers.values import about_times, with_seconds
+    from workbench.readers.containers.values import about_times
     from workbench.readers.table import Table, unique_names
 
     if isinstance(data, pl.DataFrame):
-        return Table(with_seconds(data), origin, "table", findings=about_times(data, origin))
+        return Table(data, origin, "table", findings=about_times(data, origin))
     if isinstance(data, list) and data and isinstance(data[0], Mapping):
         data = {name: [record.get(name) for record in data] for name in {name: 0 for record in data for name in record}}
     if not is_table(data):

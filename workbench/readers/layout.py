@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 
 from workbench.errors import counted
 from workbench.expressions.evaluate import NO_VALUE
+from workbench.readers import lists, timestamps
 from workbench.readers.base import Row
 from workbench.readers.cells import NUMBER_LIKE
 from workbench.readers.table import unique_names
@@ -14,6 +15,7 @@ from workbench.results.findings import Finding, note
 
 PLUMED_NAMES = ["#!", "FIELDS"]  # how the line starts that names the columns
 _FEWEST_JUDGED, _MOST_JUDGED = 5, 50  # rows that show which columns hold numbers
+_LONGEST_NUMBER = 100  # characters
 _CELLS_JUDGED = 50_000
 _UNIT = re.compile(
     r"[(\[].*[)\]]|[%#-]|[mµun]?s|secs?|seconds?|mins?|minutes?|h|hrs?|hours?"
@@ -39,7 +41,13 @@ def is_comment(cells: list[str]) -> bool:
 
 
 def is_number(cell: str) -> bool:
-    return len(cell) < 100 and bool(NUMBER_LIKE.fullmatch(cell.strip()))
+    cell = cell.strip()
+    if len(cell) >= _LONGEST_NUMBER:
+        return False
+    if NUMBER_LIKE.fullmatch(cell):
+        return True
+    is_wrapped = cell != "[1]" and re.fullmatch(lists.SINGLE, cell)  # [1] is the unit of a pure number
+    return bool(is_wrapped) or (":" in cell and timestamps.is_timestamp(cell))
 
 
 def is_blank(cell: str) -> bool:

@@ -9,7 +9,7 @@ import polars as pl
 
 from workbench.errors import DataError
 from workbench.numerics.arrays import Floats, Ints, Mask
-from workbench.readers import cells
+from workbench.readers import cells, lists, timestamps
 from workbench.readers.clocks import as_seconds
 from workbench.readers.table import Table
 from workbench.roles import vocabulary
@@ -18,9 +18,8 @@ END_ROWS = 100_000  # looked at, at each end of a longer table
 NEARLY_ALL = 0.9
 _SPARSE = 8  # possible codes for each row, up to which counting is quicker than sorting
 _GLANCE = 500  # rows that show what kind of text a column holds
-_DATE = r"\d{4}-\d\d-\d\d|\d+[/.]\d+[/.]\d{4}"
-_TIME_OF_DAY = r"\d+:\d\d"
-_WRITTEN_NUMBER = rf"^\s*({_DATE}|{_TIME_OF_DAY}|-?[\d.,]+\s?[%€]\s*$|-?[$€£]\s?\d)"
+_LABELS = (vocabulary.SEED, vocabulary.RUN, vocabulary.ENTITY)  # even if they were made from a date
+_AMOUNT_OR_TIME = rf"^\s*(\d+:\d\d|-?[\d.,]+\s?[%€]\s*$|-?[$€£]\s?\d|(?:{lists.SINGLE})$)"
 
 
 def is_text(column: pl.Series) -> bool:
@@ -53,11 +52,10 @@ class Column:
 
     def __init__(self, written: pl.Series, decimal: str | None = ".", is_timestamp: bool = False) -> None:
         self.name = written.name
-        self.series = _as_numbers(written, decimal)
-        is_converted = written.dtype == pl.String and self.series.dtype != pl.String
-        first = str(written.drop_nulls()[0]) if is_converted else ""
-        self.is_timestamp = is_timestamp or written.dtype in (pl.Date, pl.Datetime) or bool(re.search(_DATE, first))
-        self.holds_times = self.is_timestamp or written.dtype == pl.Time or bool(re.search(_TIME_OF_DAY, first))
+        read = _as_numbers(written, decimal)
+        self.series = read.values.alias(written.name)
+        self.is_timestamp = is_timestamp or read.timestamps
+        self.holds_times = self.is_timestamp or read.times
         self.is_text, self.is_numeric = is_text(self.series), self.series.dtype.is_numeric()
 
     def __len__(self) -> int:
@@ -114,19 +112,25 @@ class Column:
         return stems[0] if len(stems) == 1 and len(labels) > 1 else None
 
 
-def _as_numbers(column: pl.Series, decimal: str | None) -> pl.Series:
+def _as_numbers(column: pl.Series, decimal: str | None) -> cells.Numbers:
     """Turn dates, times and amounts such as "£5" into numbers, if every cell is one."""
+    as_it_is = cells.Numbers(column)
     if column.dtype.is_temporal():
-        return as_seconds(column)
+        are_dates = column.dtype in (pl.Date, pl.Datetime)
+        return cells.Numbers(as_seconds(column), timestamps=are_dates, times=column.dtype == pl.Time)
+    if column.dtype.is_numeric():
+        stamps = None if vocabulary.is_named(column.name, *_LABELS) else timestamps.from_digits(column)
+        return cells.as_numbers(stamps) if stamps else as_it_is
     if column.dtype != pl.String or not column.count():
-        return column
-    if not column.drop_nulls().head(_GLANCE).str.contains(_WRITTEN_NUMBER).all():
-        return column
+        return as_it_is
+    first = column.drop_nulls().head(_GLANCE)
+    if not (first.str.contains(_AMOUNT_OR_TIME).all() or timestamps.is_timestamp(first[0].strip())):
+        return as_it_is
     try:
-        numbers = cells.to_numbers(column.str.strip_chars(), decimal, None, False).values.alias(column.name)
+        read = cells.to_numbers(column.str.strip_chars(), decimal, None, False)
     except DataError:
-        return column
-    return numbers if numbers.count() == column.count() else column
+        return as_it_is
+    return read if read.values.count() == column.count() else as_it_is
 
 
 class Partition:

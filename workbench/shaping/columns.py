@@ -1,6 +1,7 @@
 """Columns and expressions of a table as numbers, with errors that point at the cell."""
 
 import math
+import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from functools import partial, reduce
@@ -9,15 +10,18 @@ import numpy as np
 import polars as pl
 
 from workbench.errors import DataError, SpecError, listing, suggest
-from workbench.expressions.evaluate import Lookup, Need, evaluate
+from workbench.expressions.evaluate import NO_VALUE, Lookup, Need, evaluate
 from workbench.expressions.syntax import expanded, parse
 from workbench.expressions.tree import TESTS, Aggregate, Call, Constant, Name, Node, as_text, names_in, rewritten, walk
 from workbench.numerics.arrays import Floats, Mask
-from workbench.readers import cells, clocks
+from workbench.readers import cells, clocks, timestamps
 from workbench.readers.table import Table
+from workbench.readers.zones import Zone
 from workbench.results.findings import Finding, note
 from workbench.shaping.comparisons import Comparisons
 from workbench.spec.keys import Shaping
+
+_EXCEL_ERROR = r"#[A-Z/0]+[!?]"
 
 
 class Columns:
@@ -29,7 +33,9 @@ class Columns:
         self.remarks: dict[str, Finding] = {}
         self.timestamps: set[str] = set()
         self.times_of_day: set[str] = set()
+        self.durations: set[str] = set()
         self.utc_offsets = list(table.utc_offsets)
+        self.zone: Zone | None = None  # of the first timestamps that have one
         self._numbers: dict[Node, Floats] = {}
         self._converted: dict[tuple[str, Need, bool], pl.Series] = {}
 
@@ -60,7 +66,7 @@ class Columns:
     def ranked_labels(self, name: str) -> list[str]:
         """From lowest to highest, if the table gives them an order."""
         dtype = None if name in self.shaping.derive else self.table.frame.schema.get(self.table.find(name) or "")
-        return dtype.categories.to_list() if isinstance(dtype, pl.Enum) else []
+        return _composed(dtype.categories).to_list() if isinstance(dtype, pl.Enum) else []
 
     def numbers(self, node: Node, need: Need = "number") -> Floats:
         """With NaN where a value is missing. A test is 1 or 0."""
@@ -154,6 +160,8 @@ class Columns:
                     return f'{place} has no event "{column}"'
                 shown = "the value is missing" if cell is None else f'"{str(cell)[:60]}" is not a number'
                 return f'{place}, column "{column}": {shown}'
+            if isinstance(cell, str) and self._numbers_runs(column) and _is_placeholder(cell):
+                return f'{place}, column "{column}": "{cell}" does not say which run the row is of'
             if isinstance(cell, float) and abs(cell) == float("inf"):
                 return f'{place}, column "{column}": the value is infinite'
         return f"{place}: `{as_text(node)}` has no finite value, as after a division by zero"
@@ -168,43 +176,79 @@ class Columns:
     def _stored(self, name: str, need: Need) -> pl.Series:
         stored = self.stored_name(name)
         column = self.table.frame[stored]
-        if stored in self.table.timestamps or column.dtype in (pl.Date, pl.Datetime):
-            self._holds_timestamps(name, column)
-        if column.dtype == pl.Time:
-            self.times_of_day.add(name)
+        if stored in self.table.timestamps:
+            self._holds_timestamps(name)
         if column.dtype.is_temporal():
-            return clocks.as_seconds(column)
+            return self._in_seconds(name, column)
         if column.dtype.is_nested() or column.dtype in (pl.Binary, pl.Object):
             raise _Located(
                 f'{self.table.origin}, column "{stored}" holds {column.dtype}, not single values. Unpack it.'
             )
-        if column.dtype.is_float():
-            return column.fill_nan(None) if column.is_nan().any() else column
+        if column.dtype.is_float() and column.is_nan().any():
+            column = column.fill_nan(None)
+        if column.dtype.is_numeric() and need == "number" and stored not in self.table.timestamps:
+            stamps = timestamps.from_digits(column, self.shaping.date_format)
+            return self._noted(name, stored, cells.as_numbers(stamps)) if stamps else column
         if column.dtype.is_numeric() or column.dtype == pl.Boolean:
             return column
         text = _trimmed(column)
+        if self._numbers_runs(stored):
+            text = _without_placeholders(text)
         if need != "number":
             return text if need == "any" else cells.to_truths(text)
         try:
             numbers = self.read(text)
         except DataError as error:
             raise _Located(f'{self.table.origin}, column "{stored}": {error}') from None
+        return self._noted(name, stored, numbers)
+
+    def _numbers_runs(self, stored: str) -> bool:
+        declared = self.shaping.replication
+        return stored == (self.table.find(declared) if isinstance(declared, str) else self.table.replication)
+
+    def _in_seconds(self, name: str, column: pl.Series) -> pl.Series:
+        seconds = clocks.as_seconds(column)
+        if column.dtype == pl.Duration:
+            self.durations.add(name)
+        if column.dtype in (pl.Time, pl.Duration):
+            if seconds.is_between(0, clocks.SECONDS_IN_A_DAY, "left").all():
+                self.times_of_day.add(name)
+            return seconds
+        if isinstance(column.dtype, pl.Datetime) and column.dtype.time_zone and column.count():
+            moments = seconds.drop_nulls().to_numpy()
+            zone = Zone.named(column.dtype.time_zone, moments.min(), moments.max())
+            self._has_zone(zone, pl.Series(zone.offset_at(moments)))
+        self._holds_timestamps(name)
+        return seconds
+
+    def _noted(self, name: str, stored: str, numbers: cells.Numbers) -> pl.Series:
+        """Remember what a column turned out to hold, and return its values."""
+        if numbers.offsets is not None:
+            known = pl.DataFrame({"moment": numbers.values, "offset": numbers.offsets}).drop_nulls()
+            if known.height:
+                self._has_zone(Zone.seen_in(known["moment"].to_numpy(), known["offset"].to_numpy()), known["offset"])
         if numbers.remark:
             self.remarks[stored] = note("converted", f'In the column "{stored}", {numbers.remark}.')
         if numbers.timestamps:
-            self._holds_timestamps(name, text)
+            self._holds_timestamps(name)
         if numbers.times and (numbers.values < clocks.SECONDS_IN_A_DAY).all():
             self.times_of_day.add(name)
         return numbers.values
 
-    def _holds_timestamps(self, name: str, column: pl.Series) -> None:
+    def _has_zone(self, zone: Zone, offsets: pl.Series) -> None:
+        self.utc_offsets = list(dict.fromkeys([*self.utc_offsets, *offsets.unique(maintain_order=True)]))
+        if self.zone is None and zone.is_one_place:
+            self.zone = zone
+
+    def _holds_timestamps(self, name: str) -> None:
         self.timestamps.add(name)
-        self.utc_offsets = list(dict.fromkeys([*self.utc_offsets, *clocks.utc_offsets(column)]))
         if any(self.utc_offsets):
             hours = listing(f"{offset / 3600:+g}" for offset in self.utc_offsets)
+            followed = "the local clock" if self.zone else "the first such clock"
+            ahead = self.utc_offsets[0] % clocks.SECONDS_IN_A_DAY
             message = (
-                f"The timestamps' time zone is UTC {hours}. Windows follow the first such clock, but in arithmetic "
-                f"they are UTC, so its time of day is (x + {self.utc_offsets[0] % clocks.SECONDS_IN_A_DAY:g}) % 86400."
+                f"The timestamps' time zone is UTC {hours}. Windows follow {followed}, but in arithmetic they are "
+                f"UTC, so the time of day at UTC {self.utc_offsets[0] / 3600:+g} is (x + {ahead:g}) % 86400."
             )
             self.remarks["\0zone"] = note("time_zone", message)
 
@@ -234,12 +278,27 @@ class _Located(DataError):
 def _trimmed(column: pl.Series) -> pl.Series:
     """As text without padding. The rows of one category share its text, which a cast would copy for each."""
     if column.dtype != pl.Categorical or not column.count():
-        return column.cast(pl.String).str.strip_chars()
+        return _composed(column.cast(pl.String).str.strip_chars())
     categories = column.unique().drop_nulls()
     codes = categories.to_physical().to_numpy()
     places = np.zeros(codes.max() + 1, np.uint32)
     places[codes] = np.arange(len(codes))
-    return categories.cast(pl.String).str.strip_chars().gather(places).gather(column.to_physical())
+    return _composed(categories.cast(pl.String).str.strip_chars()).gather(places).gather(column.to_physical())
+
+
+def _composed(text: pl.Series) -> pl.Series:
+    """Join each accent to its letter, as a spec has it. macOS stores the two apart."""
+    is_ascii = text.str.len_bytes().sum() == text.str.len_chars().sum()
+    return text if is_ascii else text.str.normalize("NFC")
+
+
+def _is_placeholder(cell: str) -> bool:
+    return cell.strip().lower() in NO_VALUE or bool(re.fullmatch(_EXCEL_ERROR, cell))
+
+
+def _without_placeholders(labels: pl.Series) -> pl.Series:
+    placeholders = [label for label in labels.unique().drop_nulls() if _is_placeholder(label)]
+    return labels.set(labels.is_in(placeholders).fill_null(False), None) if placeholders else labels
 
 
 def _before(name: str, derive: Mapping[str, str]) -> dict[str, str]:

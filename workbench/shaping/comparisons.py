@@ -12,14 +12,16 @@ from workbench.errors import DataError
 from workbench.expressions.evaluate import NO_VALUE, Lookup, evaluate
 from workbench.expressions.syntax import as_name
 from workbench.expressions.tree import Call, Constant, Name, Node, as_text, names_in, rewritten, walk
+from workbench.readers import timestamps
 from workbench.readers.cells import Numbers
-from workbench.readers.clocks import ZONE
+from workbench.readers.zones import Zone
 
 _ORDERS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 _EQUALITIES = ("==", "!=")
 _DATE_OR_TIME = re.compile(r"\d{4}[-/]\d\d?[-/]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{4}|\d+:\d\d")
 _NUMBERS = 0.9  # share of a column's cells; the others are faults in a column of numbers
 _EARLIEST_TIMESTAMP = 1e8  # seconds since 1970, in 1973
+_GLANCE = 100  # rows
 _MOST_LABELS = 1000  # that are searched for another spelling
 
 
@@ -28,7 +30,9 @@ class CellReader(Protocol):
 
     timestamps: set[str]
     times_of_day: set[str]
+    durations: set[str]
     utc_offsets: list[float]
+    zone: Zone | None
 
     def read(self, text: pl.Series) -> Numbers: ...
 
@@ -36,7 +40,7 @@ class CellReader(Protocol):
 
 
 def is_date_or_time(node: Node) -> bool:
-    return _is_text(node) and bool(_DATE_OR_TIME.match(str(node.value)))
+    return _is_text(node) and (bool(_DATE_OR_TIME.match(str(node.value))) or timestamps.is_timestamp(str(node.value)))
 
 
 def _is_text(node: Node) -> TypeGuard[Constant]:
@@ -60,8 +64,10 @@ def reading_like(text: str, column: pl.Series, columns: CellReader) -> float:
         example = "2025-01-31 08:00" if holds_timestamps else column.drop_nulls()[0]
         advice = " For the time of day, take the column % 86400, in seconds." * holds_timestamps
         raise DataError(f'"{text}" is not of the kind that "{column.name}" holds. Write it like "{example}".{advice}')
-    if not holds_timestamps or not any(columns.utc_offsets) or re.search(ZONE, text):
+    if not holds_timestamps or not any(columns.utc_offsets) or timestamps.names_zone(text):
         return float(value)
+    if columns.zone and set(columns.utc_offsets) <= set(columns.zone.offsets):
+        return columns.zone.moment_of(value)
     if len(columns.utc_offsets) > 1:
         raise DataError(
             f'the timestamps have several time zones, so give that of "{text}", as in "2025-01-31 08:00-05:00".'
@@ -101,7 +107,9 @@ class Comparisons:
 
     def _holds_written_numbers(self, side: Name) -> bool:
         if (text := self.lookup(side.name, "any")).dtype != pl.String:
-            return side.name in self.columns.timestamps | self.columns.times_of_day
+            if text.dtype.is_numeric():
+                self.lookup(side.name, "number")  # which finds timestamps that are written as digits
+            return side.name in self.columns.timestamps | self.columns.times_of_day | self.columns.durations
         present = np.count_nonzero(~text.drop_nulls().str.to_lowercase().is_in(NO_VALUE))
         return bool(0 < _NUMBERS * present <= self.lookup(side.name, "number").count())
 
@@ -137,7 +145,9 @@ class Comparisons:
         if self.lookup(column.name, "any").dtype == pl.Boolean:
             return
         limit = evaluate(number, self.lookup, 1, "number")[0]
-        seconds = self.lookup(column.name, "number")
+        written, seconds = self.lookup(column.name, "any"), self.lookup(column.name, "number")
+        if written.dtype.is_numeric() and not written.head(_GLANCE).equals(seconds.head(_GLANCE)):
+            return  # dates such as 20250309 are compared as they are written
         if (
             column.name in self.columns.timestamps
             and limit

@@ -15,13 +15,14 @@ from workbench.expressions.tree import Node, names_in
 from workbench.numerics.arrays import Floats
 from workbench.readers.clocks import SECONDS_IN_A_DAY
 from workbench.readers.table import Table
+from workbench.readers.zones import WallClock, Zone
 from workbench.results.findings import Finding, note
 from workbench.roles.account import Account
 from workbench.roles.vocabulary import SECTION
 from workbench.shaping.columns import Columns
 from workbench.shaping.comparisons import reading_like
 from workbench.shaping.declared import account_as_declared, with_section
-from workbench.shaping.entities import entity_table
+from workbench.shaping.entities import entity_columns
 from workbench.shaping.filters import Filter
 from workbench.shaping.labels import labelled
 from workbench.shaping.missing import dropping
@@ -59,9 +60,11 @@ class Dataset:
         self.keys = [*self.factors, *filter(None, [self.replication])]
         self.as_read = table
         if shaping.entities:
-            table = entity_table(table, shaping, self.keys, self.time, wanted)
-        table = replace(table, row=shaping.observation or table.row)
-        self.table, self.shaping, self.columns = table, shaping, Columns(table, shaping)
+            self.columns = entity_columns(table, shaping, self.keys, self.time, wanted)
+        else:
+            self.columns = Columns(replace(table, row=shaping.observation or table.row), shaping)
+        table = self.columns.table
+        self.table, self.shaping = table, shaping
         self.findings = list(table.findings)
         self.epoch = 0.0  # what times are counted from
         self.times = self._times()
@@ -106,14 +109,15 @@ class Dataset:
         return times - self.epoch
 
     def as_date(self, timestamp: float) -> str:
-        return np.datetime_as_string(np.datetime64(math.floor(timestamp + self._utc_offset), "s")).replace("T", " ")
+        shown = timestamp + float(self._zone.offset_at(timestamp))
+        return np.datetime_as_string(np.datetime64(math.floor(shown), "s")).replace("T", " ")
 
     def _moment(self, key: str, given: float | str | None) -> float | None:
         """A date or a time of day, on the clock of the runs."""
         if not isinstance(given, str):
             return given
         written = self.columns.values(self.time, "any").alias(self.time) if self.time else None
-        clocks = self.columns.timestamps | self.columns.times_of_day
+        clocks = self.columns.timestamps | self.columns.times_of_day | self.columns.durations
         if written is None or (written.dtype != pl.String and self.time not in clocks):
             raise DataError(
                 f'{self.table.origin}: `{key}` is "{given}", so `time` must name a column of dates or times of day. '
@@ -130,13 +134,17 @@ class Dataset:
         return times - self.epoch if stamped else times
 
     @property
-    def time_of_day(self) -> float:
-        """At time zero, so that windows can follow the hours of timestamps."""
-        return (self.epoch + self._utc_offset) % SECONDS_IN_A_DAY if self.epoch else 0.0
+    def time_of_day(self) -> WallClock:
+        """The local clock, so that windows can follow the hours of timestamps."""
+        if not self.epoch:
+            return WallClock(0.0, Zone.fixed())
+        zone = self._zone
+        ahead = float(zone.offset_at(self.epoch))
+        return WallClock((self.epoch + ahead) % SECONDS_IN_A_DAY, Zone(zone.starts - self.epoch, zone.offsets - ahead))
 
     @property
-    def _utc_offset(self) -> float:
-        return next(iter(self.columns.utc_offsets), 0.0)
+    def _zone(self) -> Zone:
+        return self.columns.zone or Zone.fixed(next(iter(self.columns.utc_offsets), 0.0))
 
     def _scenarios(self) -> list[Scenario]:
         table, chosen = self.table, self.filter

@@ -2,6 +2,7 @@
 
 import json
 import operator
+import unicodedata
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import reduce
@@ -12,10 +13,11 @@ import polars as pl
 from workbench import limits
 from workbench.errors import DataError, counted
 from workbench.expressions.aggregates import of_rows
-from workbench.expressions.evaluate import Need, evaluate_terms
+from workbench.expressions.evaluate import NO_VALUE, Need, evaluate_terms
 from workbench.expressions.syntax import as_name
 from workbench.expressions.tree import ALWAYS, Aggregate, Name, Node, as_text, names_in, rewritten, terms_in
 from workbench.numerics.arrays import run_of_row
+from workbench.readers.clocks import SECONDS_IN_A_DAY
 from workbench.readers.table import Table, find_column
 from workbench.results.findings import note, warning
 from workbench.roles.outcomes import outcome_columns
@@ -26,14 +28,22 @@ from workbench.spec.keys import Entities, Shaping
 
 OFTEN_REPEATED = 0.1  # share of entities; an event that repeats this often is not what its first time describes
 _PART, _ROW, _TIME, _EVENT = "\0part", "\0row", "\0time", "\0event"
+_MIDNIGHT = "\0midnight"
 _NEEDS_EVERY_ROW = ("sum", "mean", "max", "last", "median", "quantile", "sd")
+_PICKS_A_ROW = ("first", "last", "min", "max")
 _TAKES_TEXT = ("first", "last")
 
 
-def entity_table(table: Table, shaping: Shaping, keys: Sequence[str], time: str | None, wanted: set[str]) -> Table:
+def entity_columns(table: Table, shaping: Shaping, keys: Sequence[str], time: str | None, wanted: set[str]) -> Columns:
     """`keys` tell scenarios and runs apart, and `wanted` are the names that later steps may read."""
     assert shaping.entities
-    return _Collapse(table, shaping, shaping.entities, time).table_of(keys, wanted)
+    collapse = _Collapse(table, shaping, shaping.entities, time)
+    entities = collapse.table_of(keys, wanted)
+    columns, log = Columns(replace(entities, row=shaping.observation or entities.row), shaping), collapse.columns
+    columns.zone = log.zone
+    columns.times_of_day.update(collapse.made_from(log.times_of_day, entities.events))
+    columns.durations.update(collapse.made_from(log.durations, entities.events))
+    return columns
 
 
 class _Collapse:
@@ -52,6 +62,8 @@ class _Collapse:
         if self.time:
             self.inputs[_TIME] = self.columns.lookup(self.time, "number")
             self.outputs.append(pl.col(_TIME).min())
+        if self.time in self.columns.times_of_day:
+            self.outputs.append((pl.col(_TIME).drop_nulls().diff() < -SECONDS_IN_A_DAY / 2).any().alias(_MIDNIGHT))
 
     def table_of(self, keys: Sequence[str], wanted: set[str]) -> Table:
         table = self.table
@@ -69,7 +81,9 @@ class _Collapse:
         constants = [name for name in table.frame.columns if name in (stored | beside) - {*grouping, self.time}]
         aggregates = list(dict.fromkeys(term for node in nodes.values() for term in terms_in(node, Aggregate)))
         self._plan(events, constants, aggregates)
+        self._check_times(events)
         found = self._collapsed(grouping, ids)
+        self._check_midnight(found, aggregates)
         frame = found.select(*grouping, *self._constants(found, constants, wanted, beside))
         frame = frame.with_columns(found[_TIME].alias(self.time)) if self.time else frame
         frame = frame.with_columns(*self._events(found, events), *self._columns(found, frame, nodes, aggregates))
@@ -96,6 +110,44 @@ class _Collapse:
             timestamps=[*timestamps, *([self.time, *events] if self.time in clocks else [])],
         )
 
+    def made_from(self, clocks: set[str], events: Sequence[str]) -> list[str]:
+        """The entities' columns that hold a value of one of these columns of the log."""
+        nodes = {name: self.columns.node(text) for name, text in self.entities.columns.items()}
+        picked = [
+            name
+            for name, node in nodes.items()
+            if isinstance(node, Aggregate) and node.function in _PICKS_A_ROW and node.argument in map(Name, clocks)
+        ]
+        return [*picked, self.time, *events] if self.time and self.time in clocks else picked
+
+    def _check_times(self, events: Sequence[str]) -> None:
+        """Refuse a time that cannot be read, since its event would seem not to have happened."""
+        if not self.time or not events or self.table.frame[self.time].dtype != pl.String:
+            return
+        if self.inputs[_TIME].null_count() == self.table.frame[self.time].null_count():
+            return
+        is_written = ~self.table.frame[self.time].str.strip_chars().str.to_lowercase().is_in(NO_VALUE)
+        is_used = self.inputs[_EVENT].is_in([spelling for event in events for spelling in self.spellings[event]])
+        unread = (is_written & is_used & self.inputs[_TIME].is_null()).fill_null(False).to_numpy()
+        self.findings += dropping(self.columns, Name(self.time), unread, slice(0, len(unread)), int(is_used.sum()))
+
+    def _check_midnight(self, found: pl.DataFrame, aggregates: Sequence[Aggregate]) -> None:
+        """Warn if rows are picked by a time of day, and some entities go on past midnight."""
+        by_time = [
+            own
+            for own in aggregates
+            if own.test == ALWAYS
+            and (
+                own.function in _TAKES_TEXT or (own.function in _PICKS_A_ROW and own.argument == Name(self.time or ""))
+            )
+        ]
+        if by_time and _MIDNIGHT in found.columns and (count := int(found[_MIDNIGHT].sum())):
+            message = (
+                f'For {counted(count, "entity")}, "{self.time}" goes back by over 12 hours, as it does at midnight, so '
+                f"{as_text(by_time[0])} picks the wrong row. Write the times with their dates."
+            )
+            self.findings.append(warning("past_midnight", message))
+
     def _event_names(self) -> list[str]:
         if self.entities.event is None:
             return []
@@ -109,7 +161,7 @@ class _Collapse:
                 "event names."
             )
         for spelling in written:
-            self.spellings.setdefault(spelling.strip(), []).append(spelling)
+            self.spellings.setdefault(unicodedata.normalize("NFC", spelling.strip()), []).append(spelling)
         return list(self.spellings)
 
     def _plan(self, events: Sequence[str], constants: Sequence[str], aggregates: Sequence[Aggregate]) -> None:

@@ -10,6 +10,13 @@ TEXT_FILES = (
         always_shown=True,
     ),
     Kind("title_rows", "Lines above the table were passed over.", "If they hold data, set `skip` or `header`."),
+    Kind(
+        "labels_kept_apart",
+        "Labels such as 1.1 and 1.10 are equal as numbers, and were taken as different.",
+        "If they are one number, write them alike.",
+        always_shown=True,
+    ),
+    Kind("list_columns", "Each item of a column of lists became a column."),
     Kind("units_row", "The row under the header was taken as units."),
     Kind("repeated_name", "Two columns have one name, so the later one was renamed."),
     Kind(
