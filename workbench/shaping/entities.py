@@ -116,7 +116,7 @@ class _Collapse:
         picked = [
             name
             for name, node in nodes.items()
-            if isinstance(node, Aggregate) and node.function in _PICKS_A_ROW and node.argument in map(Name, clocks)
+            if isinstance(node, Aggregate) and node.function in _PICKS_A_ROW and node.argument in [*map(Name, clocks)]
         ]
         return [*picked, self.time, *events] if self.time and self.time in clocks else picked
 
