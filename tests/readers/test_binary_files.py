@@ -13,6 +13,7 @@ import pytest
 from support import need, read, samples
 
 from workbench import DataError
+from workbench.readers.clocks import as_seconds
 from workbench.readers.in_memory import as_table
 
 # integer64 and mcmc are built as bit64 and coda build them, so that base R is enough.
@@ -99,7 +100,9 @@ def test_durations_keep_their_nanoseconds(tmp_path):
     waits = np.array([1500, 999], dtype="timedelta64[ns]")
     content = written(pl.DataFrame({"wait": waits}).write_parquet)
     for table in (read(tmp_path, content), as_table(pd.DataFrame({"wait": waits}), "data")):
-        assert table.frame["wait"].to_list() == pytest.approx([1.5e-6, 9.99e-7], rel=1e-12, abs=0)
+        wait = table.frame["wait"]
+        seconds = as_seconds(wait) if wait.dtype.is_temporal() else wait
+        assert seconds.to_list() == pytest.approx([1.5e-6, 9.99e-7], rel=1e-12, abs=0)
         assert codes(table) == {"durations"}
 
 

@@ -1,7 +1,7 @@
 """The rows of a table that are looked at, its columns as codes, and the groups that columns make of the rows."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Container, Iterable, Mapping
 from functools import cached_property
 
 import numpy as np
@@ -199,7 +199,7 @@ class View:
         self.columns = {
             name: Column(column, table.decimal, name in table.timestamps)
             for name, column in written.items()
-            if is_simple(column) or column.dtype.is_temporal()
+            if (is_simple(column) or column.dtype.is_temporal()) and not _lists_results(column, written)
         }
         self.everything = Partition(np.zeros(len(self.rows), np.int64))
         self.files = Partition(np.searchsorted(table.parts, self.rows, side="right"))
@@ -212,6 +212,13 @@ class View:
 
     def chosen(self, names: Iterable[str | None]) -> list[Column]:
         return [self.columns[name] for name in names if name in self.columns]
+
+
+def _lists_results(column: pl.Series, names: Container[str]) -> bool:
+    """Whether its cells are lists that seldom repeat, whose items have columns of their own. It is then no label."""
+    if column.dtype != pl.String or f"{column.name}_1" not in names or not column.count():
+        return False
+    return lists.is_list(column.drop_nulls()[0]) and 2 * column.n_unique() > len(column)
 
 
 def _ends(table: Table, end_rows: int) -> tuple[pl.DataFrame, Ints]:
