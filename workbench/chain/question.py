@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 
 from workbench.chain.links import Link
+from workbench.diagnostics.losses import capped
 from workbench.errors import plural
 from workbench.expressions.syntax import as_name
 from workbench.methods.fit import Fit
@@ -28,6 +29,12 @@ def horizon_of(declared: Horizon | None, original: Sample, links: Sequence[Link]
 
 
 def estimand(link: Link, fit: Fit, original: Sample, horizon: Horizon | None) -> str:
+    """Say what is estimated, and of which rows."""
+    where = original.meaning.where
+    return _quantity(link, fit, original, horizon) + f", where {where}" * bool(where)
+
+
+def _quantity(link: Link, fit: Fit, original: Sample, horizon: Horizon | None) -> str:
     name = original.meaning.name
     value = name if _PLAIN_NAME.fullmatch(name) or name.endswith(")") else f"({name})"
     own = link.options.subject(value)
@@ -59,7 +66,14 @@ def _mean_words(sample: Sample, value: str) -> str:
 
 
 def misread_chain(chain: Sequence[Link], sample: Sample) -> list[Finding]:
-    """[quantile, replications] reads like the mean of each run's quantile. `chain` ends with the estimator at hand."""
+    """Say where an estimate is not what it reads like. `chain` ends with the estimator at hand."""
+    last = chain[-1]
+    level = last.options.arguments().get("p") if last.step.estimates == "quantile" else None
+    return [*capped(sample, level), *_separate_estimates(chain, sample)]
+
+
+def _separate_estimates(chain: Sequence[Link], sample: Sample) -> list[Finding]:
+    """[quantile, replications] reads like the mean of each run's quantile."""
     *earlier, last = chain
     if (
         sample.independent_rows

@@ -66,7 +66,8 @@ def unserved_arrivals(subject: Subject, prepared: Prepared) -> Iterator[Finding]
         if 0 < count < len(column):
             message = (
                 f'{counted(count, "arrival")} that reneged, balked or were rejected (see "{name}") are mixed in with '
-                f"those served. Set `where: {test}` to leave them out, or {as_keys({'by': [name]})} to see both."
+                f"those served. Set `where: {test}` to leave them out, or {as_keys({'by': [name]})} to see both. "
+                f"Those who stay are not a fair sample, so estimate their share too, with `value: {test}`."
             )
             yield warning("unfinished_arrivals", f"{message} {if_meant('unfinished_arrivals')}")
 

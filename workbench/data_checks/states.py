@@ -6,15 +6,17 @@ import numpy as np
 import polars as pl
 
 from workbench.data_checks.subject import Subject
-from workbench.expressions.tree import Node, as_text, conditions
+from workbench.expressions.tree import Node, as_text
 from workbench.numerics.arrays import Mask
 from workbench.numerics.sample import Sample
 from workbench.readers.table import Table
 from workbench.results.findings import Finding, note, warning
 from workbench.roles import patterns, vocabulary
 from workbench.shaping.dataset import Dataset
+from workbench.shaping.ledger import filters_of
 from workbench.shaping.missing import rough_error
 from workbench.shaping.request import Prepared
+from workbench.shaping.runs import positions
 from workbench.shaping.states import GAP_REMEDY
 
 _GLANCE = 20_000
@@ -33,9 +35,7 @@ def held_through_gaps(subject: Subject) -> list[Finding]:
     tests = [aggregate.test for aggregate in held]
     columns, clock = dataset.columns, set(dataset.columns.inputs(dataset.columns.node(dataset.time or "")))
     changing = clock | {name for state in states for name in columns.inputs(state)}
-    filters = [
-        test for text in (dataset.shaping.where, request.where) if text for test in conditions(columns.node(text))
-    ]
+    filters = filters_of(dataset, request)
     for picker in (*filters, *map(columns.node, (*(dataset.factors or ()), *request.by))):
         inputs = set(columns.inputs(picker))
         if _picks_stretches(dataset, picker, inputs & changing):
@@ -102,6 +102,8 @@ def unweighted_state(subject: Subject, prepared: Prepared) -> Iterator[Finding]:
         values = next(sample.split())[:_GLANCE]
         if (values % 1).any() or not patterns.is_irregular(_times_of_first_rows(subject, sample, len(values))):
             continue
+        if _is_audit(subject, prepared):
+            continue
         is_stepwise = patterns.moves_in_single_steps(values)
         if is_stepwise or vocabulary.is_named(name, vocabulary.STATE):
             message = (
@@ -110,6 +112,22 @@ def unweighted_state(subject: Subject, prepared: Prepared) -> Iterator[Finding]:
                 "source."
             )
             yield (warning if is_stepwise or _weights_matter(sample) else note)("needs_time_weights", message)
+
+
+def _is_audit(subject: Subject, prepared: Prepared) -> bool:
+    """Whether the rows come by the clock, and only look irregular once some are picked by their values or times."""
+    dataset, columns = subject.dataset, subject.dataset.columns
+    if dataset.times is None or prepared.runs is None:
+        return False
+    pairs = zip(dataset.scenarios, dataset.unfiltered, strict=True)
+    runs = next(unfiltered for scenario, unfiltered in pairs if scenario.runs is prepared.whole)
+    rows, member = positions(runs.rows)[: runs.bounds[1]], int(positions(prepared.runs.rows)[0])
+    for picker in (*filters_of(dataset, subject.request), *map(columns.node, subject.request.by)):
+        inputs = set(columns.inputs(picker)) - subject.read
+        if inputs.intersection(dataset.table.signal) or any(_names_a_thing(dataset.table, name) for name in inputs):
+            labels = columns.values(picker, "any")
+            rows = rows[labels.gather(rows).eq_missing(labels[member]).to_numpy()]
+    return len(rows) > 2 and not patterns.is_irregular(np.sort(dataset.times[rows[:_GLANCE]]))
 
 
 def _times_of_first_rows(subject: Subject, sample: Sample, count: int) -> np.ndarray:

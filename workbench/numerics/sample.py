@@ -11,6 +11,30 @@ from workbench.numerics.arrays import Floats, Ints, Mask, bounds_of, bounds_wher
 from workbench.numerics.scaling import standardise
 
 
+@dataclass(frozen=True, eq=False)
+class Selection:
+    """How many rows could have counted and how many did, in each run or in each stretch of a few long runs."""
+
+    cause: str  # what left the others out, in words
+    eligible: Ints
+    kept: Ints
+    is_sure: bool = True  # that an outcome decides it, and not a class
+
+    @property
+    def lost_share(self) -> float:
+        return 1 - float(self.kept.sum() / self.eligible.sum())
+
+
+@dataclass(frozen=True, eq=False)
+class Tally:
+    """What became of the rows between the file and a sample."""
+
+    missing_share: float = 0.0  # of the rows, dropped for want of a value
+    selections: Sequence[Selection] = ()
+    finishers: "Sample | None" = None  # the rows that are averaged, if each may be someone who got through
+    cap: float | None = None  # from where the values pile up, if a limit on the run's length can be the cause
+
+
 @dataclass(frozen=True)
 class Meaning:
     """What shaping knows of the values that their numbers do not show."""
@@ -18,8 +42,9 @@ class Meaning:
     name: str = "value"  # as the user wrote it
     row: str = "row"  # what one row is about
     outcomes: tuple[float, float] | None = None  # the no and the yes, if the value is a test
-    lost_share: float = 0.0  # of the rows, dropped as missing
-    lost_shift: float = 0.0  # how far those could move the mean
+    where: str = ""  # the test that the rows have passed
+    tally: Tally = field(default=Tally(), compare=False, repr=False)
+    lost_shift: float = 0.0  # how far the rows without a value could move the mean
     warmup: str = ""  # what shaping deleted, in words
     lost_runs: Sequence[Any] = ()  # labels of the runs whose every value is missing
     empty_runs: Sequence[Any] = ()  # labels of the runs that have no such rows

@@ -5,13 +5,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from workbench.diagnostics.losses import excess_at_ends
 from workbench.numerics.arrays import Mask
 from workbench.numerics.sample import Sample
 from workbench.roles import vocabulary
 from workbench.roles.account import Account
 from workbench.roles.patterns import CHANCE_IF_EVEN, FEW_LABELS, MOST_COLUMNS
 from workbench.roles.view import Column, Partition
-from workbench.shaping.missing import excess_at_ends
 
 _FEWEST_EMPTY = 5  # cells, for another column to match them by more than chance
 _SHORTER = 0.1  # share of a series; fewer empty cells at its end are like those who are still waiting

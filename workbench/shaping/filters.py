@@ -1,16 +1,21 @@
 """`where`, on a source or an analysis."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
+import polars as pl
 
+from workbench.diagnostics.losses import excess_at_ends
 from workbench.errors import DataError, counted, listing
-from workbench.expressions.tree import Node, conditions, names_in
+from workbench.expressions.tree import ALWAYS, Call, Constant, Name, Node, conditions, names_in
 from workbench.numerics.arrays import Floats, Mask
 from workbench.results.findings import Finding, warning
+from workbench.roles import vocabulary
+from workbench.roles.view import is_text
 from workbench.shaping.columns import Columns
-from workbench.shaping.missing import dropping, excess_at_ends, without_presence
+from workbench.shaping.missing import dropping
 from workbench.shaping.runs import Rows, Runs
 
 _MOST_LISTED = 12  # distinct numbers; more are shown as a range
@@ -34,7 +39,9 @@ class Filter:
         passes, unknown = truths == 1, np.isnan(truths[rows])
         if not passes[rows].any():
             raise DataError(_nothing_left(columns, text))
-        eligible = passes if (wider := without_presence(node)) is None else columns.numbers(wider, "truth") == 1
+        eligible = (
+            passes if (wider := without_presence(columns, node)) is None else columns.numbers(wider, "truth") == 1
+        )
         among = int(np.count_nonzero(passes[rows] | unknown))
         return cls(text, node, passes, eligible | np.isnan(truths), dropping(columns, node, unknown, rows, among))
 
@@ -62,6 +69,35 @@ class Filter:
             "line, `--subset`; in Python, use `analyse`)."
         )
         return [warning("emptied_runs", message)]
+
+
+def asks_for_presence(columns: Columns, test: Node) -> bool:
+    """Whether a filter keeps the rows that have a value or have finished, and so hides those that have not."""
+    match test:
+        case Call("not", (Call("is_missing"),)):
+            return True
+        case Name(name) | Call("==", (Name(), Constant(str() as name)) | (Name(name), Constant(1 | True))):
+            if vocabulary.is_named(name, vocabulary.ENDED):
+                return True
+        case Call("!=", (Name(), Constant(str() as label))):
+            return vocabulary.is_named(label, vocabulary.UNFINISHED_LABEL)
+    is_about_outcomes = bool(vocabulary.named(columns.inputs(test), vocabulary.OUTCOME))
+    return is_about_outcomes and removes_label(columns, test, vocabulary.UNFINISHED_LABEL)
+
+
+def removes_label(columns: Columns, test: Node, pattern: re.Pattern[str]) -> bool:
+    """Whether a test of one column of text leaves out rows with such a label."""
+    match test:
+        case Call(_, (Name(name), *_)) if len(names_in(test)) == 1 and is_text(column := columns.lookup(name, "any")):
+            removed = column.filter(columns.numbers(test, "truth") != 1).drop_nulls().unique()
+            return len(removed) <= _MOST_LISTED and bool(vocabulary.named(removed.cast(pl.String), pattern))
+    return False
+
+
+def without_presence(columns: Columns, test: Node) -> Node | None:
+    """The test without its conditions that ask for presence. None if it has none."""
+    others = [part for part in conditions(test) if not asks_for_presence(columns, part)]
+    return Call("and", (ALWAYS, *others)) if len(others) < len(conditions(test)) else None
 
 
 def _nothing_left(columns: Columns, where: str) -> str:

@@ -1,15 +1,20 @@
 """A table to samples: one for each scenario, subgroup and window of an analysis."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 
 from workbench import limits
 from workbench.errors import DataError
+from workbench.numerics.sample import Sample
+from workbench.shaping.caps import cap_of
 from workbench.shaping.dataset import Scenario
 from workbench.shaping.groups import Groups
+from workbench.shaping.ledger import Ledger, filter_words
 from workbench.shaping.measures import Measure
 from workbench.shaping.missing import without_empty_runs
 from workbench.shaping.request import Prepared, Unusable
-from workbench.shaping.tracks import Tracker
+from workbench.shaping.runs import Runs
+from workbench.shaping.tracks import Track, Tracker
 
 
 def all_usable(found: Iterable[Prepared | Unusable]) -> list[Prepared]:
@@ -25,8 +30,8 @@ def samples_of(measure: Measure, groups: Groups) -> list[Prepared | Unusable]:
     """Make every sample of an analysis. What concerns one scenario or group alone does not stop the others."""
     dataset, request = measure.dataset, measure.request
     found: list[Prepared | Unusable] = []
-    for scenario in dataset.scenarios:
-        own = list(_of_scenario(scenario, measure, groups))
+    for scenario, unfiltered in zip(dataset.scenarios, dataset.unfiltered, strict=True):
+        own = list(_of_scenario(scenario, Ledger(dataset, request, unfiltered, scenario.runs), measure, groups))
         if len(own) > limits.GROUPS:
             raise DataError(
                 f"`by` and `window` give {len(own):,} groups, over the limit of {limits.GROUPS:,}. Use fewer."
@@ -36,10 +41,10 @@ def samples_of(measure: Measure, groups: Groups) -> list[Prepared | Unusable]:
     return found
 
 
-def _of_scenario(scenario: Scenario, measure: Measure, groups: Groups) -> Iterator[Prepared | Unusable]:
+def _of_scenario(scenario: Scenario, ledger: Ledger, measure: Measure, groups: Groups) -> Iterator[Prepared | Unusable]:
     dataset = measure.dataset
     for group, runs in groups.of(measure.warmed(scenario.runs)):
-        tracker = Tracker(dataset, measure.request, scenario.runs, runs)
+        tracker = Tracker(ledger, runs)
         try:
             tracks = measure.tracks(tracker)
             samples = list(measure.samples(tracker, tracks))
@@ -49,4 +54,16 @@ def _of_scenario(scenario: Scenario, measure: Measure, groups: Groups) -> Iterat
         findings = [*dataset.findings, *dataset.columns.remarks.values(), *scenario.findings, *groups.findings]
         averaged = [without_empty_runs(track.sample) for track in tracks if track.is_averaged]
         for window, sample, own in samples:
-            yield Prepared(scenario.levels, group | window, sample, [*findings, *own], runs, scenario.runs, averaged)
+            described = _described(sample, measure, runs, tracks)
+            yield Prepared(scenario.levels, group | window, described, [*findings, *own], runs, scenario.runs, averaged)
+
+
+def _described(sample: Sample, measure: Measure, runs: Runs, tracks: Sequence[Track]) -> Sample:
+    """Add the filter in words, any cap, and what the filters took from each of the value's aggregates."""
+    dataset, request = measure.dataset, measure.request
+    tally = replace(
+        sample.meaning.tally,
+        selections=[own for track in tracks for own in track.sample.meaning.tally.selections],
+        cap=None if request.window else cap_of(dataset, runs, measure.nodes[request.value], sample),
+    )
+    return replace(sample, meaning=replace(sample.meaning, where=filter_words(dataset, request), tally=tally))

@@ -3,8 +3,6 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import reduce
-from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -14,15 +12,14 @@ from workbench.diagnostics.checks import FEWEST_EVENTS
 from workbench.errors import DataError, counted
 from workbench.expressions.evaluate import Need, evaluate_terms
 from workbench.expressions.syntax import as_name
-from workbench.expressions.tree import ALWAYS, Active, Call, Name, Node, as_text, terms_in, walk
-from workbench.numerics.arrays import Floats, Ints, Mask, run_of_row
+from workbench.expressions.tree import ALWAYS, Active, Call, Node, as_text, terms_in, walk
+from workbench.numerics.arrays import Floats, Ints, run_of_row
 from workbench.numerics.sample import Meaning, Sample
 from workbench.results.findings import Finding, note, warning
-from workbench.shaping.dataset import Dataset
 from workbench.shaping.empty_cells import is_empty_by_design
 from workbench.shaping.initial import COUNTS, initial_row
-from workbench.shaping.missing import Loss, dropping, excess_at_ends, lost_runs, without_presence
-from workbench.shaping.request import Request
+from workbench.shaping.ledger import Ledger, hidden_share
+from workbench.shaping.missing import dropping
 from workbench.shaping.runs import Runs, positions, taken
 from workbench.shaping.states import (
     Spans,
@@ -49,9 +46,9 @@ class Track:
 class Tracker:
     """For one group of one scenario. `whole` has the same runs with all their rows."""
 
-    def __init__(self, dataset: Dataset, request: Request, whole: Runs, runs: Runs) -> None:
-        self.dataset, self.request, self.whole, self.runs = dataset, request, whole, runs
-        self.columns, self.shaping = dataset.columns, dataset.shaping
+    def __init__(self, ledger: Ledger, runs: Runs) -> None:
+        self.dataset, self.request, self.whole, self.runs = ledger.dataset, ledger.request, ledger.whole, runs
+        self.ledger, self.columns, self.shaping = ledger, ledger.columns, ledger.dataset.shaping
 
     def run_constant(self, name: str, need: Need, beside: str) -> pl.Series:
         """The one value that a column has in each run."""
@@ -89,6 +86,8 @@ class Tracker:
             state = self._held(rows, [self.dataset.times], initial)
             findings += [*state.findings, *(doubts if len(state.sample.values) > len(rows.values) else ())]
             rows = state.sample
+        else:
+            rows = self.ledger.tallied(self.runs, rows, next(iter(nodes.values())), test, use)
         is_averaged = use in AVERAGES and len(rows.values) > 0 and test == ALWAYS
         return Track(rows, findings + ([] if is_state else self._beyond_until(rows)), found.lost_times, is_averaged)
 
@@ -112,7 +111,7 @@ class Tracker:
         times = None if dataset.times is None else dataset.times[rows]
         needed += [(self.columns.node(dataset.time), times)] if dataset.time and times is not None else []
         sample = self._sample(arrays, nodes, self.runs.bounds, times)
-        hidden = 0.0 if use in ("count", "sum") else self.runs.unfinished + self._hidden_by(test)
+        hidden = 0.0 if use in ("count", "sum") else hidden_share(dataset, self.runs, test)
         with np.errstate(all="ignore"):
             if not hidden and all(math.isfinite(column.sum()) for _, column in needed):
                 return Track(sample, [])
@@ -129,28 +128,14 @@ class Tracker:
         inputs = self.columns.inputs(next(iter(nodes.values())))
         if not hidden and is_empty_by_design(dataset.account, inputs, sample, lost):
             return Track(kept, findings)
-        gone = list(compress(self.runs.labels, (kept.lengths == 0) & (self.runs.lengths == self.whole.lengths)))
-        if test != ALWAYS and (untested := np.isnan(arrays[COUNTS])).any() and (untested == lost).all():
-            sample = replace(sample, meaning=replace(sample.meaning, name=as_text(test)))  # which is what they lack
-        loss = self._loss(sample, lost, next(iter(nodes.values())), use, hidden)
-        kept = replace(
-            kept, meaning=replace(kept.meaning, lost_share=loss.share, lost_shift=loss.shift, lost_runs=gone)
-        )
-        findings += lost_runs(len(gone), sample.runs, name) or loss.findings
-        return Track(kept, findings, None if hidden or times is None else times[lost])
+        kept, doubts = self.ledger.without_lost(self.runs, sample, lost, next(iter(nodes.values())), test, use, hidden)
+        return Track(kept, [*findings, *doubts], None if hidden or times is None else times[lost])
 
     def _numbers(self, node: Node, need: Need, use: str) -> Floats:
         values, never = self.columns.numbers(node, need), self.columns.never_happened(node)
         if never is None or any(isinstance(part, Call) and part.function == "is_missing" for part in walk(node)):
             return values[self.runs.rows]
         return np.where(never, 0.0 if use == "count" else math.nan, values)[self.runs.rows]
-
-    def _hidden_by(self, test: Node) -> float:
-        """The share of rows that an aggregate's own test for presence takes from the ends of runs."""
-        if (wider := without_presence(test)) is None:
-            return 0.0
-        eligible = self.runs.where(self.columns.numbers(wider, "truth")[self.runs.rows] == 1)
-        return excess_at_ends(eligible.bounds, self.columns.numbers(test, "truth")[eligible.rows] != 1)
 
     def _beyond_until(self, rows: Sample) -> list[Finding]:
         until = self.dataset.until
@@ -161,20 +146,6 @@ class Tracker:
             "them out."
         )
         return [note("beyond_until", message)]
-
-    def _loss(self, sample: Sample, lost: Mask, node: Node, use: str, hidden: float) -> Loss:
-        concerned = sample.columns[COUNTS] != 0 if COUNTS in sample.columns else np.ones(len(lost), dtype=bool)
-        events = [name for name in self.columns.inputs(node) if name in self.dataset.table.events]
-        if len(events) > 1:  # an entity with none of them never started what is measured
-            concerned &= reduce(np.logical_or, (~np.isnan(self.columns.numbers(Name(name))) for name in events))[
-                self.runs.rows
-            ]
-        if not concerned.any() or use in ("first", "min"):
-            return Loss()
-        final_rows = sample.bounds[1:][sample.lengths > 0] - 1
-        if use == "last" and concerned.all() and not (hidden or self.request.window or lost[final_rows].any()):
-            return Loss()
-        return Loss.of(sample.where(concerned), lost[concerned], hidden, use)
 
     def _held(self, log: Sample, clocks: Sequence[Any], initial: Sample, *, from_first_row: bool = True) -> Track:
         since, timestamps = self.dataset.since, bool(self.columns.timestamps)

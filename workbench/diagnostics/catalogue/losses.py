@@ -7,12 +7,22 @@ LOSSES = (
     Kind(
         "unfinished_arrivals",
         "Arrivals that reneged, balked or were rejected are mixed with those served.",
-        "Leave them out with `where`, or set `by`.",
+        "Leave them out with `where`, and estimate their share as well.",
     ),
     Kind(
         "lost_rows",
         "Rows without a value could move the answer, as patients still waiting at the end do.",
         "Run on until everyone is served, or keep only early arrivals with `where`.",
+    ),
+    Kind(
+        "uneven_loss",
+        "Scenarios lose different shares of their rows, to a filter on an outcome or because fewer finish.",
+        "Compare the share or number that is kept, or run on until everyone has finished.",
+    ),
+    Kind(
+        "capped_values",
+        "Results pile up at a limit on steps or time, so their true values are larger.",
+        "Raise the limit, or estimate the share that ends before it.",
     ),
     Kind(
         "emptied_runs",

@@ -14,11 +14,13 @@ from workbench.expressions.evaluate import Need, evaluate
 from workbench.expressions.syntax import parse
 from workbench.questions.asking import Asking
 from workbench.questions.choosing.choice import Judged, Option, decide, decision_risks, judge_options
-from workbench.questions.groups import absent_cases
+from workbench.questions.contrasts.findings import losing_scenarios
+from workbench.questions.groups import absent_cases, by_group
 from workbench.questions.targets.judging import Risks
 from workbench.readers.table import Table, find_column
 from workbench.results.choices import Decision, Scenario
 from workbench.results.digits import scenario_text
+from workbench.results.findings import with_accepted
 from workbench.results.naming import Naming
 from workbench.results.study import StudyResult
 from workbench.shaping.dataset import Dataset, settings_of
@@ -155,4 +157,28 @@ class Deciding:
                 confidence,
                 error=str(error),
             )
-        return decide(options, keys, confidence, self.naming, budgeted=risks.looks > 1)
+        options, remarks = self._allowing_for_losses(options, cases)
+        decision = decide(options, keys, confidence, self.naming, budgeted=risks.looks > 1)
+        return replace(decision, summary=" ".join([decision.summary, *remarks]))
+
+    def _allowing_for_losses(self, options: Sequence[Judged], cases: Cases) -> tuple[list[Judged], list[str]]:
+        """Withdraw "met" from a scenario that may meet its targets only by losing more rows than the others."""
+        doubts: dict[Key, str] = {}
+        limitations = []
+        for analysis in self.constraints:
+            for own in by_group([case for other, case in cases if other.name == analysis.name]):
+                usable = [case for case in own if not case.error]
+                for place, found in losing_scenarios(usable, self.naming).items():
+                    (finding,) = with_accepted([found], self.spec.accepted_by(analysis))
+                    if finding.accepted:
+                        limitations.append(f"This rests on an accepted limitation: {finding.limitation}")
+                    else:
+                        doubts[key_of(usable[place].scenario)] = finding.message
+        allowed, reasons = [], []
+        for item in options:
+            if item.verdict == "met" and (reason := doubts.get(key_of(item.option.scenario))):
+                reasons.append(reason)
+                allowed.append(replace(item, targets=[replace(own, verdict="undecided") for own in item.targets]))
+            else:
+                allowed.append(item)
+        return allowed, [*reasons[:1], *dict.fromkeys(limitations)]

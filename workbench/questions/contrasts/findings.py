@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from workbench.chain.runner import Case, kept_share
+from workbench.diagnostics.losses import uneven_losses
 from workbench.diagnostics.settling import still_settling
 from workbench.diagnostics.starts import MATERIAL_BIAS
 from workbench.errors import listing
@@ -57,10 +58,17 @@ def pair_findings(
     matches = [field.match(*pair) for pair in pairs]
     return [
         *lost_rows(cases, pairs, matches, naming),
+        *list(losing_scenarios(cases, naming).values())[:1],
         *unsettled_gaps(cases, pairs, matches, naming),
         *{finding.code: finding for found in matches for finding in found.pair.findings()}.values(),
         *(pairing_notes(matches) if field.shares_seeds else unused_pairing(field.sides)),
     ]
+
+
+def losing_scenarios(cases: Sequence[Case], naming: Naming) -> dict[int, Finding]:
+    """Find the places of the cases that lose clearly more of their rows than another does."""
+    tallies = [case.outcomes[-1].original.meaning.tally for case in cases]
+    return uneven_losses(tallies, [naming.several([case.scenario]) for case in cases])
 
 
 def lost_rows(
@@ -72,7 +80,7 @@ def lost_rows(
         shift = abs(meanings[one].lost_shift - meanings[other].lost_shift)
         if shift and shift > MATERIAL_BIAS * found.pair.difference(0.5).std_error:
             shares = (
-                f"{meaning.lost_share:.1%} with {naming.several([case.scenario])}"
+                f"{meaning.tally.missing_share:.1%} with {naming.several([case.scenario])}"
                 for case, meaning in zip(cases, meanings, strict=True)
             )
             message = (

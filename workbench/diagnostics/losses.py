@@ -1,0 +1,260 @@
+"""Whether what was lost on the way to an estimate matters: to that estimate, and to a comparison of scenarios."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import compress
+
+import numpy as np
+
+from workbench.diagnostics.starts import MATERIAL_BIAS
+from workbench.errors import counted, plural
+from workbench.numerics import units
+from workbench.numerics.arrays import Floats, Ints, Mask, bounds_where, run_of_row
+from workbench.numerics.distributions import t_critical
+from workbench.numerics.sample import Sample, Selection, Tally
+from workbench.numerics.scaling import standardise
+from workbench.numerics.series import running_sums
+from workbench.results.findings import Finding, if_meant, warning
+
+ENDING = 0.2  # the last part of a run, in which those who are still waiting bunch
+BUNCHED = 3.0  # standard errors by which the ending must lose more than the rest
+HIGH_SHARE = 0.99  # an unfinished value may well be as large as this quantile of the finished ones
+SCATTERED_SHARE = 0.05  # a loss without a pattern is doubted from here on
+SCATTERED_REACH = 1.0  # standard deviations by which such rows are allowed to differ from the rest
+UNEVEN_RISK = 0.01  # of calling equal losses uneven, over all the scenarios
+UNEVEN_SHARE = 0.01  # of the rows; a smaller gap between scenarios is let pass
+LOPSIDED = 10  # times as large a loss is uneven even if a few runs hold all of it, as after a gridlock
+FEWEST_LOST = 20  # rows, for a loss to be called lopsided
+OPENING = 0.25  # the first part of a run, in which nearly all who arrive will finish
+SLOWER = 1.25  # times as large, for values to show congestion
+GROWN = 2.0  # times its opening level, for a value to show a queue that does not clear
+TOTALS = ("count", "sum")
+_UNFINISHED_REMEDY = (
+    "Let the model run on until everyone is served, or keep with `where` only those who arrive early enough to finish."
+    f" {if_meant('lost_rows')}"
+)
+
+
+def excess_at_ends(bounds: Ints, absent: Mask) -> float:
+    """How many more rows the ends of runs lack than the rest suggests, as a share of those that should be there."""
+    lengths = np.diff(bounds)
+    late = np.arange(len(absent)) >= np.repeat(bounds[1:] - np.floor(ENDING * lengths + 0.5), lengths)
+    overall = absent.mean()
+    if late.all() or not late.any() or overall in (0, 1):
+        return 0.0
+    early_rate, late_rate = absent[~late].mean(), absent[late].mean()
+    error = math.sqrt(overall * (1 - overall) * (1 / late.sum() + 1 / (~late).sum()))
+    excess = (late_rate - early_rate) * late.sum()
+    return float(excess / (excess + (~absent).sum())) if late_rate - early_rate > BUNCHED * error else 0.0
+
+
+def rough_error(sample: Sample) -> float:
+    return units.rough_error(without_empty_runs(sample))
+
+
+def without_empty_runs(sample: Sample) -> Sample:
+    empty = sample.lengths == 0
+    if not empty.any():
+        return sample
+    labels = list(sample.run_labels)
+    lost = set(sample.meaning.lost_runs)
+    meaning = replace(sample.meaning, empty_runs=[label for label in compress(labels, empty) if label not in lost])
+    return replace(sample, bounds=np.unique(sample.bounds), labels=list(compress(labels, ~empty)), meaning=meaning)
+
+
+@dataclass(frozen=True)
+class Loss:
+    """The share of rows that is missing, how far that could move the mean, and the warning if that is material."""
+
+    share: float = 0.0
+    shift: float = 0.0
+    findings: Sequence[Finding] = ()
+
+    @classmethod
+    def of(cls, rows: Sample, lost: Mask, hidden: float, use: str, written: str) -> "Loss":
+        """Judge the `lost` ones among `rows`.
+
+        `hidden` is the share that a filter took from the ends of runs, and `written` the value as an expression.
+        """
+        kept, share, name = rows.where(~lost), float(lost.mean()), rows.meaning.name
+        outcomes = rows.meaning.outcomes
+        if not (share or hidden) or len(kept.values) < 2 or not (outcomes or np.ptp(kept.values) or use in TOTALS):
+            return cls(share)
+        standard, scaling = standardise(kept.values)
+        what = f"{'At least ' * bool(hidden)}{share + hidden:.1%} of the {plural(rows.meaning.row)} have no `{name}`"
+        declared = f"not is_missing({written})"
+        if bunched := bool(hidden or excess_at_ends(rows.bounds, lost)):
+            extremes = np.quantile(standard, [1 - HIGH_SHARE, HIGH_SHARE])
+            reach = np.abs((np.array(outcomes) - scaling.centre) / scaling.scale if outcomes else extremes).max()
+            cause, remedy = (
+                f"{what}, and they bunch at the ends of runs, like patients still waiting",
+                _UNFINISHED_REMEDY,
+            )
+        else:
+            reach = max(_neighbours(standard, lost), SCATTERED_REACH * standard.std() * (share > SCATTERED_SHARE))
+            cause = f"{what}, and they may not be like the rest"
+            remedy = f"Find out why and record them. {if_meant('lost_rows')}"
+        shift = scaling.spread((share + hidden) * reach)
+        material, effect = shift > MATERIAL_BIAS * rough_error(kept), f"could move the mean by {shift:.2g} or more"
+        if use in TOTALS:  # a total lacks the whole of each lost value
+            lacking = lost.sum() / rows.runs * abs(scaling.centre + bunched * scaling.spread(reach))
+            totals = np.diff(running_sums(kept.values)[kept.bounds])
+            material, effect = lacking > MATERIAL_BIAS * totals.std() / math.sqrt(rows.runs), "lowers the total"
+            remedy = f"Record them, or if they should add nothing, say so in the aggregate with where={declared}."
+        elif use != "mean":
+            effect = "could change the answer"
+        message = f"{cause}. Leaving them out {effect}. {remedy}"
+        return cls(share + hidden, shift, [warning("lost_rows", message)] if material else [])
+
+
+def _neighbours(standard: Floats, lost: Mask) -> float:
+    """How far the rows just before the lost ones lie from the mean, if by more than chance."""
+    before = standard[np.unique(np.cumsum(~lost)[lost] - 1).clip(0)]
+    distance = abs(float(before.mean()))
+    return distance if distance * math.sqrt(len(before)) > BUNCHED * standard.std() else 0.0
+
+
+def lost_runs(count: int, total: int, name: str) -> list[Finding]:
+    if not count:
+        return []
+    message = (
+        f"{counted(count, 'replication')} of {total:,} gave no `{name}` and are left out, which biases the estimate if "
+        f"that depends on the outcome. Mend the model and run again. {if_meant('failed_replications')}"
+    )
+    return [warning("failed_replications", message)]
+
+
+def capped(sample: Sample, level: float | None) -> list[Finding]:
+    """Warn of values that pile up at a cap. `level` is that of the quantile, if one is estimated."""
+    cap, count = sample.meaning.tally.cap, len(sample.values)
+    if cap is None or not (piled := int(np.count_nonzero(sample.values >= cap))):
+        return []
+    if level is not None and level + BUNCHED * math.sqrt(level * (1 - level) / count) < 1 - piled / count:
+        return []
+    noun = "run" if sample.independent_rows else sample.meaning.row
+    message = (
+        f"`{sample.meaning.name}` stops at {cap:g} in {counted(piled, noun)} of {count:,}, as at a limit on steps or "
+        "time. Their true values are larger, by an unknown amount. Raise the limit and run again, or estimate the "
+        f"share that ends before it, with the test `< {cap:g}`. {if_meant('capped_values')}"
+    )
+    return [warning("capped_values", message)]
+
+
+def uneven_losses(tallies: Sequence[Tally], names: Sequence[str]) -> dict[int, Finding]:
+    """Find the scenarios that lose clearly more of their rows than another does, by their places among `names`."""
+    confidence = 1 - UNEVEN_RISK / max(1, math.comb(len(tallies), 2))
+    return _filtered_unevenly(tallies, names, confidence) or _finished_unevenly(tallies, names, confidence)
+
+
+def _filtered_unevenly(tallies: Sequence[Tally], names: Sequence[str], confidence: float) -> dict[int, Finding]:
+    by_cause: dict[str, dict[int, Selection]] = {}
+    for place, tally in enumerate(tallies):
+        for selection in tally.selections:
+            by_cause.setdefault(selection.cause, {})[place] = selection
+    found = {}
+    for cause, own in by_cause.items():
+        _, fullest = min((selection.lost_share, place) for place, selection in own.items())
+        for place, selection in own.items():
+            if _loses_more(selection, own[fullest], confidence):
+                message = (
+                    f"{cause} {selection.lost_share:.1%} of the rows with {names[place]}, but "
+                    f"{own[fullest].lost_share:.1%} with {names[fullest]}. A scenario can look better just by losing "
+                    "its worst cases. Compare the share that is kept, by making the test the `value`, or use a value "
+                    f"that every row has. {if_meant('uneven_loss')}"
+                )
+                found[place] = warning("uneven_loss", message)
+    return found
+
+
+def _loses_more(one: Selection, other: Selection, confidence: float) -> bool:
+    if one.lost_share - other.lost_share < UNEVEN_SHARE:
+        return False
+    is_clear = _exceeds(_kept_shares(other), _kept_shares(one), confidence)
+    if not (one.is_sure or other.is_sure):  # as many rows of one class, among more of the others, are no loss
+        return is_clear and _exceeds(other.kept, one.kept, confidence)
+    is_lopsided = one.lost_share > LOPSIDED * other.lost_share and (one.eligible - one.kept).sum() >= FEWEST_LOST
+    return is_clear or bool(is_lopsided)
+
+
+def _kept_shares(selection: Selection) -> Floats:
+    """Give each run's share, linearised so that their mean is the share of all the rows."""
+    share = 1 - selection.lost_share
+    return share + (selection.kept - share * selection.eligible) / selection.eligible.mean()
+
+
+def _exceeds(one: Floats | Ints, other: Floats | Ints, confidence: float) -> bool:
+    """Whether one mean is above the other by more than chance (Welch's test). A lone count is taken as Poisson."""
+    gap = one.mean() - other.mean()
+    if min(len(one), len(other)) < 2:
+        return bool(gap > BUNCHED * math.sqrt(abs(one.mean()) / len(one) + abs(other.mean()) / len(other)))
+    first, second = (float(own.var(ddof=1)) / len(own) for own in (one, other))
+    if gap <= 0 or not first + second:
+        return bool(gap > 0)
+    df = (first + second) ** 2 / (first**2 / (len(one) - 1) + second**2 / (len(other) - 1))
+    return bool(gap > t_critical(confidence, df) * math.sqrt(first + second))
+
+
+def _finished_unevenly(tallies: Sequence[Tally], names: Sequence[str], confidence: float) -> dict[int, Finding]:
+    logs = {place: tally.finishers for place, tally in enumerate(tallies) if tally.finishers is not None}
+    found = {}
+    for place, log in logs.items():
+        rivals = (other for other in logs if other != place and _finishes_fewer(log, logs[other], confidence))
+        if (other := next(rivals, None)) is not None:
+            message = (
+                f"A run has {log.lengths.mean():,.0f} {plural(log.meaning.row)} with {names[place]}, but "
+                f"{logs[other].lengths.mean():,.0f} with {names[other]}, though the demand looks the same. If those "
+                "who do not finish are not written, the slowest are missing. Let the model run on until everyone has "
+                f"finished, or compare `count()` instead. {if_meant('uneven_loss')}"
+            )
+            found[place] = warning("uneven_loss", message)
+    return found
+
+
+def _finishes_fewer(log: Sample, other: Sample, confidence: float) -> bool:
+    """Whether `log` has fewer rows through congestion. Less demand gives fewer from the start, and no slower ones."""
+    deficit = 1 - log.lengths.mean() / other.lengths.mean()
+    if deficit < UNEVEN_SHARE or not _fewer_rows(log, other, confidence):
+        return False
+    if np.quantile(log.values, HIGH_SHARE) <= SLOWER * abs(np.quantile(other.values, HIGH_SHARE)):
+        return False
+    if log.times is None or other.times is None:
+        return _keeps_growing(log)
+    opening_end = other.times.min() + OPENING * np.ptp(other.times)
+    early, other_early = (
+        np.diff(bounds_where(own.bounds, times <= opening_end)).mean()
+        for own, times in ((log, log.times), (other, other.times))
+    )
+    if 1 - early / other_early < deficit / 2 and _ends_thinner(log, other, opening_end, confidence):
+        return True
+    return _keeps_growing(log)
+
+
+def _fewer_rows(log: Sample, other: Sample, confidence: float) -> bool:
+    """Runs with the same labels may share their demand, which shows a smaller gap."""
+    if log.runs > 2 and list(log.run_labels) == list(other.run_labels):
+        return _exceeds(other.lengths - log.lengths, np.zeros(log.runs), confidence)
+    return _exceeds(other.lengths, log.lengths, confidence)
+
+
+def _ends_thinner(log: Sample, other: Sample, opening_end: float, confidence: float) -> bool:
+    """Whether a larger share of its rows comes in the opening."""
+    assert log.times is not None and other.times is not None
+    one, another = (
+        Selection("", own.lengths, np.diff(bounds_where(own.bounds, times <= opening_end)))
+        for own, times in ((log, log.times), (other, other.times))
+    )
+    if log.runs == 1 or other.runs == 1:
+        return True
+    if log.runs > 2 and list(log.run_labels) == list(other.run_labels):
+        return _exceeds(_kept_shares(one) - _kept_shares(another), np.zeros(log.runs), confidence)
+    return _exceeds(_kept_shares(one), _kept_shares(another), confidence)
+
+
+def _keeps_growing(log: Sample) -> bool:
+    """Whether the values rise right through the runs, as in a queue that cannot keep up."""
+    runs = run_of_row(log.bounds)
+    progress = (np.arange(len(runs)) - log.bounds[runs]) / log.lengths[runs]
+    quarters = (progress / OPENING).astype(np.int64)
+    means = np.bincount(quarters, log.values, 4) / np.bincount(quarters, minlength=4).clip(1)
+    return bool(0 < GROWN * means[0] < means[-1] and SLOWER * means[1] < means[-1])

@@ -1,0 +1,74 @@
+"""Telling values that a limit on a run's length cut short from those at a natural bound, such as a full ward."""
+
+import math
+
+import numpy as np
+
+from workbench.expressions.tree import Aggregate, Constant, Node, terms_in, walk
+from workbench.numerics.arrays import Floats
+from workbench.numerics.sample import Sample
+from workbench.roles import vocabulary
+from workbench.shaping.dataset import Dataset
+from workbench.shaping.runs import Runs
+
+_OVERSHOOT = 0.01  # share of the range by which a run may pass its limit, when it stops at the next event
+_BELOW = 0.3  # share of the range that shows how dense the values are under the pile
+_FEWEST_PILED = 3
+_SMALLEST_SHARE = 0.01
+_DENSER = 2  # times the density below it, for a pile
+_SURPRISE = math.log(1000)  # log likelihood ratio at which a pile is no chance
+
+
+def cap_of(dataset: Dataset, runs: Runs, node: Node, sample: Sample) -> float | None:
+    """Find where the values pile up at their top, if they measure how long something ran."""
+    values = sample.values
+    if sample.meaning.outcomes or sample.durations is not None or len(values) < _FEWEST_PILED:
+        return None
+    aggregates = terms_in(node, Aggregate)
+    names = [] if any(own.function == "count" for own in aggregates) else dataset.columns.inputs(node)
+    counts_steps = bool(vocabulary.named(names, vocabulary.STEPS_TAKEN))
+    if not (counts_steps or sample.independent_rows):
+        return None
+    top = float(values.max())
+    if top <= 1 or Constant(top) in walk(dataset.columns.written_out(node)):  # a share, or a bound that is asked for
+        return None
+    if top == values.min():
+        return top if counts_steps and sample.independent_rows else None
+    if (cap := _pile(values)) is None or vocabulary.named(names, vocabulary.PART_OF_TIME):
+        return None
+    is_time = counts_steps or vocabulary.named(names, vocabulary.TIME_TAKEN)
+    return cap if is_time or _follows_clock(dataset, runs, values) else None
+
+
+def _pile(values: Floats) -> float | None:
+    """Give the lowest value of a cluster at the top that is far denser than the values below it."""
+    top, span = values.max(), np.ptp(values)
+    piled = values[values >= top - _OVERSHOOT * span]
+    if len(piled) < max(_FEWEST_PILED, _SMALLEST_SHARE * len(values)):
+        return None
+    distinct = np.unique(values)
+    if len(distinct) == 2 and 2 * len(piled) < len(values):
+        return None
+    is_grid = len(distinct) > _FEWEST_PILED
+    width = max(_OVERSHOOT * span, np.diff(distinct).min() if is_grid else float(not (distinct % 1).any()))
+    steps_below = math.ceil(_BELOW * span / width)
+    near = int(np.count_nonzero(values > top - (steps_below + 1) * width))
+    expected, found = _DENSER / (_DENSER + steps_below), len(piled) / near
+    if found <= expected:
+        return None
+    surprise = len(piled) * math.log(found / expected)
+    surprise += (near - len(piled)) * math.log((1 - found) / (1 - expected)) if found < 1 else 0.0
+    return float(piled.min()) if surprise > _SURPRISE else None
+
+
+def _follows_clock(dataset: Dataset, runs: Runs, values: Floats) -> bool:
+    """Whether each run's value is the time at which it ended, in some unit, whatever it is called."""
+    view, last_rows = dataset.account.view, runs.bounds[1:][runs.lengths > 0] - 1
+    clocks = [] if dataset.times is None else [dataset.times]
+    if view.is_whole and not dataset.shaping.entities:
+        clocks += [own.numbers for own in view.named(vocabulary.TIME, vocabulary.STEP) if own.is_numeric]
+    return len(last_rows) == len(values) and any(
+        np.ptp(ends := clock[runs.rows][last_rows]) > 0
+        and np.allclose((ends - ends.min()) / np.ptp(ends), (values - values.min()) / np.ptp(values))
+        for clock in clocks
+    )
