@@ -33,7 +33,7 @@ def doubts(rows, **keys):
 def test_a_filter_on_an_outcome_puts_the_comparison_in_doubt(keys):
     (message,) = doubts(STAFFED, **keys)
     lost = 1 - STAFFED.groupby("nurses").calm.mean()
-    assert f"{lost[1]:.1%} of the rows with nurses = 1, but {lost[3]:.1%} with nurses = 3" in message
+    assert f"{lost[1]:.1%} of the rows with 1 nurse, but {lost[3]:.1%} with 3 nurses" in message
 
 
 def test_the_share_is_of_the_rows_that_the_other_tests_admit():
@@ -93,6 +93,19 @@ def test_less_demand_is_no_loss(less):
     assert not doubts(rows)
 
 
+def test_a_blocked_stream_is_doubted_unless_the_scenarios_say_that_demand_differs():
+    full = clinic(nurses=3)
+    rows = pd.concat([full, full[full.kind == "a"].assign(nurses=4)]).drop(columns="kind")
+    assert doubts(rows)
+    assert not doubts(rows.rename(columns={"nurses": "demand"}), scenario="demand")
+    assert not doubts(pd.concat([full, full[full.arrival < 200].assign(nurses=4)]))
+
+
+def test_rows_marked_unfinished_are_missed_wherever_they_lie():
+    rows = clinic().assign(status=lambda own: np.where(own.index % 4, "arrived", "unfinished"))
+    assert "lost_rows" in codes(estimate(rows, **DAYS, where='status == "arrived"'), "warning")
+
+
 def studied(folder, rows, source, analysis, **header):
     rows.to_csv(folder / "rows.csv", index=False)
     spec = {"sources": {"own": {"path": "rows.csv", **source}}, "analyses": {"own": {"source": "own", **analysis}}}
@@ -108,9 +121,9 @@ def test_a_decision_cannot_rest_on_an_uneven_loss(tmp_path):
         return studied(tmp_path, STAFFED, source, analysis | keys, decision={"minimise": "nurses"}).decision
 
     doubted = decision(where="wait <= 20")
-    assert (doubted.chosen, doubted.settled) == ({"nurses": 3}, False)
+    assert (doubted.choice, doubted.settled) == ({"nurses": 3}, False)
     assert "losing its worst cases" in doubted.summary
-    assert decision(where="wait <= 20", accept={"uneven_loss": "Meant."}).chosen == {"nurses": 1}
+    assert decision(where="wait <= 20", accept={"uneven_loss": "Meant."}).choice == {"nurses": 1}
 
 
 LENGTHS = np.ceil(rng().exponential(900, 60))
@@ -148,7 +161,7 @@ def test_a_cap_decides_no_target_but_leaves_a_low_quantile_and_a_share_sound(tmp
     share = estimate(rows, value="ticks < 500", **RUNS)
     assert (share.estimate, share.reliable) == (pytest.approx((rows.ticks < 500).mean()), True)
     for level, warned in ((0.5, False), (0.9, True)):
-        found = estimate(rows, value="ticks", chain=[{"quantile": {"p": level}}], **RUNS)
+        found = estimate(rows, value="ticks", method="quantile", p=level, **RUNS)
         assert ("capped_values" in codes(found)) == warned
 
 

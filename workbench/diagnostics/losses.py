@@ -1,7 +1,7 @@
 """Whether what was lost on the way to an estimate matters: to that estimate, and to a comparison of scenarios."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
 from itertools import compress
 
@@ -27,6 +27,9 @@ UNEVEN_SHARE = 0.01  # of the rows; a smaller gap between scenarios is let pass
 LOPSIDED = 10  # times as large a loss is uneven even if a few runs hold all of it, as after a gridlock
 FEWEST_LOST = 20  # rows, for a loss to be called lopsided
 OPENING = 0.25  # the first part of a run, in which nearly all who arrive will finish
+MOST_RIVALS = 5  # of the scenarios with most rows, against which each is set
+SAME_ARRIVALS = 0.9  # share of times that two runs with one demand have in common
+MOST_BY_CHANCE = 0.7
 SLOWER = 1.25  # times as large, for values to show congestion
 GROWN = 2.0  # times its opening level, for a value to show a queue that does not clear
 TOTALS = ("count", "sum")
@@ -88,7 +91,7 @@ class Loss:
             extremes = np.quantile(standard, [1 - HIGH_SHARE, HIGH_SHARE])
             reach = np.abs((np.array(outcomes) - scaling.centre) / scaling.scale if outcomes else extremes).max()
             cause, remedy = (
-                f"{what}, and they bunch at the ends of runs, like patients still waiting",
+                f"{what}, and they look unfinished, like patients still waiting at the end",
                 _UNFINISHED_REMEDY,
             )
         else:
@@ -141,10 +144,13 @@ def capped(sample: Sample, level: float | None) -> list[Finding]:
     return [warning("capped_values", message)]
 
 
-def uneven_losses(tallies: Sequence[Tally], names: Sequence[str]) -> dict[int, Finding]:
-    """Find the scenarios that lose clearly more of their rows than another does, by their places among `names`."""
+def uneven_losses(tallies: Sequence[Tally], names: Sequence[str], demands: Sequence[Hashable]) -> dict[int, Finding]:
+    """Find the scenarios that lose clearly more of their rows than another does, by their places among `names`.
+
+    Those that differ in `demands` are known not to have the same arrivals.
+    """
     confidence = 1 - UNEVEN_RISK / max(1, math.comb(len(tallies), 2))
-    return _filtered_unevenly(tallies, names, confidence) or _finished_unevenly(tallies, names, confidence)
+    return _filtered_unevenly(tallies, names, confidence) or _finished_unevenly(tallies, names, demands, confidence)
 
 
 def _filtered_unevenly(tallies: Sequence[Tally], names: Sequence[str], confidence: float) -> dict[int, Finding]:
@@ -195,11 +201,16 @@ def _exceeds(one: Floats | Ints, other: Floats | Ints, confidence: float) -> boo
     return bool(gap > t_critical(confidence, df) * math.sqrt(first + second))
 
 
-def _finished_unevenly(tallies: Sequence[Tally], names: Sequence[str], confidence: float) -> dict[int, Finding]:
+def _finished_unevenly(
+    tallies: Sequence[Tally], names: Sequence[str], demands: Sequence[Hashable], confidence: float
+) -> dict[int, Finding]:
     logs = {place: tally.finishers for place, tally in enumerate(tallies) if tally.finishers is not None}
+    fullest_first = sorted(logs, key=lambda place: -logs[place].lengths.mean())
     found = {}
     for place, log in logs.items():
-        rivals = (other for other in logs if other != place and _finishes_fewer(log, logs[other], confidence))
+        alike = [other for other in fullest_first if other != place and demands[other] == demands[place]]
+        by_start = tallies[place].is_timed_at_start
+        rivals = (other for other in alike[:MOST_RIVALS] if _finishes_fewer(log, logs[other], by_start, confidence))
         if (other := next(rivals, None)) is not None:
             message = (
                 f"A run has {log.lengths.mean():,.0f} {plural(log.meaning.row)} with {names[place]}, but "
@@ -211,11 +222,13 @@ def _finished_unevenly(tallies: Sequence[Tally], names: Sequence[str], confidenc
     return found
 
 
-def _finishes_fewer(log: Sample, other: Sample, confidence: float) -> bool:
+def _finishes_fewer(log: Sample, other: Sample, is_timed_at_start: bool, confidence: float) -> bool:
     """Whether `log` has fewer rows through congestion. Less demand gives fewer from the start, and no slower ones."""
     deficit = 1 - log.lengths.mean() / other.lengths.mean()
     if deficit < UNEVEN_SHARE or not _fewer_rows(log, other, confidence):
         return False
+    if _lacks_some_of(log, other):
+        return True
     if np.quantile(log.values, HIGH_SHARE) <= SLOWER * abs(np.quantile(other.values, HIGH_SHARE)):
         return False
     if log.times is None or other.times is None:
@@ -227,7 +240,21 @@ def _finishes_fewer(log: Sample, other: Sample, confidence: float) -> bool:
     )
     if 1 - early / other_early < deficit / 2 and _ends_thinner(log, other, opening_end, confidence):
         return True
-    return _keeps_growing(log)
+    return not is_timed_at_start and _keeps_growing(log)
+
+
+def _lacks_some_of(log: Sample, other: Sample) -> bool:
+    """Whether its first run has the other's very arrivals, but for some on the way, as when one stream is blocked."""
+    if log.times is None or other.times is None:
+        return False
+    own, others = (np.unique(next(side.split(side.times))) for side in (log, other))
+    if len(own) < FEWEST_LOST or len(others) <= len(own):
+        return False
+    others = others[others <= own[-1]]  # a shorter day is less demand
+    if len(others) < (1 + UNEVEN_SHARE) * len(own) or not (gaps := np.diff(others)).std() > UNEVEN_SHARE * gaps.mean():
+        return False
+    by_chance = gaps.min() / gaps.mean()  # on a coarse clock
+    return bool(by_chance < MOST_BY_CHANCE and np.isin(own, others).mean() > SAME_ARRIVALS)
 
 
 def _fewer_rows(log: Sample, other: Sample, confidence: float) -> bool:

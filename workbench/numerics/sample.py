@@ -32,6 +32,7 @@ class Tally:
     missing_share: float = 0.0  # of the rows, dropped for want of a value
     selections: Sequence[Selection] = ()
     finishers: "Sample | None" = None  # the rows that are averaged, if each may be someone who got through
+    is_timed_at_start: bool = False  # each of those has the time at which it arrived
     cap: float | None = None  # from where the values pile up, if a limit on the run's length can be the cause
 
 

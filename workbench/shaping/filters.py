@@ -30,6 +30,7 @@ class Filter:
     passes: Mask
     eligible: Mask
     findings: Sequence[Finding]
+    columns: Columns
 
     @classmethod
     def of(cls, columns: Columns, text: str, rows: Rows) -> "Filter":
@@ -43,13 +44,14 @@ class Filter:
             passes if (wider := without_presence(columns, node)) is None else columns.numbers(wider, "truth") == 1
         )
         among = int(np.count_nonzero(passes[rows] | unknown))
-        return cls(text, node, passes, eligible | np.isnan(truths), dropping(columns, node, unknown, rows, among))
+        findings = dropping(columns, node, unknown, rows, among)
+        return cls(text, node, passes, eligible | np.isnan(truths), findings, columns)
 
     def applied(self, runs: Runs, times: Floats | None) -> Runs:
         """The same runs with the rows that pass, in order of time."""
         runs = runs.where(self.eligible[runs.rows]).in_time_order(times)
         passes = self.passes[runs.rows]
-        hidden = 0.0 if passes.all() else excess_at_ends(runs.bounds, ~passes)
+        hidden = 0.0 if passes.all() else unfinished_share(self.columns, self.node, runs)
         return replace(runs.where(passes), unfinished=runs.unfinished + hidden)
 
     def emptied(self, columns: Columns, runs: Runs) -> list[Finding]:
@@ -81,17 +83,36 @@ def asks_for_presence(columns: Columns, test: Node) -> bool:
                 return True
         case Call("!=", (Name(), Constant(str() as label))):
             return vocabulary.is_named(label, vocabulary.UNFINISHED_LABEL)
+    return _removes_unfinished(columns, test)
+
+
+def unfinished_share(columns: Columns, test: Node, runs: Runs) -> float:
+    """Give the share of these rows that a test hides as unfinished: by their label, or as they bunch at the ends."""
+    absent = columns.numbers(test, "truth")[runs.rows] != 1
+    removed = [
+        label for own in conditions(test) if _removes_unfinished(columns, own) for label in _removed(columns, own)
+    ]
+    if removed and absent.any() and all(vocabulary.is_named(label, vocabulary.UNFINISHED_LABEL) for label in removed):
+        return float(absent.mean())
+    return excess_at_ends(runs.bounds, absent)
+
+
+def _removes_unfinished(columns: Columns, test: Node) -> bool:
     is_about_outcomes = bool(vocabulary.named(columns.inputs(test), vocabulary.OUTCOME))
     return is_about_outcomes and removes_label(columns, test, vocabulary.UNFINISHED_LABEL)
 
 
 def removes_label(columns: Columns, test: Node, pattern: re.Pattern[str]) -> bool:
     """Whether a test of one column of text leaves out rows with such a label."""
+    return bool(vocabulary.named(_removed(columns, test), pattern))
+
+
+def _removed(columns: Columns, test: Node) -> list[str]:
     match test:
         case Call(_, (Name(name), *_)) if len(names_in(test)) == 1 and is_text(column := columns.lookup(name, "any")):
             removed = column.filter(columns.numbers(test, "truth") != 1).drop_nulls().unique()
-            return len(removed) <= _MOST_LISTED and bool(vocabulary.named(removed.cast(pl.String), pattern))
-    return False
+            return removed.cast(pl.String).to_list() if len(removed) <= _MOST_LISTED else []
+    return []
 
 
 def without_presence(columns: Columns, test: Node) -> Node | None:

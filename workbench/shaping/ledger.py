@@ -9,7 +9,7 @@ from itertools import compress
 import numpy as np
 import polars as pl
 
-from workbench.diagnostics.losses import TOTALS, Loss, excess_at_ends, lost_runs
+from workbench.diagnostics.losses import TOTALS, Loss, lost_runs
 from workbench.expressions.syntax import as_name
 from workbench.expressions.tree import ALWAYS, Name, Node, as_text, conditions
 from workbench.numerics.arrays import Ints, Mask, run_of_row
@@ -18,7 +18,7 @@ from workbench.results.findings import Finding
 from workbench.roles import patterns, vocabulary
 from workbench.roles.account import Role
 from workbench.shaping.dataset import Dataset
-from workbench.shaping.filters import asks_for_presence, removes_label, without_presence
+from workbench.shaping.filters import asks_for_presence, removes_label, unfinished_share, without_presence
 from workbench.shaping.initial import COUNTS
 from workbench.shaping.request import Request
 from workbench.shaping.runs import Runs, positions
@@ -52,7 +52,7 @@ def hidden_share(dataset: Dataset, runs: Runs, test: Node) -> float:
     if (wider := without_presence(columns, test)) is None:
         return runs.unfinished
     eligible = runs.where(columns.numbers(wider, "truth")[runs.rows] == 1)
-    return runs.unfinished + excess_at_ends(eligible.bounds, columns.numbers(test, "truth")[eligible.rows] != 1)
+    return runs.unfinished + unfinished_share(columns, test, eligible)
 
 
 class Ledger:
@@ -95,8 +95,21 @@ class Ledger:
             return rows
         found = (self._filtered(int(positions(runs.rows)[0]), node, test), self._unwritten)
         finishers = rows if test == ALWAYS and self._may_be_finishers(rows) else None
-        tally = replace(rows.meaning.tally, selections=[own for own in found if own], finishers=finishers)
+        tally = replace(
+            rows.meaning.tally,
+            selections=[own for own in found if own],
+            finishers=finishers,
+            is_timed_at_start=self._is_timed_at_start,
+        )
         return replace(rows, meaning=replace(rows.meaning, tally=tally))
+
+    @cached_property
+    def _clock(self) -> list[str]:
+        return self.columns.inputs(self.columns.node(self.dataset.time)) if self.dataset.time else []
+
+    @property
+    def _is_timed_at_start(self) -> bool:
+        return bool(vocabulary.named(self._clock, vocabulary.ARRIVAL))
 
     def _may_be_finishers(self, rows: Sample) -> bool:
         if rows.lengths.max() < 2 or self.request.window:
@@ -141,11 +154,10 @@ class Ledger:
         dataset = self.dataset
         known = {*dataset.keys, *dataset.table.signal, *dataset.table.scenario}
         known |= {own.name for own in dataset.account.having(Role.RUN, Role.SETTING, Role.INPUT, Role.CLOCK, Role.ID)}
-        clock = self.columns.inputs(self.columns.node(dataset.time)) if dataset.time else []
         # Beside a clock of departures, an "arrival" is the end of a trip.
-        starts = () if vocabulary.named(clock, vocabulary.ARRIVAL) else (vocabulary.ARRIVAL,)
+        starts = () if self._is_timed_at_start else (vocabulary.ARRIVAL,)
         return all(
-            name in known or name in clock or vocabulary.is_named(name, *_GIVEN, *starts)
+            name in known or name in self._clock or vocabulary.is_named(name, *_GIVEN, *starts)
             for name in self.columns.inputs(test)
         )
 

@@ -18,6 +18,7 @@ from workbench.results.digits import scenario_text
 from workbench.results.findings import Finding, note, warning
 from workbench.results.naming import Naming
 from workbench.results.study import Comparison
+from workbench.roles.vocabulary import DEMAND, named
 
 
 def unreliable_scenarios(cases: Sequence[Case], naming: Naming) -> list[Finding]:
@@ -68,7 +69,8 @@ def pair_findings(
 def losing_scenarios(cases: Sequence[Case], naming: Naming) -> dict[int, Finding]:
     """Find the places of the cases that lose clearly more of their rows than another does."""
     tallies = [case.outcomes[-1].original.meaning.tally for case in cases]
-    return uneven_losses(tallies, [naming.several([case.scenario]) for case in cases])
+    demands = [tuple(case.scenario[name] for name in named(case.scenario, DEMAND)) for case in cases]
+    return uneven_losses(tallies, [naming.several([case.scenario]) for case in cases], demands)
 
 
 def lost_rows(
