@@ -13,6 +13,7 @@ from openpyxl.utils.datetime import CALENDAR_MAC_1904
 from support import read, samples
 
 from workbench import DataError
+from workbench.readers.clocks import as_seconds
 from workbench.readers.containers.excel import markup
 
 WAITS = [4.5, 6.25, 5.0, 7.5, 3.125, 8.0, 5.5, 6.0]
@@ -124,7 +125,7 @@ def test_durations_past_a_day(tmp_path, code):
             cell.number_format = code
 
     table = read(tmp_path, workbook([["stay"], [time(1, 30)], [timedelta(hours=26, seconds=0.5)], [70]], shown))
-    assert table.frame["stay"].to_list() == [5400, 93_600.5, 70 * 86_400]
+    assert as_seconds(table.frame["stay"]).to_list() == [5400, 93_600.5, 70 * 86_400]
     assert codes(table) == {"durations"}
 
 
@@ -140,7 +141,7 @@ def test_times_and_plain_numbers_in_one_column_are_not_averaged(tmp_path, stays,
 
 def test_a_plain_zero_among_times_and_a_time_in_the_title_are_sound(tmp_path):
     rows = [["Length", time(8)], [], ["stay", "beds"], [time(1), 4], [0, 6], [time(2), 5]]
-    assert read(tmp_path, workbook(rows)).frame.rows() == [(3600, 4), (0, 6), (7200, 5)]
+    assert read(tmp_path, workbook(rows)).frame.rows() == [(time(1), 4), (time(0), 6), (time(2), 5)]
 
 
 @pytest.mark.parametrize("code", ["yyyy-mm-dd", "h:mm"])
@@ -213,3 +214,36 @@ def test_shared_strings_with_and_without_a_parser():
 def test_a_sheet_that_is_cut_short_is_refused(tmp_path):
     with pytest.raises(DataError, match="not a valid xlsx"):
         read(tmp_path, workbook(RUNS, edit=lambda text: text[: text.index('<row r="7"')]))
+
+
+def test_times_of_day_are_compared_as_times(tmp_path):
+    content = workbook([["booked", "wait"], [time(8), 1], [time(9, 15), 2], [time(10), 30], [time(13), 40]])
+    assert samples(tmp_path, content, "wait", where='booked < "9:30"')[0].sample.values.tolist() == [1, 2]
+    assert samples(tmp_path, content, "booked / 3600")[0].sample.values.tolist() == [8, 9.25, 10, 13]
+
+
+def test_dates_around_the_leap_day_that_excel_invents(tmp_path):
+    days = [datetime(1900, 1, 1, 6), datetime(1900, 2, 28), datetime(1900, 3, 1), datetime(2025, 3, 9)]
+    content = workbook([["at", "n"], *([day, 1.5] for day in days)])
+    expected = [(day - datetime(1970, 1, 1)).total_seconds() for day in days]
+    assert samples(tmp_path, content, "at")[0].sample.values.tolist() == expected
+
+
+@pytest.mark.parametrize("edit", [str, lambda text: text.replace("<sheetData>", "<sheetData><!-- -->")])
+@pytest.mark.parametrize(("row", "expected"), [(3, {"hidden_cells"}), (40, set())])
+def test_hidden_rows_count_and_get_a_note(tmp_path, edit, row, expected):
+    table = read(tmp_path, workbook(RUNS, lambda sheet: setattr(sheet.row_dimensions[row], "hidden", True), edit=edit))
+    assert (table.frame["wait"].to_list(), codes(table)) == (WAITS, expected)
+
+
+def test_a_hidden_sheet_is_read_only_by_name(tmp_path):
+    def add_hidden(sheet):
+        old = sheet.parent.create_sheet("Old")
+        old.sheet_state = "hidden"
+        for row in [["wait"], [1], [2]]:
+            old.append(row)
+
+    assert read(tmp_path, workbook(RUNS, add_hidden)).frame["wait"].to_list() == WAITS
+    assert read(tmp_path, workbook(RUNS, add_hidden), sheet="Old").frame["wait"].to_list() == [1, 2]
+    with pytest.raises(DataError, match="Set `sheet`"):
+        read(tmp_path, workbook([["wait"], ["3.5"], ["4.5"]], add_hidden))

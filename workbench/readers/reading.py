@@ -23,6 +23,7 @@ from workbench.readers.files import DataFile
 from workbench.readers.folders import continues, with_folder_columns
 from workbench.readers.formats import FORMATS
 from workbench.readers.table import Table, Wanted, joined
+from workbench.readers.unwritten import with_unwritten_zeros
 from workbench.results.findings import note
 from workbench.spec.keys import Reading
 from workbench.text import LEGACY, detect_encoding
@@ -49,7 +50,7 @@ def read_files(files: Sequence[DataFile], options: Reading, wanted: Wanted = lis
 
     is_small = sum(file.path.stat().st_size for file in files) <= WHOLE_BYTES
     tables = [read_file(file, options, wanted_or_key if keys else wanted, whole=is_small) for file in files]
-    tables = with_folder_columns(files, tables, options)
+    tables = with_folder_columns(files, with_unwritten_zeros(tables), options)
     if len(tables) == 1:
         return tables[0]
     if empty := next((table for table in tables if not table.frame.height), None):

@@ -10,11 +10,21 @@ from itertools import accumulate
 import polars as pl
 
 from workbench.errors import DataError, listing
+from workbench.readers.clocks import as_seconds
 from workbench.results.estimate import Horizon
 from workbench.results.findings import Finding
 
 # Given a file's column names, the ones that are needed. Readers of large files may leave out the rest.
 Wanted = Callable[[Sequence[str]], Sequence[str]]
+
+
+@dataclass(frozen=True)
+class Unwritten:
+    """Says that at each of `steps`, a thing in the column `key` has no row if its values are zero."""
+
+    key: str
+    steps: pl.DataFrame
+    meaning: str  # such as "lane without a queue"
 
 
 @dataclass(frozen=True)
@@ -47,6 +57,7 @@ class Table:
     decimal: str | None = "."  # None if nothing in the file shows it
     parts: Sequence[int] = (0,)
     locate: Callable[[int], str] | None = None
+    unwritten: Unwritten | None = None
 
     @property
     def columns(self) -> list[str]:
@@ -104,6 +115,7 @@ def joined(tables: Sequence[Table], origin: str) -> Table:
             frame.rename({name: known for name in frame.columns if (known := _same(name, first, frame))})
             for frame in frames
         ]
+        renamed = _with_common_types(renamed)
         if marks == {","}:
             renamed = _with_decimal_commas(renamed)
         try:
@@ -144,6 +156,35 @@ def joined(tables: Sequence[Table], origin: str) -> Table:
 
 def _union(lists: Iterable[Sequence[str]]) -> list[str]:
     return list(dict.fromkeys(name for names in lists for name in names))
+
+
+def _with_common_types(frames: list[pl.DataFrame]) -> list[pl.DataFrame]:
+    """Reconcile times and ranked labels whose type differs between files, which polars would refuse or garble."""
+    types: dict[str, list[pl.DataType]] = {}
+    for frame in frames:
+        for name, dtype in frame.schema.items():
+            if dtype not in types.setdefault(name, []) and dtype != pl.Null:
+                types[name].append(dtype)
+    mixed = {name: found for name, found in types.items() if len(found) > 1}
+    return [
+        frame.with_columns(_fitted(frame[name], found) for name, found in mixed.items() if name in frame.columns)
+        for frame in frames
+    ]
+
+
+def _fitted(column: pl.Series, types: list[pl.DataType]) -> pl.Series:
+    if column.dtype in (pl.Time, pl.Duration):
+        return as_seconds(column)
+    if isinstance(column.dtype, pl.Datetime):
+        zones = {dtype.time_zone for dtype in types if isinstance(dtype, pl.Datetime)}
+        return column.dt.convert_time_zone("UTC") if len(zones) > 1 else column
+    if isinstance(column.dtype, pl.Enum):
+        orders = [dtype.categories.to_list() for dtype in types if isinstance(dtype, pl.Enum)]
+        fullest = max(orders, key=len)
+        agree = all(order == [label for label in fullest if label in order] for order in orders)
+        text = column.cast(pl.String)
+        return text.cast(pl.Enum(fullest)) if agree and len(orders) == len(types) else text
+    return column
 
 
 def _with_decimal_commas(frames: list[pl.DataFrame]) -> list[pl.DataFrame]:

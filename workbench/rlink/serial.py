@@ -72,8 +72,23 @@ def _vector(items: Sequence[Any]) -> bytes:
 
 
 def loads(content: bytes) -> Any:
-    """Named lists become dicts, numbers arrays with NaN for NA, and other vectors lists with None for NA."""
+    """Named lists become dicts, numbers arrays with NaN for NA, and other vectors lists with None for NA.
+
+    Timestamps and factors become polars columns, which keep their zone and their order.
+    """
     return _Reader(content).item()
+
+
+def _typed(numbers: Any, attributes: Mapping[str, Any]) -> Any:
+    import polars as pl
+
+    from workbench.rlink import classes
+
+    column = pl.Series(numbers, dtype=pl.Float64).fill_nan(None)
+    if "POSIXct" in attributes["class"]:
+        return classes.timestamps(column, next(iter(attributes.get("tzone", ())), None))
+    levels = pl.Series(attributes["levels"], dtype=pl.String)
+    return classes.factor(column, levels, ordered="ordered" in attributes["class"])
 
 
 class _Reader:
@@ -103,7 +118,10 @@ class _Reader:
         if kind == _PAIR:
             return {self.item(): self.item()} | (self.item() or {})
         values = self.vector(kind, self.whole())
-        names = self.item().get("names") if flags & _HAS_ATTRIBUTES else None
+        attributes = self.item() if flags & _HAS_ATTRIBUTES else {}
+        if {"POSIXct", "factor"}.intersection(attributes.get("class", ())):
+            return _typed(values, attributes)
+        names = attributes.get("names")
         return values if names is None else dict(zip(names, values, strict=True))
 
     def vector(self, kind: int, count: int) -> Any:

@@ -21,5 +21,17 @@ CONTAINERS: tuple[Kind, ...] = (
         "Formulas have no stored result, so their cells are missing.",
         "Open the workbook in a spreadsheet program, recalculate it and save it.",
     ),
+    Kind(
+        "hidden_cells",
+        "Hidden rows of a sheet count like the others, and hidden sheets are read only if they are named.",
+        "Use `where` to leave rows out, and `sheet` to choose a sheet.",
+        always_shown=True,
+    ),
+    Kind(
+        "named_rows",
+        "The rows of an R matrix are named like different results. It is a warning if each run mixes them.",
+        "Leave out `replication`, or set `scenario: [name]`.",
+        always_shown=True,
+    ),
     Kind("stray_cells", "A few cells far to the right of the table were left out."),
 )

@@ -20,6 +20,12 @@ REPORTS = (
         "Set `table: model`, or `table: agents` if the agents' rows are meant.",
         always_shown=True,
     ),
+    Kind(
+        "unwritten_zeros",
+        "SUMO writes no row for a lane without a queue, so rows of zeros were added. A warning if they are too many.",
+        "To look only at queues, use `where: queueing_length > 0`.",
+        always_shown=True,
+    ),
     Kind("nested_records", "XML elements that repeat within a row were left out.", "Name one as `table` to read it."),
     Kind(
         "divergent_draws",

@@ -38,6 +38,16 @@ SIMULATORS = (
         "Record those quantities with BehaviorSpace.",
         always_shown=True,
     ),
+    Kind(
+        "damaged_line",
+        "A line of a LAMMPS log or of OMNeT++ results is not as the simulator writes it, or is absent.",
+        "Mend the line, or run the simulation again.",
+    ),
+    Kind(
+        "silent_runs",
+        "Some OMNeT++ runs recorded nothing, so the results describe only the others.",
+        "Run them again if they failed. Otherwise record a count or a zero in every run.",
+    ),
     Kind("iteration_variables", "Gives the names by which a spec can use OMNeT++'s iteration variables."),
     Kind(
         "jaamsim_layout",

@@ -9,12 +9,13 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from workbench.rlink import classes
+
 _LATIN1 = 1 << 2  # among the flags of a string
 _LIST_OF_TWO = struct.pack(">ii", 19, 2)
 _NULL = struct.pack(">i", 254)
 _NA_INTEGER64 = -(2**63)
 _SECONDS = {"secs": 1, "mins": 60, "hours": 3600, "days": 86_400, "weeks": 604_800}
-_MICROSECONDS = {"POSIXct": 1e6, "Date": 86_400e6}
 
 
 @dataclass(frozen=True)
@@ -29,11 +30,13 @@ class RValue:
         if not content.startswith(b"X\n"):
             data = rdata.parser.parse_data(content, extension=".rds")
             return cls(data.object, data.extra.encoding or "utf-8")
+        from workbench.readers.containers.r_parser import parse_binary  # needs the optional rdata
+
         # rdata takes a last vector that is cut short for a shorter one. It does miss an object that should follow.
         (version,) = struct.unpack_from(">i", content, 2)
         start = 14 if version == 2 else 18 + struct.unpack_from(">i", content, 14)[0]
         try:
-            data = rdata.parser.parse_data(content[:start] + _LIST_OF_TWO + content[start:] + _NULL, extension=".rds")
+            data = parse_binary(content[2:start] + _LIST_OF_TWO + content[start:] + _NULL)
         except IndexError:
             raise EOFError("it ends in the middle of an object") from None
         return cls(data.object.value[0], data.extra.encoding or "utf-8")
@@ -67,6 +70,26 @@ class RValue:
     def shape(self) -> list[int]:
         return self.attributes["dim"].parsed.value.tolist() if "dim" in self.attributes else [len(self.parsed.value)]
 
+    def names_along(self, axis: int) -> list[str]:
+        """The names of a matrix's rows (0) or columns (1), if it has any."""
+        dimensions = self.attributes.get("dimnames")
+        return dimensions.items()[axis][1].labels() if dimensions and dimensions.is_list else []
+
+    @property
+    def is_matrix(self) -> bool:
+        """Also of single values in a list, which replicate() makes if each run returns a list."""
+        if "dim" not in self.attributes or len(self.shape) != 2 or self.inherits("data.frame"):
+            return False
+        return self.is_atomic or (self.is_list and all(cell.is_single for _, cell in self.items()))
+
+    @property
+    def is_single(self) -> bool:
+        return self.is_atomic and self.shape == [1]
+
+    @property
+    def lacks_zone(self) -> bool:
+        return self.inherits("POSIXct") and not any(self.texts("tzone"))
+
     def items(self) -> list[tuple[str, "RValue"]]:
         """The elements of a list with their names, which may be empty or repeated."""
         if self.type == "LIST":
@@ -86,12 +109,13 @@ class RValue:
         if self.type != "LGL":
             series = series.cast(pl.Int64) if self.type == "INT" else series.fill_nan(None)
         if self.inherits("factor"):
-            return self.attributes["levels"].series().gather(series - 1)
+            return classes.factor(series, self.attributes["levels"].series(), ordered=self.inherits("ordered"))
         if self.inherits("difftime"):
             return series.cast(pl.Float64) * _SECONDS[self.texts("units")[0]]
-        for name, microseconds in _MICROSECONDS.items():
-            if self.inherits(name):
-                return (series * microseconds).round().cast(pl.Int64, strict=False).cast(pl.Datetime("us"))
+        if self.inherits("POSIXct"):
+            return classes.timestamps(series, next(iter(self.texts("tzone")), None))
+        if self.inherits("Date"):
+            return classes.timestamps(series * _SECONDS["days"], None)
         return series
 
     def _child(self, parsed: Any) -> "RValue":

@@ -8,6 +8,7 @@ import polars as pl
 
 from workbench.errors import DataError
 from workbench.readers.base import File
+from workbench.readers.containers.r_matrices import with_row_names
 from workbench.readers.containers.r_objects import RValue
 from workbench.readers.containers.values import column_of, in_seconds
 from workbench.readers.in_memory import as_table
@@ -33,17 +34,30 @@ def read(file: File) -> Table:
 
 
 def _tables(stored: RValue, given: str | None) -> list[tuple[str, RValue]]:
-    """The data frames and chains inside an object. Its matrices count too, if one may be what is asked for."""
-    parts = list(_parts(stored, ""))
-    frames = [(name, part) for name, part in parts if part.inherits("data.frame") or _is_chains(part)]
-    matrices = [(name, part) for name, part in parts if part.is_atomic and len(part.shape) == 2]
-    return frames if frames and given is None else list({id(item[1]): item for item in frames + matrices}.values())
+    """The data frames and chains inside an object, or else its matrices. `given` may also name a vector."""
+    parts = list(_parts(stored, "", into_models=True))
+    if given is None:  # a fitted model keeps a copy of its data, which is not what was saved as results
+        own = list(_parts(stored, "", into_models=False))
+        parts = own if any(_is_table(part) or part.is_matrix for _, part in own) else parts
+    frames = [(name, part) for name, part in parts if _is_table(part)]
+    matrices = [(name, part) for name, part in parts if part.is_matrix]
+    vectors = [(name, part) for name, part in parts if name == given and part.is_atomic]
+    return (
+        frames
+        if frames and given is None
+        else list({id(item[1]): item for item in frames + matrices + vectors}.values())
+    )
 
 
-def _parts(stored: RValue, path: str) -> Iterator[tuple[str, RValue]]:
-    if stored.is_list and not stored.inherits("data.frame") and not _is_chains(stored):
+def _is_table(stored: RValue) -> bool:
+    return stored.inherits("data.frame") or _is_chains(stored)
+
+
+def _parts(stored: RValue, path: str, *, into_models: bool) -> Iterator[tuple[str, RValue]]:
+    is_open = into_models or not path or not stored.texts("class")
+    if stored.is_list and is_open and not _is_table(stored) and not stored.is_matrix:
         for position, (name, item) in enumerate(stored.items(), 1):
-            yield from _parts(item, f"{path}${name or position}".removeprefix("$"))
+            yield from _parts(item, f"{path}${name or position}".removeprefix("$"), into_models=into_models)
     else:
         yield path, stored
 
@@ -71,9 +85,10 @@ def _table(file: File, stored: RValue) -> Table:
     written = [name for name, _, _ in columns]
     names = unique_names(written)
     # In a plain list, a single value such as a seed holds for every row.
-    single = stored.is_list and not stored.inherits("data.frame")
+    single = stored.is_list and not stored.inherits("data.frame") and not stored.is_matrix
+    rows = max(len(values) for _, values, _ in columns)
     data = {
-        name: values[0] if single and len(values) == 1 else values
+        name: values.new_from_index(0, rows) if single and len(values) == 1 else values
         for name, (_, values, _) in zip(names, columns, strict=True)
     }
     durations = [name for name, (_, _, is_duration) in zip(names, columns, strict=True) if is_duration]
@@ -81,6 +96,12 @@ def _table(file: File, stored: RValue) -> Table:
     if renamed := [new for old, new in zip(written, names, strict=True) if old.strip() and new != old.strip()]:
         message = f'{file.name} repeats a column name; the later column is "{renamed[0]}".'
         findings.append(note("repeated_name", message))
+    if stored.inherits("data.frame") and (local := [name for name, item in stored.items() if item.lacks_zone]):
+        message = (
+            f'{file.name}: the timestamps in "{local[0]}" name no time zone, so they are read as UTC. R shows them on '
+            "its computer's clock. If that differs, set their `tzone` attribute before saving."
+        )
+        findings.append(note("time_zone", message))
     aliases = {}
     if stored.is_atomic:  # its columns also go by position
         aliases = {f"column_{position}": name for position, name in enumerate(names, 1) if written[position - 1]}
@@ -88,12 +109,15 @@ def _table(file: File, stored: RValue) -> Table:
             aliases["value"] = names[0]
             if labels := stored.texts("names"):
                 data["name"] = pl.Series(labels)
-    return replace(as_table(data, file.name), format="rds", findings=findings, aliases=aliases)
+    table = replace(as_table(data, file.name), format="rds", findings=findings, aliases=aliases)
+    if stored.is_matrix and not _is_chains(stored) and (row_names := stored.names_along(0)):
+        return with_row_names(file, table, row_names, has_column_names=bool(stored.names_along(1)))
+    return table
 
 
 def _columns(file: File, stored: RValue, name: str) -> Iterator[Column]:
     """A matrix or a data frame within a data frame gives columns such as wait.mean, as R prints them."""
-    if stored.is_atomic:
+    if stored.is_atomic or stored.is_matrix:
         yield from _atomic_columns(file, stored, name)
     elif stored.is_list:
         for position, (inner, item) in enumerate(stored.items(), 1):
@@ -108,7 +132,7 @@ def _list_column(stored: RValue, name: str) -> Iterator[Column]:
     if stored.inherits("POSIXlt"):  # a list of fields, not of rows
         return
     cells = [cell for _, cell in stored.items()]
-    values = [cell.series()[0] if cell.is_atomic and cell.shape == [1] else _described(cell) for cell in cells]
+    values = [cell.series()[0] if cell.is_single else _described(cell) for cell in cells]
     yield name, column_of(values), any(cell.inherits("difftime") for cell in cells)
 
 
@@ -117,14 +141,15 @@ def _described(cell: RValue) -> str | None:
 
 
 def _atomic_columns(file: File, stored: RValue, name: str) -> Iterator[Column]:
-    values, is_duration = stored.series(), stored.inherits("difftime")
+    if stored.is_atomic:
+        values, is_duration = stored.series(), stored.inherits("difftime")
+    else:
+        ((_, values, is_duration),) = _list_column(stored, name)
     if len(stored.shape) > 2:
         raise DataError(f"{file.name} holds an array of {len(stored.shape)} dimensions. Save one or two.")
     if len(stored.shape) == 1 or (name and stored.shape[1] == 1):
         yield name, values, is_duration
         return
     rows, width = stored.shape
-    dimensions = stored.attributes.get("dimnames")
-    labels = dimensions.items()[1][1].labels() if dimensions and dimensions.is_list else []
-    for index, label in enumerate(labels or [""] * width):
+    for index, label in enumerate(stored.names_along(1) or [""] * width):
         yield f"{name}.{label or index + 1}" if name else label, values.slice(index * rows, rows), is_duration

@@ -1,6 +1,6 @@
 """Reports and structured output, which must be rearranged to give a table, and the kinds of file that are refused."""
 
-from workbench.readers.recognising import Format, has, starts
+from workbench.readers.recognising import Format, has
 from workbench.readers.reports import coda, refusing
 
 REFUSED = "refused"  # not a name for specs: such a file is never read
@@ -15,7 +15,6 @@ _AMBER = r"^ +Amber +\d+ +(SANDER|PMEMD)|^ NSTEP = *\S+ +TIME\(PS\) ="
 
 OTHER_ARCHIVES = Format(REFUSED, "reports.refusing:refuse", refusing.archive_kind)
 FORMATS = (
-    Format("netcdf", "reports.netcdf:read", starts(b"\x89HDF\r\n\x1a\n"), "steady_state", binary=True),
     Format(REFUSED, "reports.refusing:refuse", refusing.other_kind),
     Format("xml", "reports.xml_tables:read", has(_XML)),
     Format("arena", "reports.arena:read_report", has(_ARENA)),

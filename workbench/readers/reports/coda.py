@@ -18,6 +18,8 @@ _ENTRY = re.compile(r"\s*([A-Za-z].*?)\s+(\d+)\s+(\d+)\s*")
 # How the name of the index follows from that of a chain.
 _INDEX_NAMES = (
     (r"(?i)^(.*)chain[_-]?\d*", r"\1index"),  # CODAchain1.txt
+    (r"(?i)^(.*)chain", r"\1index"),  # CODAchain_1.txt with an index of its own, or CODAchain_x.txt
+    (r"(?i)^(.*)chain(.*?)[_-]?\d+(?=\.\w+$)", r"\1index\2"),  # CODAchain_x_1.txt
     (r"(?i)^(.*coda)\d+", r"\1index"),  # coda1.txt
     (r"(?i)\d*\.out$", ".ind"),  # jags1.out
 )
@@ -52,10 +54,12 @@ def _starts_again(file: File) -> bool:
 def _index_of(file: File) -> Path | None:
     chain = _source(file)
     name = re.sub(r"\.(gz|bz2|xz)$", "", chain.name)
-    wanted = {re.sub(old, new, name).lower() for old, new in _INDEX_NAMES} - {name.lower()}
+    names = {re.sub(old, new, name).lower() for old, new in _INDEX_NAMES} - {name.lower()}
+    wanted = sorted(names, key=lambda index: (-len(index), index))  # the one that shares most of its name comes first
     if not wanted:
         return None
-    return min((path for path in chain.parent.iterdir() if path.name.lower() in wanted), default=None)
+    beside = {path.name.lower(): path for path in sorted(chain.parent.iterdir(), reverse=True)}
+    return next((beside[index] for index in wanted if index in beside), None)
 
 
 def read(file: File) -> Table:

@@ -11,12 +11,17 @@ from workbench.readers.base import File
 from workbench.readers.reports.records import as_text, with_types
 from workbench.readers.reports.xml_dialects import DIALECTS, Dialect
 from workbench.readers.reports.xml_stream import OUTER, Kind, Place, Records, root_of, survey
-from workbench.readers.table import Table, by_line, unique_names
+from workbench.readers.table import Table, Unwritten, by_line, unique_names
 from workbench.results.findings import note, warning
 
 _WHOLE_ROWS = 50_000  # after so many, only the columns that are used are kept
 _PREVIEW_ROWS = 1000
 _FLOWS = ("FlowMonitor", "FlowStats", "Flow")
+_TRIPS = ("tripinfos", "tripinfo")
+_QUEUES = ("queue-export", "data", "lanes", "lane")
+_QUEUE_TIME = "data.timestep"
+_QUEUE_COLUMNS = (_QUEUE_TIME, "queueing_time", "queueing_length", "queueing_length_experimental")
+_NOT_REMOVED = ("", "0", "false")  # what SUMO's versions write for `vaporized`
 _FLOW_CLASSIFIERS = ("Ipv4FlowClassifier", "Ipv6FlowClassifier")
 _SUMO_MARK = "sumo"  # in the comment or schema at the top; roots such as <summary> are anyone's
 
@@ -83,6 +88,8 @@ def _numbers_in(place: Place, kinds: dict[Place, Kind]) -> int:
 def _table(file: File, place: Place, dialect: Dialect) -> Table | None:
     records = Records(file, place)
     frame, preview, lines = _frames(file, records, dialect)
+    if place == _QUEUES and not frame.width:  # nothing ever queued
+        frame = pl.DataFrame(schema={"id": pl.String, **dict.fromkeys(_QUEUE_COLUMNS, pl.String)})
     if not frame.width:
         return None
     findings = []
@@ -115,7 +122,20 @@ def _table(file: File, place: Place, dialect: Dialect) -> Table | None:
         detected={"table": _paths([place])},
         locate=by_line(file.name, lines),
     )
+    table = _with_steps(file, table) if place == _QUEUES and table.time else table
     return replace(table, aliases=_short_names(table.columns))
+
+
+def _with_steps(file: File, queues: Table) -> Table:
+    """SUMO writes every step, but within it only the lanes that have a queue."""
+    times = [record.get("timestep") for batch in Records(file, _QUEUES[:2]).batches() for _, record in batch]
+    steps = with_types(pl.DataFrame({_QUEUE_TIME: times}, schema={_QUEUE_TIME: pl.String}))
+    frame = queues.frame
+    if "data" in frame.columns:  # the number of the step
+        steps = steps.with_columns(data=pl.int_range(1, pl.len() + 1))
+    if not frame.height:
+        frame = frame.cast(dict.fromkeys(_QUEUE_COLUMNS, pl.Float64))
+    return replace(queues, frame=frame, unwritten=Unwritten("id", steps, "lane without a queue"))
 
 
 def _frames(file: File, records: Records, dialect: Dialect) -> tuple[pl.DataFrame, pl.DataFrame | None, Sequence[int]]:
@@ -146,7 +166,8 @@ def _frames(file: File, records: Records, dialect: Dialect) -> tuple[pl.DataFram
 def _used(file: File, names: Sequence[str], dialect: Dialect) -> list[str]:
     """Those that an analysis names, in full or in short, and those that give the rows their structure."""
     short = {name: name.rpartition(".")[2] for name in names}
-    wanted = {*file.wanted(names), *file.wanted(list(set(short.values()))), dialect.time, *dialect.signal, "arrival"}
+    wanted = {*file.wanted(names), *file.wanted(list(set(short.values()))), dialect.time, *dialect.signal}
+    wanted |= {"arrival", "vaporized"}  # for the status of a trip
     return [name for name in names if name.startswith(OUTER) or name in wanted or short[name] in wanted]
 
 
@@ -158,11 +179,22 @@ def _finished(text: pl.DataFrame, place: Place, dialect: Dialect) -> tuple[pl.Da
     converted = [(column, dialect.convert(column)) for column in frame] if dialect.convert else []
     changed = [new for old, new in converted if new is not old]
     frame = frame.with_columns(changed)
-    if place == ("tripinfos", "tripinfo") and "arrival" in frame.columns:
-        # The duration of a trip that was still under way at the end is only a lower bound.
-        unfinished = pl.col("arrival").is_null() | pl.col("arrival").cast(pl.String).str.starts_with("-")
-        frame = frame.with_columns(status=pl.when(unfinished).then(pl.lit("unfinished")).otherwise(pl.lit("arrived")))
+    if place == _TRIPS and "arrival" in frame.columns:
+        frame = _with_status(frame)
     return frame, [column.name for column in changed]
+
+
+def _with_status(trips: pl.DataFrame) -> pl.DataFrame:
+    """Tell the trips that arrived from those whose duration is only a lower bound.
+
+    SUMO gives a vehicle that it removed, as after a jam or a collision, the time of its removal as `arrival`.
+    """
+    arrival = pl.col("arrival")
+    reason = pl.col("vaporized").cast(pl.String).fill_null("") if "vaporized" in trips.columns else pl.lit("")
+    unfinished = arrival.is_null() | arrival.cast(pl.String).str.starts_with("-") | (reason == "end")
+    removed = ~reason.str.to_lowercase().is_in(_NOT_REMOVED)
+    status = pl.when(unfinished).then(pl.lit("unfinished")).when(removed).then(pl.lit("removed"))
+    return trips.with_columns(status=status.otherwise(pl.lit("arrived")), arrival=pl.when(~removed).then(arrival))
 
 
 def _short_names(columns: Sequence[str]) -> dict[str, str]:

@@ -93,7 +93,7 @@ class _Log:
             return None
         if self.announced:
             self.headers.append(cells)
-        return ColumnBlock(self.file, cells, printed_alike=len(cells) in self.printing.values())
+        return ColumnBlock(self.file, cells, printed_widths=set(self.printing.values()))
 
     def _follow_fixes(self, line: str) -> None:
         if line.split()[0] == "unfix":

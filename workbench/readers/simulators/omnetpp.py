@@ -9,7 +9,7 @@ from workbench.readers.simulators.omnetpp_results import Results
 from workbench.readers.simulators.rows import EARLIER_ROWS, NUMBER, judge_last_cell
 from workbench.readers.simulators.stretches import Batch, stretches
 from workbench.readers.table import Table
-from workbench.results.findings import Finding
+from workbench.results.findings import Finding, warning
 
 _TOKEN = re.compile(r'"((?:[^"\\]|\\.)*)"|((?:[^\s\\]|\\.)+)')
 _INVALID = "not a valid OMNeT++ result line: its vector is not declared, or a field is absent. Mend or delete it."
@@ -18,6 +18,13 @@ _LINES = {
     "ETV": pl.Schema({"id": pl.Int64(), "event": pl.Int64(), "time": pl.Float64(), "value": pl.Float64()}),
     "TV": pl.Schema({"id": pl.Int64(), "time": pl.Float64(), "value": pl.Float64()}),
 }
+# The most fields that follow each keyword.
+_FIELDS = {
+    "version": 1, "run": 1, "attr": 2, "itervar": 2, "param": 2, "config": 2, "par": 3, "scalar": 3, "statistic": 2,
+    "field": 2, "bin": 2, "vector": 4,
+}  # fmt: skip
+_FREE_TEXT = ("attr", "itervar", "param", "config", "par")  # whose value a script may have left without quotes
+_RUN_ATTRIBUTES = ("configname", "repetition")
 _WINDOWS_NUMBERS = {"1.#INF": "inf", "-1.#INF": "-inf", "1.#IND": "nan", "-1.#IND": "nan", "1.#QNAN": "nan"}
 
 
@@ -31,7 +38,28 @@ def read(file: File) -> Table:
         else:
             reader.take(number, text.decode())
     reader.parse_data()
-    return reader.results.table(file, "omnetpp", reader.findings)
+    return reader.results.table(file, "omnetpp", [*reader.findings, *_about_damage(file, reader.damage)])
+
+
+def _about_damage(file: File, damage: dict[int, str]) -> list[Finding]:
+    if not damage:
+        return []
+    others = f" {len(damage) - 1:,} more like it follow." if len(damage) > 1 else ""
+    message = (
+        f"{file.name}, line {min(damage)}: {damage[min(damage)]}, so the file seems damaged.{others} Mend or delete "
+        "the line, or run the simulation again."
+    )
+    return [warning("damaged_line", message)]
+
+
+def _fault(line: str, kind: str, *rest: str) -> str | None:
+    """Say why OMNeT++ cannot have written this line, if it cannot."""
+    if kind not in _FIELDS:
+        return f"{kind[:20]!r} begins no line that OMNeT++ writes"
+    if len(rest) <= _FIELDS[kind]:
+        return None
+    holds_another = "\t" in line or any(word.endswith(tuple(_FIELDS)) for word in rest[:-1])
+    return f'this "{kind}" line has too many fields' if holds_another or kind not in _FREE_TEXT else None
 
 
 def _tokens(line: str) -> list[str]:
@@ -44,6 +72,7 @@ class _Reader:
     def __init__(self, file: File) -> None:
         self.file, self.results = file, Results()
         self.findings: list[Finding] = []
+        self.damage: dict[int, str] = {}  # by line
         self.run = ""
         self.item: list[str] | None = None  # attr and field lines belong to the item before them
         self.vectors: dict[int, tuple[int, str]] = {}  # for each id of this run, its signal and columns
@@ -55,6 +84,8 @@ class _Reader:
             if tokens and tokens[0].isdigit():
                 self.take_data(number, line.rstrip().encode() + b"\n")
             elif tokens and not line.startswith("#"):
+                if line.endswith("\n") and (fault := _fault(line, *tokens)):
+                    self.damage[number] = fault
                 self._take_entry(number, *tokens)
         except (IndexError, ValueError):
             if line.endswith("\n"):
@@ -66,6 +97,9 @@ class _Reader:
         if kind == "run":
             self.parse_data()
             self.run, self.item, self.vectors = rest[0], None, {}
+            results.runs.setdefault(self.run, {})
+        elif kind == "attr" and self.item and rest[0] in _RUN_ATTRIBUTES:
+            self.damage[number] = 'a run is described here, but its "run" line is absent'
         elif kind == "itervar" or (kind == "attr" and self.item is None):
             results.describe_run(self.run, kind, rest[0], rest[1])
         elif kind == "vector":
@@ -120,7 +154,10 @@ class _Reader:
         batch, self.data = self.data, Batch()
         if batch.size:
             rows = self._regular_data(batch)
-            self.results.add_vectors(self._any_data(batch) if rows is None else rows)
+            rows = self._any_data(batch) if rows is None else rows
+            goes_back = (pl.col("id").diff() == 0) & (pl.col("time").diff() < 0)
+            self.damage |= dict.fromkeys(rows.select(pl.col("line").filter(goes_back))["line"], "the time goes back")
+            self.results.add_vectors(rows)
 
     def _regular_data(self, batch: Batch) -> pl.DataFrame | None:
         """None unless the lines are as OMNeT++ writes them: with tabs, and the same columns for every vector."""

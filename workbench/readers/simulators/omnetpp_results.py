@@ -4,14 +4,14 @@ from collections.abc import Iterable
 
 import polars as pl
 
-from workbench.errors import DataError
+from workbench.errors import DataError, counted, listing
 from workbench.readers.base import File
 from workbench.readers.cells import typed
 from workbench.readers.iteration_variables import levels_in, prefixed, with_names_for_unnamed
 from workbench.readers.simulators.seeds import is_seed, seed_notes
 from workbench.readers.simulators.stretches import locator
 from workbench.readers.table import Table
-from workbench.results.findings import Finding
+from workbench.results.findings import Finding, warning
 
 _OWN_COLUMNS = ("run", "module", "name", "time", "value")
 _LABELS = ("run", "module", "name", "configname")
@@ -65,10 +65,21 @@ class Results:
             time="time" if timed else None,
             scenario=factors,
             signal=["name", "module"],
-            findings=[*findings, *seed_notes(file.name, seeds, factors)],
+            findings=[*findings, *self._silent_runs(file, frame), *seed_notes(file.name, seeds, factors)],
             locate=locator(file, rows["line"]),
         )
         return with_names_for_unnamed(table, names)
+
+    def _silent_runs(self, file: File, frame: pl.DataFrame) -> list[Finding]:
+        recorded = set(frame["run"].unique()) if len(self.runs) > 1 else self.runs.keys()
+        if not (silent := [run for run in self.runs if run not in recorded]):
+            return []
+        message = (
+            f"{file.name}: {len(silent):,} of {counted(len(self.runs), 'run')} recorded nothing "
+            f"({listing(silent, most=3)}), so the results describe only the others. If those runs failed, run them "
+            "again. If nothing happened in them, record a count or a zero in every run."
+        )
+        return [warning("silent_runs", message)]
 
     def _rows(self) -> pl.DataFrame:
         parts, self.vectors = self.vectors, []

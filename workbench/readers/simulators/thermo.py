@@ -3,7 +3,7 @@
 import math
 import re
 from array import array
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 import numpy as np
 import polars as pl
@@ -11,6 +11,7 @@ import polars as pl
 from workbench.errors import counted
 from workbench.readers.aligned import aligned_frame
 from workbench.readers.base import File
+from workbench.readers.simulators import thermo_damage
 from workbench.readers.simulators.rows import NUMBER
 from workbench.readers.simulators.stretches import Batch, locator, with_whole_numbers
 from workbench.readers.table import Table, unique_names
@@ -40,6 +41,10 @@ class Block:
 
     def table(self) -> Table:
         frame, lines = self._rows()
+        is_doubted = any(finding.severity == "warning" for finding in self.findings)
+        if not is_doubted and (damage := self._damage(frame, lines)):
+            message = f"{self.file.name}, {damage}. The log seems damaged there. Mend it, or run the simulation again."
+            self.findings.append(warning("damaged_line", message))
         if self.left_out:
             message = (
                 f"{self.file.name}: left out {counted(self.left_out, 'line')} of numbers, from line "
@@ -47,6 +52,10 @@ class Block:
             )
             self.findings.append(note("skipped_lines", message))
         return Table(frame, self.file.name, "lammps", findings=self.findings, locate=locator(self.file, lines))
+
+    def _damage(self, frame: pl.DataFrame, lines: pl.Series) -> str | None:
+        """The place and sign of a row that is lost or damaged."""
+        return thermo_damage.uneven_step(frame["Step"], lines) if "Step" in frame.columns else None
 
     def _add_whole_line(self, line: int, text: str) -> None:
         raise NotImplementedError
@@ -59,10 +68,13 @@ class Block:
 class ColumnBlock(Block):
     """Styles one and custom. LAMMPS writes the first row with the header, so that row shows how the rest look."""
 
-    def __init__(self, file: File, names: Sequence[str], *, printed_alike: bool = False) -> None:
-        """`printed_alike` says that a fix prints as many numbers in a line as a row has."""
+    def __init__(self, file: File, names: Sequence[str], *, printed_widths: Collection[int] = ()) -> None:
+        """`printed_widths` says how many numbers each `fix print` writes in a line."""
         super().__init__(file)
-        self.names, self.printed_alike = unique_names(names), printed_alike
+        self.names, self.printed_alike = unique_names(names), len(names) in printed_widths
+        self.printed_widths = printed_widths
+        self.near_rows: list[int] = []  # lines that were left out, and that no known `fix print` wrote
+        self.short_rows: list[int] = []
         self.first_row = ""
         self.batch = Batch()
         self.frames: list[pl.DataFrame] = []
@@ -80,6 +92,14 @@ class ColumnBlock(Block):
     def _add_whole_line(self, line: int, text: str) -> None:
         if self._is_row(text):  # with nan or inf
             self.add_numbers(line, text.encode())
+        elif thermo_damage.resembles_a_row(text):
+            self.near_rows.append(line)
+
+    def _damage(self, frame: pl.DataFrame, lines: pl.Series) -> str | None:
+        if thermo_damage.is_rare(len(self.short_rows), frame.height):
+            return f"line {self.short_rows[0]}: this row is shorter than the others"
+        has_steps = "Step" in self.names
+        return super()._damage(frame, lines) or thermo_damage.stray_row(self.near_rows, lines, has_steps=has_steps)
 
     def _is_row(self, text: str) -> bool:
         cells = text.split()
@@ -110,6 +130,7 @@ class ColumnBlock(Block):
         else:
             self.frames.append(frame)
             self.lines.append(batch.numbers())
+            self.short_rows += thermo_damage.short_rows(text, self.lines[-1], self.first_row)
 
     def _parse_mixed(self, batch: Batch) -> None:
         lines = batch.lines()
@@ -122,11 +143,15 @@ class ColumnBlock(Block):
             columns = {name: cells.list.get(index).cast(pl.Float64) for index, name in enumerate(self.names)}
             frame = pl.DataFrame(columns).fill_nan(None)
         if kept.height < lines.height:
-            others = lines.filter(~pl.col("line").is_in(kept["line"].implode()) & _TEXT.str.contains(r"\d"))["line"]
+            others = lines.filter(~pl.col("line").is_in(kept["line"].implode()) & _TEXT.str.contains(r"\d"))
+            is_printed = _TEXT.str.count_matches(r"\S+").is_in(list(self.printed_widths))
+            self.near_rows += others.filter(~is_printed)["line"].to_list()
             self.left_out += len(others)
-            self.first_left_out = min([self.first_left_out, *others.head(1)])
+            self.first_left_out = min([self.first_left_out, *others["line"].head(1)])
         self.frames.append(frame)
         self.lines.append(kept["line"])
+        if kept.height:
+            self.short_rows += thermo_damage.short_rows(_joined(kept) + b"\n", kept["line"], self.first_row)
 
     def _rows(self) -> tuple[pl.DataFrame, pl.Series]:
         self._parse()

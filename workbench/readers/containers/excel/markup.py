@@ -31,6 +31,8 @@ _UNUSUAL = r'<c(?:[>/\t\r\n]| [^r]| r[^=]| r=[^"])|<!'  # a cell that does not s
 # All that lies outside the <t> elements of a string, and its phonetic hints.
 _NOT_TEXT = r"(?s)(?:\A|</t>)(?:<rPh\b.*?</rPh>|.)*?(?:<t(?:\s[^>/]*)?>|\z)"
 
+_HIDDEN_ROW = re.compile(rb"""<row\s[^>]*\bhidden\s*=\s*["'](?:1|true)["'][^>]*(?<!/)>\s*<c r="[A-Z]+(\d+)""")
+
 Merge = tuple[int, int, int]  # the column, first row and last row of a merged cell
 
 
@@ -106,6 +108,10 @@ def plain_cells(block: bytes) -> pl.DataFrame:
     return pl.DataFrame(dict(zip(_SCHEMA, columns, strict=True)), schema=_SCHEMA)
 
 
+def hidden_rows(block: bytes) -> list[int]:
+    return list(map(int, _HIDDEN_ROW.findall(block))) if b"hidden" in block else []
+
+
 def _rows_and_columns(places: pl.Series) -> tuple[pl.Series, pl.Series]:
     rows = places.str.strip_chars_start(ascii_uppercase)
     letters = places.str.head(places.str.len_bytes() - rows.str.len_bytes())
@@ -123,15 +129,15 @@ def _unescaped(texts: pl.Series) -> pl.Series:
     return texts.replace({text: html.unescape(text) for text in escaped}) if len(escaped) else texts
 
 
-def parsed_cells(stream: IO[bytes], merges: list[Merge]) -> Iterator[pl.DataFrame]:
-    """What `plain_cells` gives, for any XML. Adds to `merges` at the end."""
-    cells = _parsed(stream, merges)
+def parsed_cells(stream: IO[bytes], merges: list[Merge], hidden: list[int]) -> Iterator[pl.DataFrame]:
+    """What `plain_cells` gives, for any XML. Adds to `merges` and to the `hidden` rows as it goes."""
+    cells = _parsed(stream, merges, hidden)
     yield pl.DataFrame(list(islice(cells, _CELLS_AT_ONCE)), schema=_SCHEMA, orient="row")
     while block := list(islice(cells, _CELLS_AT_ONCE)):
         yield pl.DataFrame(block, schema=_SCHEMA, orient="row")
 
 
-def _parsed(stream: IO[bytes], merges: list[Merge]) -> Iterator[tuple[int | str | None, ...]]:
+def _parsed(stream: IO[bytes], merges: list[Merge], hidden: list[int]) -> Iterator[tuple[int | str | None, ...]]:
     row = 0
     for _, element in ElementTree.iterparse(stream):
         tag = element.tag.rpartition("}")[2]
@@ -140,6 +146,8 @@ def _parsed(stream: IO[bytes], merges: list[Merge]) -> Iterator[tuple[int | str 
         if tag != "row":
             continue
         row, column = int(float(element.get("r", row + 1))), 0
+        if element.get("hidden") in ("1", "true"):
+            hidden.append(row)
         for cell in element.iterfind("{*}c"):
             column, row = _place(cell.attrib["r"]) if "r" in cell.attrib else (column + 1, row)
             inline, formula = cell.find("{*}is"), cell.find("{*}f")

@@ -18,6 +18,7 @@ Display = Literal["number", "duration", "clock", "date"]
 _LOCAL_DATES = {*range(27, 32), 36, *range(50, 59), *range(71, 75), 77, 81}
 _LOCAL_CLOCKS = {*range(32, 36), 75, 76, 78, 79, 80}
 _TRUE = ("1", "true")
+_FALSE = ("0", "false")
 
 
 @dataclass(frozen=True)
@@ -28,6 +29,8 @@ class Package:
     displays: list[Display]  # of each style
     epoch: datetime
     awaits_calculation: bool
+    hidden_sheets: set[str]
+    counts_leap_day_of_1900: bool  # as Excel does, though there was none
 
     @classmethod
     def of(cls, archive: ZipFile, formats: Any) -> "Package":
@@ -44,6 +47,8 @@ class Package:
         strings = [shared_strings(archive.read(part)) for part in _related(archive, path, "sharedStrings").values()]
         styles = [_displays(archive.read(part), formats) for part in _related(archive, path, "styles").values()]
         from_1904 = any(item.get("date1904") in _TRUE for item in book.iterfind("{*}workbookPr"))
+        true_calendar = any(item.get("dateCompatibility") in _FALSE for item in book.iterfind("{*}workbookPr"))
+        states = {sheet.attrib["name"]: sheet.get("state", "visible") for sheet in book.iterfind("{*}sheets/{*}sheet")}
         return cls(
             archive,
             sheets,
@@ -51,6 +56,8 @@ class Package:
             styles[0] if styles else [],
             datetime(1904, 1, 1) if from_1904 else datetime(1899, 12, 30),
             any(item.get("fullCalcOnLoad") in _TRUE for item in book.iterfind("{*}calcPr")),
+            {title for title, state in states.items() if state != "visible"},
+            not (from_1904 or true_calendar),
         )
 
 

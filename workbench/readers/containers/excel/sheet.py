@@ -1,6 +1,7 @@
 """The filled cells of a sheet, as text that loses nothing."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from itertools import islice
 
 import polars as pl
@@ -11,6 +12,7 @@ from workbench.readers.containers.excel.package import Display, Package
 from workbench.readers.containers.threads import in_threads
 
 _LONGEST_CLOCK_DAYS = 10_000  # more days than this, shown as h:mm, are a timestamp after 1927
+_FALSE_LEAP_DAY = 60  # Excel's number for 29 February 1900
 
 
 @dataclass(frozen=True)
@@ -23,19 +25,26 @@ class Sheet:
     cells: pl.DataFrame
     formulas: pl.DataFrame
     merges: list[markup.Merge]
+    hidden_rows: Sequence[int] = ()
 
 
 def read_sheet(package: Package, title: str, most_blocks: int | None = None) -> Sheet:
     merges: list[markup.Merge] = []
+    hidden: list[int] = []
+
+    def plain_part(block: bytes) -> Sheet:
+        return replace(_part(package, markup.plain_cells(block)), hidden_rows=markup.hidden_rows(block))
+
     try:
         with package.archive.open(package.sheets[title]) as stream:
             blocks = islice(markup.plain_blocks(stream, merges), most_blocks)
-            parts = list(in_threads(lambda block: _part(package, markup.plain_cells(block)), blocks))
+            parts = list(in_threads(plain_part, blocks))
+        hidden = [row for part in parts for row in part.hidden_rows]
     except markup.UnusualXmlError:
         merges.clear()
         with package.archive.open(package.sheets[title]) as stream:
-            parts = [_part(package, raw) for raw in islice(markup.parsed_cells(stream, merges), most_blocks)]
-    return Sheet(pl.concat(part.cells for part in parts), pl.concat(part.formulas for part in parts), merges)
+            parts = [_part(package, raw) for raw in islice(markup.parsed_cells(stream, merges, hidden), most_blocks)]
+    return Sheet(pl.concat(part.cells for part in parts), pl.concat(part.formulas for part in parts), merges, hidden)
 
 
 def _part(package: Package, raw: pl.DataFrame) -> Sheet:
@@ -69,7 +78,9 @@ def _with_times(package: Package, cells: pl.DataFrame) -> pl.DataFrame:
     days = pl.when(is_time).then("text").cast(pl.Float64)
     is_duration = shown_as("duration") | (shown_as("clock") & (days < _LONGEST_CLOCK_DAYS))
     seconds = (days * SECONDS_IN_A_DAY).round(6)
-    stamp = pl.lit(package.epoch) + (days * SECONDS_IN_A_DAY * 1000).round().cast(pl.Int64).cast(pl.Duration("ms"))
+    is_early = (days < _FALSE_LEAP_DAY) & package.counts_leap_day_of_1900
+    true_days = pl.when(is_early).then(days + 1).otherwise(days)
+    stamp = pl.lit(package.epoch) + (true_days * SECONDS_IN_A_DAY * 1000).round().cast(pl.Int64).cast(pl.Duration("ms"))
     text = pl.when(is_duration).then(seconds.cast(pl.String)).otherwise(stamp.dt.to_string("%Y-%m-%d %H:%M:%S%.f"))
     return cells.with_columns(
         text=text.fill_null(pl.col("text")), is_number=pl.col("is_number") & (is_duration | ~is_time)

@@ -8,16 +8,18 @@ from zipfile import ZipFile
 import numpy as np
 import polars as pl
 
-from workbench.errors import DataError, counted
+from workbench.errors import DataError, counted, listing
 from workbench.readers import delimited
 from workbench.readers.base import File
 from workbench.readers.cells import decimal_mark, typed
+from workbench.readers.clocks import SECONDS_IN_A_DAY
 from workbench.readers.containers.excel.markup import column_letters
 from workbench.readers.containers.excel.package import Package
 from workbench.readers.containers.excel.sheet import Sheet, read_sheet
 from workbench.readers.containers.excel.summaries import without_summaries
 from workbench.readers.table import Table
 from workbench.results.findings import Finding, note, warning
+from workbench.spec.keys import Shaping
 
 _NO_RESULT = "#UNCALCULATED!"  # stands in a cell until it is known whether its column is used
 _ODD_TIME = "formatted as a time, unlike its column: {} s"
@@ -45,6 +47,8 @@ def read(file: File) -> Table:
     table = _table(file, _odd_formats_marked(cells))
     table = _without_marks(file, table) if uncalculated.height else table
     findings = [*table.findings, *summaries, *strays, *merged, *_durations(cells, file.name)]
+    findings += [*_hidden_rows(cells, sheet, file.name), *_hidden_sheets(file, package, title)]
+    table = _with_typed_times(file, table, cells)
     return replace(table, findings=findings, detected={"sheet": title, **table.detected})
 
 
@@ -58,8 +62,51 @@ def _title(file: File, package: Package) -> str:
     if given not in titles and given and given.isdecimal() and 1 <= int(given) <= len(titles):
         given = titles[int(given) - 1]
     if given is None and len(titles) > 1:
-        titles = list(filter(holds_numbers, titles)) or titles
+        filled = list(filter(holds_numbers, titles))
+        titles = [title for title in filled if title not in package.hidden_sheets] or titles
     return file.choose("sheet", given, titles)
+
+
+def _hidden_sheets(file: File, package: Package, title: str) -> list[Finding]:
+    others = [f'"{other}"' for other in package.sheets if other in package.hidden_sheets and other != title]
+    message = f"{file.name} was read, and no hidden sheet ({listing(others, most=5)}). Set `sheet` to read one."
+    return [note("hidden_cells", message)] if others and file.options.sheet is None else []
+
+
+def _hidden_rows(cells: pl.DataFrame, sheet: Sheet, origin: str) -> list[Finding]:
+    if not sheet.hidden_rows:
+        return []
+    rows = cells.filter(pl.col("row").is_in(list(sheet.hidden_rows)))["row"].unique().sort()
+    if not len(rows):
+        return []
+    message = (
+        f"{origin}: {counted(len(rows), 'hidden row')}, from row {rows[0]} on, counted like the others. A filter in "
+        "the spreadsheet does not apply here. To leave rows out, use `where`."
+    )
+    return [note("hidden_cells", message)]
+
+
+def _with_typed_times(file: File, table: Table, cells: pl.DataFrame) -> Table:
+    """Type the columns of times, so that they can be compared with "9:30". They still count as seconds."""
+    if isinstance(file.options, Shaping) and file.options.per == "column":  # all runs must be of one type
+        return table
+    in_sheet = cells.filter("is_duration").group_by("column").agg(pl.col("text").cast(pl.Float64).unique())["text"]
+
+    def holds_times(column: pl.Series) -> bool:
+        # Reading as text has lost the columns' letters, so they are known by their values.
+        values = column.cast(pl.Float64).drop_nulls().unique()
+        values = values.filter(values != 0)
+        return any(len(times) <= 2 * len(values) and values.is_in(times.implode()).all() for times in in_sheet)
+
+    numeric = [column for column in table.frame if column.dtype.is_numeric()] if len(in_sheet) else []
+    return replace(table, frame=table.frame.with_columns(map(_as_times, filter(holds_times, numeric))))
+
+
+def _as_times(seconds: pl.Series) -> pl.Series:
+    microseconds = (seconds.cast(pl.Float64) * 1e6).round().cast(pl.Int64)
+    if seconds.is_between(0, SECONDS_IN_A_DAY, closed="left").all():
+        return (microseconds * 1000).cast(pl.Time)
+    return microseconds.cast(pl.Duration("us"))
 
 
 def _uncalculated(sheet: Sheet, package: Package) -> pl.DataFrame:

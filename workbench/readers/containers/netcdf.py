@@ -13,7 +13,7 @@ from workbench.readers.draws import divergences
 from workbench.readers.table import Table
 from workbench.results.findings import Finding, note
 
-_AXES = ("chain", "draw")
+_AXES = _CHAIN, _DRAW = ("chain", "draw")
 _POSTERIOR = "posterior"
 _ROOT = "/"  # where a lone xarray Dataset keeps its variables
 _NO_COORDINATE = b"This is a netCDF dimension but not a netCDF variable"
@@ -24,7 +24,7 @@ def read(file: File) -> Table:
     with file.path.open("rb") as stream, h5py.File(stream) as stored:
         everything = {_ROOT: stored, **_members(h5py, stored, h5py.Group)}
         groups = {name: _members(h5py, group, h5py.Dataset) for name, group in everything.items()}
-        groups = {name: arrays for name, arrays in groups.items() if set(_AXES) <= arrays.keys()}
+        groups = {name: arrays for name, arrays in groups.items() if _DRAW in arrays}
         if not groups:
             raise DataError(
                 f"{file.name} is an HDF5 or netCDF-4 file without ArviZ's chains and draws, which the workbench does "
@@ -33,9 +33,9 @@ def read(file: File) -> Table:
         default = _POSTERIOR if _POSTERIOR in groups else None
         name = file.choose("table", file.options.table or default, list(groups))
         arrays = groups[name]
-        chains, draws = (_labels(arrays[axis]) for axis in _AXES)
+        chains, draws = _labels(arrays[_CHAIN]) if _CHAIN in arrays else [0], _labels(arrays[_DRAW])
         columns = [pl.Series("chain", np.repeat(chains, len(draws))), pl.Series("draw", np.tile(draws, len(chains)))]
-        columns += [column for variable, array in arrays.items() for column in _columns(variable, array)]
+        columns += [column for variable, array in arrays.items() for column in _columns(variable, array, len(chains))]
         findings = list(_about_the_sampler(file, groups)) if name == _POSTERIOR else []
     return Table(
         pl.DataFrame(columns),
@@ -63,22 +63,26 @@ def _members(h5py: Any, group: Any, kind: Any) -> dict[str, Any]:
 
 def _labels(axis: Any) -> list[Any]:
     """An axis's coordinates, or its positions if it has none."""
+    if not axis.ndim:  # what is left of an axis when one place on it is selected
+        label = axis[()]
+        return [label.decode() if isinstance(label, bytes) else label.item()]
     if np.bytes_(axis.attrs.get("NAME", b"")).startswith(_NO_COORDINATE):
         return list(range(len(axis)))
     return [label.decode() if isinstance(label, bytes) else label for label in axis[()].tolist()]
 
 
-def _columns(variable: str, array: Any) -> Iterator[pl.Series]:
+def _columns(variable: str, array: Any, chains: int) -> Iterator[pl.Series]:
     """One for each element, named as ArviZ names them: theta[North, 0]."""
     axes = [dimension[0] for dimension in array.dims if len(dimension)]
     names = [axis.name.rpartition("/")[2] for axis in axes]
-    if len(axes) != array.ndim or not set(_AXES) <= set(names) or array.dtype.kind not in "biuf":
+    shared = [axis for axis in _AXES if axis in names or axis == _DRAW or chains > 1]  # one chain needs no axis
+    if variable in _AXES or len(axes) != array.ndim or not set(shared) <= set(names) or array.dtype.kind not in "biuf":
         return
-    values = np.moveaxis(array[()], [names.index(axis) for axis in _AXES], (0, 1))
+    values = np.moveaxis(array[()], [names.index(axis) for axis in shared], range(len(shared)))
     others = [_labels(axis) for axis, name in zip(axes, names, strict=True) if name not in _AXES]
     # Labels that repeat could not tell the elements apart.
     others = [labels if len(set(labels)) == len(labels) else list(range(len(labels))) for labels in others]
-    for place, labels in zip(np.ndindex(values.shape[2:]), product(*others), strict=True):
+    for place, labels in zip(np.ndindex(values.shape[len(shared) :]), product(*others), strict=True):
         name = f"{variable}[{', '.join(map(str, labels))}]" if labels else variable
         yield _decoded(pl.Series(name, values[(..., *place)].astype(values.dtype.newbyteorder("=")).ravel()), array)
 
