@@ -10,7 +10,6 @@ from workbench.readers.table import Table
 from workbench.results.findings import note, warning
 
 MOST_ROWS = 20_000_000
-_CODE = "unwritten_zeros"
 _PLACE = "\0row"
 
 
@@ -37,7 +36,7 @@ def _filled(table: Table, things: pl.Series, *, fits: bool) -> Table:
             f"{cause}, and {added:,} are too many to add, so means leave out the zeros. Divide a sum by the "
             f"{counted(steps.height, 'step')} instead, or write fewer steps."
         )
-        return replace(table, findings=[*table.findings, warning(_CODE, message)])
+        return replace(table, findings=[*table.findings, warning("unwritten_zeros", message)])
     written = table.frame.with_row_index(_PLACE).cast({key: pl.String}).cast(steps.schema)
     frame = steps.join(things.to_frame(key), how="cross", maintain_order="left_right").join(
         written, on=[*steps.columns, key], how="left", maintain_order="left"
@@ -57,6 +56,6 @@ def _filled(table: Table, things: pl.Series, *, fits: bool) -> Table:
     return replace(
         table,
         frame=frame.with_columns(zeros).select(table.frame.columns),
-        findings=[*table.findings, note(_CODE, message)],
+        findings=[*table.findings, note("unwritten_zeros", message)],
         locate=lambda row: f"{origin}, an added row of zeros" if places[row] is None else place(places[row]),
     )
