@@ -9,9 +9,9 @@ from rdata.parser._xdr import ParserXDR
 # The types of R's serialize.c that rdata refuses or misreads.
 _BYTECODE, _SEEN_CELL, _SHARED_CELL = 21, 243, 244
 _CELLS, _CELLS_WITH_ATTRIBUTES = (2, 6), (239, 240)
-_WEAK_REFERENCE, _RAW, _PERSISTENT, _PACKAGE, _BASE_NAMESPACE, _UNBOUND = 23, 24, 247, 248, 250, 252
-_PASSED_OVER = (_BYTECODE, _WEAK_REFERENCE, _RAW, _PERSISTENT, _PACKAGE, _BASE_NAMESPACE, _UNBOUND)
-_CAN_BE_REFERRED_TO = (_WEAK_REFERENCE, _PERSISTENT, _PACKAGE)
+_WEAK_REFERENCE, _RAW, _PERSISTENT, _PACKAGE, _NAMESPACE, _BASE_NAMESPACE, _UNBOUND = 23, 24, 247, 248, 249, 250, 252
+_PASSED_OVER = (_BYTECODE, _WEAK_REFERENCE, _RAW, _PERSISTENT, _PACKAGE, _NAMESPACE, _BASE_NAMESPACE, _UNBOUND)
+_CAN_BE_REFERRED_TO = (_WEAK_REFERENCE, _PERSISTENT, _PACKAGE, _NAMESPACE)
 _TYPE_BITS, _HAS_ATTRIBUTES = 0xFF, 1 << 9
 _INTEGER_BYTES = 4
 
@@ -45,7 +45,7 @@ class _Parser(ParserXDR):
         elif kind == _BYTECODE:
             self.parse_int()  # the number of shared cells
             self._pass_over_bytecode(references)
-        elif kind in (_PERSISTENT, _PACKAGE):
+        elif kind in (_PERSISTENT, _PACKAGE, _NAMESPACE):
             self.parse_int()  # always 0, before the number of names
             for _ in range(self.parse_int()):
                 self.parse_R_object(references)
