@@ -62,8 +62,9 @@ def estimate(
         Whether to keep the diagnostic figures, for the result's `plot()`.
     **options
         The method's options, `precision`, `horizon` ("terminating" or "steady_state"), and for a table the source keys
-        `replication`, `time`, `since`, `until`, `entities`, `derive`, `where` and `missing`, and `initial`. `accept`
-        maps the code of a finding about the data to your reason for accepting it as a known limitation.
+        `replication`, `time`, `since`, `until`, `entities`, `derive`, `where` and `missing`, and an analysis's
+        `initial`, `after_end` and `weight`. `accept` maps the code of a finding about the data to your reason for
+        accepting it as a known limitation.
 
     Returns
     -------
@@ -94,7 +95,7 @@ def estimate(
     """
     document = Document("")
     given = plain({"confidence": confidence, "value": value, "time_weighted": time_weighted, "seed": seed})
-    given |= plain({key: options.pop(key) for key in ("initial", "accept") if key in options})
+    given |= plain({key: options.pop(key) for key in ("initial", "after_end", "weight", "accept") if key in options})
     shaping_keys = plain({key: options.pop(key) for key in _SHAPING if key in options})
     if isinstance(method, str):
         if method not in STEPS:
@@ -124,7 +125,7 @@ def estimate(
 
 def _sample(data: Any, call: Call, shaping: Shaping, chain: Chain) -> tuple[Sample, Sequence[Finding], Chain]:
     """With the steps that are still to run."""
-    others = expressions_of(chain)
+    others = expressions_of(chain) or call.weight or call.after_end is not None
     shaped = others or call.time_weighted or call.value != "value" or shaping.model_fields_set - {"horizon"}
     if not is_table(data) and shaping.missing == "error" and not holds_truths(data):
         data = as_runs(data)

@@ -127,7 +127,7 @@ def test_the_advice_on_weights_gives_the_weighted_mean(tmp_path, write_spec):
     x = rng().normal(size=4000)
     pd.DataFrame({"x": x, ".log_weight": x / 2 - 1200}).to_csv(tmp_path / "d.csv", index=False)
     first = workbench.run(write_spec({"path": "d.csv"}, {"value": "x"})).analyses[0].headline
-    keys = yaml.safe_load(re.search(r"`(chain: .*\])`\.", " ".join(item.message for item in first.findings))[1])
+    keys = yaml.safe_load(re.search(r"`(weight: .*)` on the", " ".join(item.message for item in first.findings))[1])
     second = workbench.run(write_spec({"path": "d.csv"}, {"value": "x", **keys})).analyses[0].headline
     assert (first.reliable, second.reliable) == (False, True)
     assert second.estimate == pytest.approx(np.average(x, weights=np.exp(x / 2)), abs=0.002)

@@ -32,6 +32,7 @@ from workbench.shaping.dataset import Dataset
 from workbench.shaping.initial import COUNTS, initial_row
 from workbench.shaping.measures import Measure
 from workbench.shaping.request import Prepared, Request
+from workbench.shaping.weighting import SLOPE_STEP
 
 MOST_ROWS = 250_000
 _EXACT_WHOLE = 2**53
@@ -95,7 +96,7 @@ class Recipes:
         # With aggregates, each is a track of its own. Otherwise one track has every quantity.
         tracks = [
             self._track(
-                {as_text(term.argument): term.argument},
+                {as_text(term.argument): term.argument} | (measure.weight if measure.weighs_rows_of(term) else {}),
                 term.test,
                 term.function,
                 request,
@@ -106,6 +107,9 @@ class Recipes:
         ]
         nodes = {text: measure.nodes[text] for text in (request.value, *prepared.sample.columns)}
         names = {"value": request.value} | {f"x{index}": text for index, text in enumerate(prepared.sample.columns, 1)}
+        if not measure.aggregates and (measure.weight or measure.means):
+            nodes = measure.row_nodes
+            names = {"value": next(iter(nodes))}
         window = request.window and {
             "start": prepared.group["window"],
             "width": request.window.width,
@@ -115,10 +119,13 @@ class Recipes:
             "subset": self._text(request.where, "truth"),
             "group": self._has_levels(subgroup),
             "window": window,
+            "after_end": self._after_end(measure, subgroup),
+            "weight": self._weight(measure),
+            "of_means": self._of_means(measure),
             "warmup": warmup
             and {"time": warmup.time, "observations": warmup.observations, "first": measure.cuts_rows_first},
             "tracks": [
-                track | {"aggregate": term.function, "level": term.level}
+                track | {"aggregate": term.function, "level": term.level, "weighted": measure.weighs_rows_of(term)}
                 for track, term in zip(tracks, measure.aggregates, strict=True)
             ]
             or [self._track(nodes, ALWAYS, "mean", request, prepared, True)],
@@ -128,6 +135,42 @@ class Recipes:
                 else {"term": list(nodes).index(text) + 1}
                 for name, text in names.items()
             },
+        }
+
+    def _after_end(self, measure: Measure, subgroup: Mapping[str, Any]) -> dict[str, Any] | None:
+        """Part the choice of rows into what goes by time, and what is judged at a run's last rows."""
+        if (clock := measure.clock) is None:
+            return None
+
+        def choice(by_time: bool) -> list[Tree]:
+            node = self.dataset.columns.node
+            levels = {text: level for text, level in subgroup.items() if clock.decides(node(text)) == by_time}
+            tests = [self._tree(test, "truth") for test in clock.tests if clock.decides(test) == by_time]
+            return [*tests, self._has_levels(levels)]
+
+        return {
+            "zero": measure.request.after_end == 0,
+            "is_state": measure.request.time_weighted,
+            "times": choice(True),
+            "labels": choice(False),
+        }
+
+    def _weight(self, measure: Measure) -> dict[str, Any] | None:
+        if not measure.weight or (measure.aggregates and not measure.weighs_runs):
+            return None
+        return {
+            "value": self._text(measure.request.weight, "number"),
+            "term": list(measure.row_nodes).index(measure.request.weight or "") + 1,
+            "each_run": measure.request.runs_count_equally,
+        }
+
+    def _of_means(self, measure: Measure) -> dict[str, Any] | None:
+        if not measure.means:
+            return None
+        return {
+            "terms": [list(measure.row_nodes).index(as_text(mean.argument)) + 1 for mean in measure.means],
+            "formula": self._tree(measure.nodes[measure.request.value], "number", measure.means),
+            "step": SLOPE_STEP,
         }
 
     def _track(

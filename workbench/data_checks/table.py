@@ -3,7 +3,7 @@
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass, replace
 
-from workbench.data_checks import expressions, rows, states, undeclared, values, weights
+from workbench.data_checks import endings, expressions, ratios, rows, states, undeclared, values, weights
 from workbench.data_checks.subject import Subject
 from workbench.readers.table import Table
 from workbench.results.findings import Finding
@@ -66,6 +66,10 @@ CHECKS = (
     Check("group_of_runs", each_group(rows.group_of_runs)),
     Check("ignored_weights", once(weights.ignored_weights)),
     Check("biased_run", once(weights.biased_run)),
+    Check("ratio_without_mean", each_group(ratios.ratio_without_mean)),
+    Check("runs_end_early", each_window(endings.runs_end_early)),
+    Check("ends_at_last_change", each_group(endings.ends_at_last_change)),
+    Check("held_to_the_end", each_group(endings.held_to_the_end)),
     Check("held_through_gap", once(states.held_through_gaps)),
     Check("needs_time_weights", each_group(states.unweighted_state)),
     Check("past_midnight", once(expressions.past_midnight)),

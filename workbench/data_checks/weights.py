@@ -1,40 +1,82 @@
 """Rows that should not count equally."""
 
-import json
 from collections.abc import Iterator
 
 import numpy as np
 
 from workbench.data_checks.subject import Subject
-from workbench.expressions.syntax import as_name
-from workbench.expressions.writing import in_expression
+from workbench.expressions.tree import Name
+from workbench.expressions.writing import as_keys
 from workbench.results.findings import Finding, if_meant, note, warning
 from workbench.roles import vocabulary
 from workbench.roles.columns import is_sampling_weight
+from workbench.roles.exposure import as_weight, exposure_of
+from workbench.roles.view import Column
+
+_MATERIAL_SHARE = 0.05  # of the mean, by which weights must move it
+_CLEARLY = 3  # standard errors of that move
 
 
 def ignored_weights(subject: Subject) -> Iterator[Finding]:
-    if vocabulary.named(subject.read, vocabulary.WEIGHT) or subject.shaping.entities:
+    """Warn if the table has sampling weights, or the exposure behind an average, and the rows count equally."""
+    if subject.request.weight or vocabulary.named(subject.read, vocabulary.WEIGHT) or subject.shaping.entities:
         return
     for column in subject.view.named(vocabulary.WEIGHT):
         if column.name in subject.unused and is_sampling_weight(column, subject.view):
-            weight = in_expression(column.name)
-            if column.is_named(vocabulary.LOG_WEIGHT):  # less the largest, or exp() could give 0 for every row
-                weight = f"exp({weight} {-np.nanmax(column.numbers):+.6g})"
-            ratio = json.dumps([f"{weight} * ({as_name(subject.request.value)})", weight], ensure_ascii=False)
-            message = (
-                f'"{column.name}" looks like a weight, but the rows count equally. For the weighted mean, set '
-                f"`chain: [function_of_means: {{ratio: {ratio}}}]`. {if_meant('ignored_weights')}"
-            )
-            yield warning("ignored_weights", message)
+            yield _ignored(f'"{column.name}" looks like a weight, but the rows count equally.', column)
             return
+    yield from _unequal_exposure(subject)
+
+
+def _ignored(cause: str, column: Column) -> Finding:
+    advice = f"For the weighted mean, set {as_keys({'weight': as_weight(column)})} on the analysis."
+    return warning("ignored_weights", f"{cause} {advice} {if_meant('ignored_weights')}")
+
+
+def _unequal_exposure(subject: Subject) -> Iterator[Finding]:
+    measure, request = subject.measure, subject.request
+    if subject.is_state or measure.has_active or measure.means or not request.takes_mean:
+        return
+    averaged = [own.argument for own in measure.aggregates if own.function == "mean"]
+    for node in averaged if measure.aggregates else [measure.nodes[request.value]]:
+        names = subject.dataset.columns.inputs(node)
+        if len(names) != 1 or not (exposure := exposure_of(names[0], subject.view)):
+            continue
+        # Each run's own average may count equally, and a column that the spec reads has been thought of.
+        if subject.runs.is_single_rows or exposure.name in subject.read | subject.parting:
+            continue
+        for column in subject.view.chosen(names):
+            if column.is_numeric and (means := _differing_means(subject, column, exposure)):
+                figures = f" Its mean is {means[0]:.3g} as it is, and {means[1]:.3g} with weights."
+                cause = f'"{column.name}" looks like an average over "{exposure.name}", which differs between rows.'
+                yield _ignored(cause + figures * (isinstance(node, Name) and subject.view.is_whole), exposure)
+                return
+
+
+def _differing_means(subject: Subject, column: Column, exposure: Column) -> tuple[float, float] | None:
+    """Find the plain and the weighted mean of an estimate in which they differ by more than chance, and materially."""
+    rows = np.flatnonzero(subject.analysed & column.present & exposure.present)
+    rows = rows[np.argsort(subject.estimates.codes[rows], kind="stable")]
+    for own in np.split(rows, np.flatnonzero(np.diff(subject.estimates.codes[rows])) + 1):
+        values, weights = column.numbers[own], exposure.numbers[own]
+        if len(own) < 2 or not weights.any():
+            continue
+        plain = float(values.mean())
+        moves = (weights / weights.mean() - 1) * (values - plain)
+        move, root = float(moves.mean()), np.sqrt(len(own))
+        is_material = abs(move) > min(_MATERIAL_SHARE * abs(plain), values.std() / root)
+        by_chance = weights.std() / weights.mean() * values.std() / root
+        if is_material and abs(move) > _CLEARLY * by_chance:
+            return plain, plain + move
+    return None
 
 
 def biased_run(subject: Subject) -> Iterator[Finding]:
+    """Note that a run with a bias potential is not reweighted."""
     biases = list(filter(vocabulary.BIAS.fullmatch, subject.table.columns))
     if biases and not subject.read.intersection(biases):
         message = (
             f'The run was biased (see "{biases[0]}"), and this estimate is for the biased system. For the unbiased '
-            "one, weight each row by exp(bias / kT), with `function_of_means` and `ratio`."
+            "one, set `weight` on the analysis to exp(bias / kT)."
         )
         yield note("biased_run", message)

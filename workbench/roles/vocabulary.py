@@ -105,6 +105,16 @@ TIME_TAKEN = re.compile(
 )
 PART_OF_TIME = re.compile(r"(.*_)?(wait\w*|busy|idle|full|open|up_?time|share|fraction|percent|pct|per)(_.*)?")
 LOG_WEIGHT = re.compile(r"(log|ln)_?(w|wt|weights?|importance_(weight|ratio)s?|likelihood_ratio)|lw")
+# How much lies behind a row that is itself an average, and the names of such averages.
+MEASURED_EXPOSURE = re.compile(r"sampled_?seconds|n_?veh_?contrib")  # as SUMO writes it
+EXPOSURE = re.compile(
+    rf"{MEASURED_EXPOSURE.pattern}|exposure(_.*)?|(person|patient|vehicle|veh)_(years|days|hours|seconds|time|km)"
+    r"|(time_)?at_risk|sample_size"
+)
+COUNT = re.compile(r"population|count|n|(n|num|number)_.+|.+_count")
+MEAN_OF_SEVERAL = re.compile(r"(.*_)?(mean|avg|average)(_.*)?")
+AVERAGE = re.compile(r"(.*_)?(mean|avg|average|rate|share|proportion|fraction|per|speed)(_.*)?")
+SPEED = re.compile(r"(.*_)?speed(_.*)?")
 BARE_WEIGHT = re.compile(r"weights?")  # which may be a parcel's
 WEIGHT = re.compile(rf"{LOG_WEIGHT.pattern}|((importance|sample|sampling|is|particle)_)?weights?|likelihood_ratio")
 ANGLE = re.compile(r"(\w*_)?(angle|dihedral|torsion|phi|psi|omega|chi|heading|bearing|azimuth|phase)(_?\d+|_deg|_rad)?")

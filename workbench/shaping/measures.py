@@ -2,8 +2,9 @@
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
+from copy import copy
 from dataclasses import replace
-from functools import partial, reduce
+from functools import cached_property, partial, reduce
 from typing import Any
 
 import numpy as np
@@ -13,44 +14,91 @@ from workbench.diagnostics.settling import still_settling
 from workbench.diagnostics.starts import unsettled_runs
 from workbench.errors import AnalysisError, DataError, counted
 from workbench.expressions.aggregates import OF_NO_ROWS, of_rows, over_time
-from workbench.expressions.evaluate import evaluate_terms
+from workbench.expressions.evaluate import Need, evaluate_terms
 from workbench.expressions.tree import ALWAYS, Active, Aggregate, Call, Node, as_text, terms_in, walk
 from workbench.methods.warmup.steps import Warmup
 from workbench.methods.warmup.transform import Cut
-from workbench.numerics.arrays import run_of_row
+from workbench.numerics.arrays import Floats, run_of_row
 from workbench.numerics.sample import Sample
 from workbench.results.digits import plain
 from workbench.results.estimate import Horizon
 from workbench.results.findings import Finding, note
+from workbench.shaping import endings, weighting
 from workbench.shaping.dataset import Dataset
 from workbench.shaping.initial import COUNTS
 from workbench.shaping.missing import TOTALS, rough_error, without_empty_runs
 from workbench.shaping.request import Request
-from workbench.shaping.runs import Runs
+from workbench.shaping.runs import Runs, positions, taken
 from workbench.shaping.states import Spans, deleting, first_times, from_time, missed_warmup
 from workbench.shaping.tracks import AVERAGES, Track, Tracker
 from workbench.shaping.windows import Windows
+from workbench.spec.measures import WEIGHT_OF_STATE
 
 
 class Measure:
-    """The expressions of one analysis. If any has an aggregate, the others count as their mean in each run."""
+    """The expressions of one analysis. If any has an aggregate, the others count as their mean in each run.
+
+    Where each row is a run, aggregates are `means` across the runs. `row_nodes` are read from each row if there are no
+    `aggregates`.
+    """
 
     def __init__(self, dataset: Dataset, request: Request) -> None:
         self.dataset, self.request = dataset, request
         self.nodes = {text: dataset.columns.node(text) for text in (request.value, *request.others)}
         self._wrote_aggregate = bool(terms_in(self.nodes[request.value], Aggregate))
-        if any(terms_in(node, Aggregate) for node in self.nodes.values()):
-            if dataset.shaping.per == "row":
-                raise DataError(
-                    f"`{request.value}` needs the rows of each run, but each row is a run here. Analyse the column "
-                    "itself, or name the column of run numbers with `replication`."
-                )
+        self.weight = {request.weight: self.nodes[request.weight]} if request.weight else {}
+        self.means: list[Aggregate] = []
+        has_aggregate = any(terms_in(node, Aggregate) for node in self.nodes.values())
+        if has_aggregate and dataset.shaping.per == "row":
+            self.means = self._means_across_runs()
+        elif has_aggregate:
+            self.nodes = {text: node for text, node in self.nodes.items() if text not in self.weight}
             self.nodes = {
                 text: node if terms_in(node, Aggregate) else Aggregate("mean", node, ALWAYS)
                 for text, node in self.nodes.items()
             }
-        self.aggregates = terms_in(Call("and", tuple(self.nodes.values())), Aggregate)
+        self.aggregates = [] if self.means else terms_in(Call("and", tuple(self.nodes.values())), Aggregate)
         self.has_active = any(terms_in(node, Active) for node in self.nodes.values())
+        self.row_nodes = ({as_text(mean.argument): mean.argument for mean in self.means} or self.nodes) | self.weight
+        self.weighs_runs = self._weighs_runs()
+        self._check_keys()
+        self.clock = None if request.after_end is None else endings.clock_for_after_end(dataset, request)
+
+    def _means_across_runs(self) -> list[Aggregate]:
+        means = terms_in(self.nodes[self.request.value], Aggregate)
+        if not means or any(mean.function != "mean" or mean.test != ALWAYS for mean in means):
+            raise DataError(
+                f"`{self.request.value}` needs the rows of each run, but each row is a run here. Analyse the column "
+                "itself or a function of plain means, such as mean(a) / mean(b), or name the column of run numbers "
+                "with `replication`."
+            )
+        return means
+
+    @cached_property
+    def _weights(self) -> Floats:
+        """Those of every row of the table."""
+        return self.dataset.columns.numbers(next(iter(self.weight.values())))
+
+    def _weighs_runs(self) -> bool:
+        """Whether the weight is one for each run's aggregates, since it never changes within a run."""
+        if not (self.weight and self.aggregates):
+            return False
+        return not any(scenario.runs.varies(self._weights).any() for scenario in self.dataset.scenarios)
+
+    def weighs_rows_of(self, aggregate: Aggregate) -> bool:
+        return bool(self.weight) and not self.weighs_runs and aggregate.function in weighting.WEIGHABLE
+
+    def _check_keys(self) -> None:
+        request = self.request
+        if request.after_end is not None and (self.has_active or self.weight):
+            raise DataError("`after_end` does not go with active() or `weight`. Remove it; `until` ends an active().")
+        if self.weight and (self.has_active or request.time_weighted):
+            raise DataError(f"`weight: {request.weight}`: {WEIGHT_OF_STATE}.")
+        if request.unweighable and (self.means or self.weighs_runs or (self.weight and not self.aggregates)):
+            what = "a weighted mean" if self.weight else "a function of means"
+            raise DataError(f"`{request.value}` is {what} here, and {request.unweighable}.")
+        if self.weight and self.aggregates and not (self.weighs_runs or any(map(self.weighs_rows_of, self.aggregates))):
+            raise DataError(f"`weight` changes within runs, and has no effect on `{request.value}`. Remove it.")
 
     @property
     def fills_empty_runs(self) -> bool:
@@ -77,7 +125,29 @@ class Measure:
 
     def tracks(self, tracker: Tracker) -> list[Track]:
         """The rows or states that each aggregate takes, or else those of the value itself."""
-        return [self._track(tracker, aggregate) for aggregate in self.aggregates] or [tracker.track(self.nodes)]
+        if self.weight:
+            self._check_weights(tracker.runs)
+        if self.aggregates:
+            return [self._track(tracker, aggregate) for aggregate in self.aggregates]
+        if self.weight or self.means:
+            tracker = copy(tracker)
+            tracker.request = replace(self.request, others=tuple(self.row_nodes))
+        if self.weight:  # a row without exposure needs no value
+            tracker.runs = tracker.runs.where(self._weights[tracker.runs.rows] != 0)
+        return [self._carried_on(tracker, self.row_nodes, ALWAYS, "mean")]
+
+    def _check_weights(self, runs: Runs) -> None:
+        if (negative := self._weights[runs.rows] < 0).any():
+            place = self.dataset.table.place(int(positions(runs.rows)[negative].min()))
+            raise DataError(
+                f"{place}: the weight `{self.request.weight}` is negative. If it is a logarithm, use exp() of it."
+            )
+
+    def _carried_on(self, tracker: Tracker, nodes: dict[str, Node], test: Node, use: str) -> Track:
+        alone = len(self.aggregates) <= 1
+        if self.clock is None:
+            return tracker.track(nodes, test, use, alone=alone)
+        return endings.carried_on(self.clock, tracker, nodes, test, use, alone=alone)
 
     def samples(
         self, tracker: Tracker, tracks: Sequence[Track]
@@ -88,7 +158,7 @@ class Measure:
         parts, since = [track.sample for track in tracks], self.dataset.since
         if request.warmup and request.warmup.time is not None and self.dataset.times is not None:
             findings += missed_warmup(request.warmup.time, Spans.of(tracker.whole, [self.dataset.times]))
-        if (warmup := request.warmup) and (self.aggregates or (request.grouped and not warmup.rule)):
+        if (warmup := request.warmup) and (self.aggregates or self.weight or (request.grouped and not warmup.rule)):
             parts, since = _warmed(parts, warmup, self.cuts_rows_first), warmup.time
         horizon = request.horizon or shaping.horizon
         if horizon == "steady_state" and not request.window:
@@ -119,7 +189,57 @@ class Measure:
                 ]
                 own_findings += seldom.get(group.get("window", math.nan), []) if sample.values.any() else []
                 sample = replace(sample, horizon=self._horizon(sample, len(tracker.runs)))
-                yield group, sample, own_findings + self._left_out(sample)
+                sample, doubts = self._as_plain_mean(tracker, sample)
+                yield group, sample, own_findings + doubts + self._left_out(sample)
+
+    def _as_plain_mean(self, tracker: Tracker, sample: Sample) -> tuple[Sample, list[Finding]]:
+        """Turn a weighted mean, or a function of means, into rows whose plain mean it is."""
+        request, findings = self.request, list[Finding]()
+        weights = sample.columns.get(request.weight or "")
+        if self.means:
+            sample, findings = self._function_of_means(tracker, sample, weights)
+        if weights is None or request.weight is None:
+            return sample, findings
+        findings += weighting.uneven_weights(weights, request.weight)
+        applied = np.ones(len(weights)) if self.means else weights
+        rows = weighting.weighted(sample, applied, request.weight, each_run=request.runs_count_equally)
+        horizon = request.horizon or self.dataset.shaping.horizon or sample.horizon
+        if horizon != "terminating" and not request.runs_count_equally:
+            findings += weighting.weighty_start(rows, sample.values, applied)
+        return rows, findings
+
+    def _function_of_means(
+        self, tracker: Tracker, sample: Sample, weights: Floats | None
+    ) -> tuple[Sample, list[Finding]]:
+        value, columns = self.request.value, self.dataset.columns
+        read = [sample.columns[as_text(mean.argument)] for mean in self.means]
+        read = read if weights is None else [weighting.linearised(column, weights) for column in read]
+
+        def constant(name: str, need: Need) -> pl.Series:
+            values = taken(columns.lookup(name, need), tracker.runs.rows)
+            if values.n_unique() > 1:
+                raise DataError(
+                    f'In `{value}`, "{name}" differs between runs. Put it inside a mean(), or use a number.'
+                )
+            return values.head(1)
+
+        def rows_of(node: Node) -> Floats:
+            def function(means: Sequence[float]) -> float:
+                terms: dict[Node, pl.Series] = {
+                    term: pl.Series([mean]) for term, mean in zip(self.means, means, strict=True)
+                }
+                with columns.in_expression(value):
+                    return float(evaluate_terms(node, terms, constant, 1, "number").cast(pl.Float64).to_numpy()[0])
+
+            return weighting.function_rows(function, read, value)
+
+        node = self.nodes[value]
+        divisors = [part.arguments[1] for part in walk(node) if isinstance(part, Call) and part.function == "/"]
+        findings = [item for own in divisors for item in weighting.unsure_denominator(rows_of(own), as_text(own))]
+        if node == self.means[0] and weights is None:  # which is just the column
+            return replace(sample, columns={}), findings
+        meaning = replace(sample.meaning, name=value, outcomes=None, lost_shift=0.0)
+        return replace(sample, values=rows_of(node), columns={}, meaning=meaning), findings
 
     @property
     def _adds_up(self) -> bool:
@@ -152,12 +272,20 @@ class Measure:
         argument, text = aggregate.argument, as_text(aggregate.argument)
         if aggregate.function == "count":
             argument = self.dataset.columns.countable(argument)
-        return tracker.track({text: argument}, aggregate.test, aggregate.function, alone=len(self.aggregates) == 1)
+        nodes = {text: argument} | (self.weight if self.weighs_rows_of(aggregate) else {})
+        return self._carried_on(tracker, nodes, aggregate.test, aggregate.function)
+
+    def _weighed(self, aggregate: Aggregate, part: Sample) -> Sample:
+        """Within an aggregate, a row's weight acts as the time for which a state holds."""
+        return (
+            replace(part, durations=part.columns[self.request.weight or ""]) if self.weighs_rows_of(aggregate) else part
+        )
 
     def _per_run(self, tracker: Tracker, parts: Sequence[Sample]) -> Sample:
         count, columns = len(tracker.runs), self.dataset.columns
         terms: dict[Node, pl.Series] = {
-            aggregate: _aggregated(aggregate, part) for aggregate, part in zip(self.aggregates, parts, strict=True)
+            aggregate: _aggregated(aggregate, self._weighed(aggregate, part))
+            for aggregate, part in zip(self.aggregates, parts, strict=True)
         }
         constant = partial(tracker.run_constant, beside="an aggregate")
         arrays = {}
@@ -177,7 +305,12 @@ class Measure:
         )
         if self.aggregates[0].function != "mean" or self.nodes[value] != self.aggregates[0]:
             meaning = replace(meaning, lost_shift=0.0)  # which is on the scale of the rows
-        others = {text: arrays[text] for text in self.request.others}
+        others = {text: arrays[text] for text in self.request.others if text not in self.weight}
+        if (weight := self.request.weight) and self.weighs_runs:
+            weights = self._weights[tracker.whole.rows][tracker.whole.bounds[:-1]]
+            others[weight] = arrays[weight] = np.where(weights > 0, weights, math.nan)
+        elif weight:
+            meaning = replace(meaning, name=f"{meaning.name} weighted by {weight}")
         sample = Sample(arrays[value], np.arange(count + 1), others, labels=tracker.runs.labels, meaning=meaning)
         return sample.where(reduce(np.logical_and, map(np.isfinite, arrays.values())))
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, Literal
 
 from workbench.chain.links import Chain, expressions_of
 from workbench.errors import DataError
@@ -18,11 +18,15 @@ from workbench.roles.vocabulary import KIND_OF_ROW, named
 from workbench.shaping.labels import labelling_columns
 from workbench.shaping.runs import Runs
 from workbench.spec.keys import Analysis, Call, Quantity, Shaping, Window
+from workbench.spec.measures import unweighable_step
 
 
 @dataclass(frozen=True)
 class Request:
-    """`others` are the quantities that steps read besides the value, and `warmup` is the chain's first step."""
+    """`others` are the quantities that steps read besides the value, and any `weight`.
+
+    `warmup` is the chain's first step.
+    """
 
     value: str
     others: Sequence[str] = ()
@@ -34,11 +38,27 @@ class Request:
     warmup: Warmup | None = None
     horizon: Horizon | None = None
     has_steady_step: bool = False  # which is only for a steady state
+    after_end: Literal[0, "last"] | None = None
+    weight: str | None = None
+    takes_mean: bool = True  # some step estimates the value's mean
+    runs_count_equally: bool = False
+    unweighable: str | None = None  # why the chain cannot take a weighted mean, or a function of means
 
     @classmethod
     def of(cls, value: str, chain: Chain, keys: Quantity | Call) -> "Request":
         head = chain[0].options
-        request = cls(value, tuple(expressions_of(chain)), keys.time_weighted, keys.initial)
+        others = dict.fromkeys([*expressions_of(chain), *filter(None, [keys.weight])])
+        request = cls(
+            value,
+            tuple(others),
+            keys.time_weighted,
+            keys.initial,
+            after_end=keys.after_end,
+            weight=keys.weight,
+            takes_mean=any(link.step.estimates == "mean" for link in chain),
+            runs_count_equally=any(link.step.needs_runs for link in chain),
+            unweighable=unweighable_step(chain),
+        )
         is_steady = any(link.step.horizon == "steady_state" for link in chain)
         request = replace(request, warmup=head if isinstance(head, Warmup) else None, has_steady_step=is_steady)
         if isinstance(keys, Quantity):

@@ -12,6 +12,21 @@ from workbench.spec.document import Place
 from workbench.spec.keys import Analysis, Source
 
 _CALL_OF_OURS = re.compile(rf"\s*({'|'.join(AGGREGATES)}|active)\(")
+WEIGHT_OF_STATE = "a state is already weighted by time. Remove `weight`, and write mean(w * x) / mean(w) as the value"
+
+
+def unweighable_step(chain: Chain) -> str | None:
+    """Say what keeps a chain from estimating a weighted mean, if anything does."""
+    links = chain[1:] if isinstance(chain[0].options, Warmup) else chain
+    for link in links:
+        if isinstance(link.options, Warmup) or link.options.deleted():
+            return "the start must be deleted first. Do that with one `warmup` step at the head of the chain"
+        reads_rows = link.options.expressions() or link.step.name in ("regenerative", "cycles")
+        if reads_rows or link.step.estimates not in ("mean", None):
+            return f"`{link.step.name}` cannot estimate that. Use `auto`, `replications` or a method for batch means"
+    if len({link.step.needs_runs for link in links if link.step.estimates}) > 1:
+        return "`replications` counts runs equally, and the other steps do not. Give it an analysis of its own"
+    return None
 
 
 def measure_faults(
@@ -19,7 +34,11 @@ def measure_faults(
 ) -> Iterator[tuple[Place, str]]:
     """Each fault, with its key within the analysis."""
     yield from _group_faults(keys, source, chain)
+    if keys.weight and keys.time_weighted:
+        yield ("weight",), WEIGHT_OF_STATE
     if source.per == "row":
+        if keys.after_end is not None:
+            yield ("after_end",), "a run of one row has no clock. Remove this key"
         return  # "max(wait)" may well be the name of a column here
     try:
         node = expanded(parse(value), source.derive)

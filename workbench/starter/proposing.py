@@ -13,6 +13,7 @@ from workbench.results.estimate import Horizon
 from workbench.roles import outcomes, vocabulary
 from workbench.roles.account import Account, Role
 from workbench.roles.columns import CONSTANT, EMPTY, every_role, is_simmer_resources, is_state
+from workbench.roles.exposure import as_weight, exposure_of
 from workbench.roles.kinds import MOST_KINDS
 from workbench.roles.view import Column
 from workbench.starter import journeys
@@ -79,7 +80,7 @@ class _Planner:
             plan.doubts.append(_FILES_DIFFER)
         elif not are_files_scenarios(account):
             plan.sentence = account.sentence()
-        if weights := self._having(Role.WEIGHT):
+        if (weights := self._having(Role.WEIGHT)) and not self._sure_weight:
             plan.doubts.append(
                 f'"{weights[0].name}" may be a weight. Each result warns of it, and says how to apply it.'
             )
@@ -96,7 +97,7 @@ class _Planner:
     def _add_rows(self, plan: Plan) -> None:
         account, clocks = self.account, journeys.clocks_in_order(self.account.clock, self.other_times)
         found = self._proposals(clocks)
-        plan.analyses = [replace(item, keys=[*item.keys, *self._groups(item)]) for item in found]
+        plan.analyses = [replace(item, keys=[*item.keys, *self._groups(item), *self._weight(item)]) for item in found]
         if any(_WEIGHTED in item.keys for item in found):
             plan.sources["data"] += self._span()
         source = list(plan.sources["data"])
@@ -186,6 +187,22 @@ class _Planner:
             yield Key("by", [labels[0].name], "for each on its own", offered=True)
 
     @cached_property
+    def _sure_weight(self) -> Column | None:
+        """The one column whose name can only mean a sampling weight."""
+        weights = self._having(Role.WEIGHT)
+        return weights[0] if len(weights) == 1 and not weights[0].is_named(vocabulary.BARE_WEIGHT) else None
+
+    def _weight(self, item: Proposal) -> Iterator[Key]:
+        """Weight the mean of a column. A weight that is only likely is offered."""
+        if _WEIGHTED in item.keys or item.reads != (item.name,):
+            return
+        if weights := self._having(Role.WEIGHT):
+            yield Key("weight", as_weight(weights[0]), "how much each row counts", offered=not self._sure_weight)
+        elif not self.account.runs.is_single_rows and (exposure := exposure_of(item.name, self.view)):
+            is_sure = exposure.is_named(vocabulary.MEASURED_EXPOSURE)
+            yield Key("weight", as_weight(exposure), "how much lies behind each row's average", offered=not is_sure)
+
+    @cached_property
     def _served(self) -> str:
         """The test that leaves out those who gave up. Empty if none did."""
         columns = self.view.chosen(outcomes.outcome_columns(list(self.view.columns)))
@@ -197,7 +214,7 @@ class _Planner:
         """Name every column that is not used, with the reason."""
         extra, plan.analyses = plan.analyses[MOST_ANALYSES:], plan.analyses[:MOST_ANALYSES]
         used = {name for item in plan.analyses for name in item.reads} | set(self.account.grain)
-        used |= {column.name for column in (self.account.run, self.account.clock) if column}
+        used |= {column.name for column in (self.account.run, self.account.clock, self._sure_weight) if column}
         for name in (name for name in self.table.columns if name not in used):
             judgement = self.roles.get(name)
             reason = "not single values" if judgement is None else str(judgement.role)

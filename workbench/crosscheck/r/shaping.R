@@ -149,29 +149,105 @@ in_window <- function(rows, window) {
   rows
 }
 
+all_hold <- function(tests, rows) Reduce(`&`, lapply(tests, holds, rows))
+
+# The rows of every scenario, with their time.
+timed_rows <- function(plan) {
+  rows <- list2DF(tables[[as.character(plan[["table"]])]])
+  if (!is.null(plan[["entities"]])) rows <- entities_of(rows, plan[["entities"]], plan[["table"]])
+  rows$time <- in_rows(plan[["time"]], rows)
+  has_run <- if (is.null(plan[["replication"]])) TRUE else !is.na(in_rows(plan[["replication"]], rows))
+  rows_where(rows, holds(plan[["where"]], rows) & has_run & is.finite(rows$time))
+}
+
+# A track with what its runs are after their last rows.
+carried_on <- function(part, track, whole, plan) {
+  after <- plan[["after_end"]]
+  counts_rows <- identical(track[["aggregate"]], "count")
+  if (counts_rows && (after[["zero"]] || after[["is_state"]])) return(part)
+  ends <- as.numeric(tapply(whole$time, whole$run, max, na.rm = TRUE))
+  if (after[["is_state"]]) {
+    if (!after[["zero"]]) return(part)
+    last <- !duplicated(part$run, fromLast = TRUE) & ends[part$run] < plan[["until"]]
+    added <- part[last, , drop = FALSE]
+    added$time <- pmax(ends[added$run], added$time)
+    added$duration <- plan[["until"]] - added$time
+    part$duration[last] <- added$time - part$time[last]
+  } else {
+    everything <- timed_rows(plan)
+    times <- sort(unique(everything$time[all_hold(after[["times"]], everything)]))
+    finals <- rows_where(whole, whole$time == ends[whole$run] & all_hold(after[["labels"]], whole))
+    later <- lapply(finals$time, function(end) times[times > end])
+    added <- finals[rep(seq_len(nrow(finals)), lengths(later)), , drop = FALSE]
+    if (!nrow(added)) return(part)
+    added$time <- unlist(later)
+    if (after[["zero"]]) track[["values"]] <- lapply(track[["values"]], function(value) list(number = 0))
+    added <- track_of_rows(track, added, whole, plan)
+  }
+  if (after[["zero"]]) for (name in value_names(track)) added[[name]] <- numeric(nrow(added))
+  part <- rbind(part, added)
+  part[order(part$run, part$time), , drop = FALSE]
+}
+
+# Rows whose plain mean is the weighted mean, and whose scatter gives its error.
+weighted_rows <- function(x, weights) weighted.mean(x, weights) + (x - weighted.mean(x, weights)) * weights / mean(weights)
+
+# Likewise for a function of the columns' means.
+function_rows <- function(columns, of_means, constants) {
+  means <- lapply(columns, mean)
+  at <- function(means) in_rows(of_means[["formula"]], constants, means, 1)
+  Reduce(`+`, lapply(seq_along(columns), function(j) {
+    x <- columns[[j]]
+    sides <- means[[j]] + c(-1, 1) * of_means[["step"]] * sqrt(mean((x - means[[j]])^2) / length(x))
+    if (!diff(sides)) return(0 * x)
+    diff(sapply(sides, function(side) at(replace(means, j, side)))) / diff(sides) * (x - means[[j]])
+  }), at(means))
+}
+
+as_plain_mean <- function(part, rows, plan) {
+  weight <- plan[["weight"]]
+  weights <- if (is.null(weight)) rep(1, nrow(part)) else part[[paste0("v", weight[["term"]])]]
+  if (!is.null(plan[["of_means"]])) {
+    columns <- lapply(part[paste0("v", unlist(plan[["of_means"]][["terms"]]))], weighted_rows, weights)
+    return(function_rows(columns, plan[["of_means"]], rows[1, , drop = FALSE]))
+  }
+  if (!weight[["each_run"]] || one_row_each(part)) return(weighted_rows(part$v1, weights))
+  unlist(Map(weighted_rows, by_run(part$v1, part), by_run(weights, part)))
+}
+
 shaped <- function(plan) {
   whole <- scenario_rows(plan)
+  weight <- plan[["weight"]]
+  by_rows <- is.null(plan[["tracks"]][[1]][["aggregate"]])
+  if (isTRUE(plan[["after_end"]][["is_state"]]) && is.null(plan[["until"]])) plan[["until"]] <- max(timed_rows(plan)$time)
   warmup <- plan[["warmup"]]
   rows <- if (isTRUE(warmup[["first"]])) delete_first(whole, warmup[["observations"]]) else whole
   rows <- rows_where(rows, holds(plan[["subset"]], rows) & holds(plan[["group"]], rows))
+  if (by_rows && !is.null(weight)) rows <- rows_where(rows, in_rows(weight[["value"]], rows) != 0)
   parts <- lapply(plan[["tracks"]], function(track) {
     part <- (if (length(track[["actives"]])) track_of_actives else track_of_rows)(track, rows, whole, plan)
+    if (!is.null(plan[["after_end"]])) part <- carried_on(part, track, whole, plan)
     if (!is.null(warmup[["time"]])) part <- from_time(part, warmup[["time"]])
     if (!is.null(warmup[["observations"]]) && !warmup[["first"]]) part <- delete_first(part, warmup[["observations"]])
     if (is.null(plan[["window"]])) part else in_window(part, plan[["window"]])
   })
-  if (is.null(plan[["tracks"]][[1]][["aggregate"]])) {
+  if (by_rows) {
     part <- parts[[1]]
+    if (!is.null(weight) || !is.null(plan[["of_means"]])) part$v1 <- as_plain_mean(part, rows, plan)
     quantities <- lapply(plan[["quantities"]], walk, part[value_names(plan[["tracks"]][[1]])])
     return(data.frame(run = match(part$run, unique(part$run)), quantities, part[intersect(c("time", "duration"), names(part))]))
   }
   runs <- max(whole$run)
   terms <- Map(function(track, part) {
+    if (track[["weighted"]]) part$duration <- part[[tail(value_names(track), 1)]]
     lasting <- if (is.null(part[["duration"]]) || track[["aggregate"]] == "last") TRUE else part$duration > 0
     used <- which(part$counts != 0 & lasting)
     vapply(by_level(used, part$run[used], runs), function(own) as.numeric(aggregated(track, part$v1[own], part[["duration"]][own])), 0)
   }, plan[["tracks"]], parts)
   found <- data.frame(lapply(plan[["quantities"]], in_rows, run_constants(whole, rows), terms, runs))
-  found <- found[Reduce(`&`, lapply(found, is.finite)), , drop = FALSE]
+  weights <- if (is.null(weight)) rep(1, runs) else in_rows(weight[["value"]], whole)[!duplicated(whole$run)]
+  kept <- which(Reduce(`&`, lapply(found, is.finite)) & weights > 0)
+  found <- found[kept, , drop = FALSE]
+  if (!is.null(weight)) found$value <- weighted_rows(found$value, weights[kept])
   data.frame(run = seq_len(nrow(found)), found)
 }

@@ -5,13 +5,44 @@ from workbench.results.findings import Kind
 MEASURES = (
     Kind(
         "ignored_weights",
-        "A column looks like sampling weights, but the rows count equally.",
-        "Take the ratio of two means with `function_of_means`.",
+        "A column looks like sampling weights, or like the exposure behind averages, but the rows count equally.",
+        "Set `weight`.",
+    ),
+    Kind("uneven_weights", "A few rows hold most of the weight.", "Simulate more.", cured_by="either"),
+    Kind(
+        "weighty_start",
+        "The start of a run differs from the rest in both its values and its weights.",
+        "Put a `warmup` step at the head of the chain.",
+        acceptable=False,
+    ),
+    Kind(
+        "ratio_without_mean",
+        "A ratio within rows has a denominator that crosses zero or comes close, so it has no usable mean.",
+        "Take the ratio of the means, as in mean(a) / mean(b).",
+        acceptable=False,
+    ),
+    Kind(
+        "unsure_denominator",
+        "In a ratio of means, the denominator could be near zero.",
+        "Make more runs.",
+        cured_by="either",
+    ),
+    Kind("runs_end_early", "Runs that ended earlier are absent from this time.", "Set `after_end`."),
+    Kind(
+        "after_end_value",
+        "After a run's end an expression is taken as 0, although it would not be 0 at rest.",
+        "Use `after_end: last`.",
+    ),
+    Kind("ends_at_last_change", "Each run ends at its last change, and the time after it is left out.", "Set `until`."),
+    Kind(
+        "held_to_the_end",
+        "Rows stop abruptly long before `until`, and the last value is held from there.",
+        "Check that the runs finished, and `until`.",
     ),
     Kind(
         "biased_run",
         "The file has a bias potential, so the estimate is for the biased system.",
-        "Weight each row by exp(bias / kT).",
+        "Set `weight` to exp(bias / kT).",
         always_shown=True,
     ),
     Kind(
