@@ -122,7 +122,7 @@ def test_rows_that_stop_long_before_until():
     assert not warns(walks(300), after_end="last")
     assert not warns(walks(25, pace=70))
     absorbed = walks(300)
-    absorbed["level"] = absorbed.groupby("run").level.transform(lambda level: abs(level - level.iloc[-1]))
+    absorbed["level"] = absorbed.groupby("run")["level"].transform(lambda level: abs(level - level.iloc[-1]))
     assert not warns(absorbed)
 
 
@@ -149,7 +149,7 @@ def test_weighted_intervals_cover():
     generator = rng()
     keys = {"value": "speed", "weight": "sampledSeconds", **DAYS}
     assert_covers([workbench.estimate(traffic(generator), **keys) for _ in range(100)], 14)
-    chains = (ar1(generator, 3000, 0.5) * 0.75**0.5 for _ in range(100))  # a standard normal, tilted to a mean of 0.5
+    chains = (ar1(generator, 3000, 0.5) for _ in range(100))  # a standard normal, tilted to a mean of 0.5
     assert_covers([workbench.estimate({"x": x}, value="x", weight="exp(x / 2)") for x in chains], 0.5)
 
 
@@ -161,7 +161,7 @@ def test_weights_that_a_few_rows_hold():
 
 def test_a_start_with_its_own_weights_is_deleted_first():
     early = np.arange(4000) < 400
-    rows = {"x": rng().normal(size=4000) + 3 * early, "w": 1 + 9.0 * early}
+    rows = {"x": rng().normal(size=4000) + 3 * early, "w": rng(1).uniform(1, 2, 4000) + 9 * early}
     keys = {"weight": "w", "horizon": "steady_state"}
     assert "weighty_start" in codes(first(rows, "x", **keys), "warning")
     result = first(rows, "x", method=[{"warmup": {"observations": 400}}, "auto"], **keys)
