@@ -21,8 +21,7 @@ def unweighable_step(chain: Chain) -> str | None:
     for link in links:
         if isinstance(link.options, Warmup) or link.options.deleted():
             return "the start must be deleted first. Do that with one `warmup` step at the head of the chain"
-        reads_rows = link.options.expressions() or link.step.name in ("regenerative", "cycles")
-        if reads_rows or link.step.estimates not in ("mean", None):
+        if link.options.expressions() or link.step.estimates not in ("mean", None):
             return f"`{link.step.name}` cannot estimate that. Use `auto`, `replications` or a method for batch means"
     if len({link.step.needs_runs for link in links if link.step.estimates}) > 1:
         return "`replications` counts runs equally, and the other steps do not. Give it an analysis of its own"
