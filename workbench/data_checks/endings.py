@@ -90,7 +90,8 @@ def _chosen_times(subject: Subject, prepared: Prepared, clock: Clock, ends: Floa
         return np.unique(sample.times)
     times = clock.times[prepared.runs.rows]
     if window and isinstance(label := prepared.group["window"], int | float):
-        start = label - subject.dataset.time_of_day
+        wall = subject.dataset.time_of_day
+        start = label - wall.offset - float(wall.shifts.offset_at(label - wall.offset))
         if subject.is_state:
             return np.linspace(start, min(start + window.width, ends.max()), _FEWEST_ROWS)[1:]
         times = times[(times >= start) & (times < start + window.width)]
