@@ -31,7 +31,7 @@ MOST_RIVALS = 5  # of the scenarios with most rows, against which each is set
 SAME_ARRIVALS = 0.9  # share of times that two runs with one demand have in common
 MOST_BY_CHANCE = 0.7
 SLOWER = 1.25  # times as large, for values to show congestion
-GROWN = 2.0  # times its opening level, for a value to show a queue that does not clear
+GROWN = 1.7  # times its level in the second quarter of a run, for a value to show a queue that does not clear
 TOTALS = ("count", "sum")
 _UNFINISHED_REMEDY = (
     "Let the model run on until everyone is served, or keep with `where` only those who arrive early enough to finish."
@@ -284,4 +284,4 @@ def _keeps_growing(log: Sample) -> bool:
     progress = (np.arange(len(runs)) - log.bounds[runs]) / log.lengths[runs]
     quarters = (progress / OPENING).astype(np.int64)
     means = np.bincount(quarters, log.values, 4) / np.bincount(quarters, minlength=4).clip(1)
-    return bool(0 < GROWN * means[0] < means[-1] and SLOWER * means[1] < means[-1])
+    return bool(0 < means[0] < means[1] and GROWN * means[1] < means[-1])

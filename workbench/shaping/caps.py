@@ -12,6 +12,7 @@ from workbench.shaping.dataset import Dataset
 from workbench.shaping.runs import Runs
 
 _OVERSHOOT = 0.01  # share of the range by which a run may pass its limit, when it stops at the next event
+_ROUNDING = 1e-4  # share of the range within which values are the same
 _BELOW = 0.3  # share of the range that shows how dense the values are under the pile
 _FEWEST_PILED = 3
 _SMALLEST_SHARE = 0.01
@@ -34,23 +35,25 @@ def cap_of(dataset: Dataset, runs: Runs, node: Node, sample: Sample) -> float | 
         return None
     if top == values.min():
         return top if counts_steps and sample.independent_rows else None
-    if (cap := _pile(values)) is None or vocabulary.named(names, vocabulary.PART_OF_TIME):
+    if (cap := _pile(values, _ROUNDING) or _pile(values, _OVERSHOOT)) is None or vocabulary.named(
+        names, vocabulary.PART_OF_TIME
+    ):
         return None
     is_time = counts_steps or vocabulary.named(names, vocabulary.TIME_TAKEN)
     return cap if is_time or _follows_clock(dataset, runs, values) else None
 
 
-def _pile(values: Floats) -> float | None:
+def _pile(values: Floats, tolerance: float) -> float | None:
     """Give the lowest value of a cluster at the top that is far denser than the values below it."""
     top, span = values.max(), np.ptp(values)
-    piled = values[values >= top - _OVERSHOOT * span]
+    piled = values[values >= top - tolerance * span]
     if len(piled) < max(_FEWEST_PILED, _SMALLEST_SHARE * len(values)):
         return None
     distinct = np.unique(values)
     if len(distinct) == 2 and 2 * len(piled) < len(values):
         return None
     is_grid = len(distinct) > _FEWEST_PILED
-    width = max(_OVERSHOOT * span, np.diff(distinct).min() if is_grid else float(not (distinct % 1).any()))
+    width = max(tolerance * span, np.diff(distinct).min() if is_grid else float(not (distinct % 1).any()))
     steps_below = math.ceil(_BELOW * span / width)
     near = int(np.count_nonzero(values > top - (steps_below + 1) * width))
     expected, found = _DENSER / (_DENSER + steps_below), len(piled) / near
