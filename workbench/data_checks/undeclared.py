@@ -85,7 +85,8 @@ def undeclared_scenario(subject: Subject) -> Iterator[Finding]:
     account, declared = subject.account, subject.dataset.factors or []
     if subject.shaping.scenario == []:
         return
-    open_ = [column for column in account.having(Role.SETTING) if column.name not in subject.chosen]
+    considered = subject.chosen | subject.inputs([subject.request.weight])
+    open_ = [column for column in account.having(Role.SETTING) if column.name not in considered]
     pooled = [column for column in open_ if subject.pools(column, subject.estimates)]
     if not pooled:
         yield from _setting_in_file_names(subject)
@@ -147,6 +148,8 @@ def _kinds_at_risk(subject: Subject) -> list[Column]:
         return [column for column in found if column.name not in subject.read]
     is_total = subject.measure.has_active or (bool(functions) and functions <= set(TOTALS))
     is_aggregate = bool(functions) and not functions.intersection(_BY_POSITION)
+    if account.clock:  # the peak of any one kind is easily taken for the peak of their total
+        is_aggregate &= functions <= {*TOTALS, "mean"}
 
     def is_meant(column: Column) -> bool:
         if column.name in subject.table.signal:
@@ -162,11 +165,18 @@ def _kinds_at_risk(subject: Subject) -> list[Column]:
 
 def _mixed(subject: Subject, names: Sequence[str], values: pl.Series) -> Finding:
     kinds = values.drop_nulls().unique(maintain_order=True)
-    message = (
-        f'The rows mix {len(kinds):,} values of "{names[0]}": {listing(kinds, most=_MOST_SHOWN)}. Set '
-        f"{as_keys({'by': [*subject.request.by, *names]})} on the analysis, or choose one with "
-        f"`where: {in_expression(names[0])} == {literal(kinds[0])}`.{_or_runs(subject, names[0])}"
+    choice = f"{in_expression(names[0])} == {literal(kinds[0])}"
+    advice = (
+        f"Set {as_keys({'by': [*subject.request.by, *names]})} on the analysis, or choose one with `where: {choice}`."
     )
+    if unfinished := vocabulary.named(map(str, kinds), vocabulary.UNFINISHED_LABEL):
+        share = f"{in_expression(names[0])} == {literal(unfinished[0])}"
+        advice = (
+            "To leave out the unfinished would flatter the result. Let the model run on until all have finished, or "
+            f"estimate the share that has not with `value: {share}`."
+        )
+    mix = f'The rows mix {len(kinds):,} values of "{names[0]}": {listing(kinds, most=_MOST_SHOWN)}.'
+    message = f"{mix} {advice}{_or_runs(subject, names[0])}"
     return warning("mixed_signals", message if subject.is_state else f"{message} {if_meant('mixed_signals')}")
 
 

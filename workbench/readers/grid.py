@@ -22,6 +22,7 @@ from workbench.readers.table import Table
 from workbench.results.findings import Finding
 
 HEAD_ROWS = 1000
+_LABEL_COLUMNS = 200  # labels stand among the first
 
 
 class NotNumbers(Exception):
@@ -128,19 +129,20 @@ def assembled(
         for name, column in zip(grid.chosen, columns, strict=True):
             column.add(by_name[name])
     written = [column.whole().alias(name) for name, column in zip(grid.chosen, columns, strict=True)]
-    frame, findings = _interpreted(pl.DataFrame(written), grid)
+    frame, findings, spellings = _interpreted(pl.DataFrame(written), grid)
     if body.repeats and "section" not in names:
         sections = [np.searchsorted(body.repeats, np.asarray(part)) + 1 for part in lines]
         frame = frame.with_columns(section=pl.Series(np.concatenate(sections), dtype=pl.Int64))
     unnamed = [n for n in frame.columns if re.fullmatch(r"column_\d+", n) and frame.height and not frame[n].count()]
     preview = None
     if len(grid.chosen) < len(names):
-        preview, _ = _interpreted(text_frame(first_rows + last_rows, names, range(len(names))), grid)
+        preview, *_ = _interpreted(text_frame(first_rows + last_rows, names, range(len(names))), grid)
     return Table(
         frame.drop(unnamed) if len(unnamed) < frame.width else frame,
         grid.file.name,
         format,
         preview=preview,
+        spellings=spellings,
         aliases=grid.layout.aliases,
         findings=[*grid.layout.findings, *body.findings(), *findings],
         detected=describe(grid.layout, decimal),
@@ -149,15 +151,21 @@ def assembled(
     )
 
 
-def _interpreted(written: pl.DataFrame, grid: Grid) -> tuple[pl.DataFrame, list[Finding]]:
+def _interpreted(written: pl.DataFrame, grid: Grid) -> tuple[pl.DataFrame, list[Finding], dict[str, dict[float, str]]]:
     """Give each column its type, keep labels apart that are equal as numbers, and take lists apart."""
     frame, findings = lists.with_items(typed_frame(written, grid.decimal), grid.file.name)
-    for name, before, after in zip(written.columns, written.dtypes, frame.dtypes, strict=False):
-        is_at_risk = before == pl.String and after.is_numeric() and labels.holds_labels(name, grid.file.options)
-        if is_at_risk and (twins := labels.twins(written[name], grid.decimal)):
+    spellings = {}
+    for name, before, after in zip(written.columns[:_LABEL_COLUMNS], written.dtypes, frame.dtypes, strict=False):
+        if before != pl.String or not after.is_numeric():
+            continue
+        if not (labels.holds_labels(name, grid.file.options) or labels.are_few(written[name])):
+            continue
+        if twins := labels.twins(written[name], grid.decimal):
             frame = frame.with_columns(written[name].str.strip_chars().set(frame[name].is_null(), None))
             findings.append(labels.kept_apart(grid.file.name, name, twins))
-    return frame, findings
+        elif own := labels.spellings_of(written[name], frame[name]):
+            spellings[name] = own
+    return frame, findings, spellings
 
 
 def describe(layout: Layout, decimal: str | None) -> dict[str, str]:

@@ -1,12 +1,16 @@
 """Labels that look like numbers, such as the designs 1.1 and 1.10."""
 
+from dataclasses import replace
+
 import polars as pl
 
 from workbench.readers.cells import typed
+from workbench.readers.table import Table
 from workbench.results.findings import Finding, note
 from workbench.roles import vocabulary
 from workbench.spec.keys import Reading
 
+_GLANCE, _FEW, _REPEATS = 1000, 20, 5  # rows; labels among them; rows for each label
 _MAY_HAVE_TWIN = r"\.|^\s*0\d"
 _ZERO_FRACTION = r"\.0*$"  # 2 and 2.0 are one label
 
@@ -36,6 +40,41 @@ def twins(cells: pl.Series, decimal: str | None) -> list[str]:
     pairs = pairs.drop_nulls().unique(maintain_order=True)
     shared = pairs.filter(pl.col("number").is_duplicated())
     return shared.filter(pl.col("number") == pl.col("number").first())["label"].to_list()
+
+
+def are_few(cells: pl.Series) -> bool:
+    """Whether a column repeats a few values, as any that `by` could name does."""
+    head = cells.head(_GLANCE)
+    return head.n_unique() <= min(_FEW, len(head) / _REPEATS)
+
+
+def spellings_of(cells: pl.Series, numbers: pl.Series) -> dict[float, str]:
+    """Map each number of a label column to how it was written. Empty if there are too many to be settings."""
+    firsts = numbers.arg_unique()
+    if len(firsts) > _FEW:
+        return {}
+    return {numbers[row]: cells[row].strip() for row in firsts if numbers[row] is not None}
+
+
+def apart_across_files(tables: list[Table]) -> list[Table]:
+    """Give labels back their spelling where one file has 1.1 and another 1.10."""
+    for name in dict.fromkeys(name for table in tables for name in table.spellings):
+        written = pl.Series(
+            [label for table in tables for label in table.spellings.get(name, {}).values()], dtype=pl.String
+        )
+        if (
+            len(written)
+            and all(name in table.spellings for table in tables)
+            and (found := twins(written, tables[0].decimal))
+        ):
+            tables = [_respelt(table, name) for table in tables]
+            tables[0] = replace(tables[0], findings=[*tables[0].findings, kept_apart("The files", name, found)])
+    return tables
+
+
+def _respelt(table: Table, name: str) -> Table:
+    labels = table.frame[name].replace_strict(dict(table.spellings[name]), default=None, return_dtype=pl.String)
+    return replace(table, frame=table.frame.with_columns(labels))
 
 
 def kept_apart(origin: str, name: str, labels: list[str]) -> Finding:

@@ -22,6 +22,7 @@ from workbench.readers.base import File
 from workbench.readers.files import DataFile
 from workbench.readers.folders import continues, with_folder_columns
 from workbench.readers.formats import FORMATS
+from workbench.readers.labels import apart_across_files
 from workbench.readers.table import Table, Wanted, joined
 from workbench.readers.unwritten import with_unwritten_zeros
 from workbench.results.findings import note
@@ -62,7 +63,7 @@ def read_files(files: Sequence[DataFile], options: Reading, wanted: Wanted = lis
         table if "file" in table.columns else replace(table, frame=table.frame.with_columns(file=pl.lit(file.name)))
         for file, table in zip(files, tables, strict=True)
     ]
-    whole = joined(named, f"{files[0].name} and {len(files) - 1:,} more")
+    whole = joined(apart_across_files(named), f"{files[0].name} and {len(files) - 1:,} more")
     starts = accumulate(table.frame.height for table in tables)
     seams = {start for start, pair in zip(starts, pairwise(files), strict=False) if continues(*pair, options)}
     return replace(whole, parts=[start for start in whole.parts if start not in seams])

@@ -51,6 +51,7 @@ class Table:
     repeats: Mapping[str, float] = field(default_factory=dict)  # for each event, the share of times that were left out
     running_means: Sequence[str] = ()  # columns that the format is known to average from the start of the run
     not_a_series: str = ""  # why the rows of a run do not follow one another in time, if the format shows that
+    spellings: Mapping[str, Mapping[float, str]] = field(default_factory=dict)  # of labels that were read as numbers
     aliases: Mapping[str, str] = field(default_factory=dict)
     findings: Sequence[Finding] = ()
     detected: Mapping[str, str] = field(default_factory=dict)

@@ -226,13 +226,16 @@ class _Inference:
                 continue
             if not patterns.could_be_chosen(column) and column.levels > 2:
                 del found[column.name]
-            elif (
-                patterns.counts_from_start(column)
-                and column.levels >= FEWEST_RUNS
-                and not self.response.follows_order(column, others)
-            ):
+            elif self._counts_repeats(column, others):
                 found[column.name] = Judgement(Role.ID, "counts the runs of each scenario")
         return found
+
+    def _counts_repeats(self, column: Column, scenarios: Partition) -> bool:
+        """Whether it numbers each scenario's runs. Where the spec says what a run is, a long count is taken to."""
+        if not patterns.counts_from_start(column) or column.levels < FEWEST_RUNS:
+            return False
+        is_declared = bool(self.known.run or self.known.run_is) and column.levels > FEW_LABELS
+        return is_declared or not self.response.follows_order(column, scenarios)
 
     def _is_of_scenarios(self, column: Column, scenarios: Partition) -> bool:
         """Whether it describes the scenarios, or at least keeps each value for a block of their run numbers."""
