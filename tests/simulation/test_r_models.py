@@ -90,3 +90,15 @@ def test_errors_exits_and_time_outs_are_failures_after_which_r_starts_again(writ
     assert "status 3" in ended.error
     assert "no answer within 4 seconds" in hung.error
     assert "gave no result" not in sound.error
+
+
+def test_a_models_time_zone_and_ordered_labels_arrive(write_spec, tmp_path):
+    (tmp_path / "ward.R").write_text(
+        """ward <- function(seed) data.frame(
+          at = as.POSIXct(c("2025-07-01 08:10", "2025-07-01 09:20"), tz = "Europe/London"),
+          need = ordered(c("low", "high"), c("low", "high")), wait = runif(2))"""
+    )
+    source = {"r": "ward.R:ward", "replications": 3, "time": "at", "horizon": "terminating"}
+    spec = write_spec(source, {"value": 'need > "low"', "window": {"width": 3600, "period": 86400}})
+    for _ in ("simulated", "kept"):
+        assert {item.group["window"] / 3600: item.headline.estimate for item in run(spec)} == {8: 0, 9: 1}

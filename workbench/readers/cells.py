@@ -133,6 +133,7 @@ def to_numbers(text: pl.Series, decimal: str | None, date_format: str | None, de
         return Numbers(truths.cast(pl.Float64))
     if (clock := _timestamps(text, examples[0], date_format)) is not None:
         return clock
+    text = text.str.replace(r"^\(([$€£¥])\s?", "${1}(")  # as accounts write a loss: ($4.05)
     parts = text.str.extract_groups(_AFFIXED).struct.unnest()
     prefix, digits, suffix = (parts.to_series(index) for index in range(3))
     with_marks = digits.filter(digits.str.contains("[.,]"))

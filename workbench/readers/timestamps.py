@@ -6,7 +6,7 @@ the whole column.
 
 import calendar
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC, date, datetime
 
 import polars as pl
@@ -41,6 +41,7 @@ _FIRST_SHORT_YEAR = 69  # which is 1969, while 68 is 2068, as in POSIX
 _DAY_FIRST, _MONTH_FIRST, _YEAR_FIRST = _ORDERS = ("dmy", "mdy", "ymd")
 _SHORT_YEAR = r"\d\d?[-/.]\d\d?[-/.]\d\d?"
 _AS_DIGITS = r"^(19|20|21)\d{6}(\d{4}|\d{6}|\d{9})?$"
+_FRACTION = r"^(\d{14})(\.\d+)$"  # of a second
 _DATE_DIGITS = 8
 _FEWEST_DATES = 5  # different ones, since a few numbers of eight digits can be dates by chance
 _NEARLY_ALL = 0.9
@@ -86,15 +87,19 @@ def is_timestamp(cell: str) -> bool:
 def from_digits(column: pl.Series, date_format: str | None = None) -> Timestamps | None:
     """Read numbers such as 20250309081300. None unless nearly all are timestamps, with the same count of digits."""
     first = column.head(_GLANCE).drop_nulls() if column.head(_GLANCE).count() else column.drop_nulls().head(_GLANCE)
-    if not any(re.match(_AS_DIGITS, str(number).removesuffix(".0")) for number in first):
+    if not any(re.match(_AS_DIGITS, re.sub(_FRACTION, r"\1", str(number)).removesuffix(".0")) for number in first):
         return None
-    text = column.cast(pl.String).str.strip_suffix(".0")
+    written = column.cast(pl.String)
+    fractions = written.str.extract(_FRACTION, 2).cast(pl.Float64).fill_null(0)
+    text = written.str.replace(_FRACTION, "${1}").str.strip_suffix(".0")
     lengths = text.filter(text.str.contains(_AS_DIGITS)).str.len_bytes().unique().to_list()
     is_expected = bool(date_format) or "date" in column.name.lower()
     if len(lengths) != 1 or (lengths == [_DATE_DIGITS] and not is_expected and text.n_unique() < _FEWEST_DATES):
         return None
     found = (_in_format(text, date_format) if date_format else None) or _from_parts(text, None)
-    return found if found.seconds.count() >= _NEARLY_ALL * text.count() else None
+    if found.seconds.count() < _NEARLY_ALL * text.count():
+        return None
+    return replace(found, seconds=found.seconds + fractions)
 
 
 def names_zone(cell: str) -> bool:

@@ -27,7 +27,11 @@ function_in <- function(file, name) {
 
 as_column <- function(x, name) {
   if (inherits(x, "difftime")) return(as.numeric(x, units = "secs"))
-  if (inherits(x, c("POSIXt", "Date"))) return(as.numeric(as.POSIXct(x)))
+  if (inherits(x, c("POSIXt", "Date"))) {
+    x <- as.POSIXct(x)
+    return(.POSIXct(as.numeric(x), attr(x, "tzone")[1]))
+  }
+  if (is.ordered(x)) return(ordered(enc2utf8(as.character(x)), enc2utf8(levels(x))))
   if (is.factor(x) || is.character(x)) return(enc2utf8(as.character(x)))
   if (!is.numeric(x) && !is.logical(x) || !is.null(dim(x))) stop(sprintf('"%s" does not hold single numbers, text or truth values', name), call. = FALSE)
   if (is.logical(x)) as.vector(x) else as.numeric(x)
