@@ -20,6 +20,7 @@ _GLIMPSE = 1000
 _TELLING_CHANGES = 20
 _TELLING_FRACTIONAL_CHANGES = 3
 FEWEST_EVENTS = 10  # the textbook floor for a normal approximation to a count
+FEWEST_EVENTS_IF_LEANING = 5  # from here an interval that leans with the skew covers as it should
 
 
 def shape_findings(means: Floats, p_value: float | None, what: str, remedy: str) -> list[Finding]:
@@ -38,8 +39,8 @@ def shape_findings(means: Floats, p_value: float | None, what: str, remedy: str)
     return [warning("not_normal", message)]
 
 
-def few_events(events: int, what: str) -> list[Finding]:
-    if events >= FEWEST_EVENTS:
+def few_events(events: int, what: str, fewest: int = FEWEST_EVENTS) -> list[Finding]:
+    if events >= fewest:
         return []
     message = (
         f"The output leaves its usual value in only {events} {what}, too few events to trust the interval. "
@@ -83,9 +84,11 @@ def unusual(values: Floats) -> np.ndarray | None:
     return None
 
 
-def rare_outcomes(values: Floats, unit: str) -> list[Finding]:
+def rare_outcomes(values: Floats, unit: str, *, leaning: bool = False) -> list[Finding]:
+    """Warn if too few independent results leave the usual value. An interval that is `leaning` needs fewer."""
     away = unusual(values)
-    return [] if away is None else few_events(int(away.sum()), f"of {len(values):,} {unit}")
+    fewest = FEWEST_EVENTS_IF_LEANING if leaning else FEWEST_EVENTS
+    return [] if away is None else few_events(int(away.sum()), f"of {len(values):,} {unit}", fewest)
 
 
 def no_variation(what: str) -> Finding:

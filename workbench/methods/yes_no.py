@@ -30,7 +30,8 @@ def yes_no_fit(sample: Sample, confidence: float) -> Fit | None:
     if successes in (0, count):
         message = f"All {count:,} runs gave {results[0]:g} throughout. The interval bounds how often others might not."
     # Two values that are not known to be the only ones may be the start of a long tail.
-    doubts = [] if sample.meaning.outcomes or outcomes == (0, 1) else rare_outcomes(results, sample.unit_name)
+    is_known = sample.meaning.outcomes or outcomes == (0, 1)
+    doubts = [] if is_known else rare_outcomes(results, sample.unit_name, leaning=True)
     interval = at(confidence)
     return Fit(
         interval,

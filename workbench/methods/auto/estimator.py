@@ -63,7 +63,7 @@ def mean_as_given(sample: Sample, confidence: float) -> Fit:
 
 def _of_runs(sample: Sample, confidence: float) -> tuple[Fit, list[Finding]]:
     require(sample.runs, 2, "values", "Make more runs.")
-    verdicts = rare_outcomes(sample.run_means(), sample.unit_name)
+    verdicts = rare_outcomes(sample.run_means(), sample.unit_name, leaning=True)
     if sample.runs < FEWEST_RUNS_FOR_SKEW:
         message = (
             f"With only {sample.runs} {sample.unit_name}, skew can hardly be seen. Use {FEWEST_RUNS_FOR_SKEW} or more."
