@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from html import escape
 from typing import TYPE_CHECKING, Any, Literal
 
@@ -82,7 +82,10 @@ class AnalysisResult:
 
 @dataclass(frozen=True)
 class Contrast:
-    """`scenario` against `reference`: their difference or their ratio."""
+    """`scenario` against `reference`: their difference or their ratio.
+
+    It can be `reliable` although its comparison is not, if the doubts are about other contrasts.
+    """
 
     scenario: Scenario
     reference: Scenario
@@ -93,6 +96,7 @@ class Contrast:
     df: float
     paired: bool
     distinct: bool
+    reliable: bool | None = None  # if not given, the comparison fills in its own verdict
 
 
 @dataclass(frozen=True)
@@ -129,6 +133,8 @@ class Comparison:
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "reliable", self.verdict.reliable)
+        judged = (replace(item, reliable=self.reliable) if item.reliable is None else item for item in self.contrasts)
+        object.__setattr__(self, "contrasts", tuple(judged))
 
     @property
     def verdict(self) -> Verdict:
@@ -139,7 +145,9 @@ class Comparison:
     def conclusion(self) -> str:
         """The summary, marked if it cannot be relied on, or rests on an accepted limitation."""
         is_plain = self.reliable and not self.verdict.limitations
-        return self.error or (self.summary if is_plain else f"{self.verdict.word}: {self.summary}")
+        in_part = not self.reliable and any(item.reliable for item in self.contrasts)
+        mark = self.verdict.word + " in part" * in_part
+        return self.error or (self.summary if is_plain else f"{mark}: {self.summary}")
 
 
 @dataclass(frozen=True)
@@ -290,7 +298,6 @@ def contrast_rows(study: StudyResult) -> list[dict[str, Any]]:
         {"analysis": comparison.analysis, "measure": comparison.measure}
         | ({"group": comparison.group} if comparison.group else {})
         | vars(item)
-        | {"reliable": comparison.reliable}
         | accepted_column(comparison.verdict)
         for comparison in study.comparisons
         for item in comparison.contrasts
