@@ -22,7 +22,7 @@ from workbench.questions.table import report_sections
 from workbench.report.overview import Overview, overviews
 from workbench.results.choices import Scenario
 from workbench.results.digits import percent, scenario_text, span, to_precision
-from workbench.results.study import AnalysisResult, Comparison, StudyResult, titled
+from workbench.results.study import AnalysisResult, Comparison, StudyResult, few_runs_caution, titled
 
 MOST_CARDS = 3  # analyses without scenarios that each get a box of their own
 MOST_ROWS = 12  # scenarios on the first page; with more, those that matter are picked
@@ -45,6 +45,8 @@ def front_page(page: Page, charts: Mapping[str, Figure]) -> Iterator[Block]:
     if need := study_need(rest):
         yield Paragraph(need, "Precision", "note")
     yield from warnings(page, MOST_WARNINGS, cards)
+    if caution := few_runs_caution(study):
+        yield Paragraph(caution)
     if shown := leading_charts(page, charts):
         yield Figures([charts[name] for name in shown])
     yield from _sentences(page) if decision else ()

@@ -28,7 +28,7 @@ from workbench.report.overview import is_profile, overviews
 from workbench.results.digits import percent, scenario_text, span, to_precision
 from workbench.results.estimate import Estimate
 from workbench.results.findings import Finding
-from workbench.results.study import AnalysisResult, StudyResult, all_crosschecks
+from workbench.results.study import AnalysisResult, StudyResult, all_crosschecks, few_runs_caution
 from workbench.text import printable
 
 _IN_OVERVIEW = ("stopped", "precision_not_met")
@@ -114,6 +114,7 @@ def study_text(study: StudyResult, *, notes: bool) -> str:
     lines += [_wrapped(need), ""] if summarised and (need := study_need(study)) else []
     for section in report_sections(study):
         lines += [line for title, text in section.terminal(page) for line in (title, _wrapped(text), "")]
+    lines += [_wrapped(caution), ""] if (caution := few_runs_caution(study)) else []
     if checks := all_crosschecks(study):
         lines.append(f"{r_summary(checks)}.")
         lines += [_wrapped(message) for message in dict.fromkeys(c.message for c in checks if c.message)]

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, Literal
 
 from workbench.results.crosschecks import Crosscheck, SecondOpinion
 from workbench.results.digits import percent, span, to_precision
+from workbench.results.few_runs import few_runs_sentence
 from workbench.results.findings import Finding
 from workbench.results.plots import Plot
 from workbench.results.verdict import Verdict
@@ -79,8 +80,8 @@ class Estimate:
         return Verdict.of(self.findings, self.crosschecks, (self.estimate, self.lower, self.upper))
 
     def __str__(self) -> str:
-        what = [f"  estimates: {self.estimand}"] if self.estimand else []
-        return "\n".join([headline(self), *what, *(f"  {f.severity}: {f.text}" for f in self.findings)])
+        caution = few_runs_sentence([self.runs])
+        return "\n".join([*estimate_lines(self), *([f"  {caution}"] if caution else [])])
 
     def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
         printer.text(str(self))
@@ -88,7 +89,8 @@ class Estimate:
     def _repr_html_(self) -> str:
         items = "".join(f"<li><b>{f.severity}</b>: {escape(f.text)}</li>" for f in self.findings)
         what = f"<li><b>estimates</b>: {escape(self.estimand)}</li>" if self.estimand else ""
-        return f"<p>{escape(headline(self))}</p><ul>{what}{items}</ul>"
+        caution = f"<p>{sentence}</p>" if (sentence := few_runs_sentence([self.runs])) else ""
+        return f"<p>{escape(headline(self))}</p><ul>{what}{items}</ul>{caution}"
 
     def to_frame(self) -> "pandas.DataFrame":
         """A pandas DataFrame of one row."""
@@ -114,6 +116,12 @@ def as_row(estimate: Estimate) -> dict[str, Any]:
 def accepted_column(verdict: Verdict) -> dict[str, str]:
     """The reasons for any accepted limitations. A table without one has no such column."""
     return {"accepted": " ".join(verdict.limitations)} if verdict.limitations else {}
+
+
+def estimate_lines(result: Estimate) -> list[str]:
+    """The headline, what it estimates, and the findings."""
+    what = [f"  estimates: {result.estimand}"] if result.estimand else []
+    return [headline(result), *what, *(f"  {finding.severity}: {finding.text}" for finding in result.findings)]
 
 
 def headline(result: Estimate) -> str:

@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING, Any, Literal
 from workbench.results.choices import Decision, Effect, Scenario, TargetResult
 from workbench.results.crosschecks import Crosscheck
 from workbench.results.digits import percent, plain, scenario_text, span, to_precision
-from workbench.results.estimate import ROW_FIELDS, Estimate, accepted_column, as_row, showing
+from workbench.results.estimate import ROW_FIELDS, Estimate, accepted_column, as_row, estimate_lines, showing
+from workbench.results.few_runs import few_runs_sentence
 from workbench.results.findings import Finding
 from workbench.results.plots import Plot
 from workbench.results.verdict import Verdict
@@ -219,7 +220,7 @@ class StudyResult:
         lines = [self.title, *([self.decision.summary] if self.decision else [])]
         for analysis in self.analyses:
             lines.append(f"\n{analysis_title(analysis)}")
-            lines += ["  " + line for estimate in analysis.estimates for line in str(estimate).splitlines()]
+            lines += ["  " + line for estimate in analysis.estimates for line in estimate_lines(estimate)]
             lines += [f"  {analysis.target.message}"] if analysis.target else []
             lines += [f"  error: {analysis.error}"] if analysis.error else []
         for comparison in self.comparisons:
@@ -228,6 +229,7 @@ class StudyResult:
         for experiment in self.experiments:
             lines.append(f"\n{experiment.name}: {experiment.macroreplications:,} macroreplications")
             lines += [f"  {row.chain}: {_performance_text(row)}" for row in experiment.performances]
+        lines += [f"\n{caution}"] if (caution := few_runs_caution(self)) else []
         return "\n".join(lines)
 
     def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
@@ -244,7 +246,8 @@ class StudyResult:
         body = "".join("<tr>" + "".join(f"<td>{escape(cell)}</td>" for cell in row) + "</tr>" for row in rows)
         head = "<tr><th>Analysis</th><th>Estimate</th><th>Interval</th><th>Verdict</th></tr>"
         decision = f"<p><b>{escape(self.decision.summary)}</b></p>" if self.decision else ""
-        return f"{decision}<table><caption>{escape(self.title)}</caption>{head}{body}</table>"
+        caution = f"<p>{sentence}</p>" if (sentence := few_runs_caution(self)) else ""
+        return f"{decision}<table><caption>{escape(self.title)}</caption>{head}{body}</table>{caution}"
 
     def to_frame(self) -> "pandas.DataFrame":
         """A pandas DataFrame with a row for each estimate, and a column for each scenario factor."""
@@ -265,6 +268,25 @@ class StudyResult:
         if outputs is None:
             outputs = self.provenance.get("outputs", ("json", "html", "latex"))
         return showing().write_study(self, folder, outputs)
+
+
+def curve_verdict(points: Sequence[AnalysisResult]) -> Verdict:
+    """Give the one verdict of a curve, from the results of its points.
+
+    The engine has judged them together, so a warning that is left on any point is one about the curve.
+    """
+    headlines = [point.headline for point in points if point.headline]
+    return Verdict.of(
+        list(dict.fromkeys(finding for result in headlines for finding in result.findings)),
+        (check for result in headlines for check in result.crosschecks),
+        (number for result in headlines for number in (result.estimate, result.lower, result.upper)),
+        next((point.error for point in points if point.error), None),
+    )
+
+
+def few_runs_caution(study: StudyResult) -> str:
+    """Say what the study's runs are too few to show, if they are few."""
+    return few_runs_sentence(item.headline.runs for item in study.analyses if item.headline)
 
 
 def titled(name: str, scenario: Scenario) -> str:
