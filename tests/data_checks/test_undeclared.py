@@ -11,7 +11,7 @@ from scipy.signal import lfilter
 from support import assert_rate_at_least, codes, rng, samples
 
 import workbench
-from workbench.data_checks.values import correlated_runs
+from workbench.data_checks.run_order import correlated_runs
 from workbench.numerics.sample import Sample
 
 ROWS = 600
@@ -151,4 +151,4 @@ def test_a_duration_capped_at_360_is_no_angle():
 def test_independent_runs_are_seldom_called_correlated():
     generator, sizes = rng(), [12, 30, 100] * 200
     drawn = [generator.exponential(size=n) for n in sizes] + [1.0 * (generator.random(n) < 0.05) for n in sizes]
-    assert_rate_at_least((not correlated_runs(Sample(x, np.arange(len(x) + 1))) for x in drawn), 0.997)
+    assert_rate_at_least((not correlated_runs([[Sample(x, np.arange(len(x) + 1))]])[0] for x in drawn), 0.997)

@@ -1,6 +1,6 @@
 """What the checks look at: one analysis, and the account of its table."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -8,16 +8,21 @@ import polars as pl
 
 from workbench.numerics.arrays import Mask
 from workbench.roles.view import Column, Partition
+from workbench.shaping.curves import axis_of, curves_among
 from workbench.shaping.groups import Groups
 from workbench.shaping.measures import Measure
+from workbench.shaping.request import Prepared
 from workbench.shaping.runs import Runs, taken
 
 
 class Subject:
-    """`chosen` are the columns by which the spec parts or picks rows, so the user has thought of them."""
+    """`chosen` are the columns by which the spec parts or picks rows, so the user has thought of them.
 
-    def __init__(self, measure: Measure, groups: Groups) -> None:
-        self.measure, self.groups = measure, groups
+    `analyses` counts those of the table, among which a test of chance shares its level.
+    """
+
+    def __init__(self, measure: Measure, groups: Groups, samples: Sequence[Prepared] = (), analyses: int = 1) -> None:
+        self.measure, self.groups, self.samples, self.analyses = measure, groups, samples, analyses
         self.dataset, self.request = dataset, request = measure.dataset, measure.request
         self.table, self.shaping, self.account = dataset.table, dataset.shaping, dataset.account
         self.view = self.account.view
@@ -35,6 +40,12 @@ class Subject:
         """The table's own columns that these expressions rest on."""
         columns = self.dataset.columns
         return {name for text in texts if text for name in columns.inputs(columns.node(text))}
+
+    @cached_property
+    def curves(self) -> list[list[Prepared]]:
+        """The samples, with the points of each curve together."""
+        curves = curves_among(self.samples, axis_of(self.request, self.dataset.time))
+        return [[self.samples[place] for place in curve] for curve in curves]
 
     @cached_property
     def declared_present(self) -> set[str]:

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass, replace
 
-from workbench.data_checks import endings, expressions, ratios, rows, states, undeclared, values, weights
+from workbench.data_checks import endings, expressions, ratios, rows, run_order, states, undeclared, values, weights
 from workbench.data_checks.subject import Subject
 from workbench.readers.table import Table
 from workbench.results.findings import Finding
@@ -78,14 +78,15 @@ CHECKS = (
     Check("identical_runs", each_group(values.twin_runs)),
     Check("wrapped_angle", each_group(values.wrapped_angle)),
     Check("coded_values", each_group(values.coded_values)),
-    Check("correlated_runs", each_window(values.runs_follow_on)),
+    Check("correlated_runs", each_window(run_order.runs_follow_on)),
 )
 
 
-def checked_samples(dataset: Dataset, request: Request) -> list[Prepared | Unusable]:
-    """Make the samples of an analysis, each with what the checks find in it."""
+def checked_samples(dataset: Dataset, request: Request, analyses: int = 1) -> list[Prepared | Unusable]:
+    """Make the samples of an analysis, each with what the checks find in it. The table has so many `analyses`."""
     measure, groups = Measure(dataset, request), Groups(dataset, request)
-    found, subject = samples_of(measure, groups), Subject(measure, groups)
+    found = samples_of(measure, groups)
+    subject = Subject(measure, groups, [item for item in found if isinstance(item, Prepared)], analyses)
     answers: dict[tuple[int, Hashable], list[Finding]] = {}
 
     def checked(prepared: Prepared) -> Prepared:

@@ -1,19 +1,18 @@
-"""Values that cannot be averaged as they stand: running totals, angles, codes, and runs that are not independent."""
+"""Values that cannot be averaged as they stand: running totals, angles, codes, and runs that repeat each other."""
 
 import math
 from collections.abc import Iterator
+from itertools import islice
 
 import numpy as np
-import polars as pl
 
 from workbench.data_checks.subject import Subject
 from workbench.diagnostics.checks import identical_runs
 from workbench.errors import counted
 from workbench.expressions.syntax import as_name
 from workbench.numerics.arrays import Floats
-from workbench.numerics.hypotheses import von_neumann
 from workbench.numerics.sample import Sample
-from workbench.results.findings import Finding, if_meant, warning
+from workbench.results.findings import Finding, if_meant, note, warning
 from workbench.roles import vocabulary
 from workbench.shaping.request import Prepared
 
@@ -22,9 +21,10 @@ _GLANCE = 20_000
 _CIRCLES = ((-180.0, 360.0), (0.0, 360.0), (-math.pi, math.tau), (0.0, math.tau))
 _NEAR_THE_CUT = 0.03  # share of the period
 _FEWEST_ANGLES = 20
-ORDER_LEVEL = 0.002  # the share of sound studies whose runs are called correlated
-_FEWEST_RUNS, _MOST_RUNS = 10, 2000  # that the test of order looks at
-_SHUFFLES = 2000
+_FEWEST_STEPS, _FEWEST_CHANGES = 15, 8  # for a run that goes one way to be more than chance
+_FEWEST_TO_SETTLE = 100  # steps, to know a running average by its shape
+_RUNS_LOOKED_AT = 9  # of which most must have that shape, since a fading outbreak can have it by chance
+_FASTEST_SETTLING = 20  # its steps shrink about 3 times from the middle to the end, and a decay's far more
 _CODES = (-1, -9, -99, -999, -9999)  # that stand for no value
 _ROUNDING = 1e-3  # of the longest duration
 _MOST_CODED = 0.5  # share of the rows
@@ -43,44 +43,24 @@ def coded_values(_: Subject, prepared: Prepared) -> list[Finding]:
 
 
 def cumulative_or_sorted(subject: Subject, prepared: Prepared) -> Iterator[Finding]:
+    """Warn of a running total or average that is averaged along the run. At one time, across runs, it is sound."""
+    window = subject.request.window
+    if window and window.period is None:
+        return
     for sample in prepared.averaged:
-        name = sample.meaning.name
-        if not sample.independent_rows:
-            yield from _sorted(sample, name, subject.table.find(name) in subject.table.running_means)
-
-
-def runs_follow_on(subject: Subject, prepared: Prepared) -> list[Finding]:
-    """A model's runs have their own seeds, so only those of a file are tested."""
-    return [] if subject.table.format == "model" else correlated_runs(prepared.sample)
-
-
-def correlated_runs(sample: Sample) -> list[Finding]:
-    """Warn of runs that follow on from each other, as the steps of one run do. By von Neumann's test on ranks."""
-    if sample.runs < _FEWEST_RUNS:
-        return []
-    if sample.durations is None:
-        means = np.add.reduceat(sample.values, sample.bounds[:-1]) / sample.lengths
-    else:
-        means = sample.run_means()
-    means, labels = means[:_MOST_RUNS], sample.run_labels[:_MOST_RUNS]
-    if all(isinstance(label, int | float) for label in labels):
-        means = means[np.argsort(labels)]
-    ranks = pl.Series(means).rank().to_numpy()
-    steps = np.diff(ranks)
-    is_sorted = (steps >= 0).all() or (steps <= 0).all()  # which says nothing of how they were made
-    if is_sorted or von_neumann(ranks)[1] >= ORDER_LEVEL:
-        return []
-    # With many ties the normal approximation raises false alarms, so shuffling has the last word.
-    shuffled = np.random.default_rng(0).permuted(np.tile(ranks, (_SHUFFLES, 1)), axis=1)
-    if np.mean((np.diff(shuffled) ** 2).sum(axis=1) <= steps @ steps) >= ORDER_LEVEL:
-        return []
-    message = (
-        f"Each of the {sample.runs:,} runs resembles the one before (rank correlation "
-        f"{np.corrcoef(ranks[1:], ranks[:-1])[0, 1]:.2f}), so they are not independent and the interval is too narrow. "
-        "If they are steps of one run, take that as the run: `replication: {per: file}`, or `{per: column}` if each "
-        "column is a run or walker. If a setting changes along them, name it with `scenario`."
-    )
-    return [warning("correlated_runs", message)]
+        if sample.independent_rows:
+            continue
+        name, run = sample.meaning.name, next(sample.split())
+        direction = _direction(run)
+        is_average = _is_running_average(subject, sample)
+        if direction < 0 and not is_average and _takes_whole_runs(subject, prepared):
+            message = (
+                f"`{name}` only ever falls, and this is its average along the run. For where it ends, use "
+                f"`value: {_last_of(subject, name)}`. To draw it, set `window`."
+            )
+            yield note("cumulative_or_sorted", message)
+        elif direction or is_average:
+            yield _averaged_along_the_run(subject, sample, 0 if is_average else direction)
 
 
 def _coded_values(values: Floats, name: str) -> Iterator[Finding]:
@@ -127,23 +107,54 @@ def _wrapped_angle(values: Floats, name: str) -> Iterator[Finding]:
             return
 
 
-def _sorted(sample: Sample, value: str, is_running_mean: bool) -> Iterator[Finding]:
-    run = next(sample.split())
+def _direction(run: Floats) -> int:
+    """Return 1 if the run only rises, -1 if it only falls, and otherwise 0."""
     steps = np.diff(run[:: len(run) // _GLANCE + 1])
-    if len(steps) >= 15 and np.count_nonzero(steps) >= 8 and ((steps >= 0).all() or (steps <= 0).all()):
-        message = (
-            f"`{value}` only ever {'rises' if steps.max() > 0 else 'falls'}: it is cumulative, or the rows are sorted "
-            "by it. Use the value of each observation, in the order in which they happened (`time`)."
-        )
-        yield warning("cumulative_or_sorted", message)
-    elif (len(steps) >= 100 and _settles_like_an_average(run[:_GLANCE])) or (
-        len(steps) >= 15 and (is_running_mean or vocabulary.is_named(value, vocabulary.RUNNING_MEAN))
-    ):
-        message = (
-            f"`{value}` looks like a running average, whose scatter says nothing of its error. Use the raw values, or "
-            "last() of it over several runs."
-        )
-        yield warning("cumulative_or_sorted", message)
+    if len(steps) < _FEWEST_STEPS or np.count_nonzero(steps) < _FEWEST_CHANGES:
+        return 0
+    return int((steps >= 0).all()) - int((steps <= 0).all())
+
+
+def _is_running_average(subject: Subject, sample: Sample) -> bool:
+    name = sample.meaning.name
+    if sample.lengths[0] <= _FEWEST_STEPS:
+        return False
+    if subject.table.find(name) in subject.table.running_means or vocabulary.is_named(name, vocabulary.RUNNING_MEAN):
+        return True
+    runs = islice((run for run in sample.split() if len(run) > _FEWEST_TO_SETTLE), _RUNS_LOOKED_AT)
+    votes = [not _direction(run) and _settles_like_an_average(run[:_GLANCE]) for run in runs]
+    return 2 * sum(votes) > len(votes)
+
+
+def _takes_whole_runs(subject: Subject, prepared: Prepared) -> bool:
+    """Whether each run counts whole, as one observation, so that the order of its rows does not matter."""
+    if subject.request.window or subject.request.is_steady:
+        return False
+    horizon = subject.horizon or prepared.sample.horizon
+    return horizon == "terminating" or (horizon is None and bool(subject.measure.aggregates))
+
+
+def _last_of(subject: Subject, name: str) -> str:
+    return f"last({as_name(name) if subject.table.find(name) else name})"
+
+
+def _averaged_along_the_run(subject: Subject, sample: Sample, direction: int) -> Finding:
+    """Word the warning, with only the remedies that are not yet taken. `direction` is 0 for a running average."""
+    name, has_time = sample.meaning.name, subject.dataset.time is not None
+    what = "looks like a running average"
+    if direction:
+        what = f"only ever {'rises' if direction > 0 else 'falls'}, like a running total"
+    more_runs = "make several runs and " * (sample.runs == 1)
+    sentences = [
+        f"`{name}` {what}, so its average along the run is seldom what is wanted.",
+        f"For where it ends, {more_runs}use `value: {_last_of(subject, name)}`.",
+        "For a typical step, use the raw values that it was made from.",
+    ]
+    if direction and not has_time:
+        sentences.append("If the rows are only sorted by it, set `time` to put them back in order.")
+    if has_time and sample.runs > 1 and not subject.request.window:
+        sentences.append("To draw it, set `window`.")
+    return warning("cumulative_or_sorted", " ".join([*sentences, if_meant("cumulative_or_sorted")]))
 
 
 def _settles_like_an_average(run: Floats) -> bool:
@@ -155,4 +166,4 @@ def _settles_like_an_average(run: Floats) -> bool:
         np.median(steps[2 * tenth : 4 * tenth]),
         np.median(steps[-3 * tenth :]),
     )
-    return bool(0 < 2 * late < middle < early / 3 and late < 0.02 * np.ptp(run))
+    return bool(0 < 2 * late < middle < min(early / 3, _FASTEST_SETTLING * late) and late < 0.02 * np.ptp(run))

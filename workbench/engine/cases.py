@@ -1,15 +1,17 @@
 """The analyses of one table: a case for each scenario and group in it."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from workbench.chain.links import Chain
 from workbench.chain.runner import Case, Settings, run_chain
 from workbench.data_checks.table import checked_samples
+from workbench.engine.thin_curves import judge_as_one
 from workbench.errors import AnalysisError, DataError
 from workbench.readers.table import Table
 from workbench.results.findings import Finding
+from workbench.shaping.curves import axis_of, curves_among
 from workbench.shaping.dataset import Dataset
 from workbench.shaping.request import Prepared, Request, Unusable
 from workbench.spec.keys import Shaping
@@ -44,18 +46,39 @@ def analyse(
             dataset = dataset or _shared_dataset(table, shaping, analyses)
             request = request_of(analysis)
             own = dataset or Dataset(table, shaping, [request])
-            found = checked_samples(own, request)
+            found = checked_samples(own, request, len(analyses))
         except DataError as error:
             yield analysis, Case(scenario, error=error)
             continue
-        for item in found:
-            case = ShapedCase(scenario | item.scenario, group=item.group)
-            if isinstance(item, Unusable):
-                case.error = item.error
-            else:
-                case.dataset, case.prepared = own, item
-                _run(case, item, analysis.chain, settings(analysis), findings(analysis), table.origin)
-            yield analysis, case
+        cases: Iterable[Case] = _cases(found, own, analysis.chain, settings(analysis), scenario, findings(analysis))
+        if axis := axis_of(request, own.time):
+            cases = list(cases)
+            for curve in curves_among(found, axis):
+                judge_as_one([cases[place] for place in curve], _limits(analysis))
+        yield from ((analysis, case) for case in cases)
+
+
+def _cases(
+    found: Sequence[Prepared | Unusable],
+    dataset: Dataset,
+    chain: Chain,
+    settings: Settings,
+    scenario: dict[str, Any],
+    findings: Sequence[Finding],
+) -> Iterator[Case]:
+    for item in found:
+        case = ShapedCase(scenario | item.scenario, group=item.group)
+        if isinstance(item, Unusable):
+            case.error = item.error
+        else:
+            case.dataset, case.prepared = dataset, item
+            _run(case, item, chain, settings, findings, dataset.table.origin)
+        yield case
+
+
+def _limits(analysis: PlannedAnalysis) -> list[float]:
+    target = analysis.target
+    return [limit for limit in (target.at_least, target.at_most) if limit is not None] if target else []
 
 
 def _shared_dataset(table: Table, shaping: Shaping, analyses: Sequence[PlannedAnalysis]) -> Dataset | None:

@@ -45,8 +45,10 @@ SHAPING = (
     ),
     Kind(
         "cumulative_or_sorted",
-        "The value is cumulative, a running average, or sorted.",
-        "Use the raw values, in order of `time`.",
+        "A running total, a running average or a sorted value is averaged along the run. Only a note if it falls over "
+        "whole runs.",
+        "Use `last(x)`, a `window`, or the raw values. If the rows are sorted, set `time`.",
+        always_shown=True,
     ),
     Kind(
         "summary_rows",
