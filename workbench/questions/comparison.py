@@ -2,15 +2,21 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 
 from workbench.chain.runner import Case
+from workbench.diagnostics.checks import FEWEST_RUNS_FOR_SKEW
 from workbench.errors import AnalysisError
+from workbench.numerics.arrays import Floats
+from workbench.numerics.distributions import t_critical
+from workbench.numerics.intervals import Interval
+from workbench.numerics.series import skew_of_mean
 from workbench.questions.pairing import Match, Side, match
-from workbench.questions.pairs import Evidence
+from workbench.questions.pairs import Evidence, MatchedUnits, Pair
 from workbench.questions.repeated_testing import guarded
 from workbench.results.choices import Effect
 from workbench.results.digits import column_error, span, to_precision
@@ -20,8 +26,12 @@ from workbench.spec.load import PlannedAnalysis
 
 ROUGHER = 4  # a sentence rounds as if the standard error were this much larger
 _OUR_RESULTS = ("correlation", "std_errors")  # which R derives from its own fits
-INTERVAL = ("estimate", "std_error", "df", "lower", "upper")
-PAIRING = "which runs are paired"
+INTERVAL = ("estimate", "std_error", "df", "lower", "upper", "distinct")
+PAIRING = "the label of each run, and the kind of interval"
+ORDINARY_LEVEL = 0.95
+FEWEST_TO_POOL = 31  # scenarios, whose skews together can show that they are only noise
+NOISE_LIMIT = 3  # standard errors
+_SQUARES_VARIANCE = 3  # of a squared standard score of skewness: the 2 of a normal score, and more for its longer tails
 MOST_TABLE_ROWS = 200
 NO_FITS_IN_R = "R did not check the {}: it has no results of its own for all the data of each scenario."
 
@@ -47,12 +57,49 @@ class Field:
         findings = self.match(max(one, other), min(one, other)).pair.findings()
         return any(finding.severity == "warning" for finding in findings)
 
+    @cached_property
+    def skew_is_noise(self) -> bool:
+        """Whether there are many scenarios, whose runs or paired differences are no more skewed than normal ones."""
+        fits = [side.fit for side in self.sides]
+        if len(fits) < FEWEST_TO_POOL or not all(fit.by_runs and fit.skew is not None for fit in fits):
+            return False
+        if any(fit.discrete or fit.exact_interval for fit in fits):
+            return False
+        if not self.shares_seeds:
+            return _skewed_as_if_normal([side.units.values for side in self.sides])
+        # No scenario is in two of these pairs, so that their skews are independent.
+        pairs = [self.match(place, place - 1).pair for place in range(1, len(fits), 2)]
+        gaps = [pair.first - pair.second for pair in pairs if isinstance(pair, MatchedUnits)]
+        return len(gaps) == len(pairs) and _skewed_as_if_normal(gaps)
+
     def lead(self, one: int, other: int, sign: int, risk: float, looks: int) -> float:
         """The most by which `one` may beat `other`. `sign` is 1 if higher is better."""
         later, earlier = max(one, other), min(one, other)
-        found = self.match(later, earlier)
-        gap = guarded(found.pair.difference, risk, looks, self.runs_behind(later, earlier))
+        pair = self.match(later, earlier).pair
+        interval_at = partial(_with_ordinary_lean, pair) if self.skew_is_noise else pair.difference
+        gap = guarded(interval_at, risk, looks, self.runs_behind(later, earlier))
         return gap.upper if (sign > 0) == (one == later) else -gap.lower
+
+
+def _skewed_as_if_normal(samples: Sequence[Floats]) -> bool:
+    """Whether the samples' skews neither share a side nor scatter more than those of normal samples."""
+    sizes = np.array([len(values) for values in samples], dtype=float)
+    if sizes.min() < FEWEST_RUNS_FOR_SKEW:
+        return False
+    noise = np.sqrt(6 * (sizes - 2) / ((sizes + 1) * (sizes + 3)) / sizes)
+    scores = np.array([skew_of_mean(values) for values in samples]) / noise
+    limit = NOISE_LIMIT / math.sqrt(len(scores))
+    return bool(abs(scores.mean()) <= limit and (scores**2).mean() - 1 <= limit * math.sqrt(_SQUARES_VARIANCE))
+
+
+def _with_ordinary_lean(pair: Pair, confidence: float) -> Interval:
+    """The interval for a difference at an extreme level, leaning no more than it does at 95%."""
+    if confidence <= ORDINARY_LEVEL:
+        return pair.difference(confidence)
+    found = pair.difference(ORDINARY_LEVEL)
+    df = found.df or math.inf
+    below, above = (arm * t_critical(confidence, df) / t_critical(ORDINARY_LEVEL, df) for arm in found.arms)
+    return replace(found, lower=found.estimate - below, upper=found.estimate + above)
 
 
 def comparable(cases: Sequence[Case], shares_seeds: bool) -> Field:

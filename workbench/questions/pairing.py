@@ -1,7 +1,7 @@
 """How two scenarios' estimates are set against each other: run by run, stretch by stretch, or as independent."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cache, cached_property
 from typing import Any
@@ -33,7 +33,7 @@ class Match:
     count: int = 0
     unit: str = "replications"
     partial: bool = False  # some runs have no partner, and are left out
-    choices: Mapping[str, Any] = field(default_factory=dict)  # which runs were set against which, counted from 1
+    choices: Mapping[str, Any] = field(default_factory=dict)  # for R, which pairs the runs itself by their labels
 
 
 @dataclass(frozen=True)
@@ -70,6 +70,18 @@ class Side:
     def has_runs_as_units(self) -> bool:
         sample = self.fit.sample
         return sample.row == "observation" and sample.runs > 1 and (self.fit.by_runs or self.fit.averages_rows)
+
+
+def coded(*sides: Iterable[Any]) -> list[list[int]]:
+    """Each side's labels as numbers, equal where the labels are, since R is sent no text."""
+    codes: dict[Any, int] = {}
+    return [[codes.setdefault(label, len(codes)) for label in labels] for labels in sides]
+
+
+def runs_for_r(*sides: Side) -> dict[str, Any]:
+    """What R needs to pair runs: their labels as the samples have them, with the runs that have no rows last."""
+    labels = ([*side.fit.sample.run_labels, *side.outcome.original.meaning.empty_runs] for side in sides)
+    return {"labels": coded(*labels), "empty": [side.empty for side in sides]}
 
 
 def match(one: Side, other: Side, shares_seeds: bool) -> Match:
@@ -110,7 +122,7 @@ def _matched_runs(one: Side, other: Side, leans: bool) -> Match | None:
         return None
     first, second = (side.units.only(own).values for side, own in zip((one, other), chosen, strict=True))
     partial = len(shared) < max(len(one.units), len(other.units))
-    choices = {"runs": [(own + 1).tolist() for own in chosen], "empty": [one.empty, other.empty]}
+    choices = runs_for_r(one, other)
     fits, apart = (one.fit, other.fit), Arms(one.interval_at, other.interval_at)
     if all(fit.exact_interval is None or fit.averages_rows for fit in fits):
         outcomes = one.outcome.original.meaning.outcomes or np.unique([first, second])
@@ -159,11 +171,8 @@ def _matched_series(one: Side, other: Side, leans: bool) -> Match | None:
             replace(end, std_error=mean_interval(own, 0.5).std_error)
             for end, own in zip(ends, (first, second), strict=True)
         ]
-    places = [{label: place for place, label in enumerate(own, 1)} for own in stretches]
-    choices = {
-        "runs": [[own.get(label, 0) for label in labels] for own in places],
-        "cells": [len(grid) - 1 for grid in grids],
-    }
+    names = ([None] if side.outcome.original.runs == 1 else side.fit.sample.run_labels for side in (one, other))
+    choices = {"labels": coded(*names), "cells": [len(grid) - 1 for grid in grids]}
     return Match(
         MatchedSeries(ends[0], ends[1], first, second, None if leans else len(first)),
         len(first),

@@ -10,7 +10,13 @@ from typing import Any
 
 import numpy as np
 
-from workbench.diagnostics.checks import FEWEST_EVENTS, HARMFUL_SKEWNESS, dominated, shape_findings
+from workbench.diagnostics.checks import (
+    FEWEST_EVENTS,
+    FEWEST_EVENTS_IF_LEANING,
+    HARMFUL_SKEWNESS,
+    dominated,
+    shape_findings,
+)
 from workbench.numerics.arrays import Floats
 from workbench.numerics.batches import DEFAULT_BATCHES
 from workbench.numerics.distributions import t_critical
@@ -19,7 +25,7 @@ from workbench.numerics.intervals import (
     Interval,
     binomial_interval,
     fieller_bounds,
-    lean,
+    leaned,
     leaning_interval,
     mean_interval,
 )
@@ -99,10 +105,9 @@ class MomentPair(Pair):
         first, second, spread = ((item.std_error / scale) ** 2 for item in (self.one, self.other, error))
         shared = (first + ratio**2 * second - spread) / (2 * ratio) if ratio else 0.0
         sign, critical = math.copysign(1, self.other.estimate), t_critical(confidence, error.df)
-        down, up = lean(sign * error.skew, critical)
-        lower, _ = fieller_bounds(ratio * sign, sign, first, shared, second, down * critical)
-        _, upper = fieller_bounds(ratio * sign, sign, first, shared, second, up * critical)
-        return Interval(ratio, math.sqrt(spread), lower, upper, error.df)
+        lower, upper = fieller_bounds(ratio * sign, sign, first, shared, second, critical)
+        # Leaned afterwards, since a longer critical value would make a sound denominator look like zero.
+        return leaned(Interval(ratio, math.sqrt(spread), lower, upper, error.df), sign * error.skew, confidence)
 
 
 @dataclass(frozen=True)
@@ -182,10 +187,11 @@ class MatchedUnits(MomentPair):
         gaps = self.first - self.second
         gaps[np.abs(gaps) <= self._rounding(1.0)] = 0
         differing, skew = int(np.count_nonzero(gaps)), skew_of_mean(gaps)
-        if 0 < differing < min(FEWEST_EVENTS, len(gaps) / 2):
+        fewest = FEWEST_EVENTS_IF_LEANING if self.leans else FEWEST_EVENTS
+        if 0 < differing < min(fewest, len(gaps) / 2):
             message = (
                 f"Two scenarios differ in only {differing} of {len(gaps):,} runs, too few to trust their contrast. "
-                f"Simulate at least {math.ceil(2 * FEWEST_EVENTS / differing)} times as much."
+                f"Simulate at least {math.ceil(2 * fewest / differing)} times as much."
             )
             return [warning("few_events", message)]
         if not self.error(1.0).std_error:
@@ -197,7 +203,8 @@ class MatchedUnits(MomentPair):
             )
             return [note("identical", message)]
         if self.leans:
-            return dominated(skew)
+            # The peak itself lengthens the interval, so these miss less often than others do.
+            return [replace(finding, severity="note") for finding in dominated(skew)]
         if abs(skew) < HARMFUL_SKEWNESS:
             return []
         return shape_findings(gaps, normality_p(gaps), "differences between paired runs", "make more runs.")

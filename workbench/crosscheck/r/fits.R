@@ -17,6 +17,15 @@ units_of <- function(fit, chosen = NULL, empty = 0) {
   fit$found[["estimate"]] + shift + (totals[chosen] - shift * weights[chosen]) / mean(weights[chosen])
 }
 
+# For each scenario's labels, the places of the runs that all the scenarios have.
+shared_places <- function(labels) lapply(labels, match, x = Reduce(intersect, labels))
+
+# Adds whether an interval is clear of `neutral`, unless an end is so near it that rounding decides.
+with_distinct <- function(found, neutral, size) {
+  gaps <- unname(c(found[["lower"]], found[["upper"]])) - neutral
+  if (anyNA(gaps) || any(abs(gaps) <= 1e-11 * size)) found else c(found, distinct = gaps[1] > 0 || gaps[2] < 0)
+}
+
 with_numbers <- function(found, prefix = "") {
   do.call(c, lapply(seq_along(found), function(k) setNames(found[[k]], paste0(names(found[[k]]), ".", prefix, k))))
 }

@@ -56,13 +56,18 @@ _FINDINGS = (
     ),
     Kind(
         "unreliable_scenarios",
-        "A scenario's own result failed or is not reliable.",
+        "A scenario's own result failed, or has a doubt that could move a contrast. Contrasts without it still stand.",
         "See the findings of that scenario.",
+    ),
+    Kind(
+        "harmless_doubt",
+        "A scenario's own result is not reliable, but the doubt is too small to move the comparison.",
+        always_shown=True,
     ),
     Kind(
         "unbounded_ratio",
         "The estimate below a ratio may be zero, so the ratio has no bounds.",
-        "Use `measure: difference`.",
+        "Make more runs, or use `measure: difference`.",
     ),
     Kind(
         "identical",

@@ -1,7 +1,7 @@
 """The scenarios of one analysis compared, with a sentence for whoever must choose."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import combinations
 from typing import Any
@@ -14,21 +14,16 @@ from workbench.questions.best.report import best_sentences
 from workbench.questions.comparison import Compared, Field, Summary, Terms, comparable
 from workbench.questions.contrasts import Compare
 from workbench.questions.contrasts.crosscheck import checked
-from workbench.questions.contrasts.findings import (
-    absent_group,
-    inherited_limitations,
-    pair_findings,
-    unbounded_ratio,
-    unreliable_scenarios,
-)
+from workbench.questions.contrasts.findings import Doubts, absent_group, inherited_limitations, pairing_findings
 from workbench.questions.contrasts.report import contrast_sentences
 from workbench.questions.effects.answer import effects_of
 from workbench.questions.effects.report import effect_sentences
 from workbench.questions.groups import by_group, is_absent
 from workbench.questions.pairs import Pair
 from workbench.results.digits import scenario_text
-from workbench.results.findings import note, with_accepted
+from workbench.results.findings import Finding, note, with_accepted
 from workbench.results.study import Comparison, Contrast, StudyResult
+from workbench.results.verdict import Verdict
 from workbench.simulation.progress import phase
 from workbench.spec.load import PlannedAnalysis
 
@@ -56,7 +51,7 @@ def _comparison(asking: Asking, analysis: PlannedAnalysis, keys: Compare, cases:
     )
     with phase(f"Comparing {analysis.name}"):
         try:
-            done = _compared(empty, keys, cases, terms)
+            done = _compared(empty, keys, cases, terms, asking.spec.accepted_by(analysis))
         except AnalysisError as error:
             return replace(empty, error=str(error))
         findings = [*done.comparison.findings, *inherited_limitations(done.cases, done.comparison.findings)]
@@ -68,18 +63,26 @@ def _comparison(asking: Asking, analysis: PlannedAnalysis, keys: Compare, cases:
     return replace(result, summary=" ".join(sentences))
 
 
-def _compared(result: Comparison, keys: Compare, given: Sequence[Case], terms: Terms) -> Compared:
+def _compared(
+    result: Comparison, keys: Compare, given: Sequence[Case], terms: Terms, accepted: Mapping[str, str]
+) -> Compared:
     present = [case for case in given if not is_absent(case)]
     cases = [case for case in present if case.error is None]
     scenarios, field = [case.scenario for case in cases], comparable(cases, terms.shares_seeds)
     pairs = _pairs(keys, cases)
     contrasts = _contrasts(cases, field, pairs, keys.measure, terms.confidence)
+    doubts = Doubts(cases, field, terms.naming)
+    contrasts = tuple(
+        _judged(item, with_accepted(doubts.about(places, item, keys.measure), accepted))
+        for places, item in zip(pairs, contrasts, strict=True)
+    )
     result = replace(result, contrasts=contrasts, baseline=None if keys.baseline is None else contrasts[0].reference)
-    findings = [
-        *unreliable_scenarios(present, terms.naming),
-        *absent_group(given, terms.naming),
-        *unbounded_ratio(result),
-    ]
+    findings = absent_group(given, terms.naming)
+    with_leader = _pairs_with_leader(field, keys) if keys.best or not pairs else []
+    for places, item in zip(
+        with_leader, _contrasts(cases, field, with_leader, "difference", terms.confidence), strict=True
+    ):
+        doubts.about(places, item, "difference")
     if keys.best:
         result = with_standings(result, scenarios, field, terms.looks, none_failed=len(cases) == len(present))
     effect_choices = None
@@ -87,14 +90,21 @@ def _compared(result: Comparison, keys: Compare, given: Sequence[Case], terms: T
         try:
             effects, effect_choices = effects_of(scenarios, field, terms.confidence)
             result = replace(result, effects=tuple(effects))
+            doubts.counting |= doubts.unreliable  # every scenario is part of every effect
         except AnalysisError as error:
             findings.append(note("no_effects", str(error)))
-    findings += pair_findings(cases, field, pairs or _pairs_with_leader(field, keys), terms.naming)
+    findings += doubts.findings(failed=[case for case in present if case.error])
+    findings += pairing_findings(field, pairs or with_leader)
     return Compared(replace(result, findings=tuple(findings)), cases, field, pairs, effect_choices)
 
 
+def _judged(contrast: Contrast, findings: Sequence[Finding]) -> Contrast:
+    verdict = Verdict.of(findings, numbers=(contrast.estimate, contrast.lower, contrast.upper))
+    return replace(contrast, reliable=verdict.reliable)
+
+
 def _pairs_with_leader(field: Field, keys: Compare) -> list[tuple[int, int]]:
-    """The pairs whose findings matter when none is listed."""
+    """The pairs whose findings matter to the best, or when none is listed."""
     leader = int(field.estimates.argmax() if keys.best == "highest" else field.estimates.argmin())
     return [(max(index, leader), min(index, leader)) for index in range(len(field.sides)) if index != leader]
 

@@ -16,7 +16,7 @@ from_moments <- function(one, other, std_errors, error, tuning) {
   }
   shared <- if (factor == 0) 0 else (std_errors[1]^2 + (factor * std_errors[2])^2 - found$error^2) / (2 * factor)
   covariance <- matrix(c(std_errors[1]^2, shared, shared, std_errors[2]^2), 2)
-  ends <- sapply(1:2, function(end) fieller_by_search(one, other, covariance, limit * lean(sign(other) * found$skew, limit)[end])[end])
+  ends <- factor + lean(sign(other) * found$skew, limit) * (fieller_by_search(one, other, covariance, limit) - factor)
   list(estimate = factor, std_error = found$error / abs(other), df = found$df, lower = ends[1], upper = ends[2])
 }
 
@@ -87,11 +87,13 @@ uses_t_test <- function(tuning) tuning[["routine"]] == "units" && tuning[["measu
 
 # The errors of two fits over the same cells of their runs. A run that one side lacks has the number 0 there.
 stretches_of <- function(pair, tuning) {
+  labels <- tuning[["labels"]]
+  numbers <- lapply(labels, match, x = Reduce(union, labels), nomatch = 0)
   paths <- Map(function(fit, numbers) lapply(numbers, function(number) if (number > 0) {
     run <- fit$kept[fit$kept$run == unique(fit$kept$run)[number], , drop = FALSE]
     places <- if (is.null(run[["duration"]])) c(run$position[1] - 1, run$position) else run$time[1] + c(0, cumsum(run$duration))
     list(x = places, y = c(0, cumsum((run$value - fit$found[["estimate"]]) * weights_of(run))))
-  }), pair, tuning[["runs"]])
+  }), pair, numbers)
   grids <- Map(function(one, other, cells) seq(min(one$x, other$x), max(one$x, other$x), length.out = cells + 1), paths[[1]], paths[[2]], tuning[["cells"]])
   Map(function(fit, own) {
     sums <- unlist(Map(function(path, grid) {
@@ -106,7 +108,8 @@ contrast_of <- function(choice, tuning, vectors = NULL) {
   tuning <- c(choice, tuning[c("measure", "confidence")])
   if (is.null(vectors)) {
     pair <- lapply(choice[["fits"]], fit_numbered)
-    units <- function() lapply(1:2, function(side) units_of(pair[[side]], choice[["runs"]][[side]], c(choice[["empty"]], 0, 0)[side]))
+    runs <- shared_places(choice[["labels"]])
+    units <- function() lapply(1:2, function(side) units_of(pair[[side]], if (length(runs)) runs[[side]], c(choice[["empty"]], 0, 0)[side]))
     vectors <- switch(choice[["routine"]],
       summaries = lapply(pair, function(fit) c(fit$found[["estimate"]], c(fit$found[["std_error"]], 0)[1], c(fit$found[["df"]], 1e6)[1])),
       arms = lapply(pair, function(fit) c(fit$found[["estimate"]], fit$at(tuning[["confidence"]]))),
@@ -114,7 +117,7 @@ contrast_of <- function(choice, tuning, vectors = NULL) {
       units()
     )
     if (choice[["routine"]] == "outcomes") vectors <- lapply(vectors, function(values) round((values - vectors[[1]][1]) / choice[["step"]]))
-    if (choice[["routine"]] == "arms") tuning$correlation <- if (is.null(choice[["runs"]])) 0 else min(do.call(cor, units()), 0.95)
+    if (choice[["routine"]] == "arms") tuning$correlation <- if (!length(runs)) 0 else min(do.call(cor, units()), 0.95)
     if (choice[["routine"]] == "series") {
       by_batches <- choice[["variance_from"]] == "runs"
       tuning$std_errors <- if (by_batches) sapply(vectors, sd) / sqrt(lengths(vectors)) else sapply(pair, function(fit) c(fit$found[["std_error"]], 0)[1])
@@ -126,9 +129,17 @@ contrast_of <- function(choice, tuning, vectors = NULL) {
 check_contrasts <- function(rows, tuning) {
   vectors <- if (nrow(rows)) by_run(rows$value, rows)
   choices <- tuning[["contrasts"]]
+  family <- if (tuning[["has_baseline"]]) tuning[["scenarios"]] - 1 else choose(tuning[["scenarios"]], 2)
+  tuning$confidence <- 1 - (1 - tuning[["declared"]]) / family
+  judged <- function(k) {
+    found <- contrast_of(choices[[k]], tuning, vectors[2 * k - 1:0])
+    if (tuning[["measure"]] == "ratio") return(with_distinct(found, 1, 1))
+    sides <- if (is.null(vectors)) sapply(choices[[k]][["fits"]], function(number) fit_numbered(number)$found[["estimate"]]) else vectors[[2 * k]][1]
+    with_distinct(found, 0, max(abs(sides)))
+  }
   by_t_test <- all(sapply(lapply(choices, c, tuning["measure"]), uses_t_test))
   call <- if (by_t_test) "t.test(one, other, paired, conf.level = 1 - alpha / contrasts)" else "each contrast, at 1 - alpha / contrasts"
   list(check(if (by_t_test) "stats::t.test" else "R, from the formula", call, own = !by_t_test, tolerance = 1e-7, {
-    with_numbers(lapply(seq_along(choices), function(k) contrast_of(choices[[k]], tuning, vectors[2 * k - 1:0])))
+    with_numbers(lapply(seq_along(choices), judged))
   }))
 }

@@ -25,6 +25,10 @@ def checked(done: Compared, terms: Terms, checker: RChecker) -> Comparison:
     jobs += [effects_job(done, done.effect_choices, fits)] if done.effect_choices else []
     title = titled(comparison.analysis, comparison.group)
     checks = tuple(check for job in jobs for check in checker.check(f"{title}: {job.method}", job))
+    if checker.with_checks(checks, ()):  # what R disputes, or had to check and did not, spoils every contrast
+        comparison = replace(
+            comparison, contrasts=tuple(replace(item, reliable=False) for item in comparison.contrasts)
+        )
     return replace(comparison, crosschecks=checks, findings=checker.with_checks(checks, comparison.findings))
 
 
@@ -42,11 +46,12 @@ def _contrasts_job(done: Compared, terms: Terms, fits: Sequence[int] | None) -> 
         }
         choices, given = (
             [{"routine": item.routine, **item.tuning} for item in evidence],
-            "each scenario's runs or interval, as we computed them",
+            "each scenario's runs or interval, as we computed and paired them",
         )
     else:
         choices = [pair_choices(field, pair, item, fits) for pair, item in zip(done.pairs, evidence, strict=False)]
-    tuning = {"measure": comparison.measure, "declared": terms.confidence, "family": count, "contrasts": choices}
+    tuning = {"measure": comparison.measure, "declared": terms.confidence, "family": 1, "contrasts": choices}
+    tuning |= {"scenarios": len(done.cases), "has_baseline": comparison.baseline is not None}
     remark = f"R checked the first {MOST_CONTRASTS} of {count:,} contrasts." if count > MOST_CONTRASTS else ""
     return Job(
         "contrasts",

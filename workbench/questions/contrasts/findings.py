@@ -12,21 +12,95 @@ from workbench.diagnostics.settling import still_settling
 from workbench.diagnostics.starts import MATERIAL_BIAS
 from workbench.errors import listing
 from workbench.questions.comparison import Field
+from workbench.questions.contrasts.doubts import could_move
 from workbench.questions.groups import is_absent
 from workbench.questions.pairing import Match, Side, move_together
 from workbench.results.digits import scenario_text
 from workbench.results.findings import Finding, note, warning
 from workbench.results.naming import Naming
-from workbench.results.study import Comparison
+from workbench.results.study import Contrast
 from workbench.roles.vocabulary import DEMAND, named
 
+Places = tuple[int, int]  # of two scenarios among the cases
 
-def unreliable_scenarios(cases: Sequence[Case], naming: Naming) -> list[Finding]:
-    doubted = [case.scenario for case in cases if case.error or not case.outcomes[-1].estimate.reliable]
+
+class Doubts:
+    """The findings of a comparison, and those among them that bear on each pair of scenarios."""
+
+    def __init__(self, cases: Sequence[Case], field: Field, naming: Naming) -> None:
+        self.cases, self.field, self.naming = cases, field, naming
+        self.unreliable = {place for place, case in enumerate(cases) if not case.outcomes[-1].estimate.reliable}
+        self.counting: set[int] = set()  # those of them whose doubt has mattered to a contrast
+        self._losing = losing_scenarios(cases, naming)
+        self._found: dict[
+            tuple[str, str], tuple[Finding, dict[Places, None]]
+        ] = {}  # the first of a kind, and its pairs
+
+    def about(self, places: Places, contrast: Contrast, measure: str) -> list[Finding]:
+        """Find and keep what bears on one contrast."""
+        cases, match = [self.cases[place] for place in places], self.field.match(*places)
+        findings = [
+            *(self._losing[place] for place in places if place in self._losing),
+            *lost_rows(cases, match, self.naming),
+            *unsettled_gap(cases, match, self.naming),
+            *match.pair.findings(),
+            *unbounded_ratio(contrast, measure, self.naming),
+        ]
+        for finding in findings:
+            self._found.setdefault((finding.code, finding.severity), (finding, {}))[1][places] = None
+        moving = self._moving(places, contrast, measure)
+        self.counting.update(moving)
+        return [*unreliable_scenarios([self.cases[place] for place in moving], self.naming), *findings]
+
+    def _moving(self, places: Places, contrast: Contrast, measure: str) -> list[int]:
+        one, other = (self.field.sides[place] for place in places)
+        below = abs(other.fit.interval.estimate)
+        scales = (1 / below, abs(contrast.estimate) / below) if measure == "ratio" else (1.0, 1.0)
+        return [
+            place
+            for place, side, partner, scale in zip(places, (one, other), (other, one), scales, strict=True)
+            if place in self.unreliable and could_move(side, partner, contrast, scale)
+        ]
+
+    def findings(self, failed: Sequence[Case]) -> list[Finding]:
+        """One of each kind, for the comparison as a whole."""
+        counting, harmless = (
+            [self.cases[place] for place in sorted(places)]
+            for places in (self.counting, self.unreliable - self.counting)
+        )
+        return [
+            *unreliable_scenarios([*counting, *failed], self.naming),
+            *harmless_doubts(harmless, self.naming),
+            *(self._placed(finding, list(pairs)) for finding, pairs in self._found.values()),
+        ]
+
+    def _placed(self, finding: Finding, pairs: Sequence[Places]) -> Finding:
+        """Say which pair a finding is about, where there are several."""
+        if len(self.cases) == 2:
+            return finding
+        one, other = (self.naming.phrase(self.cases[place].scenario) for place in pairs[0])
+        more = f", and likewise {len(pairs) - 1:,} more of the pairs" * (len(pairs) > 1)
+        return replace(finding, message=f"{finding.message} This concerns {one} against {other}{more}.")
+
+
+def unreliable_scenarios(doubted: Sequence[Case], naming: Naming) -> list[Finding]:
     if not doubted:
         return []
-    message = f"The results for {naming.several(doubted)} failed or are not reliable, so neither is this comparison."
-    return [warning("unreliable_scenarios", f"{message} See their findings.")]
+    message = (
+        f"The results for {naming.several([case.scenario for case in doubted])} failed or are not reliable, so neither "
+        "is what rests on them in this comparison. See their findings."
+    )
+    return [warning("unreliable_scenarios", message)]
+
+
+def harmless_doubts(doubted: Sequence[Case], naming: Naming) -> list[Finding]:
+    if not doubted:
+        return []
+    message = (
+        f"The results for {naming.several([case.scenario for case in doubted])} are not reliable by themselves, but "
+        "what is in doubt is too small to move this comparison."
+    )
+    return [note("harmless_doubt", message)]
 
 
 def inherited_limitations(cases: Sequence[Case], own: Sequence[Finding]) -> list[Finding]:
@@ -46,24 +120,18 @@ def absent_group(cases: Sequence[Case], naming: Naming) -> list[Finding]:
     return [note("absent_group", f"There is no {where}, so only the other scenarios are compared.")]
 
 
-def unbounded_ratio(result: Comparison) -> list[Finding]:
-    unbounded = result.measure == "ratio" and any(math.isinf(item.upper - item.lower) for item in result.contrasts)
-    message = "A scenario's interval includes zero, so the ratio to it has no bounds. Use `measure: difference`."
-    return [warning("unbounded_ratio", message)] if unbounded else []
+def unbounded_ratio(contrast: Contrast, measure: str, naming: Naming) -> list[Finding]:
+    if measure != "ratio" or not math.isinf(contrast.upper - contrast.lower):
+        return []
+    message = (
+        f"The estimate for {naming.phrase(contrast.reference)} is too near zero, for the size of its error, to put "
+        "bounds on a ratio to it. Make more runs, or use `measure: difference`."
+    )
+    return [warning("unbounded_ratio", message)]
 
 
-def pair_findings(
-    cases: Sequence[Case], field: Field, pairs: Sequence[tuple[int, int]], naming: Naming
-) -> list[Finding]:
-    """What shows only when two scenarios are set against each other."""
-    matches = [field.match(*pair) for pair in pairs]
-    return [
-        *lost_rows(cases, pairs, matches, naming),
-        *list(losing_scenarios(cases, naming).values())[:1],
-        *unsettled_gaps(cases, pairs, matches, naming),
-        *{finding.code: finding for found in matches for finding in found.pair.findings()}.values(),
-        *(pairing_notes(matches) if field.shares_seeds else unused_pairing(field.sides)),
-    ]
+def pairing_findings(field: Field, pairs: Sequence[Places]) -> list[Finding]:
+    return pairing_notes([field.match(*pair) for pair in pairs]) if field.shares_seeds else unused_pairing(field.sides)
 
 
 def losing_scenarios(cases: Sequence[Case], naming: Naming) -> dict[int, Finding]:
@@ -73,46 +141,40 @@ def losing_scenarios(cases: Sequence[Case], naming: Naming) -> dict[int, Finding
     return uneven_losses(tallies, [naming.several([case.scenario]) for case in cases], demands)
 
 
-def lost_rows(
-    cases: Sequence[Case], pairs: Sequence[tuple[int, int]], matches: Sequence[Match], naming: Naming
-) -> list[Finding]:
+def lost_rows(pair: Sequence[Case], found: Match, naming: Naming) -> list[Finding]:
     """A loss too small to matter to either estimate can still decide a paired contrast."""
-    meanings = [case.outcomes[-1].original.meaning for case in cases]
-    for (one, other), found in zip(pairs, matches, strict=True):
-        shift = abs(meanings[one].lost_shift - meanings[other].lost_shift)
-        if shift and shift > MATERIAL_BIAS * found.pair.difference(0.5).std_error:
-            shares = (
-                f"{meaning.tally.missing_share:.1%} with {naming.several([case.scenario])}"
-                for case, meaning in zip(cases, meanings, strict=True)
-            )
-            message = (
-                f"Rows are missing unevenly ({listing(shares)}), by enough to make or hide a difference. Let the "
-                "model run on until everyone is served, or keep with `where` only those who arrive in good time."
-            )
-            return [warning("lost_rows", message)]
-    return []
+    meanings = [case.outcomes[-1].original.meaning for case in pair]
+    shift = abs(meanings[0].lost_shift - meanings[1].lost_shift)
+    if not (shift and shift > MATERIAL_BIAS * found.pair.difference(0.5).std_error):
+        return []
+    shares = (
+        f"{meaning.tally.missing_share:.1%} with {naming.several([case.scenario])}"
+        for case, meaning in zip(pair[::-1], meanings[::-1], strict=True)
+    )
+    message = (
+        f"Rows are missing unevenly ({listing(shares)}), by enough to make or hide a difference. Let the "
+        "model run on until everyone is served, or keep with `where` only those who arrive in good time."
+    )
+    return [warning("lost_rows", message)]
 
 
-def unsettled_gaps(
-    cases: Sequence[Case], pairs: Sequence[tuple[int, int]], matches: Sequence[Match], naming: Naming
-) -> list[Finding]:
+def unsettled_gap(pair: Sequence[Case], found: Match, naming: Naming) -> list[Finding]:
     """Pairing cancels the noise that hides a faint start in each scenario, and so the start can decide a contrast."""
-    for places, found in zip(pairs, matches, strict=True):
-        one, other = (cases[place].outcomes[-1] for place in places)
-        first, second = one.original, other.original
-        is_steady = all(side.estimate.horizon == "steady_state" and side.fit.averages_rows for side in (one, other))
-        in_step = first.durations is None and np.array_equal(first.bounds, second.bounds)
-        if not (found.count and is_steady and in_step and list(first.run_labels) == list(second.run_labels)):
-            continue
-        share = max(kept_share(side.original, side.fit) for side in (one, other))
-        gaps, error = replace(first, values=first.values - second.values), found.pair.difference(0.5).std_error
-        if error and still_settling(gaps, share, error):
-            message = (
-                f"The difference between {naming.several([cases[place].scenario for place in places])} is still "
-                "changing in what is kept of the runs. Run at least 4 times as long, with the same longer `warmup`."
-            )
-            return [warning("warmup_too_short", message)]
-    return []
+    one, other = (case.outcomes[-1] for case in pair)
+    first, second = one.original, other.original
+    is_steady = all(side.estimate.horizon == "steady_state" and side.fit.averages_rows for side in (one, other))
+    in_step = first.durations is None and np.array_equal(first.bounds, second.bounds)
+    if not (found.count and is_steady and in_step and list(first.run_labels) == list(second.run_labels)):
+        return []
+    share = max(kept_share(side.original, side.fit) for side in (one, other))
+    gaps, error = replace(first, values=first.values - second.values), found.pair.difference(0.5).std_error
+    if not (error and still_settling(gaps, share, error)):
+        return []
+    message = (
+        f"The difference between {naming.several([case.scenario for case in pair])} is still "
+        "changing in what is kept of the runs. Run at least 4 times as long, with the same longer `warmup`."
+    )
+    return [warning("warmup_too_short", message)]
 
 
 def pairing_notes(matches: Sequence[Match]) -> list[Finding]:

@@ -1,6 +1,6 @@
 """Contrasts in sentences, a table and a figure."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from workbench.methods.citations import Citation
@@ -27,7 +27,23 @@ FIELLER_1954 = Citation(
 
 
 def contrast_sentences(summary: Summary) -> Iterator[str]:
+    """Where only some contrasts are reliable, tell of those and name the others."""
     contrasts = summary.result.contrasts
+    if not _verdicts_differ(contrasts):
+        yield from _sentences(summary, contrasts)
+        return
+    doubted = [item for item in contrasts if not item.reliable]
+    one, other = (summary.naming.phrase(side) for side in (doubted[0].scenario, doubted[0].reference))
+    more = f", nor on {len(doubted) - 1:,} more of the contrasts" * (len(doubted) > 1)
+    yield f"Do not rely on the contrast of {one} with {other}{more}. The rest stand."
+    yield from _sentences(summary, [item for item in contrasts if item.reliable])
+
+
+def _verdicts_differ(contrasts: Sequence[Contrast]) -> bool:
+    return len({item.reliable for item in contrasts}) > 1
+
+
+def _sentences(summary: Summary, contrasts: Sequence[Contrast]) -> Iterator[str]:
     clear = [item for item in contrasts if item.distinct]
     if not contrasts:
         return
@@ -116,11 +132,16 @@ def _comparison_blocks(comparison: Comparison, first: AnalysisResult, page: Page
 
 def _contrasts_table(comparison: Comparison, factors: str, naming: Naming, caption: str) -> Table:
     items = comparison.contrasts
+    headings = [factors, "Against", comparison.measure.capitalize(), "Interval", "Clear?"]
     rows = [
-        Row([levels(item.scenario, naming), levels(item.reference, naming), *numbers, plain(item.distinct)])
+        Row([levels(item.scenario, naming), levels(item.reference, naming), *numbers, _clear_cell(item)])
         for item, numbers in zip(items, number_cells(items, (item.std_error for item in items)), strict=True)
     ]
-    return Table(caption, [factors, "Against", comparison.measure.capitalize(), "Interval", "Clear?"], "pprrl", rows)
+    return Table(caption, headings, "pprrl", rows)
+
+
+def _clear_cell(item: Contrast) -> str:
+    return plain(item.distinct) if item.reliable else "not reliable"
 
 
 def contrast_chart(comparison: Comparison, unit: str, naming: Naming) -> Plot:

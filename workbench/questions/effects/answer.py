@@ -15,7 +15,7 @@ from workbench.numerics.arrays import Floats, Ints, last_batches
 from workbench.numerics.intervals import Interval, leaned, leaning_interval, mean_interval
 from workbench.numerics.series import skew_of_mean
 from workbench.questions.comparison import INTERVAL, NO_FITS_IN_R, PAIRING, Compared, Field, magnitude, numbered
-from workbench.questions.pairing import FEWEST_BATCHES, MOST_BATCHES
+from workbench.questions.pairing import FEWEST_BATCHES, MOST_BATCHES, runs_for_r
 from workbench.questions.pairs import MANY_DF, ROUNDING
 from workbench.results.choices import Effect, Scenario
 
@@ -83,11 +83,7 @@ def _shared_units(field: Field) -> tuple[Floats | None, dict[str, Any]]:
         shared = [label for label in sides[0].places if all(label in side.places for side in sides)]
         chosen = [np.array([side.places[label] for label in shared], dtype=np.int64) for side in sides]
         if len(shared) > 1 and all(side.units.weights[own].any() for side, own in zip(sides, chosen, strict=True)):
-            choices = {
-                "units": "runs",
-                "runs": [(own + 1).tolist() for own in chosen],
-                "empty": [side.empty for side in sides],
-            }
+            choices = {"units": "runs", **runs_for_r(*sides)}
             return np.array([side.units.only(own).values for side, own in zip(sides, chosen, strict=True)]), choices
     series = [side.fit.sample.as_series().values for side in sides]
     if not all(side.fit.averages_rows for side in sides) or (shortest := min(map(len, series))) < FEWEST_BATCHES:

@@ -4,7 +4,7 @@ check_effects <- function(rows, tuning) {
   counts <- sapply(tuning[["codes"]], function(codes) choose(length(unique(codes)), 2))
   tuning$confidence <- 1 - (1 - tuning[["declared"]]) / (sum(counts) + (sum(counts)^2 - sum(counts^2)) / 2)
   units <- switch(tuning[["units"]],
-    runs = mapply(units_of, sides, tuning[["runs"]], tuning[["empty"]]),
+    runs = mapply(units_of, sides, shared_places(tuning[["labels"]]), tuning[["empty"]]),
     batches = mapply(function(fit, slices) {
       x <- unlist(series_of(fit$kept, list(slices = slices)))
       means <- colMeans(matrix(tail(x, length(x) %/% tuning[["batches"]] * tuning[["batches"]]), ncol = tuning[["batches"]]))
@@ -32,7 +32,8 @@ check_effects <- function(rows, tuning) {
       own[, weights < 0] <- own[2:1, weights < 0]
       arms <- sqrt(drop(own^2 %*% weights^2))
     }
-    c(list(estimate = found[[1]], lower = found[[1]] - arms[1], upper = found[[1]] + arms[2]), if (!tuning[["discrete"]]) list(df = found[[3]]))
+    interval <- list(estimate = found[[1]], lower = found[[1]] - arms[1], upper = found[[1]] + arms[2])
+    c(with_distinct(interval, 0, max(abs(of_fits("estimate")))), if (!tuning[["discrete"]]) list(df = found[[3]]))
   }
   list(check("R, from the formula", "each contrast of the levels, at 1 - alpha / contrasts", own = TRUE, tolerance = 1e-7, {
     with_numbers(lapply(tuning[["effects"]], one_effect), "e")
