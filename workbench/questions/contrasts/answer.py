@@ -139,7 +139,7 @@ def _contrast(one: Case, other: Case, pair: Pair, measure: str, level: float) ->
     found, neutral = (pair.difference(level), 0) if measure == "difference" else (pair.ratio(level), 1)
     numbers = {key: float(value) for key, value in vars(found).items()}
     distinct = not found.lower <= neutral <= found.upper
-    return Contrast(one.scenario, other.scenario, **numbers, paired=pair.paired, distinct=distinct)
+    return Contrast(one.scenario, other.scenario, **numbers, paired=pair.paired, distinct=distinct, reliable=None)
 
 
 def _baseline(wanted: Any, cases: Sequence[Case]) -> int:

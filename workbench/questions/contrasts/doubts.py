@@ -6,10 +6,12 @@ from workbench.results.study import Contrast
 # These say only that the runs show too little of their own scatter. Any other doubt may be a bias of any size.
 DOUBTS_OF_SCATTER = frozenset({"few_events", "constant", "dominant_event", "not_normal"})
 UNDERSTATED = 3  # how many times too small the standard error of such a result may be
+# Standard errors by which one unseen run may move a contrast. A run like the partner's average is a harsh supposition.
+MOST_UNSEEN = 1.2
 
 
 def could_move(side: Side, partner: Side, contrast: Contrast, scale: float) -> bool:
-    """Whether a result that is not reliable may be off by more than the contrast's standard error.
+    """Whether a result that is not reliable may be off by enough to matter beside the contrast's own error.
 
     It may have understated its own error, or have missed one run that is like the partner's average.
     `scale` is how far the contrast moves when this result moves by one.
@@ -22,7 +24,7 @@ def could_move(side: Side, partner: Side, contrast: Contrast, scale: float) -> b
     if not fit.interval.std_error and not _rests_at_a_limit(side, partner):
         return True
     unseen = abs(partner.fit.interval.estimate - fit.interval.estimate) / fit.sample.runs
-    return not scale * max(UNDERSTATED * fit.interval.std_error, unseen) < contrast.std_error
+    return not scale * max(UNDERSTATED * fit.interval.std_error, unseen / MOST_UNSEEN) < contrast.std_error
 
 
 def _rests_at_a_limit(side: Side, partner: Side) -> bool:
