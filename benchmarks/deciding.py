@@ -1,6 +1,6 @@
 """How often studies that spend their runs where they matter settle wrongly, and how many runs they take.
 
-Usage: python benchmarks/deciding.py [TRIALS [PART ...]]    where a part is errors, grid or selection
+Usage: python benchmarks/deciding.py [TRIALS [PART ...]]    where a part is fixed, errors, grid or selection
 """
 
 import math
@@ -67,6 +67,28 @@ def best(noise: str, means: list[float], gap: float, seed: int) -> tuple[bool, b
 def averaged(trial: Callable[[int], tuple], trials: int) -> np.ndarray:
     with ProcessPoolExecutor() as pool:
         return np.mean(list(pool.map(trial, range(trials), chunksize=10)), axis=0)
+
+
+def with_fixed_runs(skewed: bool, means: list[float], seed: int) -> tuple[bool, bool]:
+    """Thirty independent runs of each scenario, the cheapest first, against a target of at most 1."""
+    rng, shape = np.random.default_rng(seed), (len(means), 30)
+    noise = rng.exponential(size=shape) if skewed else rng.normal(1, 0.5, shape)
+    table = {"plan": np.repeat(range(len(means)), 30), "value": (np.c_[means] * noise).ravel()}
+    keys = {"replication": {"per": "row"}, "target": {"at_most": 1}, "decision": {"minimise": "plan"}}
+    found = workbench.analyse(table, scenario="plan", **keys).decision
+    right = next(plan for plan, mean in enumerate(means) if mean <= 1)
+    return found.settled and found.choice != {"plan": right}, found.settled
+
+
+def fixed(trials: int) -> Iterator[str]:
+    yield "| Means, against a target of at most 1 | Output | Settled wrongly | Settled |\n|---|---|--:|--:|"
+    for noise in ("normal", "exponential"):
+        for name, means in (
+            ("3, 2, 0.6 and 0.4", [3, 2, 0.6, 0.4]),
+            ("Five at 1.001, then 0.4", [*[1.001] * 5, 0.4]),
+        ):
+            wrong, settled = averaged(partial(with_fixed_runs, noise != "normal", means), trials)
+            yield f"| {name} | {noise} | {wrong:.3f} | {settled:.0%} |"
 
 
 def errors(trials: int) -> Iterator[str]:
@@ -139,6 +161,6 @@ def selection(trials: int) -> Iterator[str]:
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (errors, grid, selection)}
+    parts = {part.__name__: part for part in (fixed, errors, grid, selection)}
     for name in sys.argv[2:] or parts:
         print(*parts[name](int(sys.argv[1]) if sys.argv[1:] else 500), sep="\n", end="\n\n", flush=True)

@@ -55,8 +55,15 @@ class Plan:
             )
             return cls(reached, target, {}, note("precision_near_zero", message))
         factor = _effort_factor(interval, target, confidence)
-        needs, amount = _more_runs(fit, factor, confidence) if fit.replications else _longer_runs(fit.sample, factor)
-        return cls(reached, target, needs, note("precision_not_met", f"For {wanted} you need about {amount}."))
+        needs, amount = _more(fit, factor * _margin(fit), confidence)
+        message = f"For {wanted} you need about {amount}."
+        if fit.skew is None:  # a textbook method also gives the textbook's figure, so that a book can be followed
+            needs, textbook = _more(fit, factor, confidence)
+            message = (
+                f"For {wanted} you need about {textbook}, by the textbook formula. That often falls short, so plan "
+                f"for {amount}."
+            )
+        return cls(reached, target, needs, note("precision_not_met", message))
 
 
 def allowed_half_width(estimate: float, relative: float | None, absolute: float | None) -> float:
@@ -75,6 +82,19 @@ def _effort_factor(interval: Interval, target: float, confidence: float) -> floa
     reached = max(interval.arms)
     symmetric = min(reached, t_critical(confidence, interval.df or math.inf) * interval.std_error)
     return min(symmetric / target + 1 - symmetric / reached, _MOST) ** 2
+
+
+def _margin(fit: Fit) -> float:
+    """Allow for the error in the standard deviation, which for skewed output is about 1/√df of it.
+
+    Without this, a forecast falls short more often than not, since a few runs tend to show too little spread.
+    """
+    return (1 + 1 / math.sqrt(fit.interval.df or fit.replications or math.inf)) ** 2
+
+
+def _more(fit: Fit, factor: float, confidence: float) -> tuple[dict[str, float], str]:
+    """What so many times the effort comes to, as figures and in words."""
+    return _more_runs(fit, factor, confidence) if fit.replications else _longer_runs(fit.sample, factor)
 
 
 def _more_runs(fit: Fit, factor: float, confidence: float) -> tuple[dict[str, float], str]:

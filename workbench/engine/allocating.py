@@ -7,8 +7,9 @@ from workbench.chain.runner import Case, Settings
 from workbench.engine.cases import analyse
 from workbench.errors import AnalysisError, DataError, WorkbenchError
 from workbench.questions.best.answer import select
-from workbench.questions.choosing.answer import Cases, Deciding, key_of
+from workbench.questions.choosing.answer import Cases, Deciding
 from workbench.questions.choosing.choice import still_contested
+from workbench.questions.choosing.objective import key_of
 from workbench.questions.comparison import comparable
 from workbench.questions.groups import by_group
 from workbench.questions.repeated_testing import curable

@@ -1,10 +1,11 @@
 """Targets, effects and decisions."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from workbench.results.crosschecks import Crosscheck
 from workbench.results.digits import as_given
+from workbench.results.findings import Finding
 
 Scenario = dict[str, Any]
 Met = Literal["met", "missed", "undecided"]
@@ -12,7 +13,11 @@ Met = Literal["met", "missed", "undecided"]
 
 @dataclass(frozen=True)
 class TargetResult:
-    """`effort_factor` is how many times as much simulation would likely decide an undecided target."""
+    """`effort_factor` is how many times as much simulation would likely decide an undecided target.
+
+    The need may well be anywhere from `least_factor` to `most_factor`. Without a `most_factor` the estimate is too
+    rough for a forecast, and `effort_factor` and `runs_needed` are only a next step.
+    """
 
     at_most: float | None
     at_least: float | None
@@ -21,6 +26,8 @@ class TargetResult:
     effort_factor: float | None = None
     runs_needed: int | None = None
     crosschecks: tuple[Crosscheck, ...] = ()
+    least_factor: float | None = None
+    most_factor: float | None = None
 
     @property
     def wording(self) -> str:
@@ -61,6 +68,7 @@ class Decision:
     """`choice` is the best scenario that surely meets every target. It is `settled` if all better ones surely miss one.
 
     Candidates are in order of their objective, the best first, and `open` are those that could still change the choice.
+    `accepted` has, by analysis, the accepted findings that would otherwise have kept a scenario from being chosen.
     """
 
     choice: Scenario | None
@@ -73,3 +81,5 @@ class Decision:
     candidates: tuple[Candidate, ...] = ()
     open: tuple[Scenario, ...] = ()
     error: str | None = None
+    crosschecks: tuple[Crosscheck, ...] = ()
+    accepted: dict[str, tuple[Finding, ...]] = field(default_factory=dict)

@@ -327,9 +327,12 @@ def contrast_rows(study: StudyResult) -> list[dict[str, Any]]:
 
 
 def named_findings(study: StudyResult) -> list[tuple[str, Finding]]:
-    """Every finding of an estimate or a comparison, with the name of its analysis."""
+    """Every finding of an estimate, a comparison or the decision, with the name of its analysis."""
     found = [(item.name, own) for item in study.analyses for estimate in item.estimates for own in estimate.findings]
-    return found + [(item.analysis, own) for item in study.comparisons for own in item.findings]
+    found += [(item.analysis, own) for item in study.comparisons for own in item.findings]
+    accepted = study.decision.accepted if study.decision else {}
+    of_decision = [(name, own) for name, findings in accepted.items() for own in findings]
+    return found + [pair for pair in of_decision if pair not in found]
 
 
 def accepted_findings(study: StudyResult) -> list[tuple[str, Finding]]:
@@ -339,6 +342,7 @@ def accepted_findings(study: StudyResult) -> list[tuple[str, Finding]]:
 def all_crosschecks(study: StudyResult) -> list[Crosscheck]:
     of_estimates = [check for item in study.analyses for estimate in item.estimates for check in estimate.crosschecks]
     of_estimates += [check for item in study.analyses if item.target for check in item.target.crosschecks]
+    of_estimates += study.decision.crosschecks if study.decision else ()
     return of_estimates + [check for comparison in study.comparisons for check in comparison.crosschecks]
 
 

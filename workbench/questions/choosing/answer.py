@@ -1,26 +1,23 @@
 """A study's targets and its decision, from the cases of its analyses."""
 
-import math
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
-import polars as pl
-
 from workbench.chain.runner import Case
-from workbench.errors import AnalysisError, DataError, suggest
-from workbench.expressions.evaluate import Need, evaluate
-from workbench.expressions.syntax import parse
-from workbench.questions.asking import Asking
+from workbench.errors import AnalysisError, DataError
+from workbench.questions.asking import Asking, RChecker
 from workbench.questions.choosing.choice import Judged, Option, decide, decision_risks, judge_options
+from workbench.questions.choosing.crosscheck import decision_job
+from workbench.questions.choosing.objective import Key, key_of, objective_of
 from workbench.questions.contrasts.findings import losing_scenarios
 from workbench.questions.groups import absent_cases, by_group
 from workbench.questions.targets.judging import Risks
-from workbench.readers.table import Table, find_column
+from workbench.readers.table import Table
 from workbench.results.choices import Decision, Scenario
 from workbench.results.digits import scenario_text
-from workbench.results.findings import with_accepted
+from workbench.results.findings import Finding, with_accepted
 from workbench.results.naming import Naming
 from workbench.results.study import StudyResult
 from workbench.shaping.dataset import Dataset, settings_of
@@ -28,18 +25,12 @@ from workbench.shaping.request import Request
 from workbench.simulation.sequential import Allowance
 from workbench.spec.load import PlannedAnalysis, Spec, constraints_of, precision_of
 
-_DIGITS = 12  # so that objectives which differ only by rounding are equal
 Cases = Sequence[tuple[PlannedAnalysis, Case]]
-Key = tuple[tuple[str, Any], ...]
 
 
 def answer(asking: Asking, study: StudyResult) -> StudyResult:
     """Add the decision, if the spec asks for one."""
-    return replace(study, decision=asking.deciding.decision(asking.targeted))
-
-
-def key_of(scenario: Scenario) -> Key:
-    return tuple(sorted(scenario.items()))
+    return replace(study, decision=asking.deciding.decision(asking.targeted, asking.checker))
 
 
 class Deciding:
@@ -75,28 +66,12 @@ class Deciding:
                 ):
                     self._settings[key_of(scenario | levels)] = settings
 
+    def _known(self, scenario: Scenario) -> dict[str, Any]:
+        return {**self._settings.get(key_of(scenario), {}), **scenario}
+
     def _objective(self, scenario: Scenario, text: str) -> float:
-        key = key_of(scenario)
-        if key not in self._objectives:
-            known = {**self._settings.get(key, {}), **scenario}
-
-            def lookup(name: str, _: Need) -> pl.Series:
-                if (found := find_column(name, known)) is None:
-                    raise DataError(
-                        f'"{name}" is no factor, nor a column with one value in the scenario. {suggest(name, known)} '
-                        "If it is a parameter, give it a default under `parameters`."
-                    )
-                return pl.Series([known[found]])
-
-            try:
-                value = evaluate(parse(text), lookup, 1, "number")[0]
-            except (DataError, pl.exceptions.PolarsError) as error:
-                raise AnalysisError(
-                    f"The objective has no value for {scenario_text(scenario) or 'the data'}: {error}"
-                ) from None
-            if value is None or not math.isfinite(value):
-                raise AnalysisError(f"The objective is not a finite number for {scenario_text(scenario)}. Check it.")
-            self._objectives[key] = float(f"{value:.{_DIGITS}g}")
+        if (key := key_of(scenario)) not in self._objectives:
+            self._objectives[key] = objective_of(text, scenario, self._known(scenario))
         return self._objectives[key]
 
     def options(self, cases: Cases) -> tuple[list[Judged], Risks]:
@@ -138,47 +113,65 @@ class Deciding:
         count = sum(bool(other.target) and other.keys.source == analysis.keys.source for other, _ in cases)
         return Risks(self.confidence(analysis), max(count, 1), max(count, 1), looks)
 
-    def decision(self, cases: Cases) -> Decision | None:
+    def decision(self, cases: Cases, checker: RChecker | None) -> Decision | None:
         keys, confidence = self.spec.header.decision, self.spec.header.confidence
         if keys is None:
             return None
         try:
             options, risks = self.options(cases)
         except AnalysisError as error:
-            names = tuple(analysis.name for analysis in self.constraints)
-            summary = f"No decision can be made. {error}"
-            return Decision(
-                None,
-                False,
-                summary,
-                "minimise" if keys.minimise else "maximise",
-                keys.objective,
-                names,
-                confidence,
-                error=str(error),
-            )
-        options, remarks = self._allowing_for_losses(options, cases)
-        decision = decide(options, keys, confidence, self.naming, budgeted=risks.looks > 1)
-        return replace(decision, summary=" ".join([decision.summary, *remarks]))
+            return self._no_decision(str(error))
+        doubts, accepted = self._uneven_losses(cases)
+        allowed, reasons = _allowing_for_losses(options, doubts)
+        decision = decide(allowed, keys, confidence, self.naming, budgeted=risks.looks > 1)
+        limitations = (finding.limitation for own in accepted.values() for finding in own)
+        remarks = [f"This rests on an accepted limitation: {text}" for text in dict.fromkeys(limitations)]
+        decision = replace(decision, summary=" ".join([decision.summary, *reasons[:1], *remarks]), accepted=accepted)
+        if checker is None:
+            return decision
+        settings = [self._known(item.option.scenario) for item in options]
+        checks = checker.check("the decision", decision_job(self.spec, decision, options, settings, doubts, checker))
+        if objections := checker.with_checks(checks, ()):
+            decision = replace(self._no_decision(objections[0].message), accepted=accepted)
+        return replace(decision, crosschecks=checks)
 
-    def _allowing_for_losses(self, options: Sequence[Judged], cases: Cases) -> tuple[list[Judged], list[str]]:
-        """Withdraw "met" from a scenario that may meet its targets only by losing more rows than the others."""
+    def _no_decision(self, cause: str) -> Decision:
+        keys = self.spec.header.decision
+        assert keys is not None
+        return Decision(
+            None,
+            False,
+            f"No decision can be made. {cause}",
+            "minimise" if keys.minimise else "maximise",
+            keys.objective,
+            tuple(analysis.name for analysis in self.constraints),
+            self.spec.header.confidence,
+            error=cause,
+        )
+
+    def _uneven_losses(self, cases: Cases) -> tuple[dict[Key, str], dict[str, tuple[Finding, ...]]]:
+        """Find the scenarios that are in doubt for losing more rows than others, and the losses that are accepted."""
         doubts: dict[Key, str] = {}
-        limitations = []
+        accepted: dict[str, tuple[Finding, ...]] = {}
         for analysis in self.constraints:
             for own in by_group([case for other, case in cases if other.name == analysis.name]):
                 usable = [case for case in own if not case.error]
                 for place, found in losing_scenarios(usable, self.naming).items():
                     (finding,) = with_accepted([found], self.spec.accepted_by(analysis))
                     if finding.accepted:
-                        limitations.append(f"This rests on an accepted limitation: {finding.limitation}")
+                        accepted[analysis.name] = (*accepted.get(analysis.name, ()), finding)
                     else:
                         doubts[key_of(usable[place].scenario)] = finding.message
-        allowed, reasons = [], []
-        for item in options:
-            if item.verdict == "met" and (reason := doubts.get(key_of(item.option.scenario))):
-                reasons.append(reason)
-                allowed.append(replace(item, targets=[replace(own, verdict="undecided") for own in item.targets]))
-            else:
-                allowed.append(item)
-        return allowed, [*reasons[:1], *dict.fromkeys(limitations)]
+        return doubts, accepted
+
+
+def _allowing_for_losses(options: Sequence[Judged], doubts: Mapping[Key, str]) -> tuple[list[Judged], list[str]]:
+    """Withdraw "met" from a scenario that may meet its targets only by losing more rows than the others."""
+    allowed, reasons = [], []
+    for item in options:
+        if item.verdict == "met" and (reason := doubts.get(key_of(item.option.scenario))):
+            reasons.append(reason)
+            allowed.append(replace(item, targets=[replace(own, verdict="undecided") for own in item.targets]))
+        else:
+            allowed.append(item)
+    return allowed, reasons

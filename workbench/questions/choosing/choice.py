@@ -1,23 +1,32 @@
 """The best scenario that meets every target.
 
-A settled choice is wrong only if the truly best scenario is said to miss a target, or one that misses a target is said
-to meet it. So half of the risk is shared among the targets, for "missed", and half among the scenarios, for "met".
+A choice is wrong only if the truly best scenario is said to miss a target, or one that misses a target is said to meet
+it. Half of the risk is shared among the targets, for "missed". The other half is for "met".
+
+Only the first in line, the best scenario that is not ruled out, can become a settled choice. With one look, a scenario
+that is likely to be wrongly met is unlikely to be ruled out, and so blocks those behind it: the risk a of "met" adds up
+along a line of independent scenarios to at most a/(1 - m), with m that of "missed". So it is shared only among ties.
+With repeated looks every scenario is ruled out in the end, none blocks the line, and all must share the risk.
 """
 
 import math
+from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from workbench.chain.runner import Case
 from workbench.questions.choosing import Choose
 from workbench.questions.groups import is_absent
-from workbench.questions.targets.judging import Risks, effort_words, judged
+from workbench.questions.targets.judging import Risks, effort_words, judged, range_words
+from workbench.questions.targets.rare_events import unseen_event
 from workbench.results.choices import Candidate, Decision, Met, Scenario, TargetResult
 from workbench.results.digits import percent, scenario_text
 from workbench.results.naming import Naming, opening
 from workbench.spec.load import PlannedAnalysis
 
 MOST_NAMED = 3
+# One part in so many of the risk. With one look, "met" has a third for the first in line and a sixth for the others.
+HALF, FIRST_IN_LINE, FURTHER_BACK = 2, 3, 6
 
 
 @dataclass(frozen=True)
@@ -30,11 +39,13 @@ class Option:
 
 
 def decision_risks(options: Sequence[Option], confidence: float, looks: int) -> Risks:
+    """The risks if all scenarios share that of "met", as they must with repeated looks."""
+
     def bounds(option: Option) -> int:
         targets = [analysis.target for analysis, _ in option.cases if analysis.target]
         return sum((target.at_most is not None) + (target.at_least is not None) for target in targets)
 
-    return Risks(confidence, 2 * len(options), 2 * max(1, *map(bounds, options)), looks)
+    return Risks(confidence, HALF * len(options), HALF * max(1, *map(bounds, options)), looks)
 
 
 @dataclass(frozen=True)
@@ -42,6 +53,7 @@ class Judged:
     option: Option
     cost: float  # the objective, with the sign that makes less better
     targets: Sequence[TargetResult]
+    risks: Risks
 
     @property
     def verdict(self) -> Met:
@@ -68,6 +80,15 @@ class Judged:
             return None
         return (max if self.promising else min)(pending, key=lambda target: target.effort_factor or math.inf)
 
+    @property
+    def doubt_of_forecast(self) -> str:
+        """How far the effort that it is said to need may be out."""
+        for (_, case), target in zip(self.option.cases, self.targets, strict=True):
+            if target is self.deciding:
+                is_step = target.most_factor is None
+                return " (as a first step)" if is_step else range_words(target, case.outcomes[-1].fit.replications)
+        return ""
+
     def candidate(self) -> Candidate:
         pairs = zip(self.option.cases, self.targets, strict=True)
         misses = dict.fromkeys(analysis.name for (analysis, _), target in pairs if target.verdict == "missed")
@@ -86,15 +107,22 @@ def _on_the_right_side(case: Case, target: TargetResult) -> bool:
 
 
 def judge_options(options: Sequence[Option], keys: Choose, risks: Risks) -> list[Judged]:
-    sign = 1 if keys.minimise else -1
+    """Judge each scenario with its share of the risk. `risks` are those of `decision_risks`."""
+    if risks.looks > 1:
+        return [_judge(option, keys, risks) for option in options]
+    ties = Counter(option.objective for option in options)
+    as_first = [_judge(own, keys, replace(risks, met_shares=FIRST_IN_LINE * ties[own.objective])) for own in options]
+    first = min((item.cost for item in as_first if item.verdict != "missed"), default=math.inf)
+    further_back = replace(risks, met_shares=FURTHER_BACK * len(options))
     return [
-        Judged(
-            option,
-            sign * option.objective,
-            [judged(case, item.target, risks) for item, case in option.cases if item.target],
-        )
-        for option in options
+        _judge(item.option, keys, further_back) if item.verdict == "met" and item.cost > first else item
+        for item in as_first
     ]
+
+
+def _judge(option: Option, keys: Choose, risks: Risks) -> Judged:
+    targets = [judged(case, item.target, risks) for item, case in option.cases if item.target]
+    return Judged(option, option.objective if keys.minimise else -option.objective, targets, risks)
 
 
 def still_contested(options: Sequence[Judged], can_grow: Sequence[bool]) -> set[int]:
@@ -182,18 +210,24 @@ def _unsettled(
             lacking.append(f"{naming.phrase(item.option.scenario)} has no result for {scenario_text(absent[0])}")
         elif item.deciding and item.deciding.effort_factor:
             plans.append(
-                f"{effort_words(item.deciding.effort_factor, item.deciding.runs_needed)} for "
-                f"{naming.phrase(item.option.scenario)}"
+                f"{effort_words(item.deciding)} for {naming.phrase(item.option.scenario)}{item.doubt_of_forecast}"
             )
         else:
             stuck.append(item.option.scenario)
     if plans:
         yield f"{'Raise `budget` to allow' if budgeted else 'Next, make'} {'; '.join(plans[:MOST_NAMED])}."
+    yield from _unseen_events(still_open, naming)
     if lacking:
         yield f"{opening('; '.join(lacking[:MOST_NAMED]))}."
         yield "Set `since` and `until` so that empty windows count, or keep to shared groups with `where`."
     if stuck:
-        yield (
-            f"More runs may not decide {naming.several(stuck, MOST_NAMED)}: a result lies on its target, failed or is "
-            "not reliable."
-        )
+        yield (f"More runs may not decide {naming.several(stuck, MOST_NAMED)}: a result failed or is not reliable.")
+
+
+def _unseen_events(still_open: Sequence[Judged], naming: Naming) -> Iterator[str]:
+    """Explain the first result that is undecided only because no run has shown its event."""
+    for item in still_open:
+        for (analysis, case), target in zip(item.option.cases, item.targets, strict=True):
+            if target.verdict == "undecided" and (why := unseen_event(analysis, case)):
+                yield f'For "{analysis.name}" with {naming.phrase(item.option.scenario)}, {why[0].lower()}{why[1:]}'
+                return

@@ -11,9 +11,9 @@ from workbench.results.digits import percent, plain
 from workbench.results.naming import opening
 
 _DECISION_METHOD = (
-    "For the decision, half of the risk was shared among the targets, for saying that one is missed, and half among "
-    "the scenarios, for saying that all are met. Where runs were added until it settled, it was also shared among the "
-    "looks."
+    "For the decision, half of the risk was shared among the targets, for saying that one is missed. For saying that "
+    "all are met, a third went to the best scenario not ruled out, and a sixth was shared among all scenarios. Where "
+    "runs were added until it settled, that half was instead shared among all scenarios, and both among the looks."
 )
 
 
@@ -46,7 +46,7 @@ def candidates_table(decision: Decision, page: Page) -> Table:
         if item.scenario == decision.choice:
             outcome += ": the choice"
         elif item.runs_needed and item.scenario in decision.open:
-            outcome += f": needs about {item.runs_needed:,} runs"
+            outcome += f": try {item.runs_needed:,} runs"
         objective = f"{item.objective:,.0f}" if whole else plain(item.objective, 6)
         rows.append(
             Row([levels(item.scenario, page.naming), objective, plain(item.runs), outcome], marks[item.verdict])

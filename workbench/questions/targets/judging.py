@@ -2,21 +2,14 @@
 
 import math
 from dataclasses import dataclass, replace
-from functools import partial
 
 from workbench.chain.runner import Case
-from workbench.methods.fit import Fit
-from workbench.numerics.intervals import leaning_interval
 from workbench.questions.repeated_testing import curable, guarded
 from workbench.questions.targets import Target
+from workbench.questions.targets.forecast import FEWEST_TO_CURE, Forecast, Gap, round_up
 from workbench.results.choices import Met, TargetResult
 
-# Enough simulation to decide at the present estimate does so only half of the time. This much does 4 times in 5.
-POWER_FACTOR = 2.0
-MOST_FACTOR = 1000  # beyond this the estimate is, for all purposes, on the target
 FAR_OFF = 3  # arms; so far from its target, a result counts even if it has too few runs to be reliable
-FEWEST_TO_CURE = 2.0
-_FORECAST_STEP = 1.1
 # So many runs show, 19 times in 20, something that happens in one run of ten.
 FEWEST_TO_TRUST = 29
 
@@ -49,57 +42,54 @@ def judged(case: Case, target: Target, risks: Risks | None) -> TargetResult:
     if not reliable and _only_unvarying(case):
         message = f"{opening} undecided, since nothing varies. If {FEWEST_TO_TRUST} runs agree, that will decide it."
         factor = FEWEST_TO_TRUST / (case.outcomes[-1].estimate.runs or 1)
-        return replace(result, message=message, effort_factor=factor, runs_needed=FEWEST_TO_TRUST)
-    for_met = for_missed = fit.interval
-    if risks:
-        for_met, for_missed = (
-            guarded(fit.interval_at, risk, risks.looks, fit.replications) for risk in (risks.met, risks.missed)
-        )
-    low = -math.inf if target.at_least is None else target.at_least
-    high = math.inf if target.at_most is None else target.at_most
-    estimate = fit.interval.estimate
-    # How far the interval reaches towards each bound that matters, as a share of the distance to it.
-    inside = low <= estimate <= high
-    if inside:
-        reach = max(_share(for_met.arms[0], estimate - low), _share(for_met.arms[1], high - estimate))
-    else:
-        reach = (
-            _share(for_missed.arms[0], estimate - high)
-            if estimate > high
-            else _share(for_missed.arms[1], low - estimate)
-        )
+        result = replace(result, effort_factor=factor, least_factor=factor, most_factor=factor)
+        return replace(result, message=message, runs_needed=FEWEST_TO_TRUST)
+    inside, gap = _widest_gap(case, target, risks)
+    reach = _share(gap.arm, gap.distance)
     far_off = 0 < reach < 1 / FAR_OFF and curable(case, lengthening=False)
     if (reliable and reach <= 1) or far_off:
         verdict: Met = "met" if inside else "missed"
         return replace(result, verdict=verdict, message=f"{opening} {verdict}.")
     if not reliable and not curable(case, lengthening=fit.replications is None):
         return replace(result, message=f"{opening} undecided, since the estimate is not reliable. See its warnings.")
-    factor = max(POWER_FACTOR * min(reach, MOST_FACTOR) ** 2, FEWEST_TO_CURE)
-    if risks and fit.replications and fit.interval.df:
-        upward = low - estimate > 0 or (inside and _share(for_met.arms[1], high - estimate) == reach)
-        factor = _shortened(factor, fit, risks.met if inside else risks.missed, risks.looks, upward)
-    if math.isinf(max((for_met if inside else for_missed).arms)):  # a quantile with too few runs for this level
-        factor = FEWEST_TO_CURE
-    if factor > MOST_FACTOR:
-        return replace(result, message=f"{opening} undecided: the estimate is too near it to say what would decide it.")
-    runs = fit.replications and round_up(factor * fit.replications)
+    # An interval that is clear of the target lacks only the runs that make it reliable.
+    forecast = Forecast.of(fit, gap) if reach > 1 else Forecast(FEWEST_TO_CURE, FEWEST_TO_CURE, FEWEST_TO_CURE)
+    runs = fit.replications and round_up(forecast.factor * fit.replications)
+    result = replace(
+        result, effort_factor=forecast.factor, runs_needed=runs, least_factor=forecast.least, most_factor=forecast.most
+    )
     cause = "" if reliable else ", since the estimate is not reliable"
-    message = f"{opening} undecided{cause}. {effort_words(factor, runs).capitalize()} would likely decide it."
-    return replace(result, message=message, effort_factor=factor, runs_needed=runs)
+    return replace(result, message=f"{opening} undecided{cause}. {_advice(result, fit.replications)}")
 
 
-def _shortened(factor: float, fit: Fit, risk: float, looks: int, upward: bool) -> float:
-    """A strict interval from a few runs shrinks faster than their root grows, as its t, lean and guard all ease."""
-    runs, df, skew = fit.replications or 1, fit.interval.df or math.inf, fit.skew or 0
+def _widest_gap(case: Case, target: Target, risks: Risks | None) -> tuple[bool, Gap]:
+    """Find whether the estimate meets the target, and the bound that its interval is furthest from clearing."""
+    outcome = case.outcomes[-1]
+    fit, estimate = outcome.fit, outcome.fit.interval.estimate
+    low = -math.inf if target.at_least is None else target.at_least
+    high = math.inf if target.at_most is None else target.at_most
+    inside = low <= estimate <= high
+    interval, risk, looks = fit.interval, (1 - outcome.estimate.confidence) / 2, 1
+    if risks:
+        risk, looks = risks.met if inside else risks.missed, risks.looks
+        interval = guarded(fit.interval_at, risk, looks, fit.replications)
+    if inside:
+        sides = [(False, estimate - low), (True, high - estimate)]
+    else:
+        sides = [(False, estimate - high) if estimate > high else (True, low - estimate)]
+    gaps = [Gap(interval, upward, distance, risk, looks) for upward, distance in sides]
+    return inside, max(gaps, key=lambda gap: _share(gap.arm, gap.distance))
 
-    def arm(times: float) -> float:
-        at_level = partial(leaning_interval, 0, 1 / math.sqrt(times), df + (times - 1) * runs, skew / math.sqrt(times))
-        return guarded(at_level, risk, looks, round(times * runs)).arms[upward]
 
-    wanted, times = arm(1) / math.sqrt(factor), FEWEST_TO_CURE
-    while times < min(factor, MOST_FACTOR) and arm(times) > wanted:
-        times *= _FORECAST_STEP
-    return min(times, factor)
+def _share(arm: float, distance: float) -> float:
+    """How far an interval reaches towards a bound, as a share of the distance to it."""
+    return 0.0 if math.isinf(distance) or arm <= 0 else arm / distance if distance else math.inf
+
+
+def _advice(result: TargetResult, runs: int | None) -> str:
+    if result.most_factor is None:
+        return f"It is too early to say what would decide it. As a next step, make {effort_words(result)}."
+    return f"{effort_words(result).capitalize()} would likely decide it{range_words(result, runs)}."
 
 
 def trusted(case: Case) -> bool:
@@ -113,15 +103,15 @@ def _only_unvarying(case: Case) -> bool:
     return {finding.code for finding in findings if finding.severity == "warning"} == {"constant"}
 
 
-def _share(arm: float, distance: float) -> float:
-    return 0.0 if math.isinf(distance) or arm <= 0 else arm / distance if distance else math.inf
+def effort_words(result: TargetResult) -> str:
+    if result.runs_needed:
+        return f"about {result.runs_needed:,} runs in all"
+    return f"runs about {round_up(result.effort_factor or 1):,} times as long"
 
 
-def round_up(count: float) -> int:
-    """To two digits, which is more than such a forecast knows."""
-    step = 10 ** max(0, len(str(math.ceil(count))) - 2)
-    return math.ceil(count / step) * step
-
-
-def effort_words(factor: float, runs: int | None) -> str:
-    return f"about {runs:,} runs in all" if runs else f"runs about {round_up(factor):,} times as long"
+def range_words(result: TargetResult, runs: int | None) -> str:
+    """Say in brackets how far a forecast from so many `runs` may be out, if at all."""
+    if result.least_factor is None or result.most_factor is None:
+        return ""
+    least, most = (round_up(factor * (runs or 1)) for factor in (result.least_factor, result.most_factor))
+    return f" (the need may be from {least:,} to {most:,}{'' if runs else ' times'})" if least < most else ""

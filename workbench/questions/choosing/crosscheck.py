@@ -1,0 +1,100 @@
+"""R's check of a decision: it works out the objective, the shares of the risk, the verdicts and the choice."""
+
+import math
+from collections.abc import Collection, Mapping, Sequence
+from typing import Any
+
+from workbench.crosscheck.job import Job
+from workbench.expressions.syntax import parse
+from workbench.expressions.tree import TESTS, Call, Constant, Name, Node, as_tree, rewritten, walk
+from workbench.questions.asking import RChecker
+from workbench.questions.choosing.choice import Judged
+from workbench.questions.choosing.objective import Key, key_of, setting_of, value_of
+from workbench.questions.targets.answer import VERDICTS, target_tuning
+from workbench.results.choices import Decision
+from workbench.spec.load import Spec
+
+_LOGIC = ("and", "or", "not")
+
+
+def decision_job(
+    spec: Spec,
+    decision: Decision,
+    options: Sequence[Judged],
+    settings: Sequence[Mapping[str, Any]],
+    doubted: Collection[Key],
+    checker: RChecker,
+) -> Job:
+    """`settings` has what is known of each option's scenario, and `doubted` those that lose rows unevenly."""
+    keys = spec.header.decision
+    assert keys
+    tree, terms = _objective_for_r(keys.objective, settings)
+    targets = [_targets_for_r(item, checker) for item in options]
+    scenarios = [
+        {
+            "terms": [_number(value_of(term, known)) for term in terms],
+            "targets": own,
+            "doubted": key_of(item.option.scenario) in doubted,
+        }
+        for item, known, own in zip(options, settings, targets, strict=True)
+    ]
+    tuning = {
+        "declared": spec.header.confidence,
+        "family": 1,
+        "looks": options[0].risks.looks,
+        "objective": tree,
+        "maximise": keys.maximise is not None,
+        "scenarios": scenarios,
+    }
+    from_source = all(case.error or checker.fit_of(case) for item in options for _, case in item.option.cases)
+    given = "the settings of each scenario, the number of looks, and whether an estimate has warnings"
+    given += "" if from_source else "; our verdict on each result that R did not work out in full"
+    return Job("decision", {}, tuning, _reported(decision, options), given=given, from_source=from_source)
+
+
+def _reported(decision: Decision, options: Sequence[Judged]) -> dict[str, float]:
+    """What the decision shows, with its scenarios numbered in the order of the data."""
+    candidates = {key_of(item.scenario): item for item in decision.candidates}
+    reported = {"choice": 0.0, "settled": float(decision.settled), "risk_of_missed": options[0].risks.missed}
+    for number, item in enumerate(options, 1):
+        candidate = candidates[key_of(item.option.scenario)]
+        reported[f"objective.{number}"] = candidate.objective
+        reported[f"verdict.{number}"] = VERDICTS[candidate.verdict]
+        reported[f"risk_of_met.{number}"] = item.risks.met
+        if candidate.scenario == decision.choice:
+            reported["choice"] = float(number)
+    return reported
+
+
+def _targets_for_r(item: Judged, checker: RChecker) -> list[dict[str, Any]]:
+    """Each target with R's own fit, or with our verdict where R has none."""
+    return [
+        target_tuning(case, fit, target)
+        if not case.error and (fit := checker.fit_of(case))
+        else {"at_most": target.at_most, "at_least": target.at_least, "verdict": VERDICTS[target.verdict]}
+        for (_, case), target in zip(item.option.cases, item.targets, strict=True)
+    ]
+
+
+def _objective_for_r(objective: str, settings: Sequence[Mapping[str, Any]]) -> tuple[dict[str, Any], list[Node]]:
+    """The objective as a tree, and its terms: the settings, and the tests on text, of which R is sent none."""
+    terms: list[Node] = []
+
+    def is_text(node: Node) -> bool:
+        if isinstance(node, Name):
+            return not all(isinstance(setting_of(node.name, known), int | float) for known in settings)
+        return isinstance(node, Constant) and isinstance(node.value, str)
+
+    def as_term(node: Node) -> Node | None:
+        is_test = isinstance(node, Call) and node.function in TESTS and node.function not in _LOGIC
+        if not isinstance(node, Name) and not (is_test and any(map(is_text, walk(node)))):
+            return None
+        terms.append(node)
+        return Name(str(len(terms) - 1))
+
+    shape = rewritten(parse(objective), as_term)
+    return as_tree(shape, [str(place) for place in range(len(terms))]), terms
+
+
+def _number(value: float | None) -> float:
+    return math.nan if value is None else float(value)
