@@ -1,9 +1,6 @@
-"""Silent misses: how often a 95% interval is called reliable and misses, for each kind of study.
+"""How often a 95% interval is called reliable and misses, and how often it is flagged, for each kind of study."""
 
-Usage: python benchmarks/silent_misses.py [TRIALS [TEXT]]    where TEXT picks designs by name
-"""
-
-import sys
+import argparse
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
@@ -26,6 +23,20 @@ class Design:
     name: str
     study: Callable[[np.random.Generator], workbench.Estimate | Answer]
     truth: float | Callable[[], float]
+    sound: bool = True  # whether the question is stated and the runs are long enough, so that a warning is a cost
+
+
+@dataclass(frozen=True)
+class Score:
+    design: str
+    sound: bool
+    silent: float
+    flagged: float
+    coverage: float
+
+    def row(self) -> str:
+        name = self.design if self.sound else f"{self.design} (faulty)"
+        return f"| {name} | {self.silent:.1%} | {self.flagged:.0%} | {self.coverage:.1%} |"
 
 
 def day(rng: np.random.Generator, *service_times: float) -> list[np.ndarray]:
@@ -84,6 +95,22 @@ def with_outages(rng: np.random.Generator, count: int) -> np.ndarray:
     return rng.normal(100, 10, count) + (rng.random(count) < 0.1) * rng.exponential(50, count)
 
 
+def outbreaks(rng: np.random.Generator, count: int) -> np.ndarray:
+    """Final sizes of outbreaks, of which 4% die out at once."""
+    return np.where(rng.random(count) < 0.04, rng.geometric(0.5, count), rng.normal(800, 20, count))
+
+
+def quiet_hour(rng: np.random.Generator) -> np.ndarray:
+    """Waits in an hour that starts empty and brings 12 patients, at a load of 0.6."""
+    return queue(0.6)(rng, 12)
+
+
+@cache
+def quiet_hour_wait() -> float:
+    rng = np.random.default_rng(0)
+    return float(np.mean([quiet_hour(rng) for _ in range(REFERENCE_DAYS)]))
+
+
 def fixed(rng: np.random.Generator, n: int) -> np.ndarray:
     return np.ones(n)
 
@@ -114,8 +141,8 @@ DESIGNS = [
     Design("Days: 5", lambda r: estimate(days(r, 5), **ENDS), mean_wait),
     Design("Days: 12", lambda r: estimate(days(r, 12), **ENDS), mean_wait),
     Design("Days: 40", lambda r: estimate(days(r, 40), **ENDS), mean_wait),
-    Design("Days: 12, no horizon given", lambda r: estimate(days(r, 12)), mean_wait),
-    Design("Days: 40, no horizon given", lambda r: estimate(days(r, 40)), mean_wait),
+    Design("Days: 12, no horizon given", lambda r: estimate(days(r, 12)), mean_wait, sound=False),
+    Design("Days: 40, no horizon given", lambda r: estimate(days(r, 40)), mean_wait, sound=False),
     Design(
         "Days: 40, 95% quantile",
         lambda r: estimate(days(r, 40), "quantile", p=0.95, **ENDS),
@@ -126,17 +153,35 @@ DESIGNS = [
         lambda r: estimate([w > 30 for w in days(r, 40)], **ENDS),
         lambda: (all_waits() > 30).mean(),
     ),
-    Design("Steady state: 12 runs of 100, M/D/1", lambda r: estimate(runs(r, MD1, 12, 100), **STEADY), MD1_WAIT),
-    Design("Steady state: 60 runs of 60, M/D/1", lambda r: estimate(runs(r, MD1, 60, 60), **STEADY), MD1_WAIT),
+    Design(
+        "Days: 10, waits in one hour", lambda r: estimate([quiet_hour(r) for _ in range(10)], **ENDS), quiet_hour_wait
+    ),
+    Design(
+        "Steady state: 12 runs of 100, M/D/1",
+        lambda r: estimate(runs(r, MD1, 12, 100), **STEADY),
+        MD1_WAIT,
+        sound=False,
+    ),
+    Design(
+        "Steady state: 60 runs of 60, M/D/1", lambda r: estimate(runs(r, MD1, 60, 60), **STEADY), MD1_WAIT, sound=False
+    ),
     Design("Steady state: 60 runs of 200, M/D/1", lambda r: estimate(runs(r, MD1, 60, 200), **STEADY), MD1_WAIT),
     Design("Steady state: 300 runs of 600, M/D/1", lambda r: estimate(runs(r, MD1, 300, 600), **STEADY), MD1_WAIT),
     Design("Steady state: 30 runs of 500, M/H2/1", lambda r: estimate(runs(r, BURSTY, 30, 500), **STEADY), BURSTY_WAIT),
     Design(
         "Steady state: 100 runs of 500, filling ward", lambda r: estimate(runs(r, occupancy, 100, 500), **STEADY), 100
     ),
-    Design("Steady state: 25 runs of 500, slow decay", lambda r: estimate(decaying(r, 25, 500, 150), **STEADY), 0),
+    Design(
+        "Steady state: 25 runs of 500, slow decay",
+        lambda r: estimate(decaying(r, 25, 500, 150), **STEADY),
+        0,
+        sound=False,
+    ),
     Design("Steady state: 25 runs of 2,000, slow decay", lambda r: estimate(decaying(r, 25, 2000, 150), **STEADY), 0),
     Design("Run results: 30, an outage in 1 of 10", lambda r: estimate(with_outages(r, 30), **PER_ROW), 105),
+    Design("Run results: 10 outbreaks, 4% die out", lambda r: estimate(outbreaks(r, 10), **PER_ROW), 768.08),
+    Design("Run results: 30 outbreaks, 4% die out", lambda r: estimate(outbreaks(r, 30), **PER_ROW), 768.08),
+    Design("Run results: 10 times to failure, Weibull 0.5", lambda r: estimate(r.weibull(0.5, 10), **PER_ROW), 2),
     Design("Run results: 15 gamma", lambda r: estimate(r.gamma(2, size=15), **PER_ROW), 2),
     Design("Run results: 50 yes/no at 0.03", lambda r: estimate(r.random(50) < 0.03, **PER_ROW), 0.03),
     Design(
@@ -166,9 +211,12 @@ DESIGNS = [
         MD1_WAIT,
     ),
     Design(
-        "One run: faint transient", lambda r: estimate(decay(-0.4, 900)(r, 10_000) + autoregression(0.5)(r, 10_000)), 0
+        "One run: faint transient",
+        lambda r: estimate(decay(-0.4, 900)(r, 10_000) + autoregression(0.5)(r, 10_000)),
+        0,
+        sound=False,
     ),
-    Design("One run: long memory, H = 0.85", lambda r: estimate(fractional(r, 10_000, 0.35)), 0),
+    Design("One run: long memory, H = 0.85", lambda r: estimate(fractional(r, 10_000, 0.35)), 0, sound=False),
     Design("Contrast: 20 days, paired", lambda r: paired_days(r, 20), gain),
     Design(
         "Contrast: 20 days, unpaired",
@@ -190,22 +238,39 @@ DESIGNS = [
 ]
 
 
-def row(index: int, trials: int) -> str:
+def score(index: int, trials: int) -> Score:
     design, rng = DESIGNS[index], np.random.default_rng([2027, index])
     results = (design.study(rng) for _ in range(trials))
     answers = [found if isinstance(found, tuple) else (found.lower, found.upper, found.reliable) for found in results]
     lower, upper, reliable = np.array(answers).T
     truth = design.truth() if callable(design.truth) else design.truth
     covered = (lower <= truth) & (truth <= upper)
-    return (
-        f"| {design.name} | **{(reliable * ~covered).mean():.3f}** | {1 - reliable.mean():.0%} | {covered.mean():.3f} |"
-    )
+    return Score(design.name, design.sound, (reliable * ~covered).mean(), 1 - reliable.mean(), covered.mean())
+
+
+def headline(what: str, shares: list[float]) -> str:
+    return f"{what}: {np.median(shares):.1%} in the median of {len(shares)} designs, and at most {max(shares):.1%}."
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("trials", nargs="?", type=int, default=1000, help="of each design")
+    parser.add_argument("text", nargs="?", default="", help="run only the designs whose names contain this")
+    args = parser.parse_args()
+    chosen = [index for index, design in enumerate(DESIGNS) if args.text in design.name]
+    if not chosen or args.trials < 1:
+        parser.error("give at least one trial, and a text that is part of a design's name")
+    print("| Study | Silent misses | Flagged | Coverage |\n|---|--:|--:|--:|")
+    scores = []
+    with ProcessPoolExecutor() as pool:
+        for found in pool.map(partial(score, trials=args.trials), chosen):
+            scores.append(found)
+            print(found.row(), flush=True)
+    print(f"\nFrom {args.trials:,} trials of each design.")
+    print(headline("Silent misses", [found.silent for found in scores]))
+    if flagged := [found.flagged for found in scores if found.sound]:
+        print(headline("Sound studies flagged", flagged))
 
 
 if __name__ == "__main__":
-    trials, text = int(sys.argv[1]) if sys.argv[1:] else 1000, "".join(sys.argv[2:])
-    chosen = [index for index, design in enumerate(DESIGNS) if text in design.name]
-    print("| Study | Silent misses | Flagged | Coverage |\n|---|--:|--:|--:|")
-    with ProcessPoolExecutor() as pool:
-        for line in pool.map(partial(row, trials=trials), chosen):
-            print(line, flush=True)
+    main()
