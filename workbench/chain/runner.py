@@ -11,7 +11,8 @@ from workbench.chain.links import Chain, Link
 from workbench.chain.precision import Plan
 from workbench.chain.question import estimand, horizon_of, misread_chain
 from workbench.diagnostics.checks import no_variation, not_a_number, repeated_value
-from workbench.diagnostics.settling import UNSETTLED, still_settling
+from workbench.diagnostics.seasons import UNSETTLED, with_seasons_named
+from workbench.diagnostics.settling import still_settling
 from workbench.diagnostics.tails import heavy_tail
 from workbench.errors import AnalysisError, WorkbenchError
 from workbench.methods.adjusting import ASKS_FOR_ADJUSTMENT, adjusted
@@ -81,7 +82,7 @@ def run_chain(sample: Sample, chain: Chain, settings: Settings, findings: Sequen
         fit = fit_step(given, link, settings)
         fit = _with_tail_judged(fit, link, [original, *(done.sample for _, done in transforms)])
         doubts = _unsettled(original, transforms, fit, link, horizon)
-        fit = replace(fit, findings=[*fit.findings, *doubts]) if doubts else fit
+        fit = replace(fit, findings=with_seasons_named([*fit.findings, *doubts], given))
         wanted = link.precision or settings.precision
         plan = Plan.of(fit, settings.confidence, wanted) if wanted else None
         estimate = _estimate(link, fit, transforms, plan, settings, [*findings, *misread_chain(chain[:place], sample)])

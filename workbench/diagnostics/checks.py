@@ -13,6 +13,7 @@ from workbench.results.findings import Finding, note, warning
 # Skewness of the overall mean at which a 95% t interval misses on one side about twice as often as it should.
 HARMFUL_SKEWNESS = 0.3
 DOMINATED_SKEWNESS = 0.75  # of the mean; it cannot pass 1, which a single outlier gives
+FAR_PULL = 8  # typical distances from the median; a peak that pulls the mean less far is covered by the lean
 TEST_LEVEL = 0.01  # of tests that run on every result, so that few sound ones are doubted
 FEWEST_RUNS_FOR_SKEW = 10
 # Two runs count as twins if a glimpse of them matches, and has more changes than chance could repeat.
@@ -49,11 +50,21 @@ def few_events(events: int, what: str, fewest: int = FEWEST_EVENTS) -> list[Find
     return [warning("few_events", message)]
 
 
-def dominated(skew: float) -> list[Finding]:
+def dominated(skew: float, results: Floats | None = None) -> list[Finding]:
+    """Say if one peak makes up most of the variance. Among independent `results` only a vast one is a warning."""
     if abs(skew) <= DOMINATED_SKEWNESS:
         return []
+    if results is not None and not _is_pulled_far(results):
+        message = "One result makes up most of the variance, so the interval reaches far to its side."
+        return [note("dominant_event", message)]
     message = "One rare peak makes up most of the variance, so larger ones may be unseen. Simulate 4 times as much."
     return [warning("dominant_event", message)]
+
+
+def _is_pulled_far(results: Floats) -> bool:
+    deviations = results - np.median(results)
+    distances = np.abs(deviations[deviations != 0])
+    return len(distances) < FEWEST_EVENTS_IF_LEANING or bool(abs(deviations.mean()) > FAR_PULL * np.median(distances))
 
 
 def repeated_value(sample: Sample) -> list[Finding]:

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from workbench.diagnostics.seasons import with_seasons_named
 from workbench.diagnostics.starts import faint_transient, leftover_transient
 from workbench.diagnostics.steady_state import SEGMENTS, drift
 from workbench.numerics.cutting import delete_observations
@@ -11,8 +12,6 @@ from workbench.numerics.sample import Sample
 from workbench.numerics.transient import MANY_RUNS
 from workbench.numerics.units import rough_error
 from workbench.results.findings import Finding, warning
-
-UNSETTLED = ("warmup_too_short", "no_steady_state", "runs_too_short", "too_short")  # any of which says enough
 
 
 def still_settling(whole: Sample, kept_share: float, mean_error: float = 0.0, *, spread: bool = False) -> list[Finding]:
@@ -30,7 +29,9 @@ def still_settling(whole: Sample, kept_share: float, mean_error: float = 0.0, *,
     found = faint_transient(series, deleted, mean_error or rough_error(kept), of_the_estimate=bool(mean_error))
     if not found and 1 < kept.runs < MANY_RUNS and kept.lengths.min() >= SEGMENTS:
         found = drift(kept)
-    return found or (_changing_spread(series, deleted, kept.pooled_mean()) if spread and series.runs > 1 else [])
+    if not found and spread and series.runs > 1:
+        found = _changing_spread(series, deleted, kept.pooled_mean())
+    return with_seasons_named(found, kept)
 
 
 def _after(series: Sample, deleted: int) -> Sample:

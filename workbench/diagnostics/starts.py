@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from workbench.diagnostics.seasons import with_seasons_named
 from workbench.numerics.decay import Decay
 from workbench.numerics.hypotheses import zero_mean_p
 from workbench.numerics.memory import Blocks
@@ -26,6 +27,7 @@ UNDELETED_PENALTY = 1.5  # runs need this many more times as many if none of the
 SETTLED_SPREAD = 0.3  # of the later variance; first values that vary this much were not set by hand
 _GLANCE = 10_000  # values that give the size of the noise
 TOLERABLE_BIAS = 0.1  # standard errors, which the advised cut leaves
+IF_SET_PERIOD = "If runs cover a set period, such as a day or a year, set `horizon: terminating` and delete no more."
 
 
 def unsettled_runs(kept: Sample, std_error: float) -> list[Finding]:
@@ -34,7 +36,8 @@ def unsettled_runs(kept: Sample, std_error: float) -> list[Finding]:
         return []
     series = kept.as_series()
     undeleted = max(0.0, (series.n_used - series.n_deleted) / (series.n_used + series.n_deleted))
-    return leftover_transient(kept, std_error) or short_runs(series, 1 + UNDELETED_PENALTY * undeleted)
+    doubts = leftover_transient(kept, std_error) or short_runs(series, 1 + UNDELETED_PENALTY * undeleted)
+    return with_seasons_named(doubts, kept)
 
 
 def short_runs(series: Sample, caution: float = 1.0) -> list[Finding]:
@@ -84,7 +87,7 @@ def faint_transient(
         f"The start is {'high' if bias > 0 else 'low'} and fades slowly, which moves the "
         f"{'estimate' if of_the_estimate else 'mean'} by about {bias:+.2g}. {advice}."
     )
-    return [warning("warmup_too_short", message)]
+    return [warning("warmup_too_short", f"{message} {IF_SET_PERIOD}" if series.runs > 1 else message)]
 
 
 def leftover_transient(kept: Sample, std_error: float) -> list[Finding]:
@@ -104,8 +107,7 @@ def leftover_transient(kept: Sample, std_error: float) -> list[Finding]:
         if p_value < START_LEVEL and abs(bias) > MATERIAL_BIAS * std_error:
             message = (
                 f"The first {share:.0%} of what is kept still differs from the rest (p = {p_value:.2g}), which moves "
-                f"the estimate by about {bias:+.2g}. Delete a longer warm-up or run longer, or set "
-                "`horizon: terminating` if runs end naturally."
+                f"the estimate by about {bias:+.2g}. Delete a longer warm-up or run longer. {IF_SET_PERIOD}"
             )
             return [warning("warmup_too_short", message)]
     return []

@@ -24,10 +24,13 @@ from workbench.results.findings import Finding, warning
 # Chosen by simulation, on the processes of benchmarks/processes.py: below these, coverage falls off.
 FEWEST_MEMORIES = 50
 FEWEST_SLOW_MEMORIES = 15  # of the longest memory found, which is measured less well
+ADVISED_MARGIN = 3  # a short run shows too little of its memory, so the advice goes well beyond the shortfall
 REACHES_PER_BATCH = 2
 LONGEST_SHARE = 0.3  # of a single run that may be warm-up
 SEGMENTS = 16
 DISAGREEMENT_LEVEL = 0.001
+# Many runs make a slight excess significant, and skew alone gives one. Their scatter is then the variance anyway.
+MATERIAL_DISAGREEMENT = 2.5  # the variance between runs, over what their own variation explains
 WITHIN_ALLOWANCE = 1.2  # for correlation between segments that the measured memory does not show
 # A long series with this few independent observations may be a random walk.
 _WANDERING_OBSERVATIONS, _LONG_SERIES = 10, 100
@@ -87,7 +90,7 @@ def _too_short(blocks: Blocks, runs: int) -> list[Finding]:
     held = blocks.independent_observations
     message = (
         f"{'This run holds' if runs == 1 else 'These runs hold'} about {max(1, round(held))} independent observations, "
-        f"too few to trust the interval. Run at least {math.ceil(2 * shortfall)} times as long."
+        f"too few to trust the interval. Run at least {math.ceil(ADVISED_MARGIN * shortfall)} times as long."
     )
     doubt = (
         " If that does not help, the output has no steady state."
@@ -120,7 +123,7 @@ def _disagreement(series: Sample, segments: Floats, memory: float) -> list[Findi
     between = SEGMENTS * sizes @ (means - np.average(means, weights=sizes)) ** 2 / (series.runs - 1)
     within = float(np.mean(sizes * segments.var(axis=1, ddof=1) * (WITHIN_ALLOWANCE + memory / sizes)))
     p_value = f_tail(between / within, series.runs - 1, series.runs * (SEGMENTS - 1)) if within else 0
-    if between < _ROUNDING or p_value > DISAGREEMENT_LEVEL:
+    if between < max(_ROUNDING, MATERIAL_DISAGREEMENT * within) or p_value > DISAGREEMENT_LEVEL:
         return []
     run_means = series.run_means()
     message = (

@@ -4,9 +4,10 @@ import math
 
 import numpy as np
 
+from workbench.diagnostics.checks import FEWEST_EVENTS_IF_LEANING
 from workbench.numerics.arrays import Floats
 from workbench.numerics.sample import Sample
-from workbench.numerics.tails import excesses, pareto_shape, shape_error, upper_tail
+from workbench.numerics.tails import excesses, log_spacings, pareto_shape, shape_error, tail_break, upper_tail
 from workbench.results.findings import Finding, warning
 
 INFINITE_VARIANCE = 0.5  # the Pareto shape from which a mean has no standard error
@@ -18,6 +19,9 @@ MARGIN = 1.5  # standard errors by which a shape must pass its limit
 TIPS, TIP_SHARE = (30, 60, 120), 0.3  # so many of the largest values must show this share of the limit by themselves
 SHORT_TIPS, COLLAPSE = (14, 20), 1.3  # these are too noisy for that, unless they also fall this far below the tail
 RUNNER_UP, LEAD = 10, 2  # the largest value must lie twice as far out as the tenth largest
+CLEAR_BREAK = 4  # the log likelihood ratio from which the extremes are of another kind than the rest of the tail
+CLUSTER_SHARE = 0.7  # the outer part of such a cluster, by which it is judged, since the inner part mixes with the rest
+_FOOT = 0.05  # the quantile from which the size of a value is measured
 _FEWEST_RUNS_FOR_PEAKS = 3
 _GLANCE = 50_000  # values that are judged first, which spares nearly all long output a full pass
 _GLANCE_SHARE = 0.7  # of the limit, from which a glance calls for that pass
@@ -44,7 +48,7 @@ def _heavy_values(sample: Sample, side: int) -> list[Finding]:
         return []
     values = sample.values if side > 0 else -sample.values
     shape = _shape_beyond(values, INFINITE_VARIANCE)
-    if shape is None or _peaks_alike(values, sample):
+    if shape is None or _peaks_alike(values, sample) or _is_second_cluster(values):
         return []
     message = (
         f"A few of the {_SIDES[side]} values of `{sample.meaning.name}` carry its mean: their tail has a Pareto shape "
@@ -94,6 +98,19 @@ def _shape_beyond(values: Floats, limit: float) -> float | None:
     if any(_tip_shape(tail, size) < least for size in TIPS):
         return None
     return None if any(_tip_shape(tail, size) < min(least, shape - COLLAPSE) for size in SHORT_TIPS) else shape
+
+
+def _is_second_cluster(values: Floats) -> bool:
+    """Tell whether the extremes stand apart as a kind of their own, such as rare large costs, with no heavy tail."""
+    tail = upper_tail(values)
+    members, evidence = tail_break(log_spacings(tail, float(np.quantile(values, _FOOT))))
+    if evidence < CLEAR_BREAK or members < FEWEST_EVENTS_IF_LEANING:
+        return False
+    over = excesses(tail[-math.ceil(CLUSTER_SHARE * members) - 1 :])
+    if len(over) < 2:
+        return True
+    doubt = shape_error(INFINITE_VARIANCE, len(over)) if len(over) < RUNNER_UP else 0
+    return pareto_shape(over) < INFINITE_VARIANCE + doubt
 
 
 def _tip_shape(tail: Floats, size: int) -> float:

@@ -48,3 +48,28 @@ def pareto_shape(rising: Floats) -> float:
 def shape_error(shape: float, count: int) -> float:
     """Return the standard error of an estimate of this shape from so many excesses."""
     return (1 + shape) / math.sqrt(count)
+
+
+def log_spacings(tail: Floats, centre: float) -> Floats:
+    """Return i log(x_i / x_(i+1)) for the distances x from the centre, largest first.
+
+    In a Pareto tail these are independent and exponential, and their mean is the shape. Ties are spread out evenly.
+    """
+    distances, counts = np.unique(tail[tail > centre] - centre, return_counts=True)
+    if not len(distances):
+        return distances
+    logs = np.interp(np.arange(counts.sum()), counts.cumsum() - (counts + 1) / 2, np.log(distances))
+    return np.diff(logs)[::-1] * np.arange(1, len(logs))
+
+
+def tail_break(spacings: Floats) -> tuple[int, float]:
+    """Find the rank below which a tail most clearly turns lighter, and the log likelihood ratio of that change."""
+    count = len(spacings)
+    if count < 2:
+        return 0, 0.0
+    ranks, sums, overall = np.arange(1, count), spacings.cumsum()[:-1], spacings.mean()
+    above, below = sums / ranks, (spacings.sum() - sums) / (count - ranks)
+    with np.errstate(all="ignore"):
+        ratios = ranks * np.log(overall / above) + (count - ranks) * np.log(overall / below)
+    ratios = np.where((above > below) & np.isfinite(ratios), ratios, 0)
+    return int(ranks[ratios.argmax()]), float(ratios.max())

@@ -35,8 +35,8 @@ ESTIMATING = (
     ),
     Kind(
         "no_steady_state",
-        "The output keeps rising, falling or settling.",
-        "Check that the model is stable, and run much longer.",
+        "The output keeps rising, falling or settling, or it follows seasons.",
+        "Check that the model is stable, and run much longer. For a set period, use `horizon: terminating`.",
         cured_by="length",
     ),
     Kind(
@@ -47,7 +47,7 @@ ESTIMATING = (
     ),
     Kind(
         "runs_disagree",
-        "Run means differ by more than their own variation explains.",
+        "Run means differ by much more than their own variation explains.",
         "Check that the runs have the same settings, and run longer.",
         cured_by="length",
     ),
@@ -105,7 +105,10 @@ ESTIMATING = (
     ),
     Kind("long_memory", "The variance keeps growing with the batch size.", "Make 20 or more independent runs."),
     Kind(
-        "dominant_event", "One rare peak makes up most of the variance.", "Simulate 4 times as much.", cured_by="either"
+        "dominant_event",
+        "One rare peak makes up most of the variance. Among runs it is a note, unless the peak is vast.",
+        "Simulate 4 times as much.",
+        cured_by="either",
     ),
     Kind(
         "heavy_tail",

@@ -57,7 +57,7 @@ def mean_as_given(sample: Sample, confidence: float) -> Fit:
         what = "The runs do not differ" if sample.whole_runs else "The output does not vary"
         verdicts = [no_variation(what + (" after the warm-up" if sample.n_deleted else ""))]
     elif all(finding.severity == "note" for finding in verdicts):
-        verdicts += dominated(fit.diagnostics["skewness"])
+        verdicts += dominated(fit.diagnostics["skewness"], sample.run_means() if by_runs else None)
     return replace(fit, interval=within_walls(fit.interval, sample.values), findings=[*verdicts, *fit.findings])
 
 
