@@ -125,7 +125,9 @@ def test_a_wave_that_fades_is_no_running_average():
     waves = days * np.exp(-days / rng().uniform(15, 20, (10, 1)))
     assert "cumulative_or_sorted" not in codes(points(waves)[0].headline)
     averages = rng().normal(size=(10, 300)).cumsum(axis=1) / days
-    assert "cumulative_or_sorted" in codes(points(averages)[0].headline, "warning")
+    assert "cumulative_or_sorted" in codes(points(averages)[0].headline, "note")
+    assert "cumulative_or_sorted" in codes(points(averages, horizon="steady_state")[0].headline, "warning")
+    assert "cumulative_or_sorted" in codes(points(averages, "avg_y", derive={"avg_y": "y"})[0].headline, "warning")
 
 
 def test_a_stock_that_only_falls_has_no_steady_state():

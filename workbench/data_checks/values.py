@@ -50,17 +50,21 @@ def cumulative_or_sorted(subject: Subject, prepared: Prepared) -> Iterator[Findi
     for sample in prepared.averaged:
         if sample.independent_rows:
             continue
-        name, run = sample.meaning.name, next(sample.split())
-        direction = _direction(run)
-        is_average = _is_running_average(subject, sample)
-        if direction < 0 and not is_average and _takes_whole_runs(subject, prepared):
+        name, direction = sample.meaning.name, _direction(next(sample.split()))
+        is_called_average = _is_called_running_average(subject, sample)
+        if not (direction or is_called_average or _most_runs_settle(sample)):
+            continue
+        # A stock that falls, or a wave that fades, is a state with an honest average over whole runs.
+        is_state = direction < 0 or (not direction and not vocabulary.is_named(name, vocabulary.MEAN_OF_SEVERAL))
+        if is_state and not is_called_average and _takes_whole_runs(subject, prepared):
             message = (
-                f"`{name}` only ever falls, and this is its average along the run. For where it ends, use "
-                f"`value: {_last_of(subject, name)}`. To draw it, set `window`."
+                f"`{name}` {'only ever falls' if direction else 'settles as a running average would'}, and this is its "
+                f"average along the run. For where it ends, use `value: {_last_of(subject, name)}`. To draw it, set "
+                "`window`."
             )
             yield note("cumulative_or_sorted", message)
-        elif direction or is_average:
-            yield _averaged_along_the_run(subject, sample, 0 if is_average else direction)
+        else:
+            yield _averaged_along_the_run(subject, sample, 0 if is_called_average else direction)
 
 
 def _coded_values(values: Floats, name: str) -> Iterator[Finding]:
@@ -115,12 +119,14 @@ def _direction(run: Floats) -> int:
     return int((steps >= 0).all()) - int((steps <= 0).all())
 
 
-def _is_running_average(subject: Subject, sample: Sample) -> bool:
+def _is_called_running_average(subject: Subject, sample: Sample) -> bool:
     name = sample.meaning.name
     if sample.lengths[0] <= _FEWEST_STEPS:
         return False
-    if subject.table.find(name) in subject.table.running_means or vocabulary.is_named(name, vocabulary.RUNNING_MEAN):
-        return True
+    return subject.table.find(name) in subject.table.running_means or vocabulary.is_named(name, vocabulary.RUNNING_MEAN)
+
+
+def _most_runs_settle(sample: Sample) -> bool:
     runs = islice((run for run in sample.split() if len(run) > _FEWEST_TO_SETTLE), _RUNS_LOOKED_AT)
     votes = [not _direction(run) and _settles_like_an_average(run[:_GLANCE]) for run in runs]
     return 2 * sum(votes) > len(votes)

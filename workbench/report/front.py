@@ -45,11 +45,11 @@ def front_page(page: Page, charts: Mapping[str, Figure]) -> Iterator[Block]:
     if need := study_need(rest):
         yield Paragraph(need, "Precision", "note")
     yield from warnings(page, MOST_WARNINGS, cards)
-    if caution := few_runs_caution(study):
-        yield Paragraph(caution)
     if shown := leading_charts(page, charts):
         yield Figures([charts[name] for name in shown])
     yield from _sentences(page) if decision else ()
+    if caution := few_runs_caution(study):
+        yield Paragraph(caution)
 
 
 def leading_charts(page: Page, charts: Mapping[str, Figure]) -> list[str]:

@@ -45,8 +45,8 @@ SHAPING = (
     ),
     Kind(
         "cumulative_or_sorted",
-        "A running total, a running average or a sorted value is averaged along the run. Only a note if it falls over "
-        "whole runs.",
+        "A running total, a running average or a sorted value is averaged along the run. Only a note if it may be a "
+        "stock that falls or fades, over whole runs.",
         "Use `last(x)`, a `window`, or the raw values. If the rows are sorted, set `time`.",
         always_shown=True,
     ),
