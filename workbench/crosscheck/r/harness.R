@@ -113,7 +113,7 @@ repeat_jobs <- function(jobs, kinds) {
     data <- do.call(c, lapply(files[file.exists(files)], read.csv, colClasses = "numeric"))
     table <- as.character(job$tuning[["shaping"]][["table"]])
     if (length(table) && is.null(tables[[table]])) {
-      tables[[table]] <- as.list(read.csv(file.path(folder, paste0("table-", table, ".csv.gz")), colClasses = "numeric"))
+      tables[[table]] <- as.list(read.csv(file.path(folder, sprintf("table-%.0f.csv.gz", as.numeric(table))), colClasses = "numeric"))
     }
     checks <- tryCatch(run_checks(job$method, data, job$tuning), error = function(e) list(check("R", "", stop(e))))
     for (item in checks) {
