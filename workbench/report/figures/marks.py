@@ -101,6 +101,8 @@ def _marks(layer: Layer, colour: str, plot: Plot) -> list[Mark]:
         case "ranges":
             alone = all(other.kind in ("ranges", "vline", "target") for other in plot.layers)
             return _ranges(x, y, low, high, colour if alone else ORANGE, bool(plot.rows))
+        case _:
+            return []
 
 
 def _points(x: Floats | float, y: Floats | float) -> Floats:
