@@ -10,7 +10,7 @@ from workbench.errors import SpecError, suggest
 from workbench.spec.keys import Analysis, Source
 from workbench.spec.load import Spec, load_inline
 
-_TOP_KEYS = ("title", "confidence", "seed", "simultaneous", "crosscheck", "decision", "labels")
+_TOP_KEYS = ("title", "confidence", "seed", "simultaneous", "crosscheck", "decision", "labels", "figures")
 
 
 def inline_spec(data: Any, value: Any, method: Any, keys: Mapping[str, Any]) -> Spec:

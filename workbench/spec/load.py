@@ -4,7 +4,7 @@ import hashlib
 import os
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +17,7 @@ from workbench.expressions.tree import names_in
 from workbench.options import Precision
 from workbench.questions.targets import Target
 from workbench.spec.document import Document, Given, Place
+from workbench.spec.figures import check_figures
 from workbench.spec.keys import Analysis, Experiment, Header, Named, Quantity, Source
 from workbench.spec.measures import measure_faults
 from workbench.spec.models import MODELS
@@ -36,6 +37,7 @@ class PlannedAnalysis:
     chain: Chain
 
     named: Named | None = None  # its own entry, if the value is one of a mapping
+    is_drawn: bool = False  # some entry of `figures` shows it
 
     @property
     def label(self) -> str:
@@ -115,6 +117,8 @@ def load_spec(spec: str | os.PathLike[str] | Mapping[str, Any], overrides: Seque
         _check_whole(header, sources, analyses, document)
         _check_decision(header, sources, analyses, document)
         _check_labels(header, document)
+        drawn = check_figures(header, sources, analyses, document)
+        analyses = [replace(item, is_drawn=item.name in drawn) for item in analyses]
     document.raise_problems()
     assert header is not None
     return Spec(
