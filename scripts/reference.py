@@ -43,6 +43,7 @@ def reference() -> Iterator[str]:
             ("`witness`", keys.Witness),
             ("`compare`", keys.Compare),
             ("`decision`", keys.Choose),
+            ("A figure", keys.FigureKeys),
             ("An experiment", keys.Experiment),
         ),
     ):

@@ -196,6 +196,8 @@ class StudyResult:
         One for each analysis with `compare`, and for each experiment.
     decision
         If the spec has one: the `choice`, whether it is `settled`, and a `summary`.
+    figures, figure_errors
+        By name, the numbers behind each of the spec's `figures`, or why it could not be made.
 
     Examples
     --------
@@ -215,6 +217,8 @@ class StudyResult:
     experiments: tuple[ExperimentResult, ...] = ()
     decision: Decision | None = None
     labels: dict[str, str | dict[str, str]] = field(default_factory=dict)
+    figures: dict[str, Plot] = field(default_factory=dict, repr=False)
+    figure_errors: dict[str, str] = field(default_factory=dict)
 
     def __str__(self) -> str:
         lines = [self.title, *([self.decision.summary] if self.decision else [])]
@@ -229,6 +233,7 @@ class StudyResult:
         for experiment in self.experiments:
             lines.append(f"\n{experiment.name}: {experiment.macroreplications:,} macroreplications")
             lines += [f"  {row.chain}: {_performance_text(row)}" for row in experiment.performances]
+        lines += [f'\nThe figure "{name}" could not be made. {why}' for name, why in self.figure_errors.items()]
         lines += [f"\n{caution}"] if (caution := few_runs_caution(self)) else []
         return "\n".join(lines)
 

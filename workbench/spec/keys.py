@@ -27,6 +27,7 @@ from workbench.options import (
 )
 from workbench.questions.choosing import Choose
 from workbench.questions.contrasts import Compare
+from workbench.questions.figures import FigureKeys
 from workbench.questions.targets import Target
 from workbench.results.estimate import Horizon
 from workbench.spec.accepting import Accept
@@ -324,6 +325,7 @@ class Header(Strict):
     analyses: dict[str, Any] = option({}, "What to estimate, by name.")
     experiments: dict[str, Any] = option({}, "Trials of chains on a model with a known answer, by name.")
     decision: Choose | None = option(None, "Choose the best scenario that meets the targets.")
+    figures: dict[str, FigureKeys] = option({}, "Figures to draw, by the name of their files.")
     labels: dict[str, str | dict[str, str]] = option(
         {}, "For a factor in reports: a name, a phrase with {} for the level, or a phrase for each level."
     )
