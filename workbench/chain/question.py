@@ -6,7 +6,8 @@ from collections.abc import Sequence
 from workbench.chain.links import Link
 from workbench.diagnostics.losses import capped
 from workbench.errors import plural
-from workbench.expressions.syntax import as_name
+from workbench.expressions.syntax import as_name, parsed_or_none
+from workbench.expressions.tree import ALWAYS, Aggregate, terms_in
 from workbench.methods.fit import Fit
 from workbench.numerics.sample import Sample
 from workbench.results.estimate import Horizon
@@ -32,6 +33,18 @@ def estimand(link: Link, fit: Fit, original: Sample, horizon: Horizon | None) ->
     """Say what is estimated, and of which rows."""
     where = original.meaning.where
     return _quantity(link, fit, original, horizon) + f", where {where}" * bool(where)
+
+
+def is_function_of_means(original: Sample, per: str | None) -> bool:
+    """Whether the value is one like mean(a) / mean(b) with each mean taken across runs, which are the rows."""
+    name = original.meaning.name.partition(" weighted by ")[0]
+    return per == "row" and bool(terms_in(parsed_or_none(name) or ALWAYS, Aggregate))
+
+
+def estimand_of_means(original: Sample) -> str:
+    """Say what a function of means estimates. It is not itself a mean over runs."""
+    where = original.meaning.where
+    return f"{original.meaning.name}, with each mean taken across runs" + f", where {where}" * bool(where)
 
 
 def _quantity(link: Link, fit: Fit, original: Sample, horizon: Horizon | None) -> str:

@@ -7,6 +7,7 @@ from functools import cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from workbench.chain.question import estimand_of_means, is_function_of_means
 from workbench.chain.runner import Case, Settings
 from workbench.engine.cases import ShapedCase, analyse, request_of
 from workbench.engine.provenance import Provenance
@@ -129,6 +130,7 @@ class _Study:
         for name in dict.fromkeys(analysis.keys.source for analysis in spec.analyses):
             with phase(f"Analysing {name}") as progress:
                 for analysis, case in self._cases(name, [item for item in spec.analyses if item.keys.source == name]):
+                    self._reword(analysis, case)
                     self._check(analysis, case, progress.done)
                     results[analysis.name].append(self._result(analysis, case))
                     # A case holds its data, so it is kept only if something more is asked of it.
@@ -248,6 +250,13 @@ class _Study:
             analysis.value,
             case.group,
         )
+
+    def _reword(self, analysis: PlannedAnalysis, case: Case) -> None:
+        """Correct the estimand of a function of means, which a chain sees only as rows to average."""
+        for place, outcome in enumerate(case.outcomes):
+            if is_function_of_means(outcome.original, self.spec.sources[analysis.keys.source].per):
+                estimate = replace(outcome.estimate, estimand=estimand_of_means(outcome.original))
+                case.outcomes[place] = replace(outcome, estimate=estimate)
 
     def _check(self, analysis: PlannedAnalysis, case: Case, done: int) -> None:
         if not isinstance(case, ShapedCase):
