@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, Literal
 
 from workbench.results.choices import Decision, Effect, Scenario, TargetResult
 from workbench.results.crosschecks import Crosscheck
+from workbench.results.curves import Curve, Spread
 from workbench.results.digits import percent, plain, scenario_text, span, to_precision
 from workbench.results.estimate import ROW_FIELDS, Estimate, accepted_column, as_row, estimate_lines, showing
 from workbench.results.few_runs import few_runs_sentence
@@ -38,6 +39,8 @@ class AnalysisResult:
         One for each estimator of the chain. `headline` is the last.
     target
         If the analysis has one: its bounds, and the `verdict`, which is "met", "missed" or "undecided".
+    spread
+        How the results of single runs differ, if the estimate is a mean of several.
     error
         Why the chain stopped, if it did. Estimates made before that are kept.
     status
@@ -64,6 +67,7 @@ class AnalysisResult:
     value: str = ""
     group: Scenario = field(default_factory=dict)
     target: TargetResult | None = None
+    spread: Spread | None = None
     status: Literal["ok", "warning", "error"] = field(init=False)
 
     def __post_init__(self) -> None:
@@ -194,6 +198,8 @@ class StudyResult:
         One for each analysis and scenario.
     comparisons, experiments
         One for each analysis with `compare`, and for each experiment.
+    curves
+        One for each scenario and group of an analysis that has windows or a sweep.
     decision
         If the spec has one: the `choice`, whether it is `settled`, and a `summary`.
     figures, figure_errors
@@ -217,6 +223,7 @@ class StudyResult:
     experiments: tuple[ExperimentResult, ...] = ()
     decision: Decision | None = None
     labels: dict[str, str | dict[str, str]] = field(default_factory=dict)
+    curves: tuple[Curve, ...] = field(default=(), repr=False)
     figures: dict[str, Plot] = field(default_factory=dict, repr=False)
     figure_errors: dict[str, str] = field(default_factory=dict)
 
