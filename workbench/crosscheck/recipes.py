@@ -63,7 +63,7 @@ class Recipes:
         self._made: dict[str, Tree] = {}  # for each column of the entities, how R makes it
 
     def of(self, request: Request, prepared: Prepared) -> Recipe | None:
-        table = self.dataset.as_read
+        table, request = self.dataset.as_read, request.at(prepared.group)
         if table.frame.height > MOST_ROWS or self.dataset.columns.timestamps or self.dataset.table.timestamps:
             return None
         try:

@@ -12,6 +12,7 @@ from workbench.shaping.groups import Groups
 from workbench.shaping.measures import Measure
 from workbench.shaping.request import Prepared, Request, Unusable
 from workbench.shaping.samples import all_usable, samples_of
+from workbench.shaping.sweeping import over_levels
 from workbench.spec.keys import Shaping
 
 
@@ -84,6 +85,12 @@ CHECKS = (
 
 def checked_samples(dataset: Dataset, request: Request, analyses: int = 1) -> list[Prepared | Unusable]:
     """Make the samples of an analysis, each with what the checks find in it. The table has so many `analyses`."""
+    if (sweep := request.sweep) is None:
+        return _checked(dataset, request, analyses)
+    return over_levels(dataset, request, lambda own: _checked(dataset, own, analyses * len(sweep.levels)))
+
+
+def _checked(dataset: Dataset, request: Request, analyses: int) -> list[Prepared | Unusable]:
     measure, groups = Measure(dataset, request), Groups(dataset, request)
     found = samples_of(measure, groups)
     subject = Subject(measure, groups, [item for item in found if isinstance(item, Prepared)], analyses)

@@ -9,9 +9,13 @@ OF_NO_ROWS = {"count": 0.0, "sum": 0.0, "any": 0.0, "all": 1.0}
 _FUZZ = 1e-12  # keeps rounding from passing over a level that is reached exactly
 
 
-def of_rows(aggregate: Aggregate, value: pl.Expr) -> pl.Expr:
-    """`value` is in order of time, and null in the rows that do not count."""
+def of_rows(aggregate: Aggregate, value: pl.Expr, time: pl.Expr) -> pl.Expr:
+    """`value` is null in the rows that do not count. For `first` and `last` it is in order of time."""
     match aggregate.function:
+        case "time_of_max":
+            return time.filter(value == value.max()).min()
+        case "time_of_min":
+            return time.filter(value == value.min()).min()
         case "count" | "sum":
             return value.sum()
         case "mean":
@@ -33,7 +37,7 @@ def of_rows(aggregate: Aggregate, value: pl.Expr) -> pl.Expr:
     return value.quantile(aggregate.level or 0.0, "linear")
 
 
-def over_time(aggregate: Aggregate, value: pl.Expr, duration: pl.Expr) -> pl.Expr:
+def over_time(aggregate: Aggregate, value: pl.Expr, time: pl.Expr, duration: pl.Expr) -> pl.Expr:
     """Of a state that holds each value for its duration."""
     mean = (value * duration).sum() / duration.sum()
     if aggregate.function == "sum":
@@ -43,6 +47,6 @@ def over_time(aggregate: Aggregate, value: pl.Expr, duration: pl.Expr) -> pl.Exp
     if aggregate.function == "sd":
         return (((value - mean) ** 2 * duration).sum() / duration.sum()).sqrt()
     if aggregate.level is None:
-        return of_rows(aggregate, value)
+        return of_rows(aggregate, value, time)
     reached = duration.sort_by(value).cum_sum() >= aggregate.level * (1 - _FUZZ) * duration.sum()
     return value.sort().filter(reached).first()

@@ -37,8 +37,12 @@ FUNCTIONS = {
     "startswith": (2, 2),
     "endswith": (2, 2),
 }
-AGGREGATES = ("count", "sum", "mean", "min", "max", "first", "last", "median", "quantile", "sd", "any", "all")
+TIMES_OF = ("time_of_max", "time_of_min")  # the aggregates that give a row's time, and not its value
+AGGREGATES = (
+    "count", "sum", "mean", "min", "max", "first", "last", "median", "quantile", "sd", "any", "all", *TIMES_OF,
+)  # fmt: skip
 _STATES = ("active",)
+_CALL = re.compile(rf"\s*({'|'.join((*AGGREGATES, *_STATES))})\(")
 _OPERATORS: dict[type, str] = {
     ast.Add: "+",
     ast.Sub: "-",
@@ -67,6 +71,9 @@ _HINTS: dict[type, str] = {
     ast.Subscript: "Put backticks around a column name that holds brackets.",
 }
 _QUOTED = re.compile(r""""(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*'|`([^`]*)`""")
+
+# A name, unless it is that of a function or a keyword. Text in quotes is matched so that it is passed over.
+_NAME_OR_TEXT = re.compile(rf"{_QUOTED.pattern}|(?<![\w.])([^\W\d]\w*)\b(?!\s*(?:\(|=(?!=)))")
 
 
 @lru_cache(maxsize=512)
@@ -204,6 +211,23 @@ def parsed_or_none(text: str) -> Node | None:
         return parse(text)
     except SpecError:
         return None
+
+
+def starts_with_aggregate(text: str) -> bool:
+    """Whether text is meant as an expression, even if it is not a valid one."""
+    return bool(_CALL.match(text))
+
+
+def with_constants(text: str, constants: Mapping[str, float]) -> str:
+    """Write a number in place of each of these names. Text that is no expression stays as it is."""
+
+    def written(match: re.Match[str]) -> str:
+        if (number := constants.get(match[1] or match[2])) is None:
+            return match[0]
+        return f"({number!r})" if number < 0 else repr(number)
+
+    changed = _NAME_OR_TEXT.sub(written, text)
+    return changed if parsed_or_none(changed) or starts_with_aggregate(text) else text
 
 
 def expanded(node: Node, derive: Mapping[str, str]) -> Node:

@@ -112,7 +112,7 @@ def nesting_fault(node: Node) -> str | None:
         if isinstance(part, Aggregate) and any(terms_in(inner, Aggregate) for inner in parts(part)):
             return (
                 "an aggregate cannot stand inside another. For one over each entity and then one over the run, use "
-                "`entities` on the source. Anything else, such as the time of a peak, the model must write itself."
+                "`entities` on the source. For the time of a peak, use time_of_max(x)."
             )
         if isinstance(part, Aggregate) and part.function == "count" and terms_in(part, Active):
             return "count() counts rows, and active() is a state. For the share of time, use mean(active(a, b) > 0)."

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from workbench.expressions.syntax import TIMES_OF
 from workbench.expressions.tree import Aggregate, Constant, Node, terms_in, walk
 from workbench.numerics.arrays import Floats
 from workbench.numerics.sample import Sample
@@ -26,13 +27,16 @@ def cap_of(dataset: Dataset, runs: Runs, node: Node, sample: Sample) -> float | 
     if sample.meaning.outcomes or sample.durations is not None or len(values) < _FEWEST_PILED:
         return None
     aggregates = terms_in(node, Aggregate)
-    names = [] if any(own.function == "count" for own in aggregates) else dataset.columns.inputs(node)
+    names = [] if any(own.function in ("count", *TIMES_OF) for own in aggregates) else dataset.columns.inputs(node)
     counts_steps = bool(vocabulary.named(names, vocabulary.STEPS_TAKEN))
     if not (counts_steps or sample.independent_rows):
         return None
     top = float(values.max())
     if top <= 1 or Constant(top) in walk(dataset.columns.written_out(node)):  # a share, or a bound that is asked for
         return None
+    if isinstance(node, Aggregate) and node.function in TIMES_OF:  # a peak that has not come when the runs stop
+        is_at_end = dataset.times is not None and top == np.nanmax(dataset.times[runs.rows])
+        return (top if top == values.min() else _pile(values, _ROUNDING)) if is_at_end else None
     if top == values.min():
         return top if counts_steps and sample.independent_rows else None
     if (cap := _pile(values, _ROUNDING) or _pile(values, _OVERSHOOT)) is None or vocabulary.named(

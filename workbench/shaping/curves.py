@@ -6,10 +6,12 @@ from workbench.shaping.request import Prepared, Request, Unusable
 
 
 def axis_of(request: Request, time: str | None) -> str | None:
-    """Name the key of a group along which it forms a curve: the window, or else the source's `time` in `by`."""
+    """Name the key of a group along which it forms a curve: the window, `time` in `by`, or the first of a sweep."""
     if request.window:
         return "window"
-    return time if time in request.by else None
+    if time in request.by:
+        return time
+    return request.sweep.names[0] if request.sweep else None
 
 
 def curves_among(points: Sequence[Prepared | Unusable], axis: str | None) -> list[list[int]]:

@@ -14,7 +14,7 @@ from workbench import limits
 from workbench.errors import DataError, counted
 from workbench.expressions.aggregates import of_rows
 from workbench.expressions.evaluate import NO_VALUE, Need, evaluate_terms
-from workbench.expressions.syntax import as_name
+from workbench.expressions.syntax import TIMES_OF, as_name
 from workbench.expressions.tree import ALWAYS, Aggregate, Name, Node, as_text, names_in, rewritten, terms_in
 from workbench.numerics.arrays import run_of_row
 from workbench.readers.clocks import SECONDS_IN_A_DAY
@@ -29,7 +29,7 @@ from workbench.spec.keys import Entities, Shaping
 OFTEN_REPEATED = 0.1  # share of entities; an event that repeats this often is not what its first time describes
 _PART, _ROW, _TIME, _EVENT = "\0part", "\0row", "\0time", "\0event"
 _MIDNIGHT = "\0midnight"
-_NEEDS_EVERY_ROW = ("sum", "mean", "max", "last", "median", "quantile", "sd")
+_NEEDS_EVERY_ROW = ("sum", "mean", "max", "last", "median", "quantile", "sd", *TIMES_OF)
 _PICKS_A_ROW = ("first", "last", "min", "max")
 _TAKES_TEXT = ("first", "last")
 
@@ -91,7 +91,7 @@ class _Collapse:
         timestamps = [
             name
             for name, node in nodes.items()
-            if isinstance(node, Aggregate) and clocks.intersection(names_in(node.argument))
+            if isinstance(node, Aggregate) and clocks.intersection(names_in(self._given_by(node)))
         ]
         return replace(
             table,
@@ -110,13 +110,19 @@ class _Collapse:
             timestamps=[*timestamps, *([self.time, *events] if self.time in clocks else [])],
         )
 
+    def _given_by(self, aggregate: Aggregate) -> Node:
+        """Name what the aggregate's result is a value of."""
+        return Name(self.time or "") if aggregate.function in TIMES_OF else aggregate.argument
+
     def made_from(self, clocks: set[str], events: Sequence[str]) -> list[str]:
         """The entities' columns that hold a value of one of these columns of the log."""
         nodes = {name: self.columns.node(text) for name, text in self.entities.columns.items()}
         picked = [
             name
             for name, node in nodes.items()
-            if isinstance(node, Aggregate) and node.function in _PICKS_A_ROW and node.argument in [*map(Name, clocks)]
+            if isinstance(node, Aggregate)
+            and node.function in (*_PICKS_A_ROW, *TIMES_OF)
+            and self._given_by(node) in [*map(Name, clocks)]
         ]
         return [*picked, self.time, *events] if self.time and self.time in clocks else picked
 
@@ -176,6 +182,8 @@ class _Collapse:
             self.outputs += [present.first(), (present.n_unique() > 1).alias(f"\0varies {name}")]
         for index, aggregate in enumerate(aggregates):
             name, function = f"\0term {index}", aggregate.function
+            if function in TIMES_OF and not self.time:
+                raise DataError(f"{as_text(aggregate)} needs times. Set `time` on the source to their column.")
             argument = self.columns.countable(aggregate.argument) if function == "count" else aggregate.argument
             need: Need = "truth" if function in ("count", "any", "all") else "number"
             values = self.columns.values(argument, "any" if function in _TAKES_TEXT else need)
@@ -186,7 +194,7 @@ class _Collapse:
             ordered = pl.col(name)
             if self.time and function in _TAKES_TEXT:
                 ordered = ordered.sort_by(_TIME, maintain_order=True)
-            self.outputs.append(of_rows(aggregate, ordered).alias(name))
+            self.outputs.append(of_rows(aggregate, ordered, pl.col(_TIME)).alias(name))
             if function in _NEEDS_EVERY_ROW and (gaps := counts & values.is_null()).any():
                 self.inputs[f"{name} gaps"] = gaps
                 self.outputs += [pl.col(f"{name} gaps").any(), pl.col(name).count().alias(f"{name} count")]

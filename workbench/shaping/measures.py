@@ -15,6 +15,7 @@ from workbench.diagnostics.starts import unsettled_runs
 from workbench.errors import AnalysisError, DataError, counted
 from workbench.expressions.aggregates import OF_NO_ROWS, of_rows, over_time
 from workbench.expressions.evaluate import Need, evaluate_terms
+from workbench.expressions.syntax import TIMES_OF
 from workbench.expressions.tree import ALWAYS, Active, Aggregate, Call, Node, as_text, terms_in, walk
 from workbench.methods.warmup.steps import Warmup
 from workbench.methods.warmup.transform import Cut
@@ -90,6 +91,9 @@ class Measure:
 
     def _check_keys(self) -> None:
         request = self.request
+        for aggregate in self.aggregates if self.dataset.time is None else ():
+            if aggregate.function in TIMES_OF and not terms_in(aggregate, Active):
+                raise DataError(f"{as_text(aggregate)} needs times. Set `time` on the source to their column.")
         if request.after_end is not None and (self.has_active or self.weight):
             raise DataError("`after_end` does not go with active() or `weight`. Remove it; `until` ends an active().")
         if self.weight and (self.has_active or request.time_weighted):
@@ -322,10 +326,12 @@ def _aggregated(aggregate: Aggregate, part: Sample) -> pl.Series:
         counts &= part.durations > 0
     part = part.where(counts)
     frame = pl.DataFrame({"run": run_of_row(part.bounds), "value": part.values}).set_sorted("run")
-    expression = of_rows(aggregate, pl.col("value"))
+    if aggregate.function in TIMES_OF:
+        frame = frame.with_columns(time=part.times)
+    expression = of_rows(aggregate, pl.col("value"), pl.col("time"))
     if part.durations is not None:
         frame = frame.with_columns(duration=part.durations)
-        expression = over_time(aggregate, pl.col("value"), pl.col("duration"))
+        expression = over_time(aggregate, pl.col("value"), pl.col("time"), pl.col("duration"))
     found = frame.group_by("run").agg(expression.cast(pl.Float64).alias("result"))
     results = np.full(part.runs, OF_NO_ROWS.get(aggregate.function, math.nan))
     results[found["run"].to_numpy()] = found["result"].to_numpy()

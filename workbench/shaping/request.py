@@ -1,12 +1,12 @@
 """What an analysis asks of a table, and what it gets."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 from workbench.chain.links import Chain, expressions_of
 from workbench.errors import DataError
-from workbench.expressions.syntax import parsed_or_none
+from workbench.expressions.syntax import parsed_or_none, with_constants
 from workbench.expressions.tree import ALWAYS, names_in
 from workbench.methods.warmup.steps import Warmup
 from workbench.numerics.sample import Sample
@@ -19,13 +19,27 @@ from workbench.shaping.labels import labelling_columns
 from workbench.shaping.runs import Runs
 from workbench.spec.keys import Analysis, Call, Quantity, Shaping, Window
 from workbench.spec.measures import unweighable_step
+from workbench.spec.sweeps import Levels, levels_of
+
+
+@dataclass(frozen=True)
+class Swept:
+    """An analysis's `value` and `where` as they were written, and the levels of the constants in them."""
+
+    value: str
+    where: str | None
+    levels: Sequence[Levels] = field(hash=False)
+
+    @property
+    def names(self) -> list[str]:
+        return list(self.levels[0])
 
 
 @dataclass(frozen=True)
 class Request:
     """`others` are the quantities that steps read besides the value, and any `weight`.
 
-    `warmup` is the chain's first step.
+    `warmup` is the chain's first step. With a `sweep`, `value` and `where` are those of one level: at first, the first.
     """
 
     value: str
@@ -43,6 +57,7 @@ class Request:
     takes_mean: bool = True  # some step estimates the value's mean
     runs_count_equally: bool = False
     unweighable: str | None = None  # why the chain cannot take a weighted mean, or a function of means
+    sweep: Swept | None = None
 
     @classmethod
     def of(cls, value: str, chain: Chain, keys: Quantity | Call) -> "Request":
@@ -63,7 +78,19 @@ class Request:
         request = replace(request, warmup=head if isinstance(head, Warmup) else None, has_steady_step=is_steady)
         if isinstance(keys, Quantity):
             request = replace(request, where=keys.where, horizon=keys.horizon)
-        return replace(request, by=tuple(keys.by), window=keys.window) if isinstance(keys, Analysis) else request
+        if not isinstance(keys, Analysis):
+            return request
+        levels = levels_of(keys.sweep)
+        sweep = Swept(value, keys.where, levels) if keys.sweep else None
+        return replace(request, by=tuple(keys.by), window=keys.window, sweep=sweep).at(levels[0])
+
+    def at(self, group: Mapping[str, Any]) -> "Request":
+        """Write a group's levels of the swept constants into `value` and `where`."""
+        if (sweep := self.sweep) is None:
+            return self
+        constants = {name: group[name] for name in sweep.names}
+        where = sweep.where and with_constants(sweep.where, constants)
+        return replace(self, value=with_constants(sweep.value, constants), where=where)
 
     @property
     def is_steady(self) -> bool:

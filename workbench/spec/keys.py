@@ -33,6 +33,7 @@ from workbench.results.estimate import Horizon
 from workbench.spec.accepting import Accept
 from workbench.spec.document import Given
 from workbench.spec.seeds import Seeds
+from workbench.spec.sweeps import Sweep
 
 DEFAULT_CONFIDENCE = 0.95
 DEFAULT_SEED = 1
@@ -279,6 +280,7 @@ class Analysis(Quantity):
     )
     by: Names = option([], "Columns whose combinations are subgroups, each estimated from all runs.")
     window: Window | None = option(None, "Group by the clock.")
+    sweep: Sweep = option({}, "Constants for `value` and `where`, each with a list of levels or `{from, to, step}`.")
     chain: Annotated[list[Any], BeforeValidator(as_list)] = option(["auto"], "Steps, read from top to bottom.")
     unit: str = option("", "The value's unit, for reports.")
     precision: Precision | None = option(None, "The half-width wanted: `relative`, `absolute`, or either of both.")

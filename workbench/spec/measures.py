@@ -1,17 +1,16 @@
 """The combinations of a value, its groups and its chain that cannot work, whatever the data are."""
 
-import re
 from collections.abc import Iterator
 
-from workbench.chain.links import Chain, faults
+from workbench.chain.links import Chain, expressions_of, faults
 from workbench.errors import SpecError
-from workbench.expressions.syntax import AGGREGATES, expanded, parse, parsed_or_none
-from workbench.expressions.tree import Active, Aggregate, Name, spans_rows, terms_in
+from workbench.expressions.syntax import expanded, parse, parsed_or_none, starts_with_aggregate, with_constants
+from workbench.expressions.tree import ALWAYS, Active, Aggregate, Name, names_in, spans_rows, terms_in
 from workbench.methods.warmup.steps import Warmup
 from workbench.spec.document import Place
 from workbench.spec.keys import Analysis, Source
+from workbench.spec.sweeps import levels_of
 
-_CALL_OF_OURS = re.compile(rf"\s*({'|'.join(AGGREGATES)}|active)\(")
 WEIGHT_OF_STATE = "a state is already weighted by time. Remove `weight`, and write mean(w * x) / mean(w) as the value"
 
 
@@ -33,6 +32,8 @@ def measure_faults(
 ) -> Iterator[tuple[Place, str]]:
     """Each fault, with its key within the analysis."""
     yield from _group_faults(keys, source, chain)
+    yield from _sweep_faults(keys, source, chain)
+    value = with_constants(value, levels_of(keys.sweep)[0])
     if keys.weight and keys.time_weighted:
         yield ("weight",), WEIGHT_OF_STATE
     if source.per == "row":
@@ -42,7 +43,7 @@ def measure_faults(
     try:
         node = expanded(parse(value), source.derive)
     except SpecError as error:
-        if parsed_or_none(value) or (_CALL_OF_OURS.match(value) and source.path is None):
+        if parsed_or_none(value) or (starts_with_aggregate(value) and source.path is None):
             yield ("value",), str(error)
         return
     per_run, is_state = bool(terms_in(node, Aggregate)), bool(terms_in(node, Active))
@@ -61,6 +62,24 @@ def measure_faults(
         chain[skipped:], time_weighted=not per_run, single_run=False, run_results_from=rows_from
     ):
         yield ("chain", index + skipped), fault
+
+
+def _sweep_faults(keys: Analysis, source: Source, chain: Chain) -> Iterator[tuple[Place, str]]:
+    texts = [*([keys.value] if isinstance(keys.value, str) else keys.value), keys.where or ""]
+    taken = {*source.derive, *source.parameters, *(source.model or ()), *(source.scenario or ()), *keys.by}
+    taken |= {name for own in source.scenarios.values() for name in own or ()}
+    taken |= {"window"} if keys.window else set()
+    others = filter(None, [*source.derive.values(), source.where, keys.weight, *keys.by, *expressions_of(chain)])
+    elsewhere = {name for text in others for name in names_in(parsed_or_none(text) or ALWAYS)}
+    first = levels_of(keys.sweep)[0]
+    for name in keys.sweep:
+        rest = {other: level for other, level in first.items() if other != name}
+        if name in taken:
+            yield ("sweep", name), f'"{name}" is already a column, a parameter or a group. Give it another name'
+        elif name in elsewhere:
+            yield ("sweep", name), f'"{name}" is used outside `value` and `where`, where it has no level. Move it there'
+        elif all(with_constants(text, first) == with_constants(text, rest) for text in texts):
+            yield ("sweep", name), f'neither `value` nor `where` uses "{name}". Use it there, or remove it'
 
 
 def _group_faults(keys: Analysis, source: Source, chain: Chain) -> Iterator[tuple[Place, str]]:

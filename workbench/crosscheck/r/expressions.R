@@ -22,7 +22,7 @@ in_rows <- function(node, rows, terms = NULL, count = nrow(rows)) rep_len(as.num
 holds <- function(node, rows) if (is.null(node)) rep(TRUE, nrow(rows)) else in_rows(node, rows) != 0 & !is.na(in_rows(node, rows))
 
 # `x` is in order of time. With `held`, it is a state that keeps each value for that long.
-aggregated <- function(track, x, held = NULL) {
+aggregated <- function(track, x, times, held = NULL) {
   name <- track[["aggregate"]]
   if (!length(x)) return(switch(name, count = , sum = , any = 0, all = 1, NA))
   if (!is.null(held) && name %in% c("sum", "mean", "sd", "median", "quantile")) {
@@ -33,6 +33,7 @@ aggregated <- function(track, x, held = NULL) {
   }
   as.numeric(switch(name,
     count = , sum = sum(x), mean = mean(x), min = min(x), max = max(x), first = x[1], last = x[length(x)], sd = sd(x),
+    time_of_max = times[which.max(x)], time_of_min = times[which.min(x)],
     any = any(x != 0), all = all(x != 0), quantile(x, track[["level"]], names = FALSE)
   ))
 }

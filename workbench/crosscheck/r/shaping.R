@@ -22,7 +22,8 @@ entities_of <- function(log, entities, table) {
   entity <- remembered(paste(table, "entity"), numbered_by(log[entities[["keys"]]]))
   count <- max(entity)
   firsts <- log[!duplicated(entity), , drop = FALSE]
-  ordered <- if (is.null(entities[["time"]])) seq_along(entity) else order(log[[entities[["time"]]]])
+  times <- if (is.null(entities[["time"]])) seq_along(entity) else log[[entities[["time"]]]]
+  ordered <- order(times)
   made <- lapply(setNames(nm = names(entities[["columns"]])), function(name) remembered(paste(table, name), {
     column <- entities[["columns"]][[name]]
     terms <- lapply(column[["tracks"]], function(track) {
@@ -34,7 +35,7 @@ entities_of <- function(log, entities, table) {
         if (track[["aggregate"]] == "min") used <- used[order(x[used])]
         x[used][match(seq_len(count), entity[used])]
       } else {
-        vapply(by_level(x[used], entity[used], count), function(own) as.numeric(aggregated(track, own)), 0)
+        vapply(by_level(used, entity[used], count), function(own) as.numeric(aggregated(track, x[own], times[own])), 0)
       }
       if (track[["aggregate"]] == "sum") found[setdiff(entity[counts], entity[used])] <- NA
       found
@@ -242,7 +243,7 @@ shaped <- function(plan) {
     if (track[["weighted"]]) part$duration <- part[[tail(value_names(track), 1)]]
     lasting <- if (is.null(part[["duration"]]) || track[["aggregate"]] == "last") TRUE else part$duration > 0
     used <- which(part$counts != 0 & lasting)
-    vapply(by_level(used, part$run[used], runs), function(own) as.numeric(aggregated(track, part$v1[own], part[["duration"]][own])), 0)
+    vapply(by_level(used, part$run[used], runs), function(own) as.numeric(aggregated(track, part$v1[own], part[["time"]][own], part[["duration"]][own])), 0)
   }, plan[["tracks"]], parts)
   found <- data.frame(lapply(plan[["quantities"]], in_rows, run_constants(whole, rows), terms, runs))
   weights <- if (is.null(weight)) rep(1, runs) else in_rows(weight[["value"]], whole)[!duplicated(whole$run)]
