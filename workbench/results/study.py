@@ -41,6 +41,8 @@ class AnalysisResult:
         If the analysis has one: its bounds, and the `verdict`, which is "met", "missed" or "undecided".
     spread
         How the results of single runs differ, if the estimate is a mean of several.
+    run_values
+        Each run's own result, for a scenario that has no groups and at most 100 runs.
     error
         Why the chain stopped, if it did. Estimates made before that are kept.
     status
@@ -68,6 +70,7 @@ class AnalysisResult:
     group: Scenario = field(default_factory=dict)
     target: TargetResult | None = None
     spread: Spread | None = None
+    run_values: tuple[float, ...] = field(default=(), repr=False)
     status: Literal["ok", "warning", "error"] = field(init=False)
 
     def __post_init__(self) -> None:
