@@ -175,7 +175,7 @@ def test_a_start_with_its_own_weights_is_deleted_first():
         ({"weight": "speed - 15"}, "negative"),
         ({"weight": "sampledSeconds", "method": "quantile", "p": 0.5}, "cannot estimate"),
         ({"weight": "sampledSeconds", "time_weighted": True}, "already weighted"),
-        ({"after_end": 1}, "after_end"),
+        ({"after_end": "first"}, "after_end"),
     ],
 )
 def test_what_cannot_work_is_refused(keys, words):
@@ -220,7 +220,7 @@ def test_the_ratio_of_means_covers_or_warns():
     [
         (outbreaks(), "ill", DAYS | {"after_end": 0, "where": "day == 15", "by": "age"}, endings, "joined"),
         (outbreaks(), "mean(ill)", DAYS | {"after_end": "last", "window": {"width": 10}}, endings, "joined"),
-        (walks(30), "level", STATES | {"after_end": 0}, endings, "zero_from"),
+        (walks(30), "level", STATES | {"after_end": 0}, endings, "level_from"),
         (traffic(rng()), "speed", DAYS | {"weight": "sampledSeconds"}, weighting, "linearised"),
         (traffic(rng()), "speed", DAYS | {"weight": "day", "method": "replications"}, weighting, "linearised"),
         (traffic(rng()), "max(speed)", DAYS | {"weight": "run"}, weighting, "linearised"),

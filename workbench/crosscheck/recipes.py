@@ -125,7 +125,9 @@ class Recipes:
             "warmup": warmup
             and {"time": warmup.time, "observations": warmup.observations, "first": measure.cuts_rows_first},
             "tracks": [
-                track | {"aggregate": term.function, "level": term.level, "weighted": measure.weighs_rows_of(term)}
+                track
+                | {"aggregate": term.function, "level": term.level, "weighted": measure.weighs_rows_of(term)}
+                | self._test_after_end(measure, term)
                 for track, term in zip(tracks, measure.aggregates, strict=True)
             ]
             or [self._track(nodes, ALWAYS, "mean", request, prepared, True)],
@@ -149,11 +151,17 @@ class Recipes:
             return [*tests, self._has_levels(levels)]
 
         return {
-            "zero": measure.request.after_end == 0,
+            "level": None if measure.request.after_end == "last" else measure.request.after_end,
             "is_state": measure.request.time_weighted,
             "times": choice(True),
             "labels": choice(False),
         }
+
+    def _test_after_end(self, measure: Measure, term: Aggregate) -> dict[str, Tree]:
+        if measure.clock is None:
+            return {}
+        by_time, rest = measure.clock.parted(term.test)
+        return {"test_of_time": self._tree(by_time, "truth"), "test_after_end": self._tree(rest, "truth")}
 
     def _weight(self, measure: Measure) -> dict[str, Any] | None:
         if not measure.weight or (measure.aggregates and not measure.weighs_runs):

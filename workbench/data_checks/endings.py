@@ -8,12 +8,12 @@ import numpy as np
 
 from workbench.data_checks.subject import Subject
 from workbench.expressions.aggregates import OF_NO_ROWS
-from workbench.expressions.tree import Name
-from workbench.expressions.writing import as_keys
+from workbench.expressions.tree import ALWAYS, Aggregate, Name, Node
+from workbench.expressions.writing import as_keys, literal
 from workbench.numerics.arrays import Floats, Mask
 from workbench.numerics.sample import Sample
 from workbench.results.findings import Finding, if_meant, warning
-from workbench.shaping.endings import Clock
+from workbench.shaping.endings import Clock, value_at_rest
 from workbench.shaping.missing import rough_error
 from workbench.shaping.request import Prepared
 from workbench.shaping.runs import Runs, positions
@@ -41,7 +41,9 @@ def _clock(subject: Subject) -> tuple[Clock, str] | None:
         _CLOCKS[subject] = None
         if dataset.time and dataset.times is not None:
             _CLOCKS[subject] = Clock(dataset, subject.request, dataset.time, dataset.times), dataset.time
-        elif found and found.is_numeric and found.name in subject.chosen and not subject.shaping.entities:
+        elif (
+            found and found.is_numeric and found.name in subject.chosen | subject.read and not subject.shaping.entities
+        ):
             times = dataset.columns.numbers(dataset.columns.node(found.name))
             _CLOCKS[subject] = Clock(dataset, subject.request, found.name, times), found.name
     return _CLOCKS[subject]
@@ -50,45 +52,60 @@ def _clock(subject: Subject) -> tuple[Clock, str] | None:
 def runs_end_early(subject: Subject, prepared: Prepared) -> Iterator[Finding]:
     """Warn if a value at some time is only that of the runs which last so long."""
     request, measure, whole = subject.request, subject.measure, prepared.whole
-    if request.after_end is not None or not request.grouped or whole is None or len(whole) < 2:
+    if request.after_end is not None or whole is None or len(whole) < 2 or _is_steady(subject) or measure.has_active:
         return
-    functions = {aggregate.function for aggregate in measure.aggregates}
-    if _is_steady(subject) or measure.has_active or (functions and functions <= set(OF_NO_ROWS)):
-        return
-    if (subject.is_state and subject.dataset.until is not None) or not (found := _clock(subject)):
+    terms = measure.aggregates or [Aggregate("mean", measure.nodes[request.value], ALWAYS)]
+    at_risk = [own for own in terms if own.function not in OF_NO_ROWS and (request.grouped or own.test != ALWAYS)]
+    if not at_risk or (subject.is_state and subject.dataset.until is not None) or not (found := _clock(subject)):
         return
     clock, name = found
     ends = Spans.of(whole, [clock.times]).ends
-    if ends.min() == ends.max() or not len(times := _chosen_times(subject, prepared, clock, ends)):
+    for term in at_risk if ends.min() < ends.max() else ():
+        if (last := _last_time_missed(subject, prepared, clock, ends, term)) is None:
+            continue
+        at_rest = 0.0 if len(terms) > 1 or measure.means else value_at_rest(subject.dataset, term.argument)
+        declare = "" if subject.dataset.time else f" That needs {as_keys({'time': name})} on the source."
+        message = (
+            f"{np.count_nonzero(ends < last):,} of {len(ends):,} runs end before {last:g} on the clock, so this is the "
+            f"value of those that last. If the columns are zero once a run is over, set "
+            f"`after_end: {literal(at_rest)}` on the analysis. If they keep their final values, set `after_end: last`."
+            f"{declare} {if_meant('runs_end_early')}"
+        )
+        yield warning("runs_end_early", message)
         return
-    is_averaged = not functions or bool(functions.intersection(AVERAGES))
+
+
+def _last_time_missed(
+    subject: Subject, prepared: Prepared, clock: Clock, ends: Floats, term: Aggregate
+) -> float | None:
+    """Find the last time that an aggregate reads, if enough runs end before it to matter."""
+    request, sample = subject.request, prepared.sample
+    if not len(times := _chosen_times(subject, prepared, clock, ends, clock.parted(term.test)[0])):
+        return None
     is_bounded = request.window or request.by or times[-1] < clock.latest or times[0] == times[-1]
-    times = times if is_averaged and is_bounded else times[:1]
+    times = times if term.function in AVERAGES and is_bounded else times[:1]
     absent = 1 - np.searchsorted(times, ends, side="right") / len(times)
     if not absent.any() or not (subject.is_state or clock.is_shared):
-        return
-    sample = prepared.sample
-    scale = max(abs(sample.pooled_mean()), float(sample.values.std()))
+        return None
+    at_rest = 0.0 if subject.measure.means else value_at_rest(subject.dataset, term.argument)
+    mean = sample.pooled_mean()
+    scale = max(abs(mean), abs(mean - at_rest), float(sample.values.std()))
     if sample.runs > 1 and absent.mean() * scale < MATERIAL_CHANGE * rough_error(sample):
-        return
-    declare = "" if subject.dataset.time else f" That needs {as_keys({'time': name})} on the source."
-    message = (
-        f"{np.count_nonzero(absent):,} of {len(ends):,} runs end before {times[-1]:g} on the clock, so this is the "
-        "value of those that last. If a run that is over counts as zero, set `after_end: 0` on the analysis. If it "
-        f"keeps its final value, set `after_end: last`.{declare} {if_meant('runs_end_early')}"
-    )
-    yield warning("runs_end_early", message)
+        return None
+    return float(times[-1])
 
 
-def _chosen_times(subject: Subject, prepared: Prepared, clock: Clock, ends: Floats) -> Floats:
-    """List the times of a sample's rows, if it was chosen by the clock."""
+def _chosen_times(subject: Subject, prepared: Prepared, clock: Clock, ends: Floats, by_time: Node) -> Floats:
+    """List the times of a sample's rows, if they were chosen by the clock. `by_time` is an aggregate's own test."""
     window, sample = subject.request.window, prepared.sample
     assert prepared.runs is not None
-    if not (window.period is None if window else any(map(clock.decides, (*clock.tests, *clock.labels)))):
+    if not (window.period is None if window else any(map(clock.decides, (by_time, *clock.tests, *clock.labels)))):
         return np.zeros(0)
     if sample.times is not None and not subject.is_state:
         return np.unique(sample.times)
     times = clock.times[prepared.runs.rows]
+    if by_time != ALWAYS:
+        times = times[clock.columns.numbers(by_time, "truth")[prepared.runs.rows] == 1]
     if window and isinstance(label := prepared.group["window"], int | float):
         wall = subject.dataset.time_of_day
         start = label - wall.offset - float(wall.shifts.offset_at(label - wall.offset))

@@ -24,6 +24,7 @@ _MOST_SHOWN = 5
 _FEWEST_IN_STRETCH = 10  # rows between two starts of the clock
 _FALLS_BY = 0.5  # of the run's span
 _RUNS_LOOKED_AT = 20
+_KINDS_AT_A_TIME = 1.5  # on average; in a log of changes each row has a time of its own
 _BY_POSITION = ("first", "last")
 
 
@@ -169,6 +170,7 @@ def _mixed(subject: Subject, names: Sequence[str], values: pl.Series) -> Finding
     advice = (
         f"Set {as_keys({'by': [*subject.request.by, *names]})} on the analysis, or choose one with `where: {choice}`."
     )
+    advice += _total_at_each_time(subject, names)
     if unfinished := vocabulary.named(map(str, kinds), vocabulary.UNFINISHED_LABEL):
         share = f"{in_expression(names[0])} == {literal(unfinished[0])}"
         advice = (
@@ -178,6 +180,21 @@ def _mixed(subject: Subject, names: Sequence[str], values: pl.Series) -> Finding
     mix = f'The rows mix {len(kinds):,} values of "{names[0]}": {listing(kinds, most=_MOST_SHOWN)}.'
     message = f"{mix} {advice}{_or_runs(subject, names[0])}"
     return warning("mixed_signals", message if subject.is_state else f"{message} {if_meant('mixed_signals')}")
+
+
+def _total_at_each_time(subject: Subject, names: Sequence[str]) -> str:
+    """Say how to add up the kinds, if each run has one row for each kind at each time."""
+    clock = subject.account.clock
+    if clock is None or subject.shaping.entities or set(names) & set(subject.table.signal):
+        return ""
+    added = [own.name for own in subject.view.chosen(sorted(subject.read - {clock.name})) if own.is_numeric]
+    moments = subject.runs.by(clock)
+    cells = moments.by(*subject.view.chosen(names))
+    if not added or not cells.is_single_rows or cells.count < _KINDS_AT_A_TIME * moments.count:
+        return ""
+    entities = {"id": clock.name, "columns": {name: f"sum({in_expression(name)})" for name in added}}
+    keys = {"entities": entities} | ({} if subject.dataset.time else {"time": clock.name})
+    return f" For their total at each time, set {as_keys(keys)} on the source."
 
 
 def out_of_order(subject: Subject) -> Iterator[Finding]:

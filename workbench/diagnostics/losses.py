@@ -9,6 +9,7 @@ import numpy as np
 
 from workbench.diagnostics.starts import MATERIAL_BIAS
 from workbench.errors import counted, plural
+from workbench.expressions.writing import as_keys
 from workbench.numerics import units
 from workbench.numerics.arrays import Floats, Ints, Mask, bounds_where, run_of_row
 from workbench.numerics.distributions import t_critical
@@ -128,10 +129,19 @@ def lost_runs(count: int, total: int, name: str) -> list[Finding]:
     return [warning("failed_replications", message)]
 
 
+@dataclass(frozen=True, eq=False)
+class CappedTally(Tally):
+    """The tally of values that have a `cap`, with the test that holds for those below it."""
+
+    ends_before: str = ""
+
+
 def capped(sample: Sample, level: float | None) -> list[Finding]:
     """Warn of values that pile up at a cap. `level` is that of the quantile, if one is estimated."""
-    cap, count = sample.meaning.tally.cap, len(sample.values)
-    if cap is None or not (piled := int(np.count_nonzero(sample.values >= cap))):
+    tally, count = sample.meaning.tally, len(sample.values)
+    if not isinstance(tally, CappedTally) or (cap := tally.cap) is None:
+        return []
+    if not (piled := int(np.count_nonzero(sample.values >= cap))):
         return []
     if level is not None and level + BUNCHED * math.sqrt(level * (1 - level) / count) < 1 - piled / count:
         return []
@@ -139,7 +149,7 @@ def capped(sample: Sample, level: float | None) -> list[Finding]:
     message = (
         f"`{sample.meaning.name}` stops at {cap:g} in {counted(piled, noun)} of {count:,}, as at a limit on steps or "
         "time. Their true values are larger, by an unknown amount. Raise the limit and run again, or estimate the "
-        f"share that ends before it, with the test `< {cap:g}`. {if_meant('capped_values')}"
+        f"share that ends before it, with {as_keys({'value': tally.ends_before})}. {if_meant('capped_values')}"
     )
     return [warning("capped_values", message)]
 

@@ -5,13 +5,26 @@ import math
 import numpy as np
 
 from workbench.expressions.syntax import TIMES_OF
-from workbench.expressions.tree import Aggregate, Constant, Node, terms_in, walk
+from workbench.expressions.tree import (
+    Aggregate,
+    Constant,
+    Name,
+    Node,
+    as_text,
+    names_in,
+    rewritten,
+    spans_rows,
+    terms_in,
+    walk,
+)
+from workbench.expressions.writing import in_expression, literal
 from workbench.numerics.arrays import Floats
 from workbench.numerics.sample import Sample
 from workbench.roles import vocabulary
 from workbench.shaping.dataset import Dataset
 from workbench.shaping.runs import Runs
 
+_PICKS_A_ROW = ("first", "last", "min", "max")
 _OVERSHOOT = 0.01  # share of the range by which a run may pass its limit, when it stops at the next event
 _ROUNDING = 1e-4  # share of the range within which values are the same
 _BELOW = 0.3  # share of the range that shows how dense the values are under the pile
@@ -45,6 +58,27 @@ def cap_of(dataset: Dataset, runs: Runs, node: Node, sample: Sample) -> float | 
         return None
     is_time = counts_steps or vocabulary.named(names, vocabulary.TIME_TAKEN)
     return cap if is_time or _follows_clock(dataset, runs, values) else None
+
+
+def below_cap(dataset: Dataset, runs: Runs, text: str, cap: float) -> str:
+    """Write the test that a value is below its cap: on the column that was limited, if the value rises with one."""
+    columns = dataset.columns
+    node = columns.node(text)
+    terms = terms_in(node, Aggregate)
+    in_rows = rewritten(node, lambda part: part.argument if isinstance(part, Aggregate) else None)
+    names = names_in(in_rows)
+    is_row_value = not terms or (len(terms) == 1 and terms[0].function in _PICKS_A_ROW)
+    if (
+        is_row_value
+        and len(names) == 1
+        and not spans_rows(in_rows)
+        and all(isinstance(own.argument, Name) for own in terms)
+    ):
+        values, column = (columns.numbers(own)[runs.rows] for own in (in_rows, Name(names[0])))
+        limit = column[values >= cap].min(initial=math.inf)
+        if math.isfinite(limit) and (column[values < cap] < limit).all():
+            return f"{as_text(terms[0] if terms else Name(names[0]), inner=True)} < {literal(float(limit))}"
+    return f"({in_expression(text) if isinstance(node, Name) else text}) < {literal(cap)}"
 
 
 def _pile(values: Floats, tolerance: float) -> float | None:

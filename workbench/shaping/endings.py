@@ -1,6 +1,6 @@
 """`after_end`: what a run is after its last row, at the times that other runs reach."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from copy import copy
 from dataclasses import replace
 from functools import cached_property, reduce
@@ -11,10 +11,11 @@ import polars as pl
 from workbench import limits
 from workbench.errors import DataError
 from workbench.expressions.evaluate import Need, evaluate
-from workbench.expressions.tree import ALWAYS, Node, as_text, conditions
+from workbench.expressions.tree import ALWAYS, Active, Aggregate, Call, Node, as_text, conditions, rewritten, terms_in
+from workbench.expressions.writing import literal
 from workbench.numerics.arrays import Floats, Ints, Mask, bounds_of, run_of_row
 from workbench.numerics.sample import Sample
-from workbench.results.findings import Finding, warning
+from workbench.results.findings import Finding, if_meant, warning
 from workbench.shaping.dataset import Dataset
 from workbench.shaping.initial import COUNTS
 from workbench.shaping.request import Request
@@ -68,6 +69,15 @@ class Clock:
         moments = frame["time"].n_unique()
         return moments <= frame.height / 2 and frame["other"].n_unique() > 1 and frame.n_unique() == moments
 
+    def parted(self, test: Node) -> tuple[Node, Node]:
+        """Part an aggregate's test into what goes by time, and the rest."""
+        by_time = [own for own in conditions(test) if self.decides(own)]
+        if not by_time:
+            return ALWAYS, test
+        return Call("and", tuple(by_time)), Call(
+            "and", (ALWAYS, *(own for own in conditions(test) if own not in by_time))
+        )
+
     def in_group(self, member: int | None, *, by_time: bool) -> Mask:
         """Mark the rows that pass the tests, and share the labels of row `member`, which go by time or do not."""
         passes = np.ones(len(self.times), dtype=bool)
@@ -87,17 +97,23 @@ def clock_for_after_end(dataset: Dataset, request: Request) -> Clock:
     if dataset.time is None or dataset.times is None:
         raise DataError(f"{origin}: `after_end` needs times. Set `time` on the source to their column.")
     clock = Clock(dataset, request, dataset.time, dataset.times)
+    nodes = [columns.node(text) for text in (request.value, *request.others)]
     if request.time_weighted:
+        _check_held_tests(clock, [term for node in nodes for term in terms_in(node, Aggregate)])
         return clock
     if not clock.is_shared:
         raise DataError(
             f"{origin}: `after_end` needs runs that are written at the same times, and these are not. If the value "
             "holds from row to row, set `time_weighted: true`."
         )
-    measured = {name for text in (request.value, *request.others) for name in columns.inputs(columns.node(text))}
+
+    def without_times(part: Node) -> Node | None:
+        return replace(part, test=clock.parted(part.test)[1]) if isinstance(part, Aggregate) else None
+
+    measured = {name for node in nodes for name in columns.inputs(rewritten(node, without_times))}
     if measured & clock.inputs:
         raise DataError(f"{origin}: `after_end` cannot carry on a value that uses the time itself. Remove the key.")
-    changed = clock.inputs | (measured if request.after_end == 0 else set())
+    changed = clock.inputs | (set() if request.after_end == "last" else measured)
     for node in (*clock.tests, *clock.labels):
         if not clock.decides(node) and changed.intersection(columns.inputs(node)):
             raise DataError(
@@ -107,10 +123,25 @@ def clock_for_after_end(dataset: Dataset, request: Request) -> Clock:
     return clock
 
 
-def later_rows(clock: Clock, whole: Runs, runs: Runs) -> tuple[Runs, Ints, Floats]:
+def _check_held_tests(clock: Clock, terms: Sequence[Aggregate]) -> None:
+    """Refuse a test of the time within a state's aggregate, if it would stay as it was at some run's early end."""
+    for term in terms:
+        if term.function == "count" or terms_in(term, Active) or (by_time := clock.parted(term.test)[0]) == ALWAYS:
+            continue
+        earliest = min(np.nanmin(Spans.of(own.runs, [clock.times]).ends) for own in clock.dataset.scenarios)
+        later = clock.rows[clock.times[clock.rows] >= earliest]
+        if np.ptp(clock.columns.numbers(by_time, "truth")[later]):
+            raise DataError(
+                f"{clock.dataset.table.origin}: in {as_text(term)}, the test cannot be judged after a run's end. "
+                "Choose the times of a time-weighted value with `window`."
+            )
+
+
+def later_rows(clock: Clock, whole: Runs, runs: Runs, by_time: Node) -> tuple[Runs, Ints, Floats]:
     """Find what each run lacks: its final rows in the group, which of those each new row repeats, and its time."""
     member = int(positions(runs.rows)[0]) if runs.bounds[-1] else None
-    grid = np.unique(clock.times[clock.rows[clock.in_group(member, by_time=True)[clock.rows]]])
+    wanted = clock.in_group(member, by_time=True) & (clock.columns.numbers(by_time, "truth") == 1)
+    grid = np.unique(clock.times[clock.rows[wanted[clock.rows]]])
     ends = np.repeat(Spans.of(whole, [clock.times]).ends, whole.lengths)
     is_final = (clock.times[whole.rows] == ends) & (ends < grid.max(initial=-np.inf))
     finals = whole.where(is_final & clock.in_group(member, by_time=False)[whole.rows])
@@ -137,13 +168,13 @@ def joined(sample: Sample, runs: Ints, times: Floats, values: Floats, columns: M
     )
 
 
-def zero_from(state: Sample, ends: Floats, until: float) -> Sample:
-    """Make a state that is held to `until` zero from each run's time in `ends` on."""
+def level_from(state: Sample, level: float, ends: Floats, until: float) -> Sample:
+    """Give a state that is held to `until` this level from each run's time in `ends` on."""
     runs = np.flatnonzero((ends < until) & (state.lengths > 0))
-    zeros, lasts = np.zeros(len(runs)), state.bounds[1:][runs] - 1
-    columns = {name: own[lasts] if name == COUNTS else zeros for name, own in state.columns.items()}
+    levels, lasts = np.full(len(runs), level), state.bounds[1:][runs] - 1
+    columns = {name: own[lasts] if name == COUNTS else levels for name, own in state.columns.items()}
     assert state.times is not None
-    state = joined(state, runs, np.maximum(ends[runs], state.times[lasts]), zeros, columns)
+    state = joined(state, runs, np.maximum(ends[runs], state.times[lasts]), levels, columns)
     assert state.times is not None and state.durations is not None
     added, durations = state.bounds[1:][runs] - 1, state.durations.copy()
     durations[added] = until - state.times[added]
@@ -151,8 +182,8 @@ def zero_from(state: Sample, ends: Floats, until: float) -> Sample:
     return replace(state, durations=durations)
 
 
-def not_zero_at_rest(dataset: Dataset, node: Node) -> list[Finding]:
-    """Warn if an expression such as `ill == 0` is taken as 0 after the end, although it is not 0 at rest."""
+def value_at_rest(dataset: Dataset, node: Node) -> float:
+    """Work out an expression with every column that changes set to 0."""
     columns = dataset.columns
 
     def at_rest(name: str, need: Need) -> pl.Series:
@@ -160,20 +191,42 @@ def not_zero_at_rest(dataset: Dataset, node: Node) -> list[Finding]:
         return values.head(1) if values.n_unique() == 1 else values.clear(1).fill_null(strategy="zero")
 
     if not columns.inputs(node):
-        return []
+        return 0.0
     natural = evaluate(columns.written_out(node), at_rest, 1, "number").cast(pl.Float64).fill_nan(0).fill_null(0)[0]
-    if not natural or not np.isfinite(natural):
+    return float(natural) if np.isfinite(natural) else 0.0
+
+
+def not_zero_at_rest(dataset: Dataset, node: Node, *, alone: bool) -> list[Finding]:
+    """Warn if an expression such as `ill == 0` is taken as 0 after the end, although it is not 0 at rest."""
+    if not (natural := value_at_rest(dataset, node)):
         return []
     message = (
-        f"`after_end: 0` takes all of `{as_text(node)}` as 0, but with its columns at 0 it would be {natural:g}. Use "
-        "`after_end: last`, or analyse a value that is 0 once a run is over."
+        f"`after_end: 0` takes all of `{as_text(node)}` as 0, but with its columns at 0 it would be {natural:g}. If "
+        f"they are 0 once a run is over, {'' if alone else 'give it an analysis of its own and '}set "
+        f"`after_end: {literal(natural)}`."
+    )
+    return [warning("after_end_value", message)]
+
+
+def never_at_rest(dataset: Dataset, node: Node) -> list[Finding]:
+    """Warn if a test such as `ill == 0` is kept false after the end, because no row shows a run that is over."""
+    columns = dataset.columns
+    if columns.outcomes(node) != (0, 1) or not value_at_rest(dataset, node) or (columns.numbers(node) == 1).any():
+        return []
+    message = (
+        f"`{as_text(node)}` is false in every row, so `after_end: last` keeps it false, but with its columns at 0 it "
+        f"would be true. If they are 0 once a run is over, set `after_end: 1`. {if_meant('after_end_value')}"
     )
     return [warning("after_end_value", message)]
 
 
 def carried_on(clock: Clock, tracker: Tracker, nodes: dict[str, Node], test: Node, use: str, *, alone: bool) -> Track:
     """Make a track, with what `after_end` adds to it."""
-    is_zero = tracker.request.after_end == 0
+    level = None if tracker.request.after_end == "last" else tracker.request.after_end
+    is_zero, value = level == 0, next(iter(nodes.values()))
+    outcomes = (0, 1) if use in ("count", "any", "all") else clock.columns.outcomes(value)
+    if level and outcomes and level not in outcomes:
+        raise DataError(f"`{as_text(value)}` is {outcomes[0]:g} or {outcomes[1]:g}. Set `after_end` to one of those.")
     if use == "count" and (is_zero or tracker.request.time_weighted):
         return tracker.track(nodes, test, use, alone=alone)
     tracker = copy(tracker)
@@ -183,11 +236,13 @@ def carried_on(clock: Clock, tracker: Tracker, nodes: dict[str, Node], test: Nod
         tracker.dataset.until = until
         track = tracker.track(nodes, test, use, alone=alone)
         ends = Spans.of(tracker.whole, [clock.times]).ends
-        sample = zero_from(track.sample, ends, until) if is_zero else track.sample
+        sample = track.sample if level is None else level_from(track.sample, level, ends, until)
     else:
         track = tracker.track(nodes, test, use, alone=alone)
         sample = _with_later_rows(clock, track.sample, tracker, nodes, test, use)
-    doubts = not_zero_at_rest(clock.dataset, next(iter(nodes.values()))) if is_zero else []
+    doubts = not_zero_at_rest(clock.dataset, value, alone=alone) if is_zero else []
+    if level is None and len(sample.values) > len(track.sample.values):
+        doubts = never_at_rest(clock.dataset, value)
     return replace(track, sample=sample, findings=[*track.findings, *doubts])
 
 
@@ -195,14 +250,15 @@ def _with_later_rows(
     clock: Clock, sample: Sample, tracker: Tracker, nodes: dict[str, Node], test: Node, use: str
 ) -> Sample:
     columns = clock.dataset.columns
-    finals, repeated, times = later_rows(clock, tracker.whole, tracker.runs)
+    (by_time, rest), level = clock.parted(test), tracker.request.after_end
+    finals, repeated, times = later_rows(clock, tracker.whole, tracker.runs, by_time)
     rows = positions(finals.rows)[repeated]
     need: Need = "truth" if use in ("count", "any", "all") else "number"
     arrays = {
-        text: np.zeros(len(rows)) if tracker.request.after_end == 0 else columns.numbers(node, need)[rows]
+        text: columns.numbers(node, need)[rows] if level == "last" else np.full(len(rows), level, dtype=float)
         for text, node in nodes.items()
     }
-    arrays |= {} if test == ALWAYS else {COUNTS: columns.numbers(test, "truth")[rows]}
+    arrays |= {} if test == ALWAYS else {COUNTS: columns.numbers(rest, "truth")[rows]}
     known = reduce(np.logical_and, map(np.isfinite, arrays.values()))
     arrays = {text: column[known] for text, column in arrays.items()}
     runs = run_of_row(finals.bounds)[repeated][known]

@@ -1,7 +1,7 @@
 """The account of the rows between the file and a sample. `diagnostics.losses` judges what it finds."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property, reduce
 from itertools import compress
@@ -11,7 +11,18 @@ import polars as pl
 
 from workbench.diagnostics.losses import TOTALS, Loss, lost_runs
 from workbench.expressions.syntax import as_name
-from workbench.expressions.tree import ALWAYS, Name, Node, as_text, conditions
+from workbench.expressions.tree import (
+    ALWAYS,
+    Aggregate,
+    Call,
+    Name,
+    Node,
+    as_text,
+    conditions,
+    spans_rows,
+    terms_in,
+    walk,
+)
 from workbench.numerics.arrays import Ints, Mask, run_of_row
 from workbench.numerics.sample import Sample, Selection, Tally
 from workbench.results.findings import Finding
@@ -93,7 +104,9 @@ class Ledger:
         """Add what shows a loss only beside another scenario. A total counts what is there, and so loses nothing."""
         if use in (*TOTALS, "any") or not len(rows.values):
             return rows
-        found = (self._filtered(int(positions(runs.rows)[0]), node, test), self._unwritten)
+        weights = [self.columns.node(self.request.weight)] if self.request.weight else []
+        counts = Call("and", (test, *filter(self._is_yes_or_no, weights)))  # such a weight is a filter
+        found = (self._filtered(int(positions(runs.rows)[0]), node, counts), self._unwritten)
         finishers = rows if test == ALWAYS and self._may_be_finishers(rows) else None
         tally = replace(
             rows.meaning.tally,
@@ -102,6 +115,22 @@ class Ledger:
             is_timed_at_start=self._is_timed_at_start,
         )
         return replace(rows, meaning=replace(rows.meaning, tally=tally))
+
+    def denominators(self, runs: Runs, value: Node) -> Iterator[Selection]:
+        """Count what a ratio of totals keeps. If both sides choose their rows alike, it is an average of those."""
+        for top, bottom in _ratios_of_totals(value) if runs.bounds[-1] else ():
+            tests = [own for own in conditions(bottom.test) if own != ALWAYS]
+            tests += conditions(bottom.argument) if self._is_yes_or_no(bottom.argument) else []
+            shared = [own for own in tests if set(self.columns.inputs(own)) <= set(self.columns.inputs(top))]
+            first_row = int(positions(runs.rows)[0])
+            if shared and (found := self._filtered(first_row, top.argument, Call("and", tuple(shared)))):
+                yield found
+
+    def _is_yes_or_no(self, node: Node) -> bool:
+        if not self.columns.inputs(node):
+            return False
+        values = self.columns.values(node, "any").drop_nulls()
+        return values.dtype != pl.String and bool(values.cast(pl.Float64).is_in([0.0, 1.0]).all())
 
     @cached_property
     def _clock(self) -> list[str]:
@@ -198,6 +227,19 @@ class Ledger:
         if (made < runs.lengths).any() or runs.lengths.sum() < _FEWEST_WRITTEN * made.sum():
             return None
         return Selection(f'To judge by the gaps in "{entity.name}", the file lacks', made, runs.lengths)
+
+
+def _ratios_of_totals(value: Node) -> Iterator[tuple[Aggregate, Aggregate]]:
+    """Find each sum or count of rows that is divided by another."""
+    for part in walk(value):
+        if isinstance(part, Call) and part.function == "/":
+            tops, bottoms = ([own for own in terms_in(side, Aggregate) if _is_total(own)] for side in part.arguments)
+            if len(tops) == len(bottoms) == 1:
+                yield tops[0], bottoms[0]
+
+
+def _is_total(term: Aggregate) -> bool:
+    return term.function in TOTALS and not (spans_rows(term.argument) or spans_rows(term.test))
 
 
 def _group_numbers(keys: Mapping[str, pl.Series], frame: pl.DataFrame) -> Ints:

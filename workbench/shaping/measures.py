@@ -16,7 +16,19 @@ from workbench.errors import AnalysisError, DataError, counted
 from workbench.expressions.aggregates import OF_NO_ROWS, of_rows, over_time
 from workbench.expressions.evaluate import Need, evaluate_terms
 from workbench.expressions.syntax import TIMES_OF
-from workbench.expressions.tree import ALWAYS, Active, Aggregate, Call, Node, as_text, terms_in, walk
+from workbench.expressions.tree import (
+    ALWAYS,
+    TESTS,
+    Active,
+    Aggregate,
+    Call,
+    Node,
+    as_text,
+    names_in,
+    rewritten,
+    terms_in,
+    walk,
+)
 from workbench.methods.warmup.steps import Warmup
 from workbench.methods.warmup.transform import Cut
 from workbench.numerics.arrays import Floats, run_of_row
@@ -50,7 +62,7 @@ class Measure:
         self.weight = {request.weight: self.nodes[request.weight]} if request.weight else {}
         self.means: list[Aggregate] = []
         has_aggregate = any(terms_in(node, Aggregate) for node in self.nodes.values())
-        if has_aggregate and dataset.shaping.per == "row":
+        if has_aggregate and (dataset.shaping.per == "row" or self._is_across_single_rows()):
             self.means = self._means_across_runs()
         elif has_aggregate:
             self.nodes = {text: node for text, node in self.nodes.items() if text not in self.weight}
@@ -64,6 +76,26 @@ class Measure:
         self.weighs_runs = self._weighs_runs()
         self._check_keys()
         self.clock = None if request.after_end is None else endings.clock_for_after_end(dataset, request)
+
+    def _is_across_single_rows(self) -> bool:
+        """Whether the value is a smooth function of plain means, and no run has more than one row to average."""
+        request, node = self.request, self.nodes[self.request.value]
+        if request.unweighable or request.time_weighted or request.window or request.after_end is not None:
+            return False
+        means = terms_in(node, Aggregate)
+        if not means or node in means or terms_in(node, Active):
+            return False
+        if any(mean.function != "mean" or mean.test != ALWAYS for mean in means):
+            return False
+        outside = rewritten(node, lambda part: ALWAYS if part in means else None)
+        if any(isinstance(part, Call) and part.function in TESTS for part in walk(outside)):
+            return False
+        columns = [self.dataset.columns.lookup(name, "any") for name in names_in(outside)]
+        return all(
+            scenario.runs.lengths.max(initial=0) <= 1
+            and all(taken(column, scenario.runs.rows).n_unique() <= 1 for column in columns)
+            for scenario in self.dataset.scenarios
+        )
 
     def _means_across_runs(self) -> list[Aggregate]:
         means = terms_in(self.nodes[self.request.value], Aggregate)

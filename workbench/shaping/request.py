@@ -52,7 +52,7 @@ class Request:
     warmup: Warmup | None = None
     horizon: Horizon | None = None
     has_steady_step: bool = False  # which is only for a steady state
-    after_end: Literal[0, "last"] | None = None
+    after_end: float | Literal["last"] | None = None
     weight: str | None = None
     takes_mean: bool = True  # some step estimates the value's mean
     runs_count_equally: bool = False

@@ -4,9 +4,10 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from workbench import limits
+from workbench.diagnostics.losses import CappedTally
 from workbench.errors import DataError
 from workbench.numerics.sample import Sample
-from workbench.shaping.caps import cap_of
+from workbench.shaping.caps import below_cap, cap_of
 from workbench.shaping.dataset import Scenario
 from workbench.shaping.groups import Groups
 from workbench.shaping.ledger import Ledger, filter_words
@@ -54,16 +55,16 @@ def _of_scenario(scenario: Scenario, ledger: Ledger, measure: Measure, groups: G
         findings = [*dataset.findings, *dataset.columns.remarks.values(), *scenario.findings, *groups.findings]
         averaged = [without_empty_runs(track.sample) for track in tracks if track.is_averaged]
         for window, sample, own in samples:
-            described = _described(sample, measure, runs, tracks)
+            described = _described(sample, measure, ledger, runs, tracks)
             yield Prepared(scenario.levels, group | window, described, [*findings, *own], runs, scenario.runs, averaged)
 
 
-def _described(sample: Sample, measure: Measure, runs: Runs, tracks: Sequence[Track]) -> Sample:
+def _described(sample: Sample, measure: Measure, ledger: Ledger, runs: Runs, tracks: Sequence[Track]) -> Sample:
     """Add the filter in words, any cap, and what the filters took from each of the value's aggregates."""
     dataset, request = measure.dataset, measure.request
-    tally = replace(
-        sample.meaning.tally,
-        selections=[own for track in tracks for own in track.sample.meaning.tally.selections],
-        cap=None if request.window else cap_of(dataset, runs, measure.nodes[request.value], sample),
-    )
+    node = measure.nodes[request.value]
+    selections = [own for track in tracks for own in track.sample.meaning.tally.selections]
+    tally = replace(sample.meaning.tally, selections=[*selections, *ledger.denominators(runs, node)])
+    if not request.window and (cap := cap_of(dataset, runs, node, sample)) is not None:
+        tally = CappedTally(**vars(replace(tally, cap=cap)), ends_before=below_cap(dataset, runs, request.value, cap))
     return replace(sample, meaning=replace(sample.meaning, where=filter_words(dataset, request), tally=tally))

@@ -44,6 +44,7 @@ Format = Literal[
 ]  # fmt: skip
 Output = Literal["json", "html", "latex", "pdf", "csv", "markdown", "rds"]
 _KINDS = ("path", "data", "model", "python", "r", "command")  # of a source
+AfterEnd = Literal["last"] | Number
 Replications = Annotated[int, *within(1, limits.REPLICATIONS)]
 
 
@@ -263,7 +264,7 @@ class Quantity(Strict):
     source: str = option(..., "The name of a source.")
     time_weighted: bool = option(False, "Each value holds from its row's time until the next row's.")
     initial: Number | None = option(None, "A time-weighted value before its first row, from `since`; 0 if not given.")
-    after_end: Literal[0, "last"] | None = option(None, "A run's value after its last row, while other runs go on.")
+    after_end: AfterEnd | None = option(None, "A run's value after its last row, while other runs go on.")
     weight: RowExpression | None = option(None, "How much each row counts: its exposure, or an importance weight.")
     where: RowExpression | None = option(None, "Use only these rows. Runs that have none are kept.")
     horizon: Horizon | None = option(None, "Overrides the source's.")
@@ -350,7 +351,7 @@ class Call(Strict):
     seed: Whole
 
     initial: Number | None = None
-    after_end: Literal[0, "last"] | None = None
+    after_end: AfterEnd | None = None
     weight: RowExpression | None = None
     precision: Precision | None = None
     accept: Accept = Field(default_factory=dict)

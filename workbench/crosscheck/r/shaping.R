@@ -165,10 +165,11 @@ timed_rows <- function(plan) {
 carried_on <- function(part, track, whole, plan) {
   after <- plan[["after_end"]]
   counts_rows <- identical(track[["aggregate"]], "count")
-  if (counts_rows && (after[["zero"]] || after[["is_state"]])) return(part)
+  level <- after[["level"]]
+  if (counts_rows && (isTRUE(level == 0) || after[["is_state"]])) return(part)
   ends <- as.numeric(tapply(whole$time, whole$run, max, na.rm = TRUE))
   if (after[["is_state"]]) {
-    if (!after[["zero"]]) return(part)
+    if (is.null(level)) return(part)
     last <- !duplicated(part$run, fromLast = TRUE) & ends[part$run] < plan[["until"]]
     added <- part[last, , drop = FALSE]
     added$time <- pmax(ends[added$run], added$time)
@@ -176,16 +177,17 @@ carried_on <- function(part, track, whole, plan) {
     part$duration[last] <- added$time - part$time[last]
   } else {
     everything <- timed_rows(plan)
-    times <- sort(unique(everything$time[all_hold(after[["times"]], everything)]))
+    times <- sort(unique(everything$time[all_hold(after[["times"]], everything) & holds(track[["test_of_time"]], everything)]))
     finals <- rows_where(whole, whole$time == ends[whole$run] & all_hold(after[["labels"]], whole))
     later <- lapply(finals$time, function(end) times[times > end])
     added <- finals[rep(seq_len(nrow(finals)), lengths(later)), , drop = FALSE]
     if (!nrow(added)) return(part)
     added$time <- unlist(later)
-    if (after[["zero"]]) track[["values"]] <- lapply(track[["values"]], function(value) list(number = 0))
+    if (!is.null(track[["test_after_end"]])) track[["test"]] <- track[["test_after_end"]]
+    if (!is.null(level)) track[["values"]] <- lapply(track[["values"]], function(value) list(number = 0))
     added <- track_of_rows(track, added, whole, plan)
   }
-  if (after[["zero"]]) for (name in value_names(track)) added[[name]] <- numeric(nrow(added))
+  if (!is.null(level)) for (name in value_names(track)) added[[name]] <- rep(level, nrow(added))
   part <- rbind(part, added)
   part[order(part$run, part$time), , drop = FALSE]
 }

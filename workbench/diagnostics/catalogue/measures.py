@@ -31,7 +31,7 @@ MEASURES = (
     Kind(
         "after_end_value",
         "After a run's end an expression is taken as 0, although it would not be 0 at rest.",
-        "Use `after_end: last`.",
+        "Set `after_end` to its value at rest.",
     ),
     Kind("ends_at_last_change", "Each run ends at its last change, and the time after it is left out.", "Set `until`."),
     Kind(
