@@ -12,7 +12,7 @@ from itertools import takewhile
 from typing import Any, Literal
 
 from workbench.crosscheck.job import Job
-from workbench.errors import WorkbenchError
+from workbench.errors import WorkbenchError, listing
 from workbench.results.crosschecks import ComparedValue, Crosscheck, SecondOpinion
 from workbench.results.findings import Finding, warning
 from workbench.rlink.finding import rscript
@@ -22,9 +22,10 @@ PACKAGES = ("boot", "car", "coda", "lmtest", "mcmc", "nlme", "posterior", "sandw
 INSTALL_R = "sudo apt-get install r-base " + " ".join(f"r-cran-{name}" for name in PACKAGES)
 CALL_SECONDS, TOTAL_SECONDS = 60.0, 600.0
 # The names of numbers on the scale of the estimate, whose differences are judged against its standard error.
-LEVELS = "^((textbook_)?(lower|upper)|.*estimate)$"
+LEVELS = "^((textbook_|mean_|runs_|further_)?(lower|upper)|.*estimate|percentile_[0-9]+|minimum|maximum)$"
 # The names of numbers without a unit: p-values, and statistics that may well be near zero.
 UNITLESS = "_p$|^leaned_by|^r_squared|^von_neumann|^relative_bias"
+MOST_NAMED = 20  # of the numbers in which R differs
 _WORDS = {
     "std_error": "standard error",
     "df": "degrees of freedom",
@@ -157,7 +158,10 @@ def _verdict(item: Mapping[str, Any], job: Job, versions: Mapping[str, str]) -> 
     elif item["error"] or not values or any(math.isnan(value.r or 0) for value in values):
         status, message = "failed", f"R gave no value: {item['error'] or 'NaN'}"
     elif wrong := [value.quantity for value in values if not _agrees(value, item["tolerance"], job.reported)]:
-        status, message = "disagrees", f"R differs in: {', '.join(wrong)}. Do not use this result; please report it."
+        status, message = (
+            "disagrees",
+            f"R differs in: {listing(wrong, most=MOST_NAMED)}. Do not use this result; please report it.",
+        )
     else:
         status, message = "agrees", ""
     message = " ".join(filter(None, [message, job.remark, item["warnings"] and f"R warned: {item['warnings']}"]))

@@ -39,7 +39,8 @@ class Checker:
         recipe = self._recipe(analysis, case) if case.outcomes else None
         for place, outcome in enumerate(case.outcomes):
             is_last = place == len(case.outcomes) - 1 and not case.error
-            keep = next(self._numbers) if is_last and is_questioned(analysis) else None
+            is_needed = is_questioned(analysis) or outcome.original.runs > 1  # several runs have a spread
+            keep = next(self._numbers) if is_last and is_needed else None
             job, estimate = estimate_job(outcome, level, recipe, keep), outcome.estimate
             checks, opinions = self._ask(f"{titled(analysis.name, case.scenario | case.group)}: {estimate.method}", job)
             case.fit_in_r = job.tuning.get("keep")

@@ -12,8 +12,8 @@ from workbench.chain.runner import Case, Settings
 from workbench.engine.cases import ShapedCase, analyse, request_of
 from workbench.engine.provenance import Provenance
 from workbench.errors import DataError, SpecError, WorkbenchError
-from workbench.questions.asking import Asking
-from workbench.questions.table import is_questioned, with_answers
+from workbench.questions.asking import Asking, Axis
+from workbench.questions.table import is_questioned, with_answers, with_own_answers
 from workbench.readers.files import DataFile, find_files
 from workbench.readers.in_memory import as_table
 from workbench.readers.reading import read_files
@@ -21,6 +21,8 @@ from workbench.readers.table import Table
 from workbench.results.digits import percent
 from workbench.results.findings import Finding, note, warnings_first
 from workbench.results.study import AnalysisResult, StudyResult, named_findings
+from workbench.shaping.curves import axis_of
+from workbench.shaping.dataset import Dataset
 from workbench.shaping.request import wanted_columns
 from workbench.simulation.progress import phase
 from workbench.spec.accepting import unused_acceptances
@@ -102,6 +104,16 @@ def _with_unused_acceptances(study: StudyResult, spec: Spec) -> StudyResult:
     return replace(study, analyses=tuple(noted(item) if notes.get(item.name) else item for item in study.analyses))
 
 
+def _axis(key: str, dataset: Dataset, *, is_window: bool) -> Axis:
+    """Describe the axis of a curve. Dates, times of day and durations were all read as seconds."""
+    time, columns = dataset.time, dataset.columns
+    if key != time and not is_window:
+        return Axis(key, key)
+    in_seconds = time in columns.timestamps | columns.times_of_day | columns.durations
+    on_clock = time in columns.times_of_day or (is_window and time in columns.timestamps)
+    return Axis(key, time or "time", is_time=True, in_seconds=in_seconds, on_clock=on_clock)
+
+
 class _Study:
     """What only some studies need is imported when they need it, which keeps a quick look quick."""
 
@@ -131,8 +143,10 @@ class _Study:
             with phase(f"Analysing {name}") as progress:
                 for analysis, case in self._cases(name, [item for item in spec.analyses if item.keys.source == name]):
                     self._reword(analysis, case)
+                    self._find_axis(analysis, case)
                     self._check(analysis, case, progress.done)
-                    results[analysis.name].append(self._result(analysis, case))
+                    result = with_own_answers(self.asking, analysis, case, self._result(analysis, case))
+                    results[analysis.name].append(result)
                     # A case holds its data, so it is kept only if something more is asked of it.
                     self.asking.cases[analysis.name] += [case] if is_questioned(analysis) else []
                     errors.append(case.error)
@@ -257,6 +271,13 @@ class _Study:
             if is_function_of_means(outcome.original, self.spec.sources[analysis.keys.source].per):
                 estimate = replace(outcome.estimate, estimand=estimand_of_means(outcome.original))
                 case.outcomes[place] = replace(outcome, estimate=estimate)
+
+    def _find_axis(self, analysis: PlannedAnalysis, case: Case) -> None:
+        dataset = case.dataset if isinstance(case, ShapedCase) else None
+        if dataset is None or analysis.name in self.asking.axes:
+            return
+        if key := axis_of(request_of(analysis), dataset.time):
+            self.asking.axes[analysis.name] = _axis(key, dataset, is_window=analysis.keys.window is not None)
 
     def _check(self, analysis: PlannedAnalysis, case: Case, done: int) -> None:
         if not isinstance(case, ShapedCase):

@@ -7,6 +7,7 @@ from workbench.methods.citations import Citation
 from workbench.presentation.blocks import Block
 from workbench.presentation.keys import Keys
 from workbench.presentation.wording import grouped, place_of
+from workbench.results.curves import Curve
 from workbench.results.naming import Naming
 from workbench.results.study import AnalysisResult, Comparison, StudyResult
 
@@ -34,6 +35,16 @@ class Page:
 
     def comparisons(self, name: str) -> list[Comparison]:
         return [item for item in self.study.comparisons if item.analysis == name]
+
+    def curves(self, name: str) -> list[Curve]:
+        return [item for item in self.study.curves if item.analysis == name]
+
+    def series(self, curves: Sequence[Curve]) -> list[int]:
+        """Give each curve the colour of its scenario, unless subgroups must be told apart too."""
+        if any(curve.group for curve in curves):
+            return list(range(len(curves)))
+        scenarios = list(dict.fromkeys(tuple(item.scenario.items()) for item in self.study.analyses))
+        return [scenarios.index(tuple(curve.scenario.items())) for curve in curves]
 
     def name(self, analysis: AnalysisResult) -> str:
         return self.naming.scenario(place_of(analysis))

@@ -7,7 +7,9 @@ from typing import Any
 from workbench.chain.presenting import distinct_name, precision_need
 from workbench.errors import counted
 from workbench.results.crosschecks import Crosscheck
-from workbench.results.digits import scenario_text, to_precision
+from workbench.results.curve_text import share_words
+from workbench.results.curves import Spread
+from workbench.results.digits import scenario_text, span, to_precision
 from workbench.results.estimate import Estimate
 from workbench.results.naming import Naming
 from workbench.results.study import AnalysisResult, Measure, StudyResult, titled
@@ -58,6 +60,27 @@ def advice(analysis: AnalysisResult) -> str:
     precision = [finding.message for finding in findings if finding.code.startswith("precision")]
     accepted = [f"Accepted: {' '.join(analysis.verdict.limitations)}"] if analysis.verdict.limitations else []
     return next(iter([*analysis.verdict.reasons, *precision, *accepted]), NO_ADVICE)
+
+
+def spread_error(spread: Spread) -> float:
+    """Give the size by which the results of single runs are rounded."""
+    return (spread.upper - spread.lower) / 2
+
+
+def spread_sentence(analysis: AnalysisResult, *, with_mean: bool = False) -> str:
+    """Tell what a single run is like, apart from how well the mean is known."""
+    spread, found = analysis.spread, analysis.headline
+    if not (spread and found):
+        return ""
+    interval = span(found.lower, found.upper, found.std_error)
+    mean = f"The mean is {to_precision(found.estimate, found.std_error)} ({interval}). "
+    if spread.minimum == spread.maximum:
+        return mean * with_mean + f"All {spread.runs:,} runs gave the same result."
+    low, high = (to_precision(end, spread_error(spread)) for end in (spread.lower, spread.upper))
+    runs = f"at least {share_words(spread.share)} " + (
+        f"give {low}" if low == high else f"lie between {low} and {high}"
+    )
+    return mean * with_mean + f"The interval is for the mean, not for a single run: {runs}."
 
 
 def held_back(analysis: AnalysisResult) -> bool:

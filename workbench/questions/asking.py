@@ -1,6 +1,7 @@
 """What the engine hands to a question."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Protocol
 
@@ -22,12 +23,24 @@ class RChecker(Protocol):
     def with_checks(self, checks: Sequence[Crosscheck], findings: Sequence[Finding]) -> tuple[Finding, ...]: ...
 
 
+@dataclass(frozen=True)
+class Axis:
+    """What an analysis forms curves along. `key` is in each point's group, and `name` is what a reader calls it."""
+
+    key: str
+    name: str
+    is_time: bool = False
+    in_seconds: bool = False
+    on_clock: bool = False  # counted from a midnight
+
+
 class Asking:
     """The spec, R unless it is off, and the cases of each analysis that a question is asked of."""
 
     def __init__(self, spec: Spec, checker: RChecker | None) -> None:
         self.spec, self.checker = spec, checker
         self.cases: dict[str, list[Case]] = {analysis.name: [] for analysis in spec.analyses}
+        self.axes: dict[str, Axis] = {}  # of the analyses that form curves
 
     @cached_property
     def deciding(self) -> "Deciding":

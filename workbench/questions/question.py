@@ -20,4 +20,6 @@ class Question:
     answered: Callable[[StudyResult], bool]  # if so, `SECTION` in its report.py is shown
     # If it is asked of any analysis, `answer` in its answer.py is called, and those analyses' cases are kept for it.
     asked_of: Callable[["PlannedAnalysis"], bool] = lambda _: False
+    # If so, `answer_one` is called instead, on each case as soon as it is made, and no case is kept for it.
+    at_once: bool = False
     findings: Sequence[Kind] = ()

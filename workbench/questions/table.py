@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING
 from workbench import questions
 from workbench.chain.table import FINDING_SECTIONS as _OF_ESTIMATES
 from workbench.questions.question import Question
-from workbench.results.study import StudyResult
+from workbench.results.study import AnalysisResult, StudyResult
 
 if TYPE_CHECKING:
+    from workbench.chain.runner import Case
     from workbench.presentation.page import Section
     from workbench.questions.asking import Asking
     from workbench.spec.load import PlannedAnalysis
@@ -24,13 +25,23 @@ FINDINGS = {kind.code: kind for kinds in FINDING_SECTIONS.values() for kind in k
 
 def is_questioned(analysis: "PlannedAnalysis") -> bool:
     """Whether any question needs the fits of this analysis."""
-    return any(question.asked_of(analysis) for question in QUESTIONS.values())
+    return any(question.asked_of(analysis) and not question.at_once for question in QUESTIONS.values())
+
+
+def with_own_answers(
+    asking: "Asking", analysis: "PlannedAnalysis", case: "Case", result: AnalysisResult
+) -> AnalysisResult:
+    """Let each question that needs only one case add its answer."""
+    for folder, question in QUESTIONS.items():
+        if question.at_once and question.asked_of(analysis):
+            result = import_module(f"{folder}.answer").answer_one(asking, analysis, case, result)
+    return result
 
 
 def with_answers(asking: "Asking", study: StudyResult) -> StudyResult:
     """Let each question that the spec asks add its answer. The others are never imported."""
     for folder, question in QUESTIONS.items():
-        if any(map(question.asked_of, asking.spec.analyses)):
+        if not question.at_once and any(map(question.asked_of, asking.spec.analyses)):
             study = import_module(f"{folder}.answer").answer(asking, study)
     return study
 

@@ -50,8 +50,10 @@ class Curve:
     ----------
     axis, x
         The key of the points' groups along which they lie, and its value at each point.
-    in_seconds, period
-        Whether `x` counts seconds, as it does for dates and times of day, and after how long the windows repeat.
+    along
+        What `x` measures: the source's `time`, or the constant that is swept.
+    in_seconds, on_clock, period
+        Whether `x` counts seconds, whether it does so from a midnight, and after how long the windows repeat.
     mean, mean_lower, mean_upper
         The estimates, and a band that holds the whole true curve at `confidence`. One run gives an empty band.
     runs_lower, runs_upper
@@ -76,7 +78,9 @@ class Curve:
     runs_share: float | None = None
     percentiles: dict[str, Points] = field(default_factory=dict)
     runs: int | None = None
+    along: str = ""
     in_seconds: bool = False
+    on_clock: bool = False
     period: float | None = None
     differences: tuple[CurveDifference, ...] = ()
     findings: tuple[Finding, ...] = ()

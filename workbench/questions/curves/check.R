@@ -1,0 +1,84 @@
+# `runs` is a matrix with a row for each run, a column for each point, and NA where a run has no value.
+
+at_each_point <- function(runs, shares) matrix(apply(runs, 2, quantile, shares, na.rm = TRUE, names = FALSE), length(shares))
+
+smallest_step <- function(runs) {
+  steps <- unlist(lapply(seq_len(ncol(runs)), function(point) diff(sort(unique(runs[, point])))))
+  if (length(steps)) min(steps) else 0
+}
+
+within_walls_of <- function(edge, runs) {
+  limits <- range(runs, na.rm = TRUE)
+  pmin(pmax(edge, if (limits[1] == 0) 0 else -Inf), if (limits[1] >= 0 && limits[2] == 1) 1 else Inf)
+}
+
+# A quantile of the other runs, for each run. It is one of three values: that without a low, a middle or a high run.
+quantile_of_others <- function(values, share) {
+  sorted <- sort(values)
+  if (!length(sorted)) return(values)
+  place <- 1 + share * (length(sorted) - 2)
+  without <- vapply(c(1, ceiling(place), length(sorted)), function(k) quantile(sorted[-k], share, names = FALSE), 0)
+  ranks <- rank(values, na.last = "keep", ties.method = "first")
+  without[1 + (ranks > floor(place)) + (ranks > ceiling(place))]
+}
+
+band_of_runs <- function(runs) {
+  runs[, colSums(!is.na(runs)) < 3] <- NA
+  runs <- runs[rowSums(!is.na(runs)) > 0, , drop = FALSE]
+  count <- nrow(runs)
+  if (count < 5) return(NULL)
+  step <- smallest_step(runs)
+  least_spread <- function(spread) max(0.05 * max(spread, na.rm = TRUE), if (step > 0) step else 1)
+  others <- lapply(c(0.1, 0.5, 0.9), function(share) apply(runs, 2, quantile_of_others, share))
+  excursions <- vapply(seq_len(count), function(run) {
+    low <- others[[1]][run, ]; middle <- others[[2]][run, ]; high <- others[[3]][run, ]
+    side <- ifelse(runs[run, ] > middle, high - middle, middle - low)
+    max(abs(runs[run, ] - middle) / pmax(side, least_spread(high - low)), na.rm = TRUE)
+  }, 0)
+  rank <- ceiling(9 * (count + 1) / 10)
+  reach <- sort(excursions)[min(rank, count)]
+  all <- at_each_point(runs, c(0.1, 0.5, 0.9))
+  edge <- function(side) {
+    gap <- abs(all[2 + side, ] - all[2, ])
+    within_walls_of(all[2, ] + side * reach * pmax(gap, least_spread(all[3, ] - all[1, ])), runs)
+  }
+  c(numbered("runs_lower", edge(-1)), numbered("runs_upper", edge(1)), runs_share = if (rank <= count) 0.9 else count / (count + 1))
+}
+
+band_of_mean <- function(runs, tuning) {
+  level <- tuning[["confidence"]]
+  ends <- mapply(function(fit, bounded) if (bounded) unname(fit_numbered(fit)$at(level)) else c(NA, NA), tuning[["fits"]], tuning[["bounded"]])
+  if (!is.null(runs)) {
+    unseen <- (ends[1, ] == ends[2, ]) * smallest_step(runs) * (1 - (1 - level)^(1 / pmax(colSums(!is.na(runs)), 1)))
+    ends <- rbind(within_walls_of(ends[1, ] - unseen, runs), within_walls_of(ends[2, ] + unseen, runs))
+  }
+  c(numbered("mean_lower", ends[1, ]), numbered("mean_upper", ends[2, ]))
+}
+
+curves_of_runs <- function(rows, tuning) {
+  if (!nrow(rows)) return(NULL)
+  runs <- matrix(NA_real_, max(rows$run), length(tuning[["fits"]]))
+  for (own in split(rows, rows$point)) {
+    point <- own$point[1]
+    runs[own$run, point] <- if (tuning[["with_runs"]][[point]]) results_of_runs(tuning[["fits"]][[point]]) else own$value
+  }
+  runs
+}
+
+check_curve <- function(rows, tuning) {
+  list(check("R, from the formula", "both bands, the percentiles and the spread, at every point", own = TRUE, tolerance = 1e-7, {
+    runs <- curves_of_runs(rows, tuning)
+    found <- if (all(unlist(tuning[["fits"]]) > 0) && length(tuning[["bounded"]])) band_of_mean(runs, tuning)
+    if (!is.null(runs)) {
+      levels <- c(5, 25, 50, 75, 95)
+      percentiles <- at_each_point(runs, levels / 100)
+      spreads <- lapply(which(colSums(!is.na(runs)) > 0), function(point) {
+        spread <- spread_of(runs[!is.na(runs[, point]), point])
+        setNames(as.list(spread), paste0(names(spread), ".spread", point))
+      })
+      percentiles <- lapply(seq_along(levels), function(k) numbered(paste0("percentile_", levels[k]), percentiles[k, ]))
+      found <- c(found, band_of_runs(runs), do.call(c, c(percentiles, spreads)))
+    }
+    Filter(Negate(is.na), found)
+  }))
+}

@@ -1,0 +1,93 @@
+"""Curves as plots, along an axis that a reader knows."""
+
+from collections.abc import Sequence
+from typing import Literal
+
+from workbench.results.curve_text import Ruler, share_words
+from workbench.results.curves import Curve
+from workbench.results.digits import percent
+from workbench.results.naming import Naming
+from workbench.results.plots import Layer, Plot
+
+Band = Literal["mean", "runs", "percentiles", "both"]
+MOST_LINES = 7
+MOST_WITH_BOTH_BANDS = 3
+
+
+def curve_plot(
+    curves: Sequence[Curve],
+    quantity: str,
+    naming: Naming,
+    band: Band | None = None,
+    *,
+    series: Sequence[int] = (),
+    labels: Sequence[str] = (),
+) -> Plot:
+    """Draw each curve with the band that is asked for, and say in the caption what that band is.
+
+    Without `band`, a few curves get both. `series` and `labels` give each curve its colour and its name in the legend.
+    """
+    shown, ruler = curves[:MOST_LINES], Ruler.of(curves, naming)
+    band = band or ("both" if len(shown) <= MOST_WITH_BOTH_BANDS else "mean")
+    layers: list[Layer] = []
+    sentences: dict[str, None] = {}
+    for place, curve in enumerate(shown):
+        x, colour = tuple(map(ruler.place, curve.x)), series[place] if series else place
+        label = labels[place] if labels else naming.scenario(curve.scenario | curve.group)
+        is_median = band == "percentiles" and bool(curve.percentiles)
+        centre = "Lines show the estimate at each point." if curve.mean_lower else "One run gives no band."
+        sentences["Lines show the median of the runs." if is_median else centre] = None
+        for part, low, high, sentence in _bands(curve, band):
+            layers.append(Layer("band", x, low=low, high=high, series=colour, part=part))
+            sentences[sentence] = None
+        layers.append(
+            Layer("line", x, curve.percentiles["50"] if is_median else curve.mean, label=label, series=colour)
+        )
+    caption = " ".join(sentences) + _left_out(len(curves))
+    return Plot("Curve", ruler.label, quantity, caption, tuple(layers), x_format=ruler.format)
+
+
+def _bands(curve: Curve, band: Band) -> list[tuple[str, tuple[float | None, ...], tuple[float | None, ...], str]]:
+    """List the name, edges and meaning of each band. A curve without the one asked for shows that of its mean."""
+    found = []
+    if band == "percentiles" and curve.percentiles:
+        meaning = (
+            "Bands hold the middle 50% and 90% of the runs at each point on its own. "
+            "Far fewer runs stay inside from end to end."
+        )
+        for low, high in (("5", "95"), ("25", "75")):
+            found.append((f"{low} to {high}% at each point", curve.percentiles[low], curve.percentiles[high], meaning))
+    if band in ("runs", "both") and curve.runs_share:
+        words = share_words(curve.runs_share)
+        meaning = f"The {'pale ' * (band == 'both')}band holds {words} from end to end."
+        found.append(
+            (f"{percent(round(curve.runs_share, 2))} of whole runs", curve.runs_lower, curve.runs_upper, meaning)
+        )
+    if curve.mean_lower and (band == "both" or not found):
+        level = percent(curve.confidence)
+        meaning = f"The {'darker ' * bool(found)}band holds the whole of the true curve, with {level} confidence."
+        found.append((f"{level} band of the estimate", curve.mean_lower, curve.mean_upper, meaning))
+    return found
+
+
+def difference_plot(curves: Sequence[Curve], quantity: str, naming: Naming, *, series: Sequence[int] = ()) -> Plot:
+    """Draw each curve against those that it was compared with. At least one must have been."""
+    pairs = [(place, curve, item) for place, curve in enumerate(curves) for item in curve.differences]
+    ruler, is_ratio = Ruler.of(curves, naming), pairs[0][2].measure == "ratio"
+    has_baseline = all(item.reference == pairs[0][2].reference for _, _, item in pairs)
+    layers = [Layer("hline", y=(float(is_ratio),))]
+    for count, (place, curve, item) in enumerate(pairs[:MOST_LINES]):
+        label = f"{naming.scenario(curve.scenario | curve.group)} vs {naming.scenario(item.reference)}"
+        colour = (series[place] if series else place) if has_baseline else count
+        x = tuple(map(ruler.place, item.x))
+        layers.append(Layer("line", x, item.mean, item.mean_lower, item.mean_upper, label, colour))
+    caption = (
+        "The bands hold the whole of the true curves together. A change is clear where its band does not reach the "
+        f"line at {int(is_ratio)}.{_left_out(len(pairs))}"
+    )
+    y_label = "Ratio" if is_ratio else f"Change in {quantity}"
+    return Plot("Differences", ruler.label, y_label, caption, tuple(layers), x_format=ruler.format)
+
+
+def _left_out(count: int) -> str:
+    return f" The first {MOST_LINES} of {count:,} curves are shown." * (count > MOST_LINES)

@@ -1,0 +1,47 @@
+"""The spread of runs in a sentence and a table."""
+
+from collections.abc import Iterator
+
+from workbench.presentation.blocks import Block, Paragraph, Row, Table
+from workbench.presentation.page import MOST_PRINTED_ROWS, Cited, Group, Page, Section
+from workbench.presentation.wording import factor_names, levels, place_of, spread_error, spread_sentence
+from workbench.results.digits import column_error, percent, span, to_precision
+
+
+def _remarks(group: Group, page: Page) -> Iterator[Block]:
+    """A curve has its own account of the runs."""
+    spreads = [(item, item.spread) for item in group if item.spread]
+    if not spreads or any(curve.analysis == group[0].name for curve in page.study.curves):
+        return
+    choice = page.study.decision.choice if page.study.decision else None
+    example = next((item for item, _ in spreads if item.scenario == choice), spreads[0][0])
+    yield Paragraph(spread_sentence(example, with_mean=True), page.name(example))
+    error = column_error(spread_error(spread) for _, spread in spreads)
+    rows = [
+        Row(
+            [
+                levels(place_of(item), page.naming),
+                *(to_precision(number, error) for number in (spread.minimum, *spread.quartiles, spread.maximum)),
+                span(spread.lower, spread.upper, error),
+                percent(round(spread.share, 2)),
+            ]
+        )
+        for item, spread in spreads
+    ]
+    head = [factor_names(place_of(group[0]), page.naming), "Lowest", "25%", "Median", "75%", "Highest"]
+    yield Table(
+        "The results of single runs, and the range that holds a further run with at least the chance shown.",
+        [*head, "A further run", "Chance"],
+        "p" + "r" * 7,
+        rows,
+        page.fragments.new([group[0].name, "spread"]),
+        printed=not page.large and len(rows) <= MOST_PRINTED_ROWS,
+    )
+
+
+def _method(group: Group, page: Page) -> Iterator[Cited]:
+    if any(item.spread for item in group):
+        yield "The range for a further run lies between order statistics of the runs' results.", ()
+
+
+SECTION = Section(remarks=_remarks, method=_method)
