@@ -2,11 +2,12 @@
 
 import hashlib
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from workbench.chain.presenting import precision_need
 from workbench.readers.files import DataFile
+from workbench.results.curves import Points
 from workbench.results.digits import scenario_text
 from workbench.results.estimate import Estimate
 from workbench.results.study import StudyResult, analysis_title, titled
@@ -22,6 +23,8 @@ def differences(stored: StudyResult, fresh: StudyResult, tolerance: float, files
     """
     moved = list(_inputs(stored.provenance, fresh.provenance, files))
     before, after = dict(_facts(stored)), dict(_facts(fresh))
+    if of_runs := dict(_facts_of_runs(stored)):  # older results have none
+        before, after = before | of_runs, after | dict(_facts_of_runs(fresh))
     for name in dict.fromkeys([*before, *after]):
         if name not in before or name not in after:
             moved.append(f"numbers: {name} is {'new' if name in after else 'gone'}")
@@ -127,6 +130,29 @@ def _facts(study: StudyResult) -> Iterator[tuple[str, Facts]]:
                 | {f"{key} consistent": (m.consistent, 0) for key, m in row.measures.items()}
                 | _exactly(row, "failures"),
             )
+
+
+def _facts_of_runs(study: StudyResult) -> Iterator[tuple[str, Facts]]:
+    """List each spread, and each curve by the totals of its columns, so that a change takes one line."""
+
+    def totals(columns: Mapping[str, Points]) -> Facts:
+        known = {name: [number for number in numbers if number is not None] for name, numbers in columns.items()}
+        return {f"total of {name}": (math.fsum(own), math.fsum(map(abs, own))) for name, own in known.items()}
+
+    for analysis in study.analyses:
+        if spread := analysis.spread:
+            numbers = {key: getattr(spread, key) for key in ("minimum", "maximum", "lower", "upper")}
+            numbers |= {f"quartile {place}": number for place, number in enumerate(spread.quartiles, 1)}
+            size = spread.maximum - spread.minimum
+            yield f"{analysis_title(analysis)}, spread", {key: (number, size) for key, number in numbers.items()}
+    for curve in study.curves:
+        name, band = titled(curve.analysis, curve.scenario | curve.group), ("mean_lower", "mean_upper")
+        columns = {key: getattr(curve, key) for key in (*band, "runs_lower", "runs_upper")}
+        columns |= {f"percentile {level}": numbers for level, numbers in curve.percentiles.items()}
+        yield f"{name}, curve", totals(columns) | _exactly(curve, "reliable")
+        for item in curve.differences:
+            facts = totals({key: getattr(item, key) for key in band}) | _exactly(item, "above", "below", "reliable")
+            yield f"{name}, curve against {scenario_text(item.reference)}", facts
 
 
 def _needs(estimate: Estimate) -> Facts:

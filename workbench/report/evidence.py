@@ -50,7 +50,11 @@ def crosschecks(page: Page) -> Iterator[Block]:
         )
         checks = [check for result in shown.estimates for check in result.crosschecks if check.values]
         checks += [check for check in (shown.target.crosschecks if shown.target else ()) if check.values]
-        checks += [c for item in study.comparisons if item.analysis == shown.name for c in item.crosschecks if c.values]
+        checks += [check for check in (shown.spread.crosschecks if shown.spread else ()) if check.values]
+        curves = sorted(page.curves(shown.name), key=lambda curve: curve.verdict.label != "R disagrees")
+        checks += [check for curve in curves[:1] for check in curve.crosschecks if check.values]
+        compared = sorted(page.comparisons(shown.name), key=lambda item: item.verdict.label != "R disagrees")
+        checks += [c for item in (compared[:1] if curves else compared) for c in item.crosschecks if c.values]
         blocks = list(_check_tables(checks)) if checks else []
         for opinion in (opinion for result in shown.estimates for opinion in result.second_opinions):
             value = opinion.values[0]

@@ -16,13 +16,15 @@ from workbench.presentation.wording import (
     label_of,
     place_of,
     r_summary,
+    spread_sentence,
     study_need,
+    unit_of,
 )
-from workbench.questions.table import report_sections
+from workbench.questions.table import FINDINGS, report_sections
 from workbench.report.overview import Overview, overviews
 from workbench.results.choices import Scenario
 from workbench.results.digits import percent, scenario_text, span, to_precision
-from workbench.results.study import AnalysisResult, Comparison, StudyResult, few_runs_caution, titled
+from workbench.results.study import AnalysisResult, Comparison, StudyResult, curve_rows, few_runs_caution, titled, without_long_curves
 
 MOST_CARDS = 3  # analyses without scenarios that each get a box of their own
 MOST_ROWS = 12  # scenarios on the first page; with more, those that matter are picked
@@ -33,23 +35,44 @@ MOST_NEAR_MISSES = 3
 
 
 def front_page(page: Page, charts: Mapping[str, Figure]) -> Iterator[Block]:
-    study, decision = page.study, page.study.decision
-    yield from (block for section in report_sections(study) for block in section.headline(page))
+    study, decision = without_long_curves(page.study), page.study.decision
+    yield from (block for section in report_sections(page.study) for block in section.headline(page))
     cards = [group[0] for group in page.groups if len(group) == 1]
     cards = cards if len(cards) <= MOST_CARDS else []
     yield from (card(analysis, page) for analysis in cards)
-    yield from () if decision else _sentences(page)
-    rest = replace(study, analyses=tuple(item for item in study.analyses if not any(item is other for other in cards)))
-    for overview in overviews(rest):
+    yield from () if decision else _sentences(study)
+    yield from curve_lines(page, MOST_ROWS)
+    for overview in overviews(_without(study, cards)):
         yield from _shortened(overview, study).tables()
-    if need := study_need(rest):
+    if need := study_need(_without(page.study, cards)):
         yield Paragraph(need, "Precision", "note")
     yield from warnings(page, MOST_WARNINGS, cards)
     if shown := leading_charts(page, charts):
         yield Figures([charts[name] for name in shown])
-    yield from _sentences(page) if decision else ()
-    if caution := few_runs_caution(study):
+    yield from _sentences(study) if decision else ()
+    if caution := few_runs_caution(page.study):
         yield Paragraph(caution)
+
+
+def _without(study: StudyResult, results: Sequence[AnalysisResult]) -> StudyResult:
+    return replace(study, analyses=tuple(item for item in study.analyses if not any(item is own for own in results)))
+
+
+def curve_lines(page: Page, most: int, analysis: str | None = None) -> Iterator[Paragraph]:
+    """One line for each curve, of the study or of one analysis, and each kind of note about a whole curve once."""
+    firsts = {group[0].name: group[0] for group in page.groups}
+    rows = [(text, curve) for _, text, curve in curve_rows(page.study) if analysis in (None, curve.analysis)]
+    notes: dict[str, Paragraph] = {}
+    for text, curve in rows[:most]:
+        first, place = firsts[curve.analysis], page.naming.scenario(curve.scenario | curve.group)
+        title = label_of(first) + unit_of(first) + f", {place}" * bool(place)
+        yield Paragraph(f"{text} {curve.verdict.title}.", title, "" if curve.reliable else curve.verdict.status)
+        for own in (own for own in curve.findings if own.severity == "note" and FINDINGS[own.code].always_shown):
+            notes.setdefault(own.code, Paragraph(f"{title}: {own.text}", "Note", "note"))
+    if len(rows) > most:
+        where = "in results.json" if analysis else "under each measure"
+        yield Paragraph(f"Not shown here: {counted(len(rows) - most, 'more curve')}, {where}.")
+    yield from notes.values()
 
 
 def leading_charts(page: Page, charts: Mapping[str, Figure]) -> list[str]:
@@ -77,6 +100,7 @@ def card(analysis: AnalysisResult, page: Page) -> Answer:
             [
                 *(f"This estimates {text}." for text in estimands([analysis])),
                 *([f"It rests on {counted(result.runs, 'run')}."] if result.runs else []),
+                *([spread_sentence(analysis)] if analysis.spread else []),
             ]
         ),
     )
@@ -86,13 +110,13 @@ def conclusion(comparison: Comparison, *, quiet: bool = False) -> Paragraph:
     """`quiet` leaves a reliable one uncoloured, where a decision is the answer."""
     verdict = comparison.verdict
     mark = "" if comparison.error or (verdict.reliable and not verdict.limitations) else verdict.title
+    mark += " in part" * (verdict.label == "Not reliable" and any(item.reliable for item in comparison.contrasts))
     lead = ". ".join(filter(None, [scenario_text(comparison.group), mark]))
     return Paragraph(comparison.error or comparison.summary, lead, "" if quiet and verdict.reliable else verdict.status)
 
 
-def _sentences(page: Page) -> Iterator[Block]:
+def _sentences(study: StudyResult) -> Iterator[Block]:
     """The comparisons, if they are few. Beside a decision, none is a second headline."""
-    study = page.study
     if len(study.comparisons) <= MOST_SENTENCES:
         yield from (conclusion(item, quiet=study.decision is not None) for item in study.comparisons)
 

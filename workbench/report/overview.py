@@ -34,6 +34,7 @@ class Cell:
         if change:
             ratio = f"×{to_precision(change.estimate, ROUGHER * change.std_error)}"
             remarks.append((ratio if self.is_ratio else signed(change.estimate, error)) + "*" * change.distinct)
+            remarks += ["change not reliable"] if found.reliable and not change.reliable else []
         remarks += [*([target.verdict] if target else []), *([] if found.reliable else ["not reliable"])]
         remarks += ["accepted limitation"] if found.reliable and found.verdict.limitations else []
         lines = [to_precision(found.estimate, error), span(found.lower, found.upper, error), ", ".join(remarks)]
@@ -43,6 +44,8 @@ class Cell:
     def mark(self) -> Status:
         if not self.result.verdict.reliable:
             return self.result.verdict.status
+        if self.change and not self.change.reliable:
+            return "warning"
         return _MARKS[self.result.target.verdict] if self.result.target else ""
 
 
@@ -149,6 +152,7 @@ class Overview:
                 if cell and (found := cell.result.headline):
                     own = {"lower": found.lower, "upper": found.upper, "runs": found.runs, "reliable": found.reliable}
                     own |= {"change": cell.change.estimate} if cell.change else {}
+                    own |= {"change reliable": False} if cell.change and not cell.change.reliable else {}
                     verdict = {"target": cell.result.target.verdict} if cell.result.target else {}
                     record |= {name: found.estimate} | {
                         f"{name}: {key}": value

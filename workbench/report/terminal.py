@@ -7,12 +7,14 @@ from collections.abc import Iterator, Sequence
 from itertools import zip_longest
 
 from workbench.chain.presenting import statistic_of
+from workbench.errors import counted
 from workbench.presentation.blocks import Table
-from workbench.presentation.page import Page
+from workbench.presentation.page import Group, Page
 from workbench.presentation.wording import (
     HELD_BACK,
     MEASURE_NAMES,
     estimands,
+    grouped,
     held_back,
     label_of,
     named_estimates,
@@ -25,13 +27,16 @@ from workbench.presentation.wording import (
 )
 from workbench.questions.table import FINDINGS, report_sections
 from workbench.report.overview import is_profile, overviews
+from workbench.results.choices import Scenario
+from workbench.results.curves import Curve
 from workbench.results.digits import percent, scenario_text, span, to_precision
 from workbench.results.estimate import Estimate
 from workbench.results.findings import Finding
-from workbench.results.study import AnalysisResult, StudyResult, all_crosschecks, few_runs_caution
+from workbench.results.study import AnalysisResult, StudyResult, all_crosschecks, curve_rows, few_runs_caution, without_long_curves
 from workbench.text import printable
 
 _IN_OVERVIEW = ("stopped", "precision_not_met")
+MOST_CURVES = 12  # of one analysis
 
 
 def aligned(rows: Sequence[Sequence[str]], indent: str = "  ") -> list[str]:
@@ -58,10 +63,19 @@ def _wrapped(text: str) -> str:
 
 def study_text(study: StudyResult, *, notes: bool) -> str:
     """Warnings always, and notes if asked for or if they say that data were left out."""
+    whole, study = study, without_long_curves(study)
     lines, page = [], Page.of(study)
-    summarised = not notes and len(page.groups) > 1 and any(item.scenario for item in study.analyses)
-    for group in page.groups:
-        lines.append(label_of(group[0]) + unit_of(group[0]))
+    summarised = not notes and len(grouped(whole)) > 1 and any(item.scenario for item in study.analyses)
+    listed, accounts = {group[0].name: group for group in page.groups}, curve_rows(whole)
+    for everything in grouped(whole):
+        lines.append(label_of(everything[0]) + unit_of(everything[0]))
+        own = [(text, curve) for _, text, curve in accounts if curve.analysis == everything[0].name]
+        lines += [_wrapped(text) for text in _curve_lines(own, page)]
+        group = listed.get(everything[0].name, [])
+        lines += [_wrapped(text) for text in _curve_messages(whole, everything, group, notes)]
+        if not group:
+            lines += [_wrapped(f"error: {item.error}") for item in page.comparisons(everything[0].name)] + [""]
+            continue
         rows = [
             [
                 *([scenario_name(item, page.naming)] if place_of(item) else []),
@@ -111,14 +125,44 @@ def study_text(study: StudyResult, *, notes: bool) -> str:
         )
     for overview in overviews(study) if summarised else ():
         lines += [line for table in overview.tables() for line in (*_stacked(table), "")]
-    lines += [_wrapped(need), ""] if summarised and (need := study_need(study)) else []
-    for section in report_sections(study):
-        lines += [line for title, text in section.terminal(page) for line in (title, _wrapped(text), "")]
-    lines += [_wrapped(caution), ""] if (caution := few_runs_caution(study)) else []
-    if checks := all_crosschecks(study):
+    lines += [_wrapped(need), ""] if summarised and (need := study_need(whole)) else []
+    for section in report_sections(whole):
+        lines += [line for title, text in section.terminal(Page.of(whole)) for line in (title, _wrapped(text), "")]
+    lines += [_wrapped(caution), ""] if (caution := few_runs_caution(whole)) else []
+    if checks := all_crosschecks(whole):
         lines.append(f"{r_summary(checks)}.")
         lines += [_wrapped(message) for message in dict.fromkeys(c.message for c in checks if c.message)]
     return printable("\n".join(lines).rstrip())
+
+
+def _curve_lines(accounts: Sequence[tuple[str, Curve]], page: Page) -> Iterator[str]:
+    """One line for each curve. Of very many, those that are not reliable come first."""
+    shown = accounts if len(accounts) <= MOST_CURVES else sorted(accounts, key=lambda item: item[1].reliable)
+    for text, curve in shown[:MOST_CURVES]:
+        name = page.naming.scenario(curve.scenario | curve.group)
+        yield f"[{name}] " * bool(name) + f"{text} ({curve.verdict.word})"
+    if len(accounts) > MOST_CURVES:
+        yield f"results.json has {counted(len(accounts) - MOST_CURVES, 'more curve')}."
+
+
+def _curve_messages(study: StudyResult, everything: Group, listed: Group, notes: bool) -> Iterator[str]:
+    """One example of each kind of finding, among the curves of an analysis and the points that are not listed."""
+    name, elsewhere = everything[0].name, set(map(id, listed))
+    points = [item for item in everything if id(item) not in elsewhere]
+    yield from (f"This estimates {text}, at each point." for text in estimands(points)[:1] if not listed)
+    found = [(item.scenario | item.group, own) for item in points for e in item.estimates for own in e.findings]
+    found += [(item.group, own) for item in study.comparisons if points and item.analysis == name for own in item.findings]
+    of_points = {own for item in everything for result in item.estimates for own in result.findings}
+    curves = [curve for curve in study.curves if curve.analysis == name]
+    found += [(curve.scenario | curve.group, own) for curve in curves for own in curve.findings if own not in of_points]
+    kinds: dict[tuple[str, str], list[tuple[Scenario, Finding]]] = {}
+    for place, finding in (pair for pair in found if _shown(pair[1], notes)):
+        kinds.setdefault((finding.severity, finding.code), []).append((place, finding))
+    for (place, finding), *others in kinds.values():
+        is_general = len(others) + 1 >= len(points) > 0 and all(finding == other for _, other in others)
+        where = f"[{scenario_text(place)}] " * (bool(place) and not is_general)
+        likewise = f" Likewise for {len(others):,} more." * (bool(others) and not is_general)
+        yield f"{where}{finding.severity}: {finding.text}{likewise}"
 
 
 def _cells(result: Estimate, name: str) -> list[str]:

@@ -4,23 +4,28 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from workbench.presentation.blocks import Block, Figure, Figures, Fold, Heading, Paragraph, Report, Row, Table
-from workbench.presentation.page import Group, Page, Section
+from workbench.presentation.page import MOST_PRINTED_ROWS, Group, Page, Section
 from workbench.presentation.wording import estimands, label_of, unit_of
+from workbench.questions.curves.plot import curve_plot
 from workbench.questions.table import report_sections
 from workbench.report import evidence, measures
 from workbench.report.charts import chart
 from workbench.report.experiments import experiment_blocks
 from workbench.report.front import (
     MOST_CARDS,
+    MOST_ROWS,
     MOST_SENTENCES,
     card,
     conclusion,
+    curve_lines,
     front_page,
     leading_charts,
     warnings,
 )
 from workbench.report.overview import overviews
+from workbench.results.curve_text import is_long
 from workbench.results.naming import joined_with_and
+from workbench.results.plots import Layer, Plot
 from workbench.results.study import StudyResult, accepted_findings
 
 MOST_PRINTED_WARNINGS = 20
@@ -32,7 +37,7 @@ def build_report(study: StudyResult) -> Report:
     for group in page.groups:
         done = [analysis for analysis in group if analysis.headline]
         if len(done) > 1 or (done and done[0].target):
-            plot = chart(done, page.naming, study.decision.choice if study.decision else None)
+            plot = _chart(done, page)
             charts[group[0].name] = Figure(
                 page.files.new([group[0].name, plot.title]), replace(plot, title=label_of(group[0]))
             )
@@ -56,11 +61,29 @@ def build_report(study: StudyResult) -> Report:
     return Report(study.title, blocks, list(_fragments(page)))
 
 
+def _chart(done: Group, page: Page) -> Plot:
+    """Draw an analysis's curves if it has any. There is room for a few only, so the decision's choice comes first."""
+    choice = page.study.decision.choice if page.study.decision else None
+    curves = sorted(page.curves(done[0].name), key=lambda curve: curve.scenario != choice)
+    if not any(len(curve.x) > 1 for curve in curves):
+        return chart(done, page.naming, choice)
+    plot = curve_plot(curves, label_of(done[0]) + unit_of(done[0]), page.naming, series=page.series(curves))
+    bounds = (done[0].target.at_least, done[0].target.at_most) if done[0].target else ()
+    targets = [Layer("target", (bound,), label="Target") for bound in bounds if bound is not None]
+    return replace(plot, layers=(*plot.layers, *targets))
+
+
 def _measure(group: Group, page: Page, sections: Sequence[Section]) -> Fold | None:
     if len(group) == 1:
         return Fold(label_of(group[0]), [replace(card(group[0], page), label="")]) if _only_in_overview(page) else None
+    if any(map(is_long, page.curves(group[0].name))):
+        # The differences of the curves take the place of a table of contrasts for each point.
+        others = tuple(item for item in page.comparisons(group[0].name) if item.standings or item.effects)
+        page = replace(page, study=replace(page.study, comparisons=others))
     comparisons = page.comparisons(group[0].name)
     blocks: list[Block] = [Paragraph(f"This estimates {text}.") for text in estimands(group)]
+    if len(page.study.curves) > MOST_ROWS:
+        blocks += curve_lines(page, MOST_PRINTED_ROWS, group[0].name)
     if len(page.study.comparisons) > MOST_SENTENCES:
         blocks += (conclusion(item, quiet=True) for item in comparisons)
     blocks.append(measures.scenarios_table(group, page))

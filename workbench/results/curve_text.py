@@ -1,15 +1,18 @@
 """Curves in a reader's words and units."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
 from workbench.errors import counted, listing
+from workbench.results.choices import Scenario, TargetResult
 from workbench.results.curves import Curve, CurveDifference
 from workbench.results.digits import percent, plain, span, to_precision
 from workbench.results.naming import Naming
 
 MINUTE, HOUR, DAY = 60, 3600, 86400
+MOST_LISTED_POINTS = 12
 MOST_STRETCHES = 3
 _ROUNDING = 0.5  # of a band's width: a sentence shows two digits of this
 
@@ -87,7 +90,22 @@ def difference_sentence(curve: Curve, item: CurveDifference, naming: Naming) -> 
     return f"Against {other}{'' if item.reliable else ' (not reliable)'}: {found}."
 
 
-def curve_line(curve: Curve, naming: Naming) -> str:
-    """Give the sentences of a curve and its differences."""
-    differences = (difference_sentence(curve, item, naming) for item in curve.differences)
-    return " ".join([curve_sentence(curve, naming), *differences])
+def curve_account(curve: Curve, naming: Naming, targets: Sequence[TargetResult] = ()) -> str:
+    """Tell of a curve, its differences, and the verdicts on its points' `targets`."""
+    sentences = [curve_sentence(curve, naming)]
+    sentences += [difference_sentence(curve, item, naming) for item in curve.differences]
+    if targets:
+        counts = Counter(item.verdict for item in targets)
+        verdicts = ", ".join(f"{verdict} at {counted(count, 'point')}" for verdict, count in counts.items())
+        sentences.append(f"The target of {targets[0].wording} is {verdicts}.")
+    return " ".join(sentences)
+
+
+def is_long(curve: Curve) -> bool:
+    """Whether displays leave its points to the chart and the files."""
+    return len(curve.x) > MOST_LISTED_POINTS
+
+
+def is_point_of(curve: Curve, analysis: str, scenario: Scenario, group: Scenario) -> bool:
+    others = {name: level for name, level in group.items() if name != curve.axis}
+    return (analysis, scenario, others) == (curve.analysis, curve.scenario, curve.group)

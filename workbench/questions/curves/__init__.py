@@ -14,7 +14,7 @@ _FINDINGS = (
 QUESTION = Question(
     "Curves",
     order=60,
-    asked_of=lambda analysis: bool({"window", "by", "sweep"} & analysis.keys.model_fields_set),
+    asked_of=lambda analysis: bool(analysis.keys.window or analysis.keys.by or analysis.keys.sweep),
     answered=lambda study: bool(study.curves),
     findings=_FINDINGS,
 )
