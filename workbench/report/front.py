@@ -24,7 +24,15 @@ from workbench.questions.table import FINDINGS, report_sections
 from workbench.report.overview import Overview, overviews
 from workbench.results.choices import Scenario
 from workbench.results.digits import percent, scenario_text, span, to_precision
-from workbench.results.study import AnalysisResult, Comparison, StudyResult, curve_rows, few_runs_caution, titled, without_long_curves
+from workbench.results.study import (
+    AnalysisResult,
+    Comparison,
+    StudyResult,
+    curve_rows,
+    few_runs_caution,
+    titled,
+    without_long_curves,
+)
 
 MOST_CARDS = 3  # analyses without scenarios that each get a box of their own
 MOST_ROWS = 12  # scenarios on the first page; with more, those that matter are picked

@@ -32,7 +32,14 @@ from workbench.results.curves import Curve
 from workbench.results.digits import percent, scenario_text, span, to_precision
 from workbench.results.estimate import Estimate
 from workbench.results.findings import Finding
-from workbench.results.study import AnalysisResult, StudyResult, all_crosschecks, curve_rows, few_runs_caution, without_long_curves
+from workbench.results.study import (
+    AnalysisResult,
+    StudyResult,
+    all_crosschecks,
+    curve_rows,
+    few_runs_caution,
+    without_long_curves,
+)
 from workbench.text import printable
 
 _IN_OVERVIEW = ("stopped", "precision_not_met")
@@ -151,7 +158,9 @@ def _curve_messages(study: StudyResult, everything: Group, listed: Group, notes:
     points = [item for item in everything if id(item) not in elsewhere]
     yield from (f"This estimates {text}, at each point." for text in estimands(points)[:1] if not listed)
     found = [(item.scenario | item.group, own) for item in points for e in item.estimates for own in e.findings]
-    found += [(item.group, own) for item in study.comparisons if points and item.analysis == name for own in item.findings]
+    found += [
+        (item.group, own) for item in study.comparisons if points and item.analysis == name for own in item.findings
+    ]
     of_points = {own for item in everything for result in item.estimates for own in result.findings}
     curves = [curve for curve in study.curves if curve.analysis == name]
     found += [(curve.scenario | curve.group, own) for curve in curves for own in curve.findings if own not in of_points]

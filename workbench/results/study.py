@@ -8,11 +8,13 @@ from typing import TYPE_CHECKING, Any, Literal
 
 from workbench.results.choices import Decision, Effect, Scenario, TargetResult
 from workbench.results.crosschecks import Crosscheck
+from workbench.results.curve_text import curve_account, is_long, is_point_of
 from workbench.results.curves import Curve, Spread
 from workbench.results.digits import percent, plain, scenario_text, span, to_precision
 from workbench.results.estimate import ROW_FIELDS, Estimate, accepted_column, as_row, estimate_lines, showing
 from workbench.results.few_runs import few_runs_sentence
 from workbench.results.findings import Finding
+from workbench.results.naming import Naming
 from workbench.results.plots import Plot
 from workbench.results.verdict import Verdict
 
@@ -232,12 +234,17 @@ class StudyResult:
 
     def __str__(self) -> str:
         lines = [self.title, *([self.decision.summary] if self.decision else [])]
-        for analysis in self.analyses:
+        rest = without_long_curves(self)
+        for title, text, curve in curve_rows(self):
+            lines.append(f"\n{title}: {text} ({curve.verdict.word})")
+            lines += [f"  {finding.severity}: {finding.text}" for finding in curve.findings]
+            lines += [f"  error: {curve.error}"] if curve.error else []
+        for analysis in rest.analyses:
             lines.append(f"\n{analysis_title(analysis)}")
             lines += ["  " + line for estimate in analysis.estimates for line in estimate_lines(estimate)]
             lines += [f"  {analysis.target.message}"] if analysis.target else []
             lines += [f"  error: {analysis.error}"] if analysis.error else []
-        for comparison in self.comparisons:
+        for comparison in rest.comparisons:
             lines.append(f"\n{titled(comparison.analysis, comparison.group)}, compared\n  {comparison.conclusion}")
             lines += [f"  {finding.severity}: {finding.text}" for finding in comparison.findings]
         for experiment in self.experiments:
@@ -251,8 +258,10 @@ class StudyResult:
         printer.text(str(self))
 
     def _repr_html_(self) -> str:
-        rows = [[analysis_title(analysis), *_cells(analysis)] for analysis in self.analyses]
-        rows += [[titled(item.analysis, item.group), "", "", item.conclusion] for item in self.comparisons]
+        rest = without_long_curves(self)
+        rows = [[title, text, "", _verdict_cell(curve.verdict)] for title, text, curve in curve_rows(self)]
+        rows += [[analysis_title(analysis), *_cells(analysis)] for analysis in rest.analyses]
+        rows += [[titled(item.analysis, item.group), "", "", item.conclusion] for item in rest.comparisons]
         rows += [
             [f"{item.name}: {row.chain}", "", "", _performance_text(row)]
             for item in self.experiments
@@ -296,6 +305,35 @@ def curve_verdict(points: Sequence[AnalysisResult]) -> Verdict:
         (check for result in headlines for check in result.crosschecks),
         (number for result in headlines for number in (result.estimate, result.lower, result.upper)),
         next((point.error for point in points if point.error), None),
+    )
+
+
+def curve_rows(study: StudyResult) -> list[tuple[str, str, Curve]]:
+    """Give the title and the one line of each curve."""
+    targeted, naming = [item for item in study.analyses if item.target], Naming(study.labels)
+    rows = []
+    for curve in study.curves:
+        points = [item for item in targeted if is_point_of(curve, item.name, item.scenario, item.group)]
+        text = curve_account(curve, naming, [item.target for item in points if item.target])
+        rows.append((titled(curve.analysis, curve.scenario | curve.group), text, curve))
+    return rows
+
+
+def without_long_curves(study: StudyResult) -> StudyResult:
+    """Leave out the points of curves that are too long to list, and their comparisons but for one of each error."""
+    axes = {curve.analysis: curve.axis for curve in study.curves if is_long(curve)}
+    if not axes:
+        return study
+    drawn = {(curve.analysis, *curve.scenario.values(), *curve.group.values()) for curve in study.curves}
+
+    def is_point(item: AnalysisResult) -> bool:
+        others = (level for name, level in item.group.items() if name != axes.get(item.name))
+        return axes.get(item.name) in item.group and (item.name, *item.scenario.values(), *others) in drawn
+
+    failed = {(item.analysis, item.error): item for item in study.comparisons if item.analysis in axes and item.error}
+    comparisons = (*(item for item in study.comparisons if item.analysis not in axes), *failed.values())
+    return replace(
+        study, analyses=tuple(item for item in study.analyses if not is_point(item)), comparisons=comparisons
     )
 
 
@@ -357,6 +395,8 @@ def accepted_findings(study: StudyResult) -> list[tuple[str, Finding]]:
 def all_crosschecks(study: StudyResult) -> list[Crosscheck]:
     of_estimates = [check for item in study.analyses for estimate in item.estimates for check in estimate.crosschecks]
     of_estimates += [check for item in study.analyses if item.target for check in item.target.crosschecks]
+    of_estimates += [check for item in study.analyses if item.spread for check in item.spread.crosschecks]
+    of_estimates += [check for curve in study.curves for check in curve.crosschecks]
     of_estimates += study.decision.crosschecks if study.decision else ()
     return of_estimates + [check for comparison in study.comparisons for check in comparison.crosschecks]
 
@@ -365,12 +405,16 @@ def _cells(analysis: AnalysisResult) -> list[str]:
     result = analysis.headline
     if result is None:
         return ["", "", f"failed: {analysis.error}"]
-    why = " ".join(result.verdict.reasons or result.verdict.limitations)
     return [
         to_precision(result.estimate, result.std_error),
         f"{span(result.lower, result.upper, result.std_error)} ({percent(result.confidence)})",
-        f"{result.verdict.word}: {why}" if why else result.verdict.word,
+        _verdict_cell(result.verdict),
     ]
+
+
+def _verdict_cell(verdict: Verdict) -> str:
+    why = " ".join(verdict.reasons or verdict.limitations)
+    return f"{verdict.word}: {why}" if why else verdict.word
 
 
 def _performance_text(row: Performance) -> str:
