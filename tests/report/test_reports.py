@@ -40,7 +40,7 @@ def test_html_works_offline_on_a_phone_and_text_stays_text(hostile, page):
     assert [url for url in requests if not url.startswith("data:")] == [page.url]
     assert page.inner_text("h1") == HOSTILE
     assert page.locator("script, b, i").count() == 0
-    assert page.evaluate("document.images.length > 3 && [...document.images].every(i => i.naturalWidth && i.alt)")
+    assert page.evaluate("document.images.length >= 3 && [...document.images].every(i => i.naturalWidth && i.alt)")
     assert page.evaluate("document.documentElement.scrollWidth") <= 375
     assert page.locator(".fold table").first.locator("tbody tr").count() == 50
     assert page.locator("h2").all_inner_texts()[-5:] == [

@@ -28,7 +28,8 @@ _SIZES_TRIED = 30
 
 
 def layer(kind: Any, label: str = "", **coordinates: ArrayLike) -> Layer:
-    return Layer(kind, label=label, **{axis: _rounded(values) for axis, values in coordinates.items()})
+    rounded: dict[str, Any] = {axis: _rounded(values) for axis, values in coordinates.items()}
+    return Layer(kind, label=label, **rounded)
 
 
 def evenly(count: int, most: int = POINTS) -> np.ndarray:

@@ -7,8 +7,12 @@ from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 from string import ascii_uppercase
+from typing import TYPE_CHECKING
 
 from workbench.errors import listing
+
+if TYPE_CHECKING:
+    from matplotlib.font_manager import FontEntry
 
 _CODE_POINT = re.compile(r"\{\[\}U\+([0-9A-F]{4,6})\{\]\}\\allowbreak\{\}")  # as escaping.latex shows such a character
 # Others run from right to left or join their letters, and would come out wrong if set one by one.
@@ -39,7 +43,8 @@ def tell_of_unset(page: bytes, name: str) -> None:
 
 def for_lualatex(page: bytes) -> dict[str, bytes]:
     """report.tex with each such character in a font that has it, and those fonts. Empty if there is none to set."""
-    font_of = _fonts(filter(_stands_alone, unset_in(page)))
+    found = fonts_with(filter(_stands_alone, unset_in(page)))
+    font_of = {character: Path(font.fname) for character, font in found.items()}
     letters = dict(zip(dict.fromkeys(font_of.values()), ascii_uppercase, strict=False))
     if not letters:
         return {}
@@ -67,10 +72,10 @@ def _stands_alone(character: str) -> bool:
     return is_sign and unicodedata.bidirectional(character) not in ("R", "AL", "AN")
 
 
-def _fonts(characters: Iterable[str]) -> dict[str, Path]:
+def fonts_with(characters: Iterable[str]) -> dict[str, "FontEntry"]:
     """For each character, the first upright font on this machine that has it."""
     lacking = list(characters)
-    found: dict[str, Path] = {}
+    found: dict[str, FontEntry] = {}
     if not lacking:
         return {}
     from matplotlib.font_manager import fontManager, get_font
@@ -89,7 +94,7 @@ def _fonts(characters: Iterable[str]) -> dict[str, Path]:
         with suppress(OSError, RuntimeError):  # a font that FreeType cannot open
             face = get_font(font.fname)
             has = face.get_charmap()
-            found |= {character: Path(font.fname) for character in lacking if ord(character) in has}
+            found |= {character: font for character in lacking if ord(character) in has}
         if not (lacking := [character for character in lacking if character not in found]):
             break
     return found

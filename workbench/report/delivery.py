@@ -8,11 +8,13 @@ from pathlib import Path
 
 from workbench.atomic import WriteError, check_writable
 from workbench.errors import SpecError, WorkbenchError
+from workbench.report.figures.background import get_ready
 from workbench.report.outputs import Destination
-from workbench.report.render import Renderer, output_name
+from workbench.report.render import FIGURE_USERS, Renderer, output_name
 from workbench.results.study import StudyResult
 from workbench.simulation.progress import phase
 
+_FIGURES = "figures/"
 _MAIN_FILE = {
     "json": "results.json",
     "html": "report.html",
@@ -33,10 +35,15 @@ class Delivered:
 
 
 def check_destination(destination: Destination) -> None:
-    """Before a long run, so that it does not end in a folder or a file that cannot be written."""
+    """Before a long run, so that it does not end in a folder or a file that cannot be written.
+
+    If the outputs have figures, matplotlib is then imported while the run goes on.
+    """
     names = [_MAIN_FILE[output] for output in destination.outputs]
     if names := [*names, *map(output_name, destination.templates)]:
         check_writable(destination.folder, names)
+    if any(users & set(destination.outputs) for users in FIGURE_USERS.values()):
+        get_ready()
 
 
 def deliver(destination: Destination, study: StudyResult, inputs: Sequence[Path]) -> Delivered:
@@ -50,6 +57,7 @@ def deliver(destination: Destination, study: StudyResult, inputs: Sequence[Path]
             renderer = Renderer(study, destination.outputs)
             makers = {_MAIN_FILE[output]: getattr(renderer, output) for output in destination.outputs}
             makers |= {output_name(file): partial(renderer.own, file) for file in destination.templates}
+            makers |= {_FIGURES: renderer.figures} if study.figures else {}
             faults = {name: fault for name, make in makers.items() if (fault := _fault_of(make))}
             if not faults or len(faults) == len(makers):
                 raise
@@ -57,6 +65,7 @@ def deliver(destination: Destination, study: StudyResult, inputs: Sequence[Path]
             destination,
             outputs=[output for output in destination.outputs if _MAIN_FILE[output] not in faults],
             templates=[file for file in destination.templates if output_name(file) not in faults],
+            figures=_FIGURES not in faults,
         )
         written = rest.write(study, inputs)
     lines = [f"{name} is not written. {fault}{_old_copy(destination.folder / name)}" for name, fault in faults.items()]

@@ -26,7 +26,7 @@ from workbench.results.digits import column_error, percent, plain, span, to_prec
 from workbench.results.plots import Plot
 from workbench.results.study import AnalysisResult
 
-MOST_FIGURES = 48
+MOST_FIGURES, MOST_ROUTINE_FIGURES = 24, 10  # diagnostics in all, and those of results that have no warning
 SCENARIOS_WITH_FIGURES = 2
 PRINTED_OF_LARGE_STUDY = 1  # sets of diagnostic figures
 NOTES_PER_KIND = 4
@@ -142,24 +142,27 @@ def labelled(plot: Plot, analysis: AnalysisResult) -> Plot:
 
 
 def diagnostic_figures(page: Page) -> Iterator[Block]:
-    left, printed = MOST_FIGURES, 0
-    for group in page.groups:
-        drawable = [analysis for analysis in group if any(result.plots for result in analysis.estimates)]
-        chosen = sorted(drawable, key=lambda analysis: analysis.status == "ok")[:SCENARIOS_WITH_FIGURES]
-        for analysis in chosen:
-            plots = {plot.title: plot for result in analysis.estimates for plot in result.plots}
-            if (left := left - len(plots)) < 0:
-                yield Paragraph(
-                    "To keep this report small, the remaining figures are left out. Split the spec to see them."
-                )
-                return
-            name = [analysis.name, *place_of(analysis).values()]
-            figures = [
-                Figure(page.files.new([*name, title]), labelled(plot, analysis)) for title, plot in plots.items()
-            ]
-            title = label_of(analysis) + (f" ({page.name(analysis)})" if place_of(analysis) else "")
-            # On paper, one scenario of each analysis will do, unless another has a warning.
-            needed = analysis is chosen[0] or analysis.status != "ok"
-            on_paper = needed and (not page.large or printed < PRINTED_OF_LARGE_STUDY)
-            printed += on_paper
-            yield Fold(title, [Figures(figures, 3 if len(figures) % 2 else 2)], on_paper)
+    """Sets of diagnostics while there is room, first for the results that have a warning."""
+    candidates = [analysis for group in page.groups for analysis in _worth_diagnosing(group)]
+    drawn = 0
+    for index, analysis in enumerate(sorted(candidates, key=lambda analysis: analysis.status == "ok")):
+        plots = _diagnostics(analysis)
+        drawn += len(plots)
+        if index and drawn > (MOST_ROUTINE_FIGURES if analysis.status == "ok" else MOST_FIGURES):
+            rest = counted(len(candidates) - index, "more result")
+            yield Paragraph(f"The diagnostics of {rest} are left out. To see an analysis's own, run it alone.")
+            return
+        name = [analysis.name, *place_of(analysis).values()]
+        figures = [Figure(page.files.new([*name, title]), labelled(plot, analysis)) for title, plot in plots.items()]
+        title = label_of(analysis) + (f" ({page.name(analysis)})" if place_of(analysis) else "")
+        yield Fold(title, [Figures(figures)], not page.large or index < PRINTED_OF_LARGE_STUDY)
+
+
+def _diagnostics(analysis: AnalysisResult) -> dict[str, Plot]:
+    return {plot.title: plot for result in analysis.estimates for plot in result.plots}
+
+
+def _worth_diagnosing(group: Group) -> list[AnalysisResult]:
+    """The first few scenarios with a warning, or else the first of all."""
+    drawable = list(filter(_diagnostics, group))
+    return [analysis for analysis in drawable if analysis.status != "ok"][:SCENARIOS_WITH_FIGURES] or drawable[:1]

@@ -14,11 +14,12 @@ from workbench.errors import AnalysisError, SpecError, listing, suggest
 from workbench.presentation.wording import grouped, label_of, unit_of
 from workbench.report.charts import chart, estimate_chart
 from workbench.report.delivery import deliver
-from workbench.report.figures.panels import panels
+from workbench.report.figures.panels import lone_figure, panels
 from workbench.report.outputs import Destination
 from workbench.report.overview import overviews
 from workbench.results.estimate import Estimate
 from workbench.results.naming import Naming
+from workbench.results.plots import Plot
 from workbench.results.study import StudyResult, accepted_findings, analysis_title
 from workbench.spec.keys import Output
 
@@ -46,11 +47,23 @@ def overview_frame(study: StudyResult) -> pandas.DataFrame:
 
 
 def study_figure(study: StudyResult, names: Sequence[str]) -> Figure:
+    if len(names) == 1 and names[0] in study.figures:
+        return lone_figure(study.figures[names[0]])
+    if failed := [name for name in names if name in study.figure_errors]:
+        raise AnalysisError(f'The figure "{failed[0]}" could not be made. {study.figure_errors[failed[0]]}')
     done = {group[0].name: [item for item in group if item.headline] for group in grouped(study)}
     done = {name: results for name, results in done.items() if results}
-    if unknown := [name for name in names if name not in done]:
-        raise SpecError(f'There is no analysis "{unknown[0]}" with a result. {suggest(unknown[0], done)}')
-    plots = [replace(chart(done[name], Naming(study.labels)), title=label_of(done[name][0])) for name in names or done]
+    if unknown := [name for name in names if name not in done and name not in study.figures]:
+        hint = suggest(unknown[0], [*study.figures, *done])
+        what = "figure or analysis" if study.figures else "analysis"
+        raise SpecError(f'There is no {what} "{unknown[0]}" with a result. {hint}')
+
+    def plot_of(name: str) -> Plot:
+        if names and name in study.figures:
+            return study.figures[name]
+        return replace(chart(done[name], Naming(study.labels)), title=label_of(done[name][0]))
+
+    plots = list(map(plot_of, names or done))
     plots = plots or [plot for experiment in study.experiments for plot in experiment.plots]
     if not plots:
         raise AnalysisError("There is no result to draw. Print the study to see why.")

@@ -21,6 +21,7 @@ class Destination:
     folder: Path
     outputs: Sequence[str]
     templates: Sequence[Path] = ()
+    figures: bool = True  # whether the figures that the spec asks for are written beside the outputs
 
     def __post_init__(self) -> None:
         if "pdf" in self.outputs:
@@ -39,6 +40,8 @@ class Destination:
         renderer, files = Renderer(study, self.outputs), Files()
         for output in dict.fromkeys(self.outputs):
             files |= getattr(renderer, output)()
+        if self.figures and self.outputs:
+            files |= renderer.figures()
         for template in self.templates:
             ((name, content),) = renderer.own(template).items()
             if name in files:
@@ -54,11 +57,15 @@ class Destination:
     def _remove_stale(self, files: Files) -> None:
         """An old fragment or figure would keep old numbers in a paper. Only files that bear our mark are removed."""
         owned = {"latex": ["tables/*.tex", "figures/*.pdf"], "markdown": ["figures/*.svg"]}
-        for pattern in (pattern for output in self.outputs for pattern in owned.get(output, ())):
-            for path in self.folder.glob(pattern):
-                if (
-                    path.relative_to(self.folder).as_posix() not in files
-                    and path.is_file()
-                    and _OURS in path.read_bytes()
-                ):
-                    path.unlink()
+        patterns = [pattern for output in self.outputs for pattern in owned.get(output, ())]
+        stale = [path for pattern in patterns for path in self.folder.glob(pattern) if self._is_stale(path, files)]
+        # Only a figure that was asked for has a PNG. Its CSV has no room for a mark, and goes with that.
+        for picture in self.folder.glob("figures/*.png") if self.outputs else ():
+            if self._is_stale(picture, files):
+                drawn = (picture.with_suffix(suffix) for suffix in (".png", ".pdf", ".svg"))
+                stale += [picture.with_suffix(".csv"), *(path for path in drawn if self._is_stale(path, files))]
+        for path in stale:
+            path.unlink(missing_ok=True)
+
+    def _is_stale(self, path: Path, files: Files) -> bool:
+        return path.relative_to(self.folder).as_posix() not in files and path.is_file() and _OURS in path.read_bytes()

@@ -11,6 +11,7 @@ import subprocess
 import tempfile
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from functools import cache, cached_property
 from pathlib import Path
 from typing import Any
@@ -19,19 +20,24 @@ from jinja2 import FileSystemLoader, StrictUndefined, Template, TemplateSyntaxEr
 from jinja2.sandbox import ImmutableSandboxedEnvironment
 
 from workbench.errors import SpecError, WorkbenchError
-from workbench.presentation.blocks import Table
+from workbench.presentation.blocks import Block, Figures, Fold, Table
 from workbench.report import alphabets, escaping
+from workbench.report.figures.background import Drawing, Job, draw_all
+from workbench.report.figures.sizes import sheet_of
 from workbench.report.macros import macros_of
 from workbench.report.overview import overviews
 from workbench.report.view import build_report
-from workbench.report.widths import latex_columns
+from workbench.report.widths import figure_rows, latex_columns
 from workbench.results.digits import percent, to_precision
+from workbench.results.plots import Plot, plot_rows
 from workbench.results.storage import to_json
 from workbench.results.study import StudyResult, contrast_rows, estimate_rows
 
 Files = dict[str, bytes]
 INSTALL_TEX = "sudo apt-get install texlive-latex-recommended lmodern"
 MARK = "Written by Simulation Workbench; the next run replaces this file."
+FIGURE_USERS = {"svg": {"html", "markdown"}, "pdf": {"latex", "pdf"}}  # the outputs that need each format
+_ASKED_FORMATS = ("pdf", "svg", "png")
 _PACKAGE = Path(__file__).parents[1]
 # Inside the wheel; in a checkout, the folder is beside the package.
 TEMPLATES = _PACKAGE / "templates" if (_PACKAGE / "templates").is_dir() else _PACKAGE.parent / "templates"
@@ -59,6 +65,7 @@ def environment(suffix: str, folders: Sequence[Path]) -> ImmutableSandboxedEnvir
     )
     sandbox.filters |= {"digits": to_precision, "percent": percent, "verbatim": Verbatim}
     sandbox.filters["columns"] = lambda table, fragment=False: Verbatim(latex_columns(table, fragment))
+    sandbox.filters |= {"figure_rows": figure_rows, "sheet": lambda plot: sheet_of(plot.size)}
     sandbox.filters["cell"] = lambda text: Verbatim(escaping.latex_cell(text))
     return sandbox
 
@@ -74,18 +81,29 @@ class Renderer:
 
     @cached_property
     def report(self) -> Any:
-        return build_report(self.study)
+        report = build_report(self.study)
+        asked = {name.casefold(): plot for name, plot in self.study.figures.items()}
+        return replace(report, parts=[_clear_of(asked, block) for block in report.parts])
 
     @cached_property
-    def _drawn(self) -> dict[str, dict[str, bytes]]:
-        from workbench.report.figures.files import draw
-
-        users = {"svg": {"html", "markdown"}, "pdf": {"latex", "pdf"}}
-        formats = [format for format, outputs in users.items() if outputs & set(self.outputs)]
-        return {figure.key: draw(figure.plot, formats) for figure in self.report.figures}
+    def _drawings(self) -> dict[Plot, Drawing]:
+        """Every figure is drawn once, in all the formats that it is needed in."""
+        formats = tuple(format for format, outputs in FIGURE_USERS.items() if outputs & set(self.outputs))
+        jobs = {figure.plot: Job(figure.plot, formats) for figure in self.report.figures} if formats else {}
+        asked = {plot: Job(plot, _ASKED_FORMATS, truetype=True) for plot in self.study.figures.values()}
+        jobs = asked | {plot: job for plot, job in jobs.items() if plot not in asked}  # the slowest first
+        return dict(zip(jobs, draw_all(list(jobs.values())), strict=True))
 
     def _figures(self, format: str) -> Files:
-        return {f"figures/{key}.{format}": drawn[format] for key, drawn in self._drawn.items()}
+        return {f"figures/{item.key}.{format}": self._drawings[item.plot][format] for item in self.report.figures}
+
+    def figures(self) -> Files:
+        """The figures that the spec asks for, each in every format and with its numbers."""
+        files = Files()
+        for name, plot in self.study.figures.items():
+            files |= {f"figures/{name}.{format}": content for format, content in self._drawings[plot].items()}
+            files[f"figures/{name}.csv"] = _csv(plot_rows(plot))
+        return files
 
     def _fill(self, name: str, **values: Any) -> bytes:
         return _our_template(name).render(report=self.report, mark=MARK, **values).encode()
@@ -94,12 +112,11 @@ class Renderer:
         return {"results.json": to_json(self.study).encode()}
 
     def html(self) -> Files:
-        images = {key: base64.b64encode(drawn["svg"]).decode() for key, drawn in self._drawn.items()}
+        images = {item.key: base64.b64encode(self._drawings[item.plot]["svg"]).decode() for item in self.report.figures}
         return {"report.html": self._fill("report.html", images=images)}
 
     def markdown(self) -> Files:
-        figures = {name: svg + f"<!-- {MARK} -->\n".encode() for name, svg in self._figures("svg").items()}
-        return {"report.md": self._fill("report.md")} | figures
+        return {"report.md": self._fill("report.md")} | self._figures("svg")
 
     def latex(self) -> Files:
         tables = [
@@ -156,6 +173,21 @@ class Renderer:
         except Exception as error:  # a template can fail in any way that its expressions can
             line = f", line {error.lineno}" if isinstance(error, TemplateSyntaxError) else ""
             raise SpecError(f"{template}{line}: {type(error).__name__}: {error}. Mend the template.") from None
+
+
+def _clear_of(asked: dict[str, Plot], block: Block) -> Block:
+    """Rename any figure whose file would be overwritten by another one that the spec asks for."""
+    if isinstance(block, Fold):
+        return replace(block, blocks=[_clear_of(asked, inner) for inner in block.blocks])
+    if not isinstance(block, Figures):
+        return block
+    figures = []
+    for figure in block.figures:
+        key = figure.key
+        while asked.get(key.casefold(), figure.plot) != figure.plot:
+            key += "--report"
+        figures.append(replace(figure, key=key))
+    return replace(block, figures=figures)
 
 
 def _typeset(program: str, files: Files) -> Files:

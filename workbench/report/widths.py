@@ -1,12 +1,29 @@
-"""How wide the columns of a LaTeX table are."""
+"""How wide the columns of a LaTeX table are, and the figures."""
 
-from workbench.presentation.blocks import Table
+from collections.abc import Sequence
+
+from workbench.presentation.blocks import Figure, Table
+from workbench.report.figures.sizes import sheet_of
 from workbench.report.overview import MOST_MEASURE_COLUMNS
 
 _LINE_CHARACTERS = 94  # that fit across a LaTeX table
 _SMALL_LINE_CHARACTERS = 108  # in the smaller type that the template gives to more than six columns
 _NARROWEST_COLUMN, _ROOMY_COLUMN = 14, 19
 _FRAGMENT_CHARACTERS = 72  # across the `article` class, in which a user may set a fragment
+_HALF_LINE = 0.485
+
+
+def figure_rows(figures: Sequence[Figure]) -> list[list[tuple[Figure, float]]]:
+    """Figures in rows, each with its share of the line. Three in a row would make their text too small to read."""
+    rows: list[list[tuple[Figure, float]]] = []
+    has_room = False
+    for figure in figures:
+        sheet = sheet_of(figure.plot.size)
+        if sheet.wide or not has_room:
+            rows.append([])
+        rows[-1].append((figure, round(sheet.share_of_page, 3) if sheet.wide else _HALF_LINE))
+        has_room = not sheet.wide and len(rows[-1]) == 1
+    return rows
 
 
 def latex_columns(table: Table, fragment: bool = False) -> str:

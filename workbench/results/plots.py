@@ -29,6 +29,7 @@ A tornado has its inputs as `rows`, the base case as `base`, and `bars` for the 
 A number that is None leaves a gap.
 """
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal
@@ -97,7 +98,7 @@ def plot_rows(plot: Plot) -> list[Record]:
     """The numbers of a plot as the rows of a table, one for each point. Places are given by their names."""
     records = [record for layer in plot.layers for record in _layer_rows(layer, plot)]
     used = [name for name in _COLUMNS if any(record.get(name) not in (None, "") for record in records)]
-    return [{name: record.get(name) for name in used} for record in records]
+    return [{name: _as_stored(record.get(name)) for name in used} for record in records]
 
 
 _COLUMNS = ("series", "part", "mark", "x", "x_end", "y", "value", "low", "high", "box_low", "box_high", "base")
@@ -120,6 +121,13 @@ def _layer_rows(layer: Layer, plot: Plot) -> Iterator[Record]:
     shared["base"] = plot.base if layer.kind == "bars" else None
     for index in range(max(map(len, columns.values()))):
         yield shared | {name: numbers[index] for name, numbers in columns.items() if index < len(numbers)}
+
+
+def _as_stored(value: str | float | None) -> str | float | None:
+    """A number as results.json gives it back, so that the table is the same when it is made again from there."""
+    if value is None or isinstance(value, str):
+        return value
+    return float(value) if math.isfinite(value) else None
 
 
 def _named(places: Numbers, names: tuple[str, ...]) -> tuple[str | float | None, ...]:

@@ -1,1 +1,1 @@
-"""Figures. Reports lay theirs out here, since matplotlib takes longer over one than an analysis takes."""
+"""Figures, all drawn by matplotlib. Only `sizes` and `background` can be imported without it."""

@@ -1,92 +1,60 @@
-"""A plot as SVG or PDF. The same plot always gives the same bytes."""
+"""A plot as SVG, PDF or PNG. The same plot always gives the same bytes."""
 
 import io
+import multiprocessing
+import os
+import sys
 from collections.abc import Sequence
-from html import escape
+from concurrent.futures import ProcessPoolExecutor
 from typing import Any
 
-import numpy as np
-from reportlab.pdfgen.canvas import Canvas
+import matplotlib as mpl
 
-from workbench.report.figures.font import FAMILIES, font
-from workbench.report.figures.layout import WIDTH, Page, set_out
-from workbench.report.figures.marks import BLACK, Mark, stretches
+# Imported now and not on first use, so that a process started ahead of the drawing is ready for it.
+import matplotlib.backends.backend_pdf
+import matplotlib.backends.backend_svg
+
+from workbench.report.figures.background import Drawing, Job
+from workbench.report.figures.labels import FONT
+from workbench.report.figures.panels import figure_of
+from workbench.report.figures.style import styled
 from workbench.results.plots import Plot
 
 CREATOR = "Simulation Workbench"
-_DASH, _DASH_GAP = 4, 2  # points
-_ROUND = 1  # PDF's code for the ends and corners of lines
-_SHARE_BEFORE = {"start": 0, "middle": 0.5, "end": 1}  # of a text, before its anchor
+_METADATA: dict[str, Any] = {
+    "svg": {"Creator": CREATOR, "Date": None},
+    "pdf": {"Creator": CREATOR, "CreationDate": None},
+    "png": {"Software": CREATOR},
+}
+_DOTS_PER_INCH = 300
+_TRUETYPE, _OUTLINES = 42, 3  # PDF's types of font
+_CAN_FORK = sys.platform == "linux"
+_LEAST_SHARE = 2 if _CAN_FORK else 12  # figures that repay the start of a process
 
 
-def draw(plot: Plot, formats: Sequence[str]) -> dict[str, bytes]:
-    page = set_out(plot)
-    return {format: {"svg": _svg, "pdf": _pdf}[format](page) for format in formats}
+def draw(plot: Plot, formats: Sequence[str], *, truetype: bool = False) -> Drawing:
+    """Publishers ask for `truetype` fonts in a PDF, but embedding them takes longer than drawing the figure."""
+    drawing = {}
+    with styled([plot]):
+        mpl.rcParams["pdf.fonttype"] = _TRUETYPE if truetype else _OUTLINES
+        figure = figure_of([plot])
+        for format in formats:
+            figure.savefig(content := io.BytesIO(), format=format, dpi=_DOTS_PER_INCH, metadata=_METADATA[format])
+            drawing[format] = content.getvalue()
+    if "svg" in drawing:  # for a browser that lacks the font
+        own = f"font-family: '{FONT}'".encode()
+        drawing["svg"] = drawing["svg"].replace(own, own + b", Verdana, Arial, sans-serif")
+    return drawing
 
 
-def _path(mark: Mark, move: str, line: str) -> str:
-    """From the format's two commands. A dot is a line of no length with round ends."""
-    if mark.kind == "dots":
-        dots = mark.points[np.isfinite(mark.points).all(axis=1)].tolist()
-        return "".join(move.format(x, y) + line.format(x, y) for x, y in dots)
-    commands = []
-    for first, *rest in (part.tolist() for part in stretches(mark.points) if len(part) > 1):
-        commands += [move.format(*first), *(line.format(x, y) for x, y in rest)]
-    return "".join(commands)
+def draw_job(job: Job) -> Drawing:
+    return draw(job.plot, job.formats, truetype=job.truetype)
 
 
-def _svg(page: Page) -> bytes:
-    size = f'width="{WIDTH:g}pt" height="{page.height:g}pt" viewBox="0 0 {WIDTH:g} {page.height:g}"'
-    lines = [
-        f'<svg xmlns="http://www.w3.org/2000/svg" {size} font-family="{FAMILIES}" text-rendering="geometricPrecision">',
-        '<rect width="100%" height="100%" fill="white"/>',
-        f'<g transform="matrix(1 0 0 -1 0 {page.height:g})" stroke-linejoin="round">',
-    ]
-    for mark in page.marks:
-        if mark.kind == "area":
-            paint = f'fill="{mark.colour}"'
-        else:
-            paint = f'fill="none" stroke="{mark.colour}" stroke-width="{mark.size:g}"'
-        paint += ' stroke-linecap="round"' * (mark.kind == "dots")
-        paint += f' stroke-dasharray="{_DASH} {_DASH_GAP}"' * mark.dashed
-        path = _path(mark, "M{:.2f} {:.2f}", "L{:.2f} {:.2f}")
-        lines.append(f'<path {paint} opacity="{mark.opacity:g}" d="{path}"/>')
-    lines.append("</g>")
-    for text in page.texts:
-        place = f"translate({text.x:.2f} {page.height - text.y:.2f})" + " rotate(-90)" * text.upright
-        style = f'font-size="{text.size:.3g}" text-anchor="{text.anchor}"'
-        lines.append(f'<text transform="{place}" {style}>{escape(text.text)}</text>')
-    return "\n".join([*lines, "</svg>\n"]).encode()
-
-
-def _pdf(page: Page) -> bytes:
-    """The font is embedded as TrueType, which publishers ask for."""
-    name = font().fontName
-    options: Any = {"invariant": True, "initialFontName": name}  # no dates, and no font that is not embedded
-    canvas = Canvas(content := io.BytesIO(), (WIDTH, page.height), **options)
-    canvas.setCreator(CREATOR)
-    canvas.setLineJoin(_ROUND)
-    for mark in page.marks:
-        if not (path := _path(mark, "{:.2f} {:.2f} m\n", "{:.2f} {:.2f} l\n")):
-            continue
-        canvas.saveState()
-        canvas.setFillColor(mark.colour, mark.opacity)
-        canvas.setStrokeColor(mark.colour, mark.opacity)
-        canvas.setLineWidth(mark.size)
-        if mark.kind == "dots":
-            canvas.setLineCap(_ROUND)
-        if mark.dashed:
-            canvas.setDash([_DASH, _DASH_GAP])
-        canvas.addLiteral(path + ("f" if mark.kind == "area" else "S"))  # fill, or stroke
-        canvas.restoreState()
-    canvas.setFillColor(BLACK)
-    for text in page.texts:
-        canvas.saveState()
-        canvas.translate(text.x, text.y)
-        if text.upright:
-            canvas.rotate(90)
-        canvas.setFont(name, text.size)
-        canvas.drawString(-_SHARE_BEFORE[text.anchor] * canvas.stringWidth(text.text), 0, text.text)
-        canvas.restoreState()
-    canvas.save()
-    return content.getvalue()
+def draw_on_every_core(jobs: Sequence[Job]) -> list[Drawing]:
+    """For a process of our own, which has no threads and so can fork safely."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    if (processes := min(cores, len(jobs) // _LEAST_SHARE)) < 2:
+        return list(map(draw_job, jobs))
+    with ProcessPoolExecutor(processes, multiprocessing.get_context("fork" if _CAN_FORK else "spawn")) as pool:
+        return list(pool.map(draw_job, jobs))

@@ -1,126 +1,269 @@
-"""What each layer of a plot looks like, in the plot's own coordinates. Reports and notebooks both draw these."""
+"""Puts the layers of a plot on matplotlib's axes."""
 
+from collections import Counter
 from dataclasses import dataclass, replace
-from itertools import cycle
-from typing import Literal
+from typing import Any
 
 import numpy as np
+from matplotlib.collections import PolyCollection
+from matplotlib.colors import to_rgba
+from matplotlib.lines import Line2D
+from matplotlib.patches import Polygon
 
 from workbench.numerics.arrays import Floats
-from workbench.report.figures.labels import short
-from workbench.results.plots import Layer, Plot
+from workbench.report.figures.style import BLACK, DOT, GREY, HEAT, LINE, SMALL_DOT, THIN_LINE, Look, look_of
+from workbench.results.plots import AT_PLACES, Layer, Numbers, Plot
 
-BLACK, BLUE, ORANGE, GREY, RED = "#000000", "#1f5f99", "#c2571a", "#666666", "#b3261e"
-_SERIES = (BLUE, ORANGE, "#2b8560", "#8a4f9e", "#a08500", "#3b9bb5", GREY)
-LINE, THIN_LINE, DOT, SMALL_DOT, CAP = 1.1, 0.8, 4.0, 2.2, 4.0  # points
-_BAND_OPACITY, _DOT_OPACITY, _CROWD_OPACITY = 0.17, 0.85, 0.55
-_APART = 0.015  # of the horizontal span
-_CROWD = 60  # points
-_LEGEND_LABEL = 30  # characters
-
-
-@dataclass(frozen=True)
-class Mark:
-    """A point that is not a number breaks a line. A `vline` has no y, an `hline` no x, and caps end an interval."""
-
-    kind: Literal["line", "area", "dots", "vline", "hline", "vcaps", "hcaps"]
-    points: Floats  # a row of x and y for each
-    colour: str
-    size: float = LINE  # the width of a line or a dot
-    opacity: float = 1.0
-    dashed: bool = False
+_BAND_OPACITIES = (0.3, 0.13, 0.07)  # from the narrowest band of a series to the widest
+_LONE_BAND, _FILL, _RUN_OPACITY, _DOT_OPACITY, _CROWD_OPACITY = 0.2, 0.45, 0.4, 0.85, 0.5
+_CROWD, _FEW = 60, 15  # points
+_FILLED = 0.76  # of the distance between places
+_APART = 0.02  # of the span, between intervals at one number
+_JITTER = 0.6  # of a series' width
+_GOLDEN = 0.6180339887  # its multiples spread runs evenly, with no random numbers
+_LARGEST = 1e300  # beyond this, the arithmetic of an axis leaves the floats
+_BEHIND, _AREAS, _RUNS, _LINES, _ESTIMATES = 0.5, 1, 1.5, 2, 2.2  # the order of drawing
+_COUNTED = ("ranges", "profile", "bars", "boxes", "steps", "histogram")  # unless told, each such layer is a series
 
 
 @dataclass(frozen=True)
-class Series:
-    """The marks of one layer. The last stands for them in the legend."""
+class Drawn:
+    """A layer on the axes, and the artists that stand for it in a legend."""
 
-    label: str
-    marks: list[Mark]
-
-
-def series_of(plot: Plot) -> list[Series]:
-    colours = cycle(_SERIES)
-    found = []
-    for layer in _side_by_side(plot):
-        colour = next(colours) if layer.kind in ("ranges", "profile") else BLUE
-        if marks := _marks(layer, colour, plot):
-            found.append(Series(short(layer.label, _LEGEND_LABEL), marks))
-    return found
+    layer: Layer
+    series: int
+    keys: tuple[Any, ...]
 
 
-def _side_by_side(plot: Plot) -> list[Layer]:
-    """Sets of intervals are moved a little apart, so that none hides another."""
-    ranges = [layer for layer in plot.layers if layer.kind == "ranges"]
-    if len(ranges) < 2 or plot.log_x:
-        return list(plot.layers)
-    step = _APART * float(np.ptp([x for layer in ranges for x in layer.x if x is not None] or [0]))
-    shifts = iter(step * (np.arange(len(ranges)) - (len(ranges) - 1) / 2))
-    return [
-        replace(layer, x=tuple(np.array(layer.x, dtype=float) + next(shifts))) if layer.kind == "ranges" else layer
-        for layer in plot.layers
-    ]
+def floats(numbers: Numbers) -> Floats:
+    array = np.array(numbers, dtype=float)
+    return np.where(np.abs(array) < _LARGEST, array, np.nan)
 
 
-def counts_whole_things(plot: Plot) -> bool:
-    """Whether the horizontal axis should have whole numbers only."""
-    places = (x for layer in plot.layers if layer.kind != "target" for x in layer.x)
-    return not plot.rows and all(x is None or x % 1 == 0 for x in places)
+def add_layers(axes: Any, plot: Plot, zoom: float) -> list[Drawn]:
+    series = _series(plot)
+    places = _Places(plot, series)
+    drawn = []
+    for layer, number, opacity in zip(plot.layers, series, _band_opacities(plot, series), strict=True):
+        pen = _Pen(axes, plot, look_of(number), zoom, opacity)
+        if layer.kind in AT_PLACES:
+            keys = getattr(replace(pen, on_side=bool(plot.rows)), layer.kind)(layer, *places.of(layer, number))
+        else:
+            keys = getattr(pen, layer.kind)(layer)
+        if keys:
+            keys[-1].set_label(layer.label or None)
+        drawn.append(Drawn(layer, number, tuple(keys)))
+    if plot.base is not None:
+        (axes.axvline if plot.rows else axes.axhline)(plot.base, color=BLACK, linewidth=THIN_LINE * zoom)
+    return drawn
 
 
-def stretches(points: Floats) -> list[Floats]:
+def _series(plot: Plot) -> list[int]:
+    """Each layer's series. Intervals that do not name theirs stand out from the data under them."""
+    over_data = any(layer.kind in ("line", "points") and layer.series is None for layer in plot.layers)
+    seen = Counter({"ranges": int(over_data)})
+    numbers = []
+    for layer in plot.layers:
+        numbers.append(seen[layer.kind] if layer.series is None else layer.series)
+        seen[layer.kind] += layer.series is None and layer.kind in _COUNTED
+    return numbers
+
+
+def _band_opacities(plot: Plot, series: list[int]) -> list[float]:
+    widths = {
+        index: float(np.nansum(floats(layer.high) - floats(layer.low))) / len(layer.low)
+        for index, layer in enumerate(plot.layers)
+        if layer.low and layer.kind in ("band", "line", "steps", "profile")
+    }
+    opacities = [_LONE_BAND] * len(series)
+    for index, width in widths.items():
+        kin = [other for place, other in widths.items() if series[place] == series[index]]
+        if len(kin) > 1:
+            opacities[index] = _BAND_OPACITIES[min(sum(other < width for other in kin), len(_BAND_OPACITIES) - 1)]
+    return opacities
+
+
+class _Places:
+    """Sets series that share a place side by side, so that none hides another."""
+
+    def __init__(self, plot: Plot, series: list[int]) -> None:
+        self._log = plot.log_x and not plot.rows
+        self._sharing: dict[float | None, list[int]] = {}
+        placed = [pair for pair in zip(plot.layers, series, strict=True) if pair[0].kind in AT_PLACES]
+        for layer, number in [pair for pair in placed if pair[0].kind != "runs"] or placed:
+            for place in set(layer.x):
+                if number not in self._sharing.setdefault(place, []):
+                    self._sharing[place].append(number)
+        known = self._even(floats(tuple(self._sharing)))
+        known = np.sort(known[np.isfinite(known)])
+        named = bool(plot.rows or plot.columns)
+        distance = 1.0 if named or len(known) < 2 else float(np.diff(known).min())
+        self._width = _FILLED * distance / max(map(len, self._sharing.values()), default=1)
+        if not named and len(known) > 1 and all(layer.kind in ("ranges", "runs") for layer, _ in placed):
+            self._width = min(self._width, _APART * float(np.ptp(known)))
+
+    def _even(self, places: Floats) -> Floats:
+        return np.log(np.where(places > 0, places, np.nan)) if self._log else places
+
+    def of(self, layer: Layer, series: int) -> tuple[Floats, Floats, Floats]:
+        """The two sides and the middle of the room that a layer has at each of its places."""
+        sharing = (self._sharing.get(place, []) for place in layer.x)
+        slots = np.array([own.index(series) - (len(own) - 1) / 2 if series in own else 0 for own in sharing])
+        middle = self._even(floats(layer.x)) + slots * self._width
+        before, middle, after = (middle + side * self._width for side in (-0.45, 0, 0.45))
+        return (np.exp(before), np.exp(middle), np.exp(after)) if self._log else (before, middle, after)
+
+
+@dataclass(frozen=True)
+class _Pen:
+    """It has a method for each kind of layer, which draws the layer and returns its keys for the legend."""
+
+    axes: Any
+    plot: Plot
+    look: Look
+    zoom: float
+    band_opacity: float
+    on_side: bool = False
+
+    def line(self, layer: Layer, **style: Any) -> list[Any]:
+        band = self.band(layer) if layer.low else []
+        y = floats(layer.y)
+        gaps = np.pad(np.isnan(y), 1, constant_values=True)
+        if (alone := ~gaps[1:-1] & gaps[:-2] & gaps[2:]).any():  # a line cannot show a point between two gaps
+            self._dots(floats(layer.x)[alone], y[alone], SMALL_DOT)
+        return [*band, self._stroke(floats(layer.x), y, linestyle=self.look.dashes, **style)]
+
+    def steps(self, layer: Layer) -> list[Any]:
+        return self.line(layer, drawstyle="steps-post")
+
+    def profile(self, layer: Layer) -> list[Any]:
+        return self.line(layer, **(self._marker(0.8 * DOT) if len(layer.x) <= _FEW else {}))
+
+    def band(self, layer: Layer) -> list[Any]:
+        colour = to_rgba(self.look.colour, self.band_opacity)
+        areas = []
+        for part in _stretches(np.column_stack([floats(layer.x), floats(layer.low), floats(layer.high)])):
+            x, low, high = part.T
+            if layer.kind == "steps":
+                x, low, high = np.repeat(x, 2)[1:], np.repeat(low, 2)[:-1], np.repeat(high, 2)[:-1]
+            outline = np.column_stack([np.append(x, x[::-1]), np.append(low, high[::-1])])
+            self.axes.update_datalim(outline)  # `add_patch` would walk the outline point by point
+            areas.append(self.axes.add_artist(Polygon(outline, facecolor=colour, linewidth=0, zorder=_AREAS)))
+        return areas[:1]
+
+    def points(self, layer: Layer) -> list[Any]:
+        size, opacity = (SMALL_DOT, _CROWD_OPACITY) if len(layer.x) > _CROWD else (DOT, _DOT_OPACITY)
+        return [self._dots(floats(layer.x), floats(layer.y), size, alpha=opacity)]
+
+    def guide(self, layer: Layer) -> list[Any]:
+        return [self._stroke(floats(layer.x), floats(layer.y), THIN_LINE, color=GREY)]
+
+    def histogram(self, layer: Layer) -> list[Any]:
+        """An outline, so that one histogram can be seen through another."""
+        x, y = np.repeat(floats(layer.x), 2), np.pad(np.repeat(np.nan_to_num(floats(layer.y)), 2), 1)
+        several = sum(other.kind == "histogram" for other in self.plot.layers) > 1
+        fill = to_rgba(self.look.colour, _BAND_OPACITIES[1] if several else _FILL)
+        area = self.axes.fill_between(x, y, facecolor=fill, linewidth=0)
+        area.sticky_edges.y.append(0)
+        return [area, self._stroke(x, y, linestyle=self.look.dashes)]
+
+    def cells(self, layer: Layer) -> list[Any]:
+        grid = np.full((len(self.plot.rows), len(self.plot.columns)), np.nan)
+        grid[np.array(layer.y, dtype=int), np.array(layer.x, dtype=int)] = floats(layer.values)
+        across, down = (np.arange(count + 1) - 0.5 for count in grid.shape[::-1])
+        return [self.axes.pcolormesh(across, down, grid, cmap=HEAT, edgecolors="face", linewidth=0.2)]
+
+    def vline(self, layer: Layer) -> list[Any]:
+        colour = look_of(1).colour if layer.label else GREY
+        return self._rules(self.axes.axvline, layer, layer.x, colour, "--")
+
+    def hline(self, layer: Layer) -> list[Any]:
+        return self._rules(self.axes.axhline, layer, layer.y, BLACK if layer.label else GREY, "-")
+
+    def target(self, layer: Layer) -> list[Any]:
+        of_runs = any(other.kind == "histogram" for other in self.plot.layers)
+        rule = self.axes.axvline if self.plot.rows or of_runs else self.axes.axhline
+        return self._rules(rule, layer, layer.x, BLACK, (0, (6, 3)))
+
+    def ranges(self, layer: Layer, _before: Floats, middle: Floats, _after: Floats) -> list[Any]:
+        among_runs = any(other.kind in ("runs", "boxes") for other in self.plot.layers)
+        self._intervals(layer, middle, BLACK if among_runs else self.look.colour, LINE)
+        marker = self._marker(DOT)
+        if among_runs:
+            marker = self._marker(1.2 * DOT) | {"markeredgecolor": BLACK, "markeredgewidth": THIN_LINE * self.zoom}
+        dashes = "none" if self.plot.rows or self.plot.columns else self.look.dashes
+        return [self._stroke(middle, floats(layer.y), linestyle=dashes, zorder=_ESTIMATES, **marker)]
+
+    def bars(self, layer: Layer, before: Floats, middle: Floats, after: Floats) -> list[Any]:
+        base = self.plot.base or 0.0
+        bars = self._boxes(before, after, np.full(len(middle), base), floats(layer.y), 0.75)
+        if self.plot.base is None:
+            (bars.sticky_edges.x if self.on_side else bars.sticky_edges.y).append(0)
+        if layer.low:
+            self._intervals(layer, middle, BLACK, 0.9)
+        return [bars]
+
+    def boxes(self, layer: Layer, before: Floats, middle: Floats, after: Floats) -> list[Any]:
+        bottom, top, median = floats(layer.box_low), floats(layer.box_high), floats(layer.y)
+        for start, end in ((bottom, floats(layer.low)), (top, floats(layer.high))):
+            self._stroke(_apart(middle, middle), _apart(start, end), THIN_LINE)
+        self._stroke(_apart(before, after), _apart(median, median), color=BLACK, solid_capstyle="butt")
+        return [self._boxes(before, after, bottom, top, _FILL)]
+
+    def runs(self, layer: Layer, before: Floats, _middle: Floats, after: Floats) -> list[Any]:
+        shares = 0.5 + _JITTER * ((0.5 + _GOLDEN * np.arange(len(layer.x))) % 1 - 0.5)
+        places = before + shares * (after - before)
+        return [self._dots(places, floats(layer.y), SMALL_DOT, alpha=_RUN_OPACITY, zorder=_RUNS)]
+
+    def _stroke(self, x: Floats, y: Floats, width: float = LINE, **style: Any) -> Any:
+        style = {"color": self.look.colour, "linewidth": width * self.zoom, "zorder": _LINES, **style}
+        return self.axes.add_line(Line2D(y, x, **style) if self.on_side else Line2D(x, y, **style))
+
+    def _marker(self, size: float) -> dict[str, Any]:
+        return {"marker": self.look.marker, "markersize": size * self.zoom, "markeredgewidth": 0}
+
+    def _dots(self, x: Floats, y: Floats, size: float, **style: Any) -> Any:
+        return self._stroke(x, y, linestyle="none", **self._marker(size), **style)
+
+    def _rules(self, rule: Any, layer: Layer, values: Numbers, colour: str, dashes: Any) -> list[Any]:
+        if layer.series is not None:
+            colour, dashes = self.look.colour, self.look.dashes
+        paint = {"color": colour, "linestyle": dashes, "linewidth": (0.9 if layer.label else THIN_LINE) * self.zoom}
+        return [rule(value, **paint) for value in floats(values) if np.isfinite(value)][:1]
+
+    def _intervals(self, layer: Layer, places: Floats, colour: str, width: float) -> None:
+        """Each arm starts at the estimate, so that an interval with one end still shows that one."""
+        middle = floats(layer.y)
+        ends = np.concatenate([floats(layer.low), floats(layer.high)])
+        twice = np.tile(places, 2)
+        caps: dict[str, Any] = {
+            "marker": "|" if self.on_side else "_",
+            "markersize": DOT * self.zoom,
+            "markevery": slice(1, None, 3),
+        }
+        along, across = _apart(twice, twice), _apart(np.tile(middle, 2), ends)
+        self._stroke(along, across, width, color=colour, markeredgewidth=width * self.zoom, zorder=_ESTIMATES, **caps)
+
+    def _boxes(self, before: Floats, after: Floats, bottom: Floats, top: Floats, opacity: float) -> Any:
+        corners = np.array([[before, bottom], [after, bottom], [after, top], [before, top]]).transpose(2, 0, 1)
+        corners = corners[np.isfinite(corners).all(axis=(1, 2))]
+        boxes = PolyCollection(
+            list(corners[..., ::-1] if self.on_side else corners),
+            facecolor=to_rgba(self.look.colour, opacity),
+            edgecolor=self.look.colour,
+            linewidth=THIN_LINE * self.zoom,
+            zorder=_BEHIND,
+        )
+        self.axes.update_datalim((corners[..., ::-1] if self.on_side else corners).reshape(-1, 2))
+        return self.axes.add_collection(boxes, autolim=False)
+
+
+def _stretches(points: Floats) -> list[Floats]:
     """The runs of rows that are all numbers."""
     edges = np.flatnonzero(np.diff(np.isfinite(points).all(axis=1), prepend=False, append=False))
     return [points[start:stop] for start, stop in edges.reshape(-1, 2)]
 
 
-def _marks(layer: Layer, colour: str, plot: Plot) -> list[Mark]:
-    x, y, low, high = (np.array(values, dtype=float) for values in (layer.x, layer.y, layer.low, layer.high))
-    match layer.kind:
-        case "line":
-            return [Mark("line", _points(x, y), colour)]
-        case "guide":
-            return [Mark("line", _points(x, y), GREY, THIN_LINE)]
-        case "points" if len(x) > _CROWD:
-            return [Mark("dots", _points(x, y), colour, SMALL_DOT, _CROWD_OPACITY)]
-        case "points":
-            return [Mark("dots", _points(x, y), colour, DOT, _DOT_OPACITY)]
-        case "band":
-            return _band(x, low, high, colour)
-        case "profile":
-            middle = _points(x, y)
-            return [*_band(x, low, high, colour), Mark("dots", middle, colour, SMALL_DOT), Mark("line", middle, colour)]
-        case "target" if plot.rows:
-            return [Mark("vline", _points(x, np.nan), RED, dashed=True)]
-        case "target":
-            return [Mark("hline", _points(np.nan, x), RED, dashed=True)]
-        case "vline":
-            return [Mark("vline", _points(x, np.nan), ORANGE, dashed=True)]
-        case "hline":
-            return [Mark("hline", _points(np.nan, y), BLACK if layer.label else GREY, THIN_LINE)]
-        case "ranges":
-            alone = all(other.kind in ("ranges", "vline", "target") for other in plot.layers)
-            return _ranges(x, y, low, high, colour if alone else ORANGE, bool(plot.rows))
-        case _:
-            return []
-
-
-def _points(x: Floats | float, y: Floats | float) -> Floats:
-    return np.column_stack(np.broadcast_arrays(x, y))
-
-
-def _band(x: Floats, low: Floats, high: Floats, colour: str) -> list[Mark]:
-    outlines = (np.vstack([part[:, [0, 1]], part[::-1, [0, 2]]]) for part in stretches(np.column_stack([x, low, high])))
-    return [Mark("area", outline, colour, opacity=_BAND_OPACITY) for outline in outlines]
-
-
-def _ranges(places: Floats, middle: Floats, low: Floats, high: Floats, colour: str, in_rows: bool) -> list[Mark]:
-    gaps = np.full(len(places), np.nan)
-    bars = _points(np.repeat(places, 4), np.column_stack([low, middle, high, gaps]).ravel())
-    ends = _points(np.tile(places, 2), np.concatenate([low, high]))
-    estimates = _points(places, middle)
-    if in_rows:
-        bars, ends, estimates = bars[:, ::-1], ends[:, ::-1], estimates[:, ::-1]
-    marks = [Mark("line", bars, colour), Mark("vcaps" if in_rows else "hcaps", ends, colour)]
-    marks += [] if in_rows else [Mark("line", estimates, colour)]
-    return [*marks, Mark("dots", estimates, colour, DOT)]
+def _apart(starts: Floats, ends: Floats) -> Floats:
+    """One coordinate of separate strokes, as a single line with gaps."""
+    return np.column_stack([starts, ends, np.full(len(starts), np.nan)]).ravel()
