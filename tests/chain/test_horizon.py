@@ -48,8 +48,9 @@ def test_steps_imply_a_horizon_or_refuse_one():
     assert estimate(days(), [{"warmup": {"observations": 5}}, "auto"]).horizon == "steady_state"
     with pytest.raises(SpecError, match="is for a steady state"):
         estimate(days(), "batch_means", **ENDS)
+    assert codes(estimate(days()[0], **ENDS), "warning") == {"one_run"}
     with pytest.raises(AnalysisError, match="one run gives no interval"):
-        estimate(days()[0], **ENDS)
+        estimate(days()[0], "quantile", p=0.5, **ENDS)
 
 
 def test_runs_too_short_to_settle_are_flagged_however_many_and_longer_ones_cover():

@@ -16,7 +16,7 @@ from workbench.diagnostics.settling import still_settling
 from workbench.diagnostics.tails import heavy_tail
 from workbench.errors import AnalysisError, WorkbenchError
 from workbench.methods.adjusting import ASKS_FOR_ADJUSTMENT, adjusted
-from workbench.methods.fit import Fit, Transformed, VarianceParameter
+from workbench.methods.fit import Fit, Transformed, VarianceParameter, Witness
 from workbench.methods.yes_no import yes_no_fit
 from workbench.numerics.cutting import delete_observations
 from workbench.numerics.intervals import Interval
@@ -24,7 +24,7 @@ from workbench.numerics.sample import Meaning, Sample
 from workbench.numerics.units import Units
 from workbench.options import Precision
 from workbench.results.estimate import Estimate, Horizon
-from workbench.results.findings import Finding, with_accepted
+from workbench.results.findings import Finding, warning, with_accepted
 from workbench.results.plots import Plot
 
 _GLANCE = 100  # values that are compared first, which spares nearly all data a full pass
@@ -78,7 +78,7 @@ def run_chain(sample: Sample, chain: Chain, settings: Settings, findings: Sequen
             sample = done.sample
             continue
         horizon = horizon_of(settings.horizon, original, [*(done for done, _ in transforms), link])
-        given = replace(sample, horizon=horizon)
+        given = replace(sample, horizon=horizon or (sample.horizon if sample.runs == 1 else None))
         fit = fit_step(given, link, settings)
         fit = _with_tail_judged(fit, link, [original, *(done.sample for _, done in transforms)])
         doubts = _unsettled(original, transforms, fit, link, horizon)
@@ -132,10 +132,7 @@ def _unsettled(
 
 def fit_step(sample: Sample, link: Link, settings: Settings) -> Fit:
     if sample.horizon == "terminating" and sample.runs == 1:
-        raise AnalysisError(
-            "With `horizon: terminating` only whole runs are independent, and one run gives no interval. Make more "
-            "runs, or name the column that numbers them with `replication`."
-        )
+        return _one_run_fit(sample, link)
     if link.step.estimates != "other" and _is_constant(sample):
         kept = delete_observations(sample, link.options.deleted())
         return (link.step.estimates == "mean" and yes_no_fit(kept, settings.confidence)) or _constant_fit(kept)
@@ -150,6 +147,33 @@ def fit_step(sample: Sample, link: Link, settings: Settings) -> Fit:
         found for own in (read if link.step.estimates == "other" else None) or [sample] for found in repeated_value(own)
     ]
     return replace(fit, findings=[*repeats, *fit.findings])
+
+
+def _one_run_fit(sample: Sample, link: Link) -> Fit:
+    """Give the mean of one terminating run. Only whole runs are independent, so its interval is unbounded."""
+    if link.step.estimates != "mean" or link.options.subject(sample.meaning.name):
+        raise AnalysisError(
+            f"`{link.step.name}` needs several terminating runs, and one run gives no interval. Make more runs, or "
+            "name the column that numbers them with `replication`. For this run's own figure, use `auto` and a `value` "
+            "such as quantile(x, 0.9)."
+        )
+    message = (
+        "This is the value of a single run, so it has no interval: another run could give something quite different. "
+        "Make more runs. If the data already hold several, name the column that numbers them with `replication`."
+    )
+    if sample.meaning.empty_runs:
+        message = "Only one of the runs has a value here, so there is no interval. Make more runs, or use wider groups."
+    unbounded = Interval(sample.pooled_mean(), math.inf, -math.inf, math.inf, None)
+    return Fit(
+        unbounded,
+        sample,
+        lambda: Units.of_runs(sample),
+        findings=[warning("one_run", message)],
+        by_runs=True,
+        averages_rows=True,
+        exact_interval=lambda _: unbounded,
+        witness=Witness(routine="one_run"),
+    )
 
 
 def _is_constant(sample: Sample) -> bool:

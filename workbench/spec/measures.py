@@ -52,8 +52,9 @@ def measure_faults(
             ("initial",),
             "this needs `time_weighted: true` on a column, and `since` on the source. Add those, or remove it",
         )
-    if per_run and single_run:
-        yield ("value",), f"`{value}` gives one value for each run, but the source has one run. Raise `replications`"
+    if per_run and single_run and (keys.horizon or source.horizon) != "terminating":
+        remedy = "Raise `replications`, or set `horizon: terminating` for its value without an interval"
+        yield ("value",), f"`{value}` gives one value for each run, but the source has one run. {remedy}"
     if not (per_run or is_state):
         return
     skipped = int(per_run and isinstance(chain[0].options, Warmup))

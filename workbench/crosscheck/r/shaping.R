@@ -254,3 +254,10 @@ shaped <- function(plan) {
   if (!is.null(weight)) found$value <- weighted_rows(found$value, weights[kept])
   data.frame(run = seq_len(nrow(found)), found)
 }
+
+# One terminating run has a value, and no bounds.
+check_one_run <- function(rows, tuning) {
+  weights <- if (is.null(rows[["duration"]])) rep(1, nrow(rows)) else rows$duration
+  found <- list(estimate = weighted.mean(rows$value, weights), std_error = Inf, lower = -Inf, upper = Inf)
+  list(check("R, from the formula", "weighted.mean(x, duration)", found, own = TRUE))
+}

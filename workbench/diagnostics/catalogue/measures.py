@@ -27,6 +27,13 @@ MEASURES = (
         "Make more runs.",
         cured_by="either",
     ),
+    Kind(
+        "one_run",
+        "The value is that of one terminating run, and has no interval.",
+        "Make more runs, or set `replication`.",
+        cured_by="either",
+        acceptable=False,
+    ),
     Kind("runs_end_early", "Runs that ended earlier are absent from this time.", "Set `after_end`."),
     Kind(
         "after_end_value",
