@@ -50,7 +50,7 @@ class Shown:
     @property
     def curve_axes(self) -> list[str]:
         clock = [name for name in self.keys.by if name == self.source.time]
-        return [*(["window"] if self.keys.window else clock), *(getattr(self.keys, "sweep", None) or ())]
+        return [*(["window"] if self.keys.window else clock), *(self.keys.sweep or ())]
 
     @property
     def factors(self) -> list[str]:

@@ -7,6 +7,7 @@ from typing import Any
 from workbench.chain.links import DEFAULT_VALUE
 from workbench.chain.table import STEPS
 from workbench.errors import SpecError, suggest
+from workbench.options import as_list
 from workbench.spec.keys import Analysis, Source
 from workbench.spec.load import Spec, load_inline
 
@@ -28,6 +29,8 @@ def inline_spec(data: Any, value: Any, method: Any, keys: Mapping[str, Any]) -> 
     if "witness" in keys:
         top.setdefault("crosscheck", "auto")
     name = value if isinstance(value, str) else "result"
+    if isinstance(top.get("figures"), Mapping) and isinstance(value, list | tuple | Mapping):
+        top["figures"] = {key: _with_full_names(figure, name, list(value)) for key, figure in top["figures"].items()}
     analysis |= {"source": "data", "chain": [{method: options}] if isinstance(method, str) else method}
     if not (isinstance(value, str) and value == DEFAULT_VALUE):
         analysis["value"] = value
@@ -36,3 +39,11 @@ def inline_spec(data: Any, value: Any, method: Any, keys: Mapping[str, Any]) -> 
     return load_inline(
         {"version": 1, "crosscheck": "off", **top, "sources": {"data": source}, "analyses": {name: analysis}}
     )
+
+
+def _with_full_names(figure: Any, analysis: str, values: list[Any]) -> Any:
+    """Let a figure name the caller's values, since the caller gave no analysis a name."""
+    if not isinstance(figure, Mapping) or figure.get("analyses") is None:
+        return figure
+    names = [f"{analysis}[{name}]" if name in values else name for name in as_list(figure["analyses"])]
+    return {**figure, "analyses": names}

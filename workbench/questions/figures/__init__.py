@@ -19,17 +19,18 @@ class FigureKind:
     analyses: int | None = None  # how many it shows, if not any number
     factors: int = 0  # how many its results must vary by
     needs_curve: bool = False
+    values_along: Literal["x", "y", "xy"] = "y"  # the axes that `log: true` means
 
 
 KINDS = {
     "interval": FigureKind("estimates.interval", ("x", "log")),
     "bar": FigureKind("estimates.bar", ("x",)),
     "box": FigureKind("distributions.box", ("x", "log", "of")),
-    "histogram": FigureKind("distributions.histogram", ("log", "of")),
-    "cdf": FigureKind("distributions.cdf", ("log", "of")),
+    "histogram": FigureKind("distributions.histogram", ("log", "of"), values_along="x"),
+    "cdf": FigureKind("distributions.cdf", ("log", "of"), values_along="x"),
     "curve": FigureKind("curves.curve", ("log", "band"), needs_curve=True),
     "heatmap": FigureKind("estimates.heatmap", ("x",), analyses=1, factors=2),
-    "scatter": FigureKind("scatter.scatter", ("log",), analyses=2),
+    "scatter": FigureKind("scatter.scatter", ("log",), analyses=2, values_along="xy"),
 }
 SMALLEST_INCHES, LARGEST_INCHES = 2, 20
 
@@ -70,8 +71,8 @@ class FigureKeys(Strict):
     )
     log: bool | Literal["x", "y", "both"] = option(False, "A logarithmic axis. `true` is for the axis of the values.")
     size: Size | None = option(None, "`column`, `page` or `slide`, or [width, height] in inches.")
-    band: Literal["mean", "runs", "percentiles"] = option(
-        "mean", "What a curve's band holds: the true mean curve, 9 whole runs in 10, or the runs at each point."
+    band: Literal["mean", "runs", "both", "percentiles"] = option(
+        "mean", "What a curve's band holds: the true mean curve, 9 whole runs in 10, both, or the runs at each point."
     )
     of: Literal["runs", "rows"] = option("runs", "Show the distribution of each run's result, or of the single rows.")
 

@@ -1,11 +1,75 @@
 """Each entry of `figures` as a Plot, which the results keep."""
 
+from dataclasses import replace
+from importlib import import_module
+
+from workbench.errors import AnalysisError, counted
 from workbench.questions.asking import Asking
-from workbench.results.study import StudyResult
+from workbench.questions.figures import KINDS, FigureKeys
+from workbench.questions.figures.drawing import Drawing
+from workbench.results.plots import AT_PLACES, Layer, Plot
+from workbench.results.study import StudyResult, analysis_title
 
 
 def answer(asking: Asking, study: StudyResult) -> StudyResult:
     """Add the figures, or for each one that cannot be made, the reason."""
-    from dataclasses import replace
+    figures, errors = {}, {}
+    for name, keys in asking.spec.header.figures.items():
+        try:
+            figures[name] = _figure(Drawing(keys, asking, study))
+        except AnalysisError as error:
+            errors[name] = str(error)
+    return replace(study, figures=figures, figure_errors=errors)
 
-    return replace(study, figure_errors=dict.fromkeys(asking.spec.header.figures, "This kind cannot be drawn yet."))
+
+def _figure(drawing: Drawing) -> Plot:
+    keys, kind = drawing.keys, KINDS[drawing.keys.kind]
+    module, function = kind.function.split(".")
+    plot: Plot = getattr(import_module(f"{__package__}.{module}"), function)(drawing)
+    plot = _with_log_axes(plot, keys)
+    selection = drawing.selection
+    doubts = "" if kind.needs_curve else selection.doubts()  # a curve is judged as a whole
+    remarks = [selection.common_levels(), doubts, _failures(drawing), selection.limitations()]
+    return replace(
+        plot,
+        title=selection.title if keys.title is None else keys.title,
+        caption=" ".join(filter(None, [_as_sentence(keys.caption or ""), plot.caption, *remarks])),
+        x_label=plot.x_label if keys.x_label is None else keys.x_label,
+        y_label=plot.y_label if keys.y_label is None else keys.y_label,
+        size=(keys.size[0], keys.size[1]) if isinstance(keys.size, list) else keys.size or plot.size,
+    )
+
+
+def _as_sentence(text: str) -> str:
+    text = text.strip()
+    return text + "." if text[-1:].isalnum() else text
+
+
+def _failures(drawing: Drawing) -> str:
+    failed = [item for item in drawing.wanted if item.error]
+    if not failed:
+        return ""
+    others = f" and {counted(len(failed) - 1, 'other result')}" if len(failed) > 1 else ""
+    return f"Not shown, since the analysis failed: {analysis_title(failed[0])}{others}."
+
+
+def _with_log_axes(plot: Plot, keys: FigureKeys) -> Plot:
+    """Make the axes logarithmic that `log` names, and say so if they cannot show every number."""
+    if not keys.log:
+        return plot
+    of_values = "x" if plot.rows else KINDS[keys.kind].values_along
+    axes = {"both": "xy", True: of_values}.get(keys.log, str(keys.log))
+    if ("x" in axes and (plot.columns or plot.x_format in ("clock", "date"))) or ("y" in axes and plot.rows):
+        raise AnalysisError("An axis of names or dates cannot be logarithmic. Use `log: true`.")
+    numbers = [number for axis in axes for layer in plot.layers for number in _along(axis, layer, plot)]
+    if not any(number > 0 for number in numbers):
+        raise AnalysisError("No value is above zero, so there can be no logarithmic axis. Remove `log`.")
+    lost = " The logarithmic axis cannot show values of zero or less, and there are some." * (min(numbers) <= 0)
+    return replace(plot, log_x="x" in axes, log_y="y" in axes, caption=plot.caption + lost)
+
+
+def _along(axis: str, layer: Layer, plot: Plot) -> list[float]:
+    is_turned = bool(plot.rows) and layer.kind in AT_PLACES
+    values = (*layer.y, *layer.low, *layer.high)
+    numbers = () if layer.kind == "target" else layer.x if (axis == "x") != is_turned else values
+    return [number for number in numbers if number is not None]
