@@ -52,6 +52,7 @@ def front_page(page: Page, charts: Mapping[str, Figure]) -> Iterator[Block]:
     yield from curve_lines(page, MOST_ROWS)
     for overview in overviews(_without(study, cards)):
         yield from _shortened(overview, study).tables()
+    yield from _one_spread(page, cards)
     if need := study_need(_without(page.study, cards)):
         yield Paragraph(need, "Precision", "note")
     yield from warnings(page, MOST_WARNINGS, cards)
@@ -81,6 +82,17 @@ def curve_lines(page: Page, most: int, analysis: str | None = None) -> Iterator[
         where = "in results.json" if analysis else "under each measure"
         yield Paragraph(f"Not shown here: {counted(len(rows) - most, 'more curve')}, {where}.")
     yield from notes.values()
+
+
+def _one_spread(page: Page, cards: Sequence[AnalysisResult]) -> Iterator[Paragraph]:
+    """Show by one example that single runs vary more than the intervals do, unless a card has said so."""
+    choice = page.study.decision.choice if page.study.decision else None
+    varied = [item for item in page.study.analyses if item.spread and item.spread.lower < item.spread.upper]
+    sound = [item for item in varied if item.verdict.reliable and not item.group]
+    if sound and not any(item.spread for item in cards):
+        example = min(sound, key=lambda item: (item.scenario != choice, item.target is None))
+        title = label_of(example) + unit_of(example) + f", {page.name(example)}" * bool(example.scenario)
+        yield Paragraph(spread_sentence(example, with_mean=True), title)
 
 
 def leading_charts(page: Page, charts: Mapping[str, Figure]) -> list[str]:

@@ -64,9 +64,10 @@ def smallest_step(runs: Floats) -> float:
 
 
 def walls(runs: Floats) -> tuple[float, float]:
-    """Give the limits that runs reach and never pass: zero, and for shares also one."""
+    """Give the limits that runs cannot pass: zero if they reach it or are counts, and for shares also one."""
     least, most = np.nanmin(runs), np.nanmax(runs)
-    return 0.0 if least == 0 else -math.inf, 1.0 if least >= 0 and most == 1 else math.inf
+    are_counts = least > 0 and not np.nansum(runs % 1)
+    return 0.0 if least == 0 or are_counts else -math.inf, 1.0 if least >= 0 and most == 1 else math.inf
 
 
 def runs_band(runs: Floats) -> RunsBand | None:

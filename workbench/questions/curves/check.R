@@ -9,7 +9,8 @@ smallest_step <- function(runs) {
 
 within_walls_of <- function(edge, runs) {
   limits <- range(runs, na.rm = TRUE)
-  pmin(pmax(edge, if (limits[1] == 0) 0 else -Inf), if (limits[1] >= 0 && limits[2] == 1) 1 else Inf)
+  counts <- limits[1] > 0 && all(runs == round(runs), na.rm = TRUE)
+  pmin(pmax(edge, if (limits[1] == 0 || counts) 0 else -Inf), if (limits[1] >= 0 && limits[2] == 1) 1 else Inf)
 }
 
 # A quantile of the other runs, for each run. It is one of three values: that without a low, a middle or a high run.

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from workbench.presentation.blocks import Block, Paragraph, Row, Table
 from workbench.presentation.page import MOST_PRINTED_ROWS, Cited, Group, Page, Section
-from workbench.presentation.wording import factor_names, levels, place_of, spread_error, spread_sentence
+from workbench.presentation.wording import spread_error, spread_sentence
 from workbench.results.digits import column_error, percent, span, to_precision
 
 
@@ -20,7 +20,7 @@ def _remarks(group: Group, page: Page) -> Iterator[Block]:
     rows = [
         Row(
             [
-                levels(place_of(item), page.naming),
+                page.name(item),
                 *(to_precision(number, error) for number in (spread.minimum, *spread.quartiles, spread.maximum)),
                 span(spread.lower, spread.upper, error),
                 percent(round(spread.share, 2)),
@@ -28,7 +28,7 @@ def _remarks(group: Group, page: Page) -> Iterator[Block]:
         )
         for item, spread in spreads
     ]
-    head = [factor_names(place_of(group[0]), page.naming), "Lowest", "25%", "Median", "75%", "Highest"]
+    head = ["Scenario", "Lowest", "25%", "Median", "75%", "Highest"]
     yield Table(
         "The results of single runs, and the range that holds a further run with at least the chance shown.",
         [*head, "A further run", "Chance"],
