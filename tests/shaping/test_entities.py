@@ -112,8 +112,11 @@ def test_every_recipe_in_the_manual_runs(root, tmp_path, monkeypatch):
     visits.assign(time=visits.arrival, resource=visits.kind, server=visits.wait > 0, capacity=2).to_csv(
         "states.csv", index=False
     )
+    visits.assign(day=visits.arrival // 60, age_group=visits.kind.replace("b", "65+"), ill=1).to_csv(
+        "ages.csv", index=False
+    )
     sections = (root / "docs/measures.md").read_text(encoding="utf-8").split("## The rules")[0].split("```yaml\n")[1:]
-    assert len(sections) == 4
+    assert len(sections) == 5
     for section in sections:
         spec = yaml.safe_load(section.split("```")[0])
         recipes = re.findall(r"^\| (.*) \| `(\{.*\})` \|$", section, re.MULTILINE)
