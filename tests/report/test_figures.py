@@ -22,7 +22,7 @@ from workbench.report.figures.files import draw
 from workbench.report.figures.panels import lone_figure
 from workbench.report.figures.sizes import INCH, sheet_of
 from workbench.report.figures.style import COLOURS, styled
-from workbench.report.widths import figure_rows
+from workbench.report.widths import figure_rows, with_room_for_names
 from workbench.results.plots import Layer, Plot, plot_rows
 
 SVG = "{http://www.w3.org/2000/svg}"
@@ -171,6 +171,19 @@ def test_no_text_in_the_pdf_report_is_smaller_than_a_footnote(size):
     for row in figure_rows([Figure("key", plot_of(size=size))] * 3):
         assert sum(share for _, share in row) <= 1
         assert all(sheet.type * share * line / sheet.width >= 8 for _, share in row)
+
+
+def test_many_long_names_get_the_width_of_the_page_and_stay_whole():
+    names = tuple(f"{count} nurses, with the shortest queue first" for count in range(40))
+    plot = with_room_for_names(plot_of(Layer("ranges", (0,), (2,), (1,), (3,)), rows=names))
+    assert tuple(label.get_text() for label in axes_of(plot).get_yticklabels()) == names
+    assert with_room_for_names(replace(plot, rows=names[:3], size="column")).size == "column"
+
+
+@pytest.mark.parametrize(("size", "inches"), [("slide", (10, 5.625)), ((5, 3), (5, 3))])
+def test_a_figure_has_the_size_that_was_asked_for(size, inches):
+    plot = plot_of(Layer("line", PLACES, MIDDLE, label="Base"), size=size)
+    assert tuple(lone_figure(plot).get_size_inches()) == pytest.approx(inches)
 
 
 def test_a_plots_numbers_are_rows_with_names_for_places():

@@ -163,6 +163,7 @@ def _diagnostics(analysis: AnalysisResult) -> dict[str, Plot]:
 
 
 def _worth_diagnosing(group: Group) -> list[AnalysisResult]:
-    """The first few scenarios with a warning, or else the first of all."""
+    """The first few scenarios with a warning, or else the first of all. One sound point says little about a curve."""
     drawable = list(filter(_diagnostics, group))
-    return [analysis for analysis in drawable if analysis.status != "ok"][:SCENARIOS_WITH_FIGURES] or drawable[:1]
+    doubted = [analysis for analysis in drawable if analysis.status != "ok"]
+    return doubted[:SCENARIOS_WITH_FIGURES] or [analysis for analysis in drawable[:1] if not is_profile(analysis)]

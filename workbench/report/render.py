@@ -20,14 +20,14 @@ from jinja2 import FileSystemLoader, StrictUndefined, Template, TemplateSyntaxEr
 from jinja2.sandbox import ImmutableSandboxedEnvironment
 
 from workbench.errors import SpecError, WorkbenchError
-from workbench.presentation.blocks import Block, Figures, Fold, Table
+from workbench.presentation.blocks import Block, Figure, Figures, Fold, Table
 from workbench.report import alphabets, escaping
 from workbench.report.figures.background import Drawing, Job, draw_all
 from workbench.report.figures.sizes import sheet_of
 from workbench.report.macros import macros_of
 from workbench.report.overview import overviews
 from workbench.report.view import build_report
-from workbench.report.widths import figure_rows, latex_columns
+from workbench.report.widths import figure_rows, latex_columns, with_room_for_names
 from workbench.results.digits import percent, to_precision
 from workbench.results.plots import Plot, plot_rows
 from workbench.results.storage import to_json
@@ -83,7 +83,7 @@ class Renderer:
     def report(self) -> Any:
         report = build_report(self.study)
         asked = {name.casefold(): plot for name, plot in self.study.figures.items()}
-        return replace(report, parts=[_clear_of(asked, block) for block in report.parts])
+        return replace(report, parts=[_settled(block, asked) for block in report.parts])
 
     @cached_property
     def _drawings(self) -> dict[Plot, Drawing]:
@@ -175,19 +175,19 @@ class Renderer:
             raise SpecError(f"{template}{line}: {type(error).__name__}: {error}. Mend the template.") from None
 
 
-def _clear_of(asked: dict[str, Plot], block: Block) -> Block:
-    """Rename any figure whose file would be overwritten by another one that the spec asks for."""
-    if isinstance(block, Fold):
-        return replace(block, blocks=[_clear_of(asked, inner) for inner in block.blocks])
-    if not isinstance(block, Figures):
-        return block
-    figures = []
-    for figure in block.figures:
+def _settled(block: Block, asked: dict[str, Plot]) -> Block:
+    """Give the report's own figures the width that they need, and files that no figure of the spec's overwrites."""
+
+    def settle(figure: Figure) -> Figure:
+        plot = figure.plot if figure.plot in asked.values() else with_room_for_names(figure.plot)
         key = figure.key
-        while asked.get(key.casefold(), figure.plot) != figure.plot:
+        while asked.get(key.casefold(), plot) != plot:
             key += "--report"
-        figures.append(replace(figure, key=key))
-    return replace(block, figures=figures)
+        return replace(figure, key=key, plot=plot)
+
+    if isinstance(block, Fold):
+        return replace(block, blocks=[_settled(inner, asked) for inner in block.blocks])
+    return replace(block, figures=list(map(settle, block.figures))) if isinstance(block, Figures) else block
 
 
 def _typeset(program: str, files: Files) -> Files:

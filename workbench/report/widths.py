@@ -1,16 +1,27 @@
 """How wide the columns of a LaTeX table are, and the figures."""
 
+import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 from workbench.presentation.blocks import Figure, Table
 from workbench.report.figures.sizes import sheet_of
 from workbench.report.overview import MOST_MEASURE_COLUMNS
+from workbench.results.plots import Plot
 
 _LINE_CHARACTERS = 94  # that fit across a LaTeX table
 _SMALL_LINE_CHARACTERS = 108  # in the smaller type that the template gives to more than six columns
 _NARROWEST_COLUMN, _ROOMY_COLUMN = 14, 19
 _FRAGMENT_CHARACTERS = 72  # across the `article` class, in which a user may set a fragment
 _HALF_LINE = 0.485
+_NAME_CHARACTERS, _NAME_LINES, _LINES_OF_NAMES = 21, 3, 44  # that fit beside the axes of a figure in one column
+
+
+def with_room_for_names(plot: Plot) -> Plot:
+    """Widen a figure to the page if one column would cut the names of its rows."""
+    lines = math.ceil(max(map(len, plot.rows), default=0) / _NAME_CHARACTERS)
+    cut = lines > _NAME_LINES or (lines > 1 and lines * len(plot.rows) > _LINES_OF_NAMES)
+    return replace(plot, size="page") if cut and plot.size == "column" else plot
 
 
 def figure_rows(figures: Sequence[Figure]) -> list[list[tuple[Figure, float]]]:

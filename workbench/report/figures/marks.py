@@ -16,6 +16,7 @@ from workbench.results.plots import AT_PLACES, Layer, Numbers, Plot
 
 _BAND_OPACITIES = (0.3, 0.13, 0.07)  # from the narrowest band of a series to the widest
 _LONE_BAND, _FILL, _RUN_OPACITY, _DOT_OPACITY, _CROWD_OPACITY = 0.2, 0.45, 0.4, 0.85, 0.5
+_ARM = 0.9  # points, the width of the line of an interval
 _CROWD, _FEW = 60, 15  # points
 _FILLED = 0.76  # of the distance between places
 _APART = 0.02  # of the span, between intervals at one number
@@ -187,7 +188,7 @@ class _Pen:
 
     def ranges(self, layer: Layer, _before: Floats, middle: Floats, _after: Floats) -> list[Any]:
         among_runs = any(other.kind in ("runs", "boxes") for other in self.plot.layers)
-        self._intervals(layer, middle, BLACK if among_runs else self.look.colour, LINE)
+        self._intervals(layer, middle, BLACK if among_runs else self.look.colour)
         marker = self._marker(DOT)
         if among_runs:
             marker = self._marker(1.2 * DOT) | {"markeredgecolor": BLACK, "markeredgewidth": THIN_LINE * self.zoom}
@@ -200,7 +201,7 @@ class _Pen:
         if self.plot.base is None:
             (bars.sticky_edges.x if self.on_side else bars.sticky_edges.y).append(0)
         if layer.low:
-            self._intervals(layer, middle, BLACK, 0.9)
+            self._intervals(layer, middle, BLACK)
         return [bars]
 
     def boxes(self, layer: Layer, before: Floats, middle: Floats, after: Floats) -> list[Any]:
@@ -228,10 +229,10 @@ class _Pen:
     def _rules(self, rule: Any, layer: Layer, values: Numbers, colour: str, dashes: Any) -> list[Any]:
         if layer.series is not None:
             colour, dashes = self.look.colour, self.look.dashes
-        paint = {"color": colour, "linestyle": dashes, "linewidth": (0.9 if layer.label else THIN_LINE) * self.zoom}
+        paint = {"color": colour, "linestyle": dashes, "linewidth": (_ARM if layer.label else THIN_LINE) * self.zoom}
         return [rule(value, **paint) for value in floats(values) if np.isfinite(value)][:1]
 
-    def _intervals(self, layer: Layer, places: Floats, colour: str, width: float) -> None:
+    def _intervals(self, layer: Layer, places: Floats, colour: str) -> None:
         """Each arm starts at the estimate, so that an interval with one end still shows that one."""
         middle = floats(layer.y)
         ends = np.concatenate([floats(layer.low), floats(layer.high)])
@@ -242,7 +243,7 @@ class _Pen:
             "markevery": slice(1, None, 3),
         }
         along, across = _apart(twice, twice), _apart(np.tile(middle, 2), ends)
-        self._stroke(along, across, width, color=colour, markeredgewidth=width * self.zoom, zorder=_ESTIMATES, **caps)
+        self._stroke(along, across, _ARM, color=colour, markeredgewidth=_ARM * self.zoom, zorder=_ESTIMATES, **caps)
 
     def _boxes(self, before: Floats, after: Floats, bottom: Floats, top: Floats, opacity: float) -> Any:
         corners = np.array([[before, bottom], [after, bottom], [after, top], [before, top]]).transpose(2, 0, 1)

@@ -19,7 +19,7 @@ from matplotlib.ticker import (
 
 from workbench.report.figures.labels import LEADING, width
 
-_MOST_STEPS = 6
+_MOST_STEPS = 7
 _ROUND = (1, 2, 5, 10)
 _PLAIN_POWERS = range(-4, 9)  # of ten; other numbers are written with an exponent
 _DAY, _HOUR = 24, 60  # hours, minutes
@@ -59,7 +59,7 @@ class Numbers(Formatter):
 def mark_numbers(axis: Any, format: str, length: float, *, whole: bool = False) -> list[str]:
     """Give an axis as many ticks as fit its length, in multiples of the type's size. Returns their labels."""
     axis.set_minor_locator(NullLocator())
-    for steps in range(_MOST_STEPS, 0, -1):
+    for steps in range(_MOST_STEPS - (axis.axis_name == "y"), 0, -1):
         locator, formatter = _ticker(axis, format, steps, whole)
         axis.set_major_locator(locator)
         axis.set_major_formatter(formatter)
@@ -93,8 +93,8 @@ def _ticker(axis: Any, format: str, steps: int, whole: bool) -> tuple[Any, Any]:
     decades = math.log10(high) - math.log10(low) if log else 0
     if decades < 1:
         return MaxNLocator(steps, steps=_ROUND, integer=whole), numbers
-    if decades < _MOST_SHORT_DECADES and steps >= _MOST_STEPS - 1:
-        return LogLocator(subs=(1, 2, 5) if steps == _MOST_STEPS else (1, 3), numticks=99), numbers
+    if decades < _MOST_SHORT_DECADES and steps >= _MOST_STEPS - 2:
+        return LogLocator(subs=(1, 2, 5) if steps >= _MOST_STEPS - 1 else (1, 3), numticks=99), numbers
     return LogLocator(numticks=steps + 2), numbers
 
 
