@@ -143,7 +143,7 @@ def labelled(plot: Plot, analysis: AnalysisResult) -> Plot:
 
 def diagnostic_figures(page: Page) -> Iterator[Block]:
     """Sets of diagnostics while there is room, first for the results that have a warning."""
-    candidates = [analysis for group in page.groups for analysis in _worth_diagnosing(group)]
+    candidates = [analysis for group in page.groups for analysis in _worth_diagnosing(group, page)]
     drawn = 0
     for index, analysis in enumerate(sorted(candidates, key=lambda analysis: analysis.status == "ok")):
         plots = _diagnostics(analysis)
@@ -162,8 +162,9 @@ def _diagnostics(analysis: AnalysisResult) -> dict[str, Plot]:
     return {plot.title: plot for result in analysis.estimates for plot in result.plots}
 
 
-def _worth_diagnosing(group: Group) -> list[AnalysisResult]:
+def _worth_diagnosing(group: Group, page: Page) -> list[AnalysisResult]:
     """The first few scenarios with a warning, or else the first of all. One sound point says little about a curve."""
     drawable = list(filter(_diagnostics, group))
     doubted = [analysis for analysis in drawable if analysis.status != "ok"]
-    return doubted[:SCENARIOS_WITH_FIGURES] or [analysis for analysis in drawable[:1] if not is_profile(analysis)]
+    is_curve = is_profile(group[0]) or any(curve.analysis == group[0].name for curve in page.study.curves)
+    return doubted[:SCENARIOS_WITH_FIGURES] or ([] if is_curve else drawable[:1])
