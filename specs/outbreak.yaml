@@ -22,11 +22,11 @@ analyses:
     unit: people
     compare: {baseline: No action, best: lowest}
   peak_day: {source: town, value: time_of_max(infectious), label: Day of the peak}
-  total: {source: town, value: sum(cases), label: Cases in all, unit: people}
+  total: {source: town, value: sum(cases), label: Cases in 120 days, unit: people}
 labels: {scenario: Policy, day: Day}
 figures:
-  mean_curves: {kind: curve, analyses: infectious, band: mean, title: The average outbreak}
   single_outbreaks: {kind: curve, analyses: infectious, band: both, title: What one outbreak may look like, size: page}
+  mean_curves: {kind: curve, analyses: infectious, band: mean, title: The average outbreak}
   peak_size: {kind: bar, analyses: peak}
   peak_day: {kind: box, analyses: peak_day}
   peaks: {kind: scatter, analyses: [peak_day, peak], title: The peak of each run}

@@ -207,3 +207,21 @@ def test_the_examples_make_all_their_figures_without_a_warning(root, name):
     assert list(study.figures) == list(spec.header.figures)
     assert {item.status for item in study.analyses} == {"ok"}
     assert all(item.reliable for item in (*study.curves, *study.comparisons))
+
+
+def test_one_run_is_drawn_without_an_interval(visits):
+    figures = {kind: {"kind": kind} for kind in ("bar", "heatmap", "box")} | {"rows": {"kind": "box", "of": "rows"}}
+    study = workbench.analyse(visits[visits.run == 0], "wait", **KEYS, figures=figures)
+    assert "They have no intervals." in study.figures["bar"].caption
+    assert "interval reaches" not in study.figures["heatmap"].caption
+    assert list(study.figure_errors) == ["box"]
+    assert "`of: rows`" in study.figure_errors["box"]
+
+
+def test_report_draws_the_same_files_from_the_results_alone(visits, cli, tmp_path):
+    figures = {"waits": {"kind": "box", "analyses": "wait"}}
+    workbench.analyse(visits, ["wait", "stay"], **KEYS, figures=figures).write(tmp_path / "first", ["json"])
+    cli("report", "first/results.json", "--out", "again")
+    for ending in ("pdf", "svg", "png", "csv"):
+        first, again = (tmp_path / folder / f"figures/waits.{ending}" for folder in ("first", "again"))
+        assert first.read_bytes() == again.read_bytes()

@@ -58,8 +58,9 @@ def _profile(selection: Selection) -> Plot:
 
 
 def _forest(selection: Selection) -> Plot:
-    plot = at_places(replace(selection, results=selection.results[:MOST_FOREST_ROWS]), "ranges")
-    return replace(plot, caption=plot.caption + omitted(len(selection.results)))
+    shown = replace(selection, results=selection.results[:MOST_FOREST_ROWS])
+    plot = at_places(shown, "ranges")
+    return replace(plot, caption=f"{plot.caption}{omitted(len(selection.results))} {shown.common_levels()}".strip())
 
 
 def _with_runs(plot: Plot, selection: Selection, factor: str | None) -> Plot:

@@ -3,11 +3,10 @@
 from dataclasses import replace
 
 from workbench.errors import AnalysisError, listing
-from workbench.presentation.wording import label_of
 from workbench.questions.curves.plot import MOST_LINES, curve_plot
 from workbench.questions.figures.drawing import Drawing
 from workbench.questions.figures.estimates import with_targets
-from workbench.questions.figures.selection import DOUBTED, MOST_NAMED
+from workbench.questions.figures.selection import DOUBTED, MOST_NAMED, measure_of
 from workbench.results.curves import Curve
 from workbench.results.plots import Plot
 from workbench.results.study import AnalysisResult
@@ -30,7 +29,7 @@ def curve(drawing: Drawing) -> Plot:
     labels = [name if own.reliable else f"{name} ({DOUBTED})".strip() for name, own in zip(names, curves, strict=True)]
     colours = [series.number or 0 for series in all_series]
     plot = curve_plot(curves, selection.quantity, selection.naming, drawing.keys.band, series=colours, labels=labels)
-    names = [name or label_of(selection.results[0]) for name in names]
+    names = [name or measure_of(selection.results[0]) for name in names]
     remarks = [_missing_band(drawing, curves), _doubts(curves, names)]
     return with_targets(replace(plot, caption=" ".join(filter(None, [plot.caption, *remarks]))), selection)
 

@@ -207,7 +207,7 @@ def _basis(found: dict[int, Distribution]) -> str:
     """Say how much lies behind each distribution."""
     counts = sorted({len(own.values) for own in found.values()})
     count = f"{counts[0]:,}" + (f" to {counts[-1]:,}" if len(counts) > 1 else "")
-    each = "Each" if len(found) > 1 else "It"
+    each = "Each distribution" if len(found) > 1 else "It"
     if any(own.durations is not None for own in found.values()):
         basis = "A value counts for as long as it held, over all runs."
     else:

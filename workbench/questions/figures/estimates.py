@@ -1,5 +1,6 @@
 """Figures of estimates and their intervals: along an axis, as bars, or as a heat map."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, Literal
@@ -8,7 +9,7 @@ from workbench.errors import AnalysisError, listing
 from workbench.presentation.forest import MOST_FOREST_ROWS, ranges
 from workbench.presentation.wording import place_of
 from workbench.questions.figures.selection import DOUBTED, MOST_SERIES, Places, Selection
-from workbench.results.digits import percent, to_precision
+from workbench.results.digits import percent, plain, to_precision
 from workbench.results.estimate import Estimate
 from workbench.results.naming import joined_with_and
 from workbench.results.plots import Layer, Plot
@@ -110,9 +111,10 @@ def grid(selection: Selection, factors: Sequence[str]) -> Plot:
         values=numbers.y,
         notes=_cell_texts(estimates),
     )
-    margin = max(max(item.upper - item.estimate, item.estimate - item.lower) for item in estimates)
-    caption = f"Each cell is an estimate. No {_level(selection.results)} interval reaches further from it than "
-    caption = f"{caption}{margin:.2g}." if None not in (*cells.low, *cells.high) else "Each cell is an estimate."
+    caption = "Each cell is an estimate."
+    if None not in (*cells.low, *cells.high):
+        margin = max(max(item.upper - item.estimate, item.estimate - item.lower) for item in estimates)
+        caption += f" The widest {_level(selection.results)} interval reaches {plain(margin, 2)} from its estimate."
     naming = selection.naming
     return Plot(
         "Grid",
@@ -130,10 +132,12 @@ def _cell_texts(estimates: Sequence[Estimate]) -> tuple[str, ...]:
     """Round each estimate as far as still tells the cells apart, since a cell has little room."""
     values = [item.estimate for item in estimates]
     coarse = CELL_ROUNDING * (max(values) - min(values))
-    return tuple(
-        to_precision(item.estimate, max(item.std_error, min(coarse, abs(item.estimate)))) + "†" * (not item.reliable)
-        for item in estimates
-    )
+    texts = []
+    for item in estimates:
+        error = item.std_error if math.isfinite(item.std_error) else 0
+        number = to_precision(item.estimate, max(error, min(coarse, abs(item.estimate))))
+        texts.append(number if item.reliable else f"{number}†")
+    return tuple(texts)
 
 
 def _ordered(selection: Selection, factor: str) -> list[Any]:
@@ -153,4 +157,6 @@ def _level(results: Sequence[AnalysisResult]) -> str:
 
 
 def _whiskers(results: Sequence[AnalysisResult]) -> str:
+    if not any(item.headline and math.isfinite(item.headline.std_error) for item in results):
+        return "They have no intervals."
     return f"Whiskers are their {_level(results)} confidence intervals, each on its own, and not the spread of runs."

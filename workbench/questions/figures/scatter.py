@@ -3,9 +3,9 @@
 from dataclasses import replace
 
 from workbench.errors import AnalysisError, counted
-from workbench.presentation.wording import label_of, place_of, unit_of
+from workbench.presentation.wording import place_of, unit_of
 from workbench.questions.figures.drawing import Drawing
-from workbench.questions.figures.selection import marked
+from workbench.questions.figures.selection import marked, measure_of
 from workbench.results.plots import Layer, Plot
 from workbench.results.study import AnalysisResult
 
@@ -40,7 +40,7 @@ def scatter(drawing: Drawing) -> Plot:
     caption = f"Each point is one run, of {sum(paired):,} in all."
     caption += f" Only the first {MOST_POINTS:,} of a scenario are drawn." * (max(paired) > MOST_POINTS)
     caption += f" Left out for having only one of the two values: {counted(alone, 'run')}." * (alone > 0)
-    return Plot("Scatter", label_of(across) + unit_of(across), label_of(up) + unit_of(up), caption, tuple(layers))
+    return Plot("Scatter", measure_of(across) + unit_of(across), measure_of(up) + unit_of(up), caption, tuple(layers))
 
 
 def _key(result: AnalysisResult) -> frozenset[tuple[str, object]]:

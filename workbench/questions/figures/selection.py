@@ -67,13 +67,13 @@ class Selection:
 
     @property
     def title(self) -> str:
-        return joined_with_and([label_of(item) for item in self.analyses])
+        return joined_with_and([measure_of(item) for item in self.analyses])
 
     @property
     def quantity(self) -> str:
         """The label of the axis of values."""
         if len(self.analyses) == 1:
-            return label_of(self.analyses[0]) + unit_of(self.analyses[0])
+            return measure_of(self.analyses[0]) + unit_of(self.analyses[0])
         return "Value" + (unit_of(self.analyses[0]) if self._shares_unit else "")
 
     @property
@@ -96,7 +96,7 @@ class Selection:
 
     def name(self, result: AnalysisResult, without: Sequence[str] = ()) -> str:
         """Name a result by as much as tells it from the others."""
-        measure = label_of(result) + ("" if self._shares_unit else unit_of(result)) if len(self.analyses) > 1 else ""
+        measure = measure_of(result) + ("" if self._shares_unit else unit_of(result)) if len(self.analyses) > 1 else ""
         return ", ".join(filter(None, [measure, self.naming.scenario(self.setting(result, without))]))
 
     def series(self, without: Sequence[str] = ()) -> list[Series]:
@@ -123,9 +123,11 @@ class Selection:
         """Like `series`, but refuse more than a reader can tell apart."""
         found = self.series(without)
         if len(found) > MOST_SERIES:
+            groups = [name for name in self.results[0].group if name in self.varying and name not in without]
+            pooled = f", or show an analysis that is not split by {listing(groups)}" if groups else ""
             raise AnalysisError(
                 f"It would need {len(found):,} colours, and only {MOST_SERIES} can be told apart. "
-                "Choose fewer with `scenarios` or `analyses`."
+                f"Choose fewer with `scenarios` or `analyses`{pooled}."
             )
         return found
 
@@ -148,7 +150,7 @@ class Selection:
 
     def _place_name(self, result: AnalysisResult, along: Sequence[str]) -> str:
         place = {name: level for name, level in place_of(result).items() if name in along}
-        return levels(place, self.naming) or self.name(result) or label_of(result)
+        return levels(place, self.naming) or self.name(result) or measure_of(result)
 
     def common_levels(self) -> str:
         """Name the levels that all the results share, since no axis or legend does."""
@@ -168,7 +170,12 @@ class Selection:
         return " ".join(f"Accepted limitation: {reason}" for reason in reasons)
 
     def listed(self, results: Sequence[AnalysisResult]) -> str:
-        return listing((f"({self.name(item) or label_of(item)})" for item in results), most=MOST_NAMED)
+        return listing((f"({self.name(item) or measure_of(item)})" for item in results), most=MOST_NAMED)
+
+
+def measure_of(result: AnalysisResult) -> str:
+    """Give its label. One of several values that has none goes by the value, and not by a name like stay[wait]."""
+    return result.value if label_of(result).endswith(f"[{result.value}]") else label_of(result)
 
 
 def marked(name: str, results: Sequence[AnalysisResult]) -> str:
