@@ -7,7 +7,7 @@ from typing import Any
 
 from workbench.methods.fit import Fit
 from workbench.numerics.distributions import t_critical
-from workbench.numerics.intervals import Interval
+from workbench.numerics.intervals import Interval, binomial_interval
 from workbench.numerics.sample import Sample
 from workbench.options import Precision
 from workbench.results.digits import percent, plain
@@ -54,6 +54,10 @@ class Plan:
                 f"Ask for an absolute precision; it is now ±{reached:.2g}."
             )
             return cls(reached, target, {}, note("precision_near_zero", message))
+        if fit.bounds_the_unseen:
+            needs, amount = _runs_for_the_unseen(fit, target / reached, confidence)
+            message = f"For {wanted} you need about {amount}, but only if no further run gives another value."
+            return cls(reached, target, needs, note("precision_not_met", message))
         factor = _effort_factor(interval, target, confidence)
         needs, amount = _more(fit, factor * _margin(fit), confidence)
         message = f"For {wanted} you need about {amount}."
@@ -98,8 +102,18 @@ def _more(fit: Fit, factor: float, confidence: float) -> tuple[dict[str, float],
 
 
 def _more_runs(fit: Fit, factor: float, confidence: float) -> tuple[dict[str, float], str]:
+    return _runs_in_all(fit, _replications_needed(fit.interval, fit.sample.runs, factor, confidence))
+
+
+def _runs_for_the_unseen(fit: Fit, shrinkage: float, confidence: float) -> tuple[dict[str, float], str]:
+    """Solve the binomial bound for what n runs have not shown, 1 - (α/2)^(1/n), for n."""
+    bound = max(shrinkage * binomial_interval(0, fit.sample.runs, confidence).upper, 1 / _MOST)
+    needed = math.ceil(math.log((1 - confidence) / 2) / math.log1p(-bound))
+    return _runs_in_all(fit, max(needed, fit.sample.runs + 1))
+
+
+def _runs_in_all(fit: Fit, needed: int) -> tuple[dict[str, float], str]:
     count = fit.sample.runs
-    needed = _replications_needed(fit.interval, count, factor, confidence)
     amount = f"{needed:,} {fit.sample.unit_name} in all, {needed - count:,} more than now"
     return {"factor": needed / count, "replications_needed": needed}, amount
 

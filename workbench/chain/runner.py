@@ -16,6 +16,7 @@ from workbench.diagnostics.settling import still_settling
 from workbench.diagnostics.tails import heavy_tail
 from workbench.errors import AnalysisError, WorkbenchError
 from workbench.methods.adjusting import ASKS_FOR_ADJUSTMENT, adjusted
+from workbench.methods.agreeing import agreeing_fit, constant_quantile
 from workbench.methods.fit import Fit, Transformed, VarianceParameter, Witness
 from workbench.methods.yes_no import yes_no_fit
 from workbench.numerics.cutting import delete_observations
@@ -135,7 +136,7 @@ def fit_step(sample: Sample, link: Link, settings: Settings) -> Fit:
         return _one_run_fit(sample, link)
     if link.step.estimates != "other" and _is_constant(sample):
         kept = delete_observations(sample, link.options.deleted())
-        return (link.step.estimates == "mean" and yes_no_fit(kept, settings.confidence)) or _constant_fit(kept)
+        return _unvarying_fit(kept, link, settings.confidence)
     seed = {"seed": settings.seed} if link.step.random else {}
     fit: Fit = link.step.load()(sample, confidence=settings.confidence, **link.options.arguments(), **seed)
     if link.adjusted:
@@ -180,6 +181,13 @@ def _is_constant(sample: Sample) -> bool:
     values = sample.values
     glance = values[:: len(values) // _GLANCE + 1]
     return len(values) > 1 and bool((glance == values[0]).all() and (values == values[0]).all())
+
+
+def _unvarying_fit(sample: Sample, link: Link, confidence: float) -> Fit:
+    if link.step.estimates == "mean":
+        return yes_no_fit(sample, confidence) or agreeing_fit(sample, confidence) or _constant_fit(sample)
+    fit, remark = _constant_fit(sample), constant_quantile(sample, link.options.arguments()["p"], confidence)
+    return replace(fit, findings=[remark], witness=Witness(degenerate=True)) if remark else fit
 
 
 def _constant_fit(sample: Sample) -> Fit:

@@ -21,6 +21,9 @@ _GLIMPSE = 1000
 _TELLING_CHANGES = 20
 _TELLING_FRACTIONAL_CHANGES = 3
 FEWEST_EVENTS = 10  # the textbook floor for a normal approximation to a count
+# So many runs show, 19 times in 20, something that happens in one run of ten.
+FEWEST_TO_TRUST = 29
+UNDERSTATED = 3  # how many times too short the arms of an interval from too few events may be
 FEWEST_EVENTS_IF_LEANING = 5  # from here an interval that leans with the skew covers as it should
 
 

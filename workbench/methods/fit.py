@@ -81,6 +81,7 @@ class Fit:
     measure_skew: Callable[[], Skew] | None = None  # for `interval: adjusted`, if the units do not show it
     exact_interval: Callable[[float], Interval] | None = None  # at any level, if not from a standard error
     allows_for_start: bool = False  # by other means than deleting it
+    bounds_the_unseen: bool = False  # the width allows for runs unlike those seen, and so shrinks as 1/n
     discrete: bool = False  # the estimate moves in jumps
     variance_parameter: VarianceParameter | None = None
     witness: Witness = field(default_factory=Witness)

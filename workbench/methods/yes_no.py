@@ -45,6 +45,7 @@ def yes_no_fit(sample: Sample, confidence: float) -> Fit | None:
         averages_rows=True,
         skew=0.0,
         exact_interval=at,
+        bounds_the_unseen=successes in (0, count),
         discrete=True,
         witness=Witness(routine="yes_no"),
     )

@@ -49,6 +49,7 @@ class Meaning:
     warmup: str = ""  # what shaping deleted, in words
     lost_runs: Sequence[Any] = ()  # labels of the runs whose every value is missing
     empty_runs: Sequence[Any] = ()  # labels of the runs that have no such rows
+    runs_differ: bool = False  # the rows behind the values show that the runs had different seeds
 
 
 @dataclass(frozen=True)
@@ -113,6 +114,10 @@ class Sample:
     def split(self, column: Floats | None = None) -> Iterator[Floats]:
         flat = self.values if column is None else column
         return (flat[start:stop] for start, stop in pairwise(self.bounds))
+
+    def runs_differ(self) -> bool:
+        """Whether the first run and the last have different rows."""
+        return self.runs > 1 and not np.array_equal(self.values[: self.bounds[1]], self.values[self.bounds[-2] :])
 
     def run_weights(self) -> Floats:
         """The length of each run: its time if values are time-weighted, else its observations."""

@@ -25,6 +25,7 @@ from workbench.numerics.intervals import (
     Interval,
     binomial_interval,
     fieller_bounds,
+    lean,
     leaned,
     leaning_interval,
     mean_interval,
@@ -153,6 +154,23 @@ class MatchedUnits(MomentPair):
         # As for a yes/no result that never happened: in so many runs, a count could still differ by one.
         reach = binomial_interval(0, len(self.first), confidence).upper
         return replace(found, lower=found.estimate - reach, upper=found.estimate + reach)
+
+    def ratio(self, confidence: float) -> Interval:
+        """Fieller's, unless that lets positive results have a negative mean. Then by the jackknife of the log.
+
+        A few large runs carry such a ratio, and may be off to either side, so both arms get the length of the longer.
+        """
+        found = super().ratio(confidence)
+        is_positive = min(self.first.min(), self.second.min()) >= 0
+        has_enough = min(np.count_nonzero(self.first), np.count_nonzero(self.second)) >= FEWEST_EVENTS_IF_LEANING
+        if not (self.leans and found.lower < 0 and is_positive and has_enough):
+            return found
+        count = len(self.first)
+        logs = np.log((self.first.sum() - self.first) / (self.second.sum() - self.second))
+        reach = t_critical(confidence, count - 1) * math.sqrt((count - 1) * logs.var())
+        reach *= max(lean(skew_of_mean(logs), t_critical(confidence, count - 1)))
+        lower, upper = found.estimate * np.exp([-reach, reach])
+        return replace(found, lower=float(lower), upper=float(upper))
 
     def _counts_agree(self) -> bool:
         """Whether both sides are whole numbers that vary, and differ alike in every run."""

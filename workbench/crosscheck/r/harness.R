@@ -59,7 +59,7 @@ fits <- new.env()
 
 keep_fit <- function(checks, own, method, rows, tuning) {
   found <- values_of(checks)
-  exact <- method %in% c("quantile", "yes_no")
+  exact <- method %in% c("quantile", "yes_no", "agreeing")
   at <- function(confidence) {
     tuning$confidence <- confidence
     if (exact) return(unlist(values_of(get(paste0("check_", method))(rows, tuning))[c("lower", "upper")], use.names = FALSE))

@@ -120,6 +120,17 @@ check_yes_no <- function(rows, tuning) {
   }))
 }
 
+check_agreeing <- function(rows, tuning) {
+  results <- run_means(rows)
+  away <- results[results != median(results)] - median(results)
+  list(check("stats::binom.test", "binom.test(exceptions, runs, conf.level = confidence)", whole = TRUE, {
+    share <- binom.test(length(away), length(results), conf.level = tuning[["confidence"]])$conf.int[2]
+    sides <- if (length(away)) c(-any(away < 0), any(away > 0)) else c(-1, 1)
+    bounds <- median(results) + sides * share * max(abs(c(median(results), away)))
+    list(estimate = mean(results), lower = bounds[1], upper = bounds[2])
+  }))
+}
+
 # `interval: adjusted`. The method's own checks are of the textbook interval, and one more leans that. `own` is what a
 # method attaches to its checks where the rows do not show it: its `units`, `pseudovalues` or linearised `series`.
 with_adjustment <- function(checks, own, rows, tuning) {

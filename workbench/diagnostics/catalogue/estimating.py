@@ -10,6 +10,11 @@ ESTIMATING = (
         cured_by="either",
     ),
     Kind(
+        "runs_agree",
+        "Many runs all, or nearly all, gave one value. The message says how often others might not.",
+        always_shown=True,
+    ),
+    Kind(
         "few_events",
         "The output leaves its usual value too seldom.",
         "Simulate as much more as the message says.",

@@ -9,6 +9,7 @@ from workbench.diagnostics.checks import FEWEST_RUNS_FOR_SKEW, dominated, no_var
 from workbench.diagnostics.plots import profile_plot, qq_plot, series_plots, units_plot
 from workbench.diagnostics.steady_state import judge
 from workbench.errors import require
+from workbench.methods.agreeing import agreeing_fit
 from workbench.methods.auto.start import Start
 from workbench.methods.fit import Fit, VarianceParameter
 from workbench.methods.yes_no import yes_no_fit
@@ -32,7 +33,7 @@ _GLANCE = 1000  # values that show, for nearly all data, that the interval is cl
 def auto(sample: Sample, *, confidence: float) -> Fit:
     """The mean over whole runs or in the steady state, with an interval that leans with the skew."""
     if sample.independent_rows:
-        return yes_no_fit(sample, confidence) or mean_as_given(sample, confidence)
+        return agreeing_fit(sample, confidence) or yes_no_fit(sample, confidence) or mean_as_given(sample, confidence)
     if sample.whole_runs:
         whole = mean_as_given(sample, confidence)
         return replace(whole, plots=lambda: [profile_plot(sample, whole.interval.estimate), *whole.plots()])

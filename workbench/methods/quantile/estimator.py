@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from workbench.diagnostics.checks import FEWEST_EVENTS
+from workbench.diagnostics.checks import FEWEST_EVENTS, UNDERSTATED
 from workbench.diagnostics.plots import layer
 from workbench.errors import counted, require
 from workbench.methods.auto.estimator import FEWEST_OBSERVATIONS, TOO_FEW_REMEDY, mean_as_given, within_walls
@@ -65,7 +65,9 @@ def _of_rows(sample: Sample, confidence: float, p: float) -> Fit:
     findings = [finding for finding in share.findings if finding.severity == "warning"]
     if sample.runs >= MANY_RUNS:  # whose scatter gives the interval, and a rare side's share scatters widely by nature
         findings = [finding for finding in findings if finding.code != "runs_disagree"]
-    if not any(finding.code == "few_events" for finding in findings):
+    if _is_plainly_an_atom(sample, p, share.interval):
+        findings = [finding for finding in findings if finding.code not in ("few_events", "dominant_event")]
+    elif not any(finding.code == "few_events" for finding in findings):
         findings += _thin_tail(sample, p, counts)
     if interval.lower == interval.upper:
         message = f"Much of the output is exactly {estimate:g}, and the whole interval falls on that value."
@@ -89,6 +91,15 @@ def _of_rows(sample: Sample, confidence: float, p: float) -> Fit:
         exact_interval=lambda level: inverted(within_walls(share.interval_at(level), share.sample.values), level)[0],
         discrete=_moves_in_jumps(sample, interval),
     )
+
+
+def _is_plainly_an_atom(sample: Sample, p: float, shares: Interval) -> bool:
+    """Whether the quantile of whole runs would stay on one value, even if rare events had understated the error."""
+    if not sample.whole_runs or min(p, 1 - p) * len(sample.values) < FEWEST_EVENTS:
+        return False
+    below, above = (UNDERSTATED * arm for arm in shares.arms)
+    lower, upper = quantiles(sample, [1 - _level_beyond(1 - p, above), _level_beyond(p, below)])
+    return bool(lower == upper)
 
 
 def _extended(sample: Sample, p: float, estimate: float, levels: list[float], ends: list[float]) -> list[float]:

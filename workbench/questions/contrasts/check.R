@@ -40,10 +40,19 @@ contrast_units <- function(one, other, tuning) {
     return(as.list(mean(one - other) + c(estimate = 0, lower = -reach, upper = reach)))
   }
   if (!tuning[["paired"]]) return(contrast_summaries(summarised(one), summarised(other), tuning))
-  from_moments(mean(one), mean(other), c(summarised(one)[2], summarised(other)[2]), function(factor) {
+  found <- from_moments(mean(one), mean(other), c(summarised(one)[2], summarised(other)[2]), function(factor) {
     gaps <- one - factor * other
     list(error = varies(factor) * summarised(gaps)[2], df = length(gaps) - 1, skew = if (tuning[["leans"]]) skew_of_mean(gaps) else 0)
   }, tuning)
+  positive <- min(one, other) >= 0 && min(sum(one > 0), sum(other > 0)) >= 5
+  if (tuning[["measure"]] == "ratio" && tuning[["leans"]] && found$lower < 0 && positive) {
+    n <- length(one)
+    logs <- sapply(seq_len(n), function(i) log(mean(one[-i]) / mean(other[-i])))
+    limit <- critical(tuning, n - 1)
+    reach <- max(lean(skew_of_mean(logs), limit)) * limit * sd(logs) * (n - 1) / sqrt(n)
+    found[c("lower", "upper")] <- as.list(found$estimate * exp(c(-reach, reach)))
+  }
+  found
 }
 
 contrast_series <- function(one, other, tuning) {

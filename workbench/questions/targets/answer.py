@@ -6,11 +6,12 @@ from typing import Any
 
 from workbench.chain.runner import Case
 from workbench.crosscheck.job import Job
+from workbench.methods.agreeing import all_runs_agree
 from workbench.questions.asking import Asking, RChecker
-from workbench.questions.repeated_testing import curable
-from workbench.questions.targets.judging import Risks, judged, trusted
+from workbench.questions.targets.judging import Risks, counts_if_far_off, judged, trusted
 from workbench.questions.targets.rare_events import unseen_event
 from workbench.results.choices import TargetResult
+from workbench.results.findings import warnings_first
 from workbench.results.study import AnalysisResult, StudyResult, titled
 from workbench.spec.load import PlannedAnalysis
 
@@ -32,9 +33,21 @@ def _with_verdicts(asking: Asking, analysis: PlannedAnalysis, study: StudyResult
         target = judged(case, analysis.target, risks)
         if target.verdict == "undecided" and (why := unseen_event(analysis, case)):
             target = replace(target, message=f"{target.message} {why}")
+        if target.verdict == "met":
+            _explain_constant(case)
         if asking.checker:
             target = _checked(asking.checker, analysis.name, case, target, risks)
         yield replace(result, target=target, estimates=tuple(outcome.estimate for outcome in case.outcomes))
+
+
+def _explain_constant(case: Case) -> None:
+    """Where runs that all agree have met a target, say what they could have missed, in place of the warning."""
+    outcome = case.outcomes[-1]
+    findings = warnings_first(
+        all_runs_agree(outcome.fit.sample, outcome.estimate.confidence) if finding.code == "constant" else finding
+        for finding in outcome.estimate.findings
+    )
+    case.outcomes[-1] = replace(outcome, estimate=replace(outcome.estimate, findings=findings))
 
 
 def _checked(checker: RChecker, name: str, case: Case, result: TargetResult, risks: Risks | None) -> TargetResult:
@@ -59,8 +72,8 @@ def target_tuning(case: Case, fit: int, target: TargetResult) -> dict[str, Any]:
         "at_most": target.at_most,
         "at_least": target.at_least,
         "guard": case.outcomes[-1].fit.replications or 0,
-        "reliable": trusted(case),
-        "curable": curable(case, lengthening=False),
+        "reliable": trusted(case, target),
+        "curable": counts_if_far_off(case, target),
     }
 
 

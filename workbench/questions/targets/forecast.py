@@ -48,6 +48,11 @@ class Forecast:
     def of(cls, fit: Fit, gap: Gap) -> "Forecast":
         if math.isinf(gap.arm):  # a quantile with too few runs for this level
             return cls(FEWEST_TO_CURE, FEWEST_TO_CURE, None)
+        if fit.bounds_the_unseen and not outcomes_of(fit):
+            if gap.arm > MOST_FACTOR * gap.distance:
+                return cls(FEWEST_TO_CURE, FEWEST_TO_CURE, None)
+            factor = max(_FORECAST_STEP * gap.arm / gap.distance, FEWEST_TO_CURE)
+            return cls(factor, factor, factor)
         needed = partial(_for_yes_or_no if outcomes_of(fit) else _for_shrinking_arm, fit, gap)
         error = gap.interval.std_error if math.isfinite(gap.interval.std_error) else gap.arm
         least = min(needed(gap.distance + error), MOST_FACTOR)

@@ -4,14 +4,15 @@ import math
 from dataclasses import dataclass, replace
 
 from workbench.chain.runner import Case
+from workbench.diagnostics.checks import FEWEST_EVENTS, FEWEST_TO_TRUST, UNDERSTATED, rare_outcomes, unusual
+from workbench.methods.agreeing import is_no_repeat
+from workbench.methods.fit import Fit
 from workbench.questions.repeated_testing import curable, guarded
 from workbench.questions.targets import Target
 from workbench.questions.targets.forecast import FEWEST_TO_CURE, Forecast, Gap, round_up
 from workbench.results.choices import Met, TargetResult
 
-FAR_OFF = 3  # arms; so far from its target, a result counts even if it has too few runs to be reliable
-# So many runs show, 19 times in 20, something that happens in one run of ten.
-FEWEST_TO_TRUST = 29
+FAR_OFF = UNDERSTATED  # arms; so far from its target, a result counts even if it has too few runs to be reliable
 
 
 @dataclass(frozen=True)
@@ -38,28 +39,26 @@ def judged(case: Case, target: Target, risks: Risks | None) -> TargetResult:
     opening = f"The target of {result.wording} is"
     if case.error:
         return replace(result, message=f"{opening} undecided, since the analysis failed.")
-    fit, reliable = case.outcomes[-1].fit, trusted(case)
-    if not reliable and _only_unvarying(case):
-        message = f"{opening} undecided, since nothing varies. If {FEWEST_TO_TRUST} runs agree, that will decide it."
-        factor = FEWEST_TO_TRUST / (case.outcomes[-1].estimate.runs or 1)
-        result = replace(result, effort_factor=factor, least_factor=factor, most_factor=factor)
-        return replace(result, message=message, runs_needed=FEWEST_TO_TRUST)
+    fit, reliable = case.outcomes[-1].fit, trusted(case, result)
+    if not reliable and _hardly_varies(case):
+        return _unvarying(case, result, opening)
     inside, gap = _widest_gap(case, target, risks)
     reach = _share(gap.arm, gap.distance)
-    far_off = 0 < reach < 1 / FAR_OFF and curable(case, lengthening=False)
+    far_off = 0 < reach < 1 / FAR_OFF and counts_if_far_off(case, result)
     if (reliable and reach <= 1) or far_off:
         verdict: Met = "met" if inside else "missed"
         return replace(result, verdict=verdict, message=f"{opening} {verdict}.")
     if not reliable and not curable(case, lengthening=fit.replications is None):
         return replace(result, message=f"{opening} undecided, since the estimate is not reliable. See its warnings.")
     # An interval that is clear of the target lacks only the runs that make it reliable.
-    forecast = Forecast.of(fit, gap) if reach > 1 else Forecast(FEWEST_TO_CURE, FEWEST_TO_CURE, FEWEST_TO_CURE)
+    cure = _cure_factor(case)
+    forecast = Forecast.of(fit, gap) if reach > 1 else Forecast(cure, cure, cure)
     runs = fit.replications and round_up(forecast.factor * fit.replications)
     result = replace(
         result, effort_factor=forecast.factor, runs_needed=runs, least_factor=forecast.least, most_factor=forecast.most
     )
     cause = "" if reliable else ", since the estimate is not reliable"
-    return replace(result, message=f"{opening} undecided{cause}. {_advice(result, fit.replications)}")
+    return replace(result, message=f"{opening} undecided{cause}. {_advice(result, fit)}")
 
 
 def _widest_gap(case: Case, target: Target, risks: Risks | None) -> tuple[bool, Gap]:
@@ -86,21 +85,80 @@ def _share(arm: float, distance: float) -> float:
     return 0.0 if math.isinf(distance) or arm <= 0 else arm / distance if distance else math.inf
 
 
-def _advice(result: TargetResult, runs: int | None) -> str:
+def _advice(result: TargetResult, fit: Fit) -> str:
     if result.most_factor is None:
         return f"It is too early to say what would decide it. As a next step, make {effort_words(result)}."
-    return f"{effort_words(result).capitalize()} would likely decide it{range_words(result, runs)}."
+    if fit.bounds_the_unseen:
+        return (
+            f"{effort_words(result).capitalize()} would decide it, but only if no further run gives another value. "
+            "If one does, it may take several times as many."
+        )
+    return f"{effort_words(result).capitalize()} would likely decide it{range_words(result, fit.replications)}."
 
 
-def trusted(case: Case) -> bool:
-    """Whether its interval can decide a target: it is reliable, or many runs have all given one value."""
+def trusted(case: Case, target: TargetResult) -> bool:
+    """Whether its interval can decide a target. One that a repeated seed could explain can only miss it."""
     estimate = case.outcomes[-1].estimate
-    return estimate.reliable or (_only_unvarying(case) and (estimate.runs or 0) >= FEWEST_TO_TRUST)
+    if not _hardly_varies(case):
+        return estimate.reliable
+    is_sound = estimate.reliable or is_no_repeat(case.outcomes[-1].fit.sample)
+    return (estimate.runs or 0) >= FEWEST_TO_TRUST and (is_sound or not _is_inside(case, target))
 
 
-def _only_unvarying(case: Case) -> bool:
-    findings = case.outcomes[-1].estimate.findings
-    return {finding.code for finding in findings if finding.severity == "warning"} == {"constant"}
+def counts_if_far_off(case: Case, target: TargetResult) -> bool:
+    """Whether a result that is not reliable may decide from afar. A few events must not pass where none would not."""
+    if _hardly_varies(case) or not curable(case, lengthening=False):
+        return False
+    outcome = case.outcomes[-1]
+    none_would_pass = (outcome.estimate.runs or 0) >= FEWEST_TO_TRUST and not outcome.fit.sample.meaning.outcomes
+    return none_would_pass or not (_rare_events(case) and _is_inside(case, target))
+
+
+def _is_inside(case: Case, target: TargetResult) -> bool:
+    estimate = case.outcomes[-1].fit.interval.estimate
+    too_low = target.at_least is not None and estimate < target.at_least
+    return not too_low and (target.at_most is None or estimate <= target.at_most)
+
+
+def _warnings(case: Case) -> set[str]:
+    return {finding.code for finding in case.outcomes[-1].estimate.findings if finding.severity == "warning"}
+
+
+def _hardly_varies(case: Case) -> bool:
+    """Whether the interval has no width since no run, or hardly any, has left the usual value."""
+    fit = case.outcomes[-1].fit
+    if warnings := _warnings(case):
+        return warnings == {"constant"}
+    is_point = fit.by_runs and fit.interval.lower == fit.interval.upper
+    return is_point and bool(rare_outcomes(fit.sample.run_means(), fit.sample.unit_name, leaning=True))
+
+
+def _rare_events(case: Case) -> int:
+    """Count the runs, or else the rows, that leave the usual value, if they are too few to trust."""
+    fit = case.outcomes[-1].fit
+    if "few_events" not in _warnings(case):
+        return 0
+    away = unusual(fit.sample.run_means() if fit.by_runs else fit.sample.values)
+    return 0 if away is None else int(away.sum())
+
+
+def _cure_factor(case: Case) -> float:
+    """How much more simulation is likely to make a result reliable."""
+    events = _rare_events(case)
+    return max(FEWEST_TO_CURE, FEWEST_EVENTS / events) if events else FEWEST_TO_CURE
+
+
+def _unvarying(case: Case, result: TargetResult, opening: str) -> TargetResult:
+    runs = case.outcomes[-1].estimate.runs or 1
+    if runs >= FEWEST_TO_TRUST:
+        message = (
+            f"{opening} undecided, since nothing shows that the runs differ. Give every run its own seed. If the value "
+            "is a setting, remove the target, and leave out the scenarios that exceed it."
+        )
+        return replace(result, message=message)
+    message = f"{opening} undecided, since next to nothing varies. As a next step, make {FEWEST_TO_TRUST} runs in all."
+    factor = FEWEST_TO_TRUST / runs
+    return replace(result, message=message, runs_needed=FEWEST_TO_TRUST, effort_factor=factor, least_factor=factor)
 
 
 def effort_words(result: TargetResult) -> str:
