@@ -54,7 +54,7 @@ def _of_scenario(scenario: Scenario, ledger: Ledger, measure: Measure, groups: G
             continue
         findings = [*dataset.findings, *dataset.columns.remarks.values(), *scenario.findings, *groups.findings]
         averaged = [without_empty_runs(track.sample) for track in tracks if track.is_averaged]
-        runs_differ = any(track.sample.runs_differ() for track in tracks)
+        runs_differ = not measure.request.window and any(track.sample.runs_differ() for track in tracks)
         for window, sample, own in samples:
             described = _described(sample, measure, ledger, runs, tracks)
             described = replace(described, meaning=replace(described.meaning, runs_differ=runs_differ))

@@ -7,6 +7,7 @@ from workbench.chain.runner import Case
 from workbench.diagnostics.checks import FEWEST_EVENTS, FEWEST_TO_TRUST, UNDERSTATED, rare_outcomes, unusual
 from workbench.methods.agreeing import is_no_repeat
 from workbench.methods.fit import Fit
+from workbench.numerics.intervals import binomial_interval
 from workbench.questions.repeated_testing import curable, guarded
 from workbench.questions.targets import Target
 from workbench.questions.targets.forecast import FEWEST_TO_CURE, Forecast, Gap, round_up
@@ -101,8 +102,16 @@ def trusted(case: Case, target: TargetResult) -> bool:
     estimate = case.outcomes[-1].estimate
     if not _hardly_varies(case):
         return estimate.reliable
-    is_sound = estimate.reliable or is_no_repeat(case.outcomes[-1].fit.sample)
+    is_sound = estimate.reliable or (is_no_repeat(case.outcomes[-1].fit.sample) and not _is_thin_point(case, target))
     return (estimate.runs or 0) >= FEWEST_TO_TRUST and (is_sound or not _is_inside(case, target))
+
+
+def _is_thin_point(case: Case, target: TargetResult) -> bool:
+    """Whether a window or subgroup is so near its target that unseen events of size one could take it past."""
+    estimate = case.outcomes[-1].estimate
+    unseen = binomial_interval(0, estimate.runs or 2, estimate.confidence).upper if case.group else 0
+    limits = (limit for limit in (target.at_most, target.at_least) if limit is not None)
+    return any(abs(estimate.estimate - limit) < unseen for limit in limits)
 
 
 def counts_if_far_off(case: Case, target: TargetResult) -> bool:
@@ -150,6 +159,12 @@ def _cure_factor(case: Case) -> float:
 
 def _unvarying(case: Case, result: TargetResult, opening: str) -> TargetResult:
     runs = case.outcomes[-1].estimate.runs or 1
+    if runs >= FEWEST_TO_TRUST and _is_thin_point(case, result):
+        message = (
+            f"{opening} undecided, since nothing varies here, and events too rare to have been seen could exceed it. "
+            "Make more runs, or analyse this part alone with `where`."
+        )
+        return replace(result, message=message)
     if runs >= FEWEST_TO_TRUST:
         message = (
             f"{opening} undecided, since nothing shows that the runs differ. Give every run its own seed. If the value "
