@@ -38,7 +38,7 @@ def estimand(link: Link, fit: Fit, original: Sample, horizon: Horizon | None) ->
 def is_function_of_means(original: Sample, per: str | None) -> bool:
     """Whether the value is one like mean(a) / mean(b) with each mean taken across runs, which are the rows."""
     name = original.meaning.name.partition(" weighted by ")[0]
-    return per == "row" and bool(terms_in(parsed_or_none(name) or ALWAYS, Aggregate))
+    return original.meaning.of_means or (per == "row" and bool(terms_in(parsed_or_none(name) or ALWAYS, Aggregate)))
 
 
 def estimand_of_means(original: Sample) -> str:

@@ -55,7 +55,7 @@ def _analysis(arguments: Namespace, value: str) -> dict[str, Any]:
         chain=[*([{"warmup": cut}] if cut else []), {arguments.method: options}],
         time_weighted=arguments.time_weighted,
         initial=arguments.initial,
-        after_end=0 if arguments.after_end == "0" else arguments.after_end,
+        after_end=arguments.after_end,
         weight=arguments.weight,
         where=arguments.subset,
         by=arguments.by,

@@ -97,7 +97,7 @@ def build_parser() -> argparse.ArgumentParser:
     estimate.add_argument("--time-weighted", action="store_true", help="each value holds until the next row")
     estimate.add_argument("--since", help="when the runs began")
     estimate.add_argument("--initial", help="a time-weighted value before its first row (default: 0)")
-    estimate.add_argument("--after-end", choices=["0", "last"], help="a run's value after its last row")
+    estimate.add_argument("--after-end", metavar="NUMBER|last", help="a run's value after its last row")
     estimate.add_argument("--weight", metavar="COLUMN", help="how much each row counts")
     estimate.add_argument("--until", help="when the last time-weighted value ends")
     estimate.add_argument("--where", metavar="EXPRESSION", help="keep only these rows")

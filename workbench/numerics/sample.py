@@ -50,6 +50,7 @@ class Meaning:
     lost_runs: Sequence[Any] = ()  # labels of the runs whose every value is missing
     empty_runs: Sequence[Any] = ()  # labels of the runs that have no such rows
     runs_differ: bool = False  # the rows behind the values show that the runs had different seeds
+    of_means: bool = False  # the rows are linearised from a function of means across runs, and are no run's own
 
 
 @dataclass(frozen=True)

@@ -274,7 +274,7 @@ class Measure:
         findings = [item for own in divisors for item in weighting.unsure_denominator(rows_of(own), as_text(own))]
         if node == self.means[0] and weights is None:  # which is just the column
             return replace(sample, columns={}), findings
-        meaning = replace(sample.meaning, name=value, outcomes=None, lost_shift=0.0)
+        meaning = replace(sample.meaning, name=value, outcomes=None, lost_shift=0.0, of_means=True)
         return replace(sample, values=rows_of(node), columns={}, meaning=meaning), findings
 
     @property
