@@ -8,6 +8,7 @@ from typing import Any, Literal
 import numpy as np
 
 from workbench.numerics.arrays import Floats, Ints, Mask, bounds_of, bounds_where
+from workbench.numerics.draws import Sampling
 from workbench.numerics.scaling import standardise
 
 
@@ -51,6 +52,7 @@ class Meaning:
     empty_runs: Sequence[Any] = ()  # labels of the runs that have no such rows
     runs_differ: bool = False  # the rows behind the values show that the runs had different seeds
     of_means: bool = False  # the rows are linearised from a function of means across runs, and are no run's own
+    sampling: Sampling | None = field(default=None, compare=False, repr=False)  # if the inputs are uncertain
 
 
 @dataclass(frozen=True)

@@ -136,6 +136,7 @@ def wanted_names(shaping: Shaping, requests: Sequence[Request]) -> set[str]:
     """The names read after any `entities`."""
     texts = [text for request in requests for text in (request.value, request.where, *request.others, *request.by)]
     texts += [shaping.where, shaping.time, *(shaping.scenario or ()), *shaping.derive.values()]
+    texts += [shaping.draw, *(shaping.uncertain or ())]
     texts += [shaping.replication] if isinstance(shaping.replication, str) else []
     return mentioned(filter(None, texts))
 

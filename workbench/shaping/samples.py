@@ -15,6 +15,7 @@ from workbench.shaping.measures import Measure
 from workbench.shaping.missing import without_empty_runs
 from workbench.shaping.request import Prepared, Unusable
 from workbench.shaping.runs import Runs
+from workbench.shaping.sampling import sampling_of
 from workbench.shaping.tracks import Track, Tracker
 
 
@@ -44,6 +45,7 @@ def samples_of(measure: Measure, groups: Groups) -> list[Prepared | Unusable]:
 
 def _of_scenario(scenario: Scenario, ledger: Ledger, measure: Measure, groups: Groups) -> Iterator[Prepared | Unusable]:
     dataset = measure.dataset
+    sampling = sampling_of(dataset.shaping, dataset.columns, scenario.runs)
     for group, runs in groups.of(measure.warmed(scenario.runs)):
         tracker = Tracker(ledger, runs)
         try:
@@ -57,7 +59,9 @@ def _of_scenario(scenario: Scenario, ledger: Ledger, measure: Measure, groups: G
         runs_differ = not measure.request.window and any(track.sample.runs_differ() for track in tracks)
         for window, sample, own in samples:
             described = _described(sample, measure, ledger, runs, tracks)
-            described = replace(described, meaning=replace(described.meaning, runs_differ=runs_differ))
+            described = replace(
+                described, meaning=replace(described.meaning, runs_differ=runs_differ, sampling=sampling)
+            )
             yield Prepared(scenario.levels, group | window, described, [*findings, *own], runs, scenario.runs, averaged)
 
 

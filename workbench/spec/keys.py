@@ -152,6 +152,8 @@ class Shaping(Reading):
 
     replication: Per | str | None = option(None, "The column of run numbers, or `{per: row}`, `column` or `file`.")
     scenario: Names | None = option(None, "Columns whose combinations are analysed separately.")
+    uncertain: Names | None = option(None, "The columns of inputs that were sampled. Intervals then allow for them.")
+    draw: str | None = option(None, "The column that numbers the draws of the inputs; without it, each run is one.")
     time: str | None = option(None, "The column that orders the rows of a run.")
     since: Moment | None = option(None, "When the runs began, as a number or a date; if not given, at a first row.")
     until: Moment | None = option(None, "When the last time-weighted value ends; the run's last time if not given.")
