@@ -139,6 +139,7 @@ class _Study:
         spec = self.spec
         results: dict[str, list[AnalysisResult]] = {analysis.name: [] for analysis in spec.analyses}
         errors = []
+        self._measure_observed()
         for name in dict.fromkeys(analysis.keys.source for analysis in spec.analyses):
             with phase(f"Analysing {name}") as progress:
                 for analysis, case in self._cases(name, [item for item in spec.analyses if item.keys.source == name]):
@@ -166,6 +167,18 @@ class _Study:
             experiments.append(run_experiment(experiment, spec, self.executor, files))
         study = replace(study, experiments=tuple(experiments), provenance=self.provenance.record())
         return Finished(study, self.provenance.files, self.checker.jobs if self.checker else [])
+
+    def _measure_observed(self) -> None:
+        """Measure the real system first, so that bad data are refused before anything is simulated."""
+        planned = [item.observed for item in self.spec.analyses if item.observed]
+        for name in dict.fromkeys(item.keys.source for item in planned):
+            for analysis, case in self._cases(name, [item for item in planned if item.keys.source == name]):
+                self._reword(analysis, case)
+                self._check(replace(analysis, name=f"{analysis.name}, observed"), case, 0)
+                self.asking.observed.setdefault(analysis.name, []).append(case)
+        for name, cases in self.asking.observed.items():
+            if all(isinstance(case.error, DataError) for case in cases):
+                raise DataError(f'What was observed for "{name}" cannot be measured. {cases[0].error}')
 
     def _confidence(self, analysis: PlannedAnalysis) -> float:
         return analysis.keys.confidence or self.spec.header.confidence

@@ -83,6 +83,9 @@ def _facts(study: StudyResult) -> Iterator[tuple[str, Facts]]:
                 f"{analysis_title(analysis)}, target",
                 _exactly(target, "at_most", "at_least", "verdict", "runs_needed"),
             )
+        if validation := analysis.validation:
+            numbers = {} if validation.estimate is None else interval(validation)
+            yield f"{analysis_title(analysis)}, validation", numbers | _exactly(validation, "verdict", "reliable")
         for position, estimate in enumerate(analysis.estimates, 1):
             exact: Facts = {
                 key: (getattr(estimate, key), 0) for key in ("confidence", "n_used", "n_deleted", "reliable")

@@ -40,6 +40,7 @@ class Asking:
     def __init__(self, spec: Spec, checker: RChecker | None) -> None:
         self.spec, self.checker = spec, checker
         self.cases: dict[str, list[Case]] = {analysis.name: [] for analysis in spec.analyses}
+        self.observed: dict[str, list[Case]] = {}  # of the real system, by the name of the analysis
         self.axes: dict[str, Axis] = {}  # of the analyses that form curves
 
     @cached_property

@@ -16,6 +16,7 @@ from workbench.results.few_runs import few_runs_sentence
 from workbench.results.findings import Finding
 from workbench.results.naming import Naming
 from workbench.results.plots import Plot
+from workbench.results.validation import Validation
 from workbench.results.verdict import Verdict
 
 if TYPE_CHECKING:
@@ -41,6 +42,8 @@ class AnalysisResult:
         One for each estimator of the chain. `headline` is the last.
     target
         If the analysis has one: its bounds, and the `verdict`, which is "met", "missed" or "undecided".
+    validation
+        With `observed`: the model minus the real system, and the `verdict`: "agrees", "differs" or "undecided".
     spread
         How the results of single runs differ, if the estimate is a mean of several.
     run_values
@@ -73,6 +76,7 @@ class AnalysisResult:
     target: TargetResult | None = None
     spread: Spread | None = None
     run_values: tuple[float, ...] = field(default=(), repr=False)
+    validation: Validation | None = None
     status: Literal["ok", "warning", "error"] = field(init=False)
 
     def __post_init__(self) -> None:
@@ -243,6 +247,8 @@ class StudyResult:
             lines.append(f"\n{analysis_title(analysis)}")
             lines += ["  " + line for estimate in analysis.estimates for line in estimate_lines(estimate)]
             lines += [f"  {analysis.target.message}"] if analysis.target else []
+            if validation := analysis.validation:
+                lines += [f"  {validation.message}", *(f"  {own.severity}: {own.text}" for own in validation.findings)]
             lines += [f"  error: {analysis.error}"] if analysis.error else []
         for comparison in rest.comparisons:
             lines.append(f"\n{titled(comparison.analysis, comparison.group)}, compared\n  {comparison.conclusion}")
@@ -383,6 +389,7 @@ def named_findings(study: StudyResult) -> list[tuple[str, Finding]]:
     """Every finding of an estimate, a comparison or the decision, with the name of its analysis."""
     found = [(item.name, own) for item in study.analyses for estimate in item.estimates for own in estimate.findings]
     found += [(item.analysis, own) for item in study.comparisons for own in item.findings]
+    found += [(item.name, own) for item in study.analyses if item.validation for own in item.validation.findings]
     accepted = study.decision.accepted if study.decision else {}
     of_decision = [(name, own) for name, findings in accepted.items() for own in findings]
     return found + [pair for pair in of_decision if pair not in found]
@@ -397,6 +404,8 @@ def all_crosschecks(study: StudyResult) -> list[Crosscheck]:
     of_estimates += [check for item in study.analyses if item.target for check in item.target.crosschecks]
     of_estimates += [check for item in study.analyses if item.spread for check in item.spread.crosschecks]
     of_estimates += [check for curve in study.curves for check in curve.crosschecks]
+    for validation in (item.validation for item in study.analyses if item.validation):
+        of_estimates += [*(validation.observed.crosschecks if validation.observed else ()), *validation.crosschecks]
     of_estimates += study.decision.crosschecks if study.decision else ()
     return of_estimates + [check for comparison in study.comparisons for check in comparison.crosschecks]
 

@@ -29,6 +29,7 @@ from workbench.questions.choosing import Choose
 from workbench.questions.contrasts import Compare
 from workbench.questions.figures import FigureKeys
 from workbench.questions.targets import Target
+from workbench.questions.validation import Observed
 from workbench.results.estimate import Horizon
 from workbench.spec.accepting import Accept
 from workbench.spec.document import Given
@@ -293,6 +294,9 @@ class Analysis(Quantity):
     )
     compare: Annotated[Compare, BeforeValidator(lambda v: {} if v is True else v)] | None = option(
         None, "Compare the scenarios."
+    )
+    observed: Observed | None = option(
+        None, "What really happened: a `source` or a `mean`, and a `margin` to judge by."
     )
     accept: Accept = option({}, "Known limitations, besides the source's: each finding's code, with your reason.")
 

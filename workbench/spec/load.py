@@ -21,6 +21,7 @@ from workbench.spec.figures import check_figures
 from workbench.spec.keys import Analysis, Experiment, Header, Named, Quantity, Source
 from workbench.spec.measures import measure_faults
 from workbench.spec.models import MODELS
+from workbench.spec.observed import observed_faults, observed_keys, observed_steps
 from workbench.spec.problems import validated
 from workbench.spec.sources import check_source, scenarios_of_model
 from workbench.text import LEGACY, detect_encoding
@@ -38,6 +39,7 @@ class PlannedAnalysis:
 
     named: Named | None = None  # its own entry, if the value is one of a mapping
     is_drawn: bool = False  # some entry of `figures` shows it
+    observed: "PlannedAnalysis | None" = None  # the same measure of the source that `observed` names
 
     @property
     def label(self) -> str:
@@ -301,7 +303,24 @@ def _analyses(name: str, raw: Any, sources: Mapping[str, Source | None], documen
         assert source is not None
         for key, fault in measure_faults(analysis.value, keys, source, chain, single_run=_is_single_run(source)):
             document.complain((*place, *key), fault)
-    return planned
+    return _with_observed(planned, sources, document) if keys.observed else planned
+
+
+def _with_observed(
+    planned: list[PlannedAnalysis], sources: Mapping[str, Source | None], document: Document
+) -> list[PlannedAnalysis]:
+    keys, place = planned[0].keys, ("analyses", planned[0].declared_name, "observed")
+    for key, fault in observed_faults(keys, sources):
+        document.complain((*place, key), fault)
+    source = sources.get(keys.observed.source or "") if keys.observed else None
+    if source is None or document.problems:
+        return planned
+    own, steps = observed_keys(keys, source), observed_steps(keys, planned[0].chain, source)
+    chain = _checked_chain(steps, own, source, document, (*place, "chain"))
+    for item in planned if chain else ():
+        for _, fault in measure_faults(item.value, own, source, chain or (), single_run=False):
+            document.complain((*place, "source"), fault)
+    return [replace(item, observed=replace(item, keys=own, chain=chain or (), named=None)) for item in planned]
 
 
 def _experiment(

@@ -1,0 +1,47 @@
+"""A validation in sentences: the verdict, the numbers, and what would decide it."""
+
+from workbench.results.digits import as_given, span, to_precision
+from workbench.results.estimate import Estimate
+from workbench.results.naming import with_unit, within_sentence
+from workbench.results.validation import Validation
+from workbench.spec.load import PlannedAnalysis
+
+
+def sentences(result: Validation, model: Estimate | None, analysis: PlannedAnalysis) -> str:
+    """`model` is None if a side has no result."""
+    subject, real = within_sentence(analysis.subject), result.observed
+    unjudged = f"The model cannot be judged against what was observed for {subject}."
+    if model is None or real is None:
+        return unjudged
+    gap_unit = "percentage points" if analysis.unit == "%" else analysis.unit
+    ours, theirs = (with_unit(to_precision(side.estimate, result.std_error), analysis.unit) for side in (model, real))
+    gap = with_unit(to_precision(result.estimate, result.std_error), gap_unit)
+    numbers = (
+        f"It gives {ours} against {theirs}, a difference of {gap} "
+        f"({span(result.lower, result.upper, result.std_error)})."
+    )
+    if not result.reliable:
+        return f"{unjudged} {numbers}"
+    margin = with_unit(as_given(result.margin), gap_unit) if result.margin else ""
+    if result.verdict == "agrees":
+        return f"The model agrees with what was observed for {subject}, to within {margin}. {numbers}"
+    if result.verdict == "differs":
+        side = "high" if result.lower > 0 else "low"
+        if margin:
+            return f"The model is too {side} for {subject}, by more than the margin of {margin}. {numbers}"
+        return f"The model is too {side} for {subject}. {numbers} Give a `margin` to say how much would matter."
+    if not margin:
+        return (
+            f"The data show no clear difference between the model and what was observed for {subject}. {numbers} "
+            "That does not prove that they agree: give a `margin` to test it."
+        )
+    return (
+        f"It is undecided whether the model is within {margin} of what was observed for {subject}. {numbers} "
+        f"{_remedy(model, real)}"
+    )
+
+
+def _remedy(model: Estimate, real: Estimate) -> str:
+    if real.upper - real.lower >= model.upper - model.lower:
+        return "Most of the uncertainty is in the observed figure, so more observations would help more than more runs."
+    return "Most of the uncertainty is in the model's figure, so narrow its interval first."
