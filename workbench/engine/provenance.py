@@ -18,6 +18,7 @@ class Provenance:
         self.files: list[DataFile] = []
         self._data: dict[str, list[dict[str, str]]] = {}
         self.rows: dict[str, str] = {}  # for each source of files or data, what a row is
+        self.observations: dict[str, dict[str, int]] = {}  # for each model, how many each resampled input rests on
 
     def add(self, source: str, files: Sequence[DataFile]) -> None:
         self.files += files
@@ -39,4 +40,5 @@ class Provenance:
             "outputs": list(spec.header.outputs),
             "data": [entry for entries in self._data.values() for entry in entries],
             "rows": self.rows,
+            **({"observations": self.observations} if self.observations else {}),
         }

@@ -23,7 +23,7 @@ from workbench.results.findings import Finding, note, warnings_first
 from workbench.results.study import AnalysisResult, StudyResult, named_findings
 from workbench.shaping.curves import axis_of
 from workbench.shaping.dataset import Dataset
-from workbench.shaping.request import wanted_columns
+from workbench.shaping.request import Request, wanted_columns
 from workbench.simulation.progress import phase
 from workbench.spec.accepting import unused_acceptances
 from workbench.spec.load import PlannedAnalysis, Spec, precision_of
@@ -31,6 +31,7 @@ from workbench.spec.load import PlannedAnalysis, Spec, precision_of
 if TYPE_CHECKING:
     from workbench.crosscheck.job import Job
     from workbench.engine.checking import Checker
+    from workbench.simulation.draws import Draws
     from workbench.simulation.executors import Executor
 
 
@@ -221,17 +222,30 @@ class _Study:
             yield analysis, case
 
     def _table(self, name: str, analyses: Sequence[PlannedAnalysis]) -> Table:
-        source = self.spec.sources[name]
-        if source.path is None:
-            return as_table(source.data.content, "The data" if name == "data" else f'The data of source "{name}"')
-        files = find_files(source.path, self.spec.folder)
         requests = [
             *map(request_of, analyses),
             *(self.asking.deciding.requests(name) if self.spec.header.decision else ()),
         ]
+        return self._read(name, requests)
+
+    def _read(self, name: str, requests: Sequence[Request]) -> Table:
+        source = self.spec.sources[name]
+        if source.path is None:
+            return as_table(source.data.content, "The data" if name == "data" else f'The data of source "{name}"')
+        files = find_files(source.path, self.spec.folder)
         with phase(f"Reading {name}"):
             self.provenance.add(name, files)
             return read_files(files, source, wanted_columns(source, requests))
+
+    def _draws(self, name: str) -> "Draws | None":
+        if not self.spec.sources[name].drawn:
+            return None
+        from workbench.simulation.draws import Draws
+
+        draws = Draws(name, self.spec.sources, self.spec.header.seed, self._read)
+        if draws.observations:
+            self.provenance.observations[name] = draws.observations
+        return draws
 
     def _simulated(self, name: str, analyses: Sequence[PlannedAnalysis]) -> Iterator[tuple[PlannedAnalysis, Case]]:
         from workbench.engine.allocating import Allocator
@@ -240,7 +254,8 @@ class _Study:
         from workbench.simulation.simulator import Simulator
 
         spec, source = self.spec, self.spec.sources[name]
-        simulator = Simulator(name, source, spec.folder, spec.header.seed, self.executor, self.policy.cache)
+        draws = self._draws(name)
+        simulator = Simulator(name, source, spec.folder, spec.header.seed, self.executor, self.policy.cache, draws)
         self.provenance.add(name, simulator.files)
 
         allocator = Allocator(simulator, analyses, self.asking.deciding, partial(self._settings, plots=False))

@@ -40,9 +40,16 @@ def look_sizes(first: int, budget: int) -> list[int]:
     return sizes
 
 
+def whole_draws(source: Source, replications: int) -> int:
+    """Round up, so that every draw of uncertain inputs has all its repeats."""
+    repeats = source.repeats or 1
+    return math.ceil(replications / repeats) * repeats
+
+
 def first_effort(source: Source, fewest: int = FEWEST_REPLICATIONS) -> Effort:
     if source.budget and source.budget.replications:
-        return Effort(min(max(source.replications or 0, fewest), source.budget.replications), source.length)
+        runs = whole_draws(source, max(source.replications or 0, fewest))
+        return Effort(min(runs, source.budget.replications), source.length)
     return Effort(source.replications or 1, source.length)
 
 
@@ -102,13 +109,16 @@ class Allowance:
 
     @property
     def looks(self) -> list[int]:
-        return look_sizes(self.size(self.first), self.most)
+        return list(dict.fromkeys(map(self._rounded, look_sizes(self.size(self.first), self.most))))
+
+    def _rounded(self, size: int) -> int:
+        return size if self.lengthening else whole_draws(self.source, size)
 
     def size(self, effort: Effort) -> int:
         return (effort.length if self.lengthening else effort.replications) or 0
 
     def grown(self, effort: Effort, factor: float) -> Effort:
-        size = next_size(self.size(effort), factor, self.most)
+        size = self._rounded(next_size(self.size(effort), factor, self.most))
         size = next(look for look in self.looks if look >= size) if self.contested else size
         return Effort(effort.replications, size) if self.lengthening else Effort(size, effort.length)
 

@@ -10,12 +10,12 @@ from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import polars as pl
 
-from workbench.errors import AnalysisError, DataError, SpecError, WorkbenchError, counted, listing
+from workbench.errors import AnalysisError, DataError, SpecError, counted, listing
 from workbench.readers.table import Table, joined
 from workbench.results.estimate import Horizon
 from workbench.results.findings import warning
@@ -26,12 +26,16 @@ from workbench.simulation.inputs import Inputs
 from workbench.simulation.model_files import model_files
 from workbench.simulation.replicating import Output, Replication, Replicator
 from workbench.simulation.store import Store
-from workbench.spec.document import Given
+from workbench.spec.document import Document, Given
 from workbench.spec.keys import Source
 from workbench.spec.models import MODELS
+from workbench.spec.problems import validated
 from workbench.spec.seeds import own_seeds
 from workbench.spec.sources import scenarios_of_model
 from workbench.workers import Failure
+
+if TYPE_CHECKING:
+    from workbench.simulation.draws import Draws
 
 Supply = Callable[[Sequence[Replication]], Mapping[int, Output]]
 FIRST_FEW = 5  # replications that show whether a scenario can work at all
@@ -153,10 +157,17 @@ class Simulator:
     """The scenarios of one source that is a model."""
 
     def __init__(
-        self, name: str, source: Source, folder: Path, seed: int, executor: Executor, cache: Path | bool
+        self,
+        name: str,
+        source: Source,
+        folder: Path,
+        seed: int,
+        executor: Executor,
+        cache: Path | bool,
+        draws: "Draws | None" = None,
     ) -> None:
         """`cache` is whether to keep replications, or where."""
-        self.name, self.source, self.seed = name, source, seed
+        self.name, self.source, self.seed, self._draws = name, source, seed, draws
         self.points = scenarios_of_model(source)
         self.files = model_files(source, folder) if source.runs_code else []
         inputs = Inputs(name, source, folder, self.files, bool(executor.scheduler))
@@ -176,6 +187,9 @@ class Simulator:
     def _parameters(self, index: int, length: int | None) -> dict[str, Any]:
         return self.points[index][1] | ({} if length is None else {"length": length})
 
+    def _inputs(self, replication: int) -> dict[str, Any]:
+        return self._draws.inputs_of(replication) if self._draws else {}
+
     def _seeds(self, index: int, count: int) -> list[int]:
         if self.source.seeds:
             return own_seeds(self.source.seeds, count)
@@ -194,10 +208,10 @@ class Simulator:
 
     def _obtain(self, efforts: Mapping[int, Effort], supply: Supply, most: int | None = None) -> None:
         wanted = {
-            (index, effort.length, seed): (self._parameters(index, effort.length), seed)
+            (index, effort.length, seed): (self._parameters(index, effort.length) | self._inputs(number), seed)
             for index, effort in efforts.items()
             if index not in self._given_up
-            for seed in self._seeds(index, effort.at_most(most).replications)
+            for number, seed in enumerate(self._seeds(index, effort.at_most(most).replications))
             if (index, effort.length, seed) not in self._outputs
         }
         keys = list(wanted)
@@ -251,18 +265,45 @@ class Simulator:
         self.simulate(dict.fromkeys(range(len(self.points)), effort), count)
         tables = []
         for index in range(len(self.points)):
-            with suppress(WorkbenchError):  # the analysis reports it
+            with suppress(AnalysisError, DataError):  # the analysis reports it
                 tables.append(self.table(index, effort.at_most(count)))
         return tables
 
     def table(self, index: int, effort: Effort) -> Table:
         scenario, parameters = self.points[index]
         if not self.source.runs_code:
-            table = built_in_table(self.source, self.name, parameters, self.seed, self._key(index), effort)
-            return with_parameters(table, scenario | parameters)
+            return with_parameters(self._built_in(index, effort), scenario | parameters)
         name = titled(self.name, scenario)
         if index in self._given_up:
             raise DataError(f'The model of source "{name}" gave no result. {self._given_up[index]}')
         seeds = self._seeds(index, effort.replications)
-        table = user_table(name, seeds, [self._outputs[index, effort.length, seed] for seed in seeds])
+        outputs = [self._outputs[index, effort.length, seed] for seed in seeds]
+        table = self._with_draws(name, seeds, outputs) if self._draws else user_table(name, seeds, outputs)
         return with_parameters(table, scenario | self._parameters(index, effort.length))
+
+    def _with_draws(self, name: str, seeds: Sequence[int], outputs: Sequence[Output]) -> Table:
+        assert self._draws
+        failed = [number for number, output in enumerate(outputs) if isinstance(output, Failure)]
+        labelled = [
+            output if isinstance(output, Failure) else self._draws.labelled(output, number)
+            for number, output in enumerate(outputs)
+        ]
+        return self._draws.with_findings(user_table(name, seeds, labelled), failed, len(outputs))
+
+    def _built_in(self, index: int, effort: Effort) -> Table:
+        """With uncertain inputs each run is made by itself, and fails if its draw is impossible."""
+        source, key, (scenario, parameters) = self.source, self._key(index), self.points[index]
+        if not self._draws:
+            return built_in_table(source, self.name, parameters, self.seed, key, effort)
+        assert source.model
+        seeds, outputs, sound = self._seeds(index, effort.replications), list[Output](), None
+        for number, seed in enumerate(seeds):
+            values, problems = parameters | self._inputs(number), Document("")
+            if validated(MODELS[source.model["name"]], values, problems, ()):
+                sound = built_in_table(source, self.name, values, seed, key, effort.at_most(1))
+                outputs.append(sound.frame)
+            else:
+                outputs.append(Failure(problems.problems[0][1]))
+        table = self._with_draws(titled(self.name, scenario), seeds, outputs)
+        assert sound
+        return replace(table, time=sound.time, horizon=sound.horizon, aliases=sound.aliases)

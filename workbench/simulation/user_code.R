@@ -58,10 +58,17 @@ as_answer <- function(result) {
   lapply(found, as.numeric)
 }
 
+check_inputs <- function(model, inputs) {
+  takes <- names(formals(model))
+  unknown <- setdiff(inputs, takes)
+  if (length(unknown) && !"..." %in% takes) stop(sprintf('the model takes no input "%s". It takes %s.', unknown[1], toString(takes)), call. = FALSE)
+}
+
 respond <- function(request) {
   setwd(request$folder)
   own <- function_in(request$file, request$name)
   if (is.null(request$data)) {
+    check_inputs(own, unlist(request$inputs))
     set.seed(request$seed)
     return(as_table(do.call(own, c(list(as.integer(request$seed)), request$parameters))))
   }

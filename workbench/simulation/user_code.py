@@ -50,11 +50,11 @@ def watched_replicate(
 def replicate(source: Source, folder: Path, parameters: Mapping[str, Any], seed: int) -> pl.DataFrame:
     os.chdir(folder)
     if source.r:
-        columns = call_r(source.r, folder, {"seed": seed, "parameters": parameters})
+        columns = call_r(source.r, folder, {"seed": seed, "parameters": parameters, "inputs": list(source.drawn)})
         singles = {name: column[0] for name, column in columns.items() if len(column) == 1}
         frame = as_table(columns | singles, f"what {source.r} returned").frame
     elif source.python:
-        frame = _call(source.python, folder, parameters, seed)
+        frame = _call(source.python, folder, parameters, seed, list(source.drawn))
     else:
         frame = _execute(source, parameters, seed)
     if not frame.height:
@@ -62,14 +62,26 @@ def replicate(source: Source, folder: Path, parameters: Mapping[str, Any], seed:
     return frame
 
 
-def _call(model: str | Given, folder: Path, parameters: Mapping[str, Any], seed: int) -> pl.DataFrame:
+def _check_inputs(function: Callable[..., Any], inputs: Sequence[str]) -> None:
+    takes = inspect.signature(function).parameters
+    if any(item.kind is item.VAR_KEYWORD for item in takes.values()):
+        return
+    if unknown := [name for name in inputs if name not in takes]:
+        raise DataError(f'the model takes no input "{unknown[0]}". {suggest(unknown[0], list(takes)[1:])}')
+
+
+def _call(
+    model: str | Given, folder: Path, parameters: Mapping[str, Any], seed: int, inputs: Sequence[str]
+) -> pl.DataFrame:
     name = model if isinstance(model, str) else "the function"
     try:
         function = _load(folder, model) if isinstance(model, str) else _unpack(*model.content)
         takes = list(inspect.signature(function).parameters)
         first = np.random.default_rng(seed) if takes[:1] == ["rng"] else seed
+        takes_mapping = takes[1:2] in (["parameters"], ["params"]) and takes[1] not in parameters
+        _check_inputs(function, () if takes_mapping else inputs)
         with _start_method_restored():
-            if takes[1:2] in (["parameters"], ["params"]) and takes[1] not in parameters:
+            if takes_mapping:
                 result = function(first, dict(parameters))
             elif "seed" in takes:
                 result = function(seed=seed, **parameters)

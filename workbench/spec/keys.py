@@ -35,6 +35,7 @@ from workbench.spec.accepting import Accept
 from workbench.spec.document import Given
 from workbench.spec.seeds import Seeds
 from workbench.spec.sweeps import Sweep
+from workbench.spec.uncertain import Input, Uncertain
 
 DEFAULT_CONFIDENCE = 0.95
 DEFAULT_SEED = 1
@@ -153,7 +154,9 @@ class Shaping(Reading):
 
     replication: Per | str | None = option(None, "The column of run numbers, or `{per: row}`, `column` or `file`.")
     scenario: Names | None = option(None, "Columns whose combinations are analysed separately.")
-    uncertain: Names | None = option(None, "The columns of inputs that were sampled. Intervals then allow for them.")
+    uncertain: Uncertain | None = option(
+        None, "Inputs that intervals allow for: a file's columns, or for a model, each input's distribution or data."
+    )
     draw: str | None = option(None, "The column that numbers the draws of the inputs; without it, each run is one.")
     time: str | None = option(None, "The column that orders the rows of a run.")
     since: Moment | None = option(None, "When the runs began, as a number or a date; if not given, at a first row.")
@@ -200,6 +203,7 @@ class Source(Shaping):
         {}, "Named scenarios of a model, each with the parameters that it changes."
     )
     replications: Replications | None = option(None, "Runs in each scenario; with `budget`, the first batch of runs.")
+    repeats: Count | None = option(None, "Runs for each draw of `uncertain` inputs; 2 to 4 if not given.")
     length: Count | None = option(None, "Observations in each run of a model.")
     budget: Budget | None = option(None, "Simulate up to this, until precisions, targets and choices are settled.")
     common_random_numbers: bool | None = option(None, "Scenarios share seeds. True for models, false for files.")
@@ -222,6 +226,11 @@ class Source(Shaping):
         return function.rpartition(":")[0] if isinstance(function, str) else None
 
     @property
+    def drawn(self) -> dict[str, Input]:
+        """The uncertain inputs of a model."""
+        return self.uncertain if isinstance(self.uncertain, dict) else {}
+
+    @property
     def shares_seeds(self) -> bool:
         return self.simulated if self.common_random_numbers is None else self.common_random_numbers
 
@@ -232,9 +241,9 @@ class Source(Shaping):
         self.at_most_one(*_KINDS)
         foreign = set() if self.runs_code else {"parameters", "seeds", "timeout", "depends"}
         if self.simulated:
-            foreign |= {"replication"} | (set() if self.command else set(Reading.model_fields))
+            foreign |= {"replication", "draw"} | (set() if self.command else set(Reading.model_fields))
         else:
-            foreign |= {"replications", "length", "budget", "scenarios"} | (
+            foreign |= {"replications", "length", "budget", "scenarios", "repeats"} | (
                 set() if self.path else set(Reading.model_fields) - {"date_format", "decimal"}
             )
         if misplaced := sorted(foreign & self.model_fields_set):

@@ -20,6 +20,7 @@ from workbench.spec.document import Document, Given, Place
 from workbench.spec.figures import check_figures
 from workbench.spec.keys import Analysis, Experiment, Header, Named, Quantity, Source
 from workbench.spec.measures import measure_faults
+from workbench.spec.model_inputs import check_observed_sources
 from workbench.spec.models import MODELS
 from workbench.spec.observed import observed_faults, observed_keys, observed_steps
 from workbench.spec.problems import validated
@@ -111,6 +112,7 @@ def load_spec(spec: str | os.PathLike[str] | Mapping[str, Any], overrides: Seque
         _apply(override, document)
     header = validated(Header, document.value, document, ())
     sources = {name: check_source(raw, document, ("sources", name)) for name, raw in _section(document, "sources")}
+    check_observed_sources(sources, document)
     analyses = [
         item for name, raw in _section(document, "analyses") for item in _analyses(name, raw, sources, document)
     ]
@@ -332,6 +334,8 @@ def _experiment(
         return None
     if source and (not source.simulated or source.budget or source.scenario or len(scenarios_of_model(source)) > 1):
         document.complain((*place, "source"), "an experiment needs a model with one scenario and no `budget`")
+    if source and source.drawn:
+        document.complain((*place, "source"), "an experiment needs one known truth. Remove `uncertain` from its source")
     for label in keys.published.keys() - keys.chains.keys():
         document.complain((*place, "published", label), f"there is no such chain. {suggest(label, keys.chains)}")
     chains = {

@@ -9,6 +9,7 @@ from workbench import limits
 from workbench.errors import suggest
 from workbench.spec.document import Document, Given, Place
 from workbench.spec.keys import Source
+from workbench.spec.model_inputs import faults_of_uncertain, with_draws
 from workbench.spec.models import MODELS
 from workbench.spec.problems import validated
 from workbench.spec.seeds import fault_of
@@ -57,6 +58,23 @@ def _with_seeds_checked(source: Source, document: Document, place: Place) -> Sou
     return source
 
 
+def _with_uncertain_checked(source: Source, document: Document, place: Place) -> Source:
+    if source.drawn and not source.simulated:
+        document.complain(
+            (*place, "uncertain"), "a table's inputs were drawn already. List their columns, as in [a, b]"
+        )
+    elif source.drawn:
+        source = with_draws(source)
+        for key, fault in faults_of_uncertain(source):
+            document.complain((*place, *key), fault)
+    elif source.simulated and source.uncertain:
+        example = "{distribution: normal, mean: 5, sd: 1} or {source: timings, value: mean(minutes)}"
+        document.complain((*place, "uncertain"), f"say what is known of each input of a model, as in name: {example}")
+    elif source.repeats:
+        document.complain((*place, "repeats"), "this is for a model with `uncertain` inputs. Use `replications`")
+    return source
+
+
 def check_source(raw: Any, document: Document, place: Place) -> Source | None:
     source = validated(Source, raw, document, place)
     if source is None:
@@ -70,6 +88,7 @@ def check_source(raw: Any, document: Document, place: Place) -> Source | None:
         message = f"lists of parameter values must give 1 to {limits.SCENARIOS:,} scenarios, without repeats"
         document.complain(place, message)
         return None
+    source = _with_uncertain_checked(source, document, place)
     if source.seeds is not None:
         return _with_seeds_checked(source, document, (*place, "seeds"))
     if source.model is None:
@@ -79,7 +98,8 @@ def check_source(raw: Any, document: Document, place: Place) -> Source | None:
         document.complain((*place, "model", "name"), f"unknown model. {suggest(name, MODELS)}")
         return None
     model = MODELS[name]
-    if not all(validated(model, values, document, (*place, "model")) for _, values in scenarios_of_model(source)):
+    exact = [] if source.drawn else scenarios_of_model(source)  # the others are checked with their draws
+    if not all(validated(model, values, document, (*place, "model")) for _, values in exact):
         return None
     budget = source.budget
     runs = (budget and budget.replications) or source.replications or 1

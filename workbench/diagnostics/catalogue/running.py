@@ -8,6 +8,17 @@ RUNNING = (
         "Some replications failed and are left out, which can bias the estimate.",
         "Mend the model and run again.",
     ),
+    Kind(
+        "failed_draws",
+        "The model failed for some draws of its uncertain inputs, which the interval then leaves out.",
+        "Mend the model, or choose a distribution without impossible values.",
+    ),
+    Kind(
+        "correlated_observations",
+        "Neighbouring observations behind an uncertain input are alike, so resampling them singly shows too little.",
+        "Set `replication` on their source to a column that groups them, such as the day.",
+        acceptable=True,
+    ),
     Kind("stopped", "Simulation stopped because every precision was reached.", always_shown=True),
     Kind("budget_exhausted", "The budget ran out before every precision was reached.", "Raise `budget`."),
     Kind("r_disagrees", "R computes another value from the same data.", "Do not use the result, and please report it."),
