@@ -79,7 +79,7 @@ def contained(old, new):
     return len(old) == len(new) and all(map(contained, old, new)) if isinstance(old, list) else old == new
 
 
-@pytest.mark.parametrize(("release", "shown"), [("1", b"-infinity to infinity"), ("1b", b"Fast track")])
+@pytest.mark.parametrize(("release", "shown"), [("1", b"no interval"), ("1b", b"Fast track")])
 def test_results_of_version_1_open_whole_and_render(root, release, shown):
     path = root / f"tests/frozen/results-{release}.json"
     renderer = Renderer(workbench.load_results(path), ["markdown"])

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 from scipy import stats
+from support import ar1, assert_covers, assert_rate_at_least, codes, rng
 
 import workbench
-from tests.support import ar1, assert_covers, assert_rate_at_least, codes, rng
 from workbench.errors import DataError, SpecError
 from workbench.questions.validation import answer, sides
 from workbench.results import storage
@@ -166,3 +166,22 @@ def test_r_catches_a_planted_error(name, planted, monkeypatch, lent_r):
     monkeypatch.setattr(answer, name, planted)
     found = validation(crosscheck="require", margin=3)
     assert (found.verdict, found.reliable, found.crosschecks[0].status) == ("undecided", False, "disagrees")
+
+
+@pytest.mark.parametrize(
+    ("compare", "likeness", "words"),
+    [
+        ({"margin": 2}, "agrees", "alike in y, to within 2"),
+        ({"margin": 0.2}, "differs", "by more than 0.2"),
+        ({"margin": 1}, "undecided", "undecided whether"),
+        ({"margin": 0.3, "measure": "ratio"}, "agrees", "to within 30%"),
+    ],
+)
+def test_a_margin_says_whether_scenarios_are_alike(compare, likeness, words):
+    source = staffed(np.repeat(MODEL, 2) + np.resize([0, 1], 400), [2, 3])
+    analyses = {"y": {"source": "s", "value": "y", "compare": compare}}
+    (found,) = workbench.run(
+        {"version": 1, "crosscheck": "off", "sources": {"s": source}, "analyses": analyses}
+    ).comparisons
+    assert found.contrasts[0].likeness == likeness
+    assert words in found.summary

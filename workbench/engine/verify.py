@@ -99,7 +99,7 @@ def _facts(study: StudyResult) -> Iterator[tuple[str, Facts]]:
             yield (
                 f"{titled(comparison.analysis, comparison.group)}, {scenario_text(item.scenario)} against "
                 f"{scenario_text(item.reference)}",
-                interval(item) | _exactly(item, "distinct", "paired"),
+                interval(item) | _exactly(item, "distinct", "likeness", "paired"),
             )
         name = titled(comparison.analysis, comparison.group)
         # A standing has no standard error of its own.

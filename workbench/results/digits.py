@@ -39,6 +39,8 @@ def percent(share: float) -> str:
 
 
 def span(lower: float, upper: float, std_error: float | None) -> str:
+    if lower == -math.inf and upper == math.inf:
+        return "no interval"
     return f"{to_precision(lower, std_error)} to {to_precision(upper, std_error)}"
 
 

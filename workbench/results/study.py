@@ -1,6 +1,8 @@
 """The results of a whole spec."""
 
+import math
 import os
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from html import escape
@@ -16,7 +18,7 @@ from workbench.results.few_runs import few_runs_sentence
 from workbench.results.findings import Finding
 from workbench.results.naming import Naming
 from workbench.results.plots import Plot
-from workbench.results.validation import Validation
+from workbench.results.validation import Agreement, Validation
 from workbench.results.verdict import Verdict
 
 if TYPE_CHECKING:
@@ -24,6 +26,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 SCHEMA_VERSION = 1
+MOST_LISTED_CELLS = 12  # of a grid of single runs
 
 
 @dataclass(frozen=True)
@@ -111,6 +114,7 @@ class Contrast:
     paired: bool
     distinct: bool
     reliable: bool | None = None  # if not given, the comparison fills in its own verdict
+    likeness: Agreement | None = None  # against the comparison's `margin`, if it has one
 
 
 @dataclass(frozen=True)
@@ -143,6 +147,7 @@ class Comparison:
     indifference: float | None = None
     selected: Scenario | None = None  # surely within `indifference` of the best
     effects: tuple[Effect, ...] = ()
+    margin: float | None = None
     reliable: bool = field(init=False)
 
     def __post_init__(self) -> None:
@@ -250,7 +255,7 @@ class StudyResult:
             if validation := analysis.validation:
                 lines += [f"  {validation.message}", *(f"  {own.severity}: {own.text}" for own in validation.findings)]
             lines += [f"  error: {analysis.error}"] if analysis.error else []
-        for comparison in rest.comparisons:
+        for comparison in (*rest.comparisons, *_of_long_grids(self)):
             lines.append(f"\n{titled(comparison.analysis, comparison.group)}, compared\n  {comparison.conclusion}")
             lines += [f"  {finding.severity}: {finding.text}" for finding in comparison.findings]
         for experiment in self.experiments:
@@ -267,7 +272,10 @@ class StudyResult:
         rest = without_long_curves(self)
         rows = [[title, text, "", _verdict_cell(curve.verdict)] for title, text, curve in curve_rows(self)]
         rows += [[analysis_title(analysis), *_cells(analysis)] for analysis in rest.analyses]
-        rows += [[titled(item.analysis, item.group), "", "", item.conclusion] for item in rest.comparisons]
+        rows += [
+            [titled(item.analysis, item.group), "", "", item.conclusion]
+            for item in (*rest.comparisons, *_of_long_grids(self))
+        ]
         rows += [
             [f"{item.name}: {row.chain}", "", "", _performance_text(row)]
             for item in self.experiments
@@ -325,8 +333,27 @@ def curve_rows(study: StudyResult) -> list[tuple[str, str, Curve]]:
     return rows
 
 
+def long_grids(study: StudyResult) -> set[str]:
+    """Name the analyses whose effects stand for their results, which are many and have no intervals."""
+    with_effects = {item.analysis for item in study.comparisons if item.effects}
+    names = (item.name for item in study.analyses if item.headline and math.isinf(item.headline.std_error))
+    return {name for name, cells in Counter(names).items() if name in with_effects and cells > MOST_LISTED_CELLS}
+
+
+def _of_long_grids(study: StudyResult) -> list[Comparison]:
+    grids = long_grids(study)
+    return [item for item in study.comparisons if item.analysis in grids]
+
+
 def without_long_curves(study: StudyResult) -> StudyResult:
-    """Leave out the points of curves that are too long to list, and their comparisons but for one of each error."""
+    """Leave out the points of curves that are too long to list, and their comparisons but for one of each error.
+
+    The cells of a long grid of single runs go too. The section on effects speaks for them.
+    """
+    if grids := long_grids(study):
+        analyses = tuple(item for item in study.analyses if item.name not in grids)
+        others = tuple(item for item in study.comparisons if item.analysis not in grids)
+        study = replace(study, analyses=analyses, comparisons=others)
     axes = {curve.analysis: curve.axis for curve in study.curves if is_long(curve)}
     if not axes:
         return study

@@ -23,6 +23,7 @@ from workbench.starter.source import are_files_scenarios, horizon_key, other_rea
 MOST_ANALYSES = 100
 _EARLY = 0.1  # a first row within this share of the clock's range suggests that runs began at 0
 _WEIGHTED = Key("time_weighted", True, "a state: it holds until the next row")
+_EFFECTS = Key("compare", {"effects": True}, "which factors matter? One run of each setting can tell")
 _FILES_DIFFER = (
     "The files' names differ in more than a number, so they may be of different scenarios. If they are all runs of "
     "one, delete `scenario`. Otherwise give each scenario a source, or a column in its files."
@@ -67,6 +68,8 @@ class _Planner:
                 f"{self.table.origin} has no column of numbers to analyse, other than ids and clock times. Check "
                 "`--delimiter`, `--decimal` or `--skip`."
             )
+        if len(account.factors) > 1 and account.doubt and account.scenarios.is_single_rows:
+            plan.analyses = [replace(item, keys=[*item.keys, _EFFECTS]) for item in plan.analyses]
         self._list_what_is_left_out(plan)
         return plan
 

@@ -18,6 +18,11 @@ class Compare(Strict):
     indifference: Positive | None = option(None, "With `best`: select a scenario that is within this of the best.")
     effects: bool = option(False, "For a grid: which factors matter.")
     pairs: bool | None = option(None, "List every pair. With `best` or `effects`, only up to 6 scenarios if not given.")
+    margin: Positive | None = option(None, "Say which pairs are alike to within this. For a ratio, 0.05 is 5%.")
+
+    @property
+    def asks_only_effects(self) -> bool:
+        return self.effects and self.baseline is None and not (self.best or self.pairs or self.margin)
 
     @model_validator(mode="after")
     def _keys_fit_together(self) -> Self:
@@ -27,6 +32,8 @@ class Compare(Strict):
             raise ValueError("give `baseline` or `pairs`, not both")
         if self.pairs is False and self.baseline is None and not (self.best or self.effects):
             raise ValueError("without pairs there is nothing to compare. Add `baseline`, `best` or `effects`")
+        if self.margin and self.pairs is False and self.baseline is None:
+            raise ValueError("`margin` judges pairs. Give a `baseline`, or remove `pairs: false`")
         return self
 
 

@@ -18,8 +18,17 @@ from workbench.questions.contrasts.findings import Doubts, absent_group, inherit
 from workbench.questions.contrasts.report import contrast_sentences
 from workbench.questions.effects.answer import effects_of
 from workbench.questions.effects.report import effect_sentences
+from workbench.questions.effects.unreplicated import from_single_runs
 from workbench.questions.groups import by_group, is_absent
 from workbench.questions.pairs import Pair
+from workbench.questions.usable import (
+    are_single_runs,
+    each_error_once,
+    is_single_run,
+    single_runs_left_out,
+    with_intervals,
+)
+from workbench.questions.validation.likeness import likeness_sentences, with_likeness
 from workbench.results.digits import scenario_text
 from workbench.results.findings import Finding, note, with_accepted
 from workbench.results.study import Comparison, Contrast, StudyResult
@@ -34,10 +43,15 @@ FEW_SCENARIOS = 6  # whose pairs are listed even if the question is another
 def answer(asking: Asking, study: StudyResult) -> StudyResult:
     """Add a comparison for each group of each analysis that has `compare`."""
     comparisons = [
-        _comparison(asking, analysis, analysis.keys.compare, cases)
+        comparison
         for analysis in asking.spec.analyses
         if analysis.keys.compare is not None
-        for cases in by_group(asking.cases[analysis.name])
+        for comparison in each_error_once(
+            [
+                _comparison(asking, analysis, analysis.keys.compare, cases)
+                for cases in by_group(asking.cases[analysis.name])
+            ]
+        )
     ]
     return replace(study, comparisons=tuple(comparisons))
 
@@ -58,8 +72,14 @@ def _comparison(asking: Asking, analysis: PlannedAnalysis, keys: Compare, cases:
         accepted = with_accepted(findings, asking.spec.accepted_by(analysis))
         done = replace(done, comparison=replace(done.comparison, findings=accepted))
         result = checked(done, terms, asking.checker) if asking.checker else done.comparison
+    result = with_likeness(result, keys.margin)
     summary = Summary(result, analysis, terms.naming)
-    sentences = [*best_sentences(summary), *contrast_sentences(summary), *effect_sentences(summary)]
+    sentences = [
+        *best_sentences(summary),
+        *contrast_sentences(summary),
+        *likeness_sentences(summary),
+        *effect_sentences(summary),
+    ]
     return replace(result, summary=" ".join(sentences))
 
 
@@ -67,9 +87,11 @@ def _compared(
     result: Comparison, keys: Compare, given: Sequence[Case], terms: Terms, accepted: Mapping[str, str]
 ) -> Compared:
     present = [case for case in given if not is_absent(case)]
-    cases = [case for case in present if case.error is None]
+    if keys.asks_only_effects and are_single_runs(present):
+        return from_single_runs(result, present, terms)
+    cases = with_intervals(present, terms.naming)
     scenarios, field = [case.scenario for case in cases], comparable(cases, terms.shares_seeds)
-    pairs = _pairs(keys, cases)
+    pairs = _pairs(keys, cases, single_runs=list(filter(is_single_run, present)))
     contrasts = _contrasts(cases, field, pairs, keys.measure, terms.confidence)
     doubts = Doubts(cases, field, terms.naming)
     contrasts = tuple(
@@ -77,7 +99,7 @@ def _compared(
         for places, item in zip(pairs, contrasts, strict=True)
     )
     result = replace(result, contrasts=contrasts, baseline=None if keys.baseline is None else contrasts[0].reference)
-    findings = absent_group(given, terms.naming)
+    findings = absent_group(given, terms.naming) + single_runs_left_out(present, terms.naming)
     with_leader = _pairs_with_leader(field, keys) if keys.best or not pairs else []
     for places, item in zip(
         with_leader, _contrasts(cases, field, with_leader, "difference", terms.confidence), strict=True
@@ -121,12 +143,17 @@ def _contrasts(
     )
 
 
-def _pairs(keys: Compare, cases: Sequence[Case]) -> list[tuple[int, int]]:
+def _pairs(keys: Compare, cases: Sequence[Case], single_runs: Sequence[Case]) -> list[tuple[int, int]]:
     count = len(cases)
     if keys.baseline is not None:
-        base = _baseline(keys.baseline, cases)
+        base = _baseline(keys.baseline, [*cases, *single_runs])
+        if base >= count:
+            raise AnalysisError(
+                "The baseline has one run, and so no interval. Make more runs of it, or choose another."
+            )
         return [(index, base) for index in range(count) if index != base]
     wanted = keys.pairs if keys.pairs is not None else count <= FEW_SCENARIOS or not (keys.best or keys.effects)
+    wanted = wanted or keys.margin is not None
     if wanted and math.comb(count, 2) > MOST_CONTRASTS:
         raise AnalysisError(
             f"{math.comb(count, 2):,} pairs are too many to compare (the limit is {MOST_CONTRASTS:,}). Set a "
@@ -139,7 +166,9 @@ def _contrast(one: Case, other: Case, pair: Pair, measure: str, level: float) ->
     found, neutral = (pair.difference(level), 0) if measure == "difference" else (pair.ratio(level), 1)
     numbers = {key: float(value) for key, value in vars(found).items()}
     distinct = not found.lower <= neutral <= found.upper
-    return Contrast(one.scenario, other.scenario, **numbers, paired=pair.paired, distinct=distinct, reliable=None)
+    return Contrast(
+        one.scenario, other.scenario, **numbers, paired=pair.paired, distinct=distinct, reliable=None, likeness=None
+    )
 
 
 def _baseline(wanted: Any, cases: Sequence[Case]) -> int:

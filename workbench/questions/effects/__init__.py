@@ -10,6 +10,16 @@ _FINDINGS = (
         "Run every combination of the levels.",
         always_shown=True,
     ),
+    Kind(
+        "effects_of_single_runs",
+        "Each scenario has one run, so the higher interactions stand in for the noise.",
+        always_shown=True,
+    ),
+    Kind(
+        "effects_unjudged",
+        "The single runs of a grid cannot show their noise, so the effects have sizes but no intervals.",
+        "Make several runs of each scenario, each with its own seed.",
+    ),
 )
 QUESTION = Question(
     "Effects", order=30, answered=lambda study: any(item.effects for item in study.comparisons), findings=_FINDINGS

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import astuple
-from itertools import combinations
 from typing import Any
 
 import numpy as np
@@ -11,10 +10,11 @@ import numpy as np
 from workbench.chain.runner import native
 from workbench.crosscheck.job import Job
 from workbench.errors import AnalysisError
-from workbench.numerics.arrays import Floats, Ints, last_batches
+from workbench.numerics.arrays import Floats, last_batches
 from workbench.numerics.intervals import Interval, leaned, leaning_interval, mean_interval
 from workbench.numerics.series import skew_of_mean
 from workbench.questions.comparison import INTERVAL, NO_FITS_IN_R, PAIRING, Compared, Field, magnitude, numbered
+from workbench.questions.effects.grid import INCOMPLETE, Grid
 from workbench.questions.pairing import FEWEST_BATCHES, MOST_BATCHES, runs_for_r
 from workbench.questions.pairs import MANY_DF, ROUNDING
 from workbench.results.choices import Effect, Scenario
@@ -28,50 +28,19 @@ def effects_of(scenarios: Sequence[Scenario], field: Field, confidence: float) -
     Every contrast that could have been picked shares the risk (Bonferroni), so all the intervals hold together.
     The choices that were made come with them, for R.
     """
-    levels = {name: list(dict.fromkeys(scenario[name] for scenario in scenarios)) for name in scenarios[0]}
-    levels = {name: own for name, own in levels.items() if len(own) > 1}
-    if math.prod(map(len, levels.values())) != len(scenarios):
-        raise AnalysisError("Effects need a result for every combination of the factors' levels. Complete the grid.")
-    if max(map(len, levels.values())) > MOST_LEVELS:
-        raise AnalysisError(f"Effects take at most {MOST_LEVELS} levels of a factor. Use fewer, or `best`.")
-    codes = {name: np.array([own.index(scenario[name]) for scenario in scenarios]) for name, own in levels.items()}
-    terms = [*combinations(levels, 1), *combinations(levels, 2)]
-    family = sum(math.prod(math.comb(len(levels[name]), 2) for name in term) for term in terms)
+    grid = Grid.of(scenarios, MOST_LEVELS)
+    if grid.size != len(scenarios):
+        raise AnalysisError(INCOMPLETE)
     (units, choices), effects = _shared_units(field), []
-    for term in terms:
-        steps = _largest_steps([codes[name] for name in term], field.estimates)
-        signs = np.prod(
-            [1.0 * (codes[name] == to) - (codes[name] == start) for name, (start, to) in zip(term, steps, strict=True)],
-            axis=0,
-        )
-        weights = signs * 2 ** len(term) / np.count_nonzero(signs)
-        found = _combination(weights, field, units, 1 - (1 - confidence) / family)
-        named = {name: (levels[name][start], levels[name][to]) for name, (start, to) in zip(term, steps, strict=True)}
+    for term in grid.terms(2):
+        levels, weights = grid.largest(term, field.estimates)
+        found = _combination(weights, field, units, grid.level_for(confidence, 2))
         estimate, std_error, lower, upper, df = map(float, astuple(found))
-        effects.append(Effect(named, estimate, std_error, lower, upper, df, not lower <= 0 <= upper))
+        effects.append(Effect(levels, estimate, std_error, lower, upper, df, not lower <= 0 <= upper))
     effects.sort(key=lambda effect: -abs(effect.estimate))
-    picked = [
-        {"factors": [list(levels).index(name) + 1 for name in effect.levels]}
-        | {
-            end: [levels[name].index(own[side]) for name, own in effect.levels.items()]
-            for side, end in enumerate(("from", "to"))
-        }
-        for effect in effects
-    ]
     fits = [side.fit for side in field.sides]
     choices |= {"leans": fits[0].skew is not None, "discrete": any(fit.discrete for fit in fits)}
-    return effects, choices | {"codes": [own.tolist() for own in codes.values()], "effects": picked}
-
-
-def _largest_steps(codes: Sequence[Ints], estimates: Floats) -> list[tuple[int, int]]:
-    """For each factor, the two levels between which the (double) difference of the means is largest."""
-    table = np.zeros([own.max() + 1 for own in codes])
-    np.add.at(table, tuple(codes), estimates - estimates[0])
-    pairs = [np.triu_indices(size, 1) for size in table.shape]
-    for axis, (starts, ends) in enumerate(pairs):
-        table = table.take(ends, axis) - table.take(starts, axis)
-    best = np.unravel_index(np.abs(table).argmax(), table.shape)
-    return [(int(starts[index]), int(ends[index])) for (starts, ends), index in zip(pairs, best, strict=True)]
+    return effects, choices | grid.for_r(effects)
 
 
 def _shared_units(field: Field) -> tuple[Floats | None, dict[str, Any]]:
@@ -120,8 +89,12 @@ def _combination(weights: Floats, field: Field, units: Floats | None, confidence
 
 def effects_job(done: Compared, choices: Mapping[str, Any], fits: Sequence[int] | None) -> Job:
     """Have R repeat the effects. `fits` are the numbers of its own fits, if it has them all."""
+    tuning = {**choices, "declared": done.comparison.confidence, "family": 1}
+    reported = numbered(done.comparison.effects, INTERVAL, "e") | magnitude(done.field)
+    if choices["units"] == "cells":
+        data, given = {"value": done.field.estimates}, "each run's result; the levels that each effect is between"
+        return Job("effects_of_cells", data, native(tuning), reported, given=given, from_source=False)
     if fits is None:
         return Job("effects", {}, {}, {}, skipped=NO_FITS_IN_R.format("effects"))
-    tuning = {**choices, "fits": fits, "declared": done.comparison.confidence, "family": 1}
-    reported = numbered(done.comparison.effects, INTERVAL, "e") | magnitude(done.field)
+    tuning["fits"] = fits
     return Job("effects", {}, native(tuning), reported, given=f"the levels that each effect is between; {PAIRING}")

@@ -39,3 +39,32 @@ check_effects <- function(rows, tuning) {
     with_numbers(lapply(tuning[["effects"]], one_effect), "e")
   }))
 }
+
+# A grid with one run in each cell. The effects are contrasts of what `lm` fits over all combinations of the levels.
+check_effects_of_cells <- function(rows, tuning) {
+  cells <- lapply(tuning[["codes"]], function(codes) factor(unlist(codes)))
+  cells <- as.data.frame(setNames(cells, paste0("f", seq_along(cells))))
+  whole <- expand.grid(lapply(cells, levels))
+  terms <- if (tuning[["order"]] == 2) ~ .^2 else ~ .
+  counts <- choose(sapply(cells, nlevels), 2)
+  family <- sum(counts) + (tuning[["order"]] == 2) * (sum(counts)^2 - sum(counts^2)) / 2
+  tuning$confidence <- 1 - (1 - tuning[["declared"]]) / family
+  list(check("stats::lm", "lm(value ~ factors and their pairs), each contrast at 1 - alpha / contrasts", tolerance = 1e-6, {
+    x <- model.matrix(terms, cells)
+    fit <- lm(I(rows$value - rows$value[1]) ~ x - 1)
+    everywhere <- model.matrix(terms, whole)
+    unscaled <- chol2inv(qr.R(fit$qr))
+    df <- fit$df.residual
+    one_effect <- function(effect) {
+      signs <- Reduce(`*`, Map(function(codes, from, to) (codes == to) - (codes == from), whole[effect[["factors"]]], effect[["from"]], effect[["to"]]))
+      contrast <- drop((signs / sum(signs != 0) * 2^length(effect[["factors"]])) %*% everywhere)
+      estimate <- sum(contrast * coef(fit))
+      if (abs(estimate) <= 1e-10 * diff(range(rows$value))) estimate <- 0
+      if (!tuning[["judged"]]) return(list(estimate = estimate))
+      weights <- drop(x %*% (unscaled %*% contrast))
+      variance <- max(sum(weights^2) * sigma(fit)^2, sum((weights * resid(fit))^2) * nrow(x) / df)
+      with_distinct(t_interval(estimate, sqrt(variance), df, tuning), 0, max(abs(rows$value)))
+    }
+    with_numbers(lapply(tuning[["effects"]], one_effect), "e")
+  }))
+}

@@ -1,22 +1,29 @@
 """Effects in sentences, a table and a figure."""
 
+import math
 from collections.abc import Iterator
 
 from workbench.errors import counted
-from workbench.presentation.blocks import Block, Figure, Figures, Heading, Row, Table
+from workbench.presentation.blocks import Block, Figure, Figures, Heading, Paragraph, Row, Table
 from workbench.presentation.forest import MOST_FOREST_ROWS, ranges
 from workbench.presentation.page import Cited, Group, Page, Section
 from workbench.presentation.wording import label_of, unit_of
 from workbench.questions.comparison import Summary, number_cells
 from workbench.results.choices import Effect
-from workbench.results.digits import plain
-from workbench.results.naming import Naming, joined_with_and, within_sentence
+from workbench.results.digits import plain, scenario_text
+from workbench.results.naming import Naming, joined_with_and, with_unit, within_sentence
 from workbench.results.plots import Layer, Plot
-from workbench.results.study import Comparison, titled
+from workbench.results.study import Comparison, long_grids, titled
+
+MOST_NAMED = 3  # factors whose sizes a sentence gives, where there are no intervals
+MOST_HEADLINES = 4
 
 
 def effect_sentences(summary: Summary) -> Iterator[str]:
     if not summary.result.effects:
+        return
+    if _lacks_intervals(summary.result):
+        yield _sizes(summary)
         return
     clear = [effect for effect in summary.result.effects if effect.distinct]
     mains = [effect for effect in clear if len(effect.levels) == 1]
@@ -40,13 +47,32 @@ def effect_sentences(summary: Summary) -> Iterator[str]:
     yield "; ".join(parts) + "."
 
 
+def _lacks_intervals(comparison: Comparison) -> bool:
+    return all(math.isinf(effect.std_error) for effect in comparison.effects)
+
+
+def _sizes(summary: Summary) -> str:
+    """Tell of the main effects as they were seen, without a claim that they are more than noise."""
+    if not any(effect.estimate for effect in summary.result.effects):
+        return f"No factor changed {summary.the_subject} on average."
+    parts = []
+    for effect in (item for item in summary.result.effects if len(item.levels) == 1 and item.estimate):
+        ((factor, levels),) = effect.levels.items()
+        start, end = (summary.naming.setting(factor, level) for level in levels)
+        size = with_unit(plain(abs(effect.estimate)), summary.analysis.unit)
+        parts.append(f"going from {start} to {end} {'raised' if effect.estimate > 0 else 'cut'} it by {size}")
+    seen = "; ".join(parts[:MOST_NAMED]) or "only pairs of factors changed it"
+    return f"The effects on {summary.the_subject} cannot be judged against noise. In these runs, {seen}."
+
+
 def effects_table(comparison: Comparison, naming: Naming, caption: str) -> Table:
     items, rows = comparison.effects, []
     for item, numbers in zip(items, number_cells(items, (item.std_error for item in items)), strict=True):
         steps = "; ".join(
             " to ".join(naming.level(factor, level) for level in own) for factor, own in item.levels.items()
         )
-        rows.append(Row([effect_name(item, naming), steps, *numbers, plain(item.distinct)]))
+        clear = plain(item.distinct if math.isfinite(item.std_error) else None)
+        rows.append(Row([effect_name(item, naming), steps, *numbers, clear]))
     return Table(caption, ["Factor", "Levels", "Effect", "Interval", "Clear?"], "pprrl", rows)
 
 
@@ -75,6 +101,26 @@ def _chapter(page: Page) -> Iterator[Block]:
         yield Figures(figures, 3 if page.large else 2)
 
 
+def _grid_conclusions(page: Page) -> Iterator[tuple[str, Comparison]]:
+    """Give the comparisons that stand for the results of a long grid, each with the label of its analysis."""
+    grids = long_grids(page.study)
+    for first, *_ in (group for group in page.groups if group[0].name in grids):
+        yield from ((label_of(first), item) for item in page.comparisons(first.name))
+
+
+def _headline(page: Page) -> Iterator[Block]:
+    found = list(_grid_conclusions(page))
+    for _, item in found[:MOST_HEADLINES]:
+        yield Paragraph(item.conclusion, scenario_text(item.group), item.verdict.status)
+    if len(found) > MOST_HEADLINES:
+        yield Paragraph('The effects on the other results are under "Which factors matter" and "Each measure".')
+
+
+def _terminal(page: Page) -> Iterator[tuple[str, str]]:
+    for label, item in _grid_conclusions(page):
+        yield f"Effects on {titled(label, item.group)}", item.conclusion
+
+
 def _method(group: Group, page: Page) -> Iterator[Cited]:
     if any(comparison.effects for comparison in page.comparisons(group[0].name)):
         yield (
@@ -83,4 +129,4 @@ def _method(group: Group, page: Page) -> Iterator[Cited]:
         )
 
 
-SECTION = Section(chapter=_chapter, method=_method)
+SECTION = Section(chapter=_chapter, method=_method, headline=_headline, terminal=_terminal)
