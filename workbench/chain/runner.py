@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from workbench.chain.inputs import allowing_for_inputs, draws_in, plan_with_inputs
 from workbench.chain.links import Chain, Link
 from workbench.chain.precision import Plan
 from workbench.chain.question import estimand, horizon_of, misread_chain
@@ -20,6 +21,7 @@ from workbench.methods.agreeing import agreeing_fit, constant_quantile
 from workbench.methods.fit import Fit, Transformed, VarianceParameter, Witness
 from workbench.methods.yes_no import yes_no_fit
 from workbench.numerics.cutting import delete_observations
+from workbench.numerics.draws import Draws
 from workbench.numerics.intervals import Interval
 from workbench.numerics.sample import Meaning, Sample
 from workbench.numerics.units import Units
@@ -53,6 +55,7 @@ class Outcome:
     fit: Fit
     settings: Settings
     plan: Plan | None  # if a precision was asked for
+    draws: Draws | None = None  # if the interval allows for uncertain inputs
 
 
 @dataclass
@@ -84,11 +87,16 @@ def run_chain(sample: Sample, chain: Chain, settings: Settings, findings: Sequen
         fit = _with_tail_judged(fit, link, [original, *(done.sample for _, done in transforms)])
         doubts = _unsettled(original, transforms, fit, link, horizon)
         fit = replace(fit, findings=with_seasons_named([*fit.findings, *doubts], given))
+        draws = draws_in(fit, link, original.meaning)
+        if original.meaning.sampling:
+            fit = allowing_for_inputs(fit, link, draws, settings.confidence)
         wanted = link.precision or settings.precision
         plan = Plan.of(fit, settings.confidence, wanted) if wanted else None
+        plan = plan_with_inputs(plan, draws) if plan and draws else plan
         estimate = _estimate(link, fit, transforms, plan, settings, [*findings, *misread_chain(chain[:place], sample)])
-        estimate = replace(estimate, estimand=estimand(link, fit, original, horizon), horizon=horizon, runs=runs)
-        yield Outcome(estimate, link, original, tuple(transforms), given, fit, settings, plan)
+        what = estimand(link, fit, original, horizon) + ", allowing for the uncertain inputs" * (draws is not None)
+        estimate = replace(estimate, estimand=what, horizon=horizon, runs=runs)
+        yield Outcome(estimate, link, original, tuple(transforms), given, fit, settings, plan, draws)
 
 
 def kept_share(original: Sample, fit: Fit) -> float:

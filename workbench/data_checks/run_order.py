@@ -32,8 +32,11 @@ class Likeness:
 
 
 def runs_follow_on(subject: Subject, prepared: Prepared) -> list[Finding]:
-    """Warn of runs that are not independent. A model's runs have their own seeds, so only a file's are tested."""
-    if subject.table.format == "model":
+    """Warn of runs that are not independent. A model's runs have their own seeds, so only a file's are tested.
+
+    With uncertain inputs, the runs of a draw are alike, and the order of the draws does not matter.
+    """
+    if subject.table.format == "model" or prepared.sample.meaning.sampling:
         return []
     if subject not in _FOUND:
         samples = [[point.sample for point in curve] for curve in subject.curves]

@@ -13,6 +13,7 @@ from workbench.shaping.groups import Groups
 from workbench.shaping.measures import Measure
 from workbench.shaping.request import Prepared
 from workbench.shaping.runs import Runs, taken
+from workbench.shaping.sampling import RUN_OF_DRAW, draw_column, input_columns
 
 
 class Subject:
@@ -28,6 +29,12 @@ class Subject:
         self.view = self.account.view
         self.parting = self.inputs([*request.by, *dataset.keys, dataset.time]) | {*dataset.keys}
         self.chosen = self.parting | self.inputs([dataset.shaping.where, request.where])
+        self.sampled = self.inputs(
+            [draw_column(self.shaping, dataset.columns), *input_columns(self.shaping, dataset.columns)]
+        )
+        if dataset.replication == RUN_OF_DRAW and isinstance(self.shaping.replication, str):
+            self.sampled |= self.inputs([self.shaping.replication])
+        self.chosen |= self.sampled
         self.read = self.inputs([request.value, *request.others])
         if entities := self.shaping.entities:
             texts = [*entities.id, entities.event, *entities.columns.values()]

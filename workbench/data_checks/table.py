@@ -56,6 +56,7 @@ CHECKS = (
     ),
     Check("undeclared_replication", once(undeclared.undeclared_run), _SIGNS_OF_POOLING),
     Check("undeclared_scenario", once(undeclared.undeclared_scenario), _SIGNS_OF_POOLING),
+    Check("undeclared_inputs", once(undeclared.undeclared_inputs)),
     Check("mixed_signals", each_group(undeclared.mixed_kinds), ("out_of_order",)),
     Check("not_a_series", each_group(undeclared.not_a_series)),
     Check("cumulative_or_sorted", each_group(values.cumulative_or_sorted), ("out_of_order",)),

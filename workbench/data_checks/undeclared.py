@@ -8,7 +8,7 @@ import polars as pl
 from workbench.data_checks.subject import Subject
 from workbench.errors import listing
 from workbench.expressions.writing import as_keys, in_expression, literal
-from workbench.results.findings import Finding, if_meant, warning
+from workbench.results.findings import Finding, if_meant, note, warning
 from workbench.roles import patterns, vocabulary
 from workbench.roles.account import Role
 from workbench.roles.files import setting_in_names
@@ -17,6 +17,7 @@ from workbench.roles.kinds import names_kinds
 from workbench.roles.response import Response
 from workbench.roles.view import Column, Partition
 from workbench.roles.vocabulary import SECTION
+from workbench.shaping.declared import input_keys
 from workbench.shaping.missing import TOTALS
 from workbench.shaping.request import Prepared
 
@@ -102,6 +103,22 @@ def undeclared_scenario(subject: Subject) -> Iterator[Finding]:
     advice = f"Set {as_keys({'scenario': [*declared, *names]})} on the source."
     pooling = if_meant("undeclared_scenario") if declared else "If they belong together, set `scenario: []`."
     yield warning("undeclared_scenario", f"{cause} {advice}{_or_runs(subject, names[0])} {pooling}")
+
+
+def undeclared_inputs(subject: Subject) -> Iterator[Finding]:
+    """Note sampled inputs that the spec does not declare, since the interval is then about something else."""
+    shaping = subject.shaping
+    if shaping.uncertain is not None or shaping.draw or subject.table.format == "model":
+        return
+    keys = input_keys(subject.account)
+    if keys and not set(keys["uncertain"]) & (subject.read | subject.chosen):
+        names = listing(keys["uncertain"], most=_MOST_SHOWN)
+        message = (
+            f"Some columns look like inputs that were drawn at random ({names}). "
+            "This interval is for the average over such draws, and the real system may lie far outside it. If they "
+            f"stand for what is not known about it, set {as_keys(keys)} on the source. Otherwise set `uncertain: []`."
+        )
+        yield note("undeclared_inputs", message)
 
 
 def _or_runs(subject: Subject, name: str) -> str:

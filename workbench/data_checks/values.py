@@ -31,6 +31,8 @@ _MOST_CODED = 0.5  # share of the rows
 
 
 def twin_runs(_: Subject, prepared: Prepared) -> list[Finding]:
+    if prepared.sample.meaning.sampling:  # a model without noise gives a draw the same runs, and that is allowed for
+        return []
     return [finding for sample in prepared.averaged for finding in identical_runs(sample)]
 
 

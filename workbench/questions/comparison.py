@@ -45,6 +45,10 @@ class Field:
         self.shares_seeds = shares_seeds
         self.matches: dict[tuple[int, int], Match] = {}
 
+    @property
+    def has_draws(self) -> bool:
+        return all(side.outcome.draws for side in self.sides)
+
     def match(self, one: int, other: int) -> Match:
         if (one, other) not in self.matches:
             self.matches[one, other] = match(self.sides[one], self.sides[other], self.shares_seeds)

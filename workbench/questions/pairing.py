@@ -16,6 +16,7 @@ from workbench.numerics.memory import BLOCKS
 from workbench.numerics.scaling import standardise
 from workbench.numerics.series import running_sums
 from workbench.numerics.units import Units
+from workbench.questions.inputs.contrast import MatchedDraws
 from workbench.questions.pairs import Arms, MatchedOutcomes, MatchedSeries, MatchedUnits, Pair, Welch
 
 ENOUGH_RUNS = 10  # with fewer, long runs are paired stretch by stretch
@@ -85,6 +86,9 @@ def runs_for_r(*sides: Side) -> dict[str, Any]:
 
 
 def match(one: Side, other: Side, shares_seeds: bool) -> Match:
+    if one.outcome.draws and other.outcome.draws:
+        pair = MatchedDraws.of(one.outcome.draws, other.outcome.draws)
+        return Match(pair, len(pair.gap), "draws", pair.is_partial, pair.choices)
     return (_matched(one, other) if shares_seeds else None) or Match(_independent(one, other))
 
 

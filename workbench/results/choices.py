@@ -28,6 +28,7 @@ class TargetResult:
     crosschecks: tuple[Crosscheck, ...] = ()
     least_factor: float | None = None
     most_factor: float | None = None
+    chance: float | None = None  # with uncertain inputs: the share of their draws in which it is met
 
     @property
     def wording(self) -> str:

@@ -16,6 +16,7 @@ from workbench.results.digits import percent, plain, scenario_text, span, to_pre
 from workbench.results.estimate import ROW_FIELDS, Estimate, accepted_column, as_row, estimate_lines, showing
 from workbench.results.few_runs import few_runs_sentence
 from workbench.results.findings import Finding
+from workbench.results.inputs import InputShare, Uncertainty
 from workbench.results.naming import Naming
 from workbench.results.plots import Plot
 from workbench.results.validation import Agreement, Validation
@@ -51,6 +52,8 @@ class AnalysisResult:
         How the results of single runs differ, if the estimate is a mean of several.
     run_values
         Each run's own result, for a scenario that has no groups and at most 100 runs.
+    inputs, uncertainty
+        With uncertain inputs: the share that each explains, and how the width divides between inputs and runs.
     error
         Why the chain stopped, if it did. Estimates made before that are kept.
     status
@@ -80,6 +83,8 @@ class AnalysisResult:
     spread: Spread | None = None
     run_values: tuple[float, ...] = field(default=(), repr=False)
     validation: Validation | None = None
+    inputs: tuple[InputShare, ...] = ()
+    uncertainty: Uncertainty | None = None
     status: Literal["ok", "warning", "error"] = field(init=False)
 
     def __post_init__(self) -> None:
@@ -430,6 +435,7 @@ def all_crosschecks(study: StudyResult) -> list[Crosscheck]:
     of_estimates = [check for item in study.analyses for estimate in item.estimates for check in estimate.crosschecks]
     of_estimates += [check for item in study.analyses if item.target for check in item.target.crosschecks]
     of_estimates += [check for item in study.analyses if item.spread for check in item.spread.crosschecks]
+    of_estimates += [check for item in study.analyses if item.uncertainty for check in item.uncertainty.crosschecks]
     of_estimates += [check for curve in study.curves for check in curve.crosschecks]
     for validation in (item.validation for item in study.analyses if item.validation):
         of_estimates += [*(validation.observed.crosschecks if validation.observed else ()), *validation.crosschecks]

@@ -13,6 +13,7 @@ from workbench.errors import DataError
 from workbench.expressions.syntax import parse
 from workbench.expressions.tree import Node, names_in
 from workbench.numerics.arrays import Floats
+from workbench.numerics.draws import Sampling
 from workbench.readers.clocks import SECONDS_IN_A_DAY
 from workbench.readers.table import Table
 from workbench.readers.zones import WallClock, Zone
@@ -28,6 +29,7 @@ from workbench.shaping.labels import labelled
 from workbench.shaping.missing import dropping
 from workbench.shaping.request import Request, wanted_names
 from workbench.shaping.runs import Rows, Runs, positions, rows_where, runs_of, scenarios_of, taken
+from workbench.shaping.sampling import samplings_of, with_runs_of_draws
 from workbench.shaping.wide import stack_columns
 from workbench.spec.keys import Shaping
 
@@ -39,6 +41,7 @@ class Scenario:
     levels: dict[str, Any]
     runs: Runs
     findings: Sequence[Finding]
+    sampling: Sampling | None = None  # if the inputs are uncertain
 
 
 class Dataset:
@@ -53,6 +56,8 @@ class Dataset:
         self.requests = requests
         self.replication = shaping.replication if isinstance(shaping.replication, str) else table.replication
         self.replication = None if shaping.per in ("row", "file") else self.replication
+        if shaping.draw and not shaping.per:
+            table, self.replication = with_runs_of_draws(table, shaping, self.replication)
         self.time = shaping.time or table.time
         self.factors = shaping.scenario
         if self.factors is None:
@@ -161,11 +166,11 @@ class Dataset:
             chosen.applied(runs, self.times).without_empty() if chosen else runs.in_time_order(self.times)
             for runs in whole
         ]
+        named = labelled(table, self.shaping, kept, in_step=len(set(map(len, whole))) == 1)
+        samplings = samplings_of(self.shaping, self.columns, named)
         return [
-            Scenario(levels, runs, chosen.emptied(self.columns, before) if chosen else ())
-            for (levels, _), before, runs in zip(
-                split, whole, labelled(table, self.shaping, kept, in_step=len(set(map(len, whole))) == 1), strict=True
-            )
+            Scenario(levels, runs, chosen.emptied(self.columns, before) if chosen else (), sampling)
+            for (levels, _), before, runs, sampling in zip(split, whole, named, samplings, strict=True)
         ]
 
     def _keyed_rows(self, keys: Mapping[str, pl.Series]) -> Rows:

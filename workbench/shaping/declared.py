@@ -2,18 +2,20 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import polars as pl
 
 from workbench.errors import DataError
 from workbench.numerics.arrays import run_of_row
+from workbench.numerics.draws import FEWEST_DRAWS
 from workbench.readers.table import Table
-from workbench.roles.account import Account
+from workbench.roles.account import Account, Role
 from workbench.roles.inference import account_of, known_from_format
 from workbench.roles.sections import sections_by_clock, sections_by_runs
 from workbench.roles.view import Column, Partition, View
-from workbench.roles.vocabulary import SECTION
+from workbench.roles.vocabulary import DRAW, SECTION
 from workbench.shaping.columns import Columns
 from workbench.shaping.request import Request, mentioned
 from workbench.spec.keys import Shaping
@@ -33,6 +35,26 @@ def with_section(table: Table, shaping: Shaping) -> Table:
             "that column with `replication` or `time`."
         )
     return replace(table, frame=table.frame.with_columns(pl.Series(SECTION, numbers)))
+
+
+def input_keys(account: Account) -> dict[str, Any]:
+    """Give the keys that declare the sampled inputs that the account has found, if it has enough draws of them."""
+    inputs, view = account.having(Role.INPUT), account.view
+    if not inputs or account.doubt:
+        return {}
+    draws = account.scenarios.by(*inputs)
+    if draws.count < FEWEST_DRAWS * account.scenarios.count:
+        return {}
+    keys: dict[str, Any] = {"uncertain": [column.name for column in inputs]}
+    numbering = (
+        column
+        for column in (*view.named(DRAW), *view.columns.values())
+        if column not in inputs and (column.is_whole or column.is_text) and column is not account.run
+        if draws.fixes(column) and account.scenarios.by(column).count == draws.count
+    )
+    if draws.count < account.runs.count and (draw := next(numbering, None)):
+        keys["draw"] = draw.name
+    return keys
 
 
 def account_as_declared(

@@ -15,7 +15,6 @@ from workbench.shaping.measures import Measure
 from workbench.shaping.missing import without_empty_runs
 from workbench.shaping.request import Prepared, Unusable
 from workbench.shaping.runs import Runs
-from workbench.shaping.sampling import sampling_of
 from workbench.shaping.tracks import Track, Tracker
 
 
@@ -45,7 +44,6 @@ def samples_of(measure: Measure, groups: Groups) -> list[Prepared | Unusable]:
 
 def _of_scenario(scenario: Scenario, ledger: Ledger, measure: Measure, groups: Groups) -> Iterator[Prepared | Unusable]:
     dataset = measure.dataset
-    sampling = sampling_of(dataset.shaping, dataset.columns, scenario.runs)
     for group, runs in groups.of(measure.warmed(scenario.runs)):
         tracker = Tracker(ledger, runs)
         try:
@@ -60,7 +58,7 @@ def _of_scenario(scenario: Scenario, ledger: Ledger, measure: Measure, groups: G
         for window, sample, own in samples:
             described = _described(sample, measure, ledger, runs, tracks)
             described = replace(
-                described, meaning=replace(described.meaning, runs_differ=runs_differ, sampling=sampling)
+                described, meaning=replace(described.meaning, runs_differ=runs_differ, sampling=scenario.sampling)
             )
             yield Prepared(scenario.levels, group | window, described, [*findings, *own], runs, scenario.runs, averaged)
 

@@ -8,7 +8,13 @@ from workbench.results.estimate import Horizon
 from workbench.roles import vocabulary
 from workbench.roles.account import Account, Certainty, Reading
 from workbench.roles.files import files_differ_in_kind
+from workbench.shaping.declared import input_keys
 from workbench.starter.plan import Key
+
+_ABOUT_INPUTS = {
+    "uncertain": "sampled inputs, which intervals allow for; [] if they vary from run to run in reality too",
+    "draw": "runs that share this have the same inputs",
+}
 
 
 def structure_keys(account: Account) -> Iterator[Key]:
@@ -26,6 +32,7 @@ def structure_keys(account: Account) -> Iterator[Key]:
         yield Key("scenario", ["file"], "analysed separately; delete this if all the files are of one scenario")
     if account.clock and (is_settled or account.judgements[account.clock.name].certainty is not Certainty.LIKELY):
         yield Key("time", account.clock.name, "orders the rows of a run")
+    yield from (Key(name, value, _ABOUT_INPUTS[name]) for name, value in input_keys(account).items())
 
 
 def are_files_scenarios(account: Account) -> bool:

@@ -20,6 +20,7 @@ from workbench.questions.effects.answer import effects_of
 from workbench.questions.effects.report import effect_sentences
 from workbench.questions.effects.unreplicated import from_single_runs
 from workbench.questions.groups import by_group, is_absent
+from workbench.questions.inputs.effects import effects_over_draws
 from workbench.questions.pairs import Pair
 from workbench.questions.usable import (
     are_single_runs,
@@ -111,6 +112,8 @@ def _compared(
     if keys.effects:
         try:
             effects, effect_choices = effects_of(scenarios, field, terms.confidence)
+            if field.has_draws:
+                effects, effect_choices = effects_over_draws(effects, scenarios, field, terms.confidence), None
             result = replace(result, effects=tuple(effects))
             doubts.counting |= doubts.unreliable  # every scenario is part of every effect
         except AnalysisError as error:

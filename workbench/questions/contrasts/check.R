@@ -123,6 +123,7 @@ contrast_of <- function(choice, tuning, vectors = NULL) {
       summaries = lapply(pair, function(fit) c(fit$found[["estimate"]], c(fit$found[["std_error"]], 0)[1], c(fit$found[["df"]], 1e6)[1])),
       arms = lapply(pair, function(fit) c(fit$found[["estimate"]], fit$at(tuning[["confidence"]]))),
       series = stretches_of(pair, choice),
+      draws = Map(function(fit, runs) results_in_draws(fit)[runs], pair, choice[["runs"]]),
       units()
     )
     if (choice[["routine"]] == "outcomes") vectors <- lapply(vectors, function(values) round((values - vectors[[1]][1]) / choice[["step"]]))

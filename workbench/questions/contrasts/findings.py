@@ -131,6 +131,8 @@ def unbounded_ratio(contrast: Contrast, measure: str, naming: Naming) -> list[Fi
 
 
 def pairing_findings(field: Field, pairs: Sequence[Places]) -> list[Finding]:
+    if field.has_draws:
+        return draw_notes([field.match(*pair) for pair in pairs])
     return pairing_notes([field.match(*pair) for pair in pairs]) if field.shares_seeds else unused_pairing(field.sides)
 
 
@@ -196,6 +198,19 @@ def pairing_notes(matches: Sequence[Match]) -> list[Finding]:
         message = f"Scenarios share random numbers, and are paired over {paired[0].count:,} {paired[0].unit}."
         findings.append(note("paired", message))
     return findings
+
+
+def draw_notes(matches: Sequence[Match]) -> list[Finding]:
+    if not matches:
+        return []
+    count = min(found.count for found in matches)
+    if any(found.partial for found in matches):
+        message = (
+            f"Some draws of the inputs are not in every scenario. Each contrast is over the draws that both have (at "
+            f"least {count:,}), so it is not exactly the difference of the estimates."
+        )
+        return [note("partly_paired", message)]
+    return [note("paired", f"Scenarios are paired over {count:,} draws of the inputs, which the intervals allow for.")]
 
 
 def unused_pairing(sides: Sequence[Side]) -> list[Finding]:

@@ -164,10 +164,11 @@ def contrast_chart(comparison: Comparison, unit: str, naming: Naming) -> Plot:
 def _method(group: Group, page: Page) -> Iterator[Cited]:
     for item in (item for item in page.comparisons(group[0].name) if item.contrasts):
         pairing = "paired by common random numbers" if item.contrasts[0].paired else "as independent"
+        pairing = "paired by the draw of the inputs" if any(own.uncertainty for own in group) else pairing
         text = (
             f"Scenarios were compared by intervals for their {item.measure}s, {pairing}, with Bonferroni's correction."
         )
-        yield text, (FIELLER_1954,) if item.measure == "ratio" else ()
+        yield text, (FIELLER_1954,) if item.measure == "ratio" and not group[0].uncertainty else ()
         yield "Where the estimates' own intervals allow for skew or discreteness, so do these.", ()
 
 

@@ -85,4 +85,5 @@ def target_job(case: Case, fit: int, result: TargetResult, risks: Risks | None) 
         "looks": risks.looks,
     }
     tuning = target_tuning(case, fit, result) | {"declared": 0, "family": 1, "own": shares}
-    return Job("target", {}, tuning, {"verdict": VERDICTS[result.verdict]}, given="whether the estimate has warnings")
+    reported = {"verdict": VERDICTS[result.verdict]} | ({} if result.chance is None else {"chance": result.chance})
+    return Job("target", {}, tuning, reported, given="whether the estimate has warnings")

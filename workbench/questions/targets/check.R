@@ -16,6 +16,6 @@ check_target <- function(rows, tuning) {
   shares <- tuning[["own"]]
   risks <- if (!is.null(shares)) (1 - shares[["declared"]]) / c(met = shares[["met"]], missed = shares[["missed"]])
   list(check("R, from the formula", "the interval against the target", own = TRUE, {
-    list(verdict = target_verdict(tuning, risks, shares[["looks"]]))
+    c(list(verdict = target_verdict(tuning, risks, shares[["looks"]])), target_chance(tuning))
   }))
 }

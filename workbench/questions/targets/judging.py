@@ -3,11 +3,13 @@
 import math
 from dataclasses import dataclass, replace
 
+from workbench.chain.draws import draws_of
 from workbench.chain.runner import Case
 from workbench.diagnostics.checks import FEWEST_EVENTS, FEWEST_TO_TRUST, UNDERSTATED, rare_outcomes, unusual
 from workbench.methods.agreeing import is_no_repeat
 from workbench.methods.fit import Fit
 from workbench.numerics.intervals import binomial_interval
+from workbench.questions.inputs.chance import with_chance
 from workbench.questions.repeated_testing import curable, guarded
 from workbench.questions.targets import Target
 from workbench.questions.targets.forecast import FEWEST_TO_CURE, Forecast, Gap, round_up
@@ -36,6 +38,11 @@ class Risks:
 
 def judged(case: Case, target: Target, risks: Risks | None) -> TargetResult:
     """Without `risks`, by the interval that is shown."""
+    result, draws = _verdict(case, target, risks), draws_of(case)
+    return with_chance(result, draws, case.outcomes[-1].estimate) if draws else result
+
+
+def _verdict(case: Case, target: Target, risks: Risks | None) -> TargetResult:
     result = TargetResult(target.at_most, target.at_least, "undecided")
     opening = f"The target of {result.wording} is"
     if case.error:

@@ -1,0 +1,151 @@
+"""What the intervals allow for, in sentences, two tables and a figure."""
+
+from collections.abc import Iterator
+
+from workbench.presentation.blocks import Block, Figure, Figures, Paragraph, Row, Table
+from workbench.presentation.forest import MOST_FOREST_ROWS, omitted
+from workbench.presentation.page import MOST_PRINTED_ROWS, Cited, Group, Page, Section
+from workbench.presentation.wording import label_of
+from workbench.questions.inputs.answer import held_share
+from workbench.results.digits import percent, plain
+from workbench.results.naming import joined_with_and
+from workbench.results.plots import Layer, Plot
+from workbench.results.study import AnalysisResult
+
+EXACT = (
+    "The intervals allow for chance in the simulation, and take the model's inputs as exact. If the inputs are "
+    "estimates, the real system may lie outside them. The key `uncertain` allows for that."
+)
+MOST_IN_TERMINAL = 6
+
+
+def _scope(page: Page) -> Iterator[Block]:
+    """Say once what the intervals allow for."""
+    done = [group for group in page.groups if any(item.headline for item in group)]
+    exact = [label_of(group[0]) for group in done if not any(item.uncertainty for item in group)]
+    if len(exact) == len(done):
+        yield from [Paragraph(EXACT, "Inputs")] if done else []
+        return
+    text = "The intervals allow for the uncertain inputs, so they are about the real system, if the model is right."
+    yield Paragraph(text + f" Those of {joined_with_and(exact)} do not." if exact else text, "Inputs")
+
+
+def _example(group: Group, page: Page) -> AnalysisResult | None:
+    """The result that stands for an analysis: that of the chosen scenario, or the first. A curve has none."""
+    uncertain = [item for item in group if item.uncertainty and item.uncertainty.summary]
+    if not uncertain or page.curves(group[0].name):
+        return None
+    choice = page.study.decision.choice if page.study.decision else None
+    return next((item for item in uncertain if item.scenario == choice), uncertain[0])
+
+
+def _rounded(share: float | None) -> str:
+    return "not known" if share is None else percent(round(share, 2))
+
+
+def _remarks(group: Group, page: Page) -> Iterator[Block]:
+    yield from _runs_of_curves(group, page)
+    if (example := _example(group, page)) is None:
+        return
+    assert example.uncertainty
+    yield Paragraph(example.uncertainty.summary, page.name(example))
+    yield _width_table(group, page)
+    if example.inputs:
+        plot = share_chart(example, page.name(example))
+        yield Figures([Figure(page.files.new([example.name, plot.title]), plot)])
+        yield _share_table(group, page)
+
+
+def _runs_of_curves(group: Group, page: Page) -> Iterator[Block]:
+    shares = [curve.runs_share for curve in page.curves(group[0].name) if curve.runs_share]
+    repeated = [own.draws for item in group if (own := item.uncertainty) and own.runs > own.draws]
+    if shares and repeated:
+        yield Paragraph(
+            "The band of whole runs holds the uncertainty of the inputs too. The runs of one draw are alike, so count "
+            f"on it for only {percent(held_share(min(shares), min(repeated)))} of further runs."
+        )
+
+
+def _width_table(group: Group, page: Page) -> Table:
+    has_target = any(item.target for item in group)
+    rows = [
+        Row(
+            [
+                *(page.name(item) or "All", f"{own.draws:,}", f"{own.runs:,}"),
+                *(plain(own.monte_carlo_error, 2), _rounded(own.inputs_part)),
+                *([_rounded(item.target.chance)] if item.target else []),
+            ]
+        )
+        for item in group
+        if (own := item.uncertainty)
+    ]
+    return Table(
+        "Where the width comes from. The Monte Carlo error is the standard error of the mean over the draws.",
+        ["Scenario", "Draws", "Runs", "Monte Carlo error", "Width from inputs", *["Chance of target"] * has_target],
+        "p" + "r" * (4 + has_target),
+        rows,
+        page.fragments.new([group[0].name, "uncertainty"]),
+        printed=not page.large and len(rows) <= MOST_PRINTED_ROWS,
+    )
+
+
+def _share_table(group: Group, page: Page) -> Table:
+    rows = [
+        Row(
+            [
+                *(page.name(item) or "All", own.name, _rounded(own.share)),
+                *(f"{_rounded(own.lower)} to {_rounded(own.upper)}", plain(own.matters)),
+            ]
+        )
+        for item in group
+        for own in item.inputs
+    ]
+    return Table(
+        "The share of the variance over the draws that each input explains alone.",
+        ["Scenario", "Input", "Share", "Interval", "Clear?"],
+        "pprrl",
+        rows,
+        page.fragments.new([group[0].name, "inputs"]),
+        folded=len(group) > 1,
+        printed=not page.large and len(rows) <= MOST_PRINTED_ROWS,
+    )
+
+
+def share_chart(result: AnalysisResult, scenario: str) -> Plot:
+    shown = result.inputs[:MOST_FOREST_ROWS]
+    shares, lower, upper = (tuple(getattr(item, key) for item in shown) for key in ("share", "lower", "upper"))
+    caption = "What each input explains alone, with its interval" + f", for {scenario}" * bool(scenario) + "."
+    return Plot(
+        "Shares of the inputs",
+        "Share of the variance",
+        "Input",
+        caption + omitted(len(result.inputs)),
+        (Layer("bars", tuple(range(len(shown))), shares, lower, upper),),
+        rows=tuple(item.name for item in shown),
+        x_format="percent",
+    )
+
+
+def _method(group: Group, page: Page) -> Iterator[Cited]:
+    if any(item.uncertainty for item in group):
+        yield (
+            "Since the inputs are uncertain, that interval was replaced by percentiles of the draws' means. Where a "
+            "draw has several runs, the means were first shrunk toward their centre to take out the runs' noise.",
+            (),
+        )
+    if any(item.inputs for item in group):
+        yield "Each input's share is from a cubic regression of the draws' means on that input.", ()
+
+
+def _terminal(page: Page) -> Iterator[tuple[str, str]]:
+    examples = [item for group in page.groups if (item := _example(group, page))]
+    for item in examples[:MOST_IN_TERMINAL]:
+        assert item.uncertainty
+        error = f"The Monte Carlo error is {plain(item.uncertainty.monte_carlo_error, 2)}."
+        yield (
+            ", ".join(filter(None, [f"Inputs of {item.name}", page.name(item)])),
+            f"{item.uncertainty.summary} {error}",
+        )
+
+
+SECTION = Section(headline=_scope, remarks=_remarks, method=_method, terminal=_terminal)
