@@ -39,11 +39,12 @@ def answer_one(asking: Asking, analysis: PlannedAnalysis, case: Case, result: An
         found = replace(found, crosschecks=asking.checker.check(f"{analysis_title(result)}: inputs", job))
         findings = asking.checker.with_checks(found.crosschecks, outcome.estimate.findings)
         case.outcomes[-1] = replace(outcome, estimate=replace(outcome.estimate, findings=findings))
+    if result.spread and analysis.name not in asking.axes:  # a curve has its own account of the runs
+        result = replace(result, spread=_with_repeats(result.spread, draws))
     return replace(
         result,
         inputs=tuple(sorted(shares, key=lambda item: -item.share)),
         uncertainty=found,
-        spread=result.spread and _with_repeats(result.spread, draws),
         estimates=tuple(own.estimate for own in case.outcomes),
     )
 
