@@ -5,7 +5,7 @@ from contextlib import ExitStack, closing
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from workbench.chain.question import estimand_of_means, is_function_of_means
 from workbench.chain.runner import Case, Settings
@@ -127,6 +127,10 @@ class _Study:
 
             self.checker = checking.Checker(spec, stack, collect=policy.collect_r_jobs)
         self.asking = Asking(spec, self.checker)
+        if any(analysis.is_varied for analysis in spec.analyses):
+            from workbench.engine.varying import planned_variations
+
+            self.asking.variations = planned_variations(spec)
         together = spec.header.simultaneous
         self.family = [a.name for a in spec.analyses if together is True or a.declared_name in (together or ())]
 
@@ -210,7 +214,7 @@ class _Study:
                 return
             table = self._table(name, analyses)
             if self.spec.header.decision:
-                self.asking.deciding.learn(name, table, {})
+                self._learn(name, table, {})
         except DataError as error:
             yield from ((analysis, Case({}, error=error)) for analysis in analyses)
             return
@@ -220,6 +224,11 @@ class _Study:
             if dataset and name not in self.provenance.rows and not dataset.account.doubt:
                 self.provenance.rows[name] = dataset.what_a_row_is()
             yield analysis, case
+
+    def _learn(self, name: str, table: Table, scenario: dict[str, Any]) -> None:
+        """Show a table to the decision, and to those that are made again with a change to another source."""
+        for asking in (self.asking, *(item.asking for item in self.asking.variations if item.source != name)):
+            asking.deciding.learn(name, table, scenario)
 
     def _table(self, name: str, analyses: Sequence[PlannedAnalysis]) -> Table:
         requests = [
@@ -250,6 +259,7 @@ class _Study:
     def _simulated(self, name: str, analyses: Sequence[PlannedAnalysis]) -> Iterator[tuple[PlannedAnalysis, Case]]:
         from workbench.engine.allocating import Allocator
         from workbench.engine.first_runs import check_columns
+        from workbench.engine.varying import run_variation
         from workbench.simulation.sequential import grow
         from workbench.simulation.simulator import Simulator
 
@@ -262,6 +272,9 @@ class _Study:
         with phase(f"Simulating {name}"):
             check_columns(simulator, analyses, allocator.allowance.first)
             grown = grow(simulator, allocator.allowance, allocator)
+            efforts = {index: effort for index, (effort, _) in grown.items()}
+            for variation in (item for item in self.asking.variations if item.source == name):
+                run_variation(variation, simulator, efforts, analyses, partial(self._settings, plots=False))
         simulator.replicator.tell_of_reuse()
         for index, (effort, verdicts) in grown.items():
             scenario = simulator.points[index][0]
@@ -271,7 +284,7 @@ class _Study:
             except WorkbenchError as error:
                 yield from ((analysis, Case(scenario, error=error)) for analysis in analyses)
                 continue
-            self.asking.deciding.learn(name, table, scenario)
+            self._learn(name, table, scenario)
             settings = partial(self._settings, plots=self.policy.plots)
             yield from analyse(table, source, analyses, settings, scenario, partial(self._notes, stopping=verdicts))
 

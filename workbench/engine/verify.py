@@ -125,6 +125,14 @@ def _facts(study: StudyResult) -> Iterator[tuple[str, Facts]]:
             objective: Facts = {"objective": (option.objective, abs(option.objective))}
             standing_of = _exactly(option, "verdict", "misses", "runs", "runs_needed")
             yield f"the decision, {scenario_text(option.scenario)}", objective | standing_of
+    for varied in study.sensitivities:
+        for bar in varied.bars:
+            yield (
+                f"{titled(varied.analysis, varied.scenario | varied.group)}, with {bar.input} = {bar.level}",
+                interval(bar) | _exactly(bar, "distinct", "reliable", "altered_verdict"),
+            )
+    for again in study.varied_decisions:
+        yield f"the decision, with {again.change}", _exactly(again, "choice", "settled", "altered")
     for experiment in study.experiments:
         for row in experiment.performances:
             yield (

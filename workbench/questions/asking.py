@@ -13,6 +13,7 @@ from workbench.spec.load import PlannedAnalysis, Spec
 if TYPE_CHECKING:
     from workbench.crosscheck.job import Job
     from workbench.questions.choosing.answer import Deciding
+    from workbench.questions.sensitivity.variation import Variation
 
 
 class RChecker(Protocol):
@@ -41,6 +42,7 @@ class Asking:
         self.spec, self.checker = spec, checker
         self.cases: dict[str, list[Case]] = {analysis.name: [] for analysis in spec.analyses}
         self.observed: dict[str, list[Case]] = {}  # of the real system, by the name of the analysis
+        self.variations: list[Variation] = []  # the study with each change that `vary` asks for
         self.axes: dict[str, Axis] = {}  # of the analyses that form curves
 
     @cached_property

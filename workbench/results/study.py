@@ -19,6 +19,7 @@ from workbench.results.findings import Finding
 from workbench.results.inputs import InputShare, Uncertainty
 from workbench.results.naming import Naming
 from workbench.results.plots import Plot
+from workbench.results.sensitivity import Sensitivity, VariedDecision
 from workbench.results.validation import Agreement, Validation
 from workbench.results.verdict import Verdict
 
@@ -221,6 +222,8 @@ class StudyResult:
         One for each scenario and group of an analysis that has windows or a sweep.
     decision
         If the spec has one: the `choice`, whether it is `settled`, and a `summary`.
+    sensitivities, varied_decisions
+        From `vary`: the `bars` of each result, and the decision under each change.
     figures, figure_errors
         By name, the numbers behind each of the spec's `figures`, or why it could not be made.
 
@@ -245,6 +248,8 @@ class StudyResult:
     curves: tuple[Curve, ...] = field(default=(), repr=False)
     figures: dict[str, Plot] = field(default_factory=dict, repr=False)
     figure_errors: dict[str, str] = field(default_factory=dict)
+    sensitivities: tuple[Sensitivity, ...] = ()
+    varied_decisions: tuple[VariedDecision, ...] = ()
 
     def __str__(self) -> str:
         lines = [self.title, *([self.decision.summary] if self.decision else [])]
@@ -263,6 +268,9 @@ class StudyResult:
         for comparison in (*rest.comparisons, *_of_long_grids(self)):
             lines.append(f"\n{titled(comparison.analysis, comparison.group)}, compared\n  {comparison.conclusion}")
             lines += [f"  {finding.severity}: {finding.text}" for finding in comparison.findings]
+        for varied in self.sensitivities:
+            lines.append(f"\n{titled(varied.analysis, varied.scenario | varied.group)}, varied\n  {varied.conclusion}")
+            lines += [f"  {finding.severity}: {finding.text}" for finding in varied.findings]
         for experiment in self.experiments:
             lines.append(f"\n{experiment.name}: {experiment.macroreplications:,} macroreplications")
             lines += [f"  {row.chain}: {_performance_text(row)}" for row in experiment.performances]
@@ -422,6 +430,7 @@ def named_findings(study: StudyResult) -> list[tuple[str, Finding]]:
     found = [(item.name, own) for item in study.analyses for estimate in item.estimates for own in estimate.findings]
     found += [(item.analysis, own) for item in study.comparisons for own in item.findings]
     found += [(item.name, own) for item in study.analyses if item.validation for own in item.validation.findings]
+    found += [(item.analysis, own) for item in study.sensitivities for own in item.findings]
     accepted = study.decision.accepted if study.decision else {}
     of_decision = [(name, own) for name, findings in accepted.items() for own in findings]
     return found + [pair for pair in of_decision if pair not in found]
@@ -439,6 +448,7 @@ def all_crosschecks(study: StudyResult) -> list[Crosscheck]:
     of_estimates += [check for curve in study.curves for check in curve.crosschecks]
     for validation in (item.validation for item in study.analyses if item.validation):
         of_estimates += [*(validation.observed.crosschecks if validation.observed else ()), *validation.crosschecks]
+    of_estimates += [check for item in study.sensitivities for check in item.crosschecks]
     of_estimates += study.decision.crosschecks if study.decision else ()
     return of_estimates + [check for comparison in study.comparisons for check in comparison.crosschecks]
 

@@ -84,7 +84,10 @@ def built_in_table(
     source: Source, name: str, parameters: Mapping[str, Any], seed: int, key: tuple[int, ...], effort: Effort
 ) -> Table:
     assert source.model
-    model = MODELS[source.model["name"]].model_validate(parameters)
+    problems = Document(f'The model of source "{name}"')  # a level under `vary`, or a draw, may be impossible
+    model = validated(MODELS[source.model["name"]], parameters, problems, ())
+    if model is None:
+        raise DataError(problems.problems[0][1])
     origin, parts = f'the model of source "{name}"', list(range(effort.replications))
     if model.terminating:
         columns = models.draw(model, seed, key, effort.replications)
@@ -180,6 +183,12 @@ class Simulator:
         self._outputs: dict[tuple[int, int | None, int], pl.DataFrame | Failure] = {}
         self._given_up: dict[int, str] = {}  # scenarios, with why
         self._workers = executor.size
+
+    def with_change(self, index: int, name: str, level: Any) -> int:
+        """Add a point that is this scenario with one parameter changed, and give its index. It has the same seeds."""
+        scenario, parameters = self.points[index]
+        self.points.append((scenario, parameters | {name: level}))
+        return len(self.points) - 1
 
     def _key(self, index: int) -> tuple[int, ...]:
         return (stable_key(self.name),) if self.source.shares_seeds else (stable_key(self.name, self.points[index][0]),)
@@ -295,15 +304,15 @@ class Simulator:
         source, key, (scenario, parameters) = self.source, self._key(index), self.points[index]
         if not self._draws:
             return built_in_table(source, self.name, parameters, self.seed, key, effort)
-        assert source.model
         seeds, outputs, sound = self._seeds(index, effort.replications), list[Output](), None
         for number, seed in enumerate(seeds):
-            values, problems = parameters | self._inputs(number), Document("")
-            if validated(MODELS[source.model["name"]], values, problems, ()):
-                sound = built_in_table(source, self.name, values, seed, key, effort.at_most(1))
+            try:
+                sound = built_in_table(
+                    source, self.name, parameters | self._inputs(number), seed, key, effort.at_most(1)
+                )
                 outputs.append(sound.frame)
-            else:
-                outputs.append(Failure(problems.problems[0][1]))
+            except DataError as error:
+                outputs.append(Failure(str(error)))
         table = self._with_draws(titled(self.name, scenario), seeds, outputs)
         assert sound
         return replace(table, time=sound.time, horizon=sound.horizon, aliases=sound.aliases)

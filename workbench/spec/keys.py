@@ -35,7 +35,7 @@ from workbench.spec.accepting import Accept
 from workbench.spec.document import Given
 from workbench.spec.seeds import Seeds
 from workbench.spec.sweeps import Sweep
-from workbench.spec.uncertain import Input, Uncertain
+from workbench.spec.uncertain import Input, Uncertain, Vary
 
 DEFAULT_CONFIDENCE = 0.95
 DEFAULT_SEED = 1
@@ -202,6 +202,7 @@ class Source(Shaping):
     scenarios: dict[str, dict[str, Any] | None] = option(
         {}, "Named scenarios of a model, each with the parameters that it changes."
     )
+    vary: Vary | None = option(None, "Parameters to change one at a time, each to a list of levels or by a `percent`.")
     replications: Replications | None = option(None, "Runs in each scenario; with `budget`, the first batch of runs.")
     repeats: Count | None = option(None, "Runs for each draw of `uncertain` inputs; 2 to 4 if not given.")
     length: Count | None = option(None, "Observations in each run of a model.")
@@ -243,7 +244,7 @@ class Source(Shaping):
         if self.simulated:
             foreign |= {"replication", "draw"} | (set() if self.command else set(Reading.model_fields))
         else:
-            foreign |= {"replications", "length", "budget", "scenarios", "repeats"} | (
+            foreign |= {"replications", "length", "budget", "scenarios", "repeats", "vary"} | (
                 set() if self.path else set(Reading.model_fields) - {"date_format", "decimal"}
             )
         if misplaced := sorted(foreign & self.model_fields_set):

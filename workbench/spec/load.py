@@ -40,6 +40,7 @@ class PlannedAnalysis:
 
     named: Named | None = None  # its own entry, if the value is one of a mapping
     is_drawn: bool = False  # some entry of `figures` shows it
+    is_varied: bool = False  # its source has `vary`
     observed: "PlannedAnalysis | None" = None  # the same measure of the source that `observed` names
 
     @property
@@ -113,6 +114,7 @@ def load_spec(spec: str | os.PathLike[str] | Mapping[str, Any], overrides: Seque
     header = validated(Header, document.value, document, ())
     sources = {name: check_source(raw, document, ("sources", name)) for name, raw in _section(document, "sources")}
     check_observed_sources(sources, document)
+    varied = {name for name, source in sources.items() if source and source.vary}
     analyses = [
         item for name, raw in _section(document, "analyses") for item in _analyses(name, raw, sources, document)
     ]
@@ -122,7 +124,9 @@ def load_spec(spec: str | os.PathLike[str] | Mapping[str, Any], overrides: Seque
         _check_decision(header, sources, analyses, document)
         _check_labels(header, document)
         drawn = check_figures(header, sources, analyses, document)
-        analyses = [replace(item, is_drawn=item.name in drawn) for item in analyses]
+        analyses = [
+            replace(item, is_drawn=item.name in drawn, is_varied=item.keys.source in varied) for item in analyses
+        ]
     document.raise_problems()
     assert header is not None
     return Spec(

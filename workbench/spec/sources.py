@@ -13,6 +13,7 @@ from workbench.spec.model_inputs import faults_of_uncertain, with_draws
 from workbench.spec.models import MODELS
 from workbench.spec.problems import validated
 from workbench.spec.seeds import fault_of
+from workbench.spec.varying import faults_of_vary
 
 
 def grid(parameters: Mapping[str, Any]) -> list[tuple[dict[str, Any], dict[str, Any]]]:
@@ -89,6 +90,9 @@ def check_source(raw: Any, document: Document, place: Place) -> Source | None:
         document.complain(place, message)
         return None
     source = _with_uncertain_checked(source, document, place)
+    if source.vary is not None:
+        for key, fault in faults_of_vary(source, [parameters for _, parameters in scenarios_of_model(source)]):
+            document.complain((*place, *key), fault)
     if source.seeds is not None:
         return _with_seeds_checked(source, document, (*place, "seeds"))
     if source.model is None:

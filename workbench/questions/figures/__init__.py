@@ -19,6 +19,7 @@ class FigureKind:
     analyses: int | None = None  # how many it shows, if not any number
     factors: int = 0  # how many its results must vary by
     needs_curve: bool = False
+    needs_vary: bool = False
     values_along: Literal["x", "y", "xy"] = "y"  # the axes that `log: true` means
 
 
@@ -29,6 +30,7 @@ KINDS = {
     "histogram": FigureKind("distributions.histogram", ("log", "of"), values_along="x"),
     "cdf": FigureKind("distributions.cdf", ("log", "of"), values_along="x"),
     "curve": FigureKind("curves.curve", ("log", "band"), needs_curve=True),
+    "tornado": FigureKind("tornado.tornado", analyses=1, needs_vary=True),
     "heatmap": FigureKind("estimates.heatmap", ("x",), analyses=1, factors=2),
     "scatter": FigureKind("scatter.scatter", ("log",), analyses=2, values_along="xy"),
 }

@@ -1,0 +1,16 @@
+# The bars of a tornado. Each is a contrast with the base, and `rows` has the two vectors of one after another.
+
+check_sensitivity <- function(rows, tuning) {
+  vectors <- by_run(rows$value, rows)
+  choices <- tuning[["contrasts"]]
+  tuning$confidence <- 1 - (1 - tuning[["declared"]]) / tuning[["bars"]]
+  bar <- function(k) {
+    found <- with_distinct(contrast_of(choices[[k]], tuning, vectors[2 * k - 1:0]), 0, abs(vectors[[2 * k]][1]))
+    found[c("estimate", "lower", "upper", "distinct")]
+  }
+  by_t_test <- all(sapply(lapply(choices, c, tuning["measure"]), uses_t_test))
+  call <- if (by_t_test) "t.test(changed, base, paired, conf.level = 1 - alpha / bars)" else "each change, at 1 - alpha / bars"
+  list(check(if (by_t_test) "stats::t.test" else "R, from the formula", call, own = !by_t_test, tolerance = 1e-7, {
+    with_numbers(lapply(seq_along(choices), bar))
+  }))
+}
