@@ -70,7 +70,8 @@ def test_a_choice_holds_as_a_whole_however_many_scenarios_just_miss():
 
 
 def test_an_objective_that_is_not_a_setting_is_an_error():
-    assert '"parts" is no factor' in decided(shop([40, 60]), "parts").decision.error
+    assert '"absent" is no factor' in decided(shop([40, 60]), "absent").decision.error
+    assert decided(shop([40, 60]), "parts").decision.measured == ("parts",)
     with pytest.raises(SpecError, match="no target to meet"):
         decided(shop([40, 60]), target=None)
 

@@ -110,10 +110,15 @@ def _facts(study: StudyResult) -> Iterator[tuple[str, Facts]]:
             bounds: Facts = {key: (getattr(standing, key), scale) for key in ("estimate", "lower", "upper")}
             yield (
                 f"{name}, standing of {scenario_text(standing.scenario)}",
-                bounds | _exactly(standing, "could_be_best"),
+                bounds | _exactly(standing, "could_be_best") | _chances(standing),
             )
         failed: Facts = {"failed": (bool(comparison.error), 0)}
         yield f"{name}, comparison", _exactly(comparison, "confidence", "best", "selected", "reliable") | failed
+        for step in comparison.tradeoff.increments if comparison.tradeoff else ():
+            yield (
+                f"{name}, increment of {scenario_text(step.scenario)} over {scenario_text(step.reference)}",
+                (interval(step.ratio) if step.ratio else {}) | _exactly(step, "on_both", "outdone_by", "reliable"),
+            )
         for effect in comparison.effects:
             yield (
                 f"{name}, effect of {' with '.join(effect.levels)}",
@@ -124,7 +129,7 @@ def _facts(study: StudyResult) -> Iterator[tuple[str, Facts]]:
         for option in study.decision.candidates:
             objective: Facts = {"objective": (option.objective, abs(option.objective))}
             standing_of = _exactly(option, "verdict", "misses", "runs", "runs_needed")
-            yield f"the decision, {scenario_text(option.scenario)}", objective | standing_of
+            yield f"the decision, {scenario_text(option.scenario)}", objective | standing_of | _chances(option)
     for varied in study.sensitivities:
         for bar in varied.bars:
             yield (
@@ -179,6 +184,12 @@ def _close(old: Any, new: Any, allowed: float) -> bool:
 
 def _shown(value: Any) -> str:
     return f"{value:.9g}" if isinstance(value, float) else str(value)
+
+
+def _chances(item: Any) -> Facts:
+    if item.chance_best is None:
+        return {}
+    return {"chance_best": (item.chance_best, 1.0), "expected_loss": (item.expected_loss, item.expected_loss)}
 
 
 def _exactly(item: Any, *keys: str) -> Facts:

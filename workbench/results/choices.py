@@ -53,8 +53,52 @@ class Effect:
 
 
 @dataclass(frozen=True)
+class Bounds:
+    """An estimate with its interval."""
+
+    estimate: float
+    std_error: float
+    lower: float
+    upper: float
+
+
+@dataclass(frozen=True)
+class Increment:
+    """`scenario` against `reference`: the `change` in one measure for each unit of `per_change` in another.
+
+    The `ratio` is None if the other measure did not change, and has no bounds if that change may be zero.
+    `on_both` says whether the scenario is surely better or surely worse on both measures, where the ratio says nothing.
+    `outdone_by` is a scenario, the reference or another, that is surely better on both. `cloud` has the changes in each
+    draw of uncertain inputs: first those of the other measure, then those of this one.
+    """
+
+    scenario: Scenario
+    reference: Scenario
+    change: Bounds
+    per_change: Bounds
+    ratio: Bounds | None
+    on_both: Literal["better", "worse"] | None = None
+    outdone_by: Scenario | None = None
+    reliable: bool = True
+    cloud: tuple[tuple[float, ...], ...] = field(default=(), repr=False)
+
+
+@dataclass(frozen=True)
+class Tradeoff:
+    """The increments of a comparison that has `per`. `better` says which way is good, for its measure and the other."""
+
+    per: str
+    better: tuple[Literal["lowest", "highest"], Literal["lowest", "highest"]]
+    increments: tuple[Increment, ...] = ()
+
+
+@dataclass(frozen=True)
 class Candidate:
-    """A scenario in a decision. `misses` names the analyses whose targets it surely misses."""
+    """A scenario in a decision. `misses` names the analyses whose targets it surely misses.
+
+    An objective that names analyses has an `interval`, and `behind` is how much worse it is than that of the choice.
+    With uncertain inputs, `chance_best` and `expected_loss` are among the scenarios that are not ruled out by a target.
+    """
 
     scenario: Scenario
     objective: float
@@ -62,6 +106,10 @@ class Candidate:
     misses: tuple[str, ...] = ()
     runs: int | None = None
     runs_needed: int | None = None
+    interval: Bounds | None = None
+    behind: Bounds | None = None
+    chance_best: float | None = None
+    expected_loss: float | None = None
 
 
 @dataclass(frozen=True)
@@ -84,3 +132,5 @@ class Decision:
     error: str | None = None
     crosschecks: tuple[Crosscheck, ...] = ()
     accepted: dict[str, tuple[Finding, ...]] = field(default_factory=dict)
+    measured: tuple[str, ...] = ()  # the analyses that the objective names
+    value_of_information: float | None = None  # the least expected loss

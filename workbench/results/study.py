@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 from html import escape
 from typing import TYPE_CHECKING, Any, Literal
 
-from workbench.results.choices import Decision, Effect, Scenario, TargetResult
+from workbench.results.choices import Decision, Effect, Scenario, TargetResult, Tradeoff
 from workbench.results.crosschecks import Crosscheck
 from workbench.results.curve_text import curve_account, is_long, is_point_of
 from workbench.results.curves import Curve, Spread
@@ -132,6 +132,8 @@ class Standing:
     lower: float
     upper: float
     could_be_best: bool
+    chance_best: float | None = None  # with uncertain inputs: the share of their draws in which it is the best
+    expected_loss: float | None = None  # and by how much it falls short of the best, on average over them
 
 
 @dataclass(frozen=True)
@@ -154,6 +156,7 @@ class Comparison:
     selected: Scenario | None = None  # surely within `indifference` of the best
     effects: tuple[Effect, ...] = ()
     margin: float | None = None
+    tradeoff: Tradeoff | None = None  # with `per`
     reliable: bool = field(init=False)
 
     def __post_init__(self) -> None:

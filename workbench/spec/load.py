@@ -12,10 +12,9 @@ from workbench import limits
 from workbench.chain.links import PER_ROW, Chain, Link, faults, value_for
 from workbench.chain.table import STEPS
 from workbench.errors import SpecError, suggest
-from workbench.expressions.syntax import parse
-from workbench.expressions.tree import names_in
 from workbench.options import Precision
 from workbench.questions.targets import Target
+from workbench.spec.choosing import with_named_analyses
 from workbench.spec.document import Document, Given, Place
 from workbench.spec.figures import check_figures
 from workbench.spec.keys import Analysis, Experiment, Header, Named, Quantity, Source
@@ -42,6 +41,8 @@ class PlannedAnalysis:
     is_drawn: bool = False  # some entry of `figures` shows it
     is_varied: bool = False  # its source has `vary`
     observed: "PlannedAnalysis | None" = None  # the same measure of the source that `observed` names
+    in_objective: bool = False  # the decision's objective names it
+    is_divisor: bool = False  # the `per` of some comparison names it
 
     @property
     def label(self) -> str:
@@ -121,7 +122,7 @@ def load_spec(spec: str | os.PathLike[str] | Mapping[str, Any], overrides: Seque
     experiments = [_experiment(name, raw, sources, document) for name, raw in _section(document, "experiments")]
     if header:
         _check_whole(header, sources, analyses, document)
-        _check_decision(header, sources, analyses, document)
+        analyses = with_named_analyses(header, sources, analyses, document)
         _check_labels(header, document)
         drawn = check_figures(header, sources, analyses, document)
         analyses = [
@@ -370,42 +371,7 @@ def precision_of(analysis: PlannedAnalysis) -> Precision | None:
     return analysis.chain[-1].precision or analysis.keys.precision
 
 
-def constraints_of(header: Header, analyses: Sequence[PlannedAnalysis]) -> list[PlannedAnalysis]:
-    """The analyses whose targets the decision must meet."""
-    if header.decision is None:
-        return []
-    names = header.decision.subject_to
-    return [item for item in analyses if item.target and (names is None or {item.name, item.declared_name} & {*names})]
-
-
 def _check_labels(header: Header, document: Document) -> None:
     for factor, label in header.labels.items():
         if isinstance(label, Mapping) and len(set(label.values())) < len(label):
             document.complain(("labels", factor), "two levels have the same label. Give each its own")
-
-
-def _check_decision(
-    header: Header, sources: Mapping[str, Source | None], analyses: Sequence[PlannedAnalysis], document: Document
-) -> None:
-    if header.decision is None or document.problems:
-        return
-    constraints = constraints_of(header, analyses)
-    for name in header.decision.subject_to or ():
-        if not any(name in (item.name, item.declared_name) for item in constraints):
-            absent = f'there is no analysis "{name}". {suggest(name, header.analyses)}'
-            document.complain(
-                ("decision", "subject_to"), f'"{name}" has no `target`. Add one' if name in header.analyses else absent
-            )
-    used = list(filter(None, (sources[name] for name in dict.fromkeys(item.keys.source for item in constraints))))
-    if not constraints and not document.problems:
-        document.complain(("decision",), "there is no target to meet. Give an analysis a `target`")
-    if len(used) > 1 and any(source.budget for source in used):
-        document.complain(("decision",), "with a `budget`, all its targets must be on analyses of one source")
-    if used and used[0].simulated:
-        known = {name for levels, parameters in scenarios_of_model(used[0]) for name in levels | parameters}
-        known |= {*(used[0].scenario or ()), *used[0].derive}
-        for name in (name for name in names_in(parse(header.decision.objective)) if name not in known):
-            document.complain(
-                ("decision",),
-                f'the objective uses "{name}", which is no factor or parameter. {suggest(name, sorted(known))}',
-            )

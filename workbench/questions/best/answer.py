@@ -8,16 +8,56 @@ from typing import Any
 
 import numpy as np
 
-from workbench.chain.runner import native
+from workbench.chain.draws import draws_of
+from workbench.chain.runner import Case, native
 from workbench.crosscheck.job import Job
 from workbench.numerics.arrays import Floats
+from workbench.numerics.draws import shared_labels
+from workbench.questions.asking import Asking, RChecker
+from workbench.questions.best.chances import chances_of
+from workbench.questions.best.report import RUN_MORE, chance_sentences
 from workbench.questions.comparison import NO_FITS_IN_R, PAIRING, Compared, Field, Terms, numbered, pair_choices
 from workbench.questions.repeated_testing import guarded
+from workbench.questions.scores import Results, scores_job
 from workbench.results.choices import Scenario
-from workbench.results.study import Comparison, Standing
+from workbench.results.study import Comparison, Standing, StudyResult, titled
 
 ALL_PAIRS_UP_TO = 30  # scenarios; with more, each is set against the leaders alone, which only widens the bounds
 LEADERS = 8
+
+
+def answer(asking: Asking, study: StudyResult) -> StudyResult:
+    """With uncertain inputs, add each standing's chance of being the best and its expected loss."""
+    return replace(study, comparisons=tuple(_with_chances(asking, item) for item in study.comparisons))
+
+
+def _with_chances(asking: Asking, comparison: Comparison) -> Comparison:
+    cases = [case for case in asking.cases[comparison.analysis] if case.group == comparison.group and not case.error]
+    sides = [own for own in map(draws_of, cases) if own is not None] if comparison.standings else []
+    if not sides or len(sides) != len(comparison.standings) or len(shared_labels(sides)) < 2:
+        return comparison
+    found = chances_of(sides, comparison.best == "highest")
+    standings = tuple(
+        replace(item, chance_best=chance, expected_loss=loss)
+        for item, chance, loss in zip(comparison.standings, found.best, found.losses, strict=True)
+    )
+    unit = next(item.unit for item in asking.spec.analyses if item.name == comparison.analysis)
+    sentences = chance_sentences(found, [case.scenario for case in cases], asking.deciding.naming, unit)
+    summary = comparison.summary.replace(f" {RUN_MORE}", "")  # it is the inputs that keep them close
+    comparison = replace(comparison, standings=standings, summary=" ".join([summary, *sentences]))
+    return _checked_chances(comparison, cases, asking.checker) if asking.checker else comparison
+
+
+def _checked_chances(comparison: Comparison, cases: Sequence[Case], checker: RChecker) -> Comparison:
+    reported = {}
+    for number, item in enumerate(comparison.standings, 1):
+        reported[f"chance_best.{number}"] = item.chance_best or 0.0
+        reported[f"loss_estimate.{number}"] = item.expected_loss or 0.0
+    tuning = {"declared": comparison.confidence, "highest": comparison.best == "highest"}
+    job = scores_job("chances", [Results([case]) for case in cases], tuning, reported, checker)
+    checks = checker.check(f"{titled(comparison.analysis, comparison.group)}: chances", job)
+    findings = checker.with_checks(checks, comparison.findings)
+    return replace(comparison, crosschecks=(*comparison.crosschecks, *checks), findings=findings)
 
 
 def against_the_best(

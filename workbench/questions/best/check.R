@@ -21,3 +21,34 @@ check_standings <- function(rows, tuning) {
     c(found, if (!is.null(chosen)) list(selection_holds = max(most[-chosen, chosen]) <= tuning[["indifference"]]))
   }))
 }
+
+# Each score's chance of being the highest and its expected loss, over the draws with the noise of the runs taken out.
+chances_of <- function(scores, sign) {
+  parts <- aligned_rows(lapply(scores, `[[`, "rows"))
+  k <- length(parts)
+  centring <- diag(k) - 1 / k
+  means <- sign * sapply(parts, means_by_draw) %*% centring
+  counts <- table(parts[[1]]$draw)
+  noise <- if (runs_pair_up(parts) && any(counts > 1)) {
+    crossprod(sapply(parts, function(rows) rows$value - ave(rows$value, rows$draw))) / sum(counts - 1) * mean(1 / counts)
+  } else diag(sapply(parts, noise_of_rows))
+  seen <- eigen(cov(means), symmetric = TRUE)
+  kept <- seen$values > 1e-12 * seen$values[1]
+  if (any(noise != 0) && any(kept)) {
+    whiten <- sweep(seen$vectors[, kept, drop = FALSE], 2, sqrt(seen$values[kept]), "/")
+    share <- eigen(t(whiten) %*% centring %*% noise %*% centring %*% whiten, symmetric = TRUE)
+    shrink <- share$vectors %*% (sqrt(pmin(pmax(1 - share$values, 0) + 1 / nrow(means), 1)) * t(share$vectors))
+    moves <- scale(means, scale = FALSE) %*% whiten %*% shrink %*% (seen$values[kept] * t(whiten))
+    means <- sweep(moves, 2, colMeans(means), "+")
+  }
+  losses <- apply(means, 1, max) - means
+  wins <- losses <= 1e-9 * max(losses)
+  list(best = colMeans(wins / rowSums(wins)), losses = colMeans(losses))
+}
+
+check_chances <- function(rows, tuning) {
+  list(check("R, from the formula", "the winner of each draw, after shrinking by cov() and eigen()", own = TRUE, tolerance = 1e-6, {
+    found <- chances_of(lapply(sides_of(rows, tuning), score_of, 1), if (tuning[["highest"]]) 1 else -1)
+    c(numbered("chance_best", found$best), numbered("loss_estimate", found$losses))
+  }))
+}

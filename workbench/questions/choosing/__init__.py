@@ -4,14 +4,15 @@ from typing import Self
 
 from pydantic import model_validator
 
-from workbench.options import Names, RowExpression, Strict, option
+from workbench.options import Names, Positive, RowExpression, Strict, option
 from workbench.questions.question import Question
 
 
 class Choose(Strict):
-    minimise: RowExpression | None = option(None, "A cost: an expression of the scenarios' factors and parameters.")
+    minimise: RowExpression | None = option(None, "A cost: an expression of analyses, factors and parameters.")
     maximise: RowExpression | None = option(None, "Or a value.")
     subject_to: Names | None = option(None, "The analyses whose targets must be met; all that have one if not given.")
+    indifference: Positive | None = option(None, "If the objective names analyses: a gap in it too small to matter.")
 
     @model_validator(mode="after")
     def _one_objective(self) -> Self:
@@ -26,6 +27,6 @@ class Choose(Strict):
 QUESTION = Question(
     "Choosing",
     order=50,
-    asked_of=lambda analysis: analysis.target is not None,
+    asked_of=lambda analysis: analysis.target is not None or analysis.in_objective,
     answered=lambda study: study.decision is not None,
 )

@@ -1,20 +1,28 @@
 """A study's targets and its decision, from the cases of its analyses."""
 
-from collections.abc import Mapping, Sequence
+import math
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from workbench.chain.runner import Case
+from workbench.crosscheck.job import Job
 from workbench.errors import AnalysisError, DataError
+from workbench.expressions.syntax import parse
+from workbench.expressions.tree import names_in
 from workbench.questions.asking import Asking, RChecker
+from workbench.questions.choosing.by_result import Contest, decide_by_result
 from workbench.questions.choosing.choice import Judged, Option, decide, decision_risks, judge_options
-from workbench.questions.choosing.crosscheck import decision_job
+from workbench.questions.choosing.crosscheck import contest_job, decision_job
 from workbench.questions.choosing.objective import Key, key_of, objective_of
+from workbench.questions.choosing.scoring import doubt_of, scored
 from workbench.questions.contrasts.findings import losing_scenarios
 from workbench.questions.groups import absent_cases, by_group
+from workbench.questions.scores import Results
 from workbench.questions.targets.judging import Risks
-from workbench.readers.table import Table
+from workbench.readers.table import Table, find_column
 from workbench.results.choices import Decision, Scenario
 from workbench.results.digits import scenario_text
 from workbench.results.findings import Finding, with_accepted
@@ -23,23 +31,38 @@ from workbench.results.study import StudyResult
 from workbench.shaping.dataset import Dataset, settings_of
 from workbench.shaping.request import Request
 from workbench.simulation.sequential import Allowance
-from workbench.spec.load import PlannedAnalysis, Spec, constraints_of, precision_of
+from workbench.spec.choosing import constraints_of
+from workbench.spec.load import PlannedAnalysis, Spec, precision_of
 
 Cases = Sequence[tuple[PlannedAnalysis, Case]]
+Decided = tuple[Decision, Callable[[RChecker], Job]]  # with the way to have R repeat it
 
 
 def answer(asking: Asking, study: StudyResult) -> StudyResult:
     """Add the decision, if the spec asks for one."""
-    return replace(study, decision=asking.deciding.decision(asking.targeted, asking.checker))
+    used = [item for item in asking.spec.analyses if item.target or item.in_objective]
+    cases = [(item, case) for item in used for case in asking.cases[item.name]]
+    return replace(study, decision=asking.deciding.decision(cases, asking.checker))
 
 
 class Deciding:
     def __init__(self, spec: Spec) -> None:
         self.spec = spec
         self.constraints = constraints_of(spec.header, spec.analyses)
+        self._named = [item for item in spec.analyses if item.in_objective]
         self.naming = Naming(spec.header.labels)
         self._settings: dict[Key, Mapping[str, Any]] = {}  # what else is known of each scenario
         self._objectives: dict[Key, float] = {}
+
+    @property
+    def measured(self) -> list[PlannedAnalysis]:
+        """The analyses in the objective: none if there are targets, and all its names are settings too."""
+        keys = self.spec.header.decision
+        if keys and self._named and self.constraints and self._settings:
+            names = names_in(parse(keys.objective))
+            if all(find_column(name, {**own, **dict(key)}) for key, own in self._settings.items() for name in names):
+                return []
+        return self._named
 
     def allowance(self, source: str) -> Allowance:
         own = [analysis for analysis in self.spec.analyses if analysis.keys.source == source]
@@ -55,7 +78,8 @@ class Deciding:
     def requests(self, source: str) -> list[Request]:
         """What the objective reads from this source's table."""
         decision = self.spec.header.decision
-        return [Request(decision.objective)] if decision and self.constraints[0].keys.source == source else []
+        is_first = decision and [*self.constraints, *self._named][0].keys.source == source
+        return [Request(decision.objective)] if decision and is_first else []
 
     def learn(self, source: str, table: Table, scenario: Scenario) -> None:
         """Note the columns of the objective that are constant in each scenario, such as a model's parameters."""
@@ -78,7 +102,8 @@ class Deciding:
         keys, names = self.spec.header.decision, [analysis.name for analysis in self.constraints]
         assert keys is not None
         by_scenario: dict[Key, list[tuple[PlannedAnalysis, Case]]] = {}
-        for analysis in self.constraints:
+        measured = self.measured
+        for analysis in self.constraints or measured:
             found = [case for other, case in cases if other.name == analysis.name]
             for case in (*found, *absent_cases(found, found)):
                 by_scenario.setdefault(key_of(case.scenario), []).append((analysis, case))
@@ -95,8 +120,9 @@ class Deciding:
                 raise AnalysisError(
                     f'"{absent[0]}" has no result for {scenario_text(scenario)}. Give each the same scenarios.'
                 )
-            options.append(Option(scenario, self._objective(scenario, keys.objective), own))
-        risks = decision_risks(options, self.spec.header.confidence, self.looks(self.constraints[0]))
+            objective = None if measured else self._objective(scenario, keys.objective)
+            options.append(Option(scenario, objective, own if self.constraints else []))
+        risks = decision_risks(options, self.spec.header.confidence, self.looks([*self.constraints, *measured][0]))
         return judge_options(options, keys, risks), risks
 
     def risks_of_decision(self, cases: Cases) -> Risks | None:
@@ -114,26 +140,59 @@ class Deciding:
         return Risks(self.confidence(analysis), max(count, 1), max(count, 1), looks)
 
     def decision(self, cases: Cases, checker: RChecker | None) -> Decision | None:
-        keys, confidence = self.spec.header.decision, self.spec.header.confidence
-        if keys is None:
+        if self.spec.header.decision is None:
             return None
         try:
-            options, risks = self.options(cases)
+            options, _ = self.options(cases)
+            doubts, accepted = self._uneven_losses(cases, self.constraints)
+            decide_by = self._by_result if self.measured else self._by_settings
+            decision, make_job = decide_by(options, doubts, cases)
         except AnalysisError as error:
             return self._no_decision(str(error))
-        doubts, accepted = self._uneven_losses(cases)
-        allowed, reasons = _allowing_for_losses(options, doubts)
-        decision = decide(allowed, keys, confidence, self.naming, budgeted=risks.looks > 1)
+        accepted |= self._uneven_losses(cases, self.measured)[1]
+        reasons = _allowing_for_losses(options, doubts)[1]
         limitations = (finding.limitation for own in accepted.values() for finding in own)
         remarks = [f"This rests on an accepted limitation: {text}" for text in dict.fromkeys(limitations)]
         decision = replace(decision, summary=" ".join([decision.summary, *reasons[:1], *remarks]), accepted=accepted)
         if checker is None:
             return decision
-        settings = [self._known(item.option.scenario) for item in options]
-        checks = checker.check("the decision", decision_job(self.spec, decision, options, settings, doubts, checker))
+        checks = checker.check("the decision", make_job(checker))
         if objections := checker.with_checks(checks, ()):
             decision = replace(self._no_decision(objections[0].message), accepted=accepted)
         return replace(decision, crosschecks=checks)
+
+    def _by_settings(self, options: Sequence[Judged], doubts: Mapping[Key, str], _: Cases) -> Decided:
+        keys, allowed = self.spec.header.decision, _allowing_for_losses(options, doubts)[0]
+        assert keys is not None
+        decision = decide(allowed, keys, self.spec.header.confidence, self.naming, budgeted=options[0].risks.looks > 1)
+        settings = [self._known(item.option.scenario) for item in options]
+        return decision, partial(decision_job, self.spec, decision, options, settings, doubts)
+
+    def _by_result(self, options: Sequence[Judged], doubts: Mapping[Key, str], cases: Cases) -> Decided:
+        keys, measured = self.spec.header.decision, self.measured
+        assert keys is not None
+        if len(options) < 2:
+            raise AnalysisError("There is only one scenario, and so nothing to choose from.")
+        names, losing = [item.name for item in measured], self._uneven_losses(cases, measured)[0]
+        results = _results_of(options, names, cases)
+        settings = [self._known(item.scenario) for item in results]
+        scores = [scored(keys.objective, names, *own) for own in zip(results, settings, strict=True)]
+        reasons = [
+            losing.get(key_of(own.scenario)) or doubt_of(own, score, names, self.naming)
+            for own, score in zip(results, scores, strict=True)
+        ]
+        contest = Contest(
+            _allowing_for_losses(options, doubts)[0],
+            results,
+            [item.score for item in scores],
+            {place: reason for place, reason in enumerate(reasons) if reason},
+            keys,
+            self.spec.header.confidence,
+            self.spec.sources[measured[0].keys.source].shares_seeds,
+            options[0].risks.looks,
+        )
+        decision = decide_by_result(contest, names, self.naming)
+        return decision, partial(contest_job, contest, decision, options, settings, doubts)
 
     def _no_decision(self, cause: str) -> Decision:
         keys = self.spec.header.decision
@@ -149,11 +208,13 @@ class Deciding:
             error=cause,
         )
 
-    def _uneven_losses(self, cases: Cases) -> tuple[dict[Key, str], dict[str, tuple[Finding, ...]]]:
+    def _uneven_losses(
+        self, cases: Cases, analyses: Sequence[PlannedAnalysis]
+    ) -> tuple[dict[Key, str], dict[str, tuple[Finding, ...]]]:
         """Find the scenarios that are in doubt for losing more rows than others, and the losses that are accepted."""
         doubts: dict[Key, str] = {}
         accepted: dict[str, tuple[Finding, ...]] = {}
-        for analysis in self.constraints:
+        for analysis in analyses:
             for own in by_group([case for other, case in cases if other.name == analysis.name]):
                 usable = [case for case in own if not case.error]
                 for place, found in losing_scenarios(usable, self.naming).items():
@@ -163,6 +224,23 @@ class Deciding:
                     else:
                         doubts[key_of(usable[place].scenario)] = finding.message
         return doubts, accepted
+
+
+def _results_of(options: Sequence[Judged], names: Sequence[str], cases: Cases) -> list[Results]:
+    """Each scenario's results in the analyses of the objective."""
+    found = {(analysis.name, key_of(case.scenario)): case for analysis, case in cases if analysis.name in names}
+
+    def case_of(name: str, scenario: Scenario) -> Case:
+        case = found.get((name, key_of(scenario))) or found.get((name, ()))
+        if case and case.error:
+            raise AnalysisError(f'"{name}" failed for {scenario_text(scenario)}: {case.error}')
+        if case is None or not case.scenario:
+            raise AnalysisError(f'"{name}" has no result for {scenario_text(scenario)}. Give each the same scenarios.')
+        if math.isinf(case.outcomes[-1].estimate.std_error):
+            raise AnalysisError(f'"{name}" has an unbounded interval for {scenario_text(scenario)}. Make more runs.')
+        return case
+
+    return [Results([case_of(name, item.option.scenario) for name in names]) for item in options]
 
 
 def _allowing_for_losses(options: Sequence[Judged], doubts: Mapping[Key, str]) -> tuple[list[Judged], list[str]]:

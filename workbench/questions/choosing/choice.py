@@ -11,7 +11,7 @@ With repeated looks every scenario is ruled out in the end, none blocks the line
 
 import math
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from workbench.chain.runner import Case
@@ -27,14 +27,15 @@ from workbench.spec.load import PlannedAnalysis
 MOST_NAMED = 3
 # One part in so many of the risk. With one look, "met" has a third for the first in line and a sixth for the others.
 HALF, FIRST_IN_LINE, FURTHER_BACK = 2, 3, 6
+THIRD = 3  # in place of the half, where the objective is estimated and needs a part of its own
 
 
 @dataclass(frozen=True)
 class Option:
-    """A scenario with its objective, and its case for each target."""
+    """A scenario with its objective, and its case for each target. An objective that names analyses is None here."""
 
     scenario: Scenario
-    objective: float
+    objective: float | None
     cases: Sequence[tuple[PlannedAnalysis, Case]]
 
 
@@ -45,7 +46,8 @@ def decision_risks(options: Sequence[Option], confidence: float, looks: int) -> 
         targets = [analysis.target for analysis, _ in option.cases if analysis.target]
         return sum((target.at_most is not None) + (target.at_least is not None) for target in targets)
 
-    return Risks(confidence, HALF * len(options), HALF * max(1, *map(bounds, options)), looks)
+    parts = THIRD if options[0].objective is None else HALF
+    return Risks(confidence, parts * len(options), parts * max(1, *map(bounds, options)), looks)
 
 
 @dataclass(frozen=True)
@@ -58,7 +60,7 @@ class Judged:
     @property
     def verdict(self) -> Met:
         verdicts = {target.verdict for target in self.targets}
-        return "missed" if "missed" in verdicts else "met" if verdicts == {"met"} else "undecided"
+        return "missed" if "missed" in verdicts else "met" if verdicts <= {"met"} else "undecided"
 
     @property
     def promising(self) -> bool:
@@ -94,7 +96,8 @@ class Judged:
         misses = dict.fromkeys(analysis.name for (analysis, _), target in pairs if target.verdict == "missed")
         runs = max((case.outcomes[-1].estimate.runs or 0 for _, case in self.option.cases if case.outcomes), default=0)
         needed = self.deciding.runs_needed if self.deciding else None
-        return Candidate(self.option.scenario, self.option.objective, self.verdict, tuple(misses), runs or None, needed)
+        objective = self.option.objective or 0.0
+        return Candidate(self.option.scenario, objective, self.verdict, tuple(misses), runs or None, needed)
 
 
 def _on_the_right_side(case: Case, target: TargetResult) -> bool:
@@ -108,7 +111,7 @@ def _on_the_right_side(case: Case, target: TargetResult) -> bool:
 
 def judge_options(options: Sequence[Option], keys: Choose, risks: Risks) -> list[Judged]:
     """Judge each scenario with its share of the risk. `risks` are those of `decision_risks`."""
-    if risks.looks > 1:
+    if risks.looks > 1 or options[0].objective is None:
         return [_judge(option, keys, risks) for option in options]
     ties = Counter(option.objective for option in options)
     as_first = [_judge(own, keys, replace(risks, met_shares=FIRST_IN_LINE * ties[own.objective])) for own in options]
@@ -122,7 +125,7 @@ def judge_options(options: Sequence[Option], keys: Choose, risks: Risks) -> list
 
 def _judge(option: Option, keys: Choose, risks: Risks) -> Judged:
     targets = [judged(case, item.target, risks) for item, case in option.cases if item.target]
-    return Judged(option, option.objective if keys.minimise else -option.objective, targets, risks)
+    return Judged(option, (option.objective or 0.0) * (1 if keys.minimise else -1), targets, risks)
 
 
 def still_contested(options: Sequence[Judged], can_grow: Sequence[bool]) -> set[int]:
@@ -135,6 +138,8 @@ def still_contested(options: Sequence[Judged], can_grow: Sequence[bool]) -> set[
     leader = min(hopeful, key=lambda index: (options[index].cost, options[index].verdict != "met"), default=None)
     limit = math.inf if leader is None else options[leader].cost
     undecided = [index for index, item in enumerate(options) if item.verdict == "undecided" and can_grow[index]]
+    if options[0].option.objective is None:  # any of them may prove the best
+        return set(undecided)
     return {index for index in undecided if options[index].cost < limit or index == leader}
 
 
@@ -150,7 +155,7 @@ def decide(options: Sequence[Judged], keys: Choose, confidence: float, naming: N
     return Decision(
         chosen.option.scenario if chosen else None,
         not still_open,
-        " ".join([*sentences, *_limitations(options)]),
+        " ".join([*sentences, *limitations(case for item in options for _, case in item.option.cases)]),
         "minimise" if keys.minimise else "maximise",
         keys.objective,
         tuple(dict.fromkeys(analysis.name for option in options for analysis, _ in option.option.cases)),
@@ -160,16 +165,23 @@ def decide(options: Sequence[Judged], keys: Choose, confidence: float, naming: N
     )
 
 
-def _limitations(options: Sequence[Judged]) -> Iterator[str]:
-    estimates = (case.outcomes[-1].estimate for item in options for _, case in item.option.cases if not case.error)
+def limitations(cases: Iterable[Case]) -> Iterator[str]:
+    estimates = (case.outcomes[-1].estimate for case in cases if not case.error)
     for reason in dict.fromkeys(reason for estimate in estimates for reason in estimate.verdict.limitations):
         yield f"This rests on an accepted limitation: {reason}"
 
 
-def _targets_words(option: Judged) -> str:
+def targets_words(option: Judged) -> str:
     count = len({analysis.name for analysis, _ in option.option.cases})
     words = {1: "the target", 2: "both targets"}.get(count, f"all {count:,} targets")
     return words + " in every group" * (len(option.targets) > count)
+
+
+def none_will_do(options: Sequence[Judged], confidence: float) -> str:
+    return (
+        f"With {percent(confidence)} confidence, none of the {len(options):,} scenarios meets "
+        f"{targets_words(options[0])}. Try others, or ease a target."
+    )
 
 
 def _settled(
@@ -177,14 +189,11 @@ def _settled(
 ) -> Iterator[str]:
     sure = f"With {percent(confidence)} confidence,"
     if chosen is None:
-        yield (
-            f"{sure} none of the {len(ranked):,} scenarios meets {_targets_words(ranked[0])}. Try others, or ease a "
-            "target."
-        )
+        yield none_will_do(ranked, confidence)
         return
     best = "cheapest" if keys.minimise else "most valuable"
     yield f"Choose {naming.phrase(chosen.option.scenario)}."
-    yield f"{sure} it is the {best} of the {len(ranked):,} scenarios that meets {_targets_words(chosen)}."
+    yield f"{sure} it is the {best} of the {len(ranked):,} scenarios that meets {targets_words(chosen)}."
     equals = [item for item in ranked if item.cost == chosen.cost and item is not chosen]
     for verdict, words in (("met", "will do as well"), ("undecided", "may do too")):
         if scenarios := [item.option.scenario for item in equals if item.verdict == verdict]:
@@ -199,11 +208,11 @@ def _unsettled(
     yield "The choice is not settled."
     if chosen:
         yield (
-            f"The best that surely meets {_targets_words(chosen)} is {naming.phrase(chosen.option.scenario)}. Still "
+            f"The best that surely meets {targets_words(chosen)} is {naming.phrase(chosen.option.scenario)}. Still "
             f"open, and {better}: {names}."
         )
     else:
-        yield f"No scenario surely meets {_targets_words(still_open[0])}. Still open: {names}."
+        yield f"No scenario surely meets {targets_words(still_open[0])}. Still open: {names}."
     plans, stuck, lacking = [], [], []
     for item in still_open:
         if absent := [case.group for _, case in item.option.cases if is_absent(case)]:

@@ -8,8 +8,11 @@ from workbench.crosscheck.job import Job
 from workbench.expressions.syntax import parse
 from workbench.expressions.tree import TESTS, Call, Constant, Name, Node, as_tree, rewritten, walk
 from workbench.questions.asking import RChecker
+from workbench.questions.choosing.by_result import Contest
 from workbench.questions.choosing.choice import Judged
 from workbench.questions.choosing.objective import Key, key_of, setting_of, value_of
+from workbench.questions.choosing.scoring import is_linear
+from workbench.questions.scores import scores_job
 from workbench.questions.targets.answer import VERDICTS, target_tuning
 from workbench.results.choices import Decision
 from workbench.spec.load import Spec
@@ -50,6 +53,58 @@ def decision_job(
     given = "the settings of each scenario, the number of looks, and whether an estimate has warnings"
     given += "" if from_source else "; our verdict on each result that R did not work out in full"
     return Job("decision", {}, tuning, _reported(decision, options), given=given, from_source=from_source)
+
+
+def contest_job(
+    contest: Contest,
+    decision: Decision,
+    options: Sequence[Judged],
+    settings: Sequence[Mapping[str, Any]],
+    doubted: Collection[Key],
+    checker: RChecker,
+) -> Job:
+    """The same for an objective that names analyses, which R works out from each run's results."""
+    names, keys = list(decision.measured), contest.keys
+    settings = [{**known, **dict.fromkeys(names, 0.0)} for known in settings]
+    tree, terms = _objective_for_r(keys.objective, settings)
+    scenarios = [
+        {
+            "terms": [_number(value_of(term, settings[place])) for term in terms],
+            "targets": _targets_for_r(item, checker),
+            "doubted": key_of(item.option.scenario) in doubted,
+            "gap_doubted": place in contest.doubted,
+            "guard": contest.runs_behind(place),
+            "errors": [float(side.fit.interval.std_error) for side in contest.results[place].sides],
+        }
+        for place, item in enumerate(options)
+    ]
+    tuning = {
+        "declared": contest.confidence,
+        "looks": contest.looks,
+        "objective": tree,
+        "analyses": [names.index(own.name) + 1 if isinstance(own, Name) and own.name in names else 0 for own in terms],
+        "linear": is_linear(parse(keys.objective), names),
+        "maximise": keys.maximise is not None,
+        "indifference": keys.indifference or 0.0,
+        "paired": contest.shares_seeds,
+        "tie_to": (contest.leader or 0) + 1,  # among equals, rounding decides
+        "scenarios": scenarios,
+    }
+    return scores_job("decision_by_result", contest.results, tuning, _reported_by_result(decision, options), checker)
+
+
+def _reported_by_result(decision: Decision, options: Sequence[Judged]) -> dict[str, float]:
+    numbers = {key_of(item.option.scenario): number for number, item in enumerate(options, 1)}
+    choice = 0 if decision.choice is None else numbers[key_of(decision.choice)]
+    reported = {"choice": float(choice), "settled": float(decision.settled), "still_open": float(len(decision.open))}
+    for item in decision.candidates:
+        number = numbers[key_of(item.scenario)]
+        reported[f"verdict.{number}"] = VERDICTS[item.verdict]
+        for suffix, found in ((f"{number}", item.interval), (f"behind{number}", item.behind)):
+            reported |= {f"{key}.{suffix}": value for key, value in vars(found).items()} if found else {}
+        if item.chance_best is not None and item.expected_loss is not None:
+            reported |= {f"chance_best.{number}": item.chance_best, f"loss_estimate.{number}": item.expected_loss}
+    return reported
 
 
 def _reported(decision: Decision, options: Sequence[Judged]) -> dict[str, float]:

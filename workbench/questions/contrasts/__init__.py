@@ -14,6 +14,7 @@ class Compare(Strict):
         None, "The scenario to compare against: its name or level, or its factors."
     )
     measure: Literal["difference", "ratio"] = option("difference", "What to report.")
+    per: str | None = option(None, "Another analysis: also give the change for each unit of change in that.")
     best: Literal["lowest", "highest"] | None = option(None, "Also say which scenarios could be the best.")
     indifference: Positive | None = option(None, "With `best`: select a scenario that is within this of the best.")
     effects: bool = option(False, "For a grid: which factors matter.")
@@ -28,6 +29,8 @@ class Compare(Strict):
     def _keys_fit_together(self) -> Self:
         if self.indifference and not self.best:
             raise ValueError("`indifference` needs `best`, which is `lowest` or `highest`")
+        if self.per and self.baseline is None and self.pairs is False:
+            raise ValueError("`per` needs scenarios to compare. Add `baseline`, or remove `pairs`")
         if self.pairs and self.baseline is not None:
             raise ValueError("give `baseline` or `pairs`, not both")
         if self.pairs is False and self.baseline is None and not (self.best or self.effects):
