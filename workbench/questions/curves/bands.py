@@ -11,8 +11,9 @@ from workbench.numerics.arrays import Floats
 from workbench.questions.run_results import RunResults
 
 PERCENTILES = (5, 25, 50, 75, 95)
-SIDES = (0.1, 0.5, 0.9)  # the quantiles that give a band its shape
-FLOOR = 0.05  # of the widest spread along the curve; without it, a point where runs are alike would decide the band
+SIDES = (0.025, 0.5, 0.975)  # the quantiles that give a band its shape
+FLOOR = 0.5  # of the widest spread at a point and its neighbours, since a run may do there what others do next to it
+HEADROOM = 5  # over the number of runs: the share of the widest range by which a band may pass the most extreme run
 FEWEST_RUNS = 5
 FEWEST_AT_A_POINT = 3
 
@@ -75,6 +76,7 @@ def runs_band(runs: Floats) -> RunsBand | None:
 
     A run's excursion is its largest distance from the median of the others, in units of their spread on that side.
     A further run is like the n at hand, so its excursion is below their ⌈0.9 (n + 1)⌉-th nine times in ten.
+    Where runs jump, that would carry the band far past anything that they do, so it is cut at `_outer_limits`.
     """
     runs = np.where((~np.isnan(runs)).sum(axis=0) >= FEWEST_AT_A_POINT, runs, np.nan)
     runs = runs[~np.isnan(runs).all(axis=1)]
@@ -87,12 +89,26 @@ def runs_band(runs: Floats) -> RunsBand | None:
     rank = math.ceil(9 * (count + 1) / 10)
     reach = np.sort(excursions)[min(rank, count) - 1]
     median, below, above = _shape(runs, step, of_others=False)
-    lower, upper = (np.clip(edge, *walls(runs)) for edge in (median - reach * below, median + reach * above))
+    edges = median - reach * below, median + reach * above
+    lower, upper = (edge.clip(*_outer_limits(runs)).clip(*walls(runs)) for edge in edges)
     return RunsBand(lower, upper, 0.9 if rank <= count else count / (count + 1))
 
 
 def _shape(runs: Floats, step: float, *, of_others: bool) -> tuple[Floats, Floats, Floats]:
     """Give the median at each point, and the spread below and above it."""
     low, median, high = quantiles(runs, SIDES, of_others=of_others)
-    floor = np.maximum(FLOOR * np.nanmax(high - low, axis=-1, keepdims=True), step)
+    floor = np.fmax(FLOOR * _largest_nearby(high - low), step)
     return median, np.maximum(median - low, floor), np.maximum(high - median, floor)
+
+
+def _largest_nearby(spreads: Floats) -> Floats:
+    """Give the largest of each point's spread and those of the points before and after it."""
+    padded = np.concatenate([spreads[..., :1], spreads, spreads[..., -1:]], axis=-1)
+    return np.fmax(spreads, np.fmax(padded[..., :-2], padded[..., 2:]))
+
+
+def _outer_limits(runs: Floats) -> tuple[float, float]:
+    """Give the lowest and highest value of any run, with room for a new record. More runs need less room."""
+    widest = np.nanmax(np.fmax.reduce(runs) - np.fmin.reduce(runs))
+    room = HEADROOM / len(runs) * widest
+    return float(np.nanmin(runs) - room), float(np.nanmax(runs) + room)

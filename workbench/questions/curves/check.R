@@ -29,8 +29,12 @@ band_of_runs <- function(runs) {
   count <- nrow(runs)
   if (count < 5) return(NULL)
   step <- smallest_step(runs)
-  least_spread <- function(spread) max(0.05 * max(spread, na.rm = TRUE), if (step > 0) step else 1)
-  others <- lapply(c(0.1, 0.5, 0.9), function(share) apply(runs, 2, quantile_of_others, share))
+  least_spread <- function(spread) {
+    nearby <- pmax(spread, c(NA, head(spread, -1)), c(spread[-1], NA), na.rm = TRUE)
+    pmax(0.5 * nearby, if (step > 0) step else 1, na.rm = TRUE)
+  }
+  sides <- c(0.025, 0.5, 0.975)
+  others <- lapply(sides, function(share) apply(runs, 2, quantile_of_others, share))
   excursions <- vapply(seq_len(count), function(run) {
     low <- others[[1]][run, ]; middle <- others[[2]][run, ]; high <- others[[3]][run, ]
     side <- ifelse(runs[run, ] > middle, high - middle, middle - low)
@@ -38,10 +42,13 @@ band_of_runs <- function(runs) {
   }, 0)
   rank <- ceiling(9 * (count + 1) / 10)
   reach <- sort(excursions)[min(rank, count)]
-  all <- at_each_point(runs, c(0.1, 0.5, 0.9))
+  all <- at_each_point(runs, sides)
+  widest <- max(diff(at_each_point(runs, 0:1)), na.rm = TRUE)
+  outer <- range(runs, na.rm = TRUE) + c(-5, 5) * widest / count
   edge <- function(side) {
     gap <- abs(all[2 + side, ] - all[2, ])
-    within_walls_of(all[2, ] + side * reach * pmax(gap, least_spread(all[3, ] - all[1, ])), runs)
+    widened <- all[2, ] + side * reach * pmax(gap, least_spread(all[3, ] - all[1, ]))
+    within_walls_of(pmin(pmax(widened, outer[1]), outer[2]), runs)
   }
   c(numbered("runs_lower", edge(-1)), numbered("runs_upper", edge(1)), runs_share = if (rank <= count) 0.9 else count / (count + 1))
 }

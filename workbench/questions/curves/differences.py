@@ -6,6 +6,7 @@ from dataclasses import replace
 from itertools import groupby
 from typing import Any
 
+from workbench.numerics.distributions import t_critical
 from workbench.questions.asking import Asking
 from workbench.questions.curves.points import Trace, as_points
 from workbench.questions.pairing import Side, match
@@ -14,6 +15,7 @@ from workbench.results.study import StudyResult
 from workbench.spec.load import PlannedAnalysis
 
 MOST_DOUBTED_SHARE = 0.2  # of a band's area, as for the thin points of one curve
+MOST_STRETCH = 1 / 3  # the long arm of a scenario is at most 1.5 times the symmetric one
 Key = tuple[tuple[str, Any], ...]
 
 
@@ -31,7 +33,8 @@ def with_differences(
         for (scenario, reference), points in pairs.items():
             one, other = places[group, scenario], places[group, reference]
             x = sorted(points)
-            matched = [match(sides[one][at], sides[other][at], shares_seeds).pair for at in x]
+            both = ((_tempered(sides[one][at], level), _tempered(sides[other][at], level)) for at in x)
+            matched = [match(first, second, shares_seeds).pair for first, second in both]
             intervals = [pair.ratio(level) if measure == "ratio" else pair.difference(level) for pair in matched]
             errors = [item.std_error if math.isfinite(item.std_error) else 0 for item in intervals]
             doubted = sum(error for at, error in zip(x, errors, strict=True) if not points[at])
@@ -50,6 +53,21 @@ def with_differences(
             )
             found[one] = replace(found[one], differences=(*found[one].differences, difference))
     return found
+
+
+def _tempered(side: Side, level: float) -> Side:
+    """Limit how far a mean of runs leans at a band's strict level.
+
+    The lean grows with the critical value, so at that level even mild skew would more than double an arm. A band
+    misses where runs hide their skew, and hardly ever where they show much, so the limit costs little coverage.
+    """
+    fit = side.fit
+    if not (fit.skew and fit.by_runs):
+        return side
+    most = 2 * MOST_STRETCH / t_critical(level, fit.interval.df or math.inf)
+    if abs(fit.skew) <= most:
+        return side
+    return Side(replace(side.outcome, fit=replace(fit, skew=math.copysign(most, fit.skew))))
 
 
 def _contrasted(

@@ -22,7 +22,7 @@ def _method(group: Group, page: Page) -> Iterator[Cited]:
     if any(curve.mean_lower for curve in curves):
         yield "The band of a curve joins the intervals of its points, with Bonferroni's correction.", ()
     if any(curve.runs_lower for curve in curves):
-        yield "The band of whole runs is scaled by each run's largest excursion from the median of the others.", ()
+        yield "The band of whole runs is widened until nine runs in ten fit the band made from the other runs.", ()
     if any(curve.differences for curve in curves):
         yield "Curves were compared point by point, with Bonferroni's correction over points and pairs.", ()
 
