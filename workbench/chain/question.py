@@ -32,7 +32,8 @@ def horizon_of(declared: Horizon | None, original: Sample, links: Sequence[Link]
 def estimand(link: Link, fit: Fit, original: Sample, horizon: Horizon | None) -> str:
     """Say what is estimated, and of which rows."""
     where = original.meaning.where
-    return _quantity(link, fit, original, horizon) + f", where {where}" * bool(where)
+    clock = f", with times in {original.meaning.clock}" * bool(original.meaning.clock)
+    return _quantity(link, fit, original, horizon) + f", where {where}" * bool(where) + clock
 
 
 def is_function_of_means(original: Sample, per: str | None) -> bool:

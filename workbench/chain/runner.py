@@ -95,7 +95,8 @@ def run_chain(sample: Sample, chain: Chain, settings: Settings, findings: Sequen
         plan = plan_with_inputs(plan, draws) if plan and draws else plan
         estimate = _estimate(link, fit, transforms, plan, settings, [*findings, *misread_chain(chain[:place], sample)])
         what = estimand(link, fit, original, horizon) + ", allowing for the uncertain inputs" * (draws is not None)
-        estimate = replace(estimate, estimand=what, horizon=horizon, runs=runs)
+        on_clock = original.meaning.is_time_of_day and (fit.averages_rows or link.step.name == "quantile")
+        estimate = replace(estimate, estimand=what, horizon=horizon, runs=runs, on_clock=on_clock)
         yield Outcome(estimate, link, original, tuple(transforms), given, fit, settings, plan, draws)
 
 

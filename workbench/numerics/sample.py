@@ -52,6 +52,8 @@ class Meaning:
     empty_runs: Sequence[Any] = ()  # labels of the runs that have no such rows
     runs_differ: bool = False  # the rows behind the values show that the runs had different seeds
     of_means: bool = False  # the rows are linearised from a function of means across runs, and are no run's own
+    clock: str = ""  # the unit and origin of the times in the value, such as that of a peak, in words
+    is_time_of_day: bool = False  # the value is such a time itself, in seconds from a midnight
     sampling: Sampling | None = field(default=None, compare=False, repr=False)  # if the inputs are uncertain
 
 

@@ -40,6 +40,8 @@ class Estimate:
         What R made of it, if it comes from a spec.
     estimand, horizon
         What was estimated, in words, and the horizon that was declared or implied.
+    on_clock
+        Whether it is a time in seconds from a midnight, such as that of a peak.
     reliable
         False if there is a warning, if R disagrees, or if it is not a number.
 
@@ -70,6 +72,7 @@ class Estimate:
     estimand: str = ""
     horizon: Horizon | None = None
     runs: int | None = None
+    on_clock: bool = False
     reliable: bool = field(init=False)
 
     def __post_init__(self) -> None:

@@ -48,7 +48,9 @@ def cap_of(dataset: Dataset, runs: Runs, node: Node, sample: Sample) -> float | 
     if top <= 1 or Constant(top) in walk(dataset.columns.written_out(node)):  # a share, or a bound that is asked for
         return None
     if isinstance(node, Aggregate) and node.function in TIMES_OF:  # a peak that has not come when the runs stop
-        is_at_end = dataset.times is not None and top == np.nanmax(dataset.times[runs.rows])
+        is_at_end = dataset.times is not None and top == np.nanmax(
+            dataset.time_of_day.reading(dataset.times[runs.rows])
+        )
         return (top if top == values.min() else _pile(values, _ROUNDING)) if is_at_end else None
     if top == values.min():
         return top if counts_steps and sample.independent_rows else None

@@ -139,6 +139,13 @@ class Dataset:
         return times - self.epoch if stamped else times
 
     @property
+    def clock_words(self) -> str:
+        """The unit and origin of `time_of_day`, unless times are plain numbers."""
+        if self.time in self.columns.timestamps:
+            return f"seconds from the midnight that starts {self.as_date(self.epoch).split()[0]}"
+        return "seconds from midnight" if self.time in self.columns.times_of_day else ""
+
+    @property
     def time_of_day(self) -> WallClock:
         """The local clock, so that windows can follow the hours of timestamps."""
         if not self.epoch:

@@ -33,6 +33,7 @@ from workbench.methods.warmup.steps import Warmup
 from workbench.methods.warmup.transform import Cut
 from workbench.numerics.arrays import Floats, run_of_row
 from workbench.numerics.sample import Sample
+from workbench.readers.zones import WallClock
 from workbench.results.digits import plain
 from workbench.results.estimate import Horizon
 from workbench.results.findings import Finding, note
@@ -320,7 +321,7 @@ class Measure:
     def _per_run(self, tracker: Tracker, parts: Sequence[Sample]) -> Sample:
         count, columns = len(tracker.runs), self.dataset.columns
         terms: dict[Node, pl.Series] = {
-            aggregate: _aggregated(aggregate, self._weighed(aggregate, part))
+            aggregate: _aggregated(aggregate, self._weighed(aggregate, part), self.dataset.time_of_day)
             for aggregate, part in zip(self.aggregates, parts, strict=True)
         }
         constant = partial(tracker.run_constant, beside="an aggregate")
@@ -341,6 +342,8 @@ class Measure:
         )
         if self.aggregates[0].function != "mean" or self.nodes[value] != self.aggregates[0]:
             meaning = replace(meaning, lost_shift=0.0)  # which is on the scale of the rows
+        if any(aggregate.function in TIMES_OF for aggregate in self.aggregates) and (clock := self.dataset.clock_words):
+            meaning = replace(meaning, clock=clock, is_time_of_day=self.nodes[value] in self.aggregates)
         others = {text: arrays[text] for text in self.request.others if text not in self.weight}
         if (weight := self.request.weight) and self.weighs_runs:
             weights = self._weights[tracker.whole.rows][tracker.whole.bounds[:-1]]
@@ -351,15 +354,15 @@ class Measure:
         return sample.where(reduce(np.logical_and, map(np.isfinite, arrays.values())))
 
 
-def _aggregated(aggregate: Aggregate, part: Sample) -> pl.Series:
-    """Its value in each run."""
+def _aggregated(aggregate: Aggregate, part: Sample, clock: WallClock) -> pl.Series:
+    """Its value in each run. A time is read on the clock that windows follow."""
     counts = part.columns[COUNTS] == 1 if COUNTS in part.columns else np.ones(len(part.values), dtype=bool)
     if part.durations is not None and aggregate.function != "last":
         counts &= part.durations > 0
     part = part.where(counts)
     frame = pl.DataFrame({"run": run_of_row(part.bounds), "value": part.values}).set_sorted("run")
-    if aggregate.function in TIMES_OF:
-        frame = frame.with_columns(time=part.times)
+    if aggregate.function in TIMES_OF and part.times is not None:
+        frame = frame.with_columns(time=clock.reading(part.times))
     expression = of_rows(aggregate, pl.col("value"), pl.col("time"))
     if part.durations is not None:
         frame = frame.with_columns(duration=part.durations)
