@@ -37,6 +37,7 @@ def _exit_code(study: StudyResult, *, strict: bool, require_r: bool) -> int:
     problems += [f"decision: {study.decision.error}"] if study.decision and study.decision.error else []
     rows = [row for experiment in study.experiments for row in experiment.performances]
     problems += [f"the chain {row.chain} gave no results: {row.first_failure}" for row in rows if not row.measures]
+    problems += [f'the figure "{name}" could not be made. {why}' for name, why in study.figure_errors.items()]
     if any(check.status == "disagrees" for check in all_crosschecks(study)):
         problems.append("R disagrees with a result.")
     if require_r and unchecked(study):

@@ -6,6 +6,7 @@ from dataclasses import replace
 from workbench.presentation.forest import MOST_FOREST_ROWS, omitted, ranges
 from workbench.questions.figures.estimates import at_places, grid, numeric_factor, response, with_targets
 from workbench.questions.figures.selection import Selection
+from workbench.questions.figures.times import with_times
 from workbench.report.overview import is_profile
 from workbench.results.choices import Scenario
 from workbench.results.estimate import Estimate
@@ -24,7 +25,11 @@ def chart(done: Sequence[AnalysisResult], naming: Naming, choice: Scenario | Non
 
     A profile has room for a few scenarios only, and so begins with the decision's `choice`.
     """
-    selection = Selection(done, naming, done)
+    return with_times(_chart(Selection(done, naming, done), choice), "y", done)
+
+
+def _chart(selection: Selection, choice: Scenario | None) -> Plot:
+    done = selection.results
     if all(map(is_profile, done)):
         chosen_first = sorted(done, key=lambda item: item.scenario != choice)
         return with_targets(_profile(replace(selection, results=chosen_first)), selection)

@@ -9,7 +9,7 @@ from workbench.errors import counted, listing
 from workbench.results.choices import Scenario, TargetResult
 from workbench.results.curves import Curve, CurveDifference
 from workbench.results.digits import percent, plain, span, to_precision
-from workbench.results.naming import Naming
+from workbench.results.naming import Naming, within_sentence
 
 MINUTE, HOUR, DAY = 60, 3600, 86400
 MOST_LISTED_POINTS = 12
@@ -31,7 +31,8 @@ class Ruler:
         first = curves[0]
         if not first.in_seconds:
             name = naming.factor(first.along or first.axis)
-            return cls(name, name)
+            is_unit_of_time = first.axis == "window" and name.isalpha()
+            return cls(name, within_sentence(name) + " =" * (not is_unit_of_time))
         if max(curve.x[-1] for curve in curves) >= DAY:
             return cls("Day of the period" if first.period else "Days from the start", "day", DAY)
         if first.on_clock and first.period in (None, DAY):
@@ -52,6 +53,11 @@ class Ruler:
         end = "" if last in (None, first) else f" to {self.number(last or 0)}"
         return f"{self.word} {self.number(first)}{end}".strip()
 
+    def where(self, first: float, last: float | None = None) -> str:
+        """Name a point or a stretch, as the end of a sentence such as "It is highest"."""
+        preposition = "from" if last not in (None, first) else "on" if self.word == "day" else "at"
+        return f"{preposition} {self.text(first, last)}"
+
 
 def share_words(share: float) -> str:
     return "nine runs in ten" if share == 0.9 else f"{percent(round(share, 2))} of runs"
@@ -64,29 +70,41 @@ def curve_sentence(curve: Curve, naming: Naming) -> str:
     extent = f"{counted(len(curve.x), 'point')}, {ruler.text(curve.x[0], curve.x[-1])}"
     if not known:
         return f"{extent}."
-    highest, lowest = (_point(curve, pick(known, key=known.__getitem__), ruler) for pick in (max, min))
     band = f"{percent(curve.confidence)} band" if curve.mean_lower else "no band"
+    top, bottom = (pick(known, key=known.__getitem__) for pick in (max, min))
+    if top == bottom:
+        widest = max(known, key=lambda place: _band_width(curve, place))
+        return f"{extent}, {band}: {_value(curve, widest)}{' at every point' * (len(known) > 1)}."
+    highest, lowest = (f"{_value(curve, place)} {ruler.where(curve.x[place])}" for place in (top, bottom))
     return f"{extent}, {band}: highest {highest}, lowest {lowest}."
 
 
-def _point(curve: Curve, place: int, ruler: Ruler) -> str:
-    value, where = curve.mean[place], ruler.text(curve.x[place])
+def _band_width(curve: Curve, place: int) -> float:
+    lower, upper = (curve.mean_lower[place], curve.mean_upper[place]) if curve.mean_lower else (None, None)
+    return 0.0 if lower is None or upper is None else upper - lower
+
+
+def _value(curve: Curve, place: int) -> str:
+    value = curve.mean[place]
     lower, upper = (curve.mean_lower[place], curve.mean_upper[place]) if curve.mean_lower else (None, None)
     if lower is None or upper is None or lower == upper:
-        return f"{plain(value)} at {where}"
+        return plain(value)
     error = _ROUNDING * (upper - lower)
-    return f"{to_precision(value, error)} ({span(lower, upper, error)}) at {where}"
+    return f"{to_precision(value, error)} ({span(lower, upper, error)})"
 
 
 def difference_sentence(curve: Curve, item: CurveDifference, naming: Naming) -> str:
     """Say when the curve is clearly above the other, and when below."""
     ruler, other = Ruler.of([curve], naming), naming.phrase(item.reference)
     parts = [
-        f"{side} at {listing((ruler.text(*stretch) for stretch in stretches), most=MOST_STRETCHES)}"
+        f"{side} {listing((ruler.where(*stretch) for stretch in stretches), most=MOST_STRETCHES)}"
         for side, stretches in (("higher", item.above), ("lower", item.below))
         if stretches
     ]
     found = f"clearly {', and '.join(parts)}" if parts else "no clear difference at any point"
+    stretches = (*item.above, *item.below)
+    if parts and not all(any(first <= x <= last for first, last in stretches) for x in item.x):
+        found += "; elsewhere a difference is neither shown nor ruled out"
     return f"Against {other}{'' if item.reliable else ' (not reliable)'}: {found}."
 
 

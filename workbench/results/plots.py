@@ -30,7 +30,7 @@ A number that is None leaves a gap.
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Literal
 
@@ -41,6 +41,7 @@ Kind = Literal[
     "ranges", "bars", "boxes", "runs",
 ]  # fmt: skip
 AT_PLACES = ("ranges", "bars", "boxes", "runs")
+DOUBT_MARK = "†"  # ends the note of a cell that is not reliable
 Record = dict[str, str | float | None]
 
 
@@ -51,7 +52,8 @@ class Layer:
     `series` picks the colour, line style and marker. Give a scenario its position among all the study's scenarios,
     from 0, and it looks the same in every figure. Layers with the same `label` and `series` share one entry in the
     legend, and a layer without a label has none. `part` says what a layer is to its series, such as "95% band of the
-    mean". It is in the CSV, and the legend explains each part once, in grey.
+    mean". It is in the CSV, and the legend explains each part once, in grey. Layers with the same `panel` are drawn
+    on axes of their own under that name, and a layer without one is in every panel.
     """
 
     kind: Kind
@@ -66,6 +68,7 @@ class Layer:
     box_high: Numbers = ()
     values: Numbers = ()
     notes: tuple[str, ...] = ()
+    panel: str = ""
 
 
 @dataclass(frozen=True)
@@ -88,10 +91,18 @@ class Plot:
     # With "clock", x is in hours from midnight, and is marked 06:00. With "date", it is in days from 1 January 1970.
     # Other times are plain numbers, with the unit in `x_label`.
     x_format: Literal["number", "clock", "date", "percent"] = "number"  # "percent" marks 0.25 as 25%
-    y_format: Literal["number", "percent"] = "number"
+    y_format: Literal["number", "clock", "percent"] = "number"
     base: float | None = None  # where bars start, if not at zero; it is marked by a line
     value_label: str = ""  # of a heat map's colour bar
     size: Size = "column"
+
+
+def texts_of(plots: Iterable[Plot]) -> Iterator[str]:
+    """Yield every text that may be drawn in these plots."""
+    for plot in plots:
+        yield from (plot.title, plot.x_label, plot.y_label, plot.value_label, *plot.rows, *plot.columns)
+        for layer in plot.layers:
+            yield from (layer.label, layer.part, layer.panel, *layer.notes)
 
 
 def plot_rows(plot: Plot) -> list[Record]:
@@ -117,7 +128,11 @@ def _layer_rows(layer: Layer, plot: Plot) -> Iterator[Record]:
         columns["x"] = _named(layer.x, plot.rows or plot.columns)
     # A band with no label of its own belongs to the line of its series.
     kin = (other.label for other in plot.layers if layer.series is not None and other.series == layer.series)
-    shared: Record = {"series": layer.label or next(filter(None, kin), ""), "part": layer.part, "mark": layer.kind}
+    shared: Record = {
+        "series": layer.label or layer.panel or next(filter(None, kin), ""),
+        "part": layer.part,
+        "mark": layer.kind,
+    }
     shared["base"] = plot.base if layer.kind == "bars" else None
     for index in range(max(map(len, columns.values()))):
         yield shared | {name: numbers[index] for name, numbers in columns.items() if index < len(numbers)}

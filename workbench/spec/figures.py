@@ -163,6 +163,8 @@ def _kind_faults(figure: FigureKeys, shown: Sequence[Shown]) -> Iterator[Fault]:
             yield ("kind",), f'"{item.name}" is no curve. Give it a `window` or a `sweep`, or use `kind: interval`'
         if kind.needs_vary and not item.source.vary:
             yield ("kind",), f'the source of "{item.name}" varies no input. Give its model a `vary`'
+        if figure.difference and not item.keys.compare:
+            yield ("difference",), f'"{item.name}" compares nothing. Give it `compare`, with a `baseline`'
         if len(item.factors) < kind.factors:
             message = f'a `{figure.kind}` needs {kind.factors} factors, and "{item.name}" has {len(item.factors)}'
             yield ("kind",), f"{message}. Use `kind: interval`"

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import Literal
 
+from workbench.questions.figures.selection import DOUBTED
 from workbench.results.curve_text import Ruler, share_words
 from workbench.results.curves import Curve
 from workbench.results.digits import percent
@@ -26,23 +27,25 @@ def curve_plot(
     """Draw each curve with the band that is asked for, and say in the caption what that band is.
 
     Without `band`, a few curves get both. `series` and `labels` give each curve its colour and its name in the legend.
+    Curves with two bands each would hide one another, so each then has a panel.
     """
     shown, ruler = curves[:MOST_LINES], Ruler.of(curves, naming)
     band = band or ("both" if len(shown) <= MOST_WITH_BOTH_BANDS else "mean")
+    has_panels = len(shown) > 1 and any(len(_bands(curve, band)) > 1 for curve in shown)
     layers: list[Layer] = []
     sentences: dict[str, None] = {}
     for place, curve in enumerate(shown):
         x, colour = tuple(map(ruler.place, curve.x)), series[place] if series else place
         label = labels[place] if labels else naming.scenario(curve.scenario | curve.group)
+        panel = label * has_panels
         is_median = band == "percentiles" and bool(curve.percentiles)
         centre = "Lines show the estimate at each point." if curve.mean_lower else "One run gives no band."
         sentences["Lines show the median of the runs." if is_median else centre] = None
         for part, low, high, sentence in _bands(curve, band):
-            layers.append(Layer("band", x, low=low, high=high, series=colour, part=part))
+            layers.append(Layer("band", x, low=low, high=high, series=colour, part=part, panel=panel))
             sentences[sentence] = None
-        layers.append(
-            Layer("line", x, curve.percentiles["50"] if is_median else curve.mean, label=label, series=colour)
-        )
+        y = curve.percentiles["50"] if is_median else curve.mean
+        layers.append(Layer("line", x, y, label=label, series=colour, panel=panel))
     caption = " ".join(sentences) + _left_out(len(curves))
     return Plot("Curve", ruler.label, quantity, caption, tuple(layers), x_format=ruler.format)
 
@@ -70,20 +73,25 @@ def _bands(curve: Curve, band: Band) -> list[tuple[str, tuple[float | None, ...]
     return found
 
 
-def difference_plot(curves: Sequence[Curve], quantity: str, naming: Naming, *, series: Sequence[int] = ()) -> Plot:
+def difference_plot(
+    curves: Sequence[Curve], quantity: str, naming: Naming, *, series: Sequence[int] = (), labels: Sequence[str] = ()
+) -> Plot:
     """Draw each curve against those that it was compared with. At least one must have been."""
     pairs = [(place, curve, item) for place, curve in enumerate(curves) for item in curve.differences]
     ruler, is_ratio = Ruler.of(curves, naming), pairs[0][2].measure == "ratio"
     has_baseline = all(item.reference == pairs[0][2].reference for _, _, item in pairs)
     layers = [Layer("hline", y=(float(is_ratio),))]
     for count, (place, curve, item) in enumerate(pairs[:MOST_LINES]):
-        label = f"{naming.scenario(curve.scenario | curve.group)} vs {naming.scenario(item.reference)}"
+        label = (labels[place] if labels else "") or naming.scenario(curve.scenario | curve.group)
+        label += f" vs {naming.scenario(item.reference)}" * (not has_baseline) + f" ({DOUBTED})" * (not item.reliable)
         colour = (series[place] if series else place) if has_baseline else count
         x = tuple(map(ruler.place, item.x))
         layers.append(Layer("line", x, item.mean, item.mean_lower, item.mean_upper, label, colour))
+    reference = naming.phrase(pairs[0][2].reference) if has_baseline else "another"
     caption = (
+        f"Each line is {'the ratio of a scenario to' if is_ratio else 'a scenario minus'} {reference}. "
         "The bands hold the whole of the true curves together. A change is clear where its band does not reach the "
-        f"line at {int(is_ratio)}.{_left_out(len(pairs))}"
+        f"line at {int(is_ratio)}, and is not ruled out elsewhere.{_left_out(len(pairs))}"
     )
     y_label = "Ratio" if is_ratio else f"Change in {quantity}"
     return Plot("Differences", ruler.label, y_label, caption, tuple(layers), x_format=ruler.format)

@@ -29,8 +29,8 @@ KINDS = {
     "box": FigureKind("distributions.box", ("x", "log", "of")),
     "histogram": FigureKind("distributions.histogram", ("log", "of"), values_along="x"),
     "cdf": FigureKind("distributions.cdf", ("log", "of"), values_along="x"),
-    "curve": FigureKind("curves.curve", ("log", "band"), needs_curve=True),
     "tornado": FigureKind("tornado.tornado", analyses=1, needs_vary=True),
+    "curve": FigureKind("curves.curve", ("log", "band", "difference"), needs_curve=True),
     "heatmap": FigureKind("estimates.heatmap", ("x",), analyses=1, factors=2),
     "scatter": FigureKind("scatter.scatter", ("log",), analyses=2, values_along="xy"),
 }
@@ -76,6 +76,7 @@ class FigureKeys(Strict):
     band: Literal["mean", "runs", "both", "percentiles"] = option(
         "mean", "What a curve's band holds: the true mean curve, 9 whole runs in 10, both, or the runs at each point."
     )
+    difference: bool = option(False, "Draw the differences between the curves, which `compare` gives.")
     of: Literal["runs", "rows"] = option("runs", "Show the distribution of each run's result, or of the single rows.")
 
     @model_validator(mode="after")
@@ -83,6 +84,8 @@ class FigureKeys(Strict):
         for key in sorted(self.model_fields_set - set(KINDS[self.kind].options)):
             if takers := [f"`{name}`" for name, kind in KINDS.items() if key in kind.options]:
                 raise ValueError(f"`{key}` does not apply to the kind `{self.kind}`, only to {', '.join(takers)}")
+        if self.difference and self.band != "mean":
+            raise ValueError("a `difference` has only the band of its mean. Remove `band`")
         return self
 
 

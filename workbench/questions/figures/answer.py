@@ -7,6 +7,7 @@ from workbench.errors import AnalysisError, counted
 from workbench.questions.asking import Asking
 from workbench.questions.figures import KINDS, FigureKeys
 from workbench.questions.figures.drawing import Drawing
+from workbench.questions.figures.times import with_times
 from workbench.results.plots import AT_PLACES, Layer, Plot
 from workbench.results.study import StudyResult, analysis_title
 
@@ -26,8 +27,13 @@ def _figure(drawing: Drawing) -> Plot:
     keys, kind = drawing.keys, KINDS[drawing.keys.kind]
     module, function = kind.function.split(".")
     plot: Plot = getattr(import_module(f"{__package__}.{module}"), function)(drawing)
-    plot = _with_log_axes(plot, keys)
     selection = drawing.selection
+    if kind.values_along == "xy":
+        for axis, shown in zip("xy", selection.analyses, strict=False):
+            plot = with_times(plot, axis, [item for item in selection.results if item.name == shown.name])
+    elif not keys.difference:
+        plot = with_times(plot, kind.values_along, selection.results)
+    plot = _with_log_axes(plot, keys)
     doubts = "" if kind.needs_curve else selection.doubts()  # a curve is judged as a whole
     remarks = [selection.common_levels(), doubts, _failures(drawing), selection.limitations()]
     return replace(
@@ -59,7 +65,9 @@ def _with_log_axes(plot: Plot, keys: FigureKeys) -> Plot:
         return plot
     of_values = "x" if plot.rows else KINDS[keys.kind].values_along
     axes = {"both": "xy", True: of_values}.get(keys.log, str(keys.log))
-    if ("x" in axes and (plot.columns or plot.x_format in ("clock", "date"))) or ("y" in axes and plot.rows):
+    if ("x" in axes and (plot.columns or plot.x_format in ("clock", "date"))) or (
+        "y" in axes and (plot.rows or plot.y_format == "clock")
+    ):
         raise AnalysisError("An axis of names or dates cannot be logarithmic. Use `log: true`.")
     numbers = [number for axis in axes for layer in plot.layers for number in _along(axis, layer, plot)]
     if not any(number > 0 for number in numbers):

@@ -3,11 +3,12 @@
 from dataclasses import replace
 
 from workbench.errors import AnalysisError, listing
-from workbench.questions.curves.plot import MOST_LINES, curve_plot
+from workbench.questions.curves.plot import MOST_LINES, curve_plot, difference_plot
 from workbench.questions.figures.drawing import Drawing
 from workbench.questions.figures.estimates import with_targets
 from workbench.questions.figures.selection import DOUBTED, MOST_NAMED, measure_of
 from workbench.results.curves import Curve
+from workbench.results.naming import within_sentence
 from workbench.results.plots import Plot
 from workbench.results.study import AnalysisResult
 
@@ -26,12 +27,23 @@ def curve(drawing: Drawing) -> Plot:
         )
     curves = [_curve_through(series.results[0], known) for series in all_series]
     names = [selection.name(series.results[0], axis) for series in all_series]
-    labels = [name if own.reliable else f"{name} ({DOUBTED})".strip() for name, own in zip(names, curves, strict=True)]
     colours = [series.number or 0 for series in all_series]
+    if drawing.keys.difference:
+        return _differences(drawing, curves, colours, names)
+    labels = [name if own.reliable else f"{name} ({DOUBTED})".strip() for name, own in zip(names, curves, strict=True)]
     plot = curve_plot(curves, selection.quantity, selection.naming, drawing.keys.band, series=colours, labels=labels)
     names = [name or measure_of(selection.results[0]) for name in names]
     remarks = [_missing_band(drawing, curves), _doubts(curves, names)]
     return with_targets(replace(plot, caption=" ".join(filter(None, [plot.caption, *remarks]))), selection)
+
+
+def _differences(drawing: Drawing, curves: list[Curve], colours: list[int], names: list[str]) -> Plot:
+    selection = drawing.selection
+    if not (measures := {item.measure for own in curves for item in own.differences}):
+        raise AnalysisError("None of its scenarios was compared with another. Show one that is not the baseline.")
+    if len(measures) > 1:
+        raise AnalysisError("Some of its analyses give differences, and others ratios. Give each a figure of its own.")
+    return difference_plot(curves, within_sentence(selection.quantity), selection.naming, series=colours, labels=names)
 
 
 def _curve_through(point: AnalysisResult, curves: list[Curve]) -> Curve:
@@ -44,7 +56,7 @@ def _curve_through(point: AnalysisResult, curves: list[Curve]) -> Curve:
 def _missing_band(drawing: Drawing, curves: list[Curve]) -> str:
     if drawing.keys.band == "mean" or all(own.percentiles and own.runs_lower for own in curves):
         return ""
-    return "The band of runs that was asked for is missing where single runs have no curve of their own."
+    return "There is no band of runs where runs are too few, or have no curve of their own."
 
 
 def _doubts(curves: list[Curve], names: list[str]) -> str:
@@ -52,4 +64,4 @@ def _doubts(curves: list[Curve], names: list[str]) -> str:
     if not doubted:
         return ""
     which = listing((f"({name})" for name, _ in doubted), most=MOST_NAMED)
-    return f"Not reliable: {which}. {doubted[0][1].verdict.reasons[0]}"
+    return f"Not reliable: {which}."

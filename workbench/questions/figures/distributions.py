@@ -2,15 +2,18 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from workbench.chain.question import is_function_of_means
 from workbench.errors import AnalysisError, plural
+from workbench.expressions.syntax import parsed_or_none
+from workbench.expressions.tree import ALWAYS, Aggregate, terms_in
 from workbench.numerics.arrays import Floats
 from workbench.questions.figures.drawing import Drawing
 from workbench.questions.figures.estimates import fits_upright, placed
+from workbench.questions.figures.times import ruler_of
 from workbench.results.plots import Layer, Plot
 from workbench.results.study import AnalysisResult
 
@@ -98,13 +101,22 @@ def _box_of(own: Distribution) -> tuple[list[float], Floats]:
 def histogram(drawing: Drawing) -> Plot:
     all_series, found = drawing.selection.few_series(), _distributions(drawing)
     is_log = drawing.keys.log in (True, "x", "both")
-    edges = _log_edges(list(found.values())) if is_log else _edges(list(found.values()))
+    ruler = ruler_of(drawing.selection.results)
+    unit = ruler.unit if ruler else 1  # so that bins of times are whole hours or days
+    in_units = [replace(own, values=own.values / unit) for own in found.values()]
+    edges = _log_edges(in_units) if is_log else _edges(in_units)
     layers = []
     for series in all_series:
         own = found[id(series.results[0])]
-        shares = np.histogram(own.values, edges, weights=own.weights)[0] / own.weights.sum()
+        shares = np.histogram(own.values / unit, edges, weights=own.weights)[0] / own.weights.sum()
         layers.append(
-            Layer("histogram", tuple(edges.tolist()), tuple(shares.tolist()), label=series.label, series=series.number)
+            Layer(
+                "histogram",
+                tuple((unit * edges).tolist()),
+                tuple(shares.tolist()),
+                label=series.label,
+                series=series.number,
+            )
         )
     caption = f"The share of the {_what(found)} in each bin. {_basis(found)}"
     if is_log and (lost := max(own.weights[own.values <= 0].sum() / own.weights.sum() for own in found.values())):
@@ -191,6 +203,11 @@ def _rows(drawing: Drawing, result: AnalysisResult) -> Distribution:
         raise AnalysisError(
             f'"{result.name}" is a weighted mean or a function of means, so a row has no value of its own. '
             "Show an analysis of the plain column."
+        )
+    if terms_in(parsed_or_none(outcome.original.meaning.name) or ALWAYS, Aggregate) and source.per != "row":
+        raise AnalysisError(
+            f'"{result.name}" is {outcome.original.meaning.name}, which has one value for each run and none for a row. '
+            "Remove `of: rows`, or show an analysis of the plain column."
         )
     # The latest form of the data in which the rows are still rows, and not batches, slices of time or runs' means.
     stages = (outcome.fit.sample, *(done.sample for _, done in reversed(outcome.transforms)))

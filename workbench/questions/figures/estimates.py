@@ -12,13 +12,14 @@ from workbench.questions.figures.selection import DOUBTED, MOST_SERIES, Places, 
 from workbench.results.digits import percent, plain, to_precision
 from workbench.results.estimate import Estimate
 from workbench.results.naming import joined_with_and
-from workbench.results.plots import Layer, Plot
+from workbench.results.plots import DOUBT_MARK, Layer, Plot
 from workbench.results.study import AnalysisResult
 
 if TYPE_CHECKING:
     from workbench.questions.figures.drawing import Drawing
 
 MOST_UPRIGHT_LETTERS = 36  # of all the names along a horizontal axis; with more, the plot lies on its side
+NARROWEST_SEEN = 0.03  # of an axis; a shorter interval is hidden by its marker
 CELL_ROUNDING = 0.2  # of the range of a heat map: a cell shows two digits of this
 
 
@@ -124,7 +125,8 @@ def grid(selection: Selection, factors: Sequence[str]) -> Plot:
         (cells,),
         rows=tuple(naming.level(down, level) for level in rows),
         columns=tuple(naming.level(across, level) for level in columns),
-        value_label=selection.quantity + ("" if all(item.reliable for item in estimates) else f"; † {DOUBTED}"),
+        value_label=selection.quantity
+        + ("" if all(item.reliable for item in estimates) else f"; {DOUBT_MARK} {DOUBTED}"),
     )
 
 
@@ -136,7 +138,7 @@ def _cell_texts(estimates: Sequence[Estimate]) -> tuple[str, ...]:
     for item in estimates:
         error = item.std_error if math.isfinite(item.std_error) else 0
         number = to_precision(item.estimate, max(error, min(coarse, abs(item.estimate))))
-        texts.append(number if item.reliable else f"{number}†")
+        texts.append(number if item.reliable else number + DOUBT_MARK)
     return tuple(texts)
 
 
@@ -159,4 +161,10 @@ def _level(results: Sequence[AnalysisResult]) -> str:
 def _whiskers(results: Sequence[AnalysisResult]) -> str:
     if not any(item.headline and math.isfinite(item.headline.std_error) for item in results):
         return "They have no intervals."
-    return f"Whiskers are their {_level(results)} confidence intervals, each on its own, and not the spread of runs."
+    estimates = [item.headline for item in results if item.headline and math.isfinite(item.headline.std_error)]
+    extent = max(item.upper for item in estimates) - min(item.lower for item in estimates)
+    is_hidden = any(item.upper - item.lower < NARROWEST_SEEN * extent < math.inf for item in estimates)
+    sentence = (
+        f"Whiskers are their {_level(results)} confidence intervals, each on its own, and not the spread of runs."
+    )
+    return sentence + " Some are too short to be seen." * is_hidden

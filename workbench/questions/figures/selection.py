@@ -158,12 +158,12 @@ class Selection:
         return f"All for {self.naming.phrase(fixed)}." if fixed else ""
 
     def doubts(self) -> str:
-        """Say which results are not reliable, and why the first is not."""
+        """Say which results are not reliable. Why, and what to do, is for the author and so stays in the report."""
         doubted = [item for item in self.results if not item.verdict.reliable]
         if not doubted:
             return ""
         which = "every result" if len(doubted) == len(self.results) else self.listed(doubted)
-        return f"Not reliable: {which}. {doubted[0].verdict.reasons[0]}"
+        return f"Not reliable: {which}."
 
     def limitations(self) -> str:
         reasons = dict.fromkeys(reason for item in self.results for reason in item.verdict.limitations)

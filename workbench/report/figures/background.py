@@ -1,15 +1,20 @@
 """Draws a report's figures in another process, which imports matplotlib while the analysis runs."""
 
 import atexit
+import logging
 import sys
 import threading
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from workbench.results.plots import Plot
+from workbench.errors import listing
+from workbench.report.alphabets import fonts_with
+from workbench.results.plots import DOUBT_MARK, Plot, texts_of
 from workbench.workers import ONE_THREAD, Failure, Worker
 
 Drawing = dict[str, bytes]  # by format
+_END_OF_LATIN = "\u017f"  # the figures' own font has every character up to here
+_log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -53,11 +58,22 @@ def stand_down() -> None:
         _waiting.pop().close()
 
 
+def _tell_of_missing_letters(plots: Sequence[Plot]) -> None:
+    used = set("".join(texts_of(replace(plot, title="") for plot in plots))) - {DOUBT_MARK}
+    unusual = sorted(letter for letter in used if letter > _END_OF_LATIN and letter.isprintable())
+    if missing := sorted(set(unusual) - fonts_with(unusual).keys()):
+        _log.warning(
+            f"No font on this machine has {listing(missing, most=5)}, so figures in PDF and PNG show boxes instead. "
+            "Install a font that has them, such as Noto Sans, or change the labels, or use the SVG files."
+        )
+
+
 def draw_all(jobs: Sequence[Job]) -> list[Drawing]:
     """Draw the jobs. If the other process fails, they are drawn here, where a fault shows as what it is."""
     if not jobs:
         return []
     get_ready()
+    _tell_of_missing_letters([job.plot for job in jobs if set(job.formats) - {"svg"}])  # a browser has its own fonts
     if _waiting:
         painter = _waiting.pop()
         try:

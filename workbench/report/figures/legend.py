@@ -9,12 +9,13 @@ from matplotlib.colors import to_rgba
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from workbench.report.figures.labels import fitted_names, height, width
+from workbench.report.figures.labels import fitted, fitted_names, height, width
 from workbench.report.figures.marks import Drawn
 from workbench.report.figures.style import GREY
 
 _KEY, _KEY_GAP, _COLUMN_GAP, _ROW_GAP = 2.0, 0.5, 1.2, 0.15  # in multiples of the size of the type
 _MOST_COLUMNS, _MOST_LINES = 6, 2
+_EQUALS = " = "  # between a factor and its level
 
 
 @dataclass(frozen=True)
@@ -22,16 +23,19 @@ class Legend:
     labels: list[str]
     keys: list[tuple[Any, ...]]
     columns: int
+    title: str = ""
 
     @property
     def height(self) -> float:
         columns = _columns(self.labels, self.columns)
-        return max((sum(height(label) + _ROW_GAP for label in column) for column in columns), default=0)
+        entries = max((sum(height(label) + _ROW_GAP for label in column) for column in columns), default=0)
+        return entries + (height(self.title) + 2 * _ROW_GAP if self.title else 0)
 
     @property
     def width(self) -> float:
         columns = list(_columns(self.labels, self.columns))
-        return sum(_KEY + _KEY_GAP + _COLUMN_GAP + max(map(width, column)) for column in columns) - _COLUMN_GAP
+        entries = sum(_KEY + _KEY_GAP + _COLUMN_GAP + max(map(width, column)) for column in columns) - _COLUMN_GAP
+        return max(entries, width(self.title)) if self.title else entries
 
     def add(self, axes: Any, top_left: tuple[float, float], transform: Any) -> None:
         if self.labels:
@@ -43,6 +47,8 @@ class Legend:
                 self.keys,
                 blank,
                 ncols=self.columns,
+                title=self.title or None,
+                alignment="left",
                 handlelength=_KEY,
                 borderpad=0,
                 borderaxespad=0,
@@ -60,13 +66,24 @@ def legend_of(drawn: Sequence[Drawn], room: float) -> Legend:
     for item in shown:
         if item.layer.label:
             series.setdefault((item.layer.label, item.series), []).append(item)
-    entries = [(label, _keys_of_series(items)) for (label, _), items in series.items()]
+    factor = _shared_factor([label for (label, _), items in series.items() if items[0].layer.kind != "target"])
+    prefix = factor + _EQUALS if factor else ""
+    entries = [(label.removeprefix(prefix), _keys_of_series(items)) for (label, _), items in series.items()]
     several = len({item.series for item in shown if item.layer.part}) > 1
     parts = {item.layer.part: item.keys for item in shown if item.layer.part}
     entries += [(part, tuple(map(_in_grey, keys)) if several else keys) for part, keys in parts.items()]
     labels = fitted_names([label for label, _ in entries], room - _KEY - _KEY_GAP, _MOST_LINES)
-    choices = [Legend(labels, [keys for _, keys in entries], count) for count in range(1, _MOST_COLUMNS + 1)]
+    title = fitted(factor, room, _MOST_LINES)
+    choices = [Legend(labels, [keys for _, keys in entries], count, title) for count in range(1, _MOST_COLUMNS + 1)]
     return min((choice for choice in choices if choice.columns == 1 or choice.width <= room), key=lambda c: c.height)
+
+
+def _shared_factor(labels: Sequence[str]) -> str:
+    """Name the factor of which every label gives one level, so that it is said once, as the title."""
+    if len(labels) < 2 or any(label.count(_EQUALS) != 1 for label in labels):
+        return ""
+    factors = {label.partition(_EQUALS)[0] for label in labels}
+    return factors.pop() if len(factors) == 1 else ""
 
 
 def _keys_of_series(items: Sequence[Drawn]) -> tuple[Any, ...]:

@@ -24,6 +24,7 @@ _JITTER = 0.6  # of a series' width
 _GOLDEN = 0.6180339887  # its multiples spread runs evenly, with no random numbers
 _LARGEST = 1e300  # beyond this, the arithmetic of an axis leaves the floats
 _BEHIND, _AREAS, _RUNS, _LINES, _ESTIMATES = 0.5, 1, 1.5, 2, 2.2  # the order of drawing
+_POINTS = ("line", "steps", "profile", "points", "ranges", "runs")
 _COUNTED = ("ranges", "profile", "bars", "boxes", "steps", "histogram")  # unless told, each such layer is a series
 
 
@@ -46,6 +47,7 @@ def add_layers(axes: Any, plot: Plot, zoom: float) -> list[Drawn]:
     places = _Places(plot, series)
     drawn = []
     for layer, number, opacity in zip(plot.layers, series, _band_opacities(plot, series), strict=True):
+        layer = _without_unplottable(layer, plot)
         pen = _Pen(axes, plot, look_of(number), zoom, opacity)
         if layer.kind in AT_PLACES:
             keys = getattr(replace(pen, on_side=bool(plot.rows)), layer.kind)(layer, *places.of(layer, number))
@@ -57,6 +59,20 @@ def add_layers(axes: Any, plot: Plot, zoom: float) -> list[Drawn]:
     if plot.base is not None:
         (axes.axvline if plot.rows else axes.axhline)(plot.base, color=BLACK, linewidth=THIN_LINE * zoom)
     return drawn
+
+
+def _without_unplottable(layer: Layer, plot: Plot) -> Layer:
+    """Leave a gap for each point that a logarithmic axis has no place for. A line would plunge toward it."""
+    if layer.kind not in _POINTS:
+        return layer
+    is_log = {"x": plot.log_x and not plot.columns and layer.kind != "steps", "y": plot.log_y and not plot.rows}
+    if plot.rows and layer.kind in AT_PLACES:
+        is_log = {"y": plot.log_x}
+    for name in (name for name, applies in is_log.items() if applies):
+        if any((floats(getattr(other, name)) > 0).any() for other in plot.layers):  # or else the axis stays linear
+            is_kept = floats(getattr(layer, name)) > 0
+            layer = replace(layer, y=tuple(y if kept else None for y, kept in zip(layer.y, is_kept, strict=True)))
+    return layer
 
 
 def _series(plot: Plot) -> list[int]:
@@ -188,7 +204,7 @@ class _Pen:
 
     def ranges(self, layer: Layer, _before: Floats, middle: Floats, _after: Floats) -> list[Any]:
         among_runs = any(other.kind in ("runs", "boxes") for other in self.plot.layers)
-        self._intervals(layer, middle, BLACK if among_runs else self.look.colour)
+        self._intervals(layer, middle, BLACK if among_runs else self.look.colour, capped=False)
         marker = self._marker(DOT)
         if among_runs:
             marker = self._marker(1.2 * DOT) | {"markeredgecolor": BLACK, "markeredgewidth": THIN_LINE * self.zoom}
@@ -201,7 +217,7 @@ class _Pen:
         if self.plot.base is None:
             (bars.sticky_edges.x if self.on_side else bars.sticky_edges.y).append(0)
         if layer.low:
-            self._intervals(layer, middle, BLACK)
+            self._intervals(layer, middle, BLACK, capped=True)
         return [bars]
 
     def boxes(self, layer: Layer, before: Floats, middle: Floats, after: Floats) -> list[Any]:
@@ -232,13 +248,16 @@ class _Pen:
         paint = {"color": colour, "linestyle": dashes, "linewidth": (_ARM if layer.label else THIN_LINE) * self.zoom}
         return [rule(value, **paint) for value in floats(values) if np.isfinite(value)][:1]
 
-    def _intervals(self, layer: Layer, places: Floats, colour: str) -> None:
-        """Each arm starts at the estimate, so that an interval with one end still shows that one."""
+    def _intervals(self, layer: Layer, places: Floats, colour: str, *, capped: bool) -> None:
+        """Each arm starts at the estimate, so that an interval with one end still shows that one.
+
+        An interval through a marker has no caps, since those of a short one would merge with it into a blob.
+        """
         middle = floats(layer.y)
         ends = np.concatenate([floats(layer.low), floats(layer.high)])
         twice = np.tile(places, 2)
         caps: dict[str, Any] = {
-            "marker": "|" if self.on_side else "_",
+            "marker": ("|" if self.on_side else "_") if capped else "None",
             "markersize": DOT * self.zoom,
             "markevery": slice(1, None, 3),
         }

@@ -14,13 +14,14 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.transforms import Affine2D
 
+from workbench.numerics.arrays import Floats
 from workbench.report.figures.labels import LEADING, fitted, fitted_names, height, width
 from workbench.report.figures.legend import legend_of
 from workbench.report.figures.marks import Drawn, add_layers, floats
 from workbench.report.figures.sizes import INCH, TYPE, Sheet, sheet_of
 from workbench.report.figures.style import BLACK, GAP, GREY, THIN_LINE, TICK, styled
 from workbench.report.figures.ticks import mark_numbers
-from workbench.results.plots import AT_PLACES, Plot
+from workbench.results.plots import AT_PLACES, DOUBT_MARK, Plot
 
 _EDGE, _GAP, _TICK_ROOM = 0.5, 0.5, (TICK + GAP) / TYPE
 _LEAST_AXIS, _TALLEST_AXIS, _BAR = 8.0, 62.0, 1.0  # the last is the width of a colour bar
@@ -28,6 +29,8 @@ _ROW_GAP, _SERIES_IN_ROW = 0.15, 0.65
 _SHARE_FOR_NAMES = 0.42  # of the figure
 _LEAST_SHARE_FOR_AXES = 0.62  # of its nominal height
 _MOST_LINES = 3
+_NARROWEST_PANEL, _LEGEND_ROOM, _MOST_PANEL_ROWS = 14.9, 2.0, 4
+_SMALLEST_NOTE = 0.6  # of the size of the type
 _SLANT = 40  # degrees
 _DARK = 0.5  # of the range of a heat map's colours
 _NOTEBOOK_SIZE = (4.8, 3.2)  # inches
@@ -56,6 +59,8 @@ def lone_figure(plot: Plot) -> Figure:
 
 def figure_of(plots: Sequence[Plot], *, titled: bool = False) -> Figure:
     """Draw plots of one size. Call this within `styled`."""
+    if len(plots) == 1 and any(layer.panel for layer in plots[0].layers):
+        return _in_panels(plots[0], plots[0].title if titled else "")
     sheet, figure = sheet_of(plots[0].size), NotebookFigure()
     made = [_Panel(figure, plot, sheet, plot.title if titled else "") for plot in plots]
     columns = min(2, len(made))
@@ -65,6 +70,38 @@ def figure_of(plots: Sequence[Plot], *, titled: bool = False) -> Figure:
     for index, panel in enumerate(made):
         corner = Affine2D().translate(wide * (index % columns), tall * (rows - index // columns) - panel.height)
         panel.place(corner.scale(1 / (columns * wide), 1 / (rows * tall)))
+    return figure
+
+
+def _in_panels(plot: Plot, title: str) -> Figure:
+    """Give each panel of a plot its own axes, all with the same scales and under one legend."""
+    names = list(dict.fromkeys(layer.panel for layer in plot.layers if layer.panel))
+    sheet, figure = sheet_of(plot.size), NotebookFigure()
+    room = sheet.width / sheet.type
+    rows = math.ceil(len(names) / max(int(room / _NARROWEST_PANEL), math.ceil(len(names) / _MOST_PANEL_ROWS)))
+    columns = math.ceil(len(names) / rows)
+    own_sheet = replace(sheet, width=sheet.width / columns, height=(sheet.height - _LEGEND_ROOM * sheet.type) / rows)
+    # Drawn together once, out of sight, for the limits and the legend that the panels share.
+    whole = _new_axes(Figure(), sheet)
+    unnamed = tuple(replace(layer, label="") if layer.panel else layer for layer in plot.layers)
+    legend = legend_of(add_layers(whole, replace(plot, layers=unnamed), sheet.zoom), room - 2 * _EDGE)
+    legend = replace(legend, title=fitted(title, room - 2 * _EDGE, _MOST_LINES))
+    limits = whole.dataLim
+    corners = np.array([limits.p0, np.minimum(limits.minpos, limits.p1), limits.p1])  # a log axis starts at `minpos`
+    made = []
+    for index, name in enumerate(names):
+        layers = tuple(replace(layer, label="", part="") for layer in plot.layers if layer.panel in ("", name))
+        x_label = plot.x_label * (columns > 1 or index == len(names) - 1)
+        own = replace(plot, layers=layers, x_label=x_label, size=(own_sheet.width / INCH, own_sheet.height / INCH))
+        made.append(_Panel(figure, own, own_sheet, name, corners))
+    heights = [max(panel.height for panel in made[row * columns : (row + 1) * columns]) for row in range(rows)]
+    tall = sum(heights) + legend.height + _EDGE
+    figure.set_size_inches(sheet.width / INCH, tall * sheet.type / INCH)
+    for index, panel in enumerate(made):
+        corner = Affine2D().translate(panel.width * (index % columns), sum(heights[index // columns + 1 :]))
+        panel.place(corner.scale(1 / room, 1 / tall))
+    to_figure = Affine2D().scale(1 / room, 1 / tall) + figure.transFigure
+    legend.add(figure.axes[0], ((room - legend.width) / 2, tall - _EDGE), to_figure)
     return figure
 
 
@@ -92,11 +129,13 @@ class _Names:
 class _Panel:
     """One plot's axes, and the room around them."""
 
-    def __init__(self, figure: Figure, plot: Plot, sheet: Sheet, title: str) -> None:
+    def __init__(self, figure: Figure, plot: Plot, sheet: Sheet, title: str, corners: Floats | None = None) -> None:
         self._plot, self._sheet = plot, sheet
         self.width, nominal = sheet.width / sheet.type, sheet.height / sheet.type
         self._axes = axes = _new_axes(figure, sheet)
         drawn = add_layers(axes, plot, sheet.zoom)
+        if corners is not None:  # of the data of other panels, whose scales this one shares
+            axes.update_datalim(corners)
         _set_limits(axes, plot)
         self._legend = legend_of(drawn, self.width - 2 * _EDGE)
         self._title = fitted(title, self.width - 2 * _EDGE, 2)
@@ -219,13 +258,20 @@ class _Panel:
             self._add_notes(self._cells)
 
     def _add_notes(self, cells: Drawn) -> None:
-        """Print in the cells, if every note fits."""
+        """Print in the cells, smaller or turned if need be. Where no number fits, the marks of doubt still stay."""
         layer, (mesh,) = cells.layer, cells.keys
         wide, tall = self._wide / len(self._plot.columns), self._tall / len(self._plot.rows)
-        if all(width(note) + _ROW_GAP <= wide and height(note) <= tall for note in layer.notes):
-            for x, y, value, note in zip(layer.x, layer.y, floats(layer.values), layer.notes, strict=False):
+        notes, longest = layer.notes, max(map(width, layer.notes), default=0) + _ROW_GAP
+        level, turned = min(1, wide / longest, tall / LEADING), min(1, tall / longest, wide / LEADING)
+        scale, angle = (level, 0) if level >= _SMALLEST_NOTE else (turned, 90)
+        if scale < _SMALLEST_NOTE:
+            notes = tuple(DOUBT_MARK * (DOUBT_MARK in note) for note in notes)
+            scale, angle = max(_SMALLEST_NOTE, min(1, wide, tall)), 0
+        style = {"ha": "center", "va": "center", "fontsize": scale * self._sheet.type, "rotation": angle}
+        for x, y, value, note in zip(layer.x, layer.y, floats(layer.values), notes, strict=False):
+            if note:
                 colour = "white" if np.isfinite(value) and mesh.norm(value) < _DARK else BLACK
-                self._axes.text(x, y, note, ha="center", va="center", color=colour)
+                self._axes.text(x, y, note, color=colour, **style)
 
 
 def _new_axes(figure: Figure, sheet: Sheet) -> Any:
@@ -241,7 +287,7 @@ def _set_limits(axes: Any, plot: Plot) -> None:
         axes.set_xscale("log")
     if plot.log_y and not plot.rows and axes.dataLim.y1 > 0:
         axes.set_yscale("log")
-    if plot.x_format == "clock" and not any(layer.kind in AT_PLACES for layer in plot.layers):
+    if plot.x_format == "clock" and not any(layer.kind in (*AT_PLACES, "points") for layer in plot.layers):
         axes.set_xmargin(0)
     axes.autoscale_view()
     if plot.rows:

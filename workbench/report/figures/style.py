@@ -11,7 +11,7 @@ import matplotlib as mpl
 from workbench.report.alphabets import fonts_with
 from workbench.report.figures.labels import FONT, lacking
 from workbench.report.figures.sizes import sheet_of
-from workbench.results.plots import Plot
+from workbench.results.plots import Plot, texts_of
 
 BLACK, GREY = "#000000", "#666666"
 # From Paul Tol's and from Okabe and Ito's schemes for the colour-blind, ordered so that neighbours differ in grey.
@@ -39,7 +39,7 @@ def look_of(series: int) -> Look:
 def styled(plots: Sequence[Plot]) -> Iterator[None]:
     """Our settings in place of the user's matplotlibrc, so that the same plot always gives the same figure."""
     sheet = sheet_of(plots[0].size)
-    fallbacks = dict.fromkeys(font.name for font in fonts_with(lacking(_text_of(plots))).values())
+    fallbacks = dict.fromkeys(font.name for font in fonts_with(lacking(texts_of(plots))).values())
     settings: Any = {
         "font.family": [FONT, *fallbacks],
         "font.size": sheet.type,
@@ -58,10 +58,3 @@ def styled(plots: Sequence[Plot]) -> Iterator[None]:
         mpl.rcParams.update(settings)
         warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not support")
         yield
-
-
-def _text_of(plots: Sequence[Plot]) -> Iterator[str]:
-    for plot in plots:
-        yield from (plot.title, plot.x_label, plot.y_label, plot.value_label, *plot.rows, *plot.columns)
-        for layer in plot.layers:
-            yield from (layer.label, layer.part, *layer.notes)
