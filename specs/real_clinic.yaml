@@ -12,8 +12,9 @@ sources:
     uncertain:
       treatment_mean: {source: timings, value: mean(minutes)}
       treatment_sd: {source: timings, value: sd(minutes)}
-    vary: {patients_an_hour: {percent: 25}, notes: [1, 3], late_start: [0, 20]}
-    replications: 200
+    vary: {patients_an_hour: {percent: 25}, notes: [1, 3], late_start: [20]}
+    horizon: terminating
+    replications: 150
 analyses:
   wait:
     source: clinic
@@ -27,6 +28,6 @@ decision:
 figures:
   tornado: {kind: tornado, title: What moves the wait}
 labels:
-  patients_an_hour: Patients an hour
-  notes: Minutes of notes
-  late_start: Minutes of late start
+  patients_an_hour: patients an hour
+  notes: minutes of notes
+  late_start: minutes of late start

@@ -152,12 +152,53 @@ def test_each_kind_of_model_gets_its_inputs_and_keeps_its_runs(kind, tmp_path, m
 
 def test_draws_that_fail_are_counted():
     def study(rate):
-        model = {"model": {"name": "mm1_customer"}, "uncertain": {"arrival_rate": rate}, "replications": 40}
+        model = {"model": {"name": "mm1_customer"}, "uncertain": {"arrival_rate": rate}, "replications": 80}
         return workbench.run(spec_of(model | {"derive": {"y": "value"}}))
 
     failed = codes(study({"distribution": "uniform", "min": -0.25, "max": 1}))["failed_draws"]
-    assert failed.severity == "warning" and "4 draws of 20" in failed.message and "arrival_rate = -" in failed.message
+    assert failed.severity == "warning" and "8 draws of 40" in failed.message and "arrival_rate = -" in failed.message
+    with pytest.raises(workbench.DataError, match=r"only 10 of 40 draws.*arrival_rate: it must be greater than 0"):
+        study({"distribution": "uniform", "min": -3, "max": 1})
     assert "failed_draws" not in codes(study({"distribution": "uniform", "min": 0.5, "max": 1}))
+
+
+@pytest.mark.parametrize(
+    ("sd", "asked", "grows"),
+    [
+        (1, {"precision": {"absolute": 0.3}}, False),
+        (0.01, {"precision": {"absolute": 0.3}}, True),
+        (1, {"target": {"at_most": 5.2}}, False),
+        (0.01, {"target": {"at_most": 5.2}}, True),
+    ],
+)
+def test_a_budget_is_spent_only_while_runs_help(sd, asked, grows):
+    model = {"python": lambda rng, a: {"y": rng.normal(a, 0.5)}, "uncertain": {"a": NORMAL | {"sd": sd}}}
+    spec = spec_of(model | {"replications": 60, "budget": {"replications": 241}})
+    spec["analyses"]["y"] |= asked
+    study = workbench.run(spec, allow_code=True, workers=1)
+    runs = study.analyses[0].headline.runs
+    assert (runs > 60, runs % 2) == (grows, 0)
+    if "precision" in asked and not grows:
+        assert "inputs must be known better" in codes(study)["stopped"].message
+
+
+def test_a_budget_is_not_spent_on_a_choice_that_the_inputs_leave_open():
+    model = {"python": lambda rng, a, slope: {"y": rng.normal(slope * (a - 5), 0.1)}, "uncertain": {"a": NORMAL}}
+    spec = spec_of(model | {"parameters": {"slope": [1, 2]}, "replications": 60, "budget": {"replications": 240}})
+    spec["analyses"]["y"]["compare"] = {"best": "lowest", "indifference": 0.1}
+    study = workbench.run(spec, allow_code=True, workers=1)
+    assert ([item.headline.runs for item in study.analyses], study.comparisons[0].selected) == ([60, 60], None)
+
+
+def test_dask_gives_the_local_results():
+    from distributed import LocalCluster
+
+    model = {"python": lambda rng, a, b: {"y": rng.normal(a + b)}, "parameters": {"b": 0}, "vary": {"b": [1]}}
+    spec = spec_of(model | {"uncertain": {"a": NORMAL}, "replications": 40})
+    on_loopback = {"host": "127.0.0.1", "dashboard_address": None, "worker_dashboard_address": "127.0.0.1:0"}
+    with LocalCluster(n_workers=1, threads_per_worker=1, silence_logs=50, **on_loopback) as cluster:
+        on_cluster = workbench.run(spec, allow_code=True, scheduler=cluster.scheduler_address)
+    assert on_cluster == workbench.run(spec, allow_code=True, workers=1)
 
 
 @pytest.mark.parametrize(

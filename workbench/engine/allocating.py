@@ -3,6 +3,8 @@
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 
+from workbench.chain.draws import draws_of, draws_of_difference
+from workbench.chain.inputs import runs_would_help
 from workbench.chain.runner import Case, Settings
 from workbench.engine.cases import analyse
 from workbench.errors import AnalysisError, DataError, WorkbenchError
@@ -14,6 +16,7 @@ from workbench.questions.comparison import comparable
 from workbench.questions.groups import by_group
 from workbench.questions.repeated_testing import curable
 from workbench.questions.targets.judging import FEWEST_TO_TRUST, judged
+from workbench.results.choices import TargetResult
 from workbench.simulation.simulator import Effort, Simulator
 from workbench.spec.load import PlannedAnalysis, precision_of
 
@@ -52,10 +55,8 @@ class Allocator:
             if analysis.target and analysis not in self.deciding.constraints:
                 risks = self.deciding.risks(analysis, cases)
                 for case in own:
-                    verdict, index = judged(case, analysis.target, risks).verdict, point[key_of(case.scenario)]
-                    if (verdict == "undecided" and self._curable(case)) or (
-                        verdict == "met" and self._young(sizes[index])
-                    ):
+                    target, index = judged(case, analysis.target, risks), point[key_of(case.scenario)]
+                    if self._could_decide(case, target) or (target.verdict == "met" and self._young(sizes[index])):
                         wanted.add(index)
             for group in by_group(own) if analysis.selects else ():
                 wanted |= self._for_selection(analysis, group, [point[key_of(case.scenario)] for case in group], sizes)
@@ -66,7 +67,7 @@ class Allocator:
                 can_grow = [
                     sizes[index] < self.allowance.most
                     and any(
-                        self._curable(case) and target.verdict == "undecided"
+                        self._could_decide(case, target)
                         for (_, case), target in zip(item.option.cases, item.targets, strict=True)
                     )
                     for index, item in zip(points, options, strict=True)
@@ -84,6 +85,13 @@ class Allocator:
 
     def _curable(self, case: Case) -> bool:
         return curable(case, self.allowance.lengthening)
+
+    def _could_decide(self, case: Case, target: TargetResult) -> bool:
+        """Whether more runs could decide a target. They cannot if the uncertain inputs alone leave it open."""
+        if target.verdict != "undecided" or not self._curable(case):
+            return False
+        draws = draws_of(case)
+        return draws is None or target.effort_factor is not None or runs_would_help(draws)
 
     def _for_selection(
         self, analysis: PlannedAnalysis, cases: Sequence[Case], points: Sequence[int], sizes: Mapping[int, int]
@@ -111,7 +119,10 @@ class Allocator:
         leader, wanted = sound[found.leader][0], doubted
         if not found.rivals and self._young(sizes[leader]):
             wanted.add(leader)
-        for place, (other, _) in enumerate(sound):
+        for place, (other, case) in enumerate(sound):
+            gaps = draws_of_difference(case, sound[found.leader][1])
+            if gaps and not runs_would_help(gaps):
+                continue
             if place in found.rivals or (other != leader and field.doubted(place, found.leader)):
                 wanted |= {index for index in (leader, other) if sizes[index] <= min(sizes[leader], sizes[other])}
         return wanted

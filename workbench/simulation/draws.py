@@ -16,6 +16,7 @@ from workbench.simulation.distributions import distribution_of
 from workbench.simulation.resampling import Observed, requests_of
 from workbench.simulation.simulator import FIRST_FEW, stable_key
 from workbench.spec.keys import Source
+from workbench.spec.model_inputs import FEWEST_DRAWS
 from workbench.spec.uncertain import DRAW, Resampled, Stated
 
 Read = Callable[[str, Sequence[Request]], Table]  # a source's table, with what these requests need
@@ -106,6 +107,14 @@ class Draws:
 
     def with_findings(self, table: Table, failed: Sequence[int], replications: int) -> Table:
         """Add what there is to say of the observed data, and of the draws in which these replications failed."""
+        planned = replications // self.repeats
+        left = {self.draw_of(number) for number in set(range(replications)).difference(failed)}
+        if len(left) < FEWEST_DRAWS <= planned:
+            causes = " ".join(finding.message for finding in table.findings)
+            raise DataError(
+                f"{table.origin} works for only {len(left)} of {planned:,} draws of its inputs, and an interval needs "
+                f"{FEWEST_DRAWS}. {causes}"
+            )
         of_data = dict.fromkeys(finding for item in self._observed.values() for finding in item.findings)
         return replace(table, findings=[*table.findings, *self._failures(failed, replications), *of_data])
 

@@ -10,6 +10,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
+from workbench.chain.inputs import inputs_part, runs_would_help
 from workbench.chain.runner import Case, Outcome
 from workbench.errors import AnalysisError
 from workbench.methods.fit import Fit
@@ -57,6 +58,8 @@ def shortfall(outcome: Outcome, lengthening: bool) -> float:
     """By what factor the effort should grow; at most 1 when it is time to stop."""
     plan, fit = outcome.plan, outcome.fit
     assert plan is not None
+    if outcome.draws:  # more draws do not narrow the interval by the root of their number
+        return 0.0 if plan.met or is_limited_by_inputs(outcome) else GROWTH_IN_DOUBT
     factor = 0.0
     if plan.target_half_width:
         factor = min(plan.half_width / plan.target_half_width, _FARTHEST) ** 2
@@ -70,6 +73,14 @@ def shortfall(outcome: Outcome, lengthening: bool) -> float:
     warnings = [finding for finding in outcome.estimate.findings if finding.severity == "warning"]
     doubted = any(FINDINGS[finding.code].cured_by in cures for finding in warnings)
     return max(factor, GROWTH_IN_DOUBT) if doubted else factor
+
+
+def is_limited_by_inputs(outcome: Outcome) -> bool:
+    """Whether the uncertain inputs alone rule out the precision, and more runs would hardly narrow the interval."""
+    plan, draws = outcome.plan, outcome.draws
+    if plan is None or draws is None or runs_would_help(draws):
+        return False
+    return plan.half_width * inputs_part(draws) > plan.target_half_width
 
 
 def fewest_runs(fit: Fit) -> float:
@@ -137,30 +148,38 @@ def grow(simulator: Simulator, allowance: Allowance, judge: Judge) -> dict[int, 
     if simulator.source.budget is None:
         simulator.simulate(efforts)
         return {index: (effort, []) for index, effort in efforts.items()}
-    growing, factors, met = list(efforts), {}, {}
+    growing, factors, notes = list(efforts), {}, {}
     while growing:
         simulator.simulate({index: efforts[index] for index in growing})
         for index in growing:
-            factors[index], met[index] = _worst_shortfall(judge.look(index, efforts[index]), allowance.lengthening)
+            cases = judge.look(index, efforts[index])
+            factors[index] = _worst_shortfall(cases, allowance.lengthening)
+            notes[index] = _stopped(allowance, efforts[index], cases)
         sizes = {index: allowance.size(effort) for index, effort in efforts.items()}
         contested = judge.contested(sizes) if allowance.contested else set()
         growing = [
             index for index in efforts if sizes[index] < allowance.most and (factors[index] > 1 or index in contested)
         ]
         efforts |= {index: allowance.grown(efforts[index], factors[index]) for index in growing}
-    return {index: (effort, [_stopped(allowance, effort, met[index])]) for index, effort in efforts.items()}
+    return {index: (effort, [notes[index]]) for index, effort in efforts.items()}
 
 
-def _stopped(allowance: Allowance, effort: Effort, met: bool) -> Finding:
-    """At the budget the size was not chosen by luck, so the precision needs no margin."""
+def _stopped(allowance: Allowance, effort: Effort, cases: Sequence[Case]) -> Finding:
+    """Say why the runs ended here. At the budget the size was not chosen by luck, so the precision needs no margin."""
     spent = f"{allowance.size(effort):,} {'observations in each run' if allowance.lengthening else 'replications'}"
-    ran_out = f"The budget of {spent} ran out before every precision was reached. Raise `budget`."
-    return note("stopped", f"Stopped after {spent}.") if met else warning("budget_exhausted", ran_out)
-
-
-def _worst_shortfall(cases: Sequence[Case], lengthening: bool) -> tuple[float, bool]:
-    """The largest shortfall among the analyses, and whether every precision is met as it stands."""
-    too_few = [GROWTH_IN_DOUBT for case in cases if isinstance(case.error, AnalysisError)]
     sound = [case.outcomes[-1] for case in cases if case.error is None]
-    factor = max([*too_few, *(shortfall(outcome, lengthening) for outcome in sound)], default=0)
-    return factor, not too_few and all(outcome.plan and outcome.plan.met for outcome in sound)
+    unmet = [outcome for outcome in sound if not (outcome.plan and outcome.plan.met)]
+    if _too_few(cases) or not all(map(is_limited_by_inputs, unmet)):
+        ran_out = f"The budget of {spent} ran out before every precision was reached. Raise `budget`."
+        return warning("budget_exhausted", ran_out)
+    why = ", since more would not reach the precision: the uncertain inputs must be known better" if unmet else ""
+    return note("stopped", f"Stopped after {spent}{why}.")
+
+
+def _too_few(cases: Sequence[Case]) -> bool:
+    return any(isinstance(case.error, AnalysisError) for case in cases)
+
+
+def _worst_shortfall(cases: Sequence[Case], lengthening: bool) -> float:
+    factors = [shortfall(case.outcomes[-1], lengthening) for case in cases if case.error is None]
+    return max([*factors, GROWTH_IN_DOUBT if _too_few(cases) else 0])

@@ -10,7 +10,7 @@ from workbench.spec.keys import Source
 from workbench.spec.models import MODELS
 from workbench.spec.uncertain import DRAW, Resampled
 
-FEWEST_DRAWS = 20
+FEWEST_DRAWS = 20  # as in numerics/draws.py, which would bring numpy here
 USUAL_DRAWS, USUAL_REPEATS = 100, 4
 FEWEST_REPEATS = 2  # that tell the noise of runs from the effect of the inputs
 _DRAWS_BEFORE_MORE_REPEATS = 50

@@ -19,7 +19,11 @@ RUNNING = (
         "Set `replication` on their source to a column that groups them, such as the day.",
         acceptable=True,
     ),
-    Kind("stopped", "Simulation stopped because every precision was reached.", always_shown=True),
+    Kind(
+        "stopped",
+        "Simulation stopped because every precision was reached, or more runs would not help.",
+        always_shown=True,
+    ),
     Kind("budget_exhausted", "The budget ran out before every precision was reached.", "Raise `budget`."),
     Kind("r_disagrees", "R computes another value from the same data.", "Do not use the result, and please report it."),
     Kind(

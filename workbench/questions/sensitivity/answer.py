@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -102,7 +103,7 @@ class Tornado:
             return bar
         self._paired.append(place)
         pair = field.match(place, 0).pair
-        numbers = {key: float(value) for key, value in vars(pair.difference(self._level)).items()}
+        numbers: dict[str, Any] = {key: float(value) for key, value in vars(pair.difference(self._level)).items()}
         distinct = not numbers["lower"] <= 0 <= numbers["upper"]
         found = Contrast(
             case.scenario, self._base.scenario, **numbers, paired=pair.paired, distinct=distinct, reliable=None
