@@ -185,3 +185,12 @@ def test_a_margin_says_whether_scenarios_are_alike(compare, likeness, words):
     ).comparisons
     assert found.contrasts[0].likeness == likeness
     assert words in found.summary
+
+
+def test_uncertain_inputs_widen_the_interval_and_r_agrees(lent_r):
+    rate = np.repeat(rng(10).normal(9, 2, 50), 4)
+    model = runs(rate + rng(11).normal(size=200), rate=rate, draw=np.arange(200) // 4)
+    (result,) = study(model | {"uncertain": ["rate"], "draw": "draw"}, crosscheck="require", margin=2).analyses
+    found, own = result.validation, result.headline
+    assert found.upper - found.lower > own.upper - own.lower > 6
+    assert (found.verdict, {check.status for check in found.crosschecks}) == ("undecided", {"agrees"})
