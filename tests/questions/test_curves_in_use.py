@@ -60,6 +60,13 @@ def test_the_band_of_runs_is_narrow_where_all_start_alike():
     assert 13 < band.lower[0] <= 15 <= band.upper[0] < 17
 
 
+def test_wild_runs_at_one_point_do_not_widen_the_band_far_at_others():
+    runs = rng().normal(50, 1, (20, 12))
+    runs[0, 0], runs[1, 11] = 500, 500
+    band = bands.runs_band(runs)
+    assert 40 < band.lower[5] < band.upper[5] < 60
+
+
 def test_an_obvious_difference_is_clear_though_each_side_has_a_few_odd_runs():
     one, other = rng().normal(50, 5, (2, 20, 26))
     one[:, 4] = [0] * 18 + [40, 50]
@@ -156,9 +163,10 @@ def test_a_letter_that_no_font_has_gets_a_notice(label, is_told, monkeypatch, ca
     ("axis", "along", "mean", "ending"),
     [
         ("beds", "Beds", (1, 2), "highest 2 at beds = 14, lowest 1 at beds = 13."),
-        ("window", "Day", (1, 2), "highest 2 on day 14, lowest 1 on day 13."),
+        ("day", "Day", (1, 2), "highest 2 on day 14, lowest 1 on day 13."),
         ("p", "p", (2, 2), "no band: 2 at every point."),
     ],
 )
 def test_sentences_name_points_in_plain_words(axis, along, mean, ending):
-    assert curve_sentence(Curve("y", {}, {}, axis, (13, 14), mean, 0.95, along=along), Naming({})).endswith(ending)
+    curve = Curve("y", {}, {}, axis, (13, 14), mean, 0.95, along=along, is_time=axis == "day")
+    assert curve_sentence(curve, Naming({})).endswith(ending)

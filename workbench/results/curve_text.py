@@ -31,7 +31,7 @@ class Ruler:
         first = curves[0]
         if not first.in_seconds:
             name = naming.factor(first.along or first.axis)
-            is_unit_of_time = first.axis == "window" and name.isalpha()
+            is_unit_of_time = (first.is_time or first.axis == "window") and name.isalpha()
             return cls(name, within_sentence(name) + " =" * (not is_unit_of_time))
         if max(curve.x[-1] for curve in curves) >= DAY:
             return cls("Day of the period" if first.period else "Days from the start", "day", DAY)

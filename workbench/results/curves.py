@@ -52,6 +52,8 @@ class Curve:
         The key of the points' groups along which they lie, and its value at each point.
     along
         What `x` measures: the source's `time`, or the constant that is swept.
+    is_time
+        Whether that is the source's `time`.
     in_seconds, on_clock, period
         Whether `x` counts seconds, whether it does so from a midnight, and after how long the windows repeat.
     mean, mean_lower, mean_upper
@@ -86,6 +88,7 @@ class Curve:
     findings: tuple[Finding, ...] = ()
     crosschecks: tuple[Crosscheck, ...] = ()
     error: str | None = None
+    is_time: bool = False
     reliable: bool = field(init=False)
 
     def __post_init__(self) -> None:

@@ -63,6 +63,7 @@ def _curve(analysis: PlannedAnalysis, axis: Axis, trace: Trace) -> Curve:
         as_points(upper) if has_band else (),
         runs=max(item.runs or 0 for item in estimates),
         along=axis.name,
+        is_time=axis.is_time,
         in_seconds=axis.in_seconds,
         on_clock=axis.on_clock,
         period=analysis.keys.window.period if analysis.keys.window else None,

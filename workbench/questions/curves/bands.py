@@ -14,6 +14,7 @@ PERCENTILES = (5, 25, 50, 75, 95)
 SIDES = (0.025, 0.5, 0.975)  # the quantiles that give a band its shape
 FLOOR = 0.5  # of the widest spread at a point and its neighbours, since a run may do there what others do next to it
 HEADROOM = 5  # over the number of runs: the share of the widest range by which a band may pass the most extreme run
+NEAR_HEADROOM = 3  # over the root of their number: likewise, of the range and the runs near each point
 FEWEST_RUNS = 5
 FEWEST_AT_A_POINT = 3
 
@@ -90,7 +91,7 @@ def runs_band(runs: Floats) -> RunsBand | None:
     reach = np.sort(excursions)[min(rank, count) - 1]
     median, below, above = _shape(runs, step, of_others=False)
     edges = median - reach * below, median + reach * above
-    lower, upper = (edge.clip(*_outer_limits(runs)).clip(*walls(runs)) for edge in edges)
+    lower, upper = (edge.clip(*_outer_limits(runs, step)).clip(*walls(runs)) for edge in edges)
     return RunsBand(lower, upper, 0.9 if rank <= count else count / (count + 1))
 
 
@@ -101,14 +102,18 @@ def _shape(runs: Floats, step: float, *, of_others: bool) -> tuple[Floats, Float
     return median, np.maximum(median - low, floor), np.maximum(high - median, floor)
 
 
-def _largest_nearby(spreads: Floats) -> Floats:
-    """Give the largest of each point's spread and those of the points before and after it."""
-    padded = np.concatenate([spreads[..., :1], spreads, spreads[..., -1:]], axis=-1)
-    return np.fmax(spreads, np.fmax(padded[..., :-2], padded[..., 2:]))
+def _largest_nearby(numbers: Floats) -> Floats:
+    """Give the largest of each point's number and those of the points before and after it."""
+    padded = np.concatenate([numbers[..., :1], numbers, numbers[..., -1:]], axis=-1)
+    return np.fmax(numbers, np.fmax(padded[..., :-2], padded[..., 2:]))
 
 
-def _outer_limits(runs: Floats) -> tuple[float, float]:
-    """Give the lowest and highest value of any run, with room for a new record. More runs need less room."""
-    widest = np.nanmax(np.fmax.reduce(runs) - np.fmin.reduce(runs))
-    room = HEADROOM / len(runs) * widest
-    return float(np.nanmin(runs) - room), float(np.nanmax(runs) + room)
+def _outer_limits(runs: Floats, step: float) -> tuple[Floats, Floats]:
+    """Give the lowest and highest value of any run, near each point and overall, with room for a new record."""
+    least, most = np.fmin.reduce(runs), np.fmax.reduce(runs)
+    room = HEADROOM / len(runs) * np.nanmax(most - least)
+    near_room = NEAR_HEADROOM / math.sqrt(len(runs)) * np.fmax(_largest_nearby(most - least), step)
+    return (
+        np.fmax(-_largest_nearby(-least) - near_room, np.nanmin(least) - room),
+        np.fmin(_largest_nearby(most) + near_room, np.nanmax(most) + room),
+    )

@@ -29,10 +29,9 @@ band_of_runs <- function(runs) {
   count <- nrow(runs)
   if (count < 5) return(NULL)
   step <- smallest_step(runs)
-  least_spread <- function(spread) {
-    nearby <- pmax(spread, c(NA, head(spread, -1)), c(spread[-1], NA), na.rm = TRUE)
-    pmax(0.5 * nearby, if (step > 0) step else 1, na.rm = TRUE)
-  }
+  unit <- if (step > 0) step else 1
+  nearby <- function(numbers) pmax(numbers, c(NA, head(numbers, -1)), c(numbers[-1], NA), na.rm = TRUE)
+  least_spread <- function(spread) pmax(0.5 * nearby(spread), unit, na.rm = TRUE)
   sides <- c(0.025, 0.5, 0.975)
   others <- lapply(sides, function(share) apply(runs, 2, quantile_of_others, share))
   excursions <- vapply(seq_len(count), function(run) {
@@ -43,12 +42,16 @@ band_of_runs <- function(runs) {
   rank <- ceiling(9 * (count + 1) / 10)
   reach <- sort(excursions)[min(rank, count)]
   all <- at_each_point(runs, sides)
-  widest <- max(diff(at_each_point(runs, 0:1)), na.rm = TRUE)
-  outer <- range(runs, na.rm = TRUE) + c(-5, 5) * widest / count
+  extremes <- at_each_point(runs, 0:1)
+  ranges <- extremes[2, ] - extremes[1, ]
+  outer <- range(runs, na.rm = TRUE) + c(-5, 5) * max(ranges, na.rm = TRUE) / count
+  room <- 3 / sqrt(count) * pmax(nearby(ranges), unit, na.rm = TRUE)
+  lowest <- pmax(-nearby(-extremes[1, ]) - room, outer[1])
+  highest <- pmin(nearby(extremes[2, ]) + room, outer[2])
   edge <- function(side) {
     gap <- abs(all[2 + side, ] - all[2, ])
     widened <- all[2, ] + side * reach * pmax(gap, least_spread(all[3, ] - all[1, ]))
-    within_walls_of(pmin(pmax(widened, outer[1]), outer[2]), runs)
+    within_walls_of(pmin(pmax(widened, lowest), highest), runs)
   }
   c(numbered("runs_lower", edge(-1)), numbered("runs_upper", edge(1)), runs_share = if (rank <= count) 0.9 else count / (count + 1))
 }
