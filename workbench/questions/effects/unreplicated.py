@@ -33,7 +33,7 @@ def from_single_runs(result: Comparison, given: Sequence[Case], terms: Terms) ->
     cases, failed = [case for case in given if not case.error], [case for case in given if case.error]
     field, grid = Field(cases, terms.shares_seeds), Grid.of([case.scenario for case in cases], MOST_LEVELS)
     regression = _Regression(grid, field.estimates)
-    obstacle = regression.obstacle(terms.naming) or (_ONE_SEED if terms.shares_seeds else None)
+    obstacle = _ONE_SEED if terms.shares_seeds else regression.obstacle(terms.naming)
     effects = sorted(regression.effects(None if obstacle else terms.confidence), key=lambda item: -abs(item.estimate))
     findings = [
         *([warning("effects_unjudged", obstacle)] if obstacle else regression.notes()),
