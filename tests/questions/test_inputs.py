@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import workbench
-from tests.support import assert_covers, assert_rate_at_least, codes, rng
+from support import assert_covers, assert_rate_at_least, codes, rng
 from workbench.chain import inputs as allowing
 from workbench.numerics.draws import Draws, difference, quotient, real_interval
 from workbench.questions.inputs import contrast, shares
@@ -213,3 +213,11 @@ def test_init_proposes_the_inputs_and_a_result_notes_their_absence(cli, tmp_path
     table, keys = pd.read_csv(tmp_path / "psa.csv"), {"scenario": ["plan"], "replication": "run"}
     assert "undeclared_inputs" in codes(study(table, keys).analyses[0].headline, "note")
     assert "undeclared_inputs" not in codes(study(table, keys | {"uncertain": []}).analyses[0].headline)
+
+
+def test_a_scatter_sets_a_measure_against_an_input():
+    table = psa(noise=0)
+    old, _ = study(table, top={"figures": {"f": {"kind": "scatter", "x": "price"}}}).figures["f"].layers
+    assert len(old.x) == 100 and old.y == pytest.approx(50 + 3 * np.array(old.x))
+    with pytest.raises(workbench.SpecError, match='no uncertain input "prize"'):
+        study(table, top={"figures": {"f": {"kind": "scatter", "x": "prize"}}})

@@ -152,11 +152,16 @@ def _figure_faults(figure: FigureKeys, analyses: Sequence[Shown]) -> Iterator[Fa
         yield from _factor_faults(figure, shown)
 
 
+def _shows_input(figure: FigureKeys) -> bool:
+    return figure.kind == "scatter" and figure.x is not None
+
+
 def _kind_faults(figure: FigureKeys, shown: Sequence[Shown]) -> Iterator[Fault]:
     kind = KINDS[figure.kind]
-    if kind.analyses and len(shown) != kind.analyses:
+    count = 1 if _shows_input(figure) else kind.analyses
+    if count and len(shown) != count:
         names = listing(item.name for item in shown)
-        wanted = counted(kind.analyses, "analysis", "analyses")
+        wanted = counted(count, "analysis", "analyses")
         yield ("analyses",), f"a `{figure.kind}` shows {wanted}, but this gives {len(shown)}: {names}"
     for item in shown:
         if kind.needs_curve and not item.curve_axes:
@@ -174,7 +179,11 @@ def _kind_faults(figure: FigureKeys, shown: Sequence[Shown]) -> Iterator[Fault]:
 
 def _factor_faults(figure: FigureKeys, shown: Sequence[Shown]) -> Iterator[Fault]:
     for item in shown:
-        if figure.x is not None and figure.x.casefold() not in map(str.casefold, item.factors):
+        if _shows_input(figure):
+            if figure.x not in (inputs := list(item.source.uncertain or ())):
+                remedy = suggest(figure.x, inputs) if inputs else "List it under the source's `uncertain`."
+                yield ("x",), f'"{item.name}" has no uncertain input "{figure.x}". {remedy}'
+        elif figure.x is not None and figure.x.casefold() not in map(str.casefold, item.factors):
             yield ("x",), f'"{item.name}" has no factor "{figure.x}". {suggest(figure.x, item.factors)}'
     if figure.scenarios is None:
         return

@@ -32,7 +32,7 @@ KINDS = {
     "tornado": FigureKind("tornado.tornado", analyses=1, needs_vary=True),
     "curve": FigureKind("curves.curve", ("log", "band", "difference"), needs_curve=True),
     "heatmap": FigureKind("estimates.heatmap", ("x",), analyses=1, factors=2),
-    "scatter": FigureKind("scatter.scatter", ("log",), analyses=2, values_along="xy"),
+    "scatter": FigureKind("scatter.scatter", ("x", "log"), analyses=2, values_along="xy"),
 }
 SMALLEST_INCHES, LARGEST_INCHES = 2, 20
 
@@ -67,7 +67,7 @@ class FigureKeys(Strict):
     caption: str | None = option(None, "Your words. A sentence on what the bands or whiskers are follows them.")
     x_label: str | None = option(None, "The text along the horizontal axis.")
     y_label: str | None = option(None, "The text along the vertical axis.")
-    x: str | None = option(None, "The factor along the horizontal axis.")
+    x: str | None = option(None, "The factor along the horizontal axis; for a `scatter`, an uncertain input.")
     scenarios: Annotated[list[Any], BeforeValidator(as_list), Field(min_length=1)] | None = option(
         None, "Show only these, in this order: each a name or level, or its factors."
     )

@@ -1,7 +1,10 @@
-"""Two measures against each other, run by run."""
+"""Two measures against each other, run by run; or a measure against an uncertain input, draw by draw."""
 
 from dataclasses import replace
 
+import numpy as np
+
+from workbench.chain.draws import draws_of
 from workbench.errors import AnalysisError, counted
 from workbench.presentation.wording import place_of, unit_of
 from workbench.questions.figures.drawing import Drawing
@@ -14,6 +17,8 @@ MOST_POINTS = 2000  # of one scenario
 
 def scatter(drawing: Drawing) -> Plot:
     """Put the first analysis along the horizontal axis, and the second up the side."""
+    if drawing.keys.x is not None:
+        return _against_input(drawing, drawing.keys.x)
     selection = drawing.selection
     if len(selection.analyses) < 2:
         failed = next((item for item in drawing.wanted if item.error), None)
@@ -41,6 +46,24 @@ def scatter(drawing: Drawing) -> Plot:
     caption += f" Only the first {MOST_POINTS:,} of a scenario are drawn." * (max(paired) > MOST_POINTS)
     caption += f" Left out for having only one of the two values: {counted(alone, 'run')}." * (alone > 0)
     return Plot("Scatter", measure_of(across) + unit_of(across), measure_of(up) + unit_of(up), caption, tuple(layers))
+
+
+def _against_input(drawing: Drawing, name: str) -> Plot:
+    selection, layers, counts = drawing.selection, [], []
+    for series in selection.few_series():
+        (result,) = series.results
+        draws = draws_of(drawing.origin(result)[1])
+        if draws is None:
+            raise AnalysisError(f'"{result.name}" pools the runs of all draws, so a draw has no result of its own.')
+        if name not in draws.inputs:
+            raise AnalysisError(f'The input "{name}" is a list of values, and no one number. Choose another `x`.')
+        known = np.flatnonzero(np.isfinite(draws.inputs[name]))
+        x, y = (tuple(column[known[:MOST_POINTS]].tolist()) for column in (draws.inputs[name], draws.means))
+        layers.append(Layer("points", x, y, label=series.label, series=series.number))
+        counts.append(len(known))
+    caption = "Each point is one draw of the inputs, at the mean of its runs."
+    caption += f" Only the first {MOST_POINTS:,} of a scenario are drawn." * (max(counts) > MOST_POINTS)
+    return Plot("Scatter", name, selection.quantity, caption, tuple(layers))
 
 
 def _key(result: AnalysisResult) -> frozenset[tuple[str, object]]:
