@@ -7,9 +7,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import stats
+from support import assert_covers, assert_rate_at_least, codes, rng
 
 import workbench
-from support import assert_covers, assert_rate_at_least, codes, rng
 from workbench.chain import inputs as allowing
 from workbench.numerics.draws import Draws, difference, quotient, real_interval
 from workbench.questions.inputs import contrast, shares

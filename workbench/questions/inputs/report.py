@@ -12,10 +12,7 @@ from workbench.results.naming import joined_with_and
 from workbench.results.plots import Layer, Plot
 from workbench.results.study import AnalysisResult
 
-EXACT = (
-    "The intervals allow for chance in the simulation, and take the model's inputs as exact. If the inputs are "
-    "estimates, the real system may lie outside them. The key `uncertain` allows for that."
-)
+EXACT = "The intervals allow for chance in the runs, and take the model's inputs as exact."
 MOST_IN_TERMINAL = 6
 
 
@@ -129,7 +126,7 @@ def share_chart(result: AnalysisResult, scenario: str) -> Plot:
 def _method(group: Group, page: Page) -> Iterator[Cited]:
     if any(item.uncertainty for item in group):
         yield (
-            "Since the inputs are uncertain, that interval was replaced by percentiles of the draws' means. Where a "
+            "Since the inputs are uncertain, each interval was then replaced by percentiles of the draws' means. Where a "
             "draw has several runs, the means were first shrunk toward their centre to take out the runs' noise.",
             (),
         )
