@@ -14,7 +14,7 @@ from scipy import stats
 import workbench
 
 DEMAND, STOCK, DAYS, COUNTED = 11.0, 12, 30, 40
-DESIGNS = ((25, 4), (100, 4), (400, 1))  # draws, and runs of each
+DESIGNS = ((25, 4), (100, 4))  # draws, and runs of each
 
 
 def shortages(rng: np.random.Generator, demands: np.ndarray) -> np.ndarray:

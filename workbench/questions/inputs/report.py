@@ -126,7 +126,7 @@ def share_chart(result: AnalysisResult, scenario: str) -> Plot:
 def _method(group: Group, page: Page) -> Iterator[Cited]:
     if any(item.uncertainty for item in group):
         yield (
-            "Since the inputs are uncertain, each interval was then replaced by percentiles of the draws' means. Where a "
+            "Since the inputs are uncertain, each interval was replaced by percentiles of the draws' means. Where a "
             "draw has several runs, the means were first shrunk toward their centre to take out the runs' noise.",
             (),
         )
