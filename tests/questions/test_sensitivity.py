@@ -87,6 +87,20 @@ def test_changes_that_alter_a_verdict_and_the_decision_are_named(tmp_path):
     assert differences(study, study, 0) == []
 
 
+def test_a_decision_by_a_result_is_made_again():
+    study = run(
+        {"demand": [2, 11], "price": [4]},
+        {"tills": [1, 2, 3], "price": 1.2},
+        decision={"minimise": "y + price * tills"},
+    )
+    assert study.decision.choice == {"tills": 3}
+    assert [(item.choice["tills"], item.altered) for item in study.varied_decisions] == [
+        (1, True),
+        (3, False),
+        (2, True),
+    ]
+
+
 def test_the_tornado_shows_each_bar_from_the_base():
     study = run({"demand": [12, 8]}, figures={"t": {"kind": "tornado"}})
     (found,), rows = study.sensitivities, plot_rows(study.figures["t"])

@@ -67,7 +67,8 @@ class Sensitivity:
 class VariedDecision:
     """The decision, made again with one input changed in every scenario. `change` says how, in words.
 
-    It is `altered` if the choice is another, and the change is more than noise. With an `error` it is not known.
+    It is `altered` if the choice, or whether that is settled, differs by more than noise. With an `error` that is
+    not known.
     """
 
     input: str

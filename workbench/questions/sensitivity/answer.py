@@ -182,8 +182,9 @@ def _decisions(asking: Asking, study: StudyResult, moving: set[int]) -> Iterator
         change, again = variation.change, with_decision(variation.asking, study).decision
         assert again
         failures = (case.error for case in variation.cases.values() if case.error)
-        error = again.error or (None if again.choice == study.decision.choice else next(map(str, failures), None))
+        differs = (again.choice, again.settled) != (study.decision.choice, study.decision.settled)
+        error = again.error or (next(map(str, failures), None) if differs else None)
         is_real = id(variation) in moving or change.input in in_objective
-        altered = is_real and not error and again.choice != study.decision.choice
+        altered = differs and is_real and not error
         words = change.wording(asking.deciding.naming, [base for _, base, _ in variation.settings])
         yield VariedDecision(change.input, words, again.choice, again.settled, altered, error)

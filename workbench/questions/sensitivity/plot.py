@@ -12,6 +12,7 @@ from workbench.results.sensitivity import Bar, Sensitivity
 from workbench.results.study import AnalysisResult, StudyResult
 
 _SIDES = ("Input lowered", "Input raised")
+_OR = "\N{NO-BREAK SPACE}or\N{NO-BREAK SPACE}"
 _FARTHEST_TARGET = 3  # times the longest bar; a line further off would squeeze the bars
 
 
@@ -60,7 +61,7 @@ def _is_raised(bar: Bar) -> bool:
 
 
 def _row_name(bars: Sequence[Bar], naming: Naming) -> str:
-    levels = " or ".join(str(level) for level in sorted(bar.level for bar in bars))
+    levels = _OR.join(str(level) for level in sorted(bar.level for bar in bars))
     doubt = "" if all(bar.reliable for bar in bars) else " (not reliable)"
     return f"{naming.factor(bars[0].input)}: {levels}{doubt}"
 

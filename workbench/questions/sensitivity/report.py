@@ -48,8 +48,8 @@ def _conclusion(item: Sensitivity, page: Page) -> Paragraph:
 def _outcome(item: VariedDecision, page: Page) -> str:
     if item.choice is None:
         return "no scenario would surely meet the targets"
-    unsettled = "" if item.settled else ", though a better one is not ruled out"
-    return f"the choice would be {page.naming.phrase(item.choice)}{unsettled}"
+    choice = page.naming.phrase(item.choice)
+    return f"the choice would be {choice}" if item.settled else f"the choice would be open, and {choice} for now"
 
 
 def _of_decision(page: Page) -> Iterator[Paragraph]:
