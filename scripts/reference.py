@@ -42,6 +42,7 @@ def reference() -> Iterator[str]:
             ("`target`", keys.Target),
             ("`witness`", keys.Witness),
             ("`compare`", keys.Compare),
+            ("`observed`", keys.Observed),
             ("`decision`", keys.Choose),
             ("A figure", keys.FigureKeys),
             ("An experiment", keys.Experiment),

@@ -45,6 +45,7 @@ def _exit_code(study: StudyResult, *, strict: bool, require_r: bool) -> int:
     doubts = [item.status == "warning" for item in study.analyses] + [row.failures > 0 for row in rows]
     doubts += [not item.reliable for item in study.comparisons]
     doubts += [not item.reliable for item in study.sensitivities]
+    doubts += [not item.validation.reliable for item in study.analyses if item.validation]
     if strict and any(doubts):
         problems.append("There are warnings, and --strict is set.")
     return max(map(complain, problems), default=OK)

@@ -1,7 +1,7 @@
 """The analyses of one table: a case for each scenario and group in it."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from workbench.chain.links import Chain
@@ -50,12 +50,21 @@ def analyse(
         except DataError as error:
             yield analysis, Case(scenario, error=error)
             continue
-        cases: Iterable[Case] = _cases(found, own, analysis.chain, settings(analysis), scenario, findings(analysis))
+        chosen = _for_grid(settings(analysis), analysis, found)
+        cases: Iterable[Case] = _cases(found, own, analysis.chain, chosen, scenario, findings(analysis))
         if axis := axis_of(request, own.time):
             cases = list(cases)
             for curve in curves_among(found, axis):
                 judge_as_one([cases[place] for place in curve], _limits(analysis))
         yield from ((analysis, case) for case in cases)
+
+
+def _for_grid(settings: Settings, analysis: PlannedAnalysis, found: Sequence[Prepared | Unusable]) -> Settings:
+    """Where effects are asked of one value for each scenario, that value is the result of a whole run."""
+    asks_effects = analysis.keys.compare and analysis.keys.compare.effects
+    if asks_effects and all(len(item.sample.values) == 1 for item in found if isinstance(item, Prepared)):
+        return replace(settings, horizon=settings.horizon or "terminating")
+    return settings
 
 
 def _cases(

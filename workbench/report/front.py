@@ -23,7 +23,7 @@ from workbench.presentation.wording import (
 from workbench.questions.table import FINDINGS, report_sections
 from workbench.report.overview import Overview, overviews
 from workbench.results.choices import Scenario
-from workbench.results.digits import percent, scenario_text, span, to_precision
+from workbench.results.digits import interval_text, scenario_text, to_precision
 from workbench.results.study import (
     AnalysisResult,
     Comparison,
@@ -111,7 +111,7 @@ def card(analysis: AnalysisResult, page: Page) -> Answer:
     return Answer(
         title,
         f"{to_precision(result.estimate, result.std_error)} {analysis.unit}".strip(),
-        f"{percent(result.confidence)} interval: {span(result.lower, result.upper, result.std_error)}",
+        interval_text(result.confidence, result.lower, result.upper, result.std_error, ": "),
         verdict.title,
         "warning" if target and target.verdict != "met" and verdict.reliable else verdict.status,
         f"{target.message} {advice(analysis)}" if target else advice(analysis),

@@ -29,7 +29,7 @@ from workbench.questions.table import FINDINGS, report_sections
 from workbench.report.overview import is_profile, overviews
 from workbench.results.choices import Scenario
 from workbench.results.curves import Curve
-from workbench.results.digits import percent, scenario_text, span, to_precision
+from workbench.results.digits import interval_text, percent, scenario_text, to_precision
 from workbench.results.estimate import Estimate
 from workbench.results.findings import Finding
 from workbench.results.study import (
@@ -177,7 +177,7 @@ def _curve_messages(study: StudyResult, everything: Group, listed: Group, notes:
 def _cells(result: Estimate, name: str) -> list[str]:
     return [
         to_precision(result.estimate, result.std_error),
-        f"{percent(result.confidence)} interval {span(result.lower, result.upper, result.std_error)}",
+        interval_text(result.confidence, result.lower, result.upper, result.std_error),
         result.verdict.word,
         f"{statistic_of(result) or name}, n = {result.n_used:,}",
     ]

@@ -26,15 +26,15 @@ from workbench.report.overview import overviews
 from workbench.results.curve_text import is_long
 from workbench.results.naming import joined_with_and
 from workbench.results.plots import Layer, Plot
-from workbench.results.study import StudyResult, accepted_findings
+from workbench.results.study import StudyResult, accepted_findings, long_grids
 
 MOST_PRINTED_WARNINGS = 20
 
 
 def build_report(study: StudyResult) -> Report:
     page, sections = Page.of(study), report_sections(study)
-    charts = {}
-    for group in page.groups:
+    charts, grids = {}, long_grids(study)
+    for group in (group for group in page.groups if group[0].name not in grids):
         done = [analysis for analysis in group if analysis.headline]
         if len(done) > 1 or (done and done[0].target):
             plot = _chart(done, page)

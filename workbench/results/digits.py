@@ -44,6 +44,12 @@ def span(lower: float, upper: float, std_error: float | None) -> str:
     return f"{to_precision(lower, std_error)} to {to_precision(upper, std_error)}"
 
 
+def interval_text(confidence: float, lower: float, upper: float, std_error: float | None, joint: str = " ") -> str:
+    """An interval with its level, which one without ends does not need."""
+    ends = span(lower, upper, std_error)
+    return ends if lower == -math.inf and upper == math.inf else f"{percent(confidence)} interval{joint}{ends}"
+
+
 def scenario_text(scenario: Mapping[str, object]) -> str:
     return ", ".join(f"{factor} = {level}" for factor, level in scenario.items())
 

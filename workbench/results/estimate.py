@@ -6,7 +6,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any, Literal
 
 from workbench.results.crosschecks import Crosscheck, SecondOpinion
-from workbench.results.digits import percent, span, to_precision
+from workbench.results.digits import interval_text, to_precision
 from workbench.results.few_runs import few_runs_sentence
 from workbench.results.findings import Finding
 from workbench.results.plots import Plot
@@ -129,8 +129,8 @@ def estimate_lines(result: Estimate) -> list[str]:
 
 def headline(result: Estimate) -> str:
     return (
-        f"{to_precision(result.estimate, result.std_error)} ({percent(result.confidence)} interval "
-        f"{span(result.lower, result.upper, result.std_error)}) by {result.method}, "
+        f"{to_precision(result.estimate, result.std_error)} "
+        f"({interval_text(result.confidence, result.lower, result.upper, result.std_error)}) by {result.method}, "
         f"{result.verdict.word}"
     )
 
