@@ -92,6 +92,18 @@ def test_a_result_in_doubt_settles_nothing_but_a_fixed_price_does():
     assert study(data, NET).decision.settled
 
 
+def in_step(runs, lead):
+    """Two plans whose health differs by the same amount in every run."""
+    data = trial(plans={"old": (100, 5), "new": (100, 5)}, runs=runs)
+    data["health"][runs:] = data["health"][:runs] + lead
+    return data
+
+
+def test_scenarios_that_always_agree_are_equal_only_after_enough_runs():
+    assert not study(in_step(20, 0), {"maximise": "health"}).decision.settled
+    assert "the same objective" in study(in_step(40, 0), {"maximise": "health"}).decision.summary
+
+
 def test_an_objective_that_bends_within_the_error_is_not_settled():
     assert study(trial(), {"minimise": "cost / health"}).decision.settled
     edge = trial()["health"][:40].mean() - 0.06
@@ -202,6 +214,7 @@ def our_checks(found):
     [
         {"data": trial()},
         {"data": trial(), "paired": False},
+        {"data": in_step(40, 0.3), "decision": {"maximise": "health / 3"}},
         {"data": trial(), "decision": {"minimise": "cost / health"}, "health": {"target": {"at_least": 4.8}}},
         {"data": trial(), "health": {"value": "health > 5"}},
         UNCERTAIN,

@@ -24,6 +24,7 @@ from workbench.results.choices import Bounds
 
 IntervalAt = Callable[[float], Interval]
 NO_SHARED_DRAWS = "The scenarios share no draws of the inputs. Set `draw` to the column that numbers them."
+_NOISE = 1e-9  # of the largest number that R is to check
 _ROUNDING = 1e-12  # of the size of two sums, below which their gap is none
 
 
@@ -131,6 +132,8 @@ def gap_doubts(one: Score, other: Score, shares_seeds: bool) -> list[str]:
     """Say why the paired runs of two scores cannot be trusted to show their gap, as when few of them differ."""
     if not (shares_seeds and (paired := _paired_runs(one, other))):
         return []
+    if (count := len(paired[0])) < FEWEST_TO_TRUST and np.array_equal(paired[1], paired[2]):
+        return [f"Two scenarios agree in all {count} runs, but may differ in others. Make at least {FEWEST_TO_TRUST}."]
     findings = MatchedUnits.of(paired[1], paired[2], one.leans or other.leans).findings()
     return [item.message for item in findings if item.severity == "warning"]
 
@@ -162,6 +165,12 @@ def scores_job(
         columns |= {"run": np.concatenate(coded(*runs)), "draw": np.concatenate(coded(*draws))}
         data = {name: column.astype(float) for name, column in columns.items()}
     size = max(abs(number) for number in (0.0, *reported.values()) if math.isfinite(number))
+    # An error that is only rounding is no scale on which to compare.
+    reported = {
+        name: number
+        for name, number in reported.items()
+        if not (name.startswith("std_error") and number < _NOISE * size)
+    }
     given = "each run's result and its draw, and whether an estimate has warnings"
     tuning = {"family": 1, "sides": sides, **tuning}
     return Job(method, data, tuning, {"estimate": size, **reported}, given=given, from_source=not parts)
