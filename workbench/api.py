@@ -159,7 +159,8 @@ def analyse(
         A step's name, with its options as keywords, or a whole chain.
     **keys
         Any key of a source or an analysis, such as `replication`, `horizon`, `scenario`, `by` or `compare`, and the
-        spec's `title`, `confidence`, `seed` and `crosscheck`, which is "off" unless given. `where` is the analysis's.
+        spec's `title`, `description`, `confidence`, `seed` and `crosscheck`, which is "off" unless given. `where` is
+        the analysis's.
 
     Raises
     ------

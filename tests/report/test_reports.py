@@ -162,7 +162,7 @@ def test_results_show_in_a_terminal_a_notebook_and_a_data_frame(hostile):
     study = workbench.load_results(hostile / "results.json")
     result = study.analyses[3].headline
     assert "95% interval" in str(result)
-    assert str(result).splitlines()[0] in str(study)
+    assert str(result).split("(")[1].split(")")[0] in str(study)  # its interval
     assert "<script>" not in study._repr_html_() + result._repr_html_()
     assert study.to_frame().loc[3, "estimate"] == result.to_frame().loc[0, "estimate"] == result.estimate
 

@@ -35,8 +35,14 @@ def precision_need(result: Estimate) -> tuple[bool, float]:
 
 def method_text(result: Estimate) -> tuple[str, tuple[Citation, ...]]:
     """How the estimate was made, and the works behind that."""
-    own, step = presenter_of(result.method).description(result.details), STEPS.get(result.method)
-    text, cites = (own, ()) if own or step is None else (step.description, step.cites)
+    presenter, step = presenter_of(result.method), STEPS.get(result.method)
+    text, cites = presenter.description(result.details), presenter.cites(result.details)
+    if step and not text:
+        text, cites = step.description, step.cites
+    if result.lower == result.upper and result.df is None and result.details.get("variance_parameter") == 0:
+        return "Every value was the same, so the estimate is that value and no variance was estimated.", ()
+    if result.runs == 1 and result.horizon == "terminating" and math.isinf(result.std_error):
+        return "The value is that of a single run, which gives no interval.", ()
     if result.details.get("interval") == "adjusted":
         text += " The interval was then adjusted for the skew of the output."
     return text, cites

@@ -13,7 +13,7 @@ from workbench.expressions.writing import as_keys
 from workbench.readers.files import find_files
 from workbench.readers.reading import read_files
 from workbench.readers.table import Table, Wanted
-from workbench.report.terminal import aligned
+from workbench.report.screen import aligned
 from workbench.results.digits import plain
 from workbench.roles.account import Account, Judgement
 from workbench.roles.columns import every_role

@@ -119,6 +119,9 @@ def build_parser() -> argparse.ArgumentParser:
     estimate.add_argument("--strict", action="store_true", help="exit 1 on any warning")
     estimate.add_argument("--json", action="store_true", help="print the result as results.json")
 
+    for sub in (run, estimate):
+        sub.add_argument("--verbose", action="store_true", help="print every result and message, not one screen")
+
     file_command("inspect", "looking", "show a file's format, columns and runs")
     init = file_command("init", "looking", "print a spec for a file, ready to run")
     for sub in (estimate, init):

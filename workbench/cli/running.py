@@ -13,8 +13,9 @@ from workbench.engine.study import Policy, run_study
 from workbench.errors import SpecError, counted
 from workbench.readers.files import DataFile
 from workbench.report.terminal import study_text
+from workbench.report.terminal_messages import error_messages
 from workbench.results import storage
-from workbench.results.study import StudyResult, all_crosschecks, analysis_title, titled, unchecked
+from workbench.results.study import StudyResult, all_crosschecks, unchecked
 from workbench.spec.load import load_spec
 from workbench.text import printable
 
@@ -29,11 +30,8 @@ def _folder(base: Path | None, spec: Path, arguments: Namespace) -> Path:
     return base if base and len(arguments.specs) == 1 else (base or Path("reports")) / spec.stem
 
 
-def _exit_code(study: StudyResult, *, strict: bool, require_r: bool) -> int:
-    problems = [f"{analysis_title(item)}: {item.error}" for item in study.analyses if item.error]
-    problems += [
-        f"comparing {titled(item.analysis, item.group)}: {item.error}" for item in study.comparisons if item.error
-    ]
+def _exit_code(study: StudyResult, arguments: Namespace, *, require_r: bool) -> int:
+    problems = [f"{error.scope}: {error.text}" for error in error_messages(study, verbose=arguments.verbose)]
     problems += [f"decision: {study.decision.error}"] if study.decision and study.decision.error else []
     rows = [row for experiment in study.experiments for row in experiment.performances]
     problems += [f"the chain {row.chain} gave no results: {row.first_failure}" for row in rows if not row.measures]
@@ -46,7 +44,7 @@ def _exit_code(study: StudyResult, *, strict: bool, require_r: bool) -> int:
     doubts += [not item.reliable for item in study.comparisons]
     doubts += [not item.reliable for item in study.sensitivities]
     doubts += [not item.validation.reliable for item in study.analyses if item.validation]
-    if strict and any(doubts):
+    if arguments.strict and any(doubts):
         problems.append("There are warnings, and --strict is set.")
     return max(map(complain, problems), default=OK)
 
@@ -74,14 +72,14 @@ def run(arguments: Namespace) -> int:
         )
         finished = run_study(spec, policy)
         # First, so that the answer is seen even if it cannot be written.
-        print(f"{printable(spec.header.title)}\n\n{study_text(finished.study, notes=False)}")
+        print(f"{printable(spec.header.title)}\n\n{study_text(finished.study, notes=False, verbose=arguments.verbose)}")
         delivered = deliver(destination, finished.study, [path, *(file.path for file in finished.files)])
         written = _tell_of(delivered, destination.folder)
         if arguments.export_r:
             write_files(folder := _folder(arguments.export_r, path, arguments), exported(finished.r_jobs))
             print(f"Repeat the cross-checks with: Rscript {folder / 'crosscheck.R'}")
         require_r = spec.header.crosscheck == "require"
-        return max(written, _exit_code(finished.study, strict=arguments.strict, require_r=require_r))
+        return max(written, _exit_code(finished.study, arguments, require_r=require_r))
 
     return for_each_spec(arguments, run_one)
 
@@ -114,8 +112,11 @@ def verify(arguments: Namespace) -> int:
 def estimate(arguments: Namespace) -> int:
     loaded = spec_of_flags(arguments)
     study = run_study(loaded, Policy(plots=False, provenance=arguments.json)).study
-    print(storage.to_json(study) if arguments.json else study_text(study, notes=True) + "\n", end="")
-    return _exit_code(study, strict=arguments.strict, require_r=arguments.crosscheck)
+    if arguments.json:
+        print(storage.to_json(study), end="")
+    else:
+        print(study_text(study, notes=True, verbose=arguments.verbose))
+    return _exit_code(study, arguments, require_r=arguments.crosscheck)
 
 
 def report(arguments: Namespace) -> int:

@@ -5,6 +5,7 @@ import platform
 from collections.abc import Sequence
 from typing import Any
 
+from workbench.engine.design import design_of
 from workbench.readers.files import DataFile
 from workbench.spec.load import Spec
 from workbench.version import __version__
@@ -40,5 +41,6 @@ class Provenance:
             "outputs": list(spec.header.outputs),
             "data": [entry for entries in self._data.values() for entry in entries],
             "rows": self.rows,
+            "design": design_of(spec),
             **({"observations": self.observations} if self.observations else {}),
         }

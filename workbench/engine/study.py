@@ -171,6 +171,7 @@ class _Study:
             self.provenance.add(experiment.keys.source, files)
             experiments.append(run_experiment(experiment, spec, self.executor, files))
         study = replace(study, experiments=tuple(experiments), provenance=self.provenance.record())
+        study = replace(study, description=spec.header.description)
         return Finished(study, self.provenance.files, self.checker.jobs if self.checker else [])
 
     def _measure_observed(self) -> None:

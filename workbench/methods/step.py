@@ -91,6 +91,10 @@ class Presenter:
         """How the estimate was made, where the step's own description and citations do not apply."""
         return ""
 
+    def cites(self, details: Details) -> tuple[Citation, ...]:
+        """The works behind that description."""
+        return ()
+
     def sentences(self, details: Details) -> list[str]:
         """What was done to the data, for the paragraph on method."""
         return []

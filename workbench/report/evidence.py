@@ -1,23 +1,17 @@
-"""The closing sections of a report: R's cross-checks, the method with its references, and provenance."""
+"""The closing sections of a report: R's cross-checks, and provenance."""
 
 from collections.abc import Iterator, Sequence
 
-from workbench.chain.presenting import data_sentences, listed_details, method_text, side_tables
 from workbench.errors import counted
-from workbench.methods.citations import Citation
 from workbench.presentation.blocks import Block, Fold, Paragraph, Row, Status, Table
 from workbench.presentation.page import Page
-from workbench.presentation.wording import label_of, named_estimates, r_summary
-from workbench.questions.table import report_sections
+from workbench.presentation.wording import label_of, r_summary
 from workbench.results.crosschecks import Crosscheck
 from workbench.results.digits import plain
-from workbench.results.estimate import Estimate
-from workbench.results.naming import joined_with_and
 from workbench.results.study import AnalysisResult, StudyResult, all_crosschecks
 
 _MOST_VALUES = 40
 _MOST_FILES = 30
-_LONGEST_DETAIL = 300  # characters
 _STATUS: dict[str, Status] = {"agrees": "ok", "disagrees": "error", "failed": "warning", "not_run": "warning"}
 
 
@@ -39,6 +33,9 @@ def crosschecks(page: Page) -> Iterator[Block]:
         (check.status, check.message) for check in everything if check.status != "agrees"
     ):
         yield Paragraph(message, status.replace("_", " ").capitalize(), _STATUS[status])
+    if study.decision and (checks := [check for check in study.decision.crosschecks if check.values]):
+        disputed = any(check.status == "disagrees" for check in checks)
+        yield Fold("The decision", list(_check_tables(checks)), disputed or not page.large)
     for group in groups:
         # One scenario in full: the first in which R does not agree, if there is one.
         shown = min(
@@ -51,6 +48,7 @@ def crosschecks(page: Page) -> Iterator[Block]:
         checks = [check for result in shown.estimates for check in result.crosschecks if check.values]
         checks += [check for check in (shown.target.crosschecks if shown.target else ()) if check.values]
         checks += [check for check in (shown.spread.crosschecks if shown.spread else ()) if check.values]
+        checks += [check for check in _of_questions(shown, study) if check.values]
         curves = sorted(page.curves(shown.name), key=lambda curve: curve.verdict.label != "R disagrees")
         checks += [check for curve in curves[:1] for check in curve.crosschecks if check.values]
         compared = sorted(page.comparisons(shown.name), key=lambda item: item.verdict.label != "R disagrees")
@@ -68,6 +66,15 @@ def crosschecks(page: Page) -> Iterator[Block]:
                 blocks,
                 disputed or not page.large,
             )
+
+
+def _of_questions(shown: AnalysisResult, study: StudyResult) -> Iterator[Crosscheck]:
+    """Give the checks of a result's uncertain inputs, validation and sensitivity."""
+    for answer in (shown.uncertainty, shown.validation):
+        yield from answer.crosschecks if answer else ()
+    for varied in study.sensitivities:
+        if (varied.analysis, varied.scenario, varied.group) == (shown.name, shown.scenario, shown.group):
+            yield from varied.crosschecks
 
 
 def _check_tables(checks: Sequence[Crosscheck]) -> Iterator[Block]:
@@ -105,53 +112,6 @@ def _check_tables(checks: Sequence[Crosscheck]) -> Iterator[Block]:
         folded=True,
         printed=any(check.status == "disagrees" for check in checks),
     )
-
-
-def methods(page: Page) -> Iterator[Block]:
-    """Analyses that were made in the same way share a paragraph."""
-    cited: set[Citation] = set()
-    sections = report_sections(page.study)
-
-    def citing(text: str, works: Sequence[Citation]) -> str:
-        cited.update(works)
-        return f"{text[:-1]} ({'; '.join(work.name for work in works)})." if works else text
-
-    for source, rows in page.study.provenance.get("rows", {}).items():
-        yield Paragraph(f'The source "{source}" has {rows}.')
-    paragraphs: dict[str, list[AnalysisResult]] = {}
-    tables: list[Block] = []
-    for group in page.groups:
-        if (shown := next((analysis for analysis in group if analysis.estimates), None)) is None:
-            continue
-        texts = [*dict.fromkeys(map(method_text, shown.estimates))]
-        texts += dict.fromkeys(text for section in sections for text in section.method(group, page))
-        sentences = [*data_sentences(shown.estimates[-1]), *(citing(*text) for text in texts)]
-        paragraphs.setdefault(" ".join(sentences), []).append(shown)
-        where = f" for {page.name(shown)}" if len(group) > 1 else ""
-        tables += (
-            table
-            for name, result in named_estimates(shown)
-            for table in _detail_tables(result, f"{label_of(shown)}, by {name}{where}")
-        )
-    for text, analyses in paragraphs.items():
-        values, sources = (
-            list(dict.fromkeys(own)) for own in zip(*((item.value, item.source) for item in analyses), strict=True)
-        )
-        quantities = f"{joined_with_and(values)}, from the source {' or '.join(sources)}"
-        yield Paragraph(
-            f"The {'quantity analysed is' if len(values) == 1 else 'quantities analysed are'} {quantities}. {text}"
-        )
-    yield from (Paragraph(section.study_method) for section in sections if section.study_method)
-    yield from [Fold("Tuning and diagnostics", tables, not page.large)] if tables else []
-    yield from [Fold("References", [Paragraph(work.reference) for work in sorted(cited)])] if cited else []
-
-
-def _detail_tables(result: Estimate, name: str) -> Iterator[Table]:
-    for table in side_tables(result):
-        rows = [Row([plain(cell) for cell in row]) for row in table.rows]
-        yield Table(table.caption, table.head, "r" * len(table.head), rows)
-    rows = [Row([key, plain(value)[:_LONGEST_DETAIL]]) for key, value in listed_details(result).items()]
-    yield Table(f"Tuning and diagnostics of {name}.", ["Name", "Value"], "lp", rows)
 
 
 def provenance(study: StudyResult) -> Iterator[Block]:

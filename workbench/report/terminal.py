@@ -1,204 +1,130 @@
-"""A study as text for a terminal."""
+"""A study as text for a terminal: the answer on one screen, or everything."""
 
-import shutil
-import sys
-import textwrap
 from collections.abc import Iterator, Sequence
-from itertools import zip_longest
 
-from workbench.chain.presenting import statistic_of
 from workbench.errors import counted
-from workbench.presentation.blocks import Table
-from workbench.presentation.page import Group, Page
-from workbench.presentation.wording import (
-    HELD_BACK,
-    MEASURE_NAMES,
-    estimands,
-    grouped,
-    held_back,
-    label_of,
-    named_estimates,
-    place_of,
-    r_summary,
-    scenario_name,
-    study_need,
-    unit_of,
-    with_error,
-)
-from workbench.questions.table import FINDINGS, report_sections
-from workbench.report.overview import is_profile, overviews
-from workbench.results.choices import Scenario
-from workbench.results.curves import Curve
-from workbench.results.digits import interval_text, percent, scenario_text, to_precision
-from workbench.results.estimate import Estimate
-from workbench.results.findings import Finding
-from workbench.results.study import (
-    AnalysisResult,
-    StudyResult,
-    all_crosschecks,
-    curve_rows,
-    few_runs_caution,
-    without_long_curves,
-)
+from workbench.presentation.page import Page
+from workbench.presentation.wording import MEASURE_NAMES, r_summary, with_error
+from workbench.questions.table import report_sections
+from workbench.report.screen import Passage, aligned, first_that_fits, prose
+from workbench.report.terminal_answers import listed_answers, measures_of, versions_of_answers
+from workbench.report.terminal_messages import error_messages, finding_messages, versions_of_messages
+from workbench.results.digits import percent
+from workbench.results.naming import joined_with_and
+from workbench.results.study import ExperimentResult, StudyResult, all_crosschecks, few_runs_caution, named_findings
 from workbench.text import printable
 
-_IN_OVERVIEW = ("stopped", "precision_not_met")
-MOST_CURVES = 12  # of one analysis
+SCREEN = 50  # lines
+FRAME = 8  # of them, for the title, the gaps between the parts, and where the rest is
+REST_IN_COMMAND = "This is a summary. Add --verbose to print every result and message."
+REST_IN_PYTHON = "This is a summary. `to_frame()` has every result, and `write(folder)` makes the reports."
+_DECISION = "Decision"  # the title of the one section that is never left out
+_EXPERIMENT_COLUMNS = ("coverage", "half_width", "bias", "mse")
+Titled = tuple[str, Sequence[str]]  # a title and its lines
 
 
-def aligned(rows: Sequence[Sequence[str]], indent: str = "  ") -> list[str]:
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return [(indent + "  ".join(map(str.ljust, row, widths))).rstrip() for row in rows]
+def study_text(
+    study: StudyResult, *, notes: bool, verbose: bool = False, errors: bool = False, rest: str = REST_IN_COMMAND
+) -> str:
+    """Tell of a study. Notes are shown if asked for, or if they say that data were left out.
+
+    Errors are shown only if asked for, since commands send them to standard error. `rest` says where to find what is
+    left out.
+    """
+    measures, sections, closing = measures_of(study, verbose=verbose), _sections(study), _closing(study, verbose)
+    messages = [*(error_messages(study) * errors), *finding_messages(study, notes=notes or verbose, verbose=verbose)]
+    told = list(versions_of_messages(messages, placed=len(study.analyses) > 1))
+    concluded = list(_versions_of_sections(sections))
+    if verbose:
+        parts = [listed_answers(measures, None), told[0], concluded[0]]
+    else:
+        room = SCREEN - FRAME - Passage(closing).height - len(error_messages(study)) * (not errors)
+        parts = _on_one_screen(list(versions_of_answers(measures)), told, concluded, room)
+    answers, said, conclusions = parts
+    closing += _doubts(study) if answers.is_cut or conclusions.is_cut else []
+    closing += [rest] if any(part.is_cut for part in parts) else []
+    blocks = [[*answers.lines, *said.lines]] if len(measures) == 1 else [answers.lines, said.lines]
+    return printable("\n\n".join("\n".join(lines) for lines in (*blocks, conclusions.lines, closing) if lines))
 
 
-def _stacked(table: Table) -> list[str]:
-    rows = [
-        list(line)
-        for cells in (table.head, *(row.cells for row in table.rows))
-        for line in zip_longest(*(cell.split("\n") for cell in cells), fillvalue="")
-    ]
-    return [*aligned(rows, ""), *([_wrapped(table.caption)] if table.caption else [])]
+def python_text(study: StudyResult) -> str:
+    """Give what `print(study)` shows."""
+    return f"{printable(study.title)}\n\n{study_text(study, notes=False, errors=True, rest=REST_IN_PYTHON)}"
 
 
-def _wrapped(text: str) -> str:
-    if not sys.stdout.isatty():
-        return f"  {text}"
-    return textwrap.fill(
-        text, min(110, shutil.get_terminal_size().columns), initial_indent="  ", subsequent_indent="    "
-    )
+def _on_one_screen(
+    answers: Sequence[Passage], messages: Sequence[Passage], sections: Sequence[Passage], room: int
+) -> list[Passage]:
+    """Choose a version of each part. Messages may claim half of the room and sections a third, or whatever is free."""
+    wanted = answers[0].height if answers else 0
+    said = first_that_fits(messages, max(room // 2, room - wanted - sections[0].height))
+    room -= said.height
+    concluded = first_that_fits(sections, max(room // 3, room - wanted))
+    return [first_that_fits(answers, room - concluded.height), said, concluded]
 
 
-def study_text(study: StudyResult, *, notes: bool) -> str:
-    """Warnings always, and notes if asked for or if they say that data were left out."""
-    whole, study = study, without_long_curves(study)
-    lines, page = [], Page.of(study)
-    summarised = not notes and len(grouped(whole)) > 1 and any(item.scenario for item in study.analyses)
-    listed, accounts = {group[0].name: group for group in page.groups}, curve_rows(whole)
-    for everything in grouped(whole):
-        lines.append(label_of(everything[0]) + unit_of(everything[0]))
-        own = [(text, curve) for _, text, curve in accounts if curve.analysis == everything[0].name]
-        lines += [_wrapped(text) for text in _curve_lines(own, page)]
-        group = listed.get(everything[0].name, [])
-        lines += [_wrapped(text) for text in _curve_messages(whole, everything, group, notes)]
-        if not group:
-            lines += [_wrapped(f"error: {item.error}") for item in page.comparisons(everything[0].name)] + [""]
-            continue
-        rows = [
-            [
-                *([scenario_name(item, page.naming)] if place_of(item) else []),
-                *_cells(result, name),
-                *([f"target {item.target.verdict}" if result is item.headline else ""] if item.target else []),
-            ]
-            for item in group
-            for name, result in named_estimates(item)
-        ]
-        in_overview = summarised and len(rows) == len(group)
-        lines += ["  The report has its profile."] if in_overview and is_profile(group[0]) else []
-        lines += ([] if in_overview else aligned(rows)) + [
-            _wrapped(f"This estimates {text}.") for text in estimands(group)
-        ]
-        lines += [
-            _wrapped(text) for text in _messages(group, notes, stops=not summarised, targets=study.decision is None)
-        ]
-        lines += [_wrapped(HELD_BACK)] if not in_overview and any(map(held_back, group)) else []
-        for comparison in (item for item in study.comparisons if item.analysis == group[0].name):
-            lines += (
-                []
-                if comparison.error
-                else [
-                    _wrapped(f"[{scenario_text(comparison.group)}] " * bool(comparison.group) + comparison.conclusion)
-                ]
-            )
-        found = (f for item in study.comparisons if item.analysis == group[0].name for f in item.findings)
-        lines += [_wrapped(f"{f.severity}: {f.text}") for f in dict.fromkeys(found) if _shown(f, notes)]
-        lines.append("")
-    for experiment in study.experiments:
-        lines.append(f"{experiment.label}: {experiment.macroreplications:,} trials at {percent(experiment.confidence)}")
-        names = ("coverage", "half_width", "bias", "mse")
-        rows = [[row.chain, *(with_error(row.measures.get(name)) for name in names)] for row in experiment.performances]
-        lines += aligned([["", *(MEASURE_NAMES[name] for name in names)], *rows])
-        lines += [
-            _wrapped(f"warning: {row.chain} failed {row.failures:,} times: {row.first_failure}")
-            for row in experiment.performances
-            if row.failures
-        ]
-        verdicts = [
-            m.consistent for row in experiment.performances for m in row.measures.values() if m.consistent is not None
-        ]
-        lines += (
-            [f"  {sum(verdicts)} of {len(verdicts)} published figures are within Monte Carlo error.", ""]
-            if verdicts
-            else [""]
+def _sections(study: StudyResult) -> list[Titled]:
+    """Gather the experiments, and the answers to the study's questions. Their warnings are told with all the others."""
+    sections, page = [_experiment(experiment) for experiment in study.experiments], Page.of(study)
+    for title, text in (pair for section in report_sections(study) for pair in section.terminal(page)):
+        sections.append((title, [prose(line) for line in text.split("\n  ") if not line.startswith("warning: ")]))
+    return sections
+
+
+def _versions_of_sections(sections: Sequence[Titled]) -> Iterator[Passage]:
+    """Give ever shorter versions: all the sections, and then fewer of them."""
+    yield Passage(_spaced(sections))
+    for most in range(min(len(sections), SCREEN), 0, -1):
+        kept = [(title, lines) for place, (title, lines) in enumerate(sections) if place < most or title == _DECISION]
+        more = len(sections) - len(kept)
+        left_out = (
+            [f"... and {counted(more, 'more section')}, such as: {_first_missing(sections, kept)}"] if more else []
         )
-    for overview in overviews(study) if summarised else ():
-        lines += [line for table in overview.tables() for line in (*_stacked(table), "")]
-    lines += [_wrapped(need), ""] if summarised and (need := study_need(whole)) else []
-    for section in report_sections(whole):
-        lines += [line for title, text in section.terminal(Page.of(whole)) for line in (title, _wrapped(text), "")]
-    lines += [_wrapped(caution), ""] if (caution := few_runs_caution(whole)) else []
-    if checks := all_crosschecks(whole):
-        lines.append(f"{r_summary(checks)}.")
-        lines += [_wrapped(message) for message in dict.fromkeys(c.message for c in checks if c.message)]
-    return printable("\n".join(lines).rstrip())
+        yield Passage([*_spaced(kept), *left_out], is_cut=bool(more))
 
 
-def _curve_lines(accounts: Sequence[tuple[str, Curve]], page: Page) -> Iterator[str]:
-    """One line for each curve. Of very many, those that are not reliable come first."""
-    shown = accounts if len(accounts) <= MOST_CURVES else sorted(accounts, key=lambda item: item[1].reliable)
-    for text, curve in shown[:MOST_CURVES]:
-        name = page.naming.scenario(curve.scenario | curve.group)
-        yield f"[{name}] " * bool(name) + f"{text} ({curve.verdict.word})"
-    if len(accounts) > MOST_CURVES:
-        yield f"results.json has {counted(len(accounts) - MOST_CURVES, 'more curve')}."
+def _first_missing(sections: Sequence[Titled], kept: Sequence[Titled]) -> str:
+    return next(title for title, lines in sections if (title, lines) not in kept)
 
 
-def _curve_messages(study: StudyResult, everything: Group, listed: Group, notes: bool) -> Iterator[str]:
-    """One example of each kind of finding, among the curves of an analysis and the points that are not listed."""
-    name, elsewhere = everything[0].name, set(map(id, listed))
-    points = [item for item in everything if id(item) not in elsewhere]
-    yield from (f"This estimates {text}, at each point." for text in estimands(points)[:1] if not listed)
-    found = [(item.scenario | item.group, own) for item in points for e in item.estimates for own in e.findings]
-    found += [
-        (item.group, own) for item in study.comparisons if points and item.analysis == name for own in item.findings
+def _spaced(sections: Sequence[Titled]) -> list[str]:
+    return [line for title, lines in sections for line in ("", title, *lines)][1:]
+
+
+def _experiment(experiment: ExperimentResult) -> Titled:
+    chains = experiment.performances
+    rows = [[row.chain, *(with_error(row.measures.get(name)) for name in _EXPERIMENT_COLUMNS)] for row in chains]
+    lines = aligned([["", *(MEASURE_NAMES[name] for name in _EXPERIMENT_COLUMNS)], *rows])
+    lines += [
+        prose(f"warning: {row.chain} failed {row.failures:,} times: {row.first_failure}")
+        for row in chains
+        if row.failures
     ]
-    of_points = {own for item in everything for result in item.estimates for own in result.findings}
-    curves = [curve for curve in study.curves if curve.analysis == name]
-    found += [(curve.scenario | curve.group, own) for curve in curves for own in curve.findings if own not in of_points]
-    kinds: dict[tuple[str, str], list[tuple[Scenario, Finding]]] = {}
-    for place, finding in (pair for pair in found if _shown(pair[1], notes)):
-        kinds.setdefault((finding.severity, finding.code), []).append((place, finding))
-    for (place, finding), *others in kinds.values():
-        is_general = len(others) + 1 >= len(points) > 0 and all(finding == other for _, other in others)
-        where = f"[{scenario_text(place)}] " * (bool(place) and not is_general)
-        likewise = f" Likewise for {len(others):,} more." * (bool(others) and not is_general)
-        yield f"{where}{finding.severity}: {finding.text}{likewise}"
+    verdicts = [own.consistent for row in chains for own in row.measures.values() if own.consistent is not None]
+    if verdicts:
+        lines.append(f"  {sum(verdicts)} of {len(verdicts)} published figures are within Monte Carlo error.")
+    return f"{experiment.label}: {experiment.macroreplications:,} trials at {percent(experiment.confidence)}", lines
 
 
-def _cells(result: Estimate, name: str) -> list[str]:
-    return [
-        to_precision(result.estimate, result.std_error),
-        interval_text(result.confidence, result.lower, result.upper, result.std_error),
-        result.verdict.word,
-        f"{statistic_of(result) or name}, n = {result.n_used:,}",
-    ]
+def _doubts(study: StudyResult) -> list[str]:
+    """Count all that is not reliable, so that a summary hides none of it."""
+    kinds = {
+        "result": [item.status == "ok" for item in study.analyses],
+        "curve": [item.reliable for item in study.curves],
+        "comparison": [item.reliable for item in study.comparisons],
+        "validation": [item.validation.reliable for item in study.analyses if item.validation],
+        "sensitivity test": [item.reliable for item in study.sensitivities],
+        "tried chain": [not row.failures for item in study.experiments for row in item.performances],
+    }
+    counts = [f"{own.count(False):,} of {counted(len(own), noun)}" for noun, own in kinds.items() if not all(own)]
+    return [f"NOT RELIABLE: {joined_with_and(counts)}."] if counts else []
 
 
-def _messages(group: Sequence[AnalysisResult], notes: bool, *, stops: bool, targets: bool) -> Iterator[str]:
-    """Without `stops` and `targets` where the overview and the decision say as much."""
-    places: dict[str, list[str]] = {}
-    for analysis in group:
-        for finding in dict.fromkeys(finding for result in analysis.estimates for finding in result.findings):
-            if _shown(finding, notes) and (stops or finding.code not in _IN_OVERVIEW):
-                places.setdefault(f"{finding.severity}: {finding.text}", []).append(scenario_name(analysis))
-        if targets and analysis.target and analysis.target.verdict == "undecided":
-            places.setdefault(analysis.target.message, []).append(scenario_name(analysis))
-    for message, names in places.items():
-        yield (
-            message
-            if len(names) == len(group)
-            else f"[{'; '.join(names[:3])}{'; ...' if len(names) > 3 else ''}] {message}"
-        )
-
-
-def _shown(finding: Finding, notes: bool) -> bool:
-    return notes or finding.severity == "warning" or bool(finding.accepted) or FINDINGS[finding.code].always_shown
+def _closing(study: StudyResult, verbose: bool) -> list[str]:
+    """Say what the runs are too few to show, and what R made of the results, with an example of each outcome."""
+    lines = [prose(caution)] if (caution := few_runs_caution(study)) else []
+    if checks := all_crosschecks(study):
+        messages = {own.message if verbose else own.status: own.message for own in reversed(checks) if own.message}
+        warned = {finding.message for _, finding in named_findings(study)}
+        lines += [f"{r_summary(checks)}.", *(prose(text) for text in messages.values() if text not in warned)]
+    return lines

@@ -22,6 +22,7 @@ from workbench.report.front import (
     leading_charts,
     warnings,
 )
+from workbench.report.method import methods
 from workbench.report.overview import overviews
 from workbench.results.curve_text import is_long
 from workbench.results.naming import joined_with_and
@@ -42,7 +43,8 @@ def build_report(study: StudyResult) -> Report:
                 page.files.new([group[0].name, plot.title]), replace(plot, title=label_of(group[0]))
             )
     details = [block for group in page.groups if (block := _measure(group, page, sections))]
-    blocks = [*front_page(page, charts), *_limitations(page)]
+    blocks: list[Block] = [Paragraph(text.strip()) for text in study.description.split("\n\n") if text.strip()]
+    blocks += [*front_page(page, charts), *_limitations(page)]
     rest = [figure for name, figure in charts.items() if name not in leading_charts(page, charts)]
     blocks += (block for section in sections for block in section.chapter(page))
     answers = [block for section in sections for block in section.workings(page)]
@@ -54,7 +56,7 @@ def build_report(study: StudyResult) -> Report:
         ("Findings", list(_findings(page))),
         ("Figures", list(measures.diagnostic_figures(page))),
         ("Cross-checks in R", list(evidence.crosschecks(page))),
-        ("Method", list(evidence.methods(page))),
+        ("Method", list(methods(page))),
         ("Provenance", list(evidence.provenance(study))),
     ):
         blocks += [Heading(title), *part] if part else []

@@ -135,6 +135,6 @@ def headline(result: Estimate) -> str:
     )
 
 
-def showing() -> Any:
+def showing(module: str = "notebook") -> Any:
     """Results draw and write themselves for a notebook's sake. It is the one call that goes against the layers."""
-    return import_module("workbench.report.notebook")
+    return import_module(f"workbench.report.{module}")

@@ -13,7 +13,7 @@ from workbench.results.crosschecks import Crosscheck
 from workbench.results.curve_text import curve_account, is_long, is_point_of
 from workbench.results.curves import Curve, Spread
 from workbench.results.digits import percent, plain, scenario_text, span, to_precision
-from workbench.results.estimate import ROW_FIELDS, Estimate, accepted_column, as_row, estimate_lines, showing
+from workbench.results.estimate import ROW_FIELDS, Estimate, accepted_column, as_row, showing
 from workbench.results.few_runs import few_runs_sentence
 from workbench.results.findings import Finding
 from workbench.results.inputs import InputShare, Uncertainty
@@ -215,8 +215,8 @@ class StudyResult:
 
     Attributes
     ----------
-    title, provenance
-        Provenance has the versions, the seed, and the SHA-256 of the spec and of each file.
+    title, description, provenance
+        Provenance has the versions, the seed, the `design`, and the SHA-256 of the spec and of each file.
     analyses
         One for each analysis and scenario.
     comparisons, experiments
@@ -253,33 +253,10 @@ class StudyResult:
     figure_errors: dict[str, str] = field(default_factory=dict)
     sensitivities: tuple[Sensitivity, ...] = ()
     varied_decisions: tuple[VariedDecision, ...] = ()
+    description: str = ""
 
     def __str__(self) -> str:
-        lines = [self.title, *([self.decision.summary] if self.decision else [])]
-        rest = without_long_curves(self)
-        for title, text, curve in curve_rows(self):
-            lines.append(f"\n{title}: {text} ({curve.verdict.word})")
-            lines += [f"  {finding.severity}: {finding.text}" for finding in curve.findings]
-            lines += [f"  error: {curve.error}"] if curve.error else []
-        for analysis in rest.analyses:
-            lines.append(f"\n{analysis_title(analysis)}")
-            lines += ["  " + line for estimate in analysis.estimates for line in estimate_lines(estimate)]
-            lines += [f"  {analysis.target.message}"] if analysis.target else []
-            if validation := analysis.validation:
-                lines += [f"  {validation.message}", *(f"  {own.severity}: {own.text}" for own in validation.findings)]
-            lines += [f"  error: {analysis.error}"] if analysis.error else []
-        for comparison in (*rest.comparisons, *_of_long_grids(self)):
-            lines.append(f"\n{titled(comparison.analysis, comparison.group)}, compared\n  {comparison.conclusion}")
-            lines += [f"  {finding.severity}: {finding.text}" for finding in comparison.findings]
-        for varied in self.sensitivities:
-            lines.append(f"\n{titled(varied.analysis, varied.scenario | varied.group)}, varied\n  {varied.conclusion}")
-            lines += [f"  {finding.severity}: {finding.text}" for finding in varied.findings]
-        for experiment in self.experiments:
-            lines.append(f"\n{experiment.name}: {experiment.macroreplications:,} macroreplications")
-            lines += [f"  {row.chain}: {_performance_text(row)}" for row in experiment.performances]
-        lines += [f'\nThe figure "{name}" could not be made. {why}' for name, why in self.figure_errors.items()]
-        lines += [f"\n{caution}"] if (caution := few_runs_caution(self)) else []
-        return "\n".join(lines)
+        return showing("terminal").python_text(self)
 
     def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
         printer.text(str(self))

@@ -11,7 +11,17 @@ from workbench.options import as_list
 from workbench.spec.keys import Analysis, Source
 from workbench.spec.load import Spec, load_inline
 
-_TOP_KEYS = ("title", "confidence", "seed", "simultaneous", "crosscheck", "decision", "labels", "figures")
+_TOP_KEYS = (
+    "title",
+    "description",
+    "confidence",
+    "seed",
+    "simultaneous",
+    "crosscheck",
+    "decision",
+    "labels",
+    "figures",
+)
 
 
 def inline_spec(data: Any, value: Any, method: Any, keys: Mapping[str, Any]) -> Spec:

@@ -338,6 +338,7 @@ class Header(Strict):
         ..., "The version of the spec format."
     )
     title: str = option("Simulation study", "The title of the reports.")
+    description: str = option("", "The aim of the study, in your words. It opens the reports.")
     confidence: Share = option(DEFAULT_CONFIDENCE, "The level of every interval.")
     seed: Whole = option(DEFAULT_SEED, "Every random choice derives from it.")
     sources: dict[str, Any] = option(..., "The data, by name.", min_length=1)

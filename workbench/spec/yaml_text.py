@@ -17,7 +17,19 @@ _WHOLE = re.compile(r"[-+]?[0-9][0-9_]{0,30}")
 _DECIMAL = re.compile(r"[-+]?([0-9][0-9_]*\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
 _WORDS = {"": None, "~": None, "null": None, "true": True, "false": False, ".inf": float("inf"), ".nan": float("nan")}
 # What these keys hold is always text, so that `title: 1.10` keeps its zero.
-_TEXT_KEYS = {"title", "label", "unit", "path", "command", "value", "where", "source", "minimise", "maximise"}
+_TEXT_KEYS = {
+    "title",
+    "description",
+    "label",
+    "unit",
+    "path",
+    "command",
+    "value",
+    "where",
+    "source",
+    "minimise",
+    "maximise",
+}
 _PLAIN_TAGS = re.compile(r"tag:yaml.org,2002:(str|int|float|bool|null|timestamp|seq|map|merge|value|yaml)")
 
 

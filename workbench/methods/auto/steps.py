@@ -1,20 +1,42 @@
 """The options, citations, table rows and findings of this family."""
 
-from workbench.methods.citations import DINGEC_2015, GEYER_1992, MEKETON_1984
+from workbench.methods.citations import DINGEC_2015, GEYER_1992, MEKETON_1984, Citation
 from workbench.methods.step import Details, EstimatorOptions, Presenter, Step
+from workbench.methods.warmup.steps import WarmupPresenter
 from workbench.results.findings import Kind
+
+_OF_BATCHES = (MEKETON_1984, DINGEC_2015, GEYER_1992)
+_WAYS = {  # by where the variance came from
+    "binomial": "Each run gave a yes or a no, and their share has Clopper and Pearson's binomial interval.",
+    "agreement": (
+        "All or nearly all runs gave the same value. The interval bounds the share of runs that could differ, by "
+        "Clopper and Pearson's method, and allows each of those to be off by at least that value."
+    ),
+    "runs": (
+        "The estimate is the mean over all runs. The variance comes from the scatter between runs, and the t interval "
+        "is lengthened on the side to which they are skewed."
+    ),
+    "batches": (
+        "The estimate is the mean of the output, and its t interval is lengthened on the side to which that is skewed. "
+        "The variance comes from overlapping batch means with a jackknife bias correction, with batches sized to the "
+        "measured memory of the output."
+    ),
+}
 
 
 class AutoPresenter(Presenter):
     def description(self, details: Details) -> str:
-        if details.get("variance_from") == "binomial":
-            return "Each run gave a yes or a no, and their share has Clopper and Pearson's binomial interval."
-        if details.get("variance_from") == "runs" and "warmup" not in details:
-            return (
-                "The estimate is the mean over all runs, with nothing deleted automatically. The variance comes from "
-                "the scatter between runs, and the t interval is lengthened on the side to which they are skewed."
-            )
-        return ""
+        return _WAYS.get(details.get("variance_from", ""), "")
+
+    def cites(self, details: Details) -> tuple[Citation, ...]:
+        return _OF_BATCHES if details.get("variance_from") == "batches" else ()
+
+    def sentences(self, details: Details) -> list[str]:
+        if not isinstance(cut := details.get("warmup"), dict):
+            return []
+        if not (cut.get("observations") or cut.get("duration")):
+            return ["A warm-up was looked for, and none was found."]
+        return [*WarmupPresenter().sentences(cut | {"rule": None}), "They lay outside all later output."]
 
 
 STEPS = (
@@ -27,7 +49,7 @@ STEPS = (
         "later output. The variance comes from the scatter between runs when there are 20 or more, and otherwise from "
         "overlapping batch means with a jackknife bias correction, with batches sized to the measured memory of the "
         "output. The t interval is lengthened on the side to which the output is skewed.",
-        (MEKETON_1984, DINGEC_2015, GEYER_1992),
+        _OF_BATCHES,
         horizon=None,
         any_horizon=True,
         presenter=AutoPresenter(),

@@ -1,0 +1,208 @@
+"""What a reader needs to repeat the experiment, after the STRESS guidelines: scenarios, runs, seeds and measures."""
+
+import json
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any
+
+from workbench.errors import counted, listing
+from workbench.presentation.blocks import Block, Paragraph, Row, Table
+from workbench.presentation.page import MOST_PRINTED_ROWS, Group, Page
+from workbench.presentation.wording import label_of, unit_of
+from workbench.results.estimate import Estimate
+from workbench.results.naming import joined_with_and
+
+Facts = Mapping[str, Any]  # of one source or measure; empty in results that were stored without them
+_DIGITS = 12  # of a setting, which is given and not estimated
+_MOST_LISTED = 12  # seeds or levels
+_HORIZONS = {"terminating": "Terminating", "steady_state": "Steady state", None: "Not declared"}
+
+
+def experiment(page: Page) -> Iterator[Block]:
+    """Describe each source with its scenarios, and then define the measures."""
+    provenance = page.study.provenance
+    design = provenance.get("design", {})
+    for name in dict.fromkeys(item.source for item in page.study.analyses):
+        facts = design.get("sources", {}).get(name, {})
+        results = [item for item in page.study.analyses if item.source == name]
+        rows = provenance.get("rows", {}).get(name)
+        sentences = [f'The source "{name}" has {rows}.'] if rows else []
+        sentences += [f'The source "{name}" is {facts["model"]}.'] if "model" in facts else []
+        sentences += [*_runs(results, facts), *_seeds(facts, provenance.get("seed")), *_inputs(facts), *_rows(facts)]
+        if sentences:
+            yield Paragraph(" ".join(sentences))
+        yield from _scenarios(name, results, facts, page)
+    if page.groups:
+        yield _measures(page, design.get("measures", {}))
+
+
+def _setting(value: Any) -> str:
+    if isinstance(value, dict):
+        return f"({_settings(value)})"
+    if isinstance(value, list):
+        return f"[{', '.join(map(_setting, value))}]"
+    if isinstance(value, float):
+        return f"{value:.{_DIGITS}g}"
+    return value if isinstance(value, str) else json.dumps(value)
+
+
+def _settings(values: Facts) -> str:
+    return ", ".join(f"{name} = {_setting(value)}" for name, value in values.items())
+
+
+def _range(numbers: Iterable[float]) -> str:
+    """Give whole numbers as "40", or as "20 to 60" if they differ."""
+    known = sorted(round(number) for number in numbers)
+    return " to ".join(dict.fromkeys(f"{number:,}" for number in (*known[:1], *known[-1:])))
+
+
+def _headlines(results: Group) -> list[Estimate]:
+    return [item.headline for item in results if item.headline]
+
+
+def _runs_by_scenario(results: Group) -> dict[str, int]:
+    """Count the runs of each scenario. A measure may lack some of them, so the largest count is taken."""
+    runs: dict[str, int] = {}
+    for item in results:
+        if item.headline and item.headline.runs:
+            runs[repr(item.scenario)] = max(runs.get(repr(item.scenario), 0), item.headline.runs)
+    return runs
+
+
+def _runs(results: Group, facts: Facts) -> Iterator[str]:
+    """Tell how many runs were made, and how long they were."""
+    if runs := _runs_by_scenario(results):
+        each = f" in each of {len(runs):,} scenarios" * (len(runs) > 1)
+        yield f"The results rest on {_range(runs.values())} run{'s' * (max(runs.values()) > 1)}{each}."
+    budget = facts.get("budget", {})
+    if "replications" in budget:
+        yield f"Runs were added until the answer was clear, up to {budget['replications']:,} in a scenario."
+    if "length" in budget:
+        yield f"Runs began with a length of {facts['length']:,}, and could grow to {budget['length']:,}."
+    elif "length" in facts:
+        yield f"Each run had a length of {facts['length']:,}."
+    ends = [f"{word} {_setting(facts[key])}" for key, word in (("since", "from"), ("until", "until")) if key in facts]
+    if ends:
+        yield f"The clock{' ' + facts['time'] if 'time' in facts else ''} is taken to run {' '.join(ends)}."
+
+
+def _seeds(facts: Facts, seed: int | None) -> Iterator[str]:
+    if not facts:
+        return
+    seeds = facts.get("seeds")
+    if isinstance(seeds, list):
+        yield f"The seeds were taken in turn from {listing(map(str, seeds), most=_MOST_LISTED)}."
+    elif seeds:
+        yield f"The seeds count up from {seeds['from']}."
+    elif facts["simulated"]:
+        yield f"Each run's random numbers derive from its number and the study's seed, {seed}."
+    if not facts["simulated"]:
+        yield "The runs were made elsewhere, so their seeds and fixed parameters are not recorded here."
+        yield from ["The scenarios are declared to share their random numbers."] * facts["common_random_numbers"]
+    elif len(facts["scenarios"]) > 1:
+        shared = facts["common_random_numbers"]
+        yield "The scenarios share their random numbers." if shared else "Each scenario has its own random numbers."
+
+
+def _shared_parameters(facts: Facts) -> dict[str, Any]:
+    """Find the parameters that no scenario changes, and that are not drawn."""
+    first, *others = [item["parameters"] for item in facts.get("scenarios", ())] or [{}]
+    return {
+        name: value
+        for name, value in first.items()
+        if name not in facts.get("uncertain", ()) and all(name in own and own[name] == value for own in others)
+    }
+
+
+def _inputs(facts: Facts) -> Iterator[str]:
+    if shared := _shared_parameters(facts):
+        yield f"The fixed parameters are {_settings(shared)}."
+    uncertain = facts.get("uncertain")
+    if isinstance(uncertain, dict):
+        yield f"These inputs were drawn: {_settings(uncertain)}."
+    elif uncertain:
+        yield f"The uncertain inputs are {joined_with_and(uncertain)}."
+    if "vary" in facts:
+        yield f"These were changed one at a time: {_settings(facts['vary'])}."
+
+
+def _rows(facts: Facts) -> Iterator[str]:
+    """Tell what was done to the rows before any measure was taken."""
+    if entities := facts.get("entities"):
+        columns = f", with {_settings(entities['columns'])}" if "columns" in entities else ""
+        yield f"The rows of each {joined_with_and(entities['id'])} were merged into one{columns}."
+    if "derive" in facts:
+        yield f"These columns were derived: {_settings(facts['derive'])}."
+    if "where" in facts:
+        yield f"Only the rows where {facts['where']} were kept."
+    if facts.get("missing") == "drop":
+        yield "Rows that lack a number were left out."
+
+
+def _scenarios(source: str, results: Group, facts: Facts, page: Page) -> Iterator[Table]:
+    """Tabulate the scenarios, unless their names and the paragraph say it all."""
+    shared, runs = _shared_parameters(facts), _runs_by_scenario(results)
+    parameters = {repr(item["scenario"]): item["parameters"] for item in facts.get("scenarios", ())}
+    scenarios = {repr(item.scenario): item.scenario for item in results}
+    changed = {
+        key: {name: value for name, value in parameters.get(key, scenario).items() if name not in shared}
+        for key, scenario in scenarios.items()
+    }
+    if len(scenarios) < 2 or (changed == scenarios and not page.study.labels and len(set(runs.values())) < 2):
+        factors: dict[str, dict[Any, None]] = {}
+        for name, level in (pair for scenario in scenarios.values() for pair in scenario.items()):
+            factors.setdefault(name, {})[level] = None
+        rows = [Row([name, listing(map(_setting, own), most=_MOST_LISTED)]) for name, own in factors.items()]
+        yield from [Table(f'The factors of "{source}".', ["Factor", "Levels"], "pp", rows)] if rows else []
+        return
+    rows = [
+        Row([page.naming.scenario(scenario), _settings(changed[key]), f"{runs[key]:,}" if key in runs else "none"])
+        for key, scenario in scenarios.items()
+    ]
+    more = len(rows) - MOST_PRINTED_ROWS
+    caption = f'The scenarios of "{source}".' + f" results.json has {counted(more, 'more scenario')}." * (more > 0)
+    yield Table(caption, ["Scenario", "Parameters", "Runs"], "ppr", rows[:MOST_PRINTED_ROWS])
+
+
+def _measures(page: Page, definitions: Mapping[str, Facts]) -> Table:
+    has_several_sources = len({group[0].source for group in page.groups}) > 1
+    rows = []
+    for group in page.groups:
+        first, headlines = group[0], _headlines(group)
+        definition = [first.value, *_qualifiers(definitions.get(first.name, {}))]
+        definition += [f'from "{first.source}"'] * has_several_sources
+        horizons = ", ".join(dict.fromkeys(_HORIZONS[found.horizon] for found in headlines))
+        rows.append(Row([label_of(first) + unit_of(first), "; ".join(definition), horizons, *_lengths(headlines)]))
+    caption = (
+        "What each measure is. The last two columns count the observations in an average run: those that an estimate "
+        "used, and those that were deleted before it."
+    )
+    return Table(caption, ["Measure", "Definition", "Horizon", "Used", "Deleted"], "pplrr", rows)
+
+
+def _lengths(headlines: list[Estimate]) -> list[str]:
+    counted_runs = [(found, found.runs) for found in headlines if found.runs]
+    used = _range(max(1, found.n_used / runs) for found, runs in counted_runs)
+    deleted = _range(found.n_deleted / runs for found, runs in counted_runs)
+    return [used, deleted if any(found.n_deleted for found in headlines) else "none" * bool(headlines)]
+
+
+def _qualifiers(facts: Facts) -> Iterator[str]:
+    """Put a measure's filter, weights and grouping into words."""
+    if "where" in facts:
+        yield f"only where {facts['where']}"
+    if "weight" in facts:
+        yield f"weighted by {facts['weight']}"
+    if facts.get("time_weighted"):
+        yield "weighted by time"
+    if "initial" in facts:
+        yield f"{_setting(facts['initial'])} before a run's first row"
+    if "after_end" in facts:
+        yield f"{'the last value' if facts['after_end'] == 'last' else _setting(facts['after_end'])} after a run ends"
+    if "by" in facts:
+        yield f"by {joined_with_and(facts['by'])}"
+    if window := facts.get("window"):
+        repeat = f", which repeat after {_setting(window['period'])}" if "period" in window else ""
+        yield f"in windows of {_setting(window['width'])}{repeat}"
+    for name, levels in facts.get("sweep", {}).items():
+        listed = listing(map(_setting, levels), most=_MOST_LISTED) if isinstance(levels, list) else _setting(levels)
+        yield f"for {name} = {listed}"
