@@ -7,7 +7,9 @@ from support import assert_rate_at_least, codes
 
 import workbench
 from workbench.engine.verify import differences
+from workbench.questions.pairs import MatchedUnits
 from workbench.questions.sensitivity import answer
+from workbench.questions.sensitivity.change import change_interval
 from workbench.results.plots import plot_rows
 
 NORMAL = {"distribution": "normal", "mean": 0, "sd": 1}
@@ -166,3 +168,28 @@ def test_r_agrees_and_catches_a_planted_error(planted, chain, monkeypatch, lent_
 def test_bad_input_is_refused(vary, keys, message):
     with pytest.raises(workbench.SpecError, match=message):
         run(vary, **keys)
+
+
+def mean_waits(numbers, shift=0, service=0.8):
+    """A queue of 60 customers for each row of exponential numbers, of which it skips the first few."""
+    walk = (service * numbers[:, shift : shift + 60] - numbers[:, shift + 60 : shift + 120]).cumsum(axis=1)
+    return (walk - np.minimum.accumulate(walk, axis=1)).mean(axis=1)
+
+
+def test_changes_that_only_shift_the_random_numbers_seldom_stand_out():
+    generator, quiet, seen = np.random.default_rng(1), [], []
+    for _ in range(150):
+        numbers = generator.exponential(size=(30, 132))
+        changed = [mean_waits(numbers, service=0.88), *(mean_waits(numbers, shift) for shift in range(1, 13))]
+        pairs = (MatchedUnits.of(own, mean_waits(numbers), leans=True) for own in changed)
+        real, *idle = (change_interval(pair, 1 - 0.05 / 13) for pair in pairs)
+        quiet.append(all(item.lower <= 0 <= item.upper for item in idle))
+        seen.append(real.lower > 0)
+    assert_rate_at_least(quiet, 0.95)
+    assert_rate_at_least(seen, 0.95)
+
+
+def test_a_steady_change_keeps_its_interval():
+    base = np.random.default_rng(2).lognormal(size=30)
+    pair = MatchedUnits.of(1.001 * base, base, leans=True)
+    assert change_interval(pair, 0.99) == pair.difference(0.99)

@@ -15,6 +15,7 @@ from workbench.questions.asking import Asking
 from workbench.questions.choosing.answer import answer as with_decision
 from workbench.questions.comparison import Field, magnitude, numbered
 from workbench.questions.contrasts.findings import Doubts, inherited_limitations, unreliable_scenarios
+from workbench.questions.sensitivity.change import change_interval
 from workbench.questions.sensitivity.variation import Variation
 from workbench.questions.sensitivity.wording import summary
 from workbench.questions.targets.judging import Risks, judged
@@ -103,7 +104,7 @@ class Tornado:
             return bar
         self._paired.append(place)
         pair = field.match(place, 0).pair
-        numbers: dict[str, Any] = {key: float(value) for key, value in vars(pair.difference(self._level)).items()}
+        numbers: dict[str, Any] = {key: float(value) for key, value in vars(change_interval(pair, self._level)).items()}
         distinct = not numbers["lower"] <= 0 <= numbers["upper"]
         found = Contrast(
             case.scenario, self._base.scenario, **numbers, paired=pair.paired, distinct=distinct, reliable=None

@@ -1,11 +1,21 @@
 # The bars of a tornado. Each is a contrast with the base, and `rows` has the two vectors of one after another.
 
+# Room for one unseen run, unless the change moves every run the same way.
+unseen_reach <- function(choice, one, other) {
+  if (choice[["routine"]] != "units" || !choice[["paired"]] || !choice[["leans"]]) return(0)
+  rounding <- 1e-12 * max(abs(c(one, other)))
+  if (any(one - other > rounding) && any(other - one > rounding)) sqrt(mean(c(var(one), var(other)))) / length(one) else 0
+}
+
 check_sensitivity <- function(rows, tuning) {
   vectors <- by_run(rows$value, rows)
   choices <- tuning[["contrasts"]]
   tuning$confidence <- 1 - (1 - tuning[["declared"]]) / tuning[["bars"]]
   bar <- function(k) {
-    found <- with_distinct(contrast_of(choices[[k]], tuning, vectors[2 * k - 1:0]), 0, abs(vectors[[2 * k]][1]))
+    found <- contrast_of(choices[[k]], tuning, vectors[2 * k - 1:0])
+    reach <- unseen_reach(choices[[k]], vectors[[2 * k - 1]], vectors[[2 * k]])
+    found[c("lower", "upper")] <- list(found[["lower"]] - reach, found[["upper"]] + reach)
+    found <- with_distinct(found, 0, abs(vectors[[2 * k]][1]))
     found[c("estimate", "lower", "upper", "distinct")]
   }
   by_t_test <- all(sapply(lapply(choices, c, tuning["measure"]), uses_t_test))
