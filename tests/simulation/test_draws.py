@@ -74,7 +74,7 @@ def test_each_hundredth_of_a_distribution_gets_one_draw():
     assert abs(np.corrcoef(table["a"], table["b"])[0, 1]) < 0.3
 
 
-def test_more_draws_and_more_inputs_leave_the_first_alone():
+def test_more_draws_and_inputs_with_later_names_leave_the_first_alone():
     assert drawn({"b": NORMAL, "a": NORMAL}, 250)["a"][:100].equals(drawn({"a": NORMAL})["a"])
 
 
@@ -233,3 +233,9 @@ def test_bad_input_is_refused(keys, message):
     model = {key: value for key, value in model.items() if value is not None}
     with pytest.raises(workbench.WorkbenchError, match=message):
         workbench.run(spec_of(model, t={"data": {"m": MINUTES}}), allow_code=True, workers=1)
+
+
+def test_the_columns_of_a_hypercube_are_spread_evenly_and_hardly_correlated():
+    table = drawn({key: {"distribution": "uniform", "min": 0, "max": 1} for key in "abcdef"}, 50).to_numpy()
+    assert (np.sort((50 * table).astype(int), axis=0) == np.arange(50)[:, None]).all()
+    assert np.abs(np.corrcoef(table.T) - np.eye(6)).max() < 0.08

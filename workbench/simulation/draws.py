@@ -6,9 +6,10 @@ from typing import Any
 
 import numpy as np
 import polars as pl
-from scipy.stats import qmc
+from scipy.stats import qmc, rankdata
 
 from workbench.errors import DataError, SpecError, counted, listing
+from workbench.numerics.arrays import Floats
 from workbench.readers.table import Table
 from workbench.results.findings import Finding, warning
 from workbench.shaping.request import Request
@@ -22,6 +23,19 @@ from workbench.spec.uncertain import DRAW, Resampled, Stated
 Read = Callable[[str, Sequence[Request]], Table]  # a source's table, with what these requests need
 LARGEST_HYPERCUBE = 100  # draws; more come from further ones, so that a larger study extends a smaller one
 _MOST_NAMED = 3
+_PASSES = 5  # of reordering, each of which leaves less correlation
+
+
+def _decorrelated(levels: Floats, earlier: Sequence[Floats]) -> Floats:
+    """Reorder a column of a hypercube by what earlier ones do not predict of it (Owen 1994, ranked Gram-Schmidt)."""
+    if not earlier:
+        return levels
+    room = max(len(levels) // 2, 1)  # so few draws cannot be uncorrelated with more columns than this
+    design, in_order = np.column_stack([np.ones(len(levels)), *earlier[-room:]]), np.sort(levels)
+    for _ in range(_PASSES):
+        residuals = levels - design @ np.linalg.lstsq(design, levels, rcond=None)[0]
+        levels = in_order[rankdata(residuals, method="ordinal").astype(np.int64) - 1]
+    return levels
 
 
 def _as_numbers(inputs: Mapping[str, Any]) -> dict[str, float]:
@@ -72,12 +86,14 @@ class Draws:
         return np.random.default_rng(np.random.SeedSequence(self._seed, spawn_key=key))
 
     def _add_block(self) -> None:
-        """Each input has its own random numbers, so that adding one leaves the draws of the others alone."""
+        """Each input has its own random numbers, and is reordered only against those whose names sort before it."""
         first = len(self._values)
-        block: list[dict[str, Any]] = [{} for _ in range(self._block)]
-        for key, stated in self._stated.items():
+        block: list[dict[str, Any]] = [dict.fromkeys(self._stated) for _ in range(self._block)]
+        columns: list[Floats] = []
+        for key, stated in sorted(self._stated.items()):
             levels = qmc.LatinHypercube(1, seed=self._generator("stated", key, first)).random(self._block)[:, 0]
-            for values, value in zip(block, distribution_of(stated).ppf(levels).tolist(), strict=True):
+            columns.append(_decorrelated(levels, columns))
+            for values, value in zip(block, distribution_of(stated).ppf(columns[-1]).tolist(), strict=True):
                 values[key] = value
         for origin, observed in self._observed.items():
             rng = self._generator("resampled", origin, first)
