@@ -130,3 +130,16 @@ def test_scenarios_that_failed_are_named_as_the_cause():
     found = compared(runs_of(30, 1), True, replication="run", keys={"chain": [{"quantile": {"p": 0.5}}]})
     assert "failed for a = 1" in found.error
     assert "Set `scenario`" in compared(runs_of(20).drop(columns="a"), True, replication="run").error
+
+
+def test_one_gap_in_a_grid_of_two_factors_leaves_main_effects(lent_r):
+    found = compared(grid(4, 4, noise=1e-3)[1:], crosscheck="require")
+    assert found.effects[0].estimate == pytest.approx(9, abs=0.01)
+    assert found.crosschecks[0].status == "agrees"
+    assert "only 12 have a result" in compared(grid(4, 4).query("a != b")).error
+
+
+def test_a_pure_interaction_is_said_to_be_unexplained():
+    table = grid(4, 4)
+    assert "effects_explain_little" in codes(compared(table.assign(y=(table.a - 1.5) * (table.b - 1.5))))
+    assert "effects_explain_little" not in codes(compared(table))

@@ -39,7 +39,7 @@ def unknown_rows(subject: Subject) -> Iterator[Finding]:
     if doubt is None or _has_runs(subject) or (subject.request.is_steady and not subject.account.run):
         return
     advice = [f"If {reading.meaning}, set {as_keys(reading.keys)}." for reading in doubt.readings]
-    message = " ".join([f"In {subject.table.origin}, {doubt.cause}.", *filter(None, [doubt.remedy]), *advice])
+    message = " ".join([f"{subject.table.origin}: {doubt.cause}.", *filter(None, [doubt.remedy]), *advice])
     yield warning("unknown_rows", message)
 
 

@@ -16,6 +16,12 @@ _FINDINGS = (
         always_shown=True,
     ),
     Kind(
+        "effects_explain_little",
+        "The effects leave nearly all the variation of a grid of single runs unexplained.",
+        "Make at least two runs of each scenario, to tell interactions from noise.",
+        always_shown=True,
+    ),
+    Kind(
         "effects_unjudged",
         "The single runs of a grid cannot show their noise, so the effects have sizes but no intervals.",
         "Make several runs of each scenario, each with its own seed.",

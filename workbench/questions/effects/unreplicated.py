@@ -15,7 +15,7 @@ from workbench.numerics.intervals import t_interval
 from workbench.questions.comparison import Compared, Field, Terms
 from workbench.questions.contrasts.findings import unreliable_scenarios
 from workbench.questions.effects.answer import MOST_LEVELS
-from workbench.questions.effects.grid import INCOMPLETE, Grid
+from workbench.questions.effects.grid import Grid
 from workbench.results.choices import Effect
 from workbench.results.findings import Finding, note, warning
 from workbench.results.naming import Naming
@@ -24,7 +24,8 @@ from workbench.results.study import Comparison
 FEWEST_DF = 3  # left over for the noise
 FEWEST_UNUSUAL = 5  # cells that leave the usual value
 MOST_COEFFICIENTS = 1500  # beyond which the interactions are not fitted
-LEAST_FILLED = 0.5  # the share of the combinations that must have a result
+LEAST_FILLED = {1: 0.85, 2: 0.5}  # by the order of the fit: the share of the combinations that must have a result
+MOST_UNEXPLAINED = 0.8  # of the variance
 _ROUNDING = 1e-10  # of the range of the results
 
 
@@ -36,7 +37,7 @@ def from_single_runs(result: Comparison, given: Sequence[Case], terms: Terms) ->
     obstacle = _ONE_SEED if terms.shares_seeds else regression.obstacle(terms.naming)
     effects = sorted(regression.effects(None if obstacle else terms.confidence), key=lambda item: -abs(item.estimate))
     findings = [
-        *([warning("effects_unjudged", obstacle)] if obstacle else regression.notes()),
+        *([warning("effects_unjudged", obstacle)] if obstacle else [*regression.unexplained(), *regression.notes()]),
         *unreliable_scenarios([*filter(_has_other_doubts, cases), *failed], terms.naming),
     ]
     choices = {"units": "cells", "order": regression.order, "judged": not obstacle, **grid.for_r(effects)}
@@ -85,15 +86,34 @@ class _Regression:
         self.grid, self.values = grid, values
         self.order = 2 if _coefficients(grid, 2) <= min(len(values) - FEWEST_DF, MOST_COEFFICIENTS) else 1
         self.lacking = grid.size - len(values)
-        # In a grid with gaps, interactions that are not fitted would pass for main effects.
-        if self.lacking and (self.order == 1 or len(values) < LEAST_FILLED * grid.size):
-            raise AnalysisError(INCOMPLETE)
+        # In a grid with gaps, interactions that are not fitted would pass for main effects. Those of a few gaps are
+        # small beside the interactions that are left over, which widen the intervals.
+        if len(values) < LEAST_FILLED[self.order] * grid.size:
+            raise AnalysisError(self._too_many_gaps())
         design = _design(grid, self.order)
         if self.lacking and np.linalg.matrix_rank(design) < design.shape[1]:
-            raise AnalysisError(INCOMPLETE)
+            raise AnalysisError(self._too_many_gaps())
         self.scale = float(np.ptp(values)) or 1.0
         self.fit: Any = OLS((values - values[0]) / self.scale, design).fit()
         self.df = len(values) - design.shape[1]
+
+    def _too_many_gaps(self) -> str:
+        return (
+            f"Of {self.grid.size:,} combinations of the factors' levels, only {len(self.values):,} have a result. That "
+            "leaves too little to tell one factor's effect from another's. Complete the grid."
+        )
+
+    def unexplained(self) -> list[Finding]:
+        """Say so if the effects account for little, since interactions that are not fitted may then be all there is."""
+        left = min(self.fit.mse_resid / self.fit.mse_total, 1.0)
+        if left < MOST_UNEXPLAINED or len(self.grid.levels) <= self.order:
+            return []
+        fitted = "The factors alone and in pairs" if self.order == 2 else "The factors alone"
+        message = (
+            f"{fitted} leave {left:.0%} of the variation unexplained. Either that is noise, or the factors matter only "
+            "in combination. Make at least two runs of each scenario to tell which."
+        )
+        return [note("effects_explain_little", message)]
 
     def effects(self, confidence: float | None) -> Iterator[Effect]:
         """Without a `confidence` they have sizes, but no intervals."""
