@@ -70,8 +70,10 @@ def opening(phrase: str) -> str:
 
 
 def within_sentence(label: str) -> str:
-    """A first word such as "ICU" or "SeenTime" keeps its capital."""
-    return label[0].lower() + label[1:] if label.split(" ")[0][1:].islower() else label
+    """A first word such as "ICU" or "SeenTime" keeps its capital, and so does an expression such as "W*q"."""
+    first = label.split(" ")[0]
+    is_word = first[:2].isalpha() and first[1:].islower() and not set(first) & set("*+/^<>=(_")
+    return label[0].lower() + label[1:] if is_word else label
 
 
 def with_unit(number: str, unit: str) -> str:

@@ -37,21 +37,25 @@ def _sentence(item: Increment, own: Summary, per: Summary) -> str:
         return f"{one} is worse than {own.naming.phrase(item.outdone_by)} {both}."
     if item.ratio is None or math.isinf(item.ratio.upper - item.ratio.lower):
         return f"{one} may not differ from {other} in {per.subject}, so the ratio has no bounds."
-    rough = ROUGHER * item.ratio.std_error
-    size = with_unit(to_precision(item.ratio.estimate, rough), own.analysis.unit)
+    estimate, ends = ratio_texts(item.ratio)
+    size = with_unit(estimate, own.analysis.unit)
     verb, way = ("adds", "gained") if item.per_change.estimate > 0 else ("saves", "less")
-    return (
-        f"{one} {verb} {size} ({span(item.ratio.lower, item.ratio.upper, rough)}) in {own.subject} for each unit of "
-        f"{per.subject} {way}, compared with {other}."
-    )
+    return f"{one} {verb} {size} ({ends}) in {own.subject} for each unit of {per.subject} {way}, compared with {other}."
 
 
 def _cell(found: Bounds | None) -> str:
     if found is None:
         return "n/a"
-    rough = ROUGHER * found.std_error
+    estimate, ends = ratio_texts(found)
+    return f"{estimate} ({ends})"
+
+
+def ratio_texts(found: Bounds) -> tuple[str, str]:
+    """Write an estimate and its ends. A lopsided interval is rounded by its shorter arm, so that the near end shows."""
+    shorter = min(found.estimate - found.lower, found.upper - found.estimate)
+    rough = min(ROUGHER * found.std_error, shorter or math.inf)
     ends = "no bounds" if math.isinf(found.upper - found.lower) else span(found.lower, found.upper, rough)
-    return f"{to_precision(found.estimate, rough)} ({ends})"
+    return to_precision(found.estimate, rough), ends
 
 
 def _row(item: Increment, naming: Naming) -> Row:

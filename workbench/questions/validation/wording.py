@@ -1,6 +1,6 @@
 """A validation in sentences: the verdict, the numbers, and what would decide it."""
 
-from workbench.results.digits import as_given, span, to_precision
+from workbench.results.digits import as_given, plain, span, to_precision
 from workbench.results.estimate import Estimate
 from workbench.results.naming import with_unit, within_sentence
 from workbench.results.validation import Validation
@@ -14,7 +14,7 @@ def sentences(result: Validation, model: Estimate | None, analysis: PlannedAnaly
     if model is None or real is None:
         return unjudged
     gap_unit = "percentage points" if analysis.unit == "%" else analysis.unit
-    ours, theirs = (with_unit(to_precision(side.estimate, result.std_error), analysis.unit) for side in (model, real))
+    ours, theirs = (with_unit(_figure(side, result), analysis.unit) for side in (model, real))
     gap = with_unit(to_precision(result.estimate, result.std_error), gap_unit)
     numbers = (
         f"It gives {ours} against {theirs}, a difference of {gap} "
@@ -39,6 +39,13 @@ def sentences(result: Validation, model: Estimate | None, analysis: PlannedAnaly
         f"It is undecided whether the model is within {margin} of what was observed for {subject}. {numbers} "
         f"{_remedy(model, real)}"
     )
+
+
+def _figure(side: Estimate, result: Validation) -> str:
+    """Round a side by its own error if that is smaller, so that a vague model does not blur what was observed."""
+    if not side.std_error:
+        return plain(side.estimate, 6)
+    return to_precision(side.estimate, min(side.std_error, result.std_error or side.std_error))
 
 
 def _remedy(model: Estimate, real: Estimate) -> str:
