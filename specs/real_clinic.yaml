@@ -14,7 +14,7 @@ sources:
       treatment_sd: {source: timings, value: sd(minutes)}
     vary: {patients_an_hour: {percent: 25}, notes: [1, 3], late_start: [20]}
     horizon: terminating
-    replications: 150
+    replications: 400
 analyses:
   wait:
     source: clinic

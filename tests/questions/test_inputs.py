@@ -11,8 +11,10 @@ from support import assert_covers, assert_rate_at_least, codes, rng
 
 import workbench
 from workbench.chain import inputs as allowing
+from workbench.engine.verify import differences
 from workbench.numerics.draws import Draws, difference, quotient, real_interval
-from workbench.questions.inputs import contrast, shares
+from workbench.presentation.wording import advice
+from workbench.questions.inputs import contrast, curves, shares
 from workbench.questions.targets import judging
 from workbench.results.storage import load, to_json
 from workbench.results.study import all_crosschecks
@@ -179,7 +181,7 @@ def _narrower(draws, confidence):
     [
         (allowing, "real_interval", _narrower),
         (contrast, "real_interval", _narrower),
-        (shares, "DEGREE", 2),
+        (curves, "DEGREE", 2),
         (judging, "with_chance", lambda result, *_: replace(result, chance=0.5)),
     ],
 )
@@ -221,3 +223,90 @@ def test_a_scatter_sets_a_measure_against_an_input():
     assert len(old.x) == 100 and old.y == pytest.approx(50 + 3 * np.array(old.x))
     with pytest.raises(workbench.SpecError, match='no uncertain input "prize"'):
         study(table, top={"figures": {"f": {"kind": "scatter", "x": "prize"}}})
+
+
+def shares_for(result, seed, count=100, likeness=0.0):
+    real, second, own = rng(seed).normal(size=(3, count))
+    inputs = {"real": real, "second": second, "idle": likeness * real + np.sqrt(1 - likeness**2) * own}
+    return shares.shares_of(replace(as_draws(result(real, second)[:, None]), inputs=inputs), 0.95)
+
+
+def test_an_idle_input_gets_no_credit_for_resembling_a_real_one():
+    found = [shares_for(lambda real, second: 2 * real + second, seed, 50, 0.5) for seed in range(100)]
+    assert_rate_at_least([real.matters and not idle.matters for real, _, idle in found], 0.95)
+    assert max(idle.share for *_, idle in found) < 0.01
+
+
+@pytest.mark.parametrize(
+    ("result", "truth", "is_smooth"),
+    [
+        (lambda real, _: np.exp(1.5 * real), 1, True),
+        (lambda real, second: 2 * real + second, 0.8, True),
+        (lambda real, _: 1.0 * (real > 0), 1, False),
+        (lambda real, second: 2.0 * (real > 0) + second, 0.5, False),
+    ],
+)
+def test_shares_cover_effects_that_are_not_cubic_and_a_poor_fit_is_marked(result, truth, is_smooth):
+    found = [shares_for(result, seed)[0] for seed in range(60)]
+    assert_covers(found, truth, 0.95)
+    assert np.mean([item.poor_fit != is_smooth for item in found]) > 0.8
+
+
+def test_a_poor_fit_is_told_and_gets_no_forecast(lent_r):
+    table = psa(repeats=1, plans=["old"])
+    found = study(table.assign(cost=7.0 * (table.price > 0) + table.effect), crosscheck="require")
+    summary = found.analyses[0].uncertainty.summary
+    assert 'No smooth curve follows the effect of "price"' in summary and "Halving" not in summary
+    assert {check.status for check in all_crosschecks(found)} == {"agrees"}
+    assert "Halving" in study(table).analyses[0].uncertainty.summary
+
+
+def test_real_inputs_that_are_correlated_are_named_together():
+    table = psa(repeats=1, plans=["old"]).assign(effect=lambda own: own.effect + own.price)
+    summary = study(table.assign(cost=table.price + table.effect)).analyses[0].uncertainty.summary
+    assert "are correlated" in summary and "Halving" not in summary
+
+
+def test_the_advice_counts_the_observations():
+    model = {"python": lambda rng, mean: {"y": mean + rng.normal(0, 0.01)}, "replications": 60}
+    sources = {"s": model | {"uncertain": {"mean": {"source": "t", "value": "mean(x)"}}}}
+    sources["t"] = {"data": {"x": rng().normal(size=40)}}
+    spec = {"version": 1, "crosscheck": "off", "sources": sources, "analyses": {"y": {"source": "s", "value": "y"}}}
+    (found,) = workbench.run(spec, allow_code=True, workers=1).analyses
+    assert "(160 in place of 40)" in found.uncertainty.summary
+
+
+def test_a_missing_input_is_named_and_its_draw_is_still_paired():
+    table = psa(repeats=1)
+    table.loc[table["sample"] == 3, "effect"] = np.nan
+    found = study(table, {"scenario": ["plan"], "replication": "sample", "uncertain": KEYS["uncertain"]}, compare=True)
+    (finding,) = found.analyses[0].headline.findings
+    assert finding.code == "missing_input" and '"effect"' in finding.message and "1 of 100" in finding.message
+    assert codes(found.comparisons[0]) == {"paired"}
+
+
+def test_a_baseline_that_no_input_moves_is_reliable(lent_r):
+    table = psa(repeats=1)
+    found = study(table.assign(cost=table.cost * (table.plan == "new")), crosscheck="require", compare=True)
+    old, new = (item.headline for item in found.analyses)
+    assert old.reliable and (codes(old), codes(new)) == ({"constant"}, set())
+    assert found.comparisons[0].reliable
+
+
+def test_no_advice_promises_that_more_runs_halve_the_interval():
+    assert "4 times" not in advice(study(psa()).analyses[0])
+    assert "4 times" in advice(
+        study(psa(repeats=1), {"scenario": ["plan"], "replication": "sample", "uncertain": []}).analyses[0]
+    )
+
+
+def test_verify_sees_a_share_or_a_split_move():
+    found = study(psa(plans=["old"]))
+    (result,) = found.analyses
+    assert differences(found, found, 0) == []
+    for words, change in (
+        ("share of price", {"inputs": (replace(result.inputs[0], share=0.1), *result.inputs[1:])}),
+        ("inputs_part", {"uncertainty": replace(result.uncertainty, inputs_part=0.1)}),
+    ):
+        (line,) = differences(found, replace(found, analyses=(replace(result, **change),)), 1e-6)
+        assert words in line

@@ -47,7 +47,7 @@ def allowing_for_inputs(fit: Fit, link: Link, draws: Draws | None, confidence: f
             "check `draw` and `replication`."
         )
     if not np.ptp(draws.values):
-        return fit
+        return _unmoved(fit, draws)
     givens = {
         **fit.witness.givens,
         "adjustment": None,
@@ -64,6 +64,16 @@ def allowing_for_inputs(fit: Fit, link: Link, draws: Draws | None, confidence: f
         bounds_the_unseen=False,
         witness=Witness(givens=givens, routine="real_system"),
     )
+
+
+def _unmoved(fit: Fit, draws: Draws) -> Fit:
+    """A result that no draw changes is usually fixed by design, as the cost of doing nothing is."""
+    message = (
+        f"The result is {plain(float(draws.values[0]))} in all {len(draws):,} draws of the inputs, so the interval has "
+        "no width. If it is meant to vary, check the column, and make more runs in case it changes only rarely."
+    )
+    findings = [note(finding.code, message) if finding.code == "constant" else finding for finding in fit.findings]
+    return replace(fit, findings=findings)
 
 
 def inputs_part(draws: Draws) -> float:

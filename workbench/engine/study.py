@@ -254,7 +254,7 @@ class _Study:
 
         draws = Draws(name, self.spec.sources, self.spec.header.seed, self._read)
         if draws.observations:
-            self.provenance.observations[name] = draws.observations
+            self.provenance.observations[name] = self.asking.observations[name] = draws.observations
         return draws
 
     def _simulated(self, name: str, analyses: Sequence[PlannedAnalysis]) -> Iterator[tuple[PlannedAnalysis, Case]]:

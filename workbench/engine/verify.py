@@ -25,6 +25,8 @@ def differences(stored: StudyResult, fresh: StudyResult, tolerance: float, files
     before, after = dict(_facts(stored)), dict(_facts(fresh))
     if of_runs := dict(_facts_of_runs(stored)):  # older results have none
         before, after = before | of_runs, after | dict(_facts_of_runs(fresh))
+    if of_inputs := dict(_facts_of_inputs(stored)):
+        before, after = before | of_inputs, after | dict(_facts_of_inputs(fresh))
     for name in dict.fromkeys([*before, *after]):
         if name not in before or name not in after:
             moved.append(f"numbers: {name} is {'new' if name in after else 'gone'}")
@@ -169,6 +171,17 @@ def _facts_of_runs(study: StudyResult) -> Iterator[tuple[str, Facts]]:
         for item in curve.differences:
             facts = totals({key: getattr(item, key) for key in band}) | _exactly(item, "above", "below", "reliable")
             yield f"{name}, curve against {scenario_text(item.reference)}", facts
+
+
+def _facts_of_inputs(study: StudyResult) -> Iterator[tuple[str, Facts]]:
+    """List how each width divides between uncertain inputs and runs, and each input's share."""
+    for analysis in study.analyses:
+        if own := analysis.uncertainty:
+            split: Facts = {"monte_carlo_error": (own.monte_carlo_error,) * 2, "inputs_part": (own.inputs_part, 1.0)}
+            yield f"{analysis_title(analysis)}, uncertainty", split | _exactly(own, "draws", "runs")
+        for item in analysis.inputs:
+            share: Facts = {key: (getattr(item, key), 1.0) for key in ("share", "lower", "upper")}
+            yield f"{analysis_title(analysis)}, share of {item.name}", share | _exactly(item, "matters", "poor_fit")
 
 
 def _needs(estimate: Estimate) -> Facts:

@@ -14,7 +14,8 @@ from workbench.results.estimate import Estimate
 from workbench.results.naming import Naming
 from workbench.results.study import AnalysisResult, Measure, StudyResult, titled
 
-NO_ADVICE = "The checks found no problem. To halve the interval, simulate 4 times as much."
+NO_PROBLEM = "The checks found no problem."
+NO_ADVICE = f"{NO_PROBLEM} To halve the interval, simulate 4 times as much."
 HELD_BACK = (
     "Where runs are added until the answer is clear, a target faces a stricter test than the interval shown, and a "
     "scenario that cannot change the answer is left undecided."
@@ -59,7 +60,8 @@ def advice(analysis: AnalysisResult) -> str:
     findings = analysis.headline.findings if analysis.headline else ()
     precision = [finding.message for finding in findings if finding.code.startswith("precision")]
     accepted = [f"Accepted: {' '.join(analysis.verdict.limitations)}"] if analysis.verdict.limitations else []
-    return next(iter([*analysis.verdict.reasons, *precision, *accepted]), NO_ADVICE)
+    usual = NO_PROBLEM if analysis.uncertainty else NO_ADVICE  # more runs do not narrow what the inputs leave open
+    return next(iter([*analysis.verdict.reasons, *precision, *accepted]), usual)
 
 
 def spread_error(spread: Spread) -> float:

@@ -43,6 +43,7 @@ class Asking:
         self.cases: dict[str, list[Case]] = {analysis.name: [] for analysis in spec.analyses}
         self.observed: dict[str, list[Case]] = {}  # of the real system, by the name of the analysis
         self.variations: list[Variation] = []  # the study with each change that `vary` asks for
+        self.observations: dict[str, dict[str, int]] = {}  # for each model, how many each resampled input rests on
         self.axes: dict[str, Axis] = {}  # of the analyses that form curves
 
     @cached_property

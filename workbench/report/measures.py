@@ -10,6 +10,7 @@ from workbench.presentation.blocks import Block, Figure, Figures, Fold, Paragrap
 from workbench.presentation.page import MOST_PRINTED_ROWS, Group, Page
 from workbench.presentation.wording import (
     NO_ADVICE,
+    NO_PROBLEM,
     advice,
     factor_names,
     label_of,
@@ -56,7 +57,7 @@ def scenarios_table(group: Group, page: Page) -> Table:
     ]
     worst = next((item for item in group if not item.verdict.reliable), None) or neediest(group)
     quoted = advice(worst)
-    quoted = quoted if quoted == NO_ADVICE else f"{page.name(worst)}: {quoted}"
+    quoted = quoted if quoted in (NO_ADVICE, NO_PROBLEM) else f"{page.name(worst)}: {quoted}"
     checked = r_summary([check for result in results for check in result.crosschecks])
     align = "l" * len(factors) + "rr" + "l" * (len(head) - len(factors) - 2)
     # The first page has these numbers, unless there are too many scenarios, and a figure has those of windows.

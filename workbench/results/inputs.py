@@ -9,7 +9,8 @@ from workbench.results.crosschecks import Crosscheck
 class InputShare:
     """The share of a result's variance over the draws that one input explains alone, with its interval.
 
-    `matters` is true if the input clearly moves the result. The tests of all the inputs share one risk.
+    `matters` is true if the input clearly moves the result. The tests of all the inputs share one risk. `poor_fit`
+    is true if no smooth curve follows its effect, so that the share may be well above its estimate.
     """
 
     name: str
@@ -17,6 +18,7 @@ class InputShare:
     lower: float
     upper: float
     matters: bool
+    poor_fit: bool = False
 
 
 @dataclass(frozen=True)

@@ -56,7 +56,8 @@ def samplings_of(shaping: Shaping, columns: Columns, scenarios: Sequence[Runs]) 
 
 def _named_by_inputs(samplings: Sequence[Sampling]) -> Sequence[Sampling]:
     """Let the inputs' values name the draws, if they show which runs of different scenarios belong together."""
-    labels = [list(zip(*(column.tolist() for column in own.inputs.values()), strict=True)) for own in samplings]
+    # A missing value becomes None, since NaN would not equal itself in another scenario.
+    labels = [pl.DataFrame(dict(own.inputs), nan_to_null=True).rows() for own in samplings]
     are_distinct = all(len(set(names)) == len(own.labels) for names, own in zip(labels, samplings, strict=True))
     if not (are_distinct and set(labels[0]).intersection(*labels[1:])):
         return samplings

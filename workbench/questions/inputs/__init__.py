@@ -11,6 +11,12 @@ FINDINGS = (
         always_shown=True,
     ),
     Kind(
+        "missing_input",
+        "An uncertain input has no value in some draws, so it gets no share.",
+        "Fill it in, or leave those rows out with `where`.",
+        always_shown=True,
+    ),
+    Kind(
         "inputs_left_out",
         "The source has uncertain inputs, but this estimate pools all draws, so its interval cannot allow for them.",
         "Use `auto` and a `value` that each run has for itself.",

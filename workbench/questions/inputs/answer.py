@@ -1,7 +1,7 @@
 """What the inputs do to each result, what would narrow its interval, and R's check of both."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -15,11 +15,13 @@ from workbench.questions.asking import Asking
 from workbench.questions.inputs.shares import shares_of, varying_inputs
 from workbench.results.curves import Spread
 from workbench.results.digits import percent
+from workbench.results.findings import Finding, note
 from workbench.results.inputs import InputShare, Uncertainty
 from workbench.results.study import AnalysisResult, analysis_title
 from workbench.spec.load import PlannedAnalysis
 
 MORE_DATA = 4  # times as many observations, which leave a quarter of an input's variance
+CORRELATED = 0.5  # beyond which two inputs share much of what they explain
 NO_NOISE = 0.995  # of the width
 
 
@@ -28,9 +30,11 @@ def answer_one(asking: Asking, analysis: PlannedAnalysis, case: Case, result: An
     if (draws := draws_of(case)) is None:
         return result
     outcome = case.outcomes[-1]
+    if gaps := list(_missing_inputs(draws)):
+        estimate = replace(outcome.estimate, findings=(*outcome.estimate.findings, *gaps))
+        outcome = case.outcomes[-1] = replace(outcome, estimate=estimate)
     shares = shares_of(draws, outcome.estimate.confidence)
-    declared = asking.spec.sources[analysis.keys.source].uncertain
-    resampled = [name for name, own in declared.items() if hasattr(own, "source")] if isinstance(declared, dict) else []
+    resampled = asking.observations.get(analysis.keys.source, {})
     sentences = [_width_sentence(draws), *_input_sentences(shares, draws, resampled)] if draws.variance else []
     part = inputs_part(draws) if draws.has_repeats else None
     found = Uncertainty(len(draws), len(draws.values), draws.monte_carlo_error, part, " ".join(sentences))
@@ -47,6 +51,17 @@ def answer_one(asking: Asking, analysis: PlannedAnalysis, case: Case, result: An
         uncertainty=found,
         estimates=tuple(own.estimate for own in case.outcomes),
     )
+
+
+def _missing_inputs(draws: Draws) -> Iterator[Finding]:
+    """Name each input that some draws lack. One that all of them lack does not apply to this scenario."""
+    for name, column in draws.inputs.items():
+        if 0 < (count := np.count_nonzero(~np.isfinite(column))) < len(draws):
+            message = (
+                f'The column "{name}" under `uncertain` has no value in {count:,} of {len(draws):,} draws, so it gets '
+                "no share. The interval still uses every draw. Fill it in, or leave those rows out with `where`."
+            )
+            yield note("missing_input", message)
 
 
 def _with_repeats(spread: Spread, draws: Draws) -> Spread:
@@ -77,18 +92,38 @@ def _width_sentence(draws: Draws) -> str:
     return f"{split}, so more runs {outlook}."
 
 
-def _input_sentences(shares: Sequence[InputShare], draws: Draws, resampled: Sequence[str]) -> list[str]:
+def _input_sentences(shares: Sequence[InputShare], draws: Draws, resampled: Mapping[str, int]) -> list[str]:
     clear = [item for item in shares if item.matters]
+    sentences = [
+        f'No smooth curve follows the effect of "{item.name}", so its share may be as high as {_rounded(item.upper)}.'
+        for item in shares
+        if item.poor_fit
+    ]
     if not clear:
-        return ["No one input clearly moves the result."] if shares else []
+        return ["No one input clearly moves the result.", *sentences] if shares else []
     top = max(clear, key=lambda item: item.share)
     bounds = f"{_rounded(top.lower)} to {_rounded(top.upper)}"
-    sentences = [f'The input "{top.name}" explains the most: {_rounded(top.share)} of the variance ({bounds}).']
-    if top.lower:
+    sentences.insert(0, f'The input "{top.name}" explains the most: {_rounded(top.share)} of the variance ({bounds}).')
+    if partner := next((item for item in clear if item is not top and _are_correlated(draws, top, item)), None):
+        sentences.append(
+            f'The inputs "{top.name}" and "{partner.name}" are correlated, and their shares leave out what either '
+            "could explain. Learn more about both."
+        )
+    elif top.lower and not top.poor_fit:
         gone = top.share * inputs_part(draws) ** 2 * (1 - 1 / MORE_DATA)
-        remedy = "Four times as many observations of it" if top.name in resampled else "Halving its uncertainty"
+        remedy = _remedy(resampled.get(top.name))
         sentences.append(f"{remedy} would cut the interval by about {_rounded(1 - math.sqrt(1 - gone))}.")
     return sentences
+
+
+def _are_correlated(draws: Draws, one: InputShare, other: InputShare) -> bool:
+    return bool(abs(np.corrcoef(draws.inputs[one.name], draws.inputs[other.name])[0, 1]) > CORRELATED)
+
+
+def _remedy(observations: int | None) -> str:
+    if observations is None:
+        return "Halving its uncertainty"
+    return f"Four times as many observations of it ({MORE_DATA * observations:,} in place of {observations:,})"
 
 
 def inputs_job(draws: Draws, found: Uncertainty, shares: Sequence[InputShare], level: float, fit: int | None) -> Job:
@@ -99,6 +134,7 @@ def inputs_job(draws: Draws, found: Uncertainty, shares: Sequence[InputShare], l
     reported = {"monte_carlo_error": found.monte_carlo_error, "inputs_part": inputs_part(draws), "std_error": 1.0}
     for number, item in enumerate(shares, 1):
         numbers = {"share_estimate": item.share, "lower": item.lower, "upper": item.upper, "matters": item.matters}
+        numbers["poor_fit"] = item.poor_fit
         reported |= {f"{key}.{number}": float(value) for key, value in numbers.items()}
     given = "each run's draw and inputs" + ", and its result" * (fit is None)
     tuning = {"declared": level, "family": 1, "fit": fit}

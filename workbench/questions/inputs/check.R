@@ -83,25 +83,67 @@ target_chance <- function(target) {
   list(chance = mean(limits[1] <= means & means <= limits[2]))
 }
 
-curve_of <- function(x, y) if (length(unique(x)) <= 8) lm(y ~ factor(x)) else lm(y ~ poly(x, 3))
+curve_terms <- function(x) {
+  levels <- unique(x)
+  if (length(levels) <= 8) return(outer(x, levels[-1], "==") + 0)
+  count <- min(floor(min(sqrt(length(x)), length(levels)) / 3), 12)
+  splines::bs(x, knots = quantile(levels, seq_len(count) / (count + 1), names = FALSE))
+}
 
-share_of <- function(x, draws, within, confidence, inputs) {
-  count <- length(x)
-  parts <- variances_of(draws)
-  y <- as.vector(scale(draws$means))
-  fit <- curve_of(x, y)
-  explained <- suppressWarnings(summary(fit)) # it warns of a perfect fit
-  of_inputs <- parts$inputs / parts$total
-  share <- if (of_inputs > 0) min(max(explained$adj.r.squared, 0) / of_inputs, 1) else 0
-  matters <- suppressWarnings(anova(curve_of(rank(x), rank(draws$means))))[1, "Pr(>F)"] < (1 - confidence) / inputs
-  ends <- c(0, 1)
-  if (parts$inputs > 2 * parts$error) {
-    noise <- if (any(within > 0)) within / mean(within) * (1 - of_inputs) else 0
-    influence <- (y^2 - residuals(fit)^2 - share * (y^2 - noise)) / of_inputs
-    error <- max(sd(influence) / (2 * sqrt(max(explained$r.squared, 1 / count) / of_inputs)), (1 - share) / sqrt(of_inputs))
-    ends <- pmin(pmax(sqrt(share) + c(-1, 1) * qt((1 + confidence) / 2, fit$df.residual) * error / sqrt(count), 0), 1)^2
+curves_fit <- function(y, curves) if (length(curves)) lm(y ~ do.call(cbind, curves)) else lm(y ~ 1)
+
+variance_about <- function(fit) deviance(fit) / fit$df.residual
+
+adds_clearly <- function(without, fit, risk) {
+  if (without$df.residual == fit$df.residual || deviance(without) - deviance(fit) < 1e-9) return(FALSE)
+  deviance(fit) == 0 || anova(without, fit)[2, "Pr(>F)"] < risk
+}
+
+worth_allowing_for <- function(y, curves, risk) {
+  kept <- integer()
+  for (k in order(round(sapply(curves, function(terms) variance_about(curves_fit(y, list(terms)))), 9))) {
+    larger <- curves_fit(y, curves[c(kept, k)])
+    if (larger$df.residual >= length(y) / 2 && adds_clearly(curves_fit(y, curves[kept]), larger, risk)) kept <- c(kept, k)
   }
-  list(share_estimate = share, lower = ends[1] * matters, upper = ends[2], matters = matters)
+  kept
+}
+
+# How alike the residuals of neighbouring values of the input are.
+likeness_of <- function(x, fit) {
+  ranks <- rank(round(residuals(fit), 9))[order(x)]
+  if (length(unique(x)) <= 8 || var(ranks) == 0) 0 else max(acf(ranks, 1, plot = FALSE)$acf[2], 0)
+}
+
+shares_of <- function(columns, draws, within, confidence) {
+  count <- length(draws$means)
+  parts <- variances_of(draws)
+  of_inputs <- parts$inputs / parts$total
+  risk <- (1 - confidence) / length(columns)
+  y <- as.vector(scale(draws$means))
+  ranks <- as.vector(scale(rank(draws$means)))
+  on_values <- lapply(columns, curve_terms)
+  on_ranks <- lapply(lapply(columns, rank), curve_terms)
+  kept <- worth_allowing_for(ranks, on_ranks, risk)
+  lapply(seq_along(columns), function(k) {
+    others <- setdiff(kept, k)
+    matters <- adds_clearly(curves_fit(ranks, on_ranks[others]), curves_fit(ranks, on_ranks[c(others, k)]), risk)
+    without <- curves_fit(y, on_values[others])
+    fit <- curves_fit(y, on_values[c(others, k)])
+    share <- if (of_inputs > 0) min(max(variance_about(without) - variance_about(fit), 0) / of_inputs, 1) else 0
+    likeness <- likeness_of(columns[[k]], fit)
+    misfit <- variance_about(fit) * min(3 * likeness, 1)
+    ends <- c(0, 1)
+    if (parts$inputs > 2 * parts$error) {
+      noise <- if (any(within > 0)) within / mean(within) * (1 - of_inputs) else 0
+      influence <- (residuals(without)^2 - residuals(fit)^2 - share * (y^2 - noise)) / of_inputs
+      fitted <- max((deviance(without) - deviance(fit)) / (count - 1), 1 / count) / of_inputs
+      error <- max(sd(influence) / (2 * sqrt(fitted)), (1 - share) * sqrt(variance_about(without) / of_inputs))
+      reach <- qt((1 + confidence) / 2, fit$df.residual) * error / sqrt(fit$df.residual)
+      ends <- c(max(sqrt(share) - reach, 0)^2, min((sqrt(share) + reach)^2 + misfit / of_inputs, 1))
+    }
+    poor_fit <- matters && likeness * sqrt(count) > 3 && misfit > 0.05
+    list(share_estimate = share, lower = ends[1] * matters, upper = ends[2], matters = matters, poor_fit = poor_fit)
+  })
 }
 
 check_inputs <- function(rows, tuning) {
@@ -119,7 +161,7 @@ check_inputs <- function(rows, tuning) {
     list(monte_carlo_error = sqrt(parts$total / length(draws$means)), inputs_part = sqrt(parts$inputs / parts$allowed))
   })
   if (!length(columns)) return(list(split))
-  list(split, check("R, from the formula", "lm(result ~ poly(input, 3)), and anova() on ranks", own = TRUE, tolerance = 1e-6, {
-    with_numbers(unname(lapply(columns, share_of, draws, within, tuning[["confidence"]], length(columns))))
+  list(split, check("R, from the formula", "lm(result ~ bs(input) + other inputs), and anova() on ranks", own = TRUE, tolerance = 1e-6, {
+    with_numbers(shares_of(unname(columns), draws, within, tuning[["confidence"]]))
   }))
 }

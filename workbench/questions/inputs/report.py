@@ -98,7 +98,7 @@ def _share_table(group: Group, page: Page) -> Table:
         for own in item.inputs
     ]
     return Table(
-        "The share of the variance over the draws that each input explains alone.",
+        "The share of the variance over the draws that each input explains beyond the others.",
         ["Scenario", "Input", "Share", "Interval", "Clear?"],
         "pprrl",
         rows,
@@ -111,7 +111,9 @@ def _share_table(group: Group, page: Page) -> Table:
 def share_chart(result: AnalysisResult, scenario: str) -> Plot:
     shown = result.inputs[:MOST_FOREST_ROWS]
     shares, lower, upper = (tuple(getattr(item, key) for item in shown) for key in ("share", "lower", "upper"))
-    caption = "What each input explains alone, with its interval" + f", for {scenario}" * bool(scenario) + "."
+    caption = (
+        "What each input explains beyond the others, with its interval" + f", for {scenario}" * bool(scenario) + "."
+    )
     return Plot(
         "Shares of the inputs",
         "Share of the variance",
@@ -131,7 +133,7 @@ def _method(group: Group, page: Page) -> Iterator[Cited]:
             (),
         )
     if any(item.inputs for item in group):
-        yield "Each input's share is from a cubic regression of the draws' means on that input.", ()
+        yield "Each input's share is what a spline in it adds to a regression of the draws' means on the others.", ()
 
 
 def _terminal(page: Page) -> Iterator[tuple[str, str]]:

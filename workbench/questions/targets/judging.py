@@ -146,6 +146,8 @@ def _hardly_varies(case: Case) -> bool:
     if warnings := _warnings(case):
         return warnings == {"constant"}
     is_point = fit.by_runs and fit.interval.lower == fit.interval.upper
+    if is_point and case.outcomes[-1].draws is not None:  # the same in every draw, which is only a note
+        return True
     return is_point and bool(rare_outcomes(fit.sample.run_means(), fit.sample.unit_name, leaning=True))
 
 
