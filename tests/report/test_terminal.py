@@ -6,6 +6,7 @@ import pytest
 import workbench
 from workbench.report.screen import Passage
 from workbench.report.terminal import SCREEN, study_text
+from workbench.report.terminal_messages import Message, Place
 
 
 def table(scenarios, measures, runs=12):
@@ -69,3 +70,13 @@ def test_an_error_is_given_once_with_its_count(cli, tmp_path):
 def test_a_sweep_says_once_what_it_estimates():
     study = workbench.analyse(table(1, 1), "m0 * k", replication="run", horizon="terminating", sweep={"k": [1, 2, 3]})
     assert study_text(study, notes=False).count("estimates") == 1
+
+
+def test_only_a_warning_that_can_be_accepted_shows_its_code():
+    def line(code):
+        return Message("warning", "Rows are lost. Look at them.", code, [Place("result", "wait", {})]).line(
+            placed=False
+        )
+
+    assert line("lost_rows").endswith("Its code, for `accept`, is lost_rows.")
+    assert "accept" not in line("one_run")

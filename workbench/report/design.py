@@ -27,7 +27,8 @@ def experiment(page: Page) -> Iterator[Block]:
         rows = provenance.get("rows", {}).get(name)
         sentences = [f'The source "{name}" has {rows}.'] if rows else []
         sentences += [f'The source "{name}" is {facts["model"]}.'] if "model" in facts else []
-        sentences += [*_runs(results, facts), *_seeds(facts, provenance.get("seed")), *_inputs(facts), *_rows(facts)]
+        sentences += _runs(results, facts, rows or "")
+        sentences += [*_seeds(facts, provenance.get("seed")), *_inputs(facts), *_rows(facts)]
         if sentences:
             yield Paragraph(" ".join(sentences))
         yield from _scenarios(name, results, facts, page)
@@ -68,9 +69,9 @@ def _runs_by_scenario(results: Group) -> dict[str, int]:
     return runs
 
 
-def _runs(results: Group, facts: Facts) -> Iterator[str]:
-    """Tell how many runs were made, and how long they were."""
-    if runs := _runs_by_scenario(results):
+def _runs(results: Group, facts: Facts, said: str) -> Iterator[str]:
+    """Tell how many runs were made, unless that has been said, and how long they were."""
+    if (runs := _runs_by_scenario(results)) and f" {_range(runs.values())} run" not in said:
         each = f" in each of {len(runs):,} scenarios" * (len(runs) > 1)
         yield f"The results rest on {_range(runs.values())} run{'s' * (max(runs.values()) > 1)}{each}."
     budget = facts.get("budget", {})
@@ -82,7 +83,7 @@ def _runs(results: Group, facts: Facts) -> Iterator[str]:
         yield f"Each run had a length of {facts['length']:,}."
     ends = [f"{word} {_setting(facts[key])}" for key, word in (("since", "from"), ("until", "until")) if key in facts]
     if ends:
-        yield f"The clock{' ' + facts['time'] if 'time' in facts else ''} is taken to run {' '.join(ends)}."
+        yield f"Each run's clock is taken to go {' '.join(ends)}."
 
 
 def _seeds(facts: Facts, seed: int | None) -> Iterator[str]:
