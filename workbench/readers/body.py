@@ -129,8 +129,9 @@ class Body:
 
     def _is_cut(self, last_rows: list[Row], ends_cleanly: bool) -> bool:
         *earlier, (line, cells) = last_rows
-        last, above = cells[-1], [row[-1] for _, row in earlier if not is_blank(row[-1])]
-        ends_in_number = not ends_cleanly and bool(above) and all(map(is_number, above))
+        last = cells[-1]
+        above = [] if ends_cleanly else [row[-1] for _, row in earlier if not is_blank(row[-1])]
+        ends_in_number = bool(above) and all(map(is_number, above))
         no_number = not is_number(last) or re.search(r"[\d.][eE][-+]?$", last)
         usual_gap = is_blank(last) and any(row[-1] == last for _, row in earlier)
         broken = ends_in_number and no_number and not usual_gap and not re.search(r"[a-df-zA-DF-Z]", last)

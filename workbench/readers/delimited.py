@@ -18,8 +18,8 @@ from workbench.readers.table import Table, Wanted
 
 FAST_PATH_BYTES = 1_000_000
 _LINES_JUDGED = 200
-_DELIMITERS = {"\t": "tab", ";": "semicolon", "|": "bar", ",": "comma", " ": "spaces"}
-_NONE = "\x1f"  # for a file of one column
+DELIMITERS = {"\t": "tab", ";": "semicolon", "|": "bar", ",": "comma", " ": "spaces"}
+NO_DELIMITER = "\x1f"  # for a file of one column
 _SIMMER_RESOURCES = {"resource", "time", "server", "queue", "capacity", "queue_size", "system", "replication"}
 _SIMMER_ARRIVALS = {"name", "start_time", "end_time", "activity_time", "replication"}
 
@@ -38,9 +38,7 @@ def read(file: File) -> Table:
         written = ((number, line) for number, line in file.lines() if not (declared and number == 1))
         return ((number, mend(line)) for number, line in written) if mend else written
 
-    delimiter = file.options.delimiter or (
-        "\t" if file.options.format == "tsv" else _detect(file, list(islice(lines(), _LINES_JUDGED)))
-    )
+    delimiter = delimiter_of(file, lines())
     large = file.path.stat().st_size >= FAST_PATH_BYTES
     has_variables = iteration_variables.are_mentioned(file.head)
     file = replace(file, wanted=partial(_with_own_columns, file.wanted) if large and not has_variables else list)
@@ -58,7 +56,7 @@ def read(file: File) -> Table:
         table = replace(
             table, format="simmer arrivals", replication="replication", time="start_time", signal=["resource"]
         )
-    shown = "none" if delimiter == _NONE else _DELIMITERS.get(delimiter, delimiter)
+    shown = "none" if delimiter == NO_DELIMITER else DELIMITERS.get(delimiter, delimiter)
     return replace(table, detected={"delimiter": shown, **table.detected})
 
 
@@ -75,15 +73,21 @@ def ends_cleanly(file: File) -> bool:
         return stream.read().rstrip(b"\0")[-1:] in b"\r\n"
 
 
+def delimiter_of(file: File, lines: Iterator[tuple[int, str]]) -> str:
+    """The delimiter that is declared, or else the one that the first lines show."""
+    declared = file.options.delimiter or ("\t" if file.options.format == "tsv" else None)
+    return declared or _detect(file, list(islice(lines, _LINES_JUDGED)))
+
+
 def _detect(file: File, lines: list[tuple[int, str]]) -> str:
     """The delimiter that gives rows of one width, a header to match, and the most numbers."""
     texts = [line.strip() for _, line in lines if line.strip() and not is_comment([line])]
     # A lone column of decimal commas would split at them, into rows that are wider than its header.
     alone = bool(texts) and not is_number(texts[0]) and not re.search(r"[,;\t|]", texts[0])
     if (alone or file.options.decimal == ",") and all(re.fullmatch(r"[-+]?[\d.]+(,\d+)?", t) for t in texts[1:]):
-        return _NONE
-    scores = {_NONE: 0.0}
-    for delimiter in _DELIMITERS:
+        return NO_DELIMITER
+    scores = {NO_DELIMITER: 0.0}
+    for delimiter in DELIMITERS:
         if not any(mark in line for _, line in lines for mark in (" \t" if delimiter == " " else delimiter)):
             continue
         try:

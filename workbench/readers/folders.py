@@ -2,13 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cache
 
 import polars as pl
 
 from workbench.readers import labels
 from workbench.readers.cells import typed
 from workbench.readers.files import DataFile
-from workbench.readers.table import Table
+from workbench.readers.table import Table, with_constant
 from workbench.results.findings import warning
 from workbench.roles import vocabulary
 from workbench.spec.keys import Reading
@@ -28,6 +29,7 @@ def with_folder_columns(files: Sequence[DataFile], tables: list[Table], options:
     return tables
 
 
+@cache
 def _is_named_as_run(key: str) -> bool:
     return vocabulary.is_named(key, vocabulary.RUN_FOLDER, vocabulary.SEED)
 
@@ -55,9 +57,8 @@ def _with_column(table: Table, value: pl.Series, is_factor: bool) -> Table:
         )
         return replace(table, findings=[*table.findings, warning("folder_differs", message)])
     if key not in table.frame.columns:
-        constant = pl.lit(value[0], value.dtype).alias(key)
-        preview = None if table.preview is None else table.preview.with_columns(constant)
-        table = replace(table, frame=table.frame.with_columns(constant), preview=preview)
+        preview = None if table.preview is None else with_constant(table.preview.drop(key, strict=False), value)
+        table = replace(table, frame=with_constant(table.frame, value), preview=preview)
     return replace(table, scenario=list(dict.fromkeys([*table.scenario, key]))) if is_factor else table
 
 

@@ -2,8 +2,9 @@
 
 import math
 import re
+from bisect import insort
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import islice, pairwise
 
 import numpy as np
@@ -21,6 +22,8 @@ _FEWEST_ABOVE = 3  # rows, to show what a column looks like
 _COLUMNS_ADDED_UP = 8
 # A row is a summary by its numbers alone if a row of data would fit so well with less than this chance.
 _CHANCE_IF_MARKED, _CHANCE_IF_UNMARKED = 1e-3, 1e-5
+_STATISTICS = ("mean", "sum", "sd", "population sd", "median", "min", "max")
+_LENIENCE = 1e-6  # of the largest value: more than a spread from running sums can be off by
 _LOST_DECIMALS = 3  # a number with this many fewer than any above it has been cut
 _DECIMAL = re.compile(r"[-+]?\d*(?:[.,](?P<decimals>\d*))?(?:[eE](?P<exponent>[-+]?\d{1,3}))?")
 
@@ -50,8 +53,12 @@ def data_rows(rows: Sequence[Cells], layout: Layout, whole: bool) -> int:
     end = len(rows)
     while end > 1 and named(rows[end - 1]):
         end -= 1
-    numbers = _numbers(rows[:end], layout.numeric[:_COLUMNS_ADDED_UP]) if whole else None
-    for start in range(max(_FEWEST_ABOVE, end - _MOST_SUMMARIES), end):
+    starts: Sequence[int] = range(max(_FEWEST_ABOVE, end - _MOST_SUMMARIES), end)
+    added_up = layout.numeric[:_COLUMNS_ADDED_UP]
+    if starts and _is_labelled_as_usual(rows[end - 1], rows[max(0, end - LAST_ROWS) : starts[0]]):
+        starts = _where_last_row_may_fit(rows[:end], added_up, starts) if whole else []
+    numbers = _numbers(rows[:end], added_up) if whole and starts else None
+    for start in starts:
         keys = _Keys(rows[max(0, start - LAST_ROWS) : start], len(layout.names))
         marked = all(keys.breaks(cells) or named(cells) for cells in rows[start:end])
         if marked and (named(rows[start]) or keys.has_word_for_number(rows[start])):
@@ -59,6 +66,47 @@ def data_rows(rows: Sequence[Cells], layout: Layout, whole: bool) -> int:
         if numbers is not None and _are_summaries(*numbers, start, marked):
             return start
     return end
+
+
+def _is_labelled_as_usual(cells: Cells, above: Sequence[Cells]) -> bool:
+    """Whether each of a row's first cells has the shape of one above it. Then no label marks it as a summary."""
+    return all(
+        any(index < len(row) and shape(row[index]) == own for row in above)
+        for index, own in enumerate(map(shape, cells[:LABEL_COLUMNS]))
+    )
+
+
+def _where_last_row_may_fit(rows: Sequence[Cells], columns: Sequence[int], starts: Sequence[int]) -> list[int]:
+    """The `starts` for which the last row may be a statistic of the rows above: a quick and lenient first look."""
+    possible = {start: set(range(len(_STATISTICS))) for start in starts}
+    for index in columns:
+        cells = [row[index] if index < len(row) else "" for row in rows]
+        values = list(map(_value, cells))
+        if math.isnan(last := values[-1]):
+            continue
+        slack = _rounding(cells[-1].strip())
+        for start, statistics in _running_statistics(values, starts):
+            if start in possible:
+                margin = slack + _LENIENCE * max(abs(last), *map(abs, statistics[-2:]))
+                possible[start] = {which for which in possible[start] if abs(last - statistics[which]) <= margin}
+        if not (possible := {start: left for start, left in possible.items() if left}):
+            break
+    return list(possible)
+
+
+def _running_statistics(values: list[float], starts: Sequence[int]) -> Iterator[tuple[int, tuple[float, ...]]]:
+    """`_STATISTICS` of the values above each of the consecutive `starts`, where enough of them are there and vary."""
+    above = sorted(value for value in values[: starts[0]] if not math.isnan(value))
+    total, squares = sum(above), sum(value * value for value in above)
+    for start in starts:
+        if (count := len(above)) >= _FEWEST_ABOVE and above[0] < above[-1]:
+            scatter = max(0.0, squares - total * total / count)
+            spreads = math.sqrt(scatter / (count - 1)), math.sqrt(scatter / count)
+            median = (above[(count - 1) // 2] + above[count // 2]) / 2
+            yield start, (total / count, total, *spreads, median, above[0], above[-1])
+        if not math.isnan(value := values[start]):
+            insort(above, value)
+            total, squares = total + value, squares + value * value
 
 
 def first_unnumbered(rows: Sequence[Cells], width: int) -> int | None:
@@ -148,7 +196,7 @@ def _are_summaries(values: np.ndarray, rounding: np.ndarray, start: int, marked:
 
 def _chance_of_fit(above: np.ndarray, row: np.ndarray, rounding: np.ndarray) -> float | None:
     """Roughly, the chance that data come as near to one statistic in every column. None if the row fits none."""
-    chances = dict.fromkeys(("mean", "sum", "sd", "population sd", "median", "min", "max"), 1.0)
+    chances = dict.fromkeys(_STATISTICS, 1.0)
     compared = False
     for column, value, slack in zip(above.T, row, rounding, strict=True):
         column = column[~np.isnan(column)]

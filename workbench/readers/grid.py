@@ -22,7 +22,7 @@ from workbench.readers.table import Table
 from workbench.results.findings import Finding
 
 HEAD_ROWS = 1000
-_LABEL_COLUMNS = 200  # labels stand among the first
+LABEL_COLUMNS = 200  # labels stand among the first
 
 
 class NotNumbers(Exception):
@@ -155,7 +155,7 @@ def _interpreted(written: pl.DataFrame, grid: Grid) -> tuple[pl.DataFrame, list[
     """Give each column its type, keep labels apart that are equal as numbers, and take lists apart."""
     frame, findings = lists.with_items(typed_frame(written, grid.decimal), grid.file.name)
     spellings = {}
-    for name, before, after in zip(written.columns[:_LABEL_COLUMNS], written.dtypes, frame.dtypes, strict=False):
+    for name, before, after in zip(written.columns[:LABEL_COLUMNS], written.dtypes, frame.dtypes, strict=False):
         if before != pl.String or not after.is_numeric():
             continue
         if not (labels.holds_labels(name, grid.file.options) or labels.are_few(written[name])):

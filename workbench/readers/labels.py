@@ -1,5 +1,6 @@
 """Labels that look like numbers, such as the designs 1.1 and 1.10."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import polars as pl
@@ -44,8 +45,21 @@ def twins(cells: pl.Series, decimal: str | None) -> list[str]:
 
 def are_few(cells: pl.Series) -> bool:
     """Whether a column repeats a few values, as any that `by` could name does."""
-    head = cells.head(_GLANCE)
-    return head.n_unique() <= min(_FEW, len(head) / _REPEATS)
+    return repeat_a_few(cells.head(_GLANCE).to_list())
+
+
+def repeat_a_few(cells: Sequence[str]) -> bool:
+    """`are_few` for cells that are not in polars."""
+    head = cells[:_GLANCE]
+    return len(set(head)) <= min(_FEW, len(head) / _REPEATS)
+
+
+def sole_spellings(cells: Sequence[str], numbers: Sequence[float | None]) -> dict[float, str] | None:
+    """`spellings_of` for cells that are not in polars. None if a number has two spellings, which may be twins."""
+    spellings = dict(zip(numbers, cells, strict=True))
+    if len(spellings) < len(set(cells)):
+        return None
+    return {} if len(spellings) > _FEW else {number: cell for number, cell in spellings.items() if number is not None}
 
 
 def spellings_of(cells: pl.Series, numbers: pl.Series) -> dict[float, str]:

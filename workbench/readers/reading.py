@@ -10,6 +10,7 @@ import zlib
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 from importlib import import_module
 from itertools import accumulate, pairwise
 from pathlib import Path
@@ -18,12 +19,13 @@ from typing import Any
 import polars as pl
 
 from workbench.errors import DataError, WorkbenchError
+from workbench.readers.alike import AlikeFiles
 from workbench.readers.base import File
 from workbench.readers.files import DataFile
 from workbench.readers.folders import continues, with_folder_columns
 from workbench.readers.formats import FORMATS
 from workbench.readers.labels import apart_across_files
-from workbench.readers.table import Table, Wanted, joined
+from workbench.readers.table import Table, Wanted, joined, with_constant
 from workbench.readers.unwritten import with_unwritten_zeros
 from workbench.results.findings import note
 from workbench.spec.keys import Reading
@@ -50,7 +52,8 @@ def read_files(files: Sequence[DataFile], options: Reading, wanted: Wanted = lis
         return [name for name in names if name in chosen]
 
     is_small = sum(file.path.stat().st_size for file in files) <= WHOLE_BYTES
-    tables = [read_file(file, options, wanted_or_key if keys else wanted, whole=is_small) for file in files]
+    in_full = partial(read_file, options=options, wanted=wanted_or_key if keys else wanted, whole=is_small)
+    tables = list(map(AlikeFiles(options, in_full).read if len(files) > 1 else in_full, files))
     tables = with_folder_columns(files, with_unwritten_zeros(tables), options)
     if len(tables) == 1:
         return tables[0]
@@ -59,14 +62,17 @@ def read_files(files: Sequence[DataFile], options: Reading, wanted: Wanted = lis
             f"{empty.origin} has no rows of data. Run it again, or if nothing happened in that run, give it one row of "
             "empty values."
         )
-    named = [
-        table if "file" in table.columns else replace(table, frame=table.frame.with_columns(file=pl.lit(file.name)))
-        for file, table in zip(files, tables, strict=True)
-    ]
+    named = [_with_name(table, file.name) for file, table in zip(files, tables, strict=True)]
     whole = joined(apart_across_files(named), f"{files[0].name} and {len(files) - 1:,} more")
     starts = accumulate(table.frame.height for table in tables)
     seams = {start for start, pair in zip(starts, pairwise(files), strict=False) if continues(*pair, options)}
     return replace(whole, parts=[start for start in whole.parts if start not in seams])
+
+
+def _with_name(table: Table, name: str) -> Table:
+    if "file" in table.columns:
+        return table
+    return replace(table, frame=with_constant(table.frame, pl.Series("file", [name], pl.String)))
 
 
 def read_file(source: DataFile, options: Reading, wanted: Wanted = list, *, whole: bool = False) -> Table:

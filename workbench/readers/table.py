@@ -5,7 +5,7 @@ import unicodedata
 from bisect import bisect_right
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import accumulate
+from itertools import accumulate, groupby
 
 import polars as pl
 
@@ -102,6 +102,11 @@ def by_line(origin: str, lines: Sequence[int], unit: str = "line") -> Callable[[
     return lambda row: f"{origin}, {unit} {lines[row]}"
 
 
+def with_constant(frame: pl.DataFrame, value: pl.Series) -> pl.DataFrame:
+    """Add a column that repeats one value. An expression would take longer than a small file takes to read."""
+    return frame.hstack([value.new_from_index(0, frame.height)])
+
+
 def joined(tables: Sequence[Table], origin: str) -> Table:
     """One table after another. A column that some lack is missing in their rows."""
     if len(tables) == 1:
@@ -112,6 +117,7 @@ def joined(tables: Sequence[Table], origin: str) -> Table:
     marks = {table.decimal for table in tables} - {None}
 
     def stacked(frames: Iterable[pl.DataFrame]) -> pl.DataFrame:
+        frames = _alike_together(frames)
         renamed = [
             frame.rename({name: known for name in frame.columns if (known := _same(name, first, frame))})
             for frame in frames
@@ -153,6 +159,11 @@ def joined(tables: Sequence[Table], origin: str) -> Table:
         parts=[start + part for start, table in zip(starts, tables, strict=True) for part in table.parts],
         locate=locate,
     )
+
+
+def _alike_together(frames: Iterable[pl.DataFrame]) -> list[pl.DataFrame]:
+    """Stack neighbours with the same columns and types, so that thousands need not be reconciled one by one."""
+    return [pl.concat(alike) for _, alike in groupby(frames, lambda frame: (frame.columns, frame.dtypes))]
 
 
 def _union(lists: Iterable[Sequence[str]]) -> list[str]:
