@@ -13,7 +13,7 @@ import subprocess
 import sys
 import tempfile
 import threading
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cache
 from importlib import import_module
@@ -156,12 +156,17 @@ def serve(name: str) -> None:
             arguments = pickle.load(requests)
         except EOFError:
             return
-        try:
-            reply = function(*arguments)
-        except WorkbenchError as error:
-            reply = Failure(str(error)[: limits.ERROR_CHARACTERS])
-        except Exception as error:
-            reply = Failure(f"{type(error).__name__}: {error}"[: limits.ERROR_CHARACTERS])
+        reply = attempt(function, *arguments)
+
+
+def attempt(function: Callable[..., Any], *arguments: Any) -> Any:
+    """The function's result, or a Failure if it raises an error."""
+    try:
+        return function(*arguments)
+    except WorkbenchError as error:
+        return Failure(str(error)[: limits.ERROR_CHARACTERS])
+    except Exception as error:
+        return Failure(f"{type(error).__name__}: {error}"[: limits.ERROR_CHARACTERS])
 
 
 def end_tree(pid: int) -> None:

@@ -6,6 +6,7 @@ import pytest
 from support import need
 
 import workbench
+from workbench.simulation import journal
 
 MODEL = """
 source("helper.R")
@@ -67,7 +68,8 @@ def test_seeds_are_those_of_a_python_model_and_are_set(write_spec, tmp_path):
     in_python, _ = run(write_spec({"python": "model.py:random", "replications": 3}, analysis))
     in_r, value = run(write_spec(RANDOM, analysis))
     assert in_r.headline.estimate == in_python.headline.estimate
-    seeds = [path.stem for path in next((tmp_path / ".workbench-cache").glob("*/*/")).glob("*.arrow")]
+    labels = [label for label, _ in journal.records(next(tmp_path.rglob("*.replications")))]
+    seeds = [str(seed) for label in labels for _, seed in label["replications"]]
     code = f"cat(mean(sapply(c({','.join(seeds)}), function(seed) {{ set.seed(seed); 10 + runif(1) }})))"
     assert value.headline.estimate == pytest.approx(float(subprocess.check_output(["Rscript", "-e", code])))
 

@@ -1,16 +1,18 @@
 """What a model uses is watched, and what cannot be is caught by repeating one replication."""
 
+import hashlib
 import os
 import shutil
 import sys
 
+import polars
 import pytest
 from support import need
 
 from workbench.errors import DataError
 from workbench.simulation.inputs import Inputs
 from workbench.simulation.model_files import model_files
-from workbench.simulation.store import Kept, Store, new_batch
+from workbench.simulation.store import Store, new_batch
 from workbench.simulation.watching import Watched
 from workbench.spec.keys import Source
 
@@ -112,18 +114,46 @@ def inputs_of(folder, *, on_cluster=False):
     return source, Inputs("data", source, folder, model_files(source, folder), on_cluster)
 
 
-def test_a_damaged_or_misplaced_entry_is_not_used(folder):
-    import polars
+def keep(store, *turns):
+    for seeds in turns:
+        store.put([({}, seed, polars.DataFrame({"value": [seed] * seed})) for seed in seeds], new_batch())
 
+
+def kept_seeds(folder):
+    store = Store(*inputs_of(folder), None)
+    found = {seed: store.get({}, seed) for seed in range(1, 5)}
+    assert all(kept.frame["value"].to_list() == [seed] * seed for seed, kept in found.items() if kept)
+    return [seed for seed, kept in found.items() if kept]
+
+
+def test_a_journal_that_is_cut_or_damaged_anywhere_gives_nothing_wrong(folder):
+    keep(Store(*inputs_of(folder), None), [1, 2], [3])
+    (path,) = folder.rglob("*.replications")
+    whole, after_cut, after_damage = path.read_bytes(), set(), set()
+    for place in range(0, len(whole), 23):
+        path.write_bytes(whole[:place])
+        after_cut.add(tuple(kept_seeds(folder)))
+        path.write_bytes(whole[:place] + bytes([whole[place] ^ 1]) + whole[place + 1 :])
+        after_damage.add(tuple(kept_seeds(folder)))
+    assert (after_cut, after_damage) == ({(), (1, 2)}, {(), (1, 2), (3,)})
+    keep(Store(*inputs_of(folder), None), [3])
+    assert kept_seeds(folder) == [1, 2, 3]
+
+
+def test_replications_that_were_kept_in_single_files_are_still_used(folder):
+    keep(Store(*inputs_of(folder), None), [1])
+    model = next(folder.rglob("*.inputs")).parent
+    name = f"{model.name}/{hashlib.sha256(b'[{}]').hexdigest()[:24]}/2.arrow"
+    content = new_batch() + polars.DataFrame({"value": [2, 2]}).write_ipc(None).getvalue()
+    (path := model.parent / name).parent.mkdir()
+    path.write_bytes(hashlib.sha256(name.encode() + content).digest() + content)
+    shutil.copy(path, path.with_stem("3"))
+    assert kept_seeds(folder) == [1, 2]
+
+
+def test_nothing_is_used_if_the_record_of_the_files_is_damaged(folder):
     source, inputs = inputs_of(folder)
-    for seed in (1, 2, 3):
-        Store(source, inputs, None).put({}, seed, Kept(polars.DataFrame({"value": [seed]}), new_batch()))
-    one, two, three = sorted(folder.rglob("*.arrow"))
-    shutil.copy(one, two)
-    content = bytearray(three.read_bytes())
-    content[len(content) // 2] ^= 1
-    three.write_bytes(content)
-    assert [Store(source, inputs, None).get({}, seed) is not None for seed in (1, 2, 3)] == [True, False, False]
+    keep(Store(source, inputs, None), [1])
     os.truncate(next(folder.rglob("*.inputs")), 40)
     assert Store(source, inputs, None).get({}, 1) is None
 

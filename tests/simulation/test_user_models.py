@@ -11,6 +11,7 @@ import pytest
 from support import assert_rate_at_least, codes, need, outcome_of, rng
 
 import workbench
+from workbench.simulation import journal
 from workbench.simulation.sequential import FEWEST_REPLICATIONS, next_size, shortfall
 
 MODEL = """
@@ -66,7 +67,8 @@ def test_seeds_are_common_and_replications_are_kept_until_the_code_changes(write
     low, high = (analysis.headline for analysis in first.analyses)
     assert (high.estimate - low.estimate, len(calls()), len(set(calls()))) == (pytest.approx(5), 12, 6)
     assert (workbench.run(spec, allow_code=True), len(calls())) == (first, 13)  # one is repeated, to compare
-    next((tmp_path / ".workbench-cache").rglob("*.arrow")).write_bytes(b"damaged")
+    (kept,) = (tmp_path / ".workbench-cache").rglob("*.replications")
+    kept.write_bytes(kept.read_bytes()[:-1])  # the last is cut short, as by a kill
     assert (workbench.run(spec, allow_code=True, workers=1), len(calls())) == (first, 15)
     (tmp_path / "helper.py").write_text("SCALE = 2")
     assert workbench.run(spec, allow_code=True, workers=1).analyses[0].headline.estimate == pytest.approx(
@@ -174,7 +176,7 @@ def test_a_rerun_resumes_after_an_interruption_with_identical_results(write_spec
     # A shell may start the tests with Ctrl-C ignored.
     restore = {"preexec_fn": lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)}
     with subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.PIPE, text=True, **restore) as process:
-        wait_until(lambda: len(list(cache.rglob("*.arrow"))) >= 6)
+        wait_until(lambda: sum(len(list(journal.records(path))) for path in cache.rglob("*.replications")) >= 6)
         process.send_signal(how)
         assert "Traceback" not in process.stderr.read()
     assert process.returncode == (130 if how == signal.SIGINT else -how)

@@ -88,7 +88,7 @@ def as_table(data: Any, origin: str) -> "Table":
         runs = as_runs(data)
         parts = np.cumsum([0, *map(len, runs[:-1])]).tolist()
         values = np.concatenate(runs).astype(bool if holds_truths(data) else float, copy=False)
-        return Table(pl.DataFrame({"value": values}), origin, "table", parts=parts)
+        return Table(pl.Series("value", values).to_frame(), origin, "table", parts=parts)
     if hasattr(data, "items"):
         index = getattr(data, "index", None)  # pandas keeps columns such as the run there
         levels = [name for name in getattr(index, "names", ()) if name is not None and name not in data]
@@ -102,7 +102,9 @@ def as_table(data: Any, origin: str) -> "Table":
         raise DataError(
             f'{origin}: the column "{uneven[0]}" has {len(columns[uneven[0]]):,} values, but others have {rows:,}.'
         )
-    filled = {name: column.new_from_index(0, rows) if name in singles else column for name, column in columns.items()}
+    filled = {
+        name: column if len(column) == rows else column.new_from_index(0, rows) for name, column in columns.items()
+    }
     return as_table(pl.DataFrame(filled), origin)
 
 
@@ -118,6 +120,8 @@ def _series(column: Any) -> Any:
 
     if isinstance(column, pl.Series):
         return column
+    if type(column) in (float, int, bool, str):
+        return column_of([column])
     if _is_single(column):
         column = [column]
     elif getattr(getattr(column, "dtype", None), "tz", None) is not None:

@@ -2,17 +2,20 @@
 
 import os
 import queue
-from collections.abc import Generator, Sequence
-from concurrent.futures import ThreadPoolExecutor, as_completed
-from contextlib import closing
+from collections.abc import Callable, Generator, Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor, as_completed
+from contextlib import closing, contextmanager
+from functools import partial
 from typing import Any
 
 from workbench.simulation.cluster import Cluster
+from workbench.simulation.dealing import Dealer
 from workbench.simulation.progress import phase
-from workbench.workers import ONE_THREAD, Worker
+from workbench.workers import ONE_THREAD, Failure, Worker
 
 Task = tuple[Any, ...]
 Done = Generator[tuple[int, Any], None, None]  # each task's index with its result or Failure, in any order
+Turns = Generator[tuple[list[int], Any], None, None]  # the indices of some items with their one reply or Failure
 
 
 class Executor:
@@ -36,6 +39,23 @@ class Executor:
                     progress.done += 1
                     yield item
 
+    def run_in_turns(
+        self, function: str, shared: Task, items: Sequence[Any], description: str, timeout: float | None = None
+    ) -> Turns:
+        """Call `function(*shared, some_items)` until all are done. It does as many of the first as its reply is long.
+
+        `timeout` is for one item.
+        """
+        if self.scheduler:
+            with closing(self.run(function, [(*shared, [item]) for item in items], description, timeout)) as done:
+                yield from (([index], reply) for index, reply in done)
+        elif items:
+            turns = self._locally_in_turns(function, shared, items, timeout)
+            with phase(description, len(items)) as progress, closing(turns):
+                for indices, reply in turns:
+                    progress.done += len(indices)
+                    yield indices, reply
+
     def renew(self) -> None:
         """Later tasks get new processes, so that one model's modules and files are not taken for another's."""
         for workers in self._pools.values():
@@ -52,6 +72,36 @@ class Executor:
             self._cluster = None
 
     def _locally(self, function: str, tasks: Sequence[Task], timeout: float | None) -> Done:
+        with self._local_calls(function, timeout) as submit:
+            futures = {submit(task): index for index, task in enumerate(tasks)}
+            for future in as_completed(futures):
+                yield futures[future], future.result()
+
+    def _locally_in_turns(self, function: str, shared: Task, items: Sequence[Any], timeout: float | None) -> Turns:
+        dealer = Dealer(len(items), self.size)
+        under_way: dict[Future[Any], list[int]] = {}
+        with self._local_calls(function, timeout) as submit:
+
+            def deal() -> None:
+                while len(under_way) < self.size and (dealt := dealer.deal()):
+                    under_way[submit((*shared, [items[index] for index in dealt]))] = dealt
+
+            deal()
+            while under_way:
+                future = next(as_completed(under_way))
+                dealt, reply = under_way.pop(future), future.result()
+                if isinstance(reply, Failure) and len(dealt) > 1:
+                    dealer.lost(dealt)
+                    deal()
+                    continue
+                done = 1 if isinstance(reply, Failure) else len(reply)
+                dealer.finished(dealt, done)
+                deal()  # first, so that no worker waits for the caller
+                yield dealt[:done], reply
+
+    @contextmanager
+    def _local_calls(self, function: str, timeout: float | None) -> Iterator[Callable[[Task], Future[Any]]]:
+        """A way to give a task to the next idle worker."""
         workers = self._pools.setdefault(function, [Worker(function, ONE_THREAD) for _ in range(self.size)])
         idle: queue.SimpleQueue[Worker] = queue.SimpleQueue()
         for worker in workers:
@@ -65,10 +115,8 @@ class Executor:
                 idle.put(worker)
 
         with ThreadPoolExecutor(self.size) as threads:
-            futures = {threads.submit(call, task): index for index, task in enumerate(tasks)}
             try:
-                for future in as_completed(futures):
-                    yield futures[future], future.result()
+                yield partial(threads.submit, call)
             except BaseException:  # Ctrl-C, or the caller has seen enough
                 threads.shutdown(wait=False, cancel_futures=True)
                 for worker in self._pools.pop(function, ()):

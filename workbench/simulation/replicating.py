@@ -18,7 +18,7 @@ from workbench.workers import Failure
 
 Replication = tuple[Mapping[str, Any], int]  # parameters and seed
 Output = pl.DataFrame | Failure
-_REPLICATE = "workbench.simulation.user_code:watched_replicate"
+_REPLICATE = "workbench.simulation.user_code:replicate_some"
 _WORK_PER_CHECK = 10  # so a model with thousands of files spends at most a tenth of the time on checking them
 _FEWEST_FOR_OWN_REPEAT = 10  # replications of a scenario; likewise a tenth
 _log = logging.getLogger(__name__)
@@ -43,13 +43,14 @@ class Replicator:
 
     def fresh(self, wanted: Sequence[Replication]) -> dict[int, Output]:
         """Run and keep each, and give them by their place in `wanted`."""
-        found = {}
+        found: dict[int, Output] = {}
         self._asked += len(wanted)
-        for place, output in self._run(wanted, "Simulating"):
-            found[place] = output
-            if self._store and not isinstance(output, Failure):
+        for outputs in self._run(wanted, "Simulating"):
+            found |= outputs
+            finished = [(*wanted[place], out) for place, out in outputs.items() if not isinstance(out, Failure)]
+            if self._store and finished:
                 self._batch = self._batch or new_batch()
-                self._store.put(*wanted[place], Kept(output, self._batch))
+                self._store.put(finished, self._batch)
         return found
 
     def tell_of_reuse(self) -> None:
@@ -80,7 +81,8 @@ class Replicator:
     def _is_outdated(self, replication: Replication, kept: Kept) -> bool:
         """The net for all that watching misses, such as installed packages, databases and the environment."""
         self._repeated.add(repr(replication[0]))
-        ((_, fresh),) = self._run([replication], "Repeating a kept replication of")
+        (outputs,) = self._run([replication], "Repeating a kept replication of")
+        fresh = outputs[0]
         if isinstance(fresh, Failure):  # the cause may pass, so they are left on disk
             _log.warning(
                 f'The kept replications of "{self._inputs.name}" are not used: seed {replication[1]} now fails '
@@ -93,21 +95,22 @@ class Replicator:
             self._batch = self._batch or kept.batch
         return not same
 
-    def _run(self, wanted: Sequence[Replication], doing: str) -> Iterator[tuple[int, Output]]:
-        """An output is passed on only once the model's files are seen to have outlasted it unchanged."""
+    def _run(self, wanted: Sequence[Replication], doing: str) -> Iterator[dict[int, Output]]:
+        """Outputs by their place. They are passed on only once the model's files are seen to have outlasted them."""
         inputs, source = self._inputs, self._source
-        declared = tuple(inputs.declared)
-        tasks = [(source, inputs.folder, declared, parameters, seed) for parameters, seed in wanted]
-        waiting: list[tuple[int, Output]] = []
-        next_check = 0.0
-        with closing(self._executor.run(_REPLICATE, tasks, f"{doing} {inputs.name}", source.timeout)) as replies:
-            for count, (position, reply) in enumerate(replies, 1):
-                if not isinstance(reply, Failure):
-                    inputs.learn(reply)
-                waiting.append((position, reply if isinstance(reply, Failure) else reply.result))
-                if time.monotonic() >= next_check or count == len(tasks):
+        shared = (source, inputs.folder, tuple(inputs.declared))
+        turns = self._executor.run_in_turns(_REPLICATE, shared, wanted, f"{doing} {inputs.name}", source.timeout)
+        waiting: dict[int, Output] = {}
+        left, next_check = len(wanted), 0.0
+        with closing(turns):
+            for places, reply in turns:
+                if not isinstance(reply, Failure) and reply.stacks:
+                    inputs.learn(reply.files)
+                waiting.update(zip(places, [reply] if isinstance(reply, Failure) else reply.outputs(), strict=True))
+                left -= len(places)
+                if time.monotonic() >= next_check or not left:
                     started = time.thread_time()
                     inputs.check()
                     next_check = time.monotonic() + _WORK_PER_CHECK * (time.thread_time() - started)
-                    yield from waiting
-                    waiting.clear()
+                    yield waiting
+                    waiting = {}

@@ -128,13 +128,16 @@ def user_table(name: str, seeds: Sequence[int], outputs: Sequence[pl.DataFrame |
     commonest = sorted(failures.values(), key=lambda failure: -len(failure[1]))
     causes = [f"{listing(which, most=_MOST_NAMED)}: {cause}" for cause, which in commonest]
     tables = [
-        Table(out.with_columns(_replication=pl.lit(n)), f'source "{name}", replication {n} (seed {seed})', "model")
+        Table(out, f'source "{name}", replication {n} (seed {seed})', "model")
         for n, (seed, out) in numbered
         if not isinstance(out, Failure)
     ]
     if not tables:
         raise AnalysisError(f'The model of source "{name}" gave no result. First failure, {causes[0]}')
-    table = replace(joined(tables, f'the model of source "{name}"'), replication="_replication")
+    table = joined(tables, f'the model of source "{name}"')
+    numbers = [n for n, (_, out) in numbered if not isinstance(out, Failure)]
+    of_rows = np.repeat(np.array(numbers, np.int32), [own.frame.height for own in tables])
+    table = replace(table, frame=table.frame.with_columns(_replication=of_rows), replication="_replication")
     if not failures:
         return table
     message = (

@@ -1,7 +1,7 @@
 """Finished replications on disk, keyed by the model's code, its parameters and the seed.
 
-A model's folder holds the replications, and lists of the files that were read for them. Nothing in it is changed in
-place, so runs may share it and be killed at any point.
+A model's folder holds a journal of replications for each run, and lists of the files that were read for them. Nothing
+in it is overwritten, so runs may share it and be killed at any point.
 """
 
 import hashlib
@@ -10,8 +10,10 @@ import json
 import logging
 import shutil
 import uuid
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -19,7 +21,9 @@ import polars as pl
 
 from workbench.atomic import WriteError, write_files
 from workbench.errors import listing
+from workbench.simulation import journal
 from workbench.simulation.inputs import Inputs
+from workbench.simulation.stacks import Stack, stacked
 from workbench.spec.keys import Reading, Source
 from workbench.version import __version__
 
@@ -35,6 +39,27 @@ class Kept:
 
     frame: pl.DataFrame
     batch: bytes
+
+
+@dataclass
+class _Entry:
+    """A record of a journal, which holds a stack of replications. They are loaded when the first is wanted."""
+
+    record: journal.Record
+    batch: bytes
+    heights: list[int]
+
+    @cached_property
+    def frames(self) -> list[pl.DataFrame] | None:
+        frame = _frame(self.record.content())
+        return None if frame is None else Stack(frame, self.heights).frames()
+
+
+def _frame(content: bytes | None) -> pl.DataFrame | None:
+    try:
+        return None if content is None else pl.read_ipc(io.BytesIO(content))
+    except pl.exceptions.PolarsError:  # written by a polars that this one cannot read
+        return None
 
 
 def new_batch() -> bytes:
@@ -63,7 +88,14 @@ class Store:
         self._inputs = inputs
         self._listed: dict[str, str] = {}
         self._readable = self._writable = True
+        self._journal = self._root / self._model / f"{uuid.uuid4().hex}.replications"
+        self._entries: dict[tuple[str, int], list[tuple[_Entry, int]]] = {}  # by the parameters' key and the seed
+        self._keys: dict[str, str] = {}
         self._check_inputs()
+        self._has_single_files = any(path.is_dir() for path in self._journal.parent.glob("*"))
+        for path in sorted(self._journal.parent.glob("*.replications")) if self._readable else ():
+            for label, record in journal.records(path):
+                self._enter(label, record)
 
     def _check_inputs(self) -> None:
         of_source = f'The kept replications of "{self._inputs.name}" are discarded'
@@ -78,8 +110,16 @@ class Store:
         elif changed := self._inputs.changed_since(self._listed):
             self.discard(f"{of_source}: {listing(changed, most=3)} changed.")
 
-    def _name(self, parameters: Mapping[str, Any], seed: int) -> str:
-        return f"{self._model}/{_key(parameters)}/{seed}.arrow"
+    def _key_of(self, parameters: Mapping[str, Any]) -> str:
+        if (shown := repr(parameters)) not in self._keys:
+            self._keys[shown] = _key(parameters)
+        return self._keys[shown]
+
+    def _enter(self, label: Mapping[str, Any], record: journal.Record) -> None:
+        if label["model"] == self._model:
+            entry = _Entry(record, bytes.fromhex(label["batch"]), label["heights"])
+            for place, (key, seed) in enumerate(label["replications"]):
+                self._entries.setdefault((key, seed), []).append((entry, place))
 
     def _read(self, name: str) -> bytes | None:
         """None if it is absent or damaged."""
@@ -97,30 +137,52 @@ class Store:
         try:
             write_files(self._root, ignore | {name: _checksum(name, content) + content})
         except WriteError as error:
-            self._writable = False
-            _log.warning(
-                f"Replications cannot be kept in {self._root} ({error.cause}), so an interrupted run would repeat "
-                "them. Choose another folder with --cache, or none with --no-cache."
-            )
+            self._stop_writing(error)
+
+    def _stop_writing(self, error: WriteError) -> None:
+        self._writable = False
+        _log.warning(
+            f"Replications cannot be kept in {self._root} ({error.cause}), so an interrupted run would repeat "
+            "them. Choose another folder with --cache, or none with --no-cache."
+        )
 
     def get(self, parameters: Mapping[str, Any], seed: int) -> Kept | None:
-        content = self._read(self._name(parameters, seed)) if self._readable else None
-        if content is None:
+        if not self._readable:
             return None
-        try:
-            return Kept(pl.read_ipc(io.BytesIO(content[_BATCH_BYTES:])), content[:_BATCH_BYTES])
-        except pl.exceptions.PolarsError:  # written by a polars that this one cannot read
-            return None
+        key = self._key_of(parameters)
+        for entry, place in self._entries.get((key, seed), ()):
+            if entry.frames:
+                return Kept(entry.frames[place], entry.batch)
+        return self._from_single_file(key, seed) if self._has_single_files else None
 
-    def put(self, parameters: Mapping[str, Any], seed: int, kept: Kept) -> None:
+    def _from_single_file(self, key: str, seed: int) -> Kept | None:
+        """Earlier releases kept each replication in a file of its own."""
+        content = self._read(f"{self._model}/{key}/{seed}.arrow")
+        frame = _frame(content[_BATCH_BYTES:]) if content else None
+        return Kept(frame, content[:_BATCH_BYTES]) if content and frame is not None else None
+
+    def put(self, finished: Sequence[tuple[Mapping[str, Any], int, pl.DataFrame]], batch: bytes) -> None:
+        """Keep replications, each given as its parameters, its seed and its output."""
         # The files come first, so that no replication is ever there without them.
         if unlisted := {name: found for name, found in self._inputs.used.items() if name not in self._listed}:
             self._list(unlisted)
         elif not self._listed and not (self._root / self._list_name({})).exists():
             self._list({})
+        names = ((self._key_of(parameters), seed) for parameters, seed, _ in finished)
+        for stack in stacked(frame for *_, frame in finished):
+            self._append(stack, list(islice(names, len(stack.heights))), batch)
+
+    def _append(self, stack: Stack, names: list[tuple[str, int]], batch: bytes) -> None:
+        if not self._writable:
+            return
+        label = {"model": self._model, "batch": batch.hex(), "replications": names, "heights": stack.heights}
         content = io.BytesIO()
-        kept.frame.write_ipc(content, compression="zstd")
-        self._write(self._name(parameters, seed), kept.batch + content.getvalue())
+        stack.frame.write_ipc(content, compression="zstd")
+        try:
+            self._journal.parent.mkdir(parents=True, exist_ok=True)
+            self._enter(label, journal.append(self._journal, label, content.getvalue()))
+        except OSError as error:
+            self._stop_writing(WriteError(self._journal, error))
 
     def _list_name(self, files: Mapping[str, str]) -> str:
         return f"{self._model}/{_key(files)}.inputs"

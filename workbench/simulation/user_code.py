@@ -12,7 +12,7 @@ import tempfile
 import traceback
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from functools import cache
+from functools import cache, partial
 from numbers import Number
 from pathlib import Path
 from types import ModuleType
@@ -25,11 +25,13 @@ from workbench.errors import DataError, suggest
 from workbench.readers.files import DataFile
 from workbench.readers.in_memory import as_table
 from workbench.readers.reading import read_file
+from workbench.simulation.dealing import TURN_SECONDS
 from workbench.simulation.r_code import call_r
-from workbench.simulation.watching import Watched, watched
+from workbench.simulation.stacks import Turn
+from workbench.simulation.watching import watched_in_turn
 from workbench.spec.document import Given
 from workbench.spec.keys import Source
-from workbench.workers import Tail
+from workbench.workers import Tail, attempt
 
 _MODULE_PREFIX = "_workbench_model_"
 # Compiled from the source, since cached bytecode can outlive a quick edit. A spawned process comes with a start
@@ -41,10 +43,12 @@ exec(compile(__import__("pathlib").Path(__file__).read_bytes(), __file__, "exec"
 """
 
 
-def watched_replicate(
-    source: Source, folder: Path, declared: Sequence[str], parameters: Mapping[str, Any], seed: int
-) -> Watched:
-    return watched(folder, declared, lambda: replicate(source, folder, parameters, seed))
+def replicate_some(
+    source: Source, folder: Path, declared: Sequence[str], wanted: Sequence[tuple[Mapping[str, Any], int]]
+) -> Turn:
+    """Run the first of the wanted replications, and as many more as fit into a turn."""
+    works = (partial(attempt, replicate, source, folder, *replication) for replication in wanted)
+    return Turn.of(watched_in_turn(folder, declared, works, TURN_SECONDS))
 
 
 def replicate(source: Source, folder: Path, parameters: Mapping[str, Any], seed: int) -> pl.DataFrame:
@@ -62,8 +66,7 @@ def replicate(source: Source, folder: Path, parameters: Mapping[str, Any], seed:
     return frame
 
 
-def _check_inputs(function: Callable[..., Any], inputs: Sequence[str]) -> None:
-    takes = inspect.signature(function).parameters
+def _check_inputs(takes: Mapping[str, inspect.Parameter], inputs: Sequence[str]) -> None:
     if any(item.kind is item.VAR_KEYWORD for item in takes.values()):
         return
     if unknown := [name for name in inputs if name not in takes]:
@@ -75,11 +78,11 @@ def _call(
 ) -> pl.DataFrame:
     name = model if isinstance(model, str) else "the function"
     try:
-        function = _load(folder, model) if isinstance(model, str) else _unpack(*model.content)
-        takes = list(inspect.signature(function).parameters)
+        function, arguments = _function(folder, model if isinstance(model, str) else model.content)
+        takes = list(arguments)
         first = np.random.default_rng(seed) if takes[:1] == ["rng"] else seed
         takes_mapping = takes[1:2] in (["parameters"], ["params"]) and takes[1] not in parameters
-        _check_inputs(function, () if takes_mapping else inputs)
+        _check_inputs(arguments, () if takes_mapping else inputs)
         with _start_method_restored():
             if takes_mapping:
                 result = function(first, dict(parameters))
@@ -99,6 +102,8 @@ def _call(
         raise DataError(f"{type(error).__name__}: {error}{place}") from None
     if result is None:
         raise DataError(f"{name} returned nothing; return a number, an array, a mapping or a table")
+    if isinstance(result, float):  # the commonest, for which the general way would take longer than many models do
+        return pl.Series("value", [result], pl.Float64).to_frame()
     if isinstance(result, Number | np.generic):
         result = [result]
     if isinstance(result, np.ndarray) and result.ndim == 2:
@@ -131,6 +136,14 @@ def _imported(path: Path) -> ModuleType:
 
 
 @cache
+def _function(
+    folder: Path, model: str | tuple[bytes, tuple[str, ...]]
+) -> tuple[Callable[..., Any], Mapping[str, inspect.Parameter]]:
+    """The model's function, by its name or from its packed form, and the arguments that it takes."""
+    function = _load(folder, model) if isinstance(model, str) else _unpack(*model)
+    return function, inspect.signature(function).parameters
+
+
 def _load(folder: Path, name: str) -> Callable[..., Any]:
     file, _, attribute = name.rpartition(":")
     path = folder / file
@@ -143,7 +156,6 @@ def _load(folder: Path, name: str) -> Callable[..., Any]:
     return function
 
 
-@cache
 def _unpack(packed: bytes, search_path: tuple[str, ...]) -> Callable[..., Any]:
     sys.path += [folder for folder in search_path if folder not in sys.path]
     return pickle.loads(packed)

@@ -5,9 +5,9 @@ import os
 import re
 import tempfile
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from itertools import islice
 from pathlib import Path
@@ -63,7 +63,15 @@ def name_of(path: Path, folder: Path) -> str:
 
 
 def watched(folder: Path, declared: Sequence[str], work: Callable[[], Any]) -> Watched:
-    return _watcher().run(folder, declared, work)
+    seen = _watcher().run(folder, declared, [work], 0)
+    return replace(seen, result=seen.result[0])
+
+
+def watched_in_turn(
+    folder: Path, declared: Sequence[str], works: Iterable[Callable[[], Any]], seconds: float
+) -> Watched:
+    """Do one work after another, until the time is up or one of them opens a file. The result is a list."""
+    return _watcher().run(folder, declared, works, seconds)
 
 
 class _Watcher:
@@ -83,13 +91,18 @@ class _Watcher:
         os.environ.update(PYTHONPATH=os.pathsep.join(search_path), PYTHONDONTWRITEBYTECODE="1")
         watch(name)
 
-    def run(self, folder: Path, declared: Sequence[str], work: Callable[[], Any]) -> Watched:
-        started = time.time() - _CLOCK_TICK
+    def run(self, folder: Path, declared: Sequence[str], works: Iterable[Callable[[], Any]], seconds: float) -> Watched:
+        results, started, deadline = [], time.time() - _CLOCK_TICK, time.monotonic() + seconds
         try:
-            result = work()
+            for work in works:
+                started = time.time() - _CLOCK_TICK
+                results.append(work())
+                # Each use of a file is judged against the start of its own replication.
+                if self._log.seek(0, os.SEEK_END) or time.monotonic() >= deadline:
+                    break
         finally:  # what a failed replication loaded stays loaded
             read, written = self._take_stock(folder, declared, started)
-        return Watched(result, dict(islice(self._read.items(), _MOST_REPEATED)) | read, frozenset(written))
+        return Watched(results, dict(islice(self._read.items(), _MOST_REPEATED)) | read, frozenset(written))
 
     def _take_stock(self, folder: Path, declared: Sequence[str], started: float) -> tuple[dict[str, str], set[str]]:
         opened: dict[Path, float] = {}

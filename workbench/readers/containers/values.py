@@ -62,6 +62,8 @@ def in_seconds(origin: str, names: Sequence[str]) -> list[Finding]:
 
 def about_times(frame: pl.DataFrame, origin: str) -> list[Finding]:
     """What a user should know about the durations and timestamps of these columns."""
+    if not any(dtype.is_temporal() for dtype in frame.dtypes):
+        return []
     findings = in_seconds(origin, [column.name for column in frame if column.dtype == pl.Duration])
     stamps = [column.dt.epoch("ns") for column in frame.head(_ROWS_EXAMINED) if _has_nanoseconds(column)]
     gaps = [column.sort().diff() for column in stamps] + [one - other for one, other in combinations(stamps, 2)]
