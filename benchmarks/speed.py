@@ -18,6 +18,7 @@ import numpy as np
 import polars as pl
 from built_in_queue import built_in_queue
 from containers import excel, json_lines
+from many import many_files, replications
 from processes import queue
 from simulator_files import lammps, omnetpp, xvg
 from studies import analyses, with_r
@@ -89,11 +90,13 @@ def estimating(path: Path) -> list[str]:
 
 
 def csv(folder: Path) -> Iterator[Row]:
-    write_csv(path := folder / "large.csv", 10)
+    path = folder / "large.csv"
     reading = [sys.executable, "-c", "import polars, sys; polars.read_csv(sys.argv[1], columns=['wait'])", str(path)]
-    (ours, memory), (theirs, _) = processes([estimating(path), reading], 7)
-    work = f"`estimate`, 10 million rows ({path.stat().st_size / 1e6:.0f} MB)"
-    yield work, f"{ours / theirs:.2f} times polars' read ({ours:.2f} s)"
+    for millions in (1, 10):
+        write_csv(path, millions)
+        (ours, memory), (theirs, _) = processes([estimating(path), reading], 5)
+        work = f"`estimate`, {millions} million rows ({path.stat().st_size / 1e6:.0f} MB)"
+        yield work, f"{ours / theirs:.2f} times polars' read ({ours:.2f} s)"
     yield "Its memory", f"{memory:.0f} MB"
 
 
@@ -184,8 +187,8 @@ def start(folder: Path) -> Iterator[Row]:
 
 
 PARTS = (
-    *(auto, csv, huge, events, aligned, omnetpp, xvg, lammps, json_lines, excel, trips, runs_as_columns),
-    *(with_r, analyses, built_in_queue, estimators, controls, start),
+    *(auto, csv, huge, many_files, events, aligned, omnetpp, xvg, lammps, json_lines, excel, trips, runs_as_columns),
+    *(with_r, analyses, replications, built_in_queue, estimators, controls, start),
 )
 
 if __name__ == "__main__":
