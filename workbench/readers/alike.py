@@ -137,7 +137,8 @@ class AlikeFiles:
         list(body.pieces(plain.rows[1:], ends_cleanly=True))
         if body.findings():
             return None
-        columns, spellings = [], {}
+        columns = []
+        spellings: dict[str, dict[float, str]] = {}
         for index, (name, cells, kind) in enumerate(zip(layout.names, plain.columns, plain.kinds, strict=True)):
             values = _values(cells, kind)
             columns.append(pl.Series(name, values, kind.dtype))

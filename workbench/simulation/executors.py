@@ -5,7 +5,6 @@ import queue
 from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, as_completed
 from contextlib import closing, contextmanager
-from functools import partial
 from typing import Any
 
 from workbench.simulation.cluster import Cluster
@@ -116,7 +115,7 @@ class Executor:
 
         with ThreadPoolExecutor(self.size) as threads:
             try:
-                yield partial(threads.submit, call)
+                yield lambda task: threads.submit(call, task)
             except BaseException:  # Ctrl-C, or the caller has seen enough
                 threads.shutdown(wait=False, cancel_futures=True)
                 for worker in self._pools.pop(function, ()):
