@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from workbench.results.findings import Kind
-from workbench.results.study import StudyResult
 
 if TYPE_CHECKING:
+    from workbench.results.study import StudyResult
     from workbench.spec.load import PlannedAnalysis
 
 
@@ -17,7 +17,7 @@ class Question:
 
     title: str  # heads its findings in the manual
     order: int  # questions are answered and reported from the lowest up, so a later one can use an earlier answer
-    answered: Callable[[StudyResult], bool]  # if so, `SECTION` in its report.py is shown
+    answered: Callable[["StudyResult"], bool]  # if so, `SECTION` in its report.py is shown
     # If it is asked of any analysis, `answer` in its answer.py is called, and those analyses' cases are kept for it.
     asked_of: Callable[["PlannedAnalysis"], bool] = lambda _: False
     # If so, `answer_one` is called instead, on each case as soon as it is made, and no case is kept for it.

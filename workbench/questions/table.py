@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING
 from workbench import questions
 from workbench.chain.table import FINDING_SECTIONS as _OF_ESTIMATES
 from workbench.questions.question import Question
-from workbench.results.study import AnalysisResult, StudyResult
 
 if TYPE_CHECKING:
     from workbench.chain.runner import Case
     from workbench.presentation.page import Section
     from workbench.questions.asking import Asking
+    from workbench.results.study import AnalysisResult, StudyResult
     from workbench.spec.load import PlannedAnalysis
 
 _FOLDERS = [f"{questions.__name__}.{item.name}" for item in pkgutil.iter_modules(questions.__path__) if item.ispkg]
@@ -29,8 +29,8 @@ def is_questioned(analysis: "PlannedAnalysis") -> bool:
 
 
 def with_own_answers(
-    asking: "Asking", analysis: "PlannedAnalysis", case: "Case", result: AnalysisResult
-) -> AnalysisResult:
+    asking: "Asking", analysis: "PlannedAnalysis", case: "Case", result: "AnalysisResult"
+) -> "AnalysisResult":
     """Let each question that needs only one case add its answer."""
     for folder, question in QUESTIONS.items():
         if question.at_once and question.asked_of(analysis):
@@ -38,7 +38,7 @@ def with_own_answers(
     return result
 
 
-def with_answers(asking: "Asking", study: StudyResult) -> StudyResult:
+def with_answers(asking: "Asking", study: "StudyResult") -> "StudyResult":
     """Let each question that the spec asks add its answer. The others are never imported."""
     for folder, question in QUESTIONS.items():
         if not question.at_once and any(map(question.asked_of, asking.spec.analyses)):
@@ -46,6 +46,6 @@ def with_answers(asking: "Asking", study: StudyResult) -> StudyResult:
     return study
 
 
-def report_sections(study: StudyResult) -> list["Section"]:
+def report_sections(study: "StudyResult") -> list["Section"]:
     """The sections of the questions that this study has answers to."""
     return [import_module(f"{folder}.report").SECTION for folder, item in QUESTIONS.items() if item.answered(study)]
