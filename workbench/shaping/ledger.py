@@ -32,7 +32,7 @@ from workbench.shaping.dataset import Dataset
 from workbench.shaping.filters import asks_for_presence, removes_label, unfinished_share, without_presence
 from workbench.shaping.initial import COUNTS
 from workbench.shaping.request import Request
-from workbench.shaping.runs import Runs, positions
+from workbench.shaping.runs import Runs
 
 FEWEST_RUNS = 5  # fewer are cut into stretches, to show how much a share varies
 STRETCHES = 12
@@ -106,7 +106,7 @@ class Ledger:
             return rows
         weights = [self.columns.node(self.request.weight)] if self.request.weight else []
         counts = Call("and", (test, *filter(self._is_yes_or_no, weights)))  # such a weight is a filter
-        found = (self._filtered(int(positions(runs.rows)[0]), node, counts), self._unwritten)
+        found = (self._filtered(runs.first_row, node, counts), self._unwritten)
         finishers = rows if test == ALWAYS and self._may_be_finishers(rows) else None
         tally = replace(
             rows.meaning.tally,
@@ -122,7 +122,7 @@ class Ledger:
             tests = [own for own in conditions(bottom.test) if own != ALWAYS]
             tests += conditions(bottom.argument) if self._is_yes_or_no(bottom.argument) else []
             shared = [own for own in tests if set(self.columns.inputs(own)) <= set(self.columns.inputs(top))]
-            first_row = int(positions(runs.rows)[0])
+            first_row = runs.first_row
             if shared and (found := self._filtered(first_row, top.argument, Call("and", tuple(shared)))):
                 yield found
 

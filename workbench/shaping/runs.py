@@ -30,6 +30,10 @@ class Runs:
         return len(self.bounds) - 1
 
     @property
+    def first_row(self) -> int:
+        return int(self.rows.start if isinstance(self.rows, slice) else self.rows[0])
+
+    @property
     def lengths(self) -> Ints:
         return np.diff(self.bounds)
 
