@@ -121,7 +121,12 @@ class AlikeFiles:
             return None
         if "\r" in text or _BETWEEN in text or iteration_variables.are_mentioned(lines[0]):
             return None
-        if len(rows) != len(lines) or len(rows) < _FEWEST_ROWS or len(columns) != len(rows[0]):
+        if (
+            len(rows) != len(lines)
+            or len(rows) < _FEWEST_ROWS
+            or len(columns) != len(rows[0])
+            or rows.count(rows[0]) > 1
+        ):
             return None
         kinds = tuple(filter(None, (_kind_of(cells, dialect) for cells in columns)))
         if len(kinds) < len(columns) or not _gaps_are_harmless(rows):
@@ -133,9 +138,9 @@ class AlikeFiles:
         """The table, unless the file shows something that its example does not settle."""
         if any(map(is_number, plain.rows[0][1])) or not _has_dialect(plain, dialect) or not _is_delimited(plain):
             return None
+        # Cells of these kinds make no comment, and put no word such as Total among numbers.
         body = Body(plain.file, layout, dialect.delimiter, plain.rows[1:HEAD_ROWS])
-        list(body.pieces(plain.rows[1:], ends_cleanly=True))
-        if body.findings():
+        if not body.has_plain_end(plain.rows[1:]):
             return None
         columns = []
         spellings: dict[str, dict[float, str]] = {}

@@ -69,6 +69,11 @@ class Body:
                     waiting, whole = waiting[-2 * LAST_ROWS :], False
         yield self.fitted(self._without_footer(waiting, whole and len(waiting) <= _ROWS_ADDED_UP, ends_cleanly))
 
+    def has_plain_end(self, rows: list[Row]) -> bool:
+        """Whether a whole table, all of whose rows pass `is_data`, ends without a footer or anything to remark on."""
+        self._without_footer(rows, len(rows) <= _ROWS_ADDED_UP, ends_cleanly=True)
+        return not self.findings()
+
     def is_data(self, row: Row) -> bool:
         line, cells = row
         if cells == self.layout.header:
