@@ -159,5 +159,5 @@ def test_only_findings_about_the_data_can_be_accepted():
     titles = list(FINDING_SECTIONS)
     about_data = {kind.code for title in titles[: titles.index("Any estimator")] for kind in FINDING_SECTIONS[title]}
     acceptable = [kind for kind in FINDINGS.values() if kind.acceptable]
-    assert {kind.code for kind in acceptable} - about_data == {"repeated_value"}
+    assert {kind.code for kind in acceptable} - about_data == {"repeated_value", "correlated_observations"}
     assert not any(kind.cured_by for kind in acceptable)
