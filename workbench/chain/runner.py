@@ -248,6 +248,12 @@ def _estimate(
     )
 
 
+def with_plots(outcome: Outcome) -> Outcome:
+    """Add the plots that were left out when the chain was run."""
+    plots = _plots(outcome.fit, [done for _, done in outcome.transforms])
+    return replace(outcome, estimate=replace(outcome.estimate, plots=plots))
+
+
 def _plots(fit: Fit, transforms: Sequence[Transformed]) -> tuple[Plot, ...]:
     """A transform's trace shows the cut, so it takes the place of an estimator's plot of the same title."""
     by_title: dict[str, Plot] = {}

@@ -61,8 +61,21 @@ class Recipes:
         self._columns: dict[str, Floats] = {}
         self._places: dict[str, str] = {}  # our name for each column that R has
         self._made: dict[str, Tree] = {}  # for each column of the entities, how R makes it
+        self._latest: tuple[object, Recipe | None] = (None, None)
 
     def of(self, request: Request, prepared: Prepared) -> Recipe | None:
+        """Give the recipe of a sample. Those of a curve's windows are one, but for where the window starts."""
+        if not request.window:
+            return self._recipe(request, prepared)
+        sample, group = prepared.sample, prepared.group
+        shared = (request, prepared.scenario, group | {"window": None}, list(sample.columns), sample.meaning.warmup)
+        if shared != self._latest[0]:
+            self._latest = (shared, self._recipe(request, prepared))
+        if (recipe := self._latest[1]) is None:
+            return None
+        return Recipe(recipe.table, {**recipe.plan, "window": recipe.plan["window"] | {"start": group["window"]}})
+
+    def _recipe(self, request: Request, prepared: Prepared) -> Recipe | None:
         table, request = self.dataset.as_read, request.at(prepared.group)
         if table.frame.height > MOST_ROWS or self.dataset.columns.timestamps or self.dataset.table.timestamps:
             return None

@@ -5,10 +5,11 @@ import os
 import re
 import sys
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from functools import cache
 from importlib.util import find_spec
-from itertools import takewhile
+from itertools import islice, takewhile
 from typing import Any, Literal
 
 from workbench.crosscheck.job import Job
@@ -105,13 +106,23 @@ class RSession:
         )
 
     def check(self, job: Job) -> Checked:
+        return self.check_all([job])[0]
+
+    def check_all(self, jobs: Sequence[Job]) -> list[Checked]:
+        """Have R do the jobs in one call. It shapes what they share, such as the windows of a curve, only once."""
         if isinstance(versions := self.start(), Crosscheck):
-            return (versions,), ()
-        if job.skipped or self._left <= 0:
-            message = job.skipped or "R's time for this run is spent. Raise WORKBENCH_R_BUDGET (seconds)."
-            return (Crosscheck("R", "not_run", message=message),), ()
+            return [((versions,), ())] * len(jobs)
+        wanted = [job for job in jobs if not job.skipped]
+        answers = iter(self._answers(wanted, versions) if wanted else ())
+        return [_unchecked("not_run", job.skipped) if job.skipped else next(answers) for job in jobs]
+
+    def _answers(self, jobs: Sequence[Job], versions: Mapping[str, str]) -> list[Checked]:
+        if self._left <= 0:
+            spent = "R's time for this run is spent. Raise WORKBENCH_R_BUDGET (seconds)."
+            return [_unchecked("not_run", spent)] * len(jobs)
+        limit = max(self._limit, min(self._limit * len(jobs), self._left))
         started = time.monotonic()
-        reply = self._worker.call((self.way, self._request(job)), self._limit)
+        reply = self._worker.call((self.way, {"jobs": list(self._requests(jobs))}), limit)
         self._left -= time.monotonic() - started
         if isinstance(reply, Failure):
             fix = "Raise WORKBENCH_R_TIMEOUT (seconds)." if reply.timed_out else "Run `workbench doctor`."
@@ -120,28 +131,65 @@ class RSession:
             # What R remembers can no longer be counted on.
             self._worker.close()
             self._sent, self.kept = {}, set()
-            return (Crosscheck("R", "failed", message=f"R failed: {reply.message}. {fix}"),), ()
-        items = [{key: value if key == "values" else value[0] for key, value in item.items()} for item in reply]
-        items = [item | {"values": item["values"] if isinstance(item["values"], dict) else {}} for item in items]
+            return [_unchecked("failed", f"R failed: {reply.message}. {fix}")] * len(jobs)
+        return [self._judged(items, job, versions) for items, job in zip(_unpacked(reply), jobs, strict=True)]
+
+    def _judged(self, items: Sequence[Mapping[str, Any]], job: Job, versions: Mapping[str, str]) -> Checked:
         checks = tuple(_verdict(item, job, versions) for item in items if not item["opinion"])
         if job.tuning.get("keep") and all(check.status in ("agrees", "disagrees") for check in checks):
             self.kept.add(job.tuning["keep"])
         opinions = [item for item in items if item["opinion"] and item["values"]]
         return checks, tuple(SecondOpinion(item["reference"], item["call"], _values(item, job)) for item in opinions)
 
-    def _request(self, job: Job) -> dict[str, Any]:
-        request = {"method": job.method, "data": job.data, "tuning": job.tuning}
-        if job.table is None:
-            return request
-        known = self._sent.setdefault(job.table.number, set())
-        columns = {name: column for name, column in job.table.columns.items() if name not in known}
-        known.update(columns)
-        return request | {"table": job.table.number, "columns": columns}
+    def _requests(self, jobs: Sequence[Job]) -> Iterator[dict[str, Any]]:
+        tuning = None
+        for job in jobs:
+            request = {"method": job.method, "data": job.data, "changes": list(_changes(tuning, job.tuning))}
+            tuning = job.tuning
+            if job.table is not None:
+                known = self._sent.setdefault(job.table.number, set())
+                columns = {name: column for name, column in job.table.columns.items() if name not in known}
+                known.update(columns)
+                request |= {"table": job.table.number, "columns": columns}
+            yield request
+
+
+def _changes(before: Any, after: Any, path: tuple[str, ...] = ("tuning",)) -> Iterator[dict[str, Any]]:
+    """Give the assignments that turn one job's tuning into the next one's."""
+    if before is after:
+        return
+    # In R, assigning NULL would remove the entry.
+    if isinstance(before, dict) and isinstance(after, dict) and _entries(before) == _entries(after):
+        for key, value in after.items():
+            yield from _changes(before[key], value, (*path, key))
+    else:
+        yield {"path": path, "value": after}
+
+
+def _entries(tuning: Mapping[str, Any]) -> list[tuple[str, bool]]:
+    return [(key, value is None) for key, value in tuning.items()]
+
+
+def _unpacked(reply: Mapping[str, Any]) -> Iterator[list[dict[str, Any]]]:
+    """Give the checks of each job, from what `packed` in harness.R makes of them."""
+    kinds = [{key: value if key == "values" else value[0] for key, value in kind.items()} for kind in reply["kinds"]]
+    used, numbers = (kinds[int(number) - 1] for number in reply["kind"]), iter(reply["values"].tolist())
+    for count in reply["counts"]:
+        yield [kind | {"values": {name: next(numbers) for name in kind["values"]}} for kind in islice(used, int(count))]
+
+
+def _unchecked(status: Literal["failed", "not_run"], message: str) -> Checked:
+    return (Crosscheck("R", status, message=message),), ()
 
 
 def _covers(values: Sequence[ComparedValue]) -> str:
     names = dict.fromkeys(value.quantity.partition(".")[0] for value in values)
     return ", ".join(_WORDS.get(name, name.replace("_", " ")) for name in names)
+
+
+@cache
+def _is_one_of(names: str, name: str) -> bool:
+    return bool(re.search(names, name))
 
 
 def _values(item: Mapping[str, Any], job: Job) -> tuple[ComparedValue, ...]:
@@ -189,8 +237,8 @@ def _agrees(value: ComparedValue, tolerance: float, reported: Mapping[str, float
     std_error = std_error if 0 < std_error < math.inf else abs(estimate) or abs(value.r or 0)
     magnitude = max(abs(estimate), reported.get("magnitude", 0))  # a difference is rounded like its two sides
     tolerance += min(0.01, 1000 * sys.float_info.epsilon * magnitude / (std_error or 1))
-    own_size = max(abs(value.r or 0), 1.0 if re.search(UNITLESS, name) else 0.0)
-    size = std_error if re.search(LEVELS, name) else own_size
+    own_size = max(abs(value.r or 0), 1.0 if _is_one_of(UNITLESS, name) else 0.0)
+    size = std_error if _is_one_of(LEVELS, name) else own_size
     return value.ours == value.r or abs(value.difference or 0) <= tolerance * size < math.inf
 
 

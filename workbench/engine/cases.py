@@ -5,11 +5,12 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from workbench.chain.links import Chain
-from workbench.chain.runner import Case, Settings, run_chain
+from workbench.chain.runner import Case, Settings, run_chain, with_plots
 from workbench.data_checks.table import checked_samples
 from workbench.engine.thin_curves import judge_as_one
 from workbench.errors import AnalysisError, DataError
 from workbench.readers.table import Table
+from workbench.results.curve_text import MOST_LISTED_POINTS
 from workbench.results.findings import Finding
 from workbench.shaping.curves import axis_of, curves_among
 from workbench.shaping.dataset import Dataset
@@ -51,12 +52,26 @@ def analyse(
             yield analysis, Case(scenario, error=error)
             continue
         chosen = _for_grid(settings(analysis), analysis, found)
-        cases: Iterable[Case] = _cases(found, own, analysis.chain, chosen, scenario, findings(analysis))
-        if axis := axis_of(request, own.time):
+        axis = axis_of(request, own.time)
+        unplotted = replace(chosen, plots=False) if axis else chosen
+        cases: Iterable[Case] = _cases(found, own, analysis.chain, unplotted, scenario, findings(analysis))
+        if axis:
             cases = list(cases)
             for curve in curves_among(found, axis):
-                judge_as_one([cases[place] for place in curve], _limits(analysis))
+                points = [cases[place] for place in curve]
+                judge_as_one(points, _limits(analysis))
+                for point in _worth_plotting(points, axis) if chosen.plots else ():
+                    point.outcomes = list(map(with_plots, point.outcomes))
         yield from ((analysis, case) for case in cases)
+
+
+def _worth_plotting(points: Sequence[Case], axis: str) -> Sequence[Case]:
+    """Choose the points that get diagnostic plots. Of a long curve, only the first few in doubt are ever drawn."""
+    on_curve = [point for point in points if not point.error and type(point.group.get(axis)) in (int, float)]
+    if len(on_curve) <= MOST_LISTED_POINTS:
+        return points
+    doubted = [point for point in points if not all(outcome.estimate.reliable for outcome in point.outcomes)]
+    return doubted[:MOST_LISTED_POINTS]
 
 
 def _for_grid(settings: Settings, analysis: PlannedAnalysis, found: Sequence[Prepared | Unusable]) -> Settings:

@@ -1,12 +1,12 @@
 """A study's cross-checks: which jobs R is given, and what its answers mean for each result."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, closing
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import count
 
-from workbench.chain.runner import Case
+from workbench.chain.runner import Case, Outcome
 from workbench.crosscheck.job import Job
 from workbench.crosscheck.jobs import Level, estimate_job
 from workbench.crosscheck.recipes import Recipe, Recipes
@@ -17,7 +17,21 @@ from workbench.questions.table import is_questioned
 from workbench.results.crosschecks import Crosscheck
 from workbench.results.findings import Finding, warning, warnings_first
 from workbench.results.study import titled
+from workbench.shaping.request import Request
+from workbench.spec.keys import Witness
 from workbench.spec.load import PlannedAnalysis, Spec
+
+MOST_SENT_VALUES = 2_000_000  # after which no further estimate joins a call to R
+
+
+@dataclass(frozen=True)
+class _Task:
+    """R's job for one outcome of a case."""
+
+    case: ShapedCase
+    place: int
+    is_last: bool
+    job: Job
 
 
 class Checker:
@@ -34,35 +48,54 @@ class Checker:
     def _users_r(self) -> UsersR:
         return self.stack.enter_context(closing(UsersR(self.spec.folder, call_seconds())))
 
-    def case(self, analysis: PlannedAnalysis, case: ShapedCase, level: Level) -> None:
-        """Replaces its outcomes by checked ones."""
-        recipe = self._recipe(analysis, case) if case.outcomes else None
-        for place, outcome in enumerate(case.outcomes):
-            is_last = place == len(case.outcomes) - 1 and not case.error
-            is_needed = is_questioned(analysis) or outcome.original.runs > 1  # several runs have a spread
-            keep = next(self._numbers) if is_last and is_needed else None
-            job, estimate = estimate_job(outcome, level, recipe, keep), outcome.estimate
-            checks, opinions = self._ask(f"{titled(analysis.name, case.scenario | case.group)}: {estimate.method}", job)
-            case.fit_in_r = job.tuning.get("keep")
-            if is_last and analysis.keys.witness and self.session:
-                checks += (witnessed := self._users_r.check(analysis.keys.witness, outcome),)
-                if witnessed.status == "failed":
-                    estimate = replace(
-                        estimate, findings=(warning("r_required", witnessed.message), *estimate.findings)
-                    )
-            estimate = replace(
-                estimate,
-                crosschecks=checks,
-                second_opinions=opinions,
-                findings=self.with_checks(checks, estimate.findings),
-            )
-            case.outcomes[place] = replace(outcome, estimate=estimate)
+    def cases(self, analysis: PlannedAnalysis, cases: Sequence[ShapedCase], level: Level) -> None:
+        """Replace their outcomes by checked ones, in as few calls to R as their size allows."""
+        waiting, size = [], 0
+        for task in self._tasks(analysis, cases, level):
+            waiting.append(task)
+            size += sum(map(len, task.job.data.values()))
+            if size >= MOST_SENT_VALUES:
+                self._do(analysis, waiting)
+                waiting, size = [], 0
+        if waiting:
+            self._do(analysis, waiting)
 
-    def _recipe(self, analysis: PlannedAnalysis, case: ShapedCase) -> Recipe | None:
+    def _tasks(self, analysis: PlannedAnalysis, cases: Sequence[ShapedCase], level: Level) -> Iterator[_Task]:
+        request, questioned = request_of(analysis), is_questioned(analysis)
+        for case in cases:
+            recipe = self._recipe(request, case) if case.outcomes else None
+            for place, outcome in enumerate(case.outcomes):
+                is_last = place == len(case.outcomes) - 1 and not case.error
+                is_needed = questioned or outcome.original.runs > 1  # several runs have a spread
+                job = estimate_job(outcome, level, recipe, next(self._numbers) if is_last and is_needed else None)
+                case.fit_in_r = job.tuning.get("keep")
+                if self.collect:
+                    title = titled(analysis.name, case.scenario | case.group)
+                    self.jobs.append((f"{title}: {outcome.estimate.method}", job))
+                yield _Task(case, place, is_last, job)
+
+    def _do(self, analysis: PlannedAnalysis, tasks: Sequence[_Task]) -> None:
+        if self.session is None:
+            return
+        for task, checked in zip(tasks, self.session.check_all([task.job for task in tasks]), strict=True):
+            outcomes, witness = task.case.outcomes, analysis.keys.witness if task.is_last else None
+            outcomes[task.place] = self._checked(outcomes[task.place], checked, witness)
+
+    def _checked(self, outcome: Outcome, checked: Checked, witness: Witness | None) -> Outcome:
+        (checks, opinions), findings = checked, outcome.estimate.findings
+        if witness:
+            checks += (witnessed := self._users_r.check(witness, outcome),)
+            if witnessed.status == "failed":
+                findings = (warning("r_required", witnessed.message), *findings)
+        findings = self.with_checks(checks, findings)
+        estimate = replace(outcome.estimate, crosschecks=checks, second_opinions=opinions, findings=findings)
+        return replace(outcome, estimate=estimate)
+
+    def _recipe(self, request: Request, case: ShapedCase) -> Recipe | None:
         assert case.dataset and case.prepared
         if self._recipes is None or self._recipes.dataset is not case.dataset:
             self._recipes = Recipes(case.dataset, next(self._numbers))
-        return self._recipes.of(request_of(analysis), case.prepared)
+        return self._recipes.of(request, case.prepared)
 
     def fit_of(self, case: Case) -> int | None:
         """The number under which R keeps its own fit, if it made one of all the data."""
@@ -70,12 +103,9 @@ class Checker:
         return number if self.session is None or number in self.session.kept else None
 
     def check(self, title: str, job: Job) -> tuple[Crosscheck, ...]:
-        return self._ask(title, job)[0]
-
-    def _ask(self, title: str, job: Job) -> Checked:
         if self.collect:
             self.jobs.append((title, job))
-        return self.session.check(job) if self.session else ((), ())
+        return self.session.check(job)[0] if self.session else ()
 
     def with_checks(self, checks: Sequence[Crosscheck], findings: Sequence[Finding]) -> tuple[Finding, ...]:
         """The findings, with those that the checks give rise to."""

@@ -1,6 +1,6 @@
 """Runs a whole spec."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack, closing
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
@@ -147,10 +147,8 @@ class _Study:
         self._measure_observed()
         for name in dict.fromkeys(analysis.keys.source for analysis in spec.analyses):
             with phase(f"Analysing {name}") as progress:
-                for analysis, case in self._cases(name, [item for item in spec.analyses if item.keys.source == name]):
-                    self._reword(analysis, case)
-                    self._find_axis(analysis, case)
-                    self._check(analysis, case, progress.done)
+                cases = self._cases(name, [item for item in spec.analyses if item.keys.source == name])
+                for analysis, case in self._checked(cases):
                     result = with_own_answers(self.asking, analysis, case, self._result(analysis, case))
                     results[analysis.name].append(result)
                     # A case holds its data, so it is kept only if something more is asked of it.
@@ -180,7 +178,7 @@ class _Study:
         for name in dict.fromkeys(item.keys.source for item in planned):
             for analysis, case in self._cases(name, [item for item in planned if item.keys.source == name]):
                 self._reword(analysis, case)
-                self._check(replace(analysis, name=f"{analysis.name}, observed"), case, 0)
+                self._check(replace(analysis, name=f"{analysis.name}, observed"), [case], 0)
                 self.asking.observed.setdefault(analysis.name, []).append(case)
         for name, cases in self.asking.observed.items():
             if all(isinstance(case.error, DataError) for case in cases):
@@ -321,14 +319,38 @@ class _Study:
         if key := axis_of(request_of(analysis), dataset.time):
             self.asking.axes[analysis.name] = _axis(key, dataset, is_window=analysis.keys.window is not None)
 
-    def _check(self, analysis: PlannedAnalysis, case: Case, done: int) -> None:
-        if not isinstance(case, ShapedCase):
-            return
-        if self.checker:
+    def _checked(self, cases: Iterable[tuple[PlannedAnalysis, Case]]) -> Iterator[tuple[PlannedAnalysis, Case]]:
+        done = 0
+        for analysis, batch in self._batches(cases):
+            self._check(analysis, batch, done)
+            done += len(batch)
+            yield from ((analysis, case) for case in batch)
+
+    def _batches(self, cases: Iterable[tuple[PlannedAnalysis, Case]]) -> Iterator[tuple[PlannedAnalysis, list[Case]]]:
+        """Gather the points of a scenario's curves, which R checks together. Any other case goes alone, at once."""
+        waiting: tuple[PlannedAnalysis, list[Case]] | None = None
+        for analysis, case in cases:
+            self._reword(analysis, case)
+            self._find_axis(analysis, case)
+            if waiting and (waiting[0] is not analysis or waiting[1][0].scenario != case.scenario):
+                yield waiting
+                waiting = None
+            if analysis.name in self.asking.axes:
+                waiting = waiting or (analysis, [])
+                waiting[1].append(case)
+            else:
+                yield analysis, [case]
+        if waiting:
+            yield waiting
+
+    def _check(self, analysis: PlannedAnalysis, cases: Sequence[Case], done: int) -> None:
+        shaped = [case for case in cases if isinstance(case, ShapedCase)]
+        if self.checker and shaped:
             from workbench.crosscheck.jobs import Level
 
             family = len(self.family) if analysis.name in self.family else 1
             with phase("Checking with R") as progress:
                 progress.done = done
-                self.checker.case(analysis, case, Level(self._confidence(analysis), family))
-        case.dataset = case.prepared = None  # so that the table can be freed
+                self.checker.cases(analysis, shaped, Level(self._confidence(analysis), family))
+        for case in shaped:
+            case.dataset = case.prepared = None  # so that the table can be freed

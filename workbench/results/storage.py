@@ -2,20 +2,32 @@
 
 import json
 import math
-from dataclasses import asdict
+from dataclasses import fields, is_dataclass
+from functools import cache
 from pathlib import Path
 from typing import Any
 
 from workbench.errors import DataError
+from workbench.results.curve_text import is_long
 from workbench.results.study import SCHEMA_VERSION, StudyResult
+
+_on_one_line = json.JSONEncoder(ensure_ascii=False, allow_nan=False, separators=(",", ":")).encode
+
+
+class _OneLine(dict[str, Any]):
+    """A record that is not indented, since there are hundreds like it."""
 
 
 def to_json(study: StudyResult) -> str:
-    return dumps({"schema_version": SCHEMA_VERSION} | asdict(study))
+    stored = {"schema_version": SCHEMA_VERSION} | _plain(study)
+    long = {curve.analysis for curve in study.curves if is_long(curve)}
+    for key, name in (("analyses", "name"), ("comparisons", "analysis")):
+        stored[key] = [_OneLine(item) if item[name] in long else item for item in stored[key]]
+    return _layout(stored, "") + "\n"
 
 
 def dumps(value: Any) -> str:
-    return _layout(_finite(value), "") + "\n"
+    return _layout(_plain(value), "") + "\n"
 
 
 def load(path: Path) -> StudyResult:
@@ -51,20 +63,32 @@ def _restore_infinities(record: dict[str, Any]) -> dict[str, Any]:
     return record
 
 
-def _finite(value: Any) -> Any:
+def _plain(value: Any) -> Any:
+    """Turn results into dicts and lists, with None for a number that is not finite."""
+    if isinstance(value, float):
+        return value if math.isfinite(value) else None
+    if value is None or isinstance(value, (str, int)):
+        return value
+    if isinstance(value, (list, tuple)):
+        return [_plain(item) for item in value]
     if isinstance(value, dict):
-        return {key: _finite(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [_finite(item) for item in value]
-    return None if isinstance(value, float) and not math.isfinite(value) else value
+        return {key: _plain(item) for key, item in value.items()}
+    if is_dataclass(value):
+        return {name: _plain(getattr(value, name)) for name in _field_names(value.__class__)}
+    return value
+
+
+@cache
+def _field_names(kind: Any) -> list[str]:
+    return [item.name for item in fields(kind)]
 
 
 def _layout(value: Any, indent: str) -> str:
-    """Indented JSON, but a list of numbers or a layer of a plot stays on one line."""
+    """Indented JSON, but a list of numbers, a layer of a plot or a point of a long curve stays on one line."""
     inner = indent + " "
-    if isinstance(value, dict) and value and not {"kind", "x", "low"} <= value.keys():
-        lines = [f"{json.dumps(key, ensure_ascii=False)}: {_layout(item, inner)}" for key, item in value.items()]
+    if type(value) is dict and value and not {"kind", "x", "low"} <= value.keys():
+        lines = [f"{_on_one_line(key)}: {_layout(item, inner)}" for key, item in value.items()]
         return "{\n" + ",\n".join(inner + line for line in lines) + f"\n{indent}}}"
     if isinstance(value, list) and any(isinstance(item, dict | list) for item in value):
         return "[\n" + ",\n".join(inner + _layout(item, inner) for item in value) + f"\n{indent}]"
-    return json.dumps(value, ensure_ascii=False, allow_nan=False, separators=(",", ":"))
+    return _on_one_line(value)

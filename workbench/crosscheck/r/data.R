@@ -49,9 +49,9 @@ delete_first <- function(rows, count) rows[position_in_run(rows) > count, , drop
 # One row for each run, such that the plain mean of each quantity is its mean over all rows.
 as_run_rows <- function(rows, columns = quantities(rows)) {
   weights <- run_weights(rows)
-  data.frame(run = seq_along(weights), lapply(setNames(nm = columns), function(column) {
+  list2DF(c(list(run = seq_along(weights)), lapply(setNames(nm = columns), function(column) {
     means <- run_means(rows, column)
     centre <- weighted.mean(means, weights)
-    centre + (means - centre) * weights / mean(weights)
-  }))
+    unname(centre + (means - centre) * weights / mean(weights))
+  })))
 }

@@ -94,12 +94,35 @@ run_checks <- function(method, data, tuning) {
   c(counted, checks)
 }
 
-# Without a method: the versions of R and its packages. `columns` are those of the job's table that R lacks.
+# Many checks differ only in their numbers. So each kind is sent once, and the numbers of all as one vector.
+packed <- function(answers) {
+  checks <- do.call(c, answers)
+  values <- lapply(checks, `[[`, "values")
+  kinds <- lapply(checks, function(item) replace(item, "values", list(as.character(names(item$values)))))
+  texts <- vapply(kinds, function(kind) paste(unlist(kind, use.names = FALSE), collapse = "\n"), "")
+  list(
+    counts = lengths(answers), kinds = kinds[!duplicated(texts)], kind = match(texts, unique(texts)),
+    values = as.numeric(unlist(values, use.names = FALSE))
+  )
+}
+
+# Without jobs: the versions of R and its packages. A job's `columns` are those of its table that R lacks, and its
+# `changes` turn the tuning of the job before into its own.
 respond <- function(request) {
-  if (is.null(request[["method"]])) return(installed_versions())
-  table <- as.character(request[["table"]])
-  if (length(request[["columns"]])) tables[[table]] <- c(tables[[table]], request[["columns"]])
-  unname(run_checks(request[["method"]], request[["data"]], request[["tuning"]]))
+  if (is.null(request[["jobs"]])) return(installed_versions())
+  on.exit(rm(list = ls(latest), envir = latest))
+  for (job in request[["jobs"]]) {
+    table <- as.character(job[["table"]])
+    if (length(job[["columns"]])) tables[[table]] <- c(tables[[table]], job[["columns"]])
+  }
+  current <- list()
+  packed(lapply(request[["jobs"]], function(job) {
+    for (change in job[["changes"]]) current[[change[["path"]]]] <<- change[["value"]]
+    tryCatch(
+      unname(run_checks(job[["method"]], job[["data"]], current[["tuning"]])),
+      error = function(e) list(check("R", "", stop(e)))
+    )
+  }))
 }
 
 # The main program of an exported script.

@@ -68,7 +68,9 @@ check_constant <- function(rows, tuning) {
   list(check("base::range", "range(x)", list(estimate = mean(rows$value), lower = min(rows$value), upper = max(rows$value))))
 }
 
-skew_of_mean <- function(x) if (sd(x) == 0) 0 else skewness_about_zero(as.vector(scale(x))) / sqrt(length(x))
+standardised <- function(x) (x - mean(x)) / sd(x)
+
+skew_of_mean <- function(x) if (sd(x) == 0) 0 else skewness_about_zero(standardised(x)) / sqrt(length(x))
 
 # The factors of the lower and the upper arm.
 lean <- function(skew, limit) {

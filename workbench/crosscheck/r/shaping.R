@@ -8,8 +8,17 @@ remembered <- function(key, value) {
   memory[[key]]
 }
 
+# What the points of a curve share is made once: `value` is evaluated only if `key` differs from the last of that name.
+latest <- new.env()
+unless_same <- function(name, key, value) {
+  if (!identical(latest[[name]]$key, key)) latest[[name]] <- list(key = key, value = value)
+  latest[[name]]$value
+}
+
+rows_at <- function(rows, places) list2DF(lapply(rows, `[`, places))
+
 # As rows[which(keep), ], without the time that R spends on the rows' names.
-rows_where <- function(rows, keep) if (isTRUE(all(keep))) rows else list2DF(lapply(rows, `[`, which(keep)))
+rows_where <- function(rows, keep) if (isTRUE(all(keep))) rows else rows_at(rows, which(keep))
 
 by_level <- function(values, levels, count) split(values, factor(levels, seq_len(count)))
 numbered_by <- function(columns) Reduce(function(known, column) {
@@ -131,23 +140,27 @@ track_of_actives <- function(track, rows, whole, plan) {
   data.frame(state[c("run", "time", "duration")], setNames(lapply(track[["values"]], evaluated), value_names(track)), counts = evaluated(track[["test"]]))
 }
 
-in_window <- function(rows, window) {
+# The rows, with states cut at the edges, and which of them lie in each window.
+in_windows <- function(rows, window) {
   width <- window[["width"]]
-  place <- round(window[["start"]] / width)
-  repeats <- if (is.null(window[["period"]])) Inf else round(window[["period"]] / width)
-  wanted <- function(places) if (is.finite(repeats)) places %% repeats == place else places == place
-  firsts <- floor(rows$time / width + 1e-9)
-  if (is.null(rows[["duration"]])) return(rows[wanted(firsts), , drop = FALSE])
-  lasts <- ceiling((rows$time + rows$duration) / width - 1e-9) - 1
-  firsts <- pmin(firsts, lasts)
-  pieces <- (lasts - firsts + 1) * (rows$duration > 0)
-  places <- rep(firsts, pieces) + sequence(pieces) - 1
-  rows <- rows[rep(seq_len(nrow(rows)), pieces)[wanted(places)], , drop = FALSE]
-  places <- places[wanted(places)]
-  ends <- pmin(rows$time + rows$duration, (places + 1) * width)
-  rows$time <- pmax(rows$time, places * width)
-  rows$duration <- pmax(ends - rows$time, 0)
-  rows
+  places <- floor(rows$time / width + 1e-9)
+  if (!is.null(rows[["duration"]])) {
+    lasts <- ceiling((rows$time + rows$duration) / width - 1e-9) - 1
+    firsts <- pmin(places, lasts)
+    pieces <- (lasts - firsts + 1) * (rows$duration > 0)
+    places <- rep(firsts, pieces) + sequence(pieces) - 1
+    rows <- rows_at(rows, rep(seq_len(nrow(rows)), pieces))
+    ends <- pmin(rows$time + rows$duration, (places + 1) * width)
+    rows$time <- pmax(rows$time, places * width)
+    rows$duration <- pmax(ends - rows$time, 0)
+  }
+  if (!is.null(window[["period"]])) places <- places %% round(window[["period"]] / width)
+  list(rows = rows, places = unique(places), members = split(seq_along(places), match(places, unique(places))))
+}
+
+in_window <- function(windows, window) {
+  own <- match(round(window[["start"]] / window[["width"]]), windows$places)
+  rows_at(windows$rows, if (is.na(own)) integer() else windows$members[[own]])
 }
 
 all_hold <- function(tests, rows) Reduce(`&`, lapply(tests, holds, rows))
@@ -218,8 +231,9 @@ as_plain_mean <- function(part, rows, plan) {
   unlist(Map(weighted_rows, by_run(part$v1, part), by_run(weights, part)))
 }
 
-shaped <- function(plan) {
-  whole <- scenario_rows(plan)
+# A scenario's rows, those of the group, and each track of them, in all windows.
+tracked <- function(plan) {
+  whole <- unless_same("scenario", plan[c("table", "scenario_number", "entities")], scenario_rows(plan))
   weight <- plan[["weight"]]
   by_rows <- is.null(plan[["tracks"]][[1]][["aggregate"]])
   if (isTRUE(plan[["after_end"]][["is_state"]]) && is.null(plan[["until"]])) plan[["until"]] <- max(timed_rows(plan)$time)
@@ -232,13 +246,25 @@ shaped <- function(plan) {
     if (!is.null(plan[["after_end"]])) part <- carried_on(part, track, whole, plan)
     if (!is.null(warmup[["time"]])) part <- from_time(part, warmup[["time"]])
     if (!is.null(warmup[["observations"]]) && !warmup[["first"]]) part <- delete_first(part, warmup[["observations"]])
-    if (is.null(plan[["window"]])) part else in_window(part, plan[["window"]])
+    if (is.null(plan[["window"]])) part else in_windows(part, plan[["window"]])
   })
-  if (by_rows) {
+  list(whole = whole, rows = rows, parts = parts, constants = if (!by_rows) run_constants(whole, rows))
+}
+
+shaped <- function(plan) {
+  window <- plan[["window"]]
+  if (!is.null(window)) plan[["window"]][["start"]] <- NULL
+  made <- unless_same("tracks", plan, tracked(plan))
+  whole <- made$whole
+  rows <- made$rows
+  parts <- if (is.null(window)) made$parts else lapply(made$parts, in_window, window)
+  weight <- plan[["weight"]]
+  if (is.null(plan[["tracks"]][[1]][["aggregate"]])) {
     part <- parts[[1]]
     if (!is.null(weight) || !is.null(plan[["of_means"]])) part$v1 <- as_plain_mean(part, rows, plan)
-    quantities <- lapply(plan[["quantities"]], walk, part[value_names(plan[["tracks"]][[1]])])
-    return(data.frame(run = match(part$run, unique(part$run)), quantities, part[intersect(c("time", "duration"), names(part))]))
+    quantities <- lapply(plan[["quantities"]], walk, unclass(part)[value_names(plan[["tracks"]][[1]])])
+    clock <- unclass(part)[names(part) %in% c("time", "duration")]
+    return(list2DF(c(list(run = match(part$run, unique(part$run))), quantities, clock)))
   }
   runs <- max(whole$run)
   terms <- Map(function(track, part) {
@@ -247,12 +273,12 @@ shaped <- function(plan) {
     used <- which(part$counts != 0 & lasting)
     vapply(by_level(used, part$run[used], runs), function(own) as.numeric(aggregated(track, part$v1[own], part[["time"]][own], part[["duration"]][own])), 0)
   }, plan[["tracks"]], parts)
-  found <- data.frame(lapply(plan[["quantities"]], in_rows, run_constants(whole, rows), terms, runs))
+  found <- list2DF(lapply(plan[["quantities"]], in_rows, made$constants, terms, runs))
   weights <- if (is.null(weight)) rep(1, runs) else in_rows(weight[["value"]], whole)[!duplicated(whole$run)]
   kept <- which(Reduce(`&`, lapply(found, is.finite)) & weights > 0)
-  found <- found[kept, , drop = FALSE]
+  found <- rows_at(found, kept)
   if (!is.null(weight)) found$value <- weighted_rows(found$value, weights[kept])
-  data.frame(run = seq_len(nrow(found)), found)
+  list2DF(c(list(run = seq_along(kept)), found))
 }
 
 # One terminating run has a value, and no bounds.

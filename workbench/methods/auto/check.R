@@ -4,7 +4,7 @@
 steady_mean <- function(rows, tuning) {
   if (tuning[["variance_from"]] == "runs") {
     units <- as_run_rows(rows)$value
-    test <- t.test(scale(units))
+    test <- t.test(standardised(units))
     return(list(mean = mean(units), error = sd(units) * test$stderr, df = test$parameter[[1]], skew = skew_of_mean(units) * allowance_for(rows)))
   }
   runs <- series_of(rows, tuning)

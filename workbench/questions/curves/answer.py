@@ -12,11 +12,11 @@ from workbench.questions.curves import bands
 from workbench.questions.curves.crosscheck import checked
 from workbench.questions.curves.differences import with_differences
 from workbench.questions.curves.points import Trace, as_points, traces_of
-from workbench.results.curve_text import is_long
+from workbench.questions.curves.repeats import without_repeats
 from workbench.results.curves import Curve
 from workbench.results.digits import plain
 from workbench.results.findings import Finding, note, warnings_first
-from workbench.results.study import AnalysisResult, StudyResult, curve_verdict
+from workbench.results.study import StudyResult, curve_verdict
 from workbench.simulation.progress import phase
 from workbench.spec.load import PlannedAnalysis
 
@@ -34,16 +34,7 @@ def answer(asking: Asking, study: StudyResult) -> StudyResult:
             if asking.checker:
                 own = [checked(asking.checker, curve, trace) for curve, trace in zip(own, traces, strict=True)]
             curves += with_differences(asking, analysis, study, own, traces) if analysis.keys.compare else own
-    long = {curve.analysis for curve in curves if is_long(curve)}
-    analyses = (_without_routine_plots(item) if item.name in long else item for item in study.analyses)
-    return replace(study, analyses=tuple(analyses), curves=tuple(curves))
-
-
-def _without_routine_plots(point: AnalysisResult) -> AnalysisResult:
-    """Drop the diagnostics of a sound point. Among hundreds they are never drawn, and would double the file."""
-    if point.status != "ok":
-        return point
-    return replace(point, estimates=tuple(replace(item, plots=()) for item in point.estimates))
+    return without_repeats(replace(study, curves=tuple(curves)))
 
 
 def _curve(analysis: PlannedAnalysis, axis: Axis, trace: Trace) -> Curve:

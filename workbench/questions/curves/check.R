@@ -13,14 +13,20 @@ within_walls_of <- function(edge, runs) {
   pmin(pmax(edge, if (limits[1] == 0 || counts) 0 else -Inf), if (limits[1] >= 0 && limits[2] == 1) 1 else Inf)
 }
 
-# A quantile of the other runs, for each run. It is one of three values: that without a low, a middle or a high run.
-quantile_of_others <- function(values, share) {
-  sorted <- sort(values)
-  if (!length(sorted)) return(values)
-  place <- 1 + share * (length(sorted) - 2)
-  without <- vapply(c(1, ceiling(place), length(sorted)), function(k) quantile(sorted[-k], share, names = FALSE), 0)
-  ranks <- rank(values, na.last = "keep", ties.method = "first")
-  without[1 + (ranks > floor(place)) + (ranks > ceiling(place))]
+# For each share, a matrix of that quantile of the other runs. The k-th lowest of the others is the k-th of all for
+# a run above that, and otherwise the next.
+quantiles_of_others <- function(runs, shares) {
+  points <- as.vector(col(runs))
+  ordered <- order(points, runs)
+  sorted <- matrix(runs[ordered], nrow(runs))
+  ranks <- replace(row(runs), ordered, row(runs))
+  counts <- colSums(!is.na(runs))[points]
+  lowest <- function(k) sorted[cbind(k + (as.vector(ranks) <= k), points)]
+  lapply(shares, function(share) {
+    place <- 1 + share * pmax(counts - 2, 0)
+    below <- lowest(floor(place))
+    ifelse(is.na(runs), NA, below + (place - floor(place)) * (lowest(ceiling(place)) - below))
+  })
 }
 
 band_of_runs <- function(runs) {
@@ -33,7 +39,7 @@ band_of_runs <- function(runs) {
   nearby <- function(numbers) pmax(numbers, c(NA, head(numbers, -1)), c(numbers[-1], NA), na.rm = TRUE)
   least_spread <- function(spread) pmax(0.5 * nearby(spread), unit, na.rm = TRUE)
   sides <- c(0.025, 0.5, 0.975)
-  others <- lapply(sides, function(share) apply(runs, 2, quantile_of_others, share))
+  others <- quantiles_of_others(runs, sides)
   excursions <- vapply(seq_len(count), function(run) {
     low <- others[[1]][run, ]; middle <- others[[2]][run, ]; high <- others[[3]][run, ]
     side <- ifelse(runs[run, ] > middle, high - middle, middle - low)
@@ -69,9 +75,9 @@ band_of_mean <- function(runs, tuning) {
 curves_of_runs <- function(rows, tuning) {
   if (!nrow(rows)) return(NULL)
   runs <- matrix(NA_real_, max(rows$run), length(tuning[["fits"]]))
-  for (own in split(rows, rows$point)) {
-    point <- own$point[1]
-    runs[own$run, point] <- if (tuning[["with_runs"]][[point]]) results_of_runs(tuning[["fits"]][[point]]) else own$value
+  for (own in split(seq_len(nrow(rows)), as.integer(rows$point))) {
+    point <- rows$point[own[1]]
+    runs[rows$run[own], point] <- if (tuning[["with_runs"]][[point]]) results_of_runs(tuning[["fits"]][[point]]) else rows$value[own]
   }
   runs
 }
@@ -90,6 +96,6 @@ check_curve <- function(rows, tuning) {
       percentiles <- lapply(seq_along(levels), function(k) numbered(paste0("percentile_", levels[k]), percentiles[k, ]))
       found <- c(found, band_of_runs(runs), do.call(c, c(percentiles, spreads)))
     }
-    Filter(Negate(is.na), found)
+    found[!is.na(found)]
   }))
 }

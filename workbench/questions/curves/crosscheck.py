@@ -20,7 +20,7 @@ def checked(checker: RChecker, curve: Curve, trace: Trace) -> Curve:
     if not (curve.mean_lower or curve.percentiles):
         return curve
     title = f"{titled(curve.analysis, curve.scenario | curve.group)}: curve"
-    checks = tuple(map(_largest_differences, checker.check(title, curve_job(checker, curve, trace))))
+    checks = tuple(map(largest_differences, checker.check(title, curve_job(checker, curve, trace))))
     findings = checker.with_checks(checks, curve.findings)
     return replace(curve, crosschecks=(*curve.crosschecks, *checks), findings=findings)
 
@@ -67,7 +67,7 @@ def _reported(curve: Curve, trace: Trace) -> dict[str, float]:
     return reported | scale_of(shown if trace.runs is None else trace.runs)
 
 
-def _largest_differences(check: Crosscheck) -> Crosscheck:
+def largest_differences(check: Crosscheck) -> Crosscheck:
     """Keep, of each quantity, the point at which R differs most. All were compared, but are too many to store."""
     worst: dict[str, ComparedValue] = {}
     for value in sorted(check.values, key=lambda value: -abs(value.difference or 0)):
