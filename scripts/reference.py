@@ -66,6 +66,7 @@ def reference() -> Iterator[str]:
         ("Replications or macroreplications of a model", limits.REPLICATIONS),
         ("Scenarios of a source", limits.SCENARIOS),
         ("Subgroups times windows, in one analysis", limits.GROUPS),
+        ("Scenarios times groups (subgroups, windows and levels of a sweep), in one analysis", limits.RESULTS),
         ("Pieces into which windows cut a time-weighted value", limits.WINDOW_PIECES),
         ("Empty cells among the filled ones of a sheet", workbook.MOST_EMPTY_CELLS),
         ("Scenarios whose standings R checks", ALL_PAIRS_UP_TO),

@@ -46,7 +46,9 @@ def r_session():
 @pytest.fixture
 def lent_r(r_session, monkeypatch):
     """Studies use the tests' one R, and so do not each wait for it to start."""
-    lent = SimpleNamespace(check=r_session.check, check_all=r_session.check_all, kept=r_session.kept, close=lambda: None)
+    lent = SimpleNamespace(
+        check=r_session.check, check_all=r_session.check_all, kept=r_session.kept, close=lambda: None
+    )
     monkeypatch.setattr(checking, "RSession", lambda: lent)
     monkeypatch.setattr(checking, "count", lambda _: NUMBERS_IN_R)
 

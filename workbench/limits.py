@@ -9,6 +9,7 @@ MODEL_VALUES = 100_000_000  # replications times length, in one scenario of a bu
 REPLICATIONS = 1_000_000
 SCENARIOS = 10_000
 GROUPS = 10_000  # subgroups times windows, in one analysis
+RESULTS = 100_000  # scenarios times groups, in one analysis
 WINDOW_PIECES = 100_000_000  # into which the windows cut a state
 PRINTED_BYTES = 300  # the end of what a model prints, which explains a crash
 ERROR_CHARACTERS = 2_000  # of the message of a worker's error

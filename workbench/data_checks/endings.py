@@ -28,6 +28,7 @@ _SILENT_SHARE = 0.1  # of all the time
 _FEWEST_ROWS, _FEWEST_ONE_WAY = 20, 50  # to show a run's pace; more if it only rises or falls, as a tally does
 _LAST_ROWS, _SLOWED = 5, 4  # the last gaps are this many times the usual in a run that comes to rest
 _CLOCKS: WeakKeyDictionary[Subject, tuple[Clock, str] | None] = WeakKeyDictionary()  # shared by an analysis's groups
+_ENDS: WeakKeyDictionary[Subject, dict[object, Floats]] = WeakKeyDictionary()
 
 
 def _is_steady(subject: Subject) -> bool:
@@ -49,6 +50,14 @@ def _clock(subject: Subject) -> tuple[Clock, str] | None:
     return _CLOCKS[subject]
 
 
+def _ends(subject: Subject, prepared: Prepared, whole: Runs, clock: Clock) -> Floats:
+    """Give the time at which each run of the scenario ends, which is the same for all its groups."""
+    known, scenario = _ENDS.setdefault(subject, {}), tuple(prepared.scenario.items())
+    if scenario not in known:
+        known[scenario] = Spans.of(whole, [clock.times]).ends
+    return known[scenario]
+
+
 def runs_end_early(subject: Subject, prepared: Prepared) -> Iterator[Finding]:
     """Warn if a value at some time is only that of the runs which last so long."""
     request, measure, whole = subject.request, subject.measure, prepared.whole
@@ -59,7 +68,7 @@ def runs_end_early(subject: Subject, prepared: Prepared) -> Iterator[Finding]:
     if not at_risk or (subject.is_state and subject.dataset.until is not None) or not (found := _clock(subject)):
         return
     clock, name = found
-    ends = Spans.of(whole, [clock.times]).ends
+    ends = _ends(subject, prepared, whole, clock)
     for term in at_risk if ends.min() < ends.max() else ():
         if (last := _last_time_missed(subject, prepared, clock, ends, term)) is None:
             continue

@@ -15,6 +15,7 @@ from workbench.results.findings import Finding
 from workbench.shaping.curves import axis_of, curves_among
 from workbench.shaping.dataset import Dataset
 from workbench.shaping.request import Prepared, Request, Unusable
+from workbench.shaping.samples import limit_results
 from workbench.spec.keys import Shaping
 from workbench.spec.load import PlannedAnalysis
 
@@ -39,8 +40,9 @@ def analyse(
     settings: Callable[[PlannedAnalysis], Settings],
     scenario: dict[str, Any],
     findings: Callable[[PlannedAnalysis], Sequence[Finding]] = lambda _: (),
+    tables: int = 1,
 ) -> Iterator[tuple[PlannedAnalysis, Case]]:
-    """A failure is kept in its case, so that it does not stop the others."""
+    """A failure is kept in its case, so that it does not stop the others. A model has so many `tables` in all."""
     dataset = None
     for analysis in analyses:
         try:
@@ -48,6 +50,7 @@ def analyse(
             request = request_of(analysis)
             own = dataset or Dataset(table, shaping, [request])
             found = checked_samples(own, request, len(analyses))
+            limit_results(tables, len(found))
         except DataError as error:
             yield analysis, Case(scenario, error=error)
             continue

@@ -24,6 +24,7 @@ from workbench.results.study import AnalysisResult, StudyResult, named_findings
 from workbench.shaping.curves import axis_of
 from workbench.shaping.dataset import Dataset
 from workbench.shaping.request import Request, wanted_columns
+from workbench.shaping.samples import TooManyResultsError
 from workbench.simulation.progress import phase
 from workbench.spec.accepting import unused_acceptances
 from workbench.spec.load import PlannedAnalysis, Spec, precision_of
@@ -285,7 +286,11 @@ class _Study:
                 continue
             self._learn(name, table, scenario)
             settings = partial(self._settings, plots=self.policy.plots)
-            yield from analyse(table, source, analyses, settings, scenario, partial(self._notes, stopping=verdicts))
+            notes = partial(self._notes, stopping=verdicts)
+            for analysis, case in analyse(table, source, analyses, settings, scenario, notes, len(grown)):
+                if isinstance(case.error, TooManyResultsError):
+                    analyses = [item for item in analyses if item is not analysis]
+                yield analysis, case
 
     def _notes(self, analysis: PlannedAnalysis, stopping: Sequence[Finding]) -> list[Finding]:
         return [*self._family_note(analysis), *(stopping if precision_of(analysis) else ())]

@@ -27,9 +27,23 @@ def all_usable(found: Iterable[Prepared | Unusable]) -> list[Prepared]:
     return prepared
 
 
+class TooManyResultsError(DataError):
+    """An analysis is refused as a whole."""
+
+
+def limit_results(scenarios: int, groups: int) -> None:
+    """Refuse an analysis that would have too many results, before the time is spent on them."""
+    if scenarios * groups > limits.RESULTS:
+        raise TooManyResultsError(
+            f"{scenarios:,} scenarios times {groups:,} groups give {scenarios * groups:,} results, over the limit of "
+            f"{limits.RESULTS:,} for one analysis. Use fewer scenarios, or fewer groups in `by`, `window` or `sweep`."
+        )
+
+
 def samples_of(measure: Measure, groups: Groups) -> list[Prepared | Unusable]:
     """Make every sample of an analysis. What concerns one scenario or group alone does not stop the others."""
     dataset, request = measure.dataset, measure.request
+    limit_results(len(dataset.scenarios), len(groups.levels))
     found: list[Prepared | Unusable] = []
     for scenario, unfiltered in zip(dataset.scenarios, dataset.unfiltered, strict=True):
         own = list(_of_scenario(scenario, Ledger(dataset, request, unfiltered, scenario.runs), measure, groups))
@@ -37,6 +51,7 @@ def samples_of(measure: Measure, groups: Groups) -> list[Prepared | Unusable]:
             raise DataError(
                 f"`by` and `window` give {len(own):,} groups, over the limit of {limits.GROUPS:,}. Use fewer."
             )
+        limit_results(len(dataset.scenarios), len(own))
         nothing = DataError(f"{dataset.table.origin}: no run has a value of `{request.value}`. Check it, and `where`.")
         found += own or [Unusable(scenario.levels, {}, nothing)]
     return found

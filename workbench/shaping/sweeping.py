@@ -7,6 +7,7 @@ from workbench import limits
 from workbench.errors import DataError
 from workbench.shaping.dataset import Dataset
 from workbench.shaping.request import Prepared, Request, Swept, Unusable
+from workbench.shaping.samples import limit_results
 
 
 def over_levels(
@@ -28,6 +29,7 @@ def over_levels(
             raise DataError(
                 f"`sweep`, `by` and `window` give more groups than the limit of {limits.GROUPS:,}. Use fewer."
             )
+        limit_results(len(dataset.scenarios), len(own) // len(dataset.scenarios) * len(request.sweep.levels))
     if len(errors) == len(request.sweep.levels):
         raise errors[0]
     places = {tuple(scenario.levels.values()): place for place, scenario in enumerate(dataset.scenarios)}

@@ -15,8 +15,8 @@ from workbench.results.study import AnalysisResult, Comparison, StudyResult
 def without_repeats(study: StudyResult) -> StudyResult:
     """Leave the first point and the first comparison of each long curve whole, and shorten the others.
 
-    They lose the notes that every point has, and the checks in which R agrees. The curve gets one check of each kind,
-    with the largest differences. Warnings, accepted findings and any other check stay where they arose.
+    They lose the routine notes that an earlier point has, and the checks in which R agrees. The curve gets one check of
+    each kind, with the largest differences. Other findings and other checks stay where they arose.
     """
     analyses, comparisons, curves = list(study.analyses), list(study.comparisons), list(study.curves)
     axes = {curve.analysis: curve.axis for curve in curves}
@@ -28,9 +28,10 @@ def without_repeats(study: StudyResult) -> StudyResult:
         own = points[_key(curve.analysis, curve.scenario, curve.group)]
         estimates = [estimate for place in own for estimate in analyses[place].estimates]
         checks = [check for estimate in estimates for check in estimate.crosschecks]
-        shared = _shared_notes([analyses[place] for place in own])
-        for place in [place for place in own if analyses[place].estimates][1:]:
-            analyses[place] = _short_point(analyses[place], shared)
+        routine, said = _routine_notes([analyses[place] for place in own]), set[Finding]()
+        for rank, place in enumerate([place for place in own if analyses[place].estimates]):
+            analyses[place] = _short_point(analyses[place], said) if rank else analyses[place]
+            said |= routine & _findings(analyses[place])
         # The comparisons of a group concern all its curves, and the first of those keeps their checks.
         for rank, place in enumerate(compared.pop(_key(curve.analysis, {}, curve.group), ())):
             checks += comparisons[place].crosschecks
@@ -52,20 +53,26 @@ def _places(results: Iterable[tuple[str, dict[str, Any], dict[str, Any], str | N
     return found
 
 
-def _shared_notes(points: Sequence[AnalysisResult]) -> set[Finding]:
-    found = [{own for item in point.estimates for own in item.findings} for point in points if point.estimates]
-    return {item for item in set.intersection(*found) if item.severity == "note" and not item.accepted}
+def _findings(point: AnalysisResult) -> set[Finding]:
+    return {finding for estimate in point.estimates for finding in estimate.findings}
+
+
+def _routine_notes(points: Sequence[AnalysisResult]) -> set[Finding]:
+    """Find the notes of a kind that every point has, which therefore single out none."""
+    found = [_findings(point) for point in points if point.estimates]
+    codes = set.intersection(*({item.code for item in own} for own in found))
+    return {item for item in set.union(*found) if item.code in codes and item.severity == "note" and not item.accepted}
 
 
 def _unsettled(checks: Iterable[Crosscheck]) -> tuple[Crosscheck, ...]:
     return tuple(check for check in checks if check.status != "agrees")
 
 
-def _short_point(point: AnalysisResult, shared: set[Finding]) -> AnalysisResult:
+def _short_point(point: AnalysisResult, said: set[Finding]) -> AnalysisResult:
     estimates = (
         replace(
             item,
-            findings=tuple(own for own in item.findings if own not in shared),
+            findings=tuple(own for own in item.findings if own not in said),
             crosschecks=_unsettled(item.crosschecks),
         )
         for item in point.estimates
