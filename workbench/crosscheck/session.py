@@ -144,7 +144,11 @@ class RSession:
     def _requests(self, jobs: Sequence[Job]) -> Iterator[dict[str, Any]]:
         tuning = None
         for job in jobs:
-            request = {"method": job.method, "data": job.data, "changes": list(_changes(tuning, job.tuning))}
+            request: dict[str, Any] = {
+                "method": job.method,
+                "data": job.data,
+                "changes": list(_changes(tuning, job.tuning)),
+            }
             tuning = job.tuning
             if job.table is not None:
                 known = self._sent.setdefault(job.table.number, set())

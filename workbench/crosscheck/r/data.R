@@ -2,6 +2,9 @@
 # and, where they apply, time, duration (of a time-weighted value) and cycle_length.
 # Tuning is read with [[ ]], since $ would match part of a name.
 
+# Columns of one length as a data frame. R's own ways take longer than the check of a point.
+as_frame <- function(columns) `class<-`(`attr<-`(columns, "row.names", .set_row_names(length(columns[[1]]))), "data.frame")
+
 quantities <- function(rows) grep("^(value|x[0-9]+)$", names(rows), value = TRUE)
 
 weights_of <- function(rows) if (is.null(rows[["duration"]])) rep(1, nrow(rows)) else rows$duration
@@ -49,7 +52,7 @@ delete_first <- function(rows, count) rows[position_in_run(rows) > count, , drop
 # One row for each run, such that the plain mean of each quantity is its mean over all rows.
 as_run_rows <- function(rows, columns = quantities(rows)) {
   weights <- run_weights(rows)
-  list2DF(c(list(run = seq_along(weights)), lapply(setNames(nm = columns), function(column) {
+  as_frame(c(list(run = seq_along(weights)), lapply(setNames(nm = columns), function(column) {
     means <- run_means(rows, column)
     centre <- weighted.mean(means, weights)
     unname(centre + (means - centre) * weights / mean(weights))

@@ -15,7 +15,7 @@ unless_same <- function(name, key, value) {
   latest[[name]]$value
 }
 
-rows_at <- function(rows, places) list2DF(lapply(rows, `[`, places))
+rows_at <- function(rows, places) as_frame(lapply(rows, `[`, places))
 
 # As rows[which(keep), ], without the time that R spends on the rows' names.
 rows_where <- function(rows, keep) if (isTRUE(all(keep))) rows else rows_at(rows, which(keep))
@@ -67,7 +67,7 @@ scenario_rows <- function(plan) {
     if (!is.null(plan[["time"]])) found$time <- in_rows(plan[["time"]], rows)[found$row]
     found[do.call(order, unname(found[-1])), , drop = FALSE]
   })
-  list2DF(c(lapply(rows, `[`, chosen$row), chosen[-1]))
+  as_frame(c(lapply(rows, `[`, chosen$row), chosen[-1]))
 }
 
 # What a column is in each run: its one value there, or else that of the group.
@@ -264,7 +264,7 @@ shaped <- function(plan) {
     if (!is.null(weight) || !is.null(plan[["of_means"]])) part$v1 <- as_plain_mean(part, rows, plan)
     quantities <- lapply(plan[["quantities"]], walk, unclass(part)[value_names(plan[["tracks"]][[1]])])
     clock <- unclass(part)[names(part) %in% c("time", "duration")]
-    return(list2DF(c(list(run = match(part$run, unique(part$run))), quantities, clock)))
+    return(as_frame(c(list(run = match(part$run, unique(part$run))), quantities, clock)))
   }
   runs <- max(whole$run)
   terms <- Map(function(track, part) {
@@ -273,12 +273,12 @@ shaped <- function(plan) {
     used <- which(part$counts != 0 & lasting)
     vapply(by_level(used, part$run[used], runs), function(own) as.numeric(aggregated(track, part$v1[own], part[["time"]][own], part[["duration"]][own])), 0)
   }, plan[["tracks"]], parts)
-  found <- list2DF(lapply(plan[["quantities"]], in_rows, made$constants, terms, runs))
+  found <- as_frame(lapply(plan[["quantities"]], in_rows, made$constants, terms, runs))
   weights <- if (is.null(weight)) rep(1, runs) else in_rows(weight[["value"]], whole)[!duplicated(whole$run)]
   kept <- which(Reduce(`&`, lapply(found, is.finite)) & weights > 0)
   found <- rows_at(found, kept)
   if (!is.null(weight)) found$value <- weighted_rows(found$value, weights[kept])
-  list2DF(c(list(run = seq_along(kept)), found))
+  as_frame(c(list(run = seq_along(kept)), found))
 }
 
 # One terminating run has a value, and no bounds.

@@ -1,10 +1,18 @@
 # `runs` is a matrix with a row for each run, a column for each point, and NA where a run has no value.
 
-at_each_point <- function(runs, shares) matrix(apply(runs, 2, quantile, shares, na.rm = TRUE, names = FALSE), length(shares))
+sorted_at_points <- function(runs) matrix(runs[order(col(runs), runs)], nrow(runs))
+
+# As quantile() of each column, with a row for each share.
+at_each_point <- function(runs, shares) {
+  sorted <- sorted_at_points(runs)
+  places <- 1 + outer(shares, pmax(colSums(!is.na(runs)) - 1, 0))
+  lowest <- function(k) sorted[cbind(as.vector(k), as.vector(col(places)))]
+  lowest(floor(places)) + (places - floor(places)) * (lowest(ceiling(places)) - lowest(floor(places)))
+}
 
 smallest_step <- function(runs) {
-  steps <- unlist(lapply(seq_len(ncol(runs)), function(point) diff(sort(unique(runs[, point])))))
-  if (length(steps)) min(steps) else 0
+  steps <- diff(sorted_at_points(runs))
+  if (any(steps > 0, na.rm = TRUE)) min(steps[which(steps > 0)]) else 0
 }
 
 within_walls_of <- function(edge, runs) {
