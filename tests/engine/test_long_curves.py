@@ -92,7 +92,7 @@ def test_the_limit_counts_the_scenarios_of_a_model(monkeypatch, tmp_path):
     )
     (tmp_path / "spec.yaml").write_text(
         "version: 1\ncrosscheck: 'off'\n"
-        "sources: {days: {model: 'model.py:day', replications: 4, scenarios: {rate: [1, 2]}, horizon: terminating}}\n"
+        "sources: {days: {python: 'model.py:day', replications: 4, parameters: {rate: [1, 2]}, horizon: terminating}}\n"
         "analyses: {kinds: {source: days, value: y, by: [kind]}, all: {source: days, value: y}}\n"
     )
     refused, *others = workbench.run(tmp_path / "spec.yaml", allow_code=True, workers=1).analyses
