@@ -24,6 +24,7 @@ lint:
 bench:
 	@scripts/setup bench
 	$(BIN)/python benchmarks/speed.py
+	$(BIN)/python benchmarks/curves.py
 
 coverage:
 	@scripts/setup bench

@@ -36,5 +36,6 @@ def by_group(cases: Sequence[Case]) -> list[list[Case]]:
     if len(groups) == 1:
         return list(groups.values())
     failed = groups.pop((), [])
-    shared = [own + failed + absent_cases(own, cases) for own in groups.values() if len(own + failed) > 1]
+    one_each = list({tuple(case.scenario.items()): case for case in cases if case.group}.values())
+    shared = [own + failed + absent_cases(own, one_each) for own in groups.values() if len(own + failed) > 1]
     return shared or list(groups.values())[:1]

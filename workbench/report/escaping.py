@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 
 _LATEX = {
     **{character: "\\" + character for character in "&%$#{}"},
@@ -51,8 +52,13 @@ _NOT_IN_T1 = "ĦħĸĿŀŉŦŧſ"
 
 def latex(text: object) -> str:
     """One pass, so that no replacement is replaced again. What pdflatex cannot set is shown as its code point."""
+    return _latex(str(text))
+
+
+@lru_cache(maxsize=4096)  # the cells of a long table repeat each other
+def _latex(text: str) -> str:
     pieces, unbroken = [], 0
-    for character in unicodedata.normalize("NFC", str(text)):
+    for character in unicodedata.normalize("NFC", text):
         if character in _LATEX:
             pieces.append(_LATEX[character])
         elif character.isspace() or unicodedata.category(character) in ("Cc", "Cf"):

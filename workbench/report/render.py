@@ -26,6 +26,7 @@ from workbench.report.figures.background import Drawing, Job, draw_all
 from workbench.report.figures.sizes import sheet_of
 from workbench.report.macros import macros_of
 from workbench.report.overview import overviews
+from workbench.report.sandbox import Sandbox
 from workbench.report.view import build_report
 from workbench.report.widths import figure_rows, latex_columns, with_room_for_names
 from workbench.results.digits import percent, to_precision
@@ -53,7 +54,7 @@ def environment(suffix: str, folders: Sequence[Path]) -> ImmutableSandboxedEnvir
     delimiters = (
         ("((*", "*))", "(((", ")))", "((=", "=))") if suffix == ".tex" else ("{%", "%}", "{{", "}}", "{#", "#}")
     )
-    sandbox = ImmutableSandboxedEnvironment(
+    sandbox = Sandbox(
         *delimiters,
         loader=FileSystemLoader(folders),
         autoescape=suffix in (".html", ".htm", ".xml", ".svg"),
