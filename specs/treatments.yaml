@@ -24,7 +24,7 @@ analyses:
     label: Net benefit
     unit: GBP
     compare: {best: highest, pairs: false}
-decision: {maximise: 15000 * qalys - cost}
+decision: {maximise: 15000 * qalys - cost, label: Net benefit, unit: GBP}
 labels:
   worth: Worth of a QALY (GBP)
   treatment: {usual: usual care, tablets: the daily tablet, surgery: the operation, infusions: the monthly infusion}

@@ -45,7 +45,7 @@ def test_html_works_offline_on_a_phone_and_text_stays_text(hostile, page):
     assert page.locator(".fold table").first.locator("tbody tr").count() == 50
     assert page.locator("h2").all_inner_texts()[-5:] == [
         "Findings",
-        "Figures",
+        "Diagnostics",
         "Cross-checks in R",
         "Method",
         "Provenance",

@@ -22,6 +22,7 @@ class Paragraph:
     text: str
     lead: str = ""
     status: Status = ""
+    only_printed: bool = False  # it tells of what the PDF leaves out
 
 
 @dataclass(frozen=True)
@@ -57,6 +58,8 @@ class Table:
     folded: bool = False  # closed at first, where the format can do that
     stacked: bool = False  # its cells have several lines, between line breaks
     printed: bool = True  # false if a large study leaves it out of the PDF
+    chosen_row: int | None = None  # the place of the decision's choice
+    chosen_column: int | None = None
 
 
 @dataclass(frozen=True)
@@ -69,7 +72,6 @@ class Figure:
 class Figures:
     kind: ClassVar = "figures"
     figures: Sequence[Figure]
-    per_row: int = 2  # on paper
 
 
 @dataclass(frozen=True)
@@ -89,6 +91,8 @@ def unfolded(blocks: Sequence[Block], *, printed_only: bool = False) -> Iterator
     """With each fold as a heading and its contents."""
     for block in blocks:
         if printed_only and isinstance(block, Table | Fold) and not block.printed:
+            continue
+        if not printed_only and isinstance(block, Paragraph) and block.only_printed:
             continue
         if isinstance(block, Fold):
             yield from [Heading(block.title, 2)] if block.title else []

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from workbench.methods.citations import Citation
 from workbench.presentation.blocks import Block
 from workbench.presentation.keys import Keys
-from workbench.presentation.wording import grouped, place_of
+from workbench.presentation.wording import grouped, label_of, place_of
 from workbench.results.curves import Curve
 from workbench.results.naming import Naming
 from workbench.results.study import AnalysisResult, Comparison, StudyResult
@@ -46,6 +46,10 @@ class Page:
         scenarios = list(dict.fromkeys(tuple(item.scenario.items()) for item in self.study.analyses))
         return [scenarios.index(tuple(curve.scenario.items())) for curve in curves]
 
+    def label(self, name: str) -> str:
+        """Give the label of the analysis with this name."""
+        return next((label_of(group[0]) for group in self.groups if group[0].name == name), name)
+
     def name(self, analysis: AnalysisResult) -> str:
         return self.naming.scenario(place_of(analysis))
 
@@ -59,6 +63,7 @@ class Section:
     """A question's part in the reports. Each field fills one place, and those of `Group` fill it for each analysis."""
 
     headline: Callable[[Page], Iterable[Block]] = _nothing  # at the top of the first page
+    footing: Callable[[Page], Iterable[Block]] = _nothing  # in the small print at its end
     chapter: Callable[[Page], Iterable[Block]] = _nothing  # after the first page, under a heading of its own
     workings: Callable[[Page], Iterable[Block]] = _nothing  # at the top of "Each measure"
     remarks: Callable[[Group, Page], Iterable[Block]] = _nothing  # just below the table of an analysis's scenarios

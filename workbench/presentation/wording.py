@@ -6,12 +6,13 @@ from typing import Any
 
 from workbench.chain.presenting import distinct_name, precision_need
 from workbench.errors import counted
+from workbench.results.choices import TargetResult
 from workbench.results.crosschecks import Crosscheck
 from workbench.results.curve_text import share_words
 from workbench.results.curves import Spread
-from workbench.results.digits import scenario_text, span, to_precision
+from workbench.results.digits import as_given, scenario_text, span, to_precision
 from workbench.results.estimate import Estimate
-from workbench.results.naming import Naming
+from workbench.results.naming import Naming, with_unit
 from workbench.results.study import AnalysisResult, Measure, StudyResult, titled
 
 NO_PROBLEM = "The checks found no problem."
@@ -48,6 +49,13 @@ def label_of(analysis: AnalysisResult) -> str:
 
 def unit_of(analysis: AnalysisResult) -> str:
     return f" ({analysis.unit})" if analysis.unit else ""
+
+
+def target_words(target: TargetResult, unit: str) -> str:
+    bounds = {"at least": target.at_least, "at most": target.at_most}
+    return " and ".join(
+        f"{words} {with_unit(as_given(bound), unit)}" for words, bound in bounds.items() if bound is not None
+    )
 
 
 def estimands(group: Sequence[AnalysisResult]) -> list[str]:

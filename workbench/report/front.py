@@ -1,8 +1,8 @@
-"""The first page: the decision, the measures by scenario, any warnings, and a chart."""
+"""The first page: the decision, a summary, the measures by scenario, any warnings, and a chart."""
 
 import math
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any, cast
 
@@ -21,16 +21,19 @@ from workbench.presentation.wording import (
     unit_of,
 )
 from workbench.questions.table import FINDINGS, report_sections
+from workbench.report.leading import by_interest
 from workbench.report.overview import Overview, overviews
+from workbench.report.summary import summary
 from workbench.results.choices import Scenario
-from workbench.results.digits import interval_text, scenario_text, to_precision
+from workbench.results.curves import Curve
+from workbench.results.digits import interval_text, to_precision
+from workbench.results.naming import with_unit
 from workbench.results.study import (
     AnalysisResult,
     Comparison,
     StudyResult,
     curve_rows,
     few_runs_caution,
-    titled,
     without_long_curves,
 )
 
@@ -38,29 +41,50 @@ MOST_CARDS = 3  # analyses without scenarios that each get a box of their own
 MOST_ROWS = 12  # scenarios on the first page; with more, those that matter are picked
 MOST_WARNINGS = 5
 MOST_SENTENCES = 4
-MOST_CHARTS = 2
 MOST_NEAR_MISSES = 3
 
 
-def front_page(page: Page, charts: Mapping[str, Figure]) -> Iterator[Block]:
-    study, decision = without_long_curves(page.study), page.study.decision
-    yield from (block for section in report_sections(page.study) for block in section.headline(page))
+def front_page(page: Page, charts: Sequence[Figure]) -> Iterator[Block]:
+    study, sections = without_long_curves(page.study), report_sections(page.study)
+    headlines = [block for section in sections for block in section.headline(page)]
     cards = [group[0] for group in page.groups if len(group) == 1]
     cards = cards if len(cards) <= MOST_CARDS else []
-    yield from (card(analysis, page) for analysis in cards)
-    yield from () if decision else _sentences(study)
-    yield from curve_lines(page, MOST_ROWS)
-    for overview in overviews(_without(study, cards)):
-        yield from _shortened(overview, study).tables()
-    yield from _one_spread(page, cards)
+    tabulated = _without(study, cards)
+
+    yield from (block for block in headlines if isinstance(block, Answer))
+    yield from (card(analysis, page, in_words=True) for analysis in cards)
+    if leads_with_comparisons(page.study):
+        yield from (conclusion(item, page) for item in study.comparisons)
+    yield from summary(page, tabulated, of_comparisons=not leads_with_comparisons(page.study))
+    yield from (block for block in headlines if not isinstance(block, Answer))
+    for overview in overviews(tabulated):
+        yield from _shortened(overview, study).condensed_tables()
     if need := study_need(_without(page.study, cards)):
         yield Paragraph(need, "Precision", "note")
     yield from warnings(page, MOST_WARNINGS, cards)
-    if shown := leading_charts(page, charts):
-        yield Figures([charts[name] for name in shown])
-    yield from _sentences(study) if decision else ()
+    if charts:
+        yield Figures(charts)
+    yield from curve_lines(page, MOST_ROWS)
+    yield from _one_spread(page, cards)
+    yield from (block for section in sections for block in section.footing(page))
     if caution := few_runs_caution(page.study):
         yield Paragraph(caution)
+
+
+def leads_with_comparisons(study: StudyResult) -> bool:
+    """Tell whether each comparison speaks on the first page. Beside a decision, they would tell of other scenarios."""
+    return len(without_long_curves(study).comparisons) <= MOST_SENTENCES and not study.decision
+
+
+def has_every_curve(study: StudyResult) -> bool:
+    """Tell whether the first page has a line for each curve."""
+    return len(_leading_curves(study)) == len(study.curves) <= MOST_ROWS
+
+
+def _leading_curves(study: StudyResult) -> list[Curve]:
+    """Pick the curves of the decision's choice, or else all."""
+    choice = study.decision.choice if study.decision else None
+    return [curve for curve in study.curves if curve.scenario == choice] or list(study.curves)
 
 
 def _without(study: StudyResult, results: Sequence[AnalysisResult]) -> StudyResult:
@@ -70,7 +94,8 @@ def _without(study: StudyResult, results: Sequence[AnalysisResult]) -> StudyResu
 def curve_lines(page: Page, most: int, analysis: str | None = None) -> Iterator[Paragraph]:
     """One line for each curve, of the study or of one analysis, and each kind of note about a whole curve once."""
     firsts = {group[0].name: group[0] for group in page.groups}
-    rows = [(text, curve) for _, text, curve in curve_rows(page.study) if analysis in (None, curve.analysis)]
+    curves = page.curves(analysis) if analysis else _leading_curves(page.study)
+    rows = [(text, curve) for _, text, curve in curve_rows(replace(page.study, curves=tuple(curves)))]
     notes: dict[str, Paragraph] = {}
     for text, curve in rows[:most]:
         first, place = firsts[curve.analysis], page.naming.scenario(curve.scenario | curve.group)
@@ -87,7 +112,8 @@ def curve_lines(page: Page, most: int, analysis: str | None = None) -> Iterator[
 def _one_spread(page: Page, cards: Sequence[AnalysisResult]) -> Iterator[Paragraph]:
     """Show by one example that single runs vary more than the intervals do, unless a card has said so."""
     choice = page.study.decision.choice if page.study.decision else None
-    varied = [item for item in page.study.analyses if item.spread and item.spread.lower < item.spread.upper]
+    results = (item for group in by_interest(page) for item in group)
+    varied = [item for item in results if item.spread and item.spread.lower < item.spread.upper]
     sound = [item for item in varied if item.verdict.reliable and not item.group]
     if sound and not any(item.spread for item in cards):
         example = min(sound, key=lambda item: (item.scenario != choice, item.target is None))
@@ -95,22 +121,19 @@ def _one_spread(page: Page, cards: Sequence[AnalysisResult]) -> Iterator[Paragra
         yield Paragraph(spread_sentence(example, with_mean=True), title)
 
 
-def leading_charts(page: Page, charts: Mapping[str, Figure]) -> list[str]:
-    """Those of analyses with targets first."""
-    firsts = [group[0] for group in page.groups if group[0].name in charts]
-    return [item.name for item in sorted(firsts, key=lambda item: item.target is None)[:MOST_CHARTS]]
-
-
-def card(analysis: AnalysisResult, page: Page) -> Answer:
+def card(analysis: AnalysisResult, page: Page, *, in_words: bool = False) -> Answer:
+    """Give one result in a box. With `in_words`, a label takes the place of the expression that it names."""
     result, verdict = analysis.headline, analysis.verdict
     title = label_of(analysis) + (f", {statistic}" if result and (statistic := statistic_of(result)) else "")
     title += f" ({page.name(analysis)})" if place_of(analysis) else ""
     if result is None:
         return Answer(title, "", "", verdict.label, verdict.status, advice(analysis), "")
-    target = analysis.target
+    target, meanings = analysis.target, estimands([analysis])
+    if in_words and label_of(analysis) != analysis.name and not analysis.value.replace(" ", "_").isidentifier():
+        meanings = [text.replace(analysis.value, "this measure") for text in meanings]
     return Answer(
         title,
-        f"{to_precision(result.estimate, result.std_error)} {analysis.unit}".strip(),
+        with_unit(to_precision(result.estimate, result.std_error), analysis.unit),
         interval_text(result.confidence, result.lower, result.upper, result.std_error, ": "),
         verdict.title,
         "warning" if target and target.verdict != "met" and verdict.reliable else verdict.status,
@@ -118,7 +141,7 @@ def card(analysis: AnalysisResult, page: Page) -> Answer:
         r_summary(result.crosschecks),
         " ".join(
             [
-                *(f"This estimates {text}." for text in estimands([analysis])),
+                *(f"This estimates {text}." for text in meanings),
                 *([f"It rests on {counted(result.runs, 'run')}."] if result.runs else []),
                 *([spread_sentence(analysis)] if analysis.spread else []),
             ]
@@ -126,19 +149,13 @@ def card(analysis: AnalysisResult, page: Page) -> Answer:
     )
 
 
-def conclusion(comparison: Comparison, *, quiet: bool = False) -> Paragraph:
-    """`quiet` leaves a reliable one uncoloured, where a decision is the answer."""
+def conclusion(comparison: Comparison, page: Page) -> Paragraph:
+    """Give a comparison's summary. A reliable one has no colour, since a sure rise in cost is no good news."""
     verdict = comparison.verdict
     mark = "" if comparison.error or (verdict.reliable and not verdict.limitations) else verdict.title
     mark += " in part" * (verdict.label == "Not reliable" and any(item.reliable for item in comparison.contrasts))
-    lead = ". ".join(filter(None, [scenario_text(comparison.group), mark]))
-    return Paragraph(comparison.error or comparison.summary, lead, "" if quiet and verdict.reliable else verdict.status)
-
-
-def _sentences(study: StudyResult) -> Iterator[Block]:
-    """The comparisons, if they are few. Beside a decision, none is a second headline."""
-    if len(study.comparisons) <= MOST_SENTENCES:
-        yield from (conclusion(item, quiet=study.decision is not None) for item in study.comparisons)
+    lead = ". ".join(filter(None, [page.naming.scenario(comparison.group), mark]))
+    return Paragraph(comparison.error or comparison.summary, lead, "" if verdict.reliable else verdict.status)
 
 
 def _shortened(overview: Overview, study: StudyResult) -> Overview:
@@ -198,7 +215,8 @@ def warnings(page: Page, most: int, shown: Sequence[AnalysisResult] = ()) -> Ite
         for status, code, message in found[any(item is other for other in shown) :]:
             kinds.setdefault((cast(Status, status), code), []).append((place, message))
     for comparison in page.study.comparisons:
-        place = f"Comparing {titled(comparison.analysis, comparison.group)}"
+        group = f" ({page.naming.scenario(comparison.group)})" * bool(comparison.group)
+        place = f"Comparing {page.label(comparison.analysis)}{group}"
         for own in comparison.findings:
             if own.severity == "warning" and own.code != "unreliable_scenarios":
                 kinds.setdefault(("warning", own.code), []).append((place, own.message))

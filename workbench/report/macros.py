@@ -1,9 +1,11 @@
 """The numbers of a study as LaTeX macros: a key, and its fields."""
 
+import math
+
 from workbench.presentation.keys import Parts, macro_keys
 from workbench.presentation.wording import place_of
 from workbench.results.choices import Decision
-from workbench.results.digits import percent, plain, to_precision
+from workbench.results.digits import percent, plain, span, to_precision
 from workbench.results.estimate import Estimate, accepted_column
 from workbench.results.naming import Naming
 from workbench.results.study import Contrast, StudyResult
@@ -46,6 +48,8 @@ def macros_of(study: StudyResult) -> dict[str, Fields]:
 
 def _interval(item: Estimate | Contrast, unit: str, confidence: float) -> Fields:
     numbers = {name: to_precision(getattr(item, name), item.std_error) for name in ("estimate", "lower", "upper")}
+    if not item.std_error and 0 < item.upper - item.lower < math.inf:
+        numbers["lower"], numbers["upper"] = span(item.lower, item.upper, None).split(" to ")
     return numbers | {
         "stderror": to_precision(item.std_error, item.std_error),
         "unit": unit,

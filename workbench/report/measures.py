@@ -1,12 +1,12 @@
-"""The evidence for each analysis: its estimates, findings and diagnostic figures."""
+"""The evidence for each analysis: its estimates and diagnostic figures."""
 
 from collections.abc import Iterator
 from dataclasses import replace
 
 from workbench.chain.presenting import is_mean, side_estimates
-from workbench.errors import counted, listing
+from workbench.errors import counted
 from workbench.methods.step import SideEstimate
-from workbench.presentation.blocks import Block, Figure, Figures, Fold, Paragraph, Row, Status, Table
+from workbench.presentation.blocks import Block, Figure, Figures, Fold, Paragraph, Row, Table
 from workbench.presentation.page import MOST_PRINTED_ROWS, Group, Page
 from workbench.presentation.wording import (
     NO_ADVICE,
@@ -29,8 +29,8 @@ from workbench.results.study import AnalysisResult
 
 MOST_FIGURES, MOST_ROUTINE_FIGURES = 24, 10  # diagnostics in all, and those of results that have no warning
 SCENARIOS_WITH_FIGURES = 2
+SEE_WARNINGS = "The reasons for doubt are on the first page or under Findings."
 PRINTED_OF_LARGE_STUDY = 1  # sets of diagnostic figures
-NOTES_PER_KIND = 4
 
 
 def scenarios_table(group: Group, page: Page) -> Table:
@@ -55,9 +55,11 @@ def scenarios_table(group: Group, page: Page) -> Table:
         *(["Target"] if group[0].target else []),
         "Verdict",
     ]
-    worst = next((item for item in group if not item.verdict.reliable), None) or neediest(group)
+    worst = neediest(group)
     quoted = advice(worst)
     quoted = quoted if quoted in (NO_ADVICE, NO_PROBLEM) else f"{page.name(worst)}: {quoted}"
+    if not all(item.verdict.reliable for item in group):
+        quoted = SEE_WARNINGS
     checked = r_summary([check for result in results for check in result.crosschecks])
     align = "l" * len(factors) + "rr" + "l" * (len(head) - len(factors) - 2)
     # The first page has these numbers, unless there are too many scenarios, and a figure has those of windows.
@@ -68,28 +70,6 @@ def scenarios_table(group: Group, page: Page) -> Table:
     )
     caption = f"Each interval holds on its own. {quoted} {checked}."
     return Table(caption, head, align, rows, page.fragments.new([group[0].name]), printed=printed)
-
-
-def findings(group: Group, page: Page) -> Iterator[Block]:
-    # The scenarios in which each message occurs, by severity and kind.
-    kinds: dict[tuple[Status, str], dict[str, list[str]]] = {}
-    for analysis in group:
-        found: list[tuple[Status, str, str]] = [("error", "", analysis.error)] if analysis.error else []
-        for method, result in named_estimates(analysis):
-            prefix = f"{method}: " if len(analysis.estimates) > 1 else ""
-            common = set.intersection(*(set(other.findings) for other in analysis.estimates))
-            found += [(f.severity, f.code, ("" if f in common else prefix) + f.text) for f in result.findings]
-        for severity, code, message in dict.fromkeys(found):
-            kinds.setdefault((severity, code), {}).setdefault(message, []).append(page.name(analysis))
-    for (severity, _), messages in sorted(
-        kinds.items(), key=lambda kind: ["error", "warning", "note"].index(kind[0][0])
-    ):
-        shown = list(messages.items())[: NOTES_PER_KIND if severity == "note" else 3 * NOTES_PER_KIND]
-        for message, names in shown:
-            where = "" if len(names) == len(group) else listing((f"({name})" for name in names), most=4)
-            yield Paragraph(message, f"{severity.capitalize()} {where}".strip(), severity)
-        if rest := sum(map(len, messages.values())) - sum(len(names) for _, names in shown):
-            yield Paragraph(f"Likewise for {counted(rest, 'more scenario')}; see results.json.", status=severity)
 
 
 def estimates_table(group: Group, page: Page) -> Iterator[Table]:

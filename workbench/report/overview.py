@@ -1,21 +1,24 @@
 """Measures by scenario, in one table: for the first page, the terminal, a CSV file and a DataFrame."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 from workbench.errors import counted
 from workbench.presentation.blocks import Row, Status, Table
 from workbench.presentation.wording import HELD_BACK, held_back, label_of, unit_of
+from workbench.report.amounts import ROUGHER, Amounts
 from workbench.results.choices import Scenario
-from workbench.results.digits import column_error, percent, scenario_text, signed, span, to_precision
+from workbench.results.digits import percent, scenario_text, to_precision
 from workbench.results.estimate import accepted_column
 from workbench.results.naming import Naming, joined_with_and
 from workbench.results.study import AnalysisResult, Contrast, StudyResult
 
 MOST_COLUMNS = 6  # of scenarios, that fit across a page
 MOST_MEASURE_COLUMNS = 4
-ROUGHER = 3  # the overview rounds as if standard errors were this much larger
+_TARGET_WORDS = {"met": "meets target", "missed": "misses target", "undecided": "target undecided"}
 _MARKS: dict[str, Status] = {"met": "ok", "missed": "error", "undecided": "note"}
 
 
@@ -25,20 +28,25 @@ class Cell:
     change: Contrast | None  # against the baseline
     is_ratio: bool
 
-    def lines(self, error: float | None) -> list[str]:
-        """The estimate, its interval, and its change with what must be known about it."""
+    def lines(self, amounts: Amounts) -> list[str]:
+        """Give one fact to a line. The last is the one that `mark` colours, so a change is never good or bad news."""
         found, target, change = self.result.headline, self.result.target, self.change
         if found is None:
             return ["failed"]
-        remarks = []
-        if change:
-            ratio = f"×{to_precision(change.estimate, ROUGHER * change.std_error)}"
-            remarks.append((ratio if self.is_ratio else signed(change.estimate, error)) + "*" * change.distinct)
-            remarks += ["change not reliable"] if found.reliable and not change.reliable else []
-        remarks += [*([target.verdict] if target else []), *([] if found.reliable else ["not reliable"])]
-        remarks += ["accepted limitation"] if found.reliable and found.verdict.limitations else []
-        lines = [to_precision(found.estimate, error), span(found.lower, found.upper, error), ", ".join(remarks)]
-        return list(filter(None, lines))
+        lines = [amounts.short(found.estimate), amounts.interval(found), self._change_words(amounts)]
+        lines += ["accepted limitation"] if found.reliable and found.verdict.limitations else []
+        lines += [_TARGET_WORDS[target.verdict]] if target else []
+        lines += ["change not reliable"] if found.reliable and change and not change.reliable else []
+        return list(filter(None, [*lines, "" if found.reliable else "not reliable"]))
+
+    def _change_words(self, amounts: Amounts) -> str:
+        if (change := self.change) is None:
+            return ""
+        if not change.distinct:
+            return "no change" if change.lower == change.upper == self.is_ratio else "no clear change"
+        if self.is_ratio:
+            return f"{to_precision(change.estimate, ROUGHER * change.std_error)} × baseline"
+        return amounts.change(change)
 
     @property
     def mark(self) -> Status:
@@ -55,6 +63,26 @@ class Line:
 
     cells: Sequence[Cell | None]
     first: AnalysisResult
+    naming: Naming
+
+    @cached_property
+    def results(self) -> list[AnalysisResult]:
+        return [cell.result for cell in self.cells if cell]
+
+    @cached_property
+    def amounts(self) -> Amounts:
+        return Amounts.of(self.results or [self.first])
+
+    @property
+    def is_constant(self) -> bool:
+        """Whether one cell can stand for every scenario."""
+        is_changed = any(cell and cell.change and cell.change.distinct for cell in self.cells)
+        return len(self.results) == len(self.cells) > 1 and are_alike(self.results) and not is_changed
+
+    @property
+    def title(self) -> str:
+        """Its name in the reader's words."""
+        return label_of(self.first) + (f", {self.naming.scenario(self.first.group)}" if self.first.group else "")
 
     @property
     def name(self) -> str:
@@ -62,13 +90,11 @@ class Line:
 
     @property
     def heading(self) -> str:
-        target = self.first.target
-        return flat(self.name + unit_of(self.first)) + (f"\ntarget: {target.wording}" if target else "")
+        target, unit = self.first.target, "" if self.amounts.ruler else unit_of(self.first)
+        return flat(self.title + unit) + (f"\ntarget: {target.wording}" if target else "")
 
     def texts(self) -> list[str]:
-        errors = (cell.result.headline.std_error for cell in self.cells if cell and cell.result.headline)
-        error = column_error(ROUGHER * error for error in errors)
-        return ["\n".join(cell.lines(error)) if cell else "" for cell in self.cells]
+        return ["\n".join(cell.lines(self.amounts)) if cell else "" for cell in self.cells]
 
     def marks(self) -> list[Status]:
         return [cell.mark if cell else "" for cell in self.cells]
@@ -94,12 +120,26 @@ class Overview:
         scenarios = [self.scenarios[place] for place in places]
         return replace(self, scenarios=scenarios, lines=lines, left_out=len(self.scenarios) - len(places))
 
+    def condensed_tables(self) -> list[Table]:
+        """Give the tables, with one cell in a table of their own for measures that are the same in every scenario."""
+        is_whole = not self.left_out
+        varied = [line for line in self.lines if not (is_whole and line.is_constant)]
+        constant = [line for line in self.lines if is_whole and line.is_constant]
+        tables = replace(self, lines=varied).tables() if varied else []
+        if constant:
+            firsts = [replace(line, cells=[Cell(line.first, None, False)]) for line in constant]
+            rows = [Row([line.heading, *line.texts()], marks=["", *line.marks()]) for line in firsts]
+            caption = "" if varied else replace(self, baselines=()).caption
+            tables.append(Table(caption, ["Measure", "The same in every scenario"], "pr", rows, stacked=True))
+        return tables
+
     def _headings(self) -> list[str]:
         headings = []
         for place, name in enumerate(self.names):
             results = [cell.result.headline for line in self.lines if (cell := line.cells[place])]
             runs = max((found.runs or 0 for found in results if found), default=0)
             mark = " (the choice)" if self.scenarios[place] == self.choice else ""
+            mark += " (baseline)" if self.scenarios[place] in self.baselines else ""
             headings.append(flat(name) + (f"\n{counted(runs, 'run')}" if runs else "") + mark)
         return headings
 
@@ -109,10 +149,7 @@ class Overview:
         levels = joined_with_and(list(dict.fromkeys(percent(found.confidence) for found in results if found)))
         caption = f"Estimates with their {levels} intervals, each of which holds on its own." if levels else ""
         if self.baselines:
-            caption += (
-                f" Below are the changes against {'; '.join(map(self.naming.phrase, self.baselines))}; * marks a clear "
-                "one."
-            )
+            caption += f" Changes are from the baseline, {'; '.join(map(self.naming.phrase, self.baselines))}."
         if any(cell and held_back(cell.result) for line in self.lines for cell in line.cells):
             caption += f" {HELD_BACK}"
         return caption + f" The other {self.left_out:,} scenarios are under each measure." * bool(self.left_out)
@@ -120,9 +157,11 @@ class Overview:
     def tables(self) -> list[Table]:
         """Scenarios go across if they fit and the measures do not. Otherwise a few measures go across at a time."""
         headings = self._headings()
+        chosen = self.scenarios.index(self.choice) if self.choice in self.scenarios else None
         if len(self.scenarios) == 1 or (len(self.scenarios) <= MOST_COLUMNS and len(self.lines) > MOST_MEASURE_COLUMNS):
             rows = [Row([line.heading, *line.texts()], marks=["", *line.marks()]) for line in self.lines]
-            return [Table(self.caption, ["Measure", *headings], "p" + "r" * len(headings), rows, stacked=True)]
+            head, column = ["Measure", *headings], None if chosen is None else chosen + 1
+            return [Table(self.caption, head, "p" + "r" * len(headings), rows, stacked=True, chosen_column=column)]
         tables = []
         for start in range(0, len(self.lines), MOST_MEASURE_COLUMNS):
             lines = self.lines[start : start + MOST_MEASURE_COLUMNS]
@@ -131,11 +170,8 @@ class Overview:
                 Row([name, *own], marks=["", *mark]) for name, own, mark in zip(headings, texts, marks, strict=True)
             ]
             caption = self.caption if start + MOST_MEASURE_COLUMNS >= len(self.lines) else ""
-            tables.append(
-                Table(
-                    caption, ["Scenario", *(line.heading for line in lines)], "p" + "r" * len(lines), rows, stacked=True
-                )
-            )
+            head = ["Scenario", *(line.heading for line in lines)]
+            tables.append(Table(caption, head, "p" + "r" * len(lines), rows, stacked=True, chosen_row=chosen))
         return tables
 
     def records(self) -> list[dict[str, Any]]:
@@ -164,6 +200,20 @@ class Overview:
 
 def flat(text: str) -> str:
     return " ".join(text.split())
+
+
+def are_alike(results: Sequence[AnalysisResult]) -> bool:
+    """Tell whether results have the same numbers and verdicts, as when no scenario touches a measure."""
+    first = results[0]
+
+    def is_like_first(item: AnalysisResult) -> bool:
+        if not (item.headline and first.headline):
+            return False
+        verdicts = {(own.verdict.title, own.target and own.target.verdict) for own in (first, item)}
+        pairs = ((getattr(first.headline, key), getattr(item.headline, key)) for key in ("estimate", "lower", "upper"))
+        return len(verdicts) == 1 and all(math.isclose(*pair, rel_tol=1e-12) for pair in pairs)
+
+    return all(map(is_like_first, results))
 
 
 def is_profile(result: AnalysisResult) -> bool:
@@ -196,6 +246,6 @@ def _overview(study: StudyResult, results: Sequence[AnalysisResult]) -> Overview
         baselines |= {key(item.reference): item.reference for item in changes.values()}
         is_ratio = bool(comparison and comparison.measure == "ratio")
         cells = [Cell(own[place], changes.get(place), is_ratio) if place in own else None for place in scenarios]
-        made.append(Line(cells, next(iter(own.values()))))
+        made.append(Line(cells, next(iter(own.values())), Naming(study.labels)))
     choice = study.decision.choice if study.decision and study.decision.settled else None
     return Overview(list(scenarios.values()), made, list(baselines.values()), Naming(study.labels), choice=choice)

@@ -28,7 +28,7 @@ from workbench.report.macros import macros_of
 from workbench.report.overview import overviews
 from workbench.report.sandbox import Sandbox
 from workbench.report.view import build_report
-from workbench.report.widths import figure_rows, latex_columns, with_room_for_names
+from workbench.report.widths import figure_rows, for_phone, is_short, latex_columns, screen_width, with_room_for_names
 from workbench.results.digits import percent, to_precision
 from workbench.results.plots import Plot, plot_rows
 from workbench.results.storage import to_json
@@ -67,6 +67,7 @@ def environment(suffix: str, folders: Sequence[Path]) -> ImmutableSandboxedEnvir
     sandbox.filters |= {"digits": to_precision, "percent": percent, "verbatim": Verbatim}
     sandbox.filters["columns"] = lambda table, fragment=False: Verbatim(latex_columns(table, fragment))
     sandbox.filters |= {"figure_rows": figure_rows, "sheet": lambda plot: sheet_of(plot.size)}
+    sandbox.filters |= {"is_short": is_short, "screen_width": screen_width}
     sandbox.filters["cell"] = lambda text: Verbatim(escaping.latex_cell(text))
     return sandbox
 
@@ -93,7 +94,13 @@ class Renderer:
         jobs = {figure.plot: Job(figure.plot, formats) for figure in self.report.figures} if formats else {}
         asked = {plot: Job(plot, _ASKED_FORMATS, truetype=True) for plot in self.study.figures.values()}
         jobs = asked | {plot: job for plot, job in jobs.items() if plot not in asked}  # the slowest first
+        if "html" in self.outputs:
+            jobs = jobs | {plot: Job(plot, ("svg",)) for plot in self._phone_plots.values() if plot not in jobs}
         return dict(zip(jobs, draw_all(list(jobs.values())), strict=True))
+
+    @cached_property
+    def _phone_plots(self) -> dict[str, Plot]:
+        return {item.key: for_phone(item.plot) for item in self.report.figures if sheet_of(item.plot.size).wide}
 
     def _figures(self, format: str) -> Files:
         return {f"figures/{item.key}.{format}": self._drawings[item.plot][format] for item in self.report.figures}
@@ -113,8 +120,12 @@ class Renderer:
         return {"results.json": to_json(self.study).encode()}
 
     def html(self) -> Files:
-        images = {item.key: base64.b64encode(self._drawings[item.plot]["svg"]).decode() for item in self.report.figures}
-        return {"report.html": self._fill("report.html", images=images)}
+        def encoded(plot: Plot) -> str:
+            return base64.b64encode(self._drawings[plot]["svg"]).decode()
+
+        images = {item.key: encoded(item.plot) for item in self.report.figures}
+        narrow = {key: encoded(plot) for key, plot in self._phone_plots.items()}
+        return {"report.html": self._fill("report.html", images=images, narrow=narrow)}
 
     def markdown(self) -> Files:
         return {"report.md": self._fill("report.md")} | self._figures("svg")

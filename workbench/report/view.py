@@ -3,91 +3,104 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from workbench.presentation.blocks import Block, Figure, Figures, Fold, Heading, Paragraph, Report, Row, Table
+from workbench.presentation.blocks import Answer, Block, Figure, Figures, Fold, Heading, Paragraph, Report, Row, Table
 from workbench.presentation.page import MOST_PRINTED_ROWS, Group, Page, Section
+from workbench.presentation.prose import in_prose
 from workbench.presentation.wording import estimands, label_of, unit_of
-from workbench.questions.curves.plot import curve_plot
 from workbench.questions.table import report_sections
 from workbench.report import evidence, measures
-from workbench.report.charts import chart
 from workbench.report.experiments import experiment_blocks
+from workbench.report.findings import findings, without_repeats
 from workbench.report.front import (
     MOST_CARDS,
-    MOST_ROWS,
-    MOST_SENTENCES,
     card,
     conclusion,
     curve_lines,
     front_page,
-    leading_charts,
-    warnings,
+    has_every_curve,
+    leads_with_comparisons,
 )
+from workbench.report.leading import charts_of, leading_charts
 from workbench.report.method import methods
 from workbench.report.overview import overviews
 from workbench.results.curve_text import is_long
 from workbench.results.naming import joined_with_and
-from workbench.results.plots import Layer, Plot
-from workbench.results.study import StudyResult, accepted_findings, long_grids
-
-MOST_PRINTED_WARNINGS = 20
+from workbench.results.study import StudyResult, accepted_findings, named_findings
 
 
 def build_report(study: StudyResult) -> Report:
     page, sections = Page.of(study), report_sections(study)
-    charts, grids = {}, long_grids(study)
-    for group in (group for group in page.groups if group[0].name not in grids):
-        done = [analysis for analysis in group if analysis.headline]
-        if len(done) > 1 or (done and done[0].target):
-            plot = _chart(done, page)
-            charts[group[0].name] = Figure(
-                page.files.new([group[0].name, plot.title]), replace(plot, title=label_of(group[0]))
-            )
+    charts = charts_of(page)
+    leading = leading_charts(page, charts)
     details = [block for group in page.groups if (block := _measure(group, page, sections))]
-    blocks: list[Block] = [Paragraph(text.strip()) for text in study.description.split("\n\n") if text.strip()]
-    blocks += [*front_page(page, charts), *_limitations(page)]
-    rest = [figure for name, figure in charts.items() if name not in leading_charts(page, charts)]
-    blocks += (block for section in sections for block in section.chapter(page))
+    front = list(front_page(page, leading))
+    said = _messages_in(front, study)
+
+    aim = [Paragraph(text.strip()) for text in study.description.split("\n\n") if text.strip()]
+    blocks = [*aim, *front, *_limitations(page)]
+    for section in sections:
+        blocks += without_repeats(_not_yet_shown(list(section.chapter(page)), front, study), said)
     answers = [block for section in sections for block in section.workings(page)]
     for experiment in study.experiments:
         blocks += experiment_blocks(experiment, page.files, page.fragments)
-    charted = [Figures(rest, 3 if page.large else 2)] if rest else []
-    for title, part in (
-        ("Each measure", [*charted, *answers, *details]),
-        ("Findings", list(_findings(page))),
-        ("Figures", list(measures.diagnostic_figures(page))),
-        ("Cross-checks in R", list(evidence.crosschecks(page))),
-        ("Method", list(methods(page))),
-        ("Provenance", list(evidence.provenance(study))),
-    ):
-        blocks += [Heading(title), *part] if part else []
+    rest = [item for item in charts.values() if item not in leading and item.plot not in study.figures.values()]
+    each = [*([Figures(rest)] if rest else []), *answers, *details]
+    blocks += _chapter("Each measure", list(without_repeats(each, set(said))))
+    blocks += _chapter("Findings", list(_findings(page, said)))
+    blocks += _chapter("Diagnostics", list(measures.diagnostic_figures(page)))
+    blocks = list(map(in_prose, blocks))  # the chapters below quote the spec and R exactly
+    blocks += _chapter("Cross-checks in R", list(evidence.crosschecks(page)))
+    blocks += _chapter("Method", list(methods(page)))
+    blocks += _chapter("Provenance", list(evidence.provenance(study)))
     return Report(study.title, blocks, list(_fragments(page)))
 
 
-def _chart(done: Group, page: Page) -> Plot:
-    """Draw an analysis's curves if it has any. There is room for a few only, so the decision's choice comes first."""
-    choice = page.study.decision.choice if page.study.decision else None
-    curves = sorted(page.curves(done[0].name), key=lambda curve: curve.scenario != choice)
-    if not any(len(curve.x) > 1 for curve in curves):
-        return chart(done, page.naming, choice)
-    plot = curve_plot(curves, label_of(done[0]) + unit_of(done[0]), page.naming, series=page.series(curves))
-    bounds = (done[0].target.at_least, done[0].target.at_most) if done[0].target else ()
-    targets = [Layer("target", (bound,), label="Target") for bound in bounds if bound is not None]
-    return replace(plot, layers=(*plot.layers, *targets))
+def _chapter(title: str, blocks: Sequence[Block]) -> list[Block]:
+    return [Heading(title), *blocks] if blocks else []
+
+
+def _messages_in(blocks: Sequence[Block], study: StudyResult) -> set[str]:
+    """Find the study's warnings and errors that these blocks quote."""
+    texts = [block.text for block in blocks if isinstance(block, Paragraph)]
+    text = " ".join([*texts, *(block.advice for block in blocks if isinstance(block, Answer))])
+    messages = {own.text for _, own in named_findings(study) if own.severity == "warning"}
+    messages |= {item.error for item in study.analyses if item.error}
+    return {message for message in messages if message in text}
+
+
+def _not_yet_shown(chapter: Sequence[Block], front: Sequence[Block], study: StudyResult) -> list[Block]:
+    """Take from a chapter what the first page has, and any chart that repeats a figure of the spec's."""
+    shown = [figure for block in front if isinstance(block, Figures) for figure in block.figures]
+
+    def is_new(figure: Figure) -> bool:
+        twins = [plot for plot in study.figures.values() if plot.layers == figure.plot.layers]
+        return figure not in shown and (not twins or figure.plot in twins)
+
+    blocks: list[Block] = []
+    for block in chapter:
+        if not isinstance(block, Figures):
+            blocks += [] if block in front else [block]
+        elif rest := list(filter(is_new, block.figures)):
+            blocks.append(replace(block, figures=rest))
+    return [] if all(isinstance(block, Heading) for block in blocks) else blocks
 
 
 def _measure(group: Group, page: Page, sections: Sequence[Section]) -> Fold | None:
     if len(group) == 1:
-        return Fold(label_of(group[0]), [replace(card(group[0], page), label="")]) if _only_in_overview(page) else None
+        box = replace(card(group[0], page), label="")
+        box = box if group[0].verdict.reliable else replace(box, advice=measures.SEE_WARNINGS)
+        return Fold(label_of(group[0]), [box]) if _only_in_overview(page) else None
+    is_told = leads_with_comparisons(page.study)
     if any(map(is_long, page.curves(group[0].name))):
         # The differences of the curves take the place of a table of contrasts for each point.
         others = tuple(item for item in page.comparisons(group[0].name) if item.standings or item.effects)
         page = replace(page, study=replace(page.study, comparisons=others))
     comparisons = page.comparisons(group[0].name)
     blocks: list[Block] = [Paragraph(f"This estimates {text}.") for text in estimands(group)]
-    if len(page.study.curves) > MOST_ROWS:
+    if not has_every_curve(page.study):
         blocks += curve_lines(page, MOST_PRINTED_ROWS, group[0].name)
-    if len(page.study.comparisons) > MOST_SENTENCES:
-        blocks += (conclusion(item, quiet=True) for item in comparisons)
+    if not is_told or any(map(is_long, page.curves(group[0].name))):
+        blocks += (conclusion(item, page) for item in comparisons)
     blocks.append(measures.scenarios_table(group, page))
     blocks += (block for section in sections for block in section.remarks(group, page))
     blocks += (block for section in sections for block in section.evidence(group, page))
@@ -114,16 +127,13 @@ def _limitations(page: Page) -> Iterator[Block]:
         yield Paragraph(f"The finding ({code}), where it first occurs: {next(iter(messages.values()))}")
 
 
-def _findings(page: Page) -> Iterator[Block]:
+def _findings(page: Page, said: set[str]) -> Iterator[Block]:
     if page.large:
-        yield from warnings(page, MOST_PRINTED_WARNINGS)
-        yield Paragraph("The HTML report and results.json have every note, table and figure.")
+        yield Paragraph("The HTML report and results.json have every note, table and figure.", only_printed=True)
+    yield from findings(page, said)
     for group in page.groups:
-        blocks: list[Block] = [*measures.findings(group, page)]
-        if page.large:
-            found = dict.fromkeys(own for item in page.comparisons(group[0].name) for own in item.findings)
-            blocks += (Paragraph(own.text, own.severity.capitalize(), own.severity) for own in found)
-        yield Fold(label_of(group[0]), [*blocks, *measures.estimates_table(group, page)], not page.large)
+        if tables := list(measures.estimates_table(group, page)):
+            yield Fold(label_of(group[0]), tables, tables[0].printed)
 
 
 def _fragments(page: Page) -> Iterator[Table]:

@@ -14,7 +14,39 @@ _SMALL_LINE_CHARACTERS = 108  # in the smaller type that the template gives to m
 _NARROWEST_COLUMN, _ROOMY_COLUMN = 14, 19
 _FRAGMENT_CHARACTERS = 72  # across the `article` class, in which a user may set a fragment
 _HALF_LINE = 0.485
+_MOST_UNBROKEN_LINES = 36  # a little over half a page
+_PHONE_WIDTH, _PHONE_HEIGHT, _PHONE_PANEL = 3.8, 3.2, 1.6  # inches
+# On a screen, in rem. The last step is wider than the page, and so always gives cards.
+_CHARACTER, _PADDING, _TEXT_COLUMN, _NARROWEST_STACK, _WIDEST_STEP = 0.62, 1.2, 9, 7, 80
 _NAME_CHARACTERS, _NAME_LINES, _LINES_OF_NAMES = 21, 3, 44  # that fit beside the axes of a figure in one column
+
+
+def for_phone(plot: Plot) -> Plot:
+    """Give the version of a wide figure whose text a phone need not shrink."""
+    panels = len({layer.panel for layer in plot.layers if layer.panel})
+    return replace(plot, size=(_PHONE_WIDTH, max(_PHONE_HEIGHT, _PHONE_PANEL * panels)))
+
+
+def screen_width(table: Table) -> int:
+    """Give the room in rem, in steps of ten, below which a table's rows become cards so that nothing is hidden."""
+    total = 0.0
+    for index, (letter, heading) in enumerate(zip(table.align, table.head, strict=True)):
+        cells = [row.cells[index] for row in table.rows]
+        unbroken = cells if letter == "r" and not table.stacked else [word for cell in cells for word in cell.split()]
+        longest = max(map(len, [*unbroken, *heading.split()]), default=0)
+        least = _NARROWEST_STACK * table.stacked
+        total += _TEXT_COLUMN if letter == "p" else max(least, _CHARACTER * longest + _PADDING)
+    return min(_WIDEST_STEP, 10 * math.ceil(total / 10))
+
+
+def is_short(table: Table) -> bool:
+    """Tell whether a table is kept on one page. A longer one would leave too much of a page empty."""
+    across = _LINE_CHARACTERS / len(table.head)
+
+    def lines(cells: Sequence[str]) -> int:
+        return max(sum(math.ceil(len(line) / across) or 1 for line in cell.split("\n")) for cell in cells)
+
+    return lines(table.head) + sum(lines(row.cells) for row in table.rows) <= _MOST_UNBROKEN_LINES
 
 
 def with_room_for_names(plot: Plot) -> Plot:

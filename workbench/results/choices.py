@@ -134,3 +134,5 @@ class Decision:
     accepted: dict[str, tuple[Finding, ...]] = field(default_factory=dict)
     measured: tuple[str, ...] = ()  # the analyses that the objective names
     value_of_information: float | None = None  # the least expected loss
+    label: str = ""  # of the objective, unless it is an expression that was given none
+    unit: str = ""

@@ -41,6 +41,8 @@ def percent(share: float) -> str:
 def span(lower: float, upper: float, std_error: float | None) -> str:
     if lower == -math.inf and upper == math.inf:
         return "no interval"
+    if not std_error and 0 < upper - lower < math.inf:  # runs that all agree still leave a bound
+        return " to ".join(to_precision(end, upper - lower) if end else "0" for end in (lower, upper))
     return f"{to_precision(lower, std_error)} to {to_precision(upper, std_error)}"
 
 
@@ -58,10 +60,6 @@ def column_error(std_errors: Iterable[float]) -> float | None:
     """One standard error for a column of numbers, so that all get the same decimals: the middle one."""
     usable = sorted(error for error in std_errors if 0 < error < math.inf)
     return usable[(len(usable) - 1) // 2] if usable else None
-
-
-def signed(value: float, std_error: float | None) -> str:
-    return ("+" if value > 0 else "") + to_precision(value, std_error)
 
 
 def as_given(value: float) -> str:

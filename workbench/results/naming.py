@@ -11,6 +11,7 @@ Labels = Mapping[str, str | Mapping[str, str]]
 _NUMBER_WORDS = ("Zero", "One", "Two", "Three", "Four", "Five", "Six", "Seven", "Eight", "Nine", "Ten")
 _PLURAL = re.compile(r"[a-z]+[^siu_]s")
 _NAMES_A_SCENARIO = "scenario"
+_MONEY = re.compile(r"(?P<sign>[A-Z]{0,2}[$£€¥₹₩])(?P<rest>(k|m|M|bn)?([ /]\D.*)?)")  # as in $, US$, £k or €/day
 
 
 @dataclass(frozen=True)
@@ -76,7 +77,16 @@ def within_sentence(label: str) -> str:
     return label[0].lower() + label[1:] if is_word else label
 
 
+def is_money(unit: str) -> bool:
+    return bool(_MONEY.fullmatch(unit))
+
+
 def with_unit(number: str, unit: str) -> str:
+    """Put a unit after its number, but the sign of a currency before it."""
+    if money := _MONEY.fullmatch(unit):
+        size = number.lstrip("+-")
+        cents = "0" if re.search(r"\.\d$", size) and not money["rest"][:1].isalpha() else ""
+        return f"{number.removesuffix(size)}{money['sign']}{size}{cents}{money['rest']}"
     return f"{number}{unit}" if unit in ("", "%") else f"{number} {unit}"
 
 

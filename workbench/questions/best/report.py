@@ -10,7 +10,7 @@ from workbench.questions.best.chances import Chances
 from workbench.questions.comparison import MOST_TABLE_ROWS, Summary, number_cells
 from workbench.results.choices import Scenario
 from workbench.results.curves import Curve
-from workbench.results.digits import percent, plain, scenario_text
+from workbench.results.digits import percent, plain
 from workbench.results.naming import Naming, opening, with_unit, within_sentence
 from workbench.results.plots import Layer, Plot
 from workbench.results.study import AnalysisResult, Comparison
@@ -91,7 +91,7 @@ def acceptability(comparisons: Sequence[Comparison], curve: Curve, first: Analys
     )
     worth = tuple(min(own.expected_loss or 0.0 for own in item.standings) for item in comparisons)
     axis, quantity = page.naming.factor(curve.along or curve.axis), within_sentence(label_of(first))
-    remark = f" For {scenario_text(curve.group)}." * bool(curve.group)
+    remark = f" For {page.naming.scenario(curve.group)}." * bool(curve.group)
     remark += " Some points are not reliable." * (not all(item.reliable for item in comparisons))
     caption = f"The share of the inputs' draws in which each scenario has the {comparisons[0].best} {quantity}.{remark}"
     caption += f" Only the {MOST_CURVES} likeliest are drawn." * (len(comparisons[0].standings) > MOST_CURVES)

@@ -13,6 +13,8 @@ class Choose(Strict):
     maximise: RowExpression | None = option(None, "Or a value.")
     subject_to: Names | None = option(None, "The analyses whose targets must be met; all that have one if not given.")
     indifference: Positive | None = option(None, "If the objective names analyses: a gap in it too small to matter.")
+    label: str | None = option(None, "What reports call the objective, such as Daily cost.")
+    unit: str = option("", "The objective's unit, such as $.")
 
     @model_validator(mode="after")
     def _one_objective(self) -> Self:

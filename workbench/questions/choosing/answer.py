@@ -11,8 +11,9 @@ from workbench.chain.runner import Case
 from workbench.crosscheck.job import Job
 from workbench.errors import AnalysisError, DataError
 from workbench.expressions.syntax import parse
-from workbench.expressions.tree import names_in
+from workbench.expressions.tree import Name, names_in
 from workbench.questions.asking import Asking, RChecker
+from workbench.questions.choosing import Choose
 from workbench.questions.choosing.by_result import Contest, decide_by_result
 from workbench.questions.choosing.choice import Judged, Option, decide, decision_risks, judge_options
 from workbench.questions.choosing.crosscheck import contest_job, decision_job
@@ -63,6 +64,17 @@ class Deciding:
             if all(find_column(name, {**own, **dict(key)}) for key, own in self._settings.items() for name in names):
                 return []
         return self._named
+
+    @property
+    def _labelled_keys(self) -> Choose:
+        """The decision's keys. An objective that is one name takes the label and unit of what it names."""
+        keys = self.spec.header.decision
+        assert keys is not None
+        if not isinstance(name := parse(keys.objective), Name):
+            return keys
+        own = next((item for item in self.measured if name.name in (item.name, item.value)), None)
+        label, unit = (own.subject, own.unit) if own else (self.naming.factor(name.name), "")
+        return keys.model_copy(update={"label": keys.label or label, "unit": keys.unit or unit})
 
     def allowance(self, source: str) -> Allowance:
         own = [analysis for analysis in self.spec.analyses if analysis.keys.source == source]
@@ -154,6 +166,8 @@ class Deciding:
         limitations = (finding.limitation for own in accepted.values() for finding in own)
         remarks = [f"This rests on an accepted limitation: {text}" for text in dict.fromkeys(limitations)]
         decision = replace(decision, summary=" ".join([decision.summary, *reasons[:1], *remarks]), accepted=accepted)
+        keys = self._labelled_keys
+        decision = replace(decision, label=keys.label or "", unit=keys.unit)
         if checker is None:
             return decision
         checks = checker.check("the decision", make_job(checker))
@@ -169,8 +183,7 @@ class Deciding:
         return decision, partial(decision_job, self.spec, decision, options, settings, doubts)
 
     def _by_result(self, options: Sequence[Judged], doubts: Mapping[Key, str], cases: Cases) -> Decided:
-        keys, measured = self.spec.header.decision, self.measured
-        assert keys is not None
+        keys, measured = self._labelled_keys, self.measured
         if len(options) < 2:
             raise AnalysisError("There is only one scenario, and so nothing to choose from.")
         names, losing = [item.name for item in measured], self._uneven_losses(cases, measured)[0]

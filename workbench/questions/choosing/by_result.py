@@ -17,7 +17,7 @@ from workbench.questions.repeated_testing import guarded
 from workbench.questions.scores import Results, Score, gap, gap_doubts
 from workbench.results.choices import Bounds, Candidate, Decision
 from workbench.results.digits import percent, plain, span, to_precision
-from workbench.results.naming import Naming, opening
+from workbench.results.naming import Naming, opening, with_unit, within_sentence
 
 
 @dataclass(frozen=True)
@@ -133,7 +133,8 @@ def decide_by_result(contest: Contest, names: Sequence[str], naming: Naming) -> 
 
 
 def _best_words(contest: Contest) -> str:
-    return f"the {'lowest' if contest.keys.minimise else 'highest'} {contest.keys.objective}"
+    subject = within_sentence(contest.keys.label or "value of the objective")
+    return f"the {'lowest' if contest.keys.minimise else 'highest'} {subject}"
 
 
 def _settled(contest: Contest, naming: Naming) -> Iterator[str]:
@@ -142,7 +143,7 @@ def _settled(contest: Contest, naming: Naming) -> Iterator[str]:
         return
     chosen = contest.options[contest.leader]
     is_near = any(own.lower < 0 for own in contest.behind.values())
-    has = f"is within {plain(contest.keys.indifference, 6)} of" if is_near else "has"
+    has = f"is within {with_unit(plain(contest.keys.indifference, 6), contest.keys.unit)} of" if is_near else "has"
     among = f"those that meet {targets_words(chosen)}" if chosen.targets else f"the {len(contest.options):,} scenarios"
     yield f"Choose {naming.phrase(chosen.option.scenario)}."
     yield f"With {percent(contest.confidence)} confidence, it {has} {_best_words(contest)} of {among}."
@@ -168,7 +169,7 @@ def _unsettled(contest: Contest, naming: Naming) -> Iterator[str]:
         yield f"{opening(phrase)} looks better, but may miss a target. The verdict on that says what it needs."
     else:
         size, ends = to_precision(lead.estimate, lead.std_error), span(lead.lower, lead.upper, lead.std_error)
-        yield f"The lead over {phrase} is {size} ({ends})."
+        yield f"The lead over {phrase} is {with_unit(size, contest.keys.unit)} ({ends})."
         yield _next_step(contest)
 
 

@@ -3,15 +3,16 @@
 from collections.abc import Iterator
 
 from workbench.errors import listing
-from workbench.presentation.blocks import Answer, Block, Fold, Heading, Row, Status, Table
+from workbench.presentation.blocks import Answer, Block, Fold, Heading, Paragraph, Row, Status, Table
 from workbench.presentation.page import MOST_PRINTED_ROWS, Page, Section
 from workbench.presentation.wording import factor_names, label_of, levels
 from workbench.questions.best.report import CHANCE_HEADINGS, chance_cells
-from workbench.questions.comparison import MOST_TABLE_ROWS
-from workbench.results.choices import Bounds, Decision
-from workbench.results.digits import percent, plain, span, to_precision
-from workbench.results.naming import opening
+from workbench.questions.comparison import MOST_TABLE_ROWS, ROUGHER
+from workbench.results.choices import Bounds, Candidate, Decision
+from workbench.results.digits import as_given, percent, plain, span, to_precision
+from workbench.results.naming import opening, with_unit, within_sentence
 
+_OBJECTIVE_DIGITS = 6
 _DECISION_METHOD = (
     "For the decision, half of the risk was shared among the targets, for saying that one is missed. For saying that "
     "all are met, a third went to the best scenario not ruled out, and a sixth was shared among all scenarios. Where "
@@ -24,7 +25,7 @@ _DECISION_METHOD = (
 def _decision(decision: Decision, page: Page) -> Answer:
     if decision.error:
         return Answer("Decision", "", "", "Failed", "error", decision.error, "")
-    label = f"Decision: {decision.sense} {decision.objective}"
+    label = "Decision" + (f": {decision.sense} {within_sentence(decision.label)}" if decision.label else "")
     rest = decision.summary.removeprefix("The choice is not settled. ")
     if not decision.settled:
         return Answer(label, "", "", "Not settled", "warning", rest, "")
@@ -32,14 +33,31 @@ def _decision(decision: Decision, page: Page) -> Answer:
         return Answer(label, "", "", "No scenario will do", "error", rest, "")
     phrase = page.naming.phrase(decision.choice)
     chosen = next(item for item in decision.candidates if item.scenario == decision.choice)
-    objective = chosen.objective
-    worth = (
-        f"{'Cost' if decision.sense == 'minimise' else 'Value'}: "
-        f"{plain(objective, 6) if objective % 1 else plain(int(objective))}"
-    )
-    if found := chosen.interval:
-        worth = f"Objective: {_bounds_cell(found)}"
+    worth = _worth(decision, chosen)
     return Answer(label, opening(phrase), worth, "Settled", "ok", rest.removeprefix(f"Choose {phrase}. "), "")
+
+
+def _worth(decision: Decision, chosen: Candidate) -> str:
+    """Give the objective of the choice, unless that is one of the factors that name it."""
+    if found := chosen.interval:
+        rough = ROUGHER * found.std_error
+        value = with_unit(to_precision(found.estimate, rough), decision.unit)
+        return f"{opening(decision.label) or 'Objective'}: {value} ({span(found.lower, found.upper, rough)})"
+    if decision.objective in chosen.scenario:
+        return ""
+    name = opening(decision.label) or ("Cost" if decision.sense == "minimise" else "Value")
+    number = as_given(float(f"{chosen.objective:.{_OBJECTIVE_DIGITS}g}") if chosen.objective % 1 else chosen.objective)
+    return f"{name}: {with_unit(number, decision.unit)}"
+
+
+def _objective_heading(decision: Decision) -> str:
+    return (opening(decision.label) or "Objective") + (f" ({decision.unit})" if decision.unit else "")
+
+
+def _definition(decision: Decision) -> Iterator[Paragraph]:
+    """Give the objective as the spec has it, if it is more than a name."""
+    if not decision.objective.isidentifier():
+        yield Paragraph(f"The objective is to {decision.sense} {decision.objective.replace(' * ', ' × ')}.")
 
 
 def candidates_table(decision: Decision, page: Page) -> Table:
@@ -58,12 +76,17 @@ def candidates_table(decision: Decision, page: Page) -> Table:
         rows.append(
             Row([levels(item.scenario, page.naming), objective, plain(item.runs), outcome], marks[item.verdict])
         )
-    head = [factor_names(decision.candidates[0].scenario, page.naming), "Objective", "Runs", "Targets"]
+    head = [factor_names(decision.candidates[0].scenario, page.naming), _objective_heading(decision), "Runs", "Targets"]
     caption = (
         f"In order of the objective. For the decision to hold as a whole at {percent(decision.confidence)}, a target "
         "counts as met by a stricter test than for one scenario."
     )
-    return Table(caption, head, "prrl", rows, page.fragments.new(["decision"]))
+    return Table(caption, head, "prrl", rows, page.fragments.new(["decision"]), chosen_row=_place_of_choice(decision))
+
+
+def _place_of_choice(decision: Decision) -> int | None:
+    scenarios = [item.scenario for item in decision.candidates]
+    return scenarios.index(decision.choice) if decision.settled and decision.choice in scenarios else None
 
 
 def _bounds_cell(found: Bounds | None) -> str:
@@ -84,14 +107,15 @@ def contest_table(decision: Decision, page: Page) -> Table:
         cells = [levels(item.scenario, page.naming), _bounds_cell(item.interval), _bounds_cell(item.behind)]
         cells += chance_cells(item.chance_best, item.expected_loss) if has_chances else []
         rows.append(Row([*cells, outcome], "ok" if is_choice else "note" if is_open else ""))
-    head = [factor_names(items[0].scenario, page.naming), "Objective", "Behind the leader by"]
+    head = [factor_names(items[0].scenario, page.naming), _objective_heading(decision), "Behind the leader by"]
     head += [*CHANCE_HEADINGS * has_chances, "Outcome"]
     caption = (
-        f"In order of {decision.objective}, with its {percent(decision.confidence)} interval. The bounds on each gap "
+        f"In order of the objective, with its {percent(decision.confidence)} interval. The bounds on each gap "
         "are those by which the decision holds as a whole."
     )
     caption += f" The first {MOST_TABLE_ROWS} are shown." * (len(decision.candidates) > MOST_TABLE_ROWS)
-    return Table(caption, head, "prr" + "rr" * has_chances + "l", rows, page.fragments.new(["decision"]))
+    align = "prr" + "rr" * has_chances + "l"
+    return Table(caption, head, align, rows, page.fragments.new(["decision"]), chosen_row=_place_of_choice(decision))
 
 
 def _chapter(page: Page) -> Iterator[Block]:
@@ -101,8 +125,11 @@ def _chapter(page: Page) -> Iterator[Block]:
 
 
 def _workings(page: Page) -> Iterator[Block]:
+    if (decision := page.study.decision) and decision.measured and (definition := list(_definition(decision))):
+        yield Fold("The objective", definition)
     if (decision := page.study.decision) and decision.candidates and not decision.measured:
-        yield Fold("The decision", [candidates_table(decision, page)], len(decision.candidates) <= MOST_PRINTED_ROWS)
+        blocks: list[Block] = [*_definition(decision), candidates_table(decision, page)]
+        yield Fold("The decision", blocks, len(decision.candidates) <= MOST_PRINTED_ROWS)
 
 
 SECTION = Section(

@@ -11,7 +11,7 @@ from workbench.presentation.wording import factor_names, levels, unit_of
 from workbench.questions.best.report import standings_table
 from workbench.questions.comparison import MOST_TABLE_ROWS, ROUGHER, Summary, number_cells
 from workbench.questions.effects.report import effects_table
-from workbench.results.digits import percent, plain, scenario_text, span, to_precision
+from workbench.results.digits import percent, plain, span, to_precision
 from workbench.results.naming import Naming, opening
 from workbench.results.plots import Layer, Plot
 from workbench.results.study import AnalysisResult, Comparison, Contrast
@@ -99,7 +99,7 @@ def _comparison_blocks(comparison: Comparison, first: AnalysisResult, page: Page
         yield Fold("", [Figures([Figure(page.files.new([*name, plot.title]), plot) for plot in plots])], not page.large)
     factors, place = (
         factor_names(first.scenario, naming),
-        f"{scenario_text(comparison.group)}. " * bool(comparison.group),
+        f"{page.naming.scenario(comparison.group)}. " * bool(comparison.group),
     )
     together = f"together at {percent(comparison.confidence)}"
     tables = {

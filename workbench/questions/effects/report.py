@@ -10,7 +10,7 @@ from workbench.presentation.page import Cited, Group, Page, Section
 from workbench.presentation.wording import label_of, unit_of
 from workbench.questions.comparison import Summary, number_cells
 from workbench.results.choices import Effect
-from workbench.results.digits import plain, scenario_text
+from workbench.results.digits import plain
 from workbench.results.naming import Naming, joined_with_and, with_unit, within_sentence
 from workbench.results.plots import Layer, Plot
 from workbench.results.study import Comparison, long_grids, titled
@@ -98,7 +98,7 @@ def _chapter(page: Page) -> Iterator[Block]:
         figures.append(Figure(page.files.new([item.analysis, *item.group.values(), plot.title]), plot))
     if figures:
         yield Heading("Which factors matter")
-        yield Figures(figures, 3 if page.large else 2)
+        yield Figures(figures)
 
 
 def _grid_conclusions(page: Page) -> Iterator[tuple[str, Comparison]]:
@@ -111,7 +111,7 @@ def _grid_conclusions(page: Page) -> Iterator[tuple[str, Comparison]]:
 def _headline(page: Page) -> Iterator[Block]:
     found = list(_grid_conclusions(page))
     for _, item in found[:MOST_HEADLINES]:
-        yield Paragraph(item.conclusion, scenario_text(item.group), item.verdict.status)
+        yield Paragraph(item.conclusion, page.naming.scenario(item.group), "" if item.reliable else item.verdict.status)
     if len(found) > MOST_HEADLINES:
         yield Paragraph('The effects on the other results are under "Which factors matter" and "Each measure".')
 

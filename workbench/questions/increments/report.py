@@ -9,7 +9,7 @@ from workbench.presentation.wording import factor_names, label_of, levels, unit_
 from workbench.questions.comparison import MOST_TABLE_ROWS, ROUGHER, Summary
 from workbench.questions.contrasts.report import FIELLER_1954, MOST_SENTENCES
 from workbench.results.choices import Bounds, Increment, Tradeoff
-from workbench.results.digits import percent, scenario_text, span, to_precision
+from workbench.results.digits import percent, span, to_precision
 from workbench.results.naming import Naming, opening, with_unit, within_sentence
 from workbench.results.plots import Layer, Plot
 from workbench.results.study import AnalysisResult, Comparison, without_long_curves
@@ -101,7 +101,7 @@ def _blocks(comparison: Comparison, tradeoff: Tradeoff, page: Page) -> Iterator[
         [comparison.analysis, *comparison.group.values()],
     )
     above, below = (within_sentence(label_of(item)) for item in (own, per))
-    place = f" ({scenario_text(comparison.group)})" * bool(comparison.group)
+    place = f" ({page.naming.scenario(comparison.group)})" * bool(comparison.group)
     yield Heading(f"{opening(above)} for each unit of {below}{place}")
     caption = (
         f"Changes, and the first divided by the second. The intervals of a column hold together at "
@@ -117,7 +117,7 @@ def _blocks(comparison: Comparison, tradeoff: Tradeoff, page: Page) -> Iterator[
     ]
     rows = [_row(item, page.naming) for item in tradeoff.increments[:MOST_TABLE_ROWS]]
     yield Table(caption, head, "pprrp", rows, page.fragments.new([*name, "increments"]))
-    yield Figures([Figure(page.files.new([*name, "plane"]), plane(tradeoff, own, per, page))], per_row=1)
+    yield Figures([Figure(page.files.new([*name, "plane"]), plane(tradeoff, own, per, page))])
 
 
 def _chapter(page: Page) -> Iterator[Block]:

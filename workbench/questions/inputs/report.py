@@ -147,4 +147,4 @@ def _terminal(page: Page) -> Iterator[tuple[str, str]]:
         )
 
 
-SECTION = Section(headline=_scope, remarks=_remarks, method=_method, terminal=_terminal)
+SECTION = Section(footing=_scope, remarks=_remarks, method=_method, terminal=_terminal)
