@@ -1,18 +1,17 @@
 """The values of one measure as people write them: rounded alike, and as money or times where they are those."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from workbench.questions.figures.times import ruler_of
 from workbench.results.curve_text import MINUTE, Ruler
 from workbench.results.digits import column_error, span, to_precision
 from workbench.results.estimate import Estimate
-from workbench.results.naming import is_money, with_unit
+from workbench.results.naming import is_money, money_error, with_unit
 from workbench.results.study import AnalysisResult, Contrast
 
 ROUGHER = 3  # the first page rounds as if standard errors were this much larger
 _WHOLE = 10  # an error that rounds to whole numbers
-_LARGE_SUM = 100  # of money; tenths of so much are left out
 
 
 @dataclass(frozen=True)
@@ -25,8 +24,7 @@ class Amounts:
     def of(cls, results: Sequence[AnalysisResult]) -> "Amounts":
         found, unit = [item.headline for item in results if item.headline], results[0].unit
         error = column_error(ROUGHER * item.std_error for item in found)
-        if error and is_money(unit) and 1 <= error < _WHOLE and any(abs(own.estimate) >= _LARGE_SUM for own in found):
-            error = _WHOLE
+        error = error and money_error(error, max(abs(item.estimate) for item in found), unit)
         return cls(unit, error, None if results[0].target else ruler_of(results))
 
     def short(self, value: float) -> str:
@@ -39,6 +37,12 @@ class Amounts:
     def full(self, value: float) -> str:
         """Write a value with its unit."""
         return self.short(value) if self.ruler else with_unit(to_precision(value, self.error), self.unit)
+
+    def pair(self, start: float, end: float) -> tuple[str, str]:
+        """Write two values with their unit, and with no more decimals than their difference needs."""
+        rough = replace(self, error=max(self.error or 0, min(abs(end - start) / _WHOLE, _WHOLE)))
+        rough = replace(rough, error=money_error(rough.error or 0, max(abs(start), abs(end)), self.unit))
+        return rough.full(start), rough.full(end)
 
     def interval(self, found: Estimate) -> str:
         if self.ruler and abs(found.upper - found.lower) < float("inf"):
@@ -53,4 +57,4 @@ class Amounts:
             return f"{to_precision(size / unit, size / unit)} {word} {'later' if rose else 'earlier'}"
         is_tiny = self.error and size < self.error / _WHOLE
         text = Amounts(self.unit, size, None).short(size) if is_tiny else self.short(size)
-        return f"{text}{' points' * (self.unit == '%')} {'higher' if rose else 'lower'}"
+        return f"{text}{' pts' * (self.unit == '%')} {'higher' if rose else 'lower'}"

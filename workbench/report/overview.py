@@ -133,14 +133,20 @@ class Overview:
             tables.append(Table(caption, ["Measure", "The same in every scenario"], "pr", rows, stacked=True))
         return tables
 
+    @cached_property
+    def _runs(self) -> list[int]:
+        """The most runs that any measure has in each scenario."""
+        columns = zip(*(line.cells for line in self.lines), strict=True)
+        found = ([cell.result.headline for cell in column if cell] for column in columns)
+        return [max((own.runs or 0 for own in column if own), default=0) for column in found]
+
     def _headings(self) -> list[str]:
-        headings = []
-        for place, name in enumerate(self.names):
-            results = [cell.result.headline for line in self.lines if (cell := line.cells[place])]
-            runs = max((found.runs or 0 for found in results if found), default=0)
-            mark = " (the choice)" if self.scenarios[place] == self.choice else ""
-            mark += " (baseline)" if self.scenarios[place] in self.baselines else ""
-            headings.append(flat(name) + (f"\n{counted(runs, 'run')}" if runs else "") + mark)
+        """Name each scenario, with its runs if those differ."""
+        headings, is_even = [], len(set(self._runs)) == 1
+        for scenario, name, runs in zip(self.scenarios, self.names, self._runs, strict=True):
+            lines = [flat(name), "" if is_even or not runs else counted(runs, "run")]
+            lines += ["(the choice)" * (scenario == self.choice), "(baseline)" * (scenario in self.baselines)]
+            headings.append("\n".join(filter(None, lines)))
         return headings
 
     @property
@@ -148,6 +154,10 @@ class Overview:
         results = [cell.result.headline for line in self.lines for cell in line.cells if cell]
         levels = joined_with_and(list(dict.fromkeys(percent(found.confidence) for found in results if found)))
         caption = f"Estimates with their {levels} intervals, each of which holds on its own." if levels else ""
+        if len(set(self._runs)) == 1 and self._runs[0]:
+            caption += (
+                f" {'Each scenario has' if len(self._runs) > 1 else 'They rest on'} {counted(self._runs[0], 'run')}."
+            )
         if self.baselines:
             caption += f" Changes are from the baseline, {'; '.join(map(self.naming.phrase, self.baselines))}."
         if any(cell and held_back(cell.result) for line in self.lines for cell in line.cells):

@@ -49,8 +49,7 @@ class Gap:
 
     @property
     def values(self) -> tuple[str, str]:
-        amounts = self.line.amounts
-        return amounts.full(estimate_of(self.start)), amounts.full(estimate_of(self.end))
+        return self.line.amounts.pair(estimate_of(self.start), estimate_of(self.end))
 
 
 def summary(page: Page, study: StudyResult, *, of_comparisons: bool) -> Iterator[Paragraph]:
@@ -116,7 +115,9 @@ def _choice(
     gaps = [gap for line, item in pairs for gap in _clear_gaps(line, [item])]
     sentences = [_moves([gap for gap in gaps if gap.rose == rose], rose) for rose in (False, True)]
     if baseline and gaps:
-        yield Paragraph(" ".join(filter(None, sentences)), f"What changes from {page.naming.phrase(baseline)}")
+        first, *second = filter(None, sentences)
+        yield Paragraph(first, f"What changes from {page.naming.phrase(baseline)}")
+        yield from map(Paragraph, second)
     yield from _unchanged([line for line, item in pairs if item.reliable and not item.distinct], constant)
 
 
@@ -138,9 +139,15 @@ def _moves(gaps: Sequence[Gap], rose: bool) -> str:
     return f"Clearly {'higher' if rose else 'lower'}{most}: {joined_with_and(parts)}."
 
 
-def _gap_sentence(page: Page, gap: Gap, verb: str) -> str:
-    start, end = (page.naming.phrase(side.scenario) for side in (gap.start, gap.end))
-    return f"{gap.line.title}: {verb}from {gap.values[0]} with {start} to {gap.values[1]} with {end}."
+def _gap_sentences(page: Page, gaps: Sequence[Gap]) -> Iterator[str]:
+    """Give a sentence for each pair of scenarios, with its measures."""
+    parts: dict[tuple[str, str], list[str]] = {}
+    for gap in _largest(gaps):
+        pair = (page.naming.phrase(gap.start.scenario), page.naming.phrase(gap.end.scenario))
+        move = f"{'up' if gap.rose else 'down'} from {gap.values[0]} to {gap.values[1]}"
+        parts.setdefault(pair, []).append(f"{within_sentence(gap.line.title)} {move}")
+    for (start, end), moves in parts.items():
+        yield f"With {end} in place of {start}: {'; '.join(moves)}."
 
 
 def _largest_changes(page: Page, compared: Sequence[tuple[Line, Comparison]]) -> Iterator[Paragraph]:
@@ -148,7 +155,7 @@ def _largest_changes(page: Page, compared: Sequence[tuple[Line, Comparison]]) ->
     if gaps:
         changed = len({id(gap.line) for gap in gaps})
         count = f"Of {counted(len(compared), 'measure')} compared here, {changed:,} clearly changed."
-        sentences = [_gap_sentence(page, gap, "up " if gap.rose else "down ") for gap in _largest(gaps)]
+        sentences = _gap_sentences(page, gaps)
         yield Paragraph(" ".join([*sentences, count]), "What changed most, in proportion")
 
 
@@ -168,12 +175,12 @@ def _ranges(page: Page, lines: Sequence[Line]) -> Iterator[Paragraph]:
         if len(sound) < 2:
             continue
         if sound[0].estimates[-1].upper < sound[-1].estimates[-1].lower:
-            apart.append(Gap(line, sound[0], sound[-1]))
+            ends = (item for item in line.results if item is sound[0] or item is sound[-1])
+            apart.append(Gap(line, *ends))
         elif len(sound) == len(line.results):
             overlapping.append(line)
     if apart:
-        sentences = [_gap_sentence(page, gap, "") for gap in _largest(apart)]
-        yield Paragraph(" ".join(sentences), "Where the estimates differ most")
+        yield Paragraph(" ".join(_gap_sentences(page, apart)), "Where the estimates differ most")
     if overlapping:
         text = (
             f"The intervals of the lowest and the highest overlap for {_names(overlapping)}. The scenarios were not "
@@ -183,13 +190,11 @@ def _ranges(page: Page, lines: Sequence[Line]) -> Iterator[Paragraph]:
 
 
 def _peaks(page: Page) -> Iterator[Paragraph]:
-    """Quote the highest and the lowest peak among the scenarios' curves over time."""
+    """Quote the highest and the lowest peak among the scenarios' curves, if each has one."""
     sentences = []
     for group in page.groups:
         curves = page.curves(group[0].name)
-        is_plain = all(
-            curve.reliable and not curve.group and (curve.is_time or curve.axis == "window") for curve in curves
-        )
+        is_plain = all(curve.reliable and not curve.group and 0 < _top(curve) < len(curve.x) - 1 for curve in curves)
         if len(curves) < 2 or not is_plain:
             continue
         low, *_, high = sorted(curves, key=lambda curve: curve.mean[_top(curve)] or 0)
@@ -199,7 +204,7 @@ def _peaks(page: Page) -> Iterator[Paragraph]:
             one, other = (_peak(page, curve, group[0].unit) for curve in (high, low))
             sentences.append(f"{opening(page.label(group[0].name))}: the mean curve peaks at {one}, and at {other}.")
     if sentences:
-        yield Paragraph(" ".join(sentences[:MOST_TOLD]), "Over time")
+        yield Paragraph(" ".join(sentences[:MOST_TOLD]), "Peaks")
 
 
 def _top(curve: Curve) -> int:

@@ -95,11 +95,12 @@ def latex_columns(table: Table, fragment: bool = False) -> str:
 
 
 def _stacked_columns(table: Table) -> str:
-    """Each column of numbers is as wide as its longest line, and the names get the rest of the page."""
+    """The columns of numbers are as wide as their longest line, and the names get the rest of the page."""
     line = _LINE_CHARACTERS if len(table.head) <= 6 else _SMALL_LINE_CHARACTERS
     columns = list(zip(*(row.cells for row in table.rows), strict=True))[1:]
     least = _NARROWEST_COLUMN if len(columns) > MOST_MEASURE_COLUMNS else _ROOMY_COLUMN
     widths = [max(least, *(len(text) + 1 for cell in column for text in cell.split("\n"))) for column in columns]
+    widths = [max(widths)] * len(widths)
     scale = min(1, (line - _ROOMY_COLUMN) / sum(widths))
     names = min(line - scale * sum(widths), 2.5 * _ROOMY_COLUMN)
     column = r">{\%s\arraybackslash}p{\dimexpr%.3f\linewidth-2\tabcolsep\relax}"

@@ -11,6 +11,8 @@ Labels = Mapping[str, str | Mapping[str, str]]
 _NUMBER_WORDS = ("Zero", "One", "Two", "Three", "Four", "Five", "Six", "Seven", "Eight", "Nine", "Ten")
 _PLURAL = re.compile(r"[a-z]+[^siu_]s")
 _NAMES_A_SCENARIO = "scenario"
+_OWN_FACTORS = {_NAMES_A_SCENARIO: "Scenario"}
+_WHOLE, _LARGE_SUM = 10, 100  # an error that rounds to whole numbers, and a sum that needs no more
 _MONEY = re.compile(r"(?P<sign>[A-Z]{0,2}[$£€¥₹₩])(?P<rest>(k|m|M|bn)?([ /]\D.*)?)")  # as in $, US$, £k or €/day
 
 
@@ -22,7 +24,7 @@ class Naming:
 
     def factor(self, name: str) -> str:
         label = self.labels.get(name)
-        return label if isinstance(label, str) and "{}" not in label else name
+        return label if isinstance(label, str) and "{}" not in label else _OWN_FACTORS.get(name, name)
 
     def level(self, factor: str, level: Any) -> str:
         """Under a heading that names the factor."""
@@ -38,7 +40,7 @@ class Naming:
             return text
         if not isinstance(label, str) and type(level) is int and level >= 0 and _PLURAL.fullmatch(factor):
             return f"{level:,} {_singular(factor) if level == 1 else factor}"
-        return f"{self.factor(factor)} = {level}"
+        return f"{label if isinstance(label, str) else factor} = {level}"
 
     def scenario(self, scenario: Mapping[str, Any]) -> str:
         return ", ".join(self.setting(factor, level) for factor, level in scenario.items())
@@ -79,6 +81,11 @@ def within_sentence(label: str) -> str:
 
 def is_money(unit: str) -> bool:
     return bool(_MONEY.fullmatch(unit))
+
+
+def money_error(error: float, value: float, unit: str) -> float:
+    """Coarsen the error by which a large sum of money is rounded, since nobody writes it to a tenth."""
+    return _WHOLE if is_money(unit) and 1 <= error < _WHOLE and abs(value) >= _LARGE_SUM else error
 
 
 def with_unit(number: str, unit: str) -> str:

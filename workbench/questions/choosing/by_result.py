@@ -114,7 +114,8 @@ def decide_by_result(contest: Contest, names: Sequence[str], naming: Naming) -> 
     scenarios, keys = [item.option.scenario for item in contest.options], contest.keys
     sentences = [*(_unsettled if contest.still_open else _settled)(contest, naming)]
     if contest.chances and not contest.doubted:
-        sentences += chance_sentences(contest.chances, [scenarios[place] for place in contest.running], naming)
+        running = [scenarios[place] for place in contest.running]
+        sentences += chance_sentences(contest.chances, running, naming, keys.unit)
     cases = [case for item in contest.options for _, case in item.option.cases]
     sentences += limitations([*cases, *(case for results in contest.results for case in results.cases)])
     return Decision(

@@ -10,7 +10,7 @@ from workbench.questions.best.report import CHANCE_HEADINGS, chance_cells
 from workbench.questions.comparison import MOST_TABLE_ROWS, ROUGHER
 from workbench.results.choices import Bounds, Candidate, Decision
 from workbench.results.digits import as_given, percent, plain, span, to_precision
-from workbench.results.naming import opening, with_unit, within_sentence
+from workbench.results.naming import money_error, opening, with_unit, within_sentence
 
 _OBJECTIVE_DIGITS = 6
 _DECISION_METHOD = (
@@ -40,7 +40,7 @@ def _decision(decision: Decision, page: Page) -> Answer:
 def _worth(decision: Decision, chosen: Candidate) -> str:
     """Give the objective of the choice, unless that is one of the factors that name it."""
     if found := chosen.interval:
-        rough = ROUGHER * found.std_error
+        rough = money_error(ROUGHER * found.std_error, found.estimate, decision.unit)
         value = with_unit(to_precision(found.estimate, rough), decision.unit)
         return f"{opening(decision.label) or 'Objective'}: {value} ({span(found.lower, found.upper, rough)})"
     if decision.objective in chosen.scenario:
