@@ -87,10 +87,10 @@ def test_a_decision_describes_its_choice_and_marks_it(decided):
 
 
 def test_an_objective_of_results_is_not_quoted_as_code():
-    decision = {"minimise": "cost + 9000 * wait"}
+    decision = {"minimise": "`result[cost]` + 9000 * `result[wait]`"}
     assert "the lowest value of the objective" in analysed(decision=decision).decision.summary
     assert "the lowest total cost" in analysed(decision=decision | {"label": "Total cost"}).decision.summary
-    assert only(Answer, front(analysed(decision={"minimise": "cost"})))[0].interval.startswith("Cost: $1")
+    assert only(Answer, front(analysed(decision={"minimise": "`result[cost]`"})))[0].interval.startswith("Cost: $1")
 
 
 def test_cells_give_one_fact_to_a_line_and_a_rise_is_not_coloured(decided):
