@@ -2,6 +2,7 @@
 #   workbench run specs/help_desk.yaml --allow-code
 version: 1
 title: Six ways to run a help desk
+description: Too many callers hang up. What is the cheapest way to answer nearly all of them, and most within a minute?
 sources:
   desk:
     python: help_desk/model.py:simulate

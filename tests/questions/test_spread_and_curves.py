@@ -75,10 +75,9 @@ def test_a_change_that_is_not_reliable_is_marked_on_the_first_page():
     doubted = replace(sound, contrasts=contrasts, findings=(warning("unreliable_scenarios", "One is in doubt."),))
     for comparison, marks in ((sound, 0), (doubted, 1)):
         parts = build_report(replace(study, comparisons=(comparison,))).parts
-        parts = [part for part in parts if getattr(part, "lead", "") != "Inputs"]
         assert (parts[0].lead == "Not reliable in part") == marks
         assert sum("change not reliable" in row.cells[1] for row in parts[1].rows) == marks
-        assert "not for a single run" in parts[2].text
+        assert "not for a single run" in parts[3].text
 
 
 def test_quantiles_of_the_others_are_those_of_a_plain_loop():
