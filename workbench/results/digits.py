@@ -62,6 +62,10 @@ def column_error(std_errors: Iterable[float]) -> float | None:
     return usable[(len(usable) - 1) // 2] if usable else None
 
 
+def signed(value: float, std_error: float | None) -> str:
+    return ("+" if value > 0 else "") + to_precision(value, std_error)
+
+
 def as_given(value: float) -> str:
     """A number from the spec, with every digit."""
     return f"{value + 0.0:,.15g}"
