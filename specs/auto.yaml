@@ -1,6 +1,10 @@
 # The default chain on a busy queue that starts with a backlog. The true mean wait is 9.
 version: 1
 title: A busy queue
+description: >-
+  What is the mean wait in a busy queue that starts with a backlog, and how long do the slowest
+  tenth wait? The default method chooses the warm-up itself. A second run is too short on purpose,
+  to show the warning.
 sources:
   queue:
     model: {name: mm1, arrival_rate: 0.9, waiting: 113}

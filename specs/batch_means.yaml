@@ -1,6 +1,9 @@
 # Batch means on one long run. The true mean wait is 4.
 version: 1
 title: Batch means
+description: >-
+  What is the long-run mean wait in a queue, from one long run? Neighbouring waits are alike, so the
+  run is cut into batches whose means are nearly independent.
 sources:
   queue:
     model: {name: mm1, arrival_rate: 0.8}

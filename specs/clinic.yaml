@@ -1,6 +1,9 @@
 # Replication/deletion on the CSV that clinic/model.py writes, with three staffing levels compared.
 version: 1
 title: Clinic waiting times
+description: >-
+  How long do patients wait with four, five or six nurses, once the clinic has filled? The first
+  four hours of each run are deleted, and the interval comes from how much the runs differ.
 sources:
   visits:
     path: clinic/visits.csv

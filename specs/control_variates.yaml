@@ -2,6 +2,9 @@
 # The true mean wait is 1.
 version: 1
 title: Control variates
+description: >-
+  Can the same run give a narrower interval for the mean wait? The true mean service and
+  interarrival times are known, so the estimate is corrected for how lucky this run was with them.
 sources:
   queue:
     model: {name: mm1, arrival_rate: 0.5}

@@ -1,6 +1,9 @@
 # From the log that day/model.py writes to the cheapest staffing that meets two targets. docs/tutorial.md explains it.
 version: 1
 title: Staffing a walk-in clinic
+description: >-
+  What is the cheapest staffing at which patients wait at most three minutes for a nurse on average,
+  and at most one visit in ten takes over an hour?
 sources:
   visits:
     path: day/visits.csv

@@ -2,6 +2,9 @@
 #   workbench run specs/day_model.yaml --allow-code
 version: 1
 title: Staffing a walk-in clinic
+description: >-
+  What is the cheapest of fifteen ways to staff the clinic that meets both targets? The workbench
+  runs the model itself, and spends runs only where they could change the choice.
 sources:
   clinic:
     python: day/model.py:simulate

@@ -2,6 +2,9 @@
 #   workbench run specs/outbreak.yaml --allow-code
 version: 1
 title: Three policies against an outbreak
+description: >-
+  How far do isolation and distancing lower the peak of an outbreak, and how much can one outbreak
+  differ from the average?
 sources:
   town:
     python: outbreak/model.py:simulate

@@ -3,6 +3,10 @@
 #   workbench run specs/real_clinic.yaml --allow-code
 version: 1
 title: Staffing a clinic whose inputs are not exact
+description: >-
+  Are four nurses enough to keep the mean wait under five minutes in the real clinic, or does it
+  need five? Treatment times are known only from a sample, and the model is checked against observed
+  days.
 sources:
   timings: {path: real_clinic/timings.csv}
   last_quarter: {path: real_clinic/days.csv, replication: day}

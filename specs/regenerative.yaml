@@ -1,6 +1,9 @@
 # The queue starts afresh whenever a customer finds it empty. The true mean wait is 4.
 version: 1
 title: Regenerative ratio estimators
+description: >-
+  What is the long-run mean wait in a queue, without choosing a warm-up? The run is cut wherever a
+  customer finds the queue empty, and those cycles are independent of each other.
 sources:
   queue:
     model: {name: mm1, arrival_rate: 0.8}

@@ -2,6 +2,9 @@
 #   workbench run specs/staffing.yaml --allow-code
 version: 1
 title: Clinic staffing
+description: >-
+  How long does a patient stay with four, five or six nurses? The workbench runs the model until
+  each mean is known to within 2%.
 sources:
   clinic:
     python: clinic/model.py:simulate

@@ -2,6 +2,9 @@
 #   workbench run specs/treatments.yaml --allow-code
 version: 1
 title: A choice among four treatments
+description: >-
+  Which of four treatments is worth its price, when nobody knows exactly how well each works? The
+  numbers are made up.
 sources:
   cohort:
     r: treatments/model.R:simulate

@@ -2,6 +2,9 @@
 #   workbench run specs/ward.yaml --allow-code
 version: 1
 title: Beds on a ward
+description: >-
+  How many beds does a ward need so that patients seldom have to wait for one, and how does that
+  depend on the length of a stay?
 sources:
   ward:
     python: ward/model.py:simulate
