@@ -1,7 +1,9 @@
 """What moved between stored results and a fresh run."""
 
 import hashlib
+import logging
 import math
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
@@ -14,14 +16,55 @@ from workbench.results.study import StudyResult, analysis_title, titled
 
 Facts = dict[str, tuple[Any, float]]  # by name: the value, and the size against which a change is judged
 _BLOCK_BYTES = 1 << 20
+_log = logging.getLogger(__name__)
 
 
 def differences(stored: StudyResult, fresh: StudyResult, tolerance: float, files: Sequence[DataFile] = ()) -> list[str]:
-    """One line for each thing that moved. A number may move by `tolerance` times its standard error.
+    """List what moved, a line for each, and then any change of software that may explain it.
 
+    A number may move by `tolerance` times its standard error.
     `files` are the spec and the data, which may differ from those of the stored results in their line ends.
     """
-    moved = list(_inputs(stored.provenance, fresh.provenance, files))
+    inputs = list(_inputs(stored.provenance, fresh.provenance, files))
+    numbers = list(_numbers(stored, fresh, tolerance))
+    then, now = stored.provenance.get("versions", {}), fresh.provenance["versions"]
+    if is_other_release := then.get("workbench") not in (None, now["workbench"]):
+        _tell_of_release(then["workbench"], now["workbench"])
+    if not numbers:
+        return inputs
+    method = [_method(then["workbench"], now["workbench"], inputs_changed=bool(inputs))] if is_other_release else []
+    return [*inputs, *numbers, *method, *_libraries(then, now)]
+
+
+def _tell_of_release(stored: str, running: str) -> None:
+    def order(version: str) -> list[int]:
+        return [int(number) for number in re.findall(r"\d+", version)]
+
+    age = "an older" if order(stored) < order(running) else "a newer"
+    _log.info("The results were stored by %s version of the workbench, %s. This is %s.", age, stored, running)
+
+
+def _method(stored: str, running: str, *, inputs_changed: bool) -> str:
+    """Say whether numbers that moved between two releases can be put down to the release."""
+    if inputs_changed:
+        return (
+            f"method: it may have changed too, from workbench {stored} to {running}. "
+            "To tell the causes apart, verify the earlier spec and data with this version."
+        )
+    return (
+        f"method: the spec and the data are unchanged, so the likely cause is the change from workbench {stored} "
+        f"to {running}. See docs/upgrading.md, and then store new results with `workbench run`."
+    )
+
+
+def _libraries(then: Mapping[str, str], now: Mapping[str, str]) -> list[str]:
+    updated = [
+        f"{name} {old} -> {now.get(name)}" for name, old in then.items() if name != "workbench" and now.get(name) != old
+    ]
+    return [f"versions, which may be the cause: {', '.join(updated)}"] if updated else []
+
+
+def _numbers(stored: StudyResult, fresh: StudyResult, tolerance: float) -> Iterator[str]:
     before, after = dict(_facts(stored)), dict(_facts(fresh))
     if of_runs := dict(_facts_of_runs(stored)):  # older results have none
         before, after = before | of_runs, after | dict(_facts_of_runs(fresh))
@@ -29,21 +72,15 @@ def differences(stored: StudyResult, fresh: StudyResult, tolerance: float, files
         before, after = before | of_inputs, after | dict(_facts_of_inputs(fresh))
     for name in dict.fromkeys([*before, *after]):
         if name not in before or name not in after:
-            moved.append(f"numbers: {name} is {'new' if name in after else 'gone'}")
+            yield f"numbers: {name} is {'new' if name in after else 'gone'}"
             continue
         changes = [
             f"{key} {_shown(old)} -> {_shown(new)}"
             for key, (old, size) in before[name].items()
             if not _close(old, new := after[name].get(key, (None,))[0], tolerance * size)
         ]
-        moved += [f"numbers: {name}: {', '.join(changes)}"] if changes else []
-    old_versions, new_versions = stored.provenance.get("versions", {}), fresh.provenance["versions"]
-    updated = [
-        f"{name} {old} -> {new_versions.get(name)}"
-        for name, old in old_versions.items()
-        if new_versions.get(name) != old
-    ]
-    return moved + ([f"versions, which may be the cause: {', '.join(updated)}"] if moved and updated else [])
+        if changes:
+            yield f"numbers: {name}: {', '.join(changes)}"
 
 
 def _with_either_line_end(file: DataFile) -> set[str]:
