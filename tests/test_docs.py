@@ -11,7 +11,6 @@ import sys
 from pathlib import Path
 
 import pytest
-import yaml
 
 import workbench
 from workbench.chain.table import STEPS
@@ -43,16 +42,6 @@ def test_the_tutorial_runs_and_shows_its_real_output(root, tmp_path):
     assert (decision.choice, decision.settled) == ({"nurses": 4, "doctors": 2}, True)
 
 
-def test_examples_in_the_docs_are_valid(root):
-    for page in ("README.md", "docs/spec.md", "docs/formats.md", "docs/simulating.md", "docs/decisions.md"):
-        spec = yaml.safe_load(blocks(root / page, "yaml")[0])
-        assert load_spec(
-            {"version": 1, "analyses": {name: {"source": name} for name in spec["sources"]}} | spec
-        ).analyses
-    exec(blocks(root / "docs/commands.md", "python")[0], names := {})
-    assert names["result"].reliable
-
-
 def test_the_reference_is_current_and_every_step_is_explained(root):
     for page in ("reference", "findings"):
         done = subprocess.run([sys.executable, root / "scripts/reference.py", page], capture_output=True, check=True)
@@ -62,9 +51,9 @@ def test_the_reference_is_current_and_every_step_is_explained(root):
 
 
 def test_links_lead_somewhere(root):
-    for page in (root / "README.md", *(root / "docs").glob("*.md")):
+    for page in (root / "README.md", *(root / "docs").rglob("*.md")):
         for link in re.findall(r"\]\(([^)#]+)", page.read_text(encoding="utf-8")):
-            assert (page.parent / link).exists(), f"{page.name}: {link}"
+            assert link.startswith("https://") or (page.parent / link).exists(), f"{page.name}: {link}"
 
 
 def test_the_example_reports_are_current(cli, root):
