@@ -1,7 +1,7 @@
 BIN := .venv/bin
 EXAMPLES := auto clinic control_variates day
 
-.PHONY: demo test test-lowest lint bench coverage papers docs reports
+.PHONY: demo test test-lowest lint bench coverage papers docs site reports
 
 demo:
 	@scripts/setup demo
@@ -41,6 +41,11 @@ docs:
 	@scripts/setup demo
 	$(BIN)/python scripts/reference.py reference > docs/reference.md
 	$(BIN)/python scripts/reference.py findings > docs/findings.md
+
+site:
+	@scripts/setup site
+	$(BIN)/python scripts/gallery.py
+	$(BIN)/mkdocs build --strict
 
 reports:
 	@scripts/setup demo
