@@ -13,7 +13,7 @@ CONTAINERS: tuple[Kind, ...] = (
     Kind(
         "rows_below_summary",
         "A few rows under a sheet's summary were read as data, and may belong to the summary.",
-        "Delete them, or move them above the summary.",
+        "If they are not data, delete them. Otherwise move them above the summary.",
     ),
     Kind("merged_cells", "A cell that is merged over several rows counts in each of them.", always_shown=True),
     Kind(
@@ -29,8 +29,9 @@ CONTAINERS: tuple[Kind, ...] = (
     ),
     Kind(
         "named_rows",
-        "The rows of an R matrix are named like different results. It is a warning if each run mixes them.",
-        "Leave out `replication`, or set `scenario: [name]`.",
+        "The rows of an R matrix are named like different results, such as `wait` and `cost`. It is a warning if each "
+        "run mixes these results.",
+        "Remove `replication`, so that each column is a run, or set `scenario: [name]`.",
         always_shown=True,
     ),
     Kind("stray_cells", "A few cells far to the right of the table were left out."),

@@ -15,7 +15,8 @@ RUNNING = (
     ),
     Kind(
         "correlated_observations",
-        "Neighbouring observations behind an uncertain input are alike, so resampling them singly shows too little.",
+        "The observations behind an uncertain input resemble their neighbours. They were resampled one by one, so the "
+        "input seems better known than it is.",
         "Set `replication` on their source to a column that groups them, such as the day.",
         acceptable=True,
     ),
@@ -25,7 +26,11 @@ RUNNING = (
         always_shown=True,
     ),
     Kind("budget_exhausted", "The budget ran out before every precision was reached.", "Raise `budget`."),
-    Kind("r_disagrees", "R computes another value from the same data.", "Do not use the result, and please report it."),
+    Kind(
+        "r_disagrees",
+        "R was given the same data as a check, and computed a different value.",
+        "Do not use the result, and please report it.",
+    ),
     Kind(
         "r_required",
         "A check that `crosscheck: require` or a `witness` asks for was not made.",

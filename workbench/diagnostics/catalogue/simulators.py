@@ -7,7 +7,8 @@ SIMULATORS = (
     Kind("lammps_block", "The log has several thermo blocks, and the last was read.", "Set `block` for another."),
     Kind(
         "stan_method",
-        "The file is not from CmdStan's sampler, so the interval does not cover the error of a posterior mean.",
+        "The file does not come from CmdStan's sampler. Its draws may not follow the true posterior, and the interval "
+        "does not allow for that.",
         "Run CmdStan with `method=sample`.",
     ),
     Kind(
@@ -17,13 +18,13 @@ SIMULATORS = (
     ),
     Kind(
         "seed_variable",
-        'A variable with "seed" in its name was taken for a random seed, or for a factor.',
-        "Set `scenario` if it is the other.",
+        'A variable has "seed" in its name. The message says whether it was taken for a random seed or for a factor.',
+        "If that is wrong, list the real factors in `scenario`.",
         always_shown=True,
     ),
     Kind(
         "repeated_seeds",
-        "Repetitions with one seed gave the same results, and count as different runs.",
+        "Runs with the same seed gave the same results, but each was counted as a new run.",
         "Run each seed once.",
     ),
     Kind(
@@ -40,7 +41,7 @@ SIMULATORS = (
     ),
     Kind(
         "damaged_line",
-        "A line of a LAMMPS log or of OMNeT++ results is not as the simulator writes it, or is absent.",
+        "A line of a LAMMPS log or of OMNeT++ results is garbled or missing.",
         "Mend the line, or run the simulation again.",
     ),
     Kind(
@@ -48,10 +49,13 @@ SIMULATORS = (
         "Some OMNeT++ runs recorded nothing, so the results describe only the others.",
         "Run them again if they failed. Otherwise record a count or a zero in every run.",
     ),
-    Kind("iteration_variables", "Gives the names by which a spec can use OMNeT++'s iteration variables."),
+    Kind(
+        "iteration_variables",
+        "OMNeT++'s iteration variables became columns. The message gives the names by which a spec can use them.",
+    ),
     Kind(
         "jaamsim_layout",
         "The JaamSim file holds only means of runs, or does not mark where a run begins.",
-        "Set PrintReplications, or SeparateFiles, to TRUE.",
+        "In JaamSim, set PrintReplications to TRUE to get each run, or SeparateFiles to TRUE to keep the runs apart.",
     ),
 )

@@ -33,8 +33,8 @@ TEXT_FILES = (
     ),
     Kind(
         "unlabelled_rows",
-        "The last rows lack the number that the others have, and may be summaries.",
-        "Delete them, or number them.",
+        "The last rows have no run number, unlike the others, and may be summaries.",
+        "Delete them if they are summaries. Otherwise give them their run numbers.",
     ),
     Kind(
         "folder_differs",
@@ -48,7 +48,14 @@ TEXT_FILES = (
         "Check that the simulation finished, or delete the line.",
         always_shown=True,
     ),
-    Kind("converted", "A column was read from units, clock times or timestamps."),
-    Kind("timestamps", "Times count seconds from the earliest timestamp."),
-    Kind("index_column", "A column that numbers the rows was not taken as a run."),
+    Kind(
+        "converted",
+        "A column holds numbers with units, times of day or timestamps, and was converted to plain numbers.",
+    ),
+    Kind("timestamps", "The clock holds timestamps, so times are counted in seconds from the earliest one."),
+    Kind(
+        "index_column",
+        "With a run in each column, some columns were left out. They number the rows, or are not named like the "
+        "others.",
+    ),
 )

@@ -5,13 +5,15 @@ from workbench.results.findings import Kind
 TIMES = (
     Kind(
         "window_of_other_time",
-        "A count of later times, such as departures, is grouped by the windows of the source's `time`.",
-        "Use a source whose `time` is that one.",
+        "Each row is counted in the window of the source's `time`, such as its arrival. But this count is about a "
+        "later time, such as its departure.",
+        "Add a source whose `time` is that later time, and count there.",
     ),
     Kind(
         "uneven_repeats",
-        "Runs do not last a whole number of periods, so some windows add up more repeats than others.",
-        "Keep whole periods, with `where` and `until`.",
+        "The runs do not last a whole number of periods, such as days, so some windows are counted more often than "
+        "others.",
+        "Use `where` and `until` to keep only whole periods.",
     ),
     Kind(
         "rough_points",
@@ -20,6 +22,16 @@ TIMES = (
         always_shown=True,
         acceptable=False,
     ),
-    Kind("past_midnight", "A difference of two times of day is hours below zero.", "Take it % 86400."),
-    Kind("time_zone", "The timestamps have a time zone, and are UTC in arithmetic.", always_shown=True),
+    Kind(
+        "past_midnight",
+        "A time of day is many hours before the one that it should follow, probably because midnight lies between "
+        "them.",
+        "Write `(end - start) % 86400`, since a day has 86,400 seconds, or write the times with their dates.",
+    ),
+    Kind(
+        "time_zone",
+        "The timestamps have a time zone. Arithmetic on them is done in UTC, so durations are right when the clocks "
+        "change.",
+        always_shown=True,
+    ),
 )
