@@ -81,7 +81,7 @@ class Witness(Strict):
         ..., "Your function, as `file.R:function`. It gets a data frame and returns `estimate`, `lower` and `upper`."
     )
     tolerance: Positive = option(
-        1e-6, "The difference allowed, as a share of the number or of the standard error, if larger."
+        1e-6, "How far the answers may differ, as a share of the number or its standard error, whichever is larger."
     )
 
 
@@ -90,8 +90,8 @@ class Per(Strict):
 
 
 class Budget(Strict):
-    replications: Replications | None = option(None, "Add replications up to this many in each scenario.")
-    length: Count | None = option(None, "Lengthen the runs up to this.")
+    replications: Replications | None = option(None, "The most replications that each scenario may get.")
+    length: Count | None = option(None, "The greatest `length` that the runs may grow to.")
 
     @model_validator(mode="after")
     def _one_way_to_grow(self) -> Self:
@@ -104,7 +104,7 @@ class Entities(Strict):
         ..., "The column, or columns, that tell entities apart in a run."
     )
     event: str | None = option(None, "The column of event names. Each event becomes a column with its first time.")
-    columns: dict[str, Expression] = option({}, "New columns from aggregates of an entity's rows.")
+    columns: dict[str, Expression] = option({}, "New columns from all of an entity's rows, such as `min(arrival)`.")
 
     @model_validator(mode="after")
     def _columns_are_aggregates(self) -> Self:
@@ -115,8 +115,8 @@ class Entities(Strict):
 
 
 class Window(Strict):
-    width: Positive = option(..., "The length of each window, which start at its multiples.")
-    period: Positive | None = option(None, "After this the windows repeat, as the hours of a day do.")
+    width: Positive = option(..., "The length of each window. Windows start at multiples of it.")
+    period: Positive | None = option(None, "The time after which the windows repeat, as the hours of a day do.")
 
     @model_validator(mode="after")
     def _windows_fill_the_period(self) -> Self:
@@ -135,36 +135,45 @@ class Named(Strict):
 class Reading(Strict):
     """How to read a file. Each key settles something that is otherwise detected."""
 
-    format: Format | None = option(None, "The file format.")
+    format: Format | None = option(None, "The file's format, if the wrong one is recognised.")
     delimiter: Annotated[str, AfterValidator(_one_character)] | None = option(None, "One character, `tab` or `space`.")
     decimal: Literal[".", ","] | None = option(None, "The decimal mark.")
-    encoding: Annotated[str, AfterValidator(_known_encoding)] | None = option(None, "Such as `utf-8` or `cp1250`.")
+    encoding: Annotated[str, AfterValidator(_known_encoding)] | None = option(None, "The encoding, such as `cp1250`.")
     skip: Whole | None = option(None, "Lines to pass over before the header.")
     header: bool | None = option(None, "Whether the first row holds column names.")
-    date_format: str | None = option(None, "For timestamps, such as `%d/%m/%Y %H:%M`.")
+    date_format: str | None = option(None, "How the timestamps are written, such as `%d/%m/%Y %H:%M`.")
     sheet: str | None = option(None, "The sheet of a workbook, by name or number.")
     table: str | None = option(
-        None, "The table of an SQLite or .rds file, the XML element, the netCDF group, or Mesa's `model` or `agents`."
+        None, "What to read: an SQLite or R table, an XML element, a netCDF group, or Mesa's `model` or `agents`."
     )
-    block: Count | None = option(None, "The thermo block of a LAMMPS log; the last if not given.")
+    block: Count | None = option(None, "Which thermo block of a LAMMPS log to read. The default is the last.")
 
 
 class Shaping(Reading):
     """How a table becomes runs."""
 
-    replication: Per | str | None = option(None, "The column of run numbers, or `{per: row}`, `column` or `file`.")
-    scenario: Names | None = option(None, "Columns whose combinations are analysed separately.")
-    uncertain: Uncertain | None = option(
-        None, "Inputs that intervals allow for: a file's columns, or for a model, each input's distribution or data."
+    replication: Per | str | None = option(
+        None, "The column of run numbers. Or `{per: row}`, `{per: column}` or `{per: file}` if each is one run."
     )
-    draw: str | None = option(None, "The column that numbers the draws of the inputs; without it, each run is one.")
+    scenario: Names | None = option(None, "The columns of settings. Each combination is analysed separately.")
+    uncertain: Uncertain | None = option(
+        None,
+        "Inputs that are not known exactly. List a file's columns, or give a model each one's distribution or data.",
+    )
+    draw: str | None = option(
+        None, "The column that says which draw of the `uncertain` inputs a run used. By default each run has its own."
+    )
     time: str | None = option(None, "The column that orders the rows of a run.")
-    since: Moment | None = option(None, "When the runs began, as a number or a date; if not given, at a first row.")
-    until: Moment | None = option(None, "When the last time-weighted value ends; the run's last time if not given.")
-    horizon: Horizon | None = option(None, "Whether runs end naturally and count whole, or stand for the long run.")
-    entities: Entities | None = option(None, "Turn the rows of each entity, such as a patient's events, into one.")
+    since: Moment | None = option(None, "When runs began, as a number or a date. The default is each one's first row.")
+    until: Moment | None = option(
+        None, "When runs ended, for time-weighted values. The default is each one's last row."
+    )
+    horizon: Horizon | None = option(
+        None, "`terminating` if runs end naturally, or `steady_state` if they stand for a system that runs on."
+    )
+    entities: Entities | None = option(None, "Merge the rows of each entity, such as a patient's events, into one.")
     observation: str | None = option(None, "What one row, or entity, is about, such as `patient`. For reports.")
-    derive: dict[str, Expression] = option({}, "New columns from expressions, in order.")
+    derive: dict[str, Expression] = option({}, "New columns from expressions. Each can use those above it.")
     where: RowExpression | None = option(None, "Keep only the rows where this holds.")
     missing: Literal["error", "drop"] = option("error", "What to do with rows that lack a number.")
 
@@ -192,22 +201,26 @@ class Shaping(Reading):
 class Source(Shaping):
     path: Names | None = option(None, "A file, glob or list, relative to the spec. Each file is at least one run.")
     data: Any = option(None, "In Python only: a DataFrame, or a mapping of columns.")
-    model: dict[str, Any] | None = option(None, "A built-in model: `name` and parameters. A list gives scenarios.")
+    model: dict[str, Any] | None = option(None, "A built-in model's `name` and parameters. A list gives scenarios.")
     python: Annotated[str | InstanceOf[Given] | None, WithJsonSchema({"type": "string"})] = option(
         None, "Your model, as `file.py:function`. In Python, also the function itself."
     )
     r: RFunction | None = option(None, "Your model in R, as `file.R:function`.")
     command: list[str] | None = option(None, "Your program and its arguments; never run by a shell.", min_length=1)
-    parameters: dict[str, Any] = option({}, "For your model. A list of values gives scenarios.")
+    parameters: dict[str, Any] = option({}, "Values for your model. A list gives a scenario for each item.")
     scenarios: dict[str, dict[str, Any] | None] = option(
         {}, "Named scenarios of a model, each with the parameters that it changes."
     )
     vary: Vary | None = option(None, "Parameters to change one at a time, each to a list of levels or by a `percent`.")
     replications: Replications | None = option(None, "Runs in each scenario; with `budget`, the first batch of runs.")
-    repeats: Count | None = option(None, "Runs for each draw of `uncertain` inputs; 2 to 4 if not given.")
+    repeats: Count | None = option(None, "Runs for each draw of `uncertain` inputs. The default is 2 to 4.")
     length: Count | None = option(None, "Observations in each run of a model.")
-    budget: Budget | None = option(None, "Simulate up to this, until precisions, targets and choices are settled.")
-    common_random_numbers: bool | None = option(None, "Scenarios share seeds. True for models, false for files.")
+    budget: Budget | None = option(
+        None, "The most that may be simulated. It stops sooner once all precisions, targets and choices are settled."
+    )
+    common_random_numbers: bool | None = option(
+        None, "Whether all scenarios use the same seeds. The default is true for models, and false for files."
+    )
     seeds: Seeds | None = option(None, "Your model's seeds, as a list or `{from: 0}`, to repeat a published study.")
     timeout: Positive | None = option(None, "Seconds that one replication of your model may take.")
     depends: Names = option([], "Other files that your model reads; a change in one discards kept replications.")
@@ -276,12 +289,16 @@ class Source(Shaping):
 class Quantity(Strict):
     source: str = option(..., "The name of a source.")
     time_weighted: bool = option(False, "Each value holds from its row's time until the next row's.")
-    initial: Number | None = option(None, "A time-weighted value before its first row, from `since`; 0 if not given.")
-    after_end: AfterEnd | None = option(None, "A run's value after its last row, while other runs go on.")
-    weight: RowExpression | None = option(None, "How much each row counts: its exposure, or an importance weight.")
-    where: RowExpression | None = option(None, "Use only these rows. Runs that have none are kept.")
-    horizon: Horizon | None = option(None, "Overrides the source's.")
-    confidence: Share | None = option(None, "Overrides the spec's.")
+    initial: Number | None = option(
+        None, "What a time-weighted value is from `since` until its first row. The default is 0."
+    )
+    after_end: AfterEnd | None = option(
+        None, "The value once a run has ended while others go on: a number, or `last` to keep its final value."
+    )
+    weight: RowExpression | None = option(None, "How much each row counts, such as the traffic behind an average.")
+    where: RowExpression | None = option(None, "Use only the rows where this holds. Runs with none still count.")
+    horizon: Horizon | None = option(None, "The horizon to use in place of the source's.")
+    confidence: Share | None = option(None, "The confidence level to use in place of the spec's.")
     label: str | None = option(None, "A name for reports.")
 
 
@@ -289,15 +306,17 @@ class Analysis(Quantity):
     value: str | Annotated[list[str], Field(min_length=1)] | Annotated[dict[str, Named | None], Field(min_length=1)] = (
         option(
             "value",
-            "A column or an expression. A list, or a mapping to `label` and `unit`, gives one analysis for each.",
+            "A column or an expression. Give several as a list, or as a mapping with a `label` and `unit` for each.",
         )
     )
-    by: Names = option([], "Columns whose combinations are subgroups, each estimated from all runs.")
-    window: Window | None = option(None, "Group by the clock.")
-    sweep: Sweep = option({}, "Constants for `value` and `where`, each with a list of levels or `{from, to, step}`.")
+    by: Names = option([], "Columns that split each run's rows into groups. Each group gets its own result.")
+    window: Window | None = option(None, "Give a result for each window of time, such as each hour.")
+    sweep: Sweep = option({}, "Names to use in `value` and `where`, each with a list of levels or `{from, to, step}`.")
     chain: Annotated[list[Any], BeforeValidator(as_list)] = option(["auto"], "Steps, read from top to bottom.")
     unit: str = option("", "The value's unit, for reports.")
-    precision: Precision | None = option(None, "The half-width wanted: `relative`, `absolute`, or either of both.")
+    precision: Precision | None = option(
+        None, "How far the interval may reach on each side: `relative` or `absolute`. With both, meeting one is enough."
+    )
     target: Target | None = option(None, "What the value should be: `at_most`, `at_least` or both.")
     witness: Annotated[Witness, BeforeValidator(lambda v: {"r": v} if isinstance(v, str) else v)] | None = option(
         None, "Your own R function, which must give the same answer."
@@ -306,7 +325,7 @@ class Analysis(Quantity):
         None, "Compare the scenarios."
     )
     observed: Observed | None = option(
-        None, "What really happened: a `source` or a `mean`, and a `margin` to judge by."
+        None, "What really happened, as a `source` or a `mean`, and the `margin` by which the model may differ."
     )
     accept: Accept = option({}, "Known limitations, besides the source's: each finding's code, with your reason.")
 
@@ -320,15 +339,17 @@ Measured = Literal[
 class Experiment(Quantity):
     value: str = option("value", "A column or an expression.")
     truth: Number = option(..., "The right answer.")
-    variance_parameter: Positive | None = option(None, "The true σ², to score the intervals for it.")
+    variance_parameter: Positive | None = option(None, "The true variance parameter σ², to score its intervals too.")
     macroreplications: Annotated[int, *within(2, limits.REPLICATIONS)] = option(
-        1000, "How often to repeat the whole source."
+        1000, "How many times to repeat the whole study, each time with new random numbers."
     )
     chains: dict[str, Annotated[list[Any], BeforeValidator(as_list)]] = option(
         {"auto": ["auto"]}, "The chains to try, by name. All see the same data.", min_length=1
     )
-    published: dict[str, dict[Measured, Number]] = option({}, "Figures to show beside ours, by chain.")
-    published_macroreplications: Count | None = option(None, "What those rest on, for their Monte Carlo error.")
+    published: dict[str, dict[Measured, Number]] = option({}, "Published figures to show, for each chain.")
+    published_macroreplications: Count | None = option(
+        None, "How many repeats lie behind the published figures, so that their own random error is allowed for."
+    )
 
 
 class Header(Strict):
@@ -339,22 +360,22 @@ class Header(Strict):
     )
     title: str = option("Simulation study", "The title of the reports.")
     description: str = option("", "The aim of the study, in your words. It opens the reports.")
-    confidence: Share = option(DEFAULT_CONFIDENCE, "The level of every interval.")
-    seed: Whole = option(DEFAULT_SEED, "Every random choice derives from it.")
+    confidence: Share = option(DEFAULT_CONFIDENCE, "The confidence level of every interval.")
+    seed: Whole = option(DEFAULT_SEED, "The number that fixes all random choices, so a study can be repeated.")
     sources: dict[str, Any] = option(..., "The data, by name.", min_length=1)
     analyses: dict[str, Any] = option({}, "What to estimate, by name.")
     experiments: dict[str, Any] = option({}, "Trials of chains on a model with a known answer, by name.")
     decision: Choose | None = option(None, "Choose the best scenario that meets the targets.")
     figures: dict[str, FigureKeys] = option({}, "Figures to draw, by the name of their files.")
     labels: dict[str, str | dict[str, str]] = option(
-        {}, "For a factor in reports: a name, a phrase with {} for the level, or a phrase for each level."
+        {}, "How reports word each factor: a name, a phrase with {} for the level, or a phrase for each level."
     )
     simultaneous: bool | Names = option(
-        False, "Widen these analyses' intervals (true: all) so that they hold together."
+        False, "Widen these analyses' intervals (all, if `true`), so that the confidence level holds for them together."
     )
     crosscheck: Annotated[
         Literal["auto", "require", "off"], BeforeValidator(lambda v: "off" if v in (False, "no") else v)
-    ] = option("auto", "`auto` checks with R when it is there.")
+    ] = option("auto", "`auto` checks the results with R if it is installed, and `require` insists on that.")
     outputs: Annotated[list[Output], BeforeValidator(as_list)] = option(["json", "html", "latex"], "Files to write.")
     templates: Names = option([], "Your own Jinja templates, relative to the spec; each writes one more file.")
 
