@@ -1,6 +1,5 @@
 """What a model uses is watched, and what cannot be is caught by repeating one replication."""
 
-import hashlib
 import os
 import shutil
 import sys
@@ -138,17 +137,6 @@ def test_a_journal_that_is_cut_or_damaged_anywhere_gives_nothing_wrong(folder):
     assert (after_cut, after_damage) == ({(), (1, 2)}, {(), (1, 2), (3,)})
     keep(Store(*inputs_of(folder), None), [3])
     assert kept_seeds(folder) == [1, 2, 3]
-
-
-def test_replications_that_were_kept_in_single_files_are_still_used(folder):
-    keep(Store(*inputs_of(folder), None), [1])
-    model = next(folder.rglob("*.inputs")).parent
-    name = f"{model.name}/{hashlib.sha256(b'[{}]').hexdigest()[:24]}/2.arrow"
-    content = new_batch() + polars.DataFrame({"value": [2, 2]}).write_ipc(None).getvalue()
-    (path := model.parent / name).parent.mkdir()
-    path.write_bytes(hashlib.sha256(name.encode() + content).digest() + content)
-    shutil.copy(path, path.with_stem("3"))
-    assert kept_seeds(folder) == [1, 2]
 
 
 def test_nothing_is_used_if_the_record_of_the_files_is_damaged(folder):

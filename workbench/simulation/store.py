@@ -29,7 +29,7 @@ from workbench.version import __version__
 
 FOLDER = ".workbench-cache"
 _LAYOUT = 2
-_CHECKSUM_BYTES, _BATCH_BYTES = 32, 16
+_CHECKSUM_BYTES = 32
 _log = logging.getLogger(__name__)
 
 
@@ -71,7 +71,7 @@ def _key(*parts: Any) -> str:
 
 
 def _checksum(name: str, content: bytes) -> bytes:
-    """With the name, so that an entry cannot answer for another seed."""
+    """With the name, so that a list cannot answer for another model."""
     return hashlib.sha256(name.encode() + content).digest()
 
 
@@ -92,7 +92,6 @@ class Store:
         self._entries: dict[tuple[str, int], list[tuple[_Entry, int]]] = {}  # by the parameters' key and the seed
         self._keys: dict[str, str] = {}
         self._check_inputs()
-        self._has_single_files = any(path.is_dir() for path in self._journal.parent.glob("*"))
         for path in sorted(self._journal.parent.glob("*.replications")) if self._readable else ():
             for label, record in journal.records(path):
                 self._enter(label, record)
@@ -153,13 +152,7 @@ class Store:
         for entry, place in self._entries.get((key, seed), ()):
             if entry.frames:
                 return Kept(entry.frames[place], entry.batch)
-        return self._from_single_file(key, seed) if self._has_single_files else None
-
-    def _from_single_file(self, key: str, seed: int) -> Kept | None:
-        """Earlier releases kept each replication in a file of its own."""
-        content = self._read(f"{self._model}/{key}/{seed}.arrow")
-        frame = _frame(content[_BATCH_BYTES:]) if content else None
-        return Kept(frame, content[:_BATCH_BYTES]) if content and frame is not None else None
+        return None
 
     def put(self, finished: Sequence[tuple[Mapping[str, Any], int, pl.DataFrame]], batch: bytes) -> None:
         """Keep replications, each given as its parameters, its seed and its output."""
