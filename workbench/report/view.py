@@ -50,13 +50,17 @@ def build_report(study: StudyResult) -> Report:
     blocks += _chapter("Diagnostics", list(measures.diagnostic_figures(page)))
     blocks = list(map(in_prose, blocks))  # the chapters below quote the spec and R exactly
     blocks += _chapter("Cross-checks in R", list(evidence.crosschecks(page)))
-    blocks += _chapter("Method", list(methods(page)))
+    blocks += _chapter("Method", list(map(_folded_if_table, methods(page))))
     blocks += _chapter("Provenance", list(evidence.provenance(study)))
     return Report(study.title, blocks, list(_fragments(page)))
 
 
 def _chapter(title: str, blocks: Sequence[Block]) -> list[Block]:
     return [Heading(title), *blocks] if blocks else []
+
+
+def _folded_if_table(block: Block) -> Block:
+    return replace(block, folded=True) if isinstance(block, Table) else block
 
 
 def _messages_in(blocks: Sequence[Block], study: StudyResult) -> set[str]:
