@@ -143,6 +143,9 @@ def build_parser() -> argparse.ArgumentParser:
     )
     command("schema", "checking", "print the JSON Schema of a spec")
     command("doctor", "checking", "check R, LaTeX and the optional readers")
+    for_r = commands.add_parser("for-r", description="Answer the R package.")  # without `help`, so it is not listed
+    for_r.add_argument("folder", type=Path)
+    for_r.set_defaults(handler=("for_r", "for_r"))
     return parser
 
 

@@ -30,7 +30,7 @@ def _folder(base: Path | None, spec: Path, arguments: Namespace) -> Path:
     return base if base and len(arguments.specs) == 1 else (base or Path("reports")) / spec.stem
 
 
-def _exit_code(study: StudyResult, arguments: Namespace, *, require_r: bool) -> int:
+def exit_code(study: StudyResult, arguments: Namespace, *, require_r: bool) -> int:
     problems = [f"{error.scope}: {error.text}" for error in error_messages(study, verbose=arguments.verbose)]
     problems += [f"decision: {study.decision.error}"] if study.decision and study.decision.error else []
     rows = [row for experiment in study.experiments for row in experiment.performances]
@@ -79,7 +79,7 @@ def run(arguments: Namespace) -> int:
             write_files(folder := _folder(arguments.export_r, path, arguments), exported(finished.r_jobs))
             print(f"Repeat the cross-checks with: Rscript {folder / 'crosscheck.R'}")
         require_r = spec.header.crosscheck == "require"
-        return max(written, _exit_code(finished.study, arguments, require_r=require_r))
+        return max(written, exit_code(finished.study, arguments, require_r=require_r))
 
     return for_each_spec(arguments, run_one)
 
@@ -116,7 +116,7 @@ def estimate(arguments: Namespace) -> int:
         print(storage.to_json(study), end="")
     else:
         print(study_text(study, notes=True, verbose=arguments.verbose))
-    return _exit_code(study, arguments, require_r=arguments.crosscheck)
+    return exit_code(study, arguments, require_r=arguments.crosscheck)
 
 
 def report(arguments: Namespace) -> int:

@@ -80,6 +80,8 @@ def as_table(data: Any, origin: str) -> "Table":
     from workbench.readers.containers.values import about_times
     from workbench.readers.table import Table, unique_names
 
+    if isinstance(data, Table):
+        return data
     if isinstance(data, pl.DataFrame):
         return Table(data, origin, "table", findings=about_times(data, origin))
     if isinstance(data, list) and data and isinstance(data[0], Mapping):

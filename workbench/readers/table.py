@@ -59,6 +59,7 @@ class Table:
     parts: Sequence[int] = (0,)
     locate: Callable[[int], str] | None = None
     unwritten: Unwritten | None = None
+    scenarios_by_rank: bool = False  # scenarios follow the order of ranked labels, and not that of the rows
 
     @property
     def columns(self) -> list[str]:

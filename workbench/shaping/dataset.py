@@ -166,6 +166,7 @@ class Dataset:
         split = scenarios_of(
             table, {name: keys[name] for name in self.factors or ()}, rows, chosen.passes if chosen else None
         )
+        split = self._by_rank(split) if table.scenarios_by_rank else split
         key = keys[self.replication] if self.replication else None
         whole = [runs_of(table, key, self.shaping.per == "row", own) for _, own in split]
         self.unfiltered = whole
@@ -179,6 +180,12 @@ class Dataset:
             Scenario(levels, runs, chosen.emptied(self.columns, before) if chosen else (), sampling)
             for (levels, _), before, runs, sampling in zip(split, whole, named, samplings, strict=True)
         ]
+
+    def _by_rank(self, split: list[tuple[dict[str, Any], Rows]]) -> list[tuple[dict[str, Any], Rows]]:
+        """Put scenarios in the order of their ranked labels, if they have any."""
+        names = [self.table.find(name) or name for name in self.factors or () if self.columns.ranked_labels(name)]
+        ranks = [self.table.frame[name].to_physical() for name in names]
+        return sorted(split, key=lambda scenario: [taken(rank, scenario[1])[0] for rank in ranks])
 
     def _keyed_rows(self, keys: Mapping[str, pl.Series]) -> Rows:
         """The rows that say which scenario and run they are of. Those that fail `where` need not."""

@@ -1,0 +1,48 @@
+# A study in R Markdown and Quarto. It is plain Markdown, so that it suits HTML, PDF and Word alike.
+
+knit_print.simworkbench_study <- function(x, ..., figures = TRUE) {
+  shown <- x$shown
+  # Experiments and grids of single runs have no table of estimates.
+  answer <- if (nrow(shown$table) > 0) markdown_table(shown$table)
+  if (is.null(answer) || length(x$results$experiments) > 0) answer <- c(answer, markdown_code(shown$text))
+  blocks <- c(answer, markdown_text(c(shown$conclusions, shown$messages)), if (figures) markdown_figures(x))
+  knitr::asis_output(paste0("\n\n", paste(blocks, collapse = "\n\n"), "\n\n"))
+}
+
+# Punctuation becomes character references. Backslashes would not do: R Markdown reads \( as the start of a formula.
+markdown_text <- function(text) {
+  text <- gsub("[[:space:]]+", " ", as.character(text))
+  marks <- gregexpr("[!-$&'*+/:-@\\[-`{-~]|^[-(]|-(?=-)", text, perl = TRUE)
+  regmatches(text, marks) <- lapply(regmatches(text, marks), function(found) {
+    sprintf("&#%d;", vapply(found, utf8ToInt, 0L))
+  })
+  text
+}
+
+markdown_table <- function(table) {
+  line <- function(cells) paste0("| ", do.call(paste, c(unname(cells), sep = " | ")), " |")
+  # Pandoc shares the page out by the lengths of these rules.
+  rules <- lapply(table, function(cells) paste0(":", strrep("-", max(nchar(cells), 8) + 2)))
+  paste(c(line(as.list(names(table))), line(rules), line(lapply(table, markdown_text))), collapse = "\n")
+}
+
+markdown_code <- function(text) paste0("<!-- -->\n\n    ", gsub("\n", "\n    ", text, fixed = TRUE))
+
+# The figures that the study asks for, or else a chart of each analysis.
+markdown_figures <- function(study) {
+  asked <- study$results$figures
+  can_be_drawn <- any(vapply(study$results$analyses, function(item) is.null(item$error), TRUE))
+  if (length(asked) == 0 && !can_be_drawn && length(study$results$experiments) == 0) return(NULL)
+  pictures <- if (length(asked) > 0) as.list(names(asked)) else list(character())
+  captions <- if (length(asked) > 0) vapply(asked, function(figure) toString(figure$caption), "") else ""
+
+  numbers <- session$pictures + seq_along(pictures)
+  session$pictures <- max(numbers)
+  links <- knitr::fig_path(".png", number = paste0("study-", numbers))
+  # As for knitr's own figures, a relative link starts from the document, not from where the chunk runs.
+  base <- c(knitr::opts_knit$get("base.dir"), knitr::opts_knit$get("output.dir"), ".")[[1]]
+  files <- ifelse(grepl("^(/|[A-Za-z]:|\\\\)", links), links, file.path(base, links))
+  dir.create(dirname(files[[1]]), recursive = TRUE, showWarnings = FALSE)
+  with_pictures(study, pictures, "png", function(paths) copy_pictures(paths, files))
+  sprintf("![%s](<%s>)", markdown_text(captions), paste0(knitr::opts_knit$get("base.url"), links))
+}

@@ -1,0 +1,4 @@
+library(testthat)
+library(simworkbench)
+
+test_check("simworkbench")
