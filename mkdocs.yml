@@ -9,6 +9,7 @@ theme:
   name: material
   font: false  # nothing is loaded from another host
   features: [content.code.copy, navigation.footer, navigation.indexes, search.highlight]
+extra_css: [site.css]
 
 validation:
   omitted_files: warn
@@ -25,7 +26,8 @@ markdown_extensions:
       slugify: !!python/object/apply:pymdownx.slugs.slugify {kwds: {case: lower}}  # the anchors that GitHub makes
 
 plugins:
-  - search
+  - search:
+      separator: '[\s,.:;!?()\[\]{}"/]+'  # not the hyphen, so that warm-up is one word
   - mkdocstrings:
       handlers:
         python:

@@ -9,7 +9,7 @@ import subprocess
 import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from site_pages import GALLERY, SiteError, fenced, place_on_site
@@ -53,7 +53,11 @@ class Example:
 def examples() -> list[Example]:
     """List every spec in specs/, with the five methods first."""
     names = dict.fromkeys([*METHODS, *sorted(path.stem for path in (ROOT / "specs").glob("*.yaml"))])
-    return [_example(name) for name in names]
+    found: list[Example] = []
+    for example in map(_example, names):
+        is_taken = example.title in (earlier.title for earlier in found)
+        found.append(replace(example, title=f"{example.title} ({example.name})") if is_taken else example)
+    return found
 
 
 def _example(name: str) -> Example:

@@ -11,13 +11,14 @@ from site_pages import GALLERY, HOME, PYTHON, SiteError, file_page, for_site, na
 import workbench
 
 ROOT = Path(__file__).resolve().parent.parent
+STYLE = ROOT / "scripts/site.css"
 
 
 def on_files(files: Files, config: MkDocsConfig) -> Files:
     try:
         config.nav = _navigation()
         pages = _linked_pages()
-        made = gallery_files() | {PYTHON: _python_reference()}
+        made = gallery_files() | {PYTHON: _python_reference(), STYLE.name: STYLE.read_bytes()}
     except SiteError as error:
         raise PluginError(str(error)) from None
     for place, content in (pages | made).items():
