@@ -1,14 +1,15 @@
 """The numbers of a study as LaTeX macros: a key, and its fields."""
 
 import math
+from collections.abc import Iterator, Sequence
 
-from workbench.presentation.keys import Parts, macro_keys
+from workbench.presentation.keys import Keys, Parts, macro_keys
 from workbench.presentation.wording import place_of
 from workbench.results.choices import Decision
 from workbench.results.digits import percent, plain, span, to_precision
 from workbench.results.estimate import Estimate, accepted_column
 from workbench.results.naming import Naming
-from workbench.results.study import Contrast, StudyResult
+from workbench.results.study import AnalysisResult, Contrast, StudyResult
 
 Fields = dict[str, str]
 
@@ -41,9 +42,19 @@ def macros_of(study: StudyResult) -> dict[str, Fields]:
             )
             values.append(_interval(item, unit, comparison.confidence) | accepted_column(comparison.verdict))
     macros = {key: fields for keys, fields in zip(macro_keys(names), values, strict=True) for key in keys}
+    for key, fields in _numbered(study.analyses, values):
+        macros.setdefault(key, fields)
     if study.decision:
         macros["decision"] = macros.get("decision", {}) | _decision(study.decision, Naming(study.labels))
     return macros
+
+
+def _numbered(analyses: Sequence[AnalysisResult], values: Sequence[Fields]) -> Iterator[tuple[str, Fields]]:
+    """Give the keys of the first release, which papers still use. It numbered names that clash, and had no groups."""
+    keys = Keys()
+    for analysis, fields in zip(analyses, values, strict=False):  # the values go on with those of contrasts
+        if analysis.headline and not analysis.group:
+            yield keys.new([analysis.name, *analysis.scenario.values()]), fields
 
 
 def _interval(item: Estimate | Contrast, unit: str, confidence: float) -> Fields:
