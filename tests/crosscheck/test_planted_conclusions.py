@@ -34,7 +34,7 @@ def by_position(monkeypatch):
 def changing(module, name, change):
     def plant(monkeypatch):
         real = getattr(module, name)
-        monkeypatch.setattr(module, name, lambda *given: change(real(*given)))
+        monkeypatch.setattr(module, name, lambda *given, **keys: change(real(*given, **keys)))
 
     return plant
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from workbench.diagnostics.starts import MATERIAL_BIAS
 from workbench.errors import counted, plural
+from workbench.expressions.syntax import as_name
 from workbench.expressions.writing import as_keys
 from workbench.numerics import units
 from workbench.numerics.arrays import Floats, Ints, Mask, bounds_where, run_of_row
@@ -124,7 +125,8 @@ def lost_runs(count: int, total: int, name: str) -> list[Finding]:
         return []
     message = (
         f"{counted(count, 'replication')} of {total:,} gave no `{name}` and are left out, which biases the estimate if "
-        f"that depends on the outcome. Mend the model and run again. {if_meant('failed_replications')}"
+        f"that depends on the outcome. Mend the model and run again. If the question is only about the runs that "
+        f"have a value, ask that with `where: not is_missing({as_name(name)})` on the analysis."
     )
     return [warning("failed_replications", message)]
 

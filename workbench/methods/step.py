@@ -57,7 +57,7 @@ class EstimatorOptions(Options):
 
 class TextbookOptions(EstimatorOptions):
     interval: Literal["textbook", "adjusted"] = option(
-        "textbook", "`adjusted` keeps the estimate, and leans the interval with the skew of the output."
+        "textbook", "`adjusted` keeps the estimate, and lets the interval reach further toward the extreme values."
     )
 
 

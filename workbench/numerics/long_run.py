@@ -1,4 +1,4 @@
-"""The error and skew of a long run's mean, with the batches sized to its memory. docs/auto.md gives the reasons."""
+"""The error and skew of a long run's mean, with the batches sized to its memory. See docs/referees/auto.md."""
 
 import math
 from dataclasses import dataclass

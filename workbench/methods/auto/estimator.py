@@ -1,4 +1,4 @@
-"""The default interval, which chooses its own warm-up, batch size and shape. docs/auto.md gives the reasons."""
+"""The default interval, which chooses its own warm-up, batch size and shape. See docs/referees/auto.md."""
 
 import math
 from dataclasses import replace
