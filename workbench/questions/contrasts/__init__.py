@@ -43,45 +43,51 @@ class Compare(Strict):
 _FINDINGS = (
     Kind(
         "absent_group",
-        "A scenario lacks a group or window, and is left out of its comparison.",
-        "For windows, set `since` and `until`.",
+        "A scenario has no result for some group or window, so it is left out of the comparison for that group.",
+        "For windows, set `since` and `until` on the source, so that empty windows count too.",
         always_shown=True,
     ),
-    Kind("paired", "Scenarios were paired by their common random numbers."),
+    Kind(
+        "paired", "The scenarios share their random numbers, so they were compared run by run, and shared luck cancels."
+    ),
     Kind(
         "unpaired",
-        "Pairing was asked for, but the results were compared as if independent.",
+        "The scenarios are said to share their random numbers, but their results could not be paired run by run. They "
+        "were compared as if independent, which usually gives a wider interval.",
         "Give the runs the same labels or seeds in every scenario.",
         always_shown=True,
     ),
     Kind(
         "partly_paired",
-        "Some runs have no partner, so a contrast is over fewer runs than the estimates are.",
+        "Some runs of one scenario are missing from the other. The comparison uses only the runs that both have, so "
+        "it may not match the two estimates shown.",
         always_shown=True,
     ),
     Kind(
         "looks_paired",
-        "The runs of different scenarios move together.",
+        "A run that is high in one scenario tends to be high in the other, as if they had the same seeds.",
         "If they share seeds, set `common_random_numbers: true`.",
     ),
     Kind(
         "unreliable_scenarios",
-        "A scenario's own result failed, or has a doubt that could move a contrast. Contrasts without it still stand.",
+        "A scenario's own result failed, or has a warning that could change how it compares with the others. "
+        "Comparisons between other scenarios still stand.",
         "See the findings of that scenario.",
     ),
     Kind(
         "harmless_doubt",
-        "A scenario's own result is not reliable, but the doubt is too small to move the comparison.",
+        "A scenario's own result is not reliable, but its possible error is too small to change the comparison.",
         always_shown=True,
     ),
     Kind(
         "unbounded_ratio",
-        "The estimate below a ratio may be zero, so the ratio has no bounds.",
+        "A ratio divides by an estimate that could be zero, so the ratio could be of any size.",
         "Make more runs, or use `measure: difference`.",
     ),
     Kind(
         "identical",
-        "Two scenarios gave the same result or difference in every run, which cannot show a rare exception.",
+        "Two scenarios gave the same result in every run, or always differed by the same amount. A rare exception "
+        "could still have been missed.",
         always_shown=True,
     ),
 )

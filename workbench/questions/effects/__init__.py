@@ -6,24 +6,27 @@ from workbench.results.findings import Kind
 _FINDINGS = (
     Kind(
         "no_effects",
-        "The scenarios are not a complete grid, so there are no effects.",
+        "The effects of the factors could not be worked out, usually because some combinations of their levels have "
+        "no result.",
         "Run every combination of the levels.",
         always_shown=True,
     ),
     Kind(
         "effects_of_single_runs",
-        "Each scenario has one run, so the higher interactions stand in for the noise.",
+        "Each scenario has only one run, so the variation that the effects do not explain is taken to be noise.",
         always_shown=True,
     ),
     Kind(
         "effects_explain_little",
-        "The effects leave nearly all the variation of a grid of single runs unexplained.",
-        "Make at least two runs of each scenario, to tell interactions from noise.",
+        "The effects explain little of how the scenarios differ. With one run of each, the rest could be noise, or "
+        "factors that matter only in combination.",
+        "Make at least two runs of each scenario, to tell which it is.",
         always_shown=True,
     ),
     Kind(
         "effects_unjudged",
-        "The single runs of a grid cannot show their noise, so the effects have sizes but no intervals.",
+        "Each scenario has only one run, and nothing shows how much of the result is luck. So the effects have sizes "
+        "but no intervals.",
         "Make several runs of each scenario, each with its own seed.",
     ),
 )

@@ -11,7 +11,8 @@ QUESTION = Question(
     findings=(
         Kind(
             "unreliable_divisor",
-            "The measure under `per` failed or is not reliable in some scenario, and so is the ratio to it.",
+            "The measure under `per` failed or is not reliable in some scenario, so a ratio that divides by it cannot "
+            "be trusted.",
             "See the findings of that measure.",
         ),
     ),

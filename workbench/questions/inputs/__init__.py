@@ -6,20 +6,24 @@ from workbench.results.findings import Kind
 FINDINGS = (
     Kind(
         "undeclared_inputs",
-        "Some columns look like sampled inputs, and the interval is for the average over their draws.",
-        "List them under `uncertain`, or set `uncertain: []`.",
+        "Some columns look like inputs that were drawn at random. The interval is for the average over those draws, "
+        "and does not show how far off the result may be if the inputs are not known.",
+        "If their true values are not known, list them under `uncertain`. If they vary in reality too, set "
+        "`uncertain: []`.",
         always_shown=True,
     ),
     Kind(
         "missing_input",
-        "An uncertain input has no value in some draws, so it gets no share.",
+        "An uncertain input has no value in some draws, so the report cannot say how much of the variation is due to "
+        "it.",
         "Fill it in, or leave those rows out with `where`.",
         always_shown=True,
     ),
     Kind(
         "inputs_left_out",
-        "The source has uncertain inputs, but this estimate pools all draws, so its interval cannot allow for them.",
-        "Use `auto` and a `value` that each run has for itself.",
+        "This estimate exists only for all runs together. It cannot show how the result changes from draw to draw, so "
+        "its interval leaves out the uncertain inputs.",
+        "Use `auto` and a `value` that is worked out run by run, such as `quantile(wait, 0.9)`.",
     ),
 )
 QUESTION = Question(

@@ -6,7 +6,7 @@ from workbench.results.findings import Kind
 _FINDINGS = (
     Kind(
         "failed_variation",
-        "There is no result at one of the levels under `vary`, so its bar is missing.",
+        "There is no result at one of the levels under `vary`, so the tornado has no bar for that change.",
         "Mend the model, or try a level that it can run.",
     ),
 )

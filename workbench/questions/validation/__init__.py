@@ -35,17 +35,22 @@ _FINDINGS = (
     Kind(
         "unreliable_side",
         "The model's result or the observed one failed or is not reliable, so the model cannot be judged.",
-        "See the findings of that side.",
+        "Follow the advice for that result, which the message names.",
     ),
     Kind(
         "nothing_observed",
-        "What was observed matches no scenario or group of the model.",
+        "No scenario or group of the observed data matches one of the model, so there is nothing to compare.",
         "Give the factors and groups the same names and levels in both sources.",
     ),
-    Kind("partly_observed", "Some groups are only in the model, or only in the observed data.", always_shown=True),
+    Kind(
+        "partly_observed",
+        "Some groups are only in the model, or only in the observed data, so they were not compared.",
+        always_shown=True,
+    ),
     Kind(
         "observed_as_exact",
-        "An observed `mean` has no `std_error`, so a sound model may seem to differ from it.",
+        "An observed `mean` has no `std_error`, so it is taken as exact. A sound model may then seem to differ from "
+        "it.",
         "Give its `std_error`, or the data as a `source`.",
         always_shown=True,
     ),
