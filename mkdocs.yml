@@ -26,8 +26,7 @@ markdown_extensions:
       slugify: !!python/object/apply:pymdownx.slugs.slugify {kwds: {case: lower}}  # the anchors that GitHub makes
 
 plugins:
-  - search:
-      separator: '[\s,.:;!?()\[\]{}"/]+'  # not the hyphen, so that warm-up is one word
+  - search
   - mkdocstrings:
       handlers:
         python:

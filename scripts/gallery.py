@@ -103,10 +103,12 @@ def gallery_files() -> dict[str, str | bytes]:
 def _figures(example: Example) -> Figures:
     """Choose the figures that the spec asks for, or else the report's first few."""
     report = (OUTPUT / example.name / "report.md").read_text(encoding="utf-8")
-    drawn = {figure["file"]: (figure["title"], figure["caption"]) for figure in _FIGURE.finditer(report)}
+    drawn = {
+        figure["file"].replace("\\", ""): (figure["title"], figure["caption"]) for figure in _FIGURE.finditer(report)
+    }
     if not drawn:
         raise SiteError(f"{example.spec} draws no figure for the gallery. Add one under `figures`.")
-    own = {file: words for file, words in drawn.items() if Path(file).stem in example.own_figures}
+    own = {file: drawn[file] for file in (f"figures/{name}.svg" for name in example.own_figures)}
     return own or dict(list(drawn.items())[:MOST_FIGURES])
 
 
@@ -120,6 +122,8 @@ def _page(example: Example, figures: Figures) -> str:
     parts = [
         f"# {example.title}",
         example.question,
+        "## Figures",
+        *(f"![{title}]({example.name}/{file})\n\n{caption}" for file, (title, caption) in figures.items()),
         "## The spec",
         fenced((ROOT / example.spec).read_text(encoding="utf-8"), "yaml"),
         *(f"The model is [`{model}`](../{place_on_site(model)})." for model in example.models),
@@ -127,8 +131,6 @@ def _page(example: Example, figures: Figures) -> str:
         fenced(f"workbench {' '.join(example.arguments)}", "sh"),
         fenced((OUTPUT / example.name / PRINTED).read_text(encoding="utf-8"), "text"),
         f"[The whole report]({example.name}/report.html) has the evidence. It was made without R's cross-check.",
-        "## Figures",
-        *(f"![{title}]({example.name}/{file})\n\n{caption}" for file, (title, caption) in figures.items()),
     ]
     return "\n\n".join(parts) + "\n"
 
