@@ -27,6 +27,7 @@ as_requirement <- function(from, extras) {
   if (!is_text(from)) refuse("`from` must be the project's folder or git URL.")
   extras <- if (length(extras) > 0) paste0("[", paste(extras, collapse = ","), "]") else ""
   from <- sub("^([[:alnum:]_.-]+@[[:alnum:].-]+):", "ssh://\\1/", from) # git's short form, user@host:path
+  from <- sub("file:///", "file://localhost/", from, fixed = TRUE) # older pips insist on a host
   if (grepl("^(git[+])?(https?|ssh|git|file)://", from)) {
     return(paste0("simulation-workbench", extras, " @ git+", sub("^git[+]", "", from)))
   }

@@ -1,8 +1,10 @@
 # A study in R Markdown and Quarto. It is plain Markdown, so that it suits HTML, PDF and Word alike.
 
+ON_SCREEN_DPI <- 110
+
 knit_print.simworkbench_study <- function(x, ..., figures = TRUE) {
   shown <- x$shown
-  # Experiments and grids of single runs have no table of estimates.
+  # Experiments and long grids of single runs are not in the table, so they are shown as printed.
   answer <- if (nrow(shown$table) > 0) markdown_table(shown$table)
   if (is.null(answer) || length(x$results$experiments) > 0) answer <- c(answer, markdown_code(shown$text))
   blocks <- c(answer, markdown_text(c(shown$conclusions, shown$messages)), if (figures) markdown_figures(x))
@@ -44,5 +46,13 @@ markdown_figures <- function(study) {
   files <- ifelse(grepl("^(/|[A-Za-z]:|\\\\)", links), links, file.path(base, links))
   dir.create(dirname(files[[1]]), recursive = TRUE, showWarnings = FALSE)
   with_pictures(study, pictures, "png", function(paths) copy_pictures(paths, files))
-  sprintf("![%s](<%s>)", markdown_text(captions), paste0(knitr::opts_knit$get("base.url"), links))
+  urls <- paste0(knitr::opts_knit$get("base.url"), links)
+  sprintf("![%s](<%s>)%s", markdown_text(captions), urls, vapply(files, markdown_width, ""))
+}
+
+# A browser would show the picture at twice its size. Only pandoc understands a width.
+markdown_width <- function(file) {
+  if (!knitr::is_html_output(excludes = c("markdown", "gfm"))) return("")
+  picture <- attr(png::readPNG(file, native = TRUE, info = TRUE), "info")
+  sprintf('{width=%d style="max-width:100%%"}', round(ON_SCREEN_DPI * picture$dim[[1]] / picture$dpi[[1]]))
 }

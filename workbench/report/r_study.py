@@ -1,6 +1,8 @@
 """A study for the R package. Everything is worded and rounded here, so that R only has to show it."""
 
+from workbench.presentation.page import Page
 from workbench.presentation.wording import label_of
+from workbench.questions.table import report_sections
 from workbench.report.terminal import study_text
 from workbench.report.terminal_messages import error_messages, finding_messages
 from workbench.report.tidy import tidy_frames
@@ -55,9 +57,12 @@ def _row(item: AnalysisResult) -> tuple[str, str, str, str, str]:
 
 
 def _conclusions(study: StudyResult) -> list[str]:
-    lines = [study.decision.summary] if study.decision else []
-    compared = without_long_curves(study).comparisons
-    lines += [f"{titled(item.analysis, item.group)}: {item.conclusion}" for item in compared if item.summary]
+    """Word the comparisons, and the answers to the study's other questions, such as its decision."""
+    compared, page = without_long_curves(study).comparisons, Page.of(study)
+    lines = [f"{titled(item.analysis, item.group)}: {item.conclusion}" for item in compared if item.summary]
+    for title, text in (pair for section in report_sections(study) for pair in section.terminal(page)):
+        first, *rest = text.split("\n  ")
+        lines += [f"{title}: {first}", *(line for line in rest if not line.startswith("warning: "))]
     return list(filter(None, [*lines, few_runs_caution(study)]))
 
 

@@ -50,7 +50,7 @@ test_that("wb_install makes an environment, whose command is then found", {
   expect_message(command <- wb_install("file:///project.git@v1", extras = "rds", python = python), "Installing")
   expect_true(startsWith(command, folder))
   expect_equal(wb_command(), command)
-  expect_equal(readLines(file.path(dirname(command), "python.asked")), "simulation-workbench[rds] @ git+file:///project.git@v1")
+  expect_equal(readLines(file.path(dirname(command), "python.asked")), "simulation-workbench[rds] @ git+file://localhost/project.git@v1")
   expect_error(wb_install(folder), "neither the folder", class = "simworkbench_bad_input")
   expect_error(wb_install("file:///project.git", python = fake_program("exit 1")), "Python 3.11")
 })

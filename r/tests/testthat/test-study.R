@@ -8,7 +8,7 @@ test_that("a data frame gives R's own t intervals, in the order of its levels, a
   days$wait <- rnorm(90, 10 * as.integer(days$plan))
   study <- expect_no_warning(wb_analyse(
     days, "wait", replication = "day", scenario = "plan", horizon = "terminating", confidence = 0.9,
-    method = "replications", compare = list(baseline = plans[[1]])
+    method = "replications", compare = list(baseline = plans[[1]]), decision = list(minimise = "wait")
   ))
   results <- as.data.frame(study)
   expect_identical(results$plan, factor(plans, plans))
@@ -27,6 +27,7 @@ test_that("a data frame gives R's own t intervals, in the order of its levels, a
   skip_if_not_installed("knitr")
   page <- knitr::knit_print(study, figures = FALSE)
   expect_match(page, "| Result | Estimate | Interval | Verdict |", fixed = TRUE)
+  expect_match(page, "\nDecision")
   expect_match(page, "&#36;(a) &#124; &#60;b&#62;", fixed = TRUE)
 })
 
