@@ -103,9 +103,15 @@ class Checker:
         return number if self.session is None or number in self.session.kept else None
 
     def check(self, title: str, job: Job) -> tuple[Crosscheck, ...]:
+        return self.check_all([(title, job)])[0]
+
+    def check_all(self, jobs: Sequence[tuple[str, Job]]) -> list[tuple[Crosscheck, ...]]:
+        """Give the checks of each titled job, from one call to R."""
         if self.collect:
-            self.jobs.append((title, job))
-        return self.session.check(job)[0] if self.session else ()
+            self.jobs += jobs
+        if self.session is None or not jobs:
+            return [()] * len(jobs)
+        return [checks for checks, _ in self.session.check_all([job for _, job in jobs])]
 
     def with_checks(self, checks: Sequence[Crosscheck], findings: Sequence[Finding]) -> tuple[Finding, ...]:
         """The findings, with those that the checks give rise to."""

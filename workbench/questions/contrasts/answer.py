@@ -39,6 +39,7 @@ from workbench.spec.load import PlannedAnalysis
 
 MOST_CONTRASTS = 5000
 FEW_SCENARIOS = 6  # whose pairs are listed even if the question is another
+POINTS_IN_A_CALL = 50  # to R; each holds its data until R has answered
 
 
 def answer(asking: Asking, study: StudyResult) -> StudyResult:
@@ -47,32 +48,53 @@ def answer(asking: Asking, study: StudyResult) -> StudyResult:
         comparison
         for analysis in asking.spec.analyses
         if analysis.keys.compare is not None
-        for comparison in each_error_once(
-            [
-                _comparison(asking, analysis, analysis.keys.compare, cases)
-                for cases in by_group(asking.cases[analysis.name])
-            ]
-        )
+        for comparison in each_error_once(_comparisons(asking, analysis, analysis.keys.compare))
     ]
     return replace(study, comparisons=tuple(comparisons))
 
 
-def _comparison(asking: Asking, analysis: PlannedAnalysis, keys: Compare, cases: Sequence[Case]) -> Comparison:
+def _comparisons(asking: Asking, analysis: PlannedAnalysis, keys: Compare) -> list[Comparison]:
+    """Compare in each group. R checks the points of a curve many at a time, and any other group alone."""
+    groups = list(by_group(asking.cases[analysis.name]))
+    size = POINTS_IN_A_CALL if analysis.name in asking.axes else 1
+    with phase(f"Comparing {analysis.name}"):
+        return [
+            comparison
+            for start in range(0, len(groups), size)
+            for comparison in _batch(asking, analysis, keys, groups[start : start + size])
+        ]
+
+
+def _batch(
+    asking: Asking, analysis: PlannedAnalysis, keys: Compare, groups: Sequence[Sequence[Case]]
+) -> list[Comparison]:
     deciding, shares_seeds = asking.deciding, asking.spec.sources[analysis.keys.source].shares_seeds
     looks = deciding.looks(analysis) if analysis.selects else 1
     terms = Terms(shares_seeds, deciding.confidence(analysis), deciding.naming, looks)
+    attempts = [_attempt(analysis, keys, cases, terms, asking.spec.accepted_by(analysis)) for cases in groups]
+    made = [item for item in attempts if isinstance(item, Compared)]
+    results = iter(checked(made, terms, asking.checker) if asking.checker else [done.comparison for done in made])
+    return [
+        _summarised(next(results), analysis, keys, terms) if isinstance(item, Compared) else item for item in attempts
+    ]
+
+
+def _attempt(
+    analysis: PlannedAnalysis, keys: Compare, cases: Sequence[Case], terms: Terms, accepted: Mapping[str, str]
+) -> Compared | Comparison:
+    """Compare the scenarios of one group, or give an empty comparison that says why that cannot be done."""
     empty = Comparison(
         analysis.name, keys.measure, terms.confidence, keys.best, group=cases[0].group, indifference=keys.indifference
     )
-    with phase(f"Comparing {analysis.name}"):
-        try:
-            done = _compared(empty, keys, cases, terms, asking.spec.accepted_by(analysis))
-        except AnalysisError as error:
-            return replace(empty, error=str(error))
-        findings = [*done.comparison.findings, *inherited_limitations(done.cases, done.comparison.findings)]
-        accepted = with_accepted(findings, asking.spec.accepted_by(analysis))
-        done = replace(done, comparison=replace(done.comparison, findings=accepted))
-        result = checked(done, terms, asking.checker) if asking.checker else done.comparison
+    try:
+        done = _compared(empty, keys, cases, terms, accepted)
+    except AnalysisError as error:
+        return replace(empty, error=str(error))
+    findings = [*done.comparison.findings, *inherited_limitations(done.cases, done.comparison.findings)]
+    return replace(done, comparison=replace(done.comparison, findings=with_accepted(findings, accepted)))
+
+
+def _summarised(result: Comparison, analysis: PlannedAnalysis, keys: Compare, terms: Terms) -> Comparison:
     result = with_likeness(result, keys.margin)
     summary = Summary(result, analysis, terms.naming)
     sentences = [

@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import chain, islice
+from typing import Protocol, runtime_checkable
 
 import numpy as np
 
@@ -11,20 +13,41 @@ from workbench.questions.asking import RChecker
 from workbench.questions.best.answer import standings_job
 from workbench.questions.comparison import INTERVAL, PAIRING, Compared, Terms, magnitude, numbered, pair_choices
 from workbench.questions.effects.answer import effects_job
+from workbench.results.crosschecks import Crosscheck
 from workbench.results.study import Comparison, titled
 
 MOST_CONTRASTS = 30
 
 
-def checked(done: Compared, terms: Terms, checker: RChecker) -> Comparison:
-    """The comparison, with R's checks of each of its parts."""
+@runtime_checkable
+class _ChecksMany(Protocol):
+    """A checker that can have R do several jobs in one call."""
+
+    def check_all(self, jobs: Sequence[tuple[str, Job]]) -> list[tuple[Crosscheck, ...]]: ...
+
+
+def checked(compared: Sequence[Compared], terms: Terms, checker: RChecker) -> list[Comparison]:
+    """The comparisons, with R's checks of each of their parts, from one call to R."""
+    assert isinstance(checker, _ChecksMany)
+    jobs = [_titled_jobs(done, terms, checker) for done in compared]
+    answers = iter(checker.check_all(list(chain.from_iterable(jobs))))
+    return [
+        _with_checks(done.comparison, tuple(chain.from_iterable(islice(answers, len(own)))), checker)
+        for done, own in zip(compared, jobs, strict=True)
+    ]
+
+
+def _titled_jobs(done: Compared, terms: Terms, checker: RChecker) -> list[tuple[str, Job]]:
     comparison, kept = done.comparison, [fit for fit in map(checker.fit_of, done.cases) if fit is not None]
     fits = kept if len(kept) == len(done.cases) else None
     jobs = [_contrasts_job(done, terms, fits)] if done.pairs else []
     jobs += [standings_job(done, terms, fits)] if comparison.standings else []
     jobs += [effects_job(done, done.effect_choices, fits)] if done.effect_choices else []
     title = titled(comparison.analysis, comparison.group)
-    checks = tuple(check for job in jobs for check in checker.check(f"{title}: {job.method}", job))
+    return [(f"{title}: {job.method}", job) for job in jobs]
+
+
+def _with_checks(comparison: Comparison, checks: tuple[Crosscheck, ...], checker: RChecker) -> Comparison:
     if checker.with_checks(checks, ()):  # what R disputes, or had to check and did not, spoils every contrast
         comparison = replace(
             comparison, contrasts=tuple(replace(item, reliable=False) for item in comparison.contrasts)
