@@ -37,3 +37,5 @@ analyses:
     window: {width: 60}
 decision:
   minimise: 300 * nurses + 700 * doctors
+  label: Daily cost
+  unit: $

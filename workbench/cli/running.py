@@ -85,7 +85,7 @@ def run(arguments: Namespace) -> int:
 
 
 def verify(arguments: Namespace) -> int:
-    from workbench.engine.verify import differences
+    from workbench.engine.verify import CAUSES, differences
 
     def verify_one(path: Path) -> int:
         spec = load_spec(path, arguments.set)
@@ -95,8 +95,9 @@ def verify(arguments: Namespace) -> int:
         policy = Policy(arguments.allow_code, arguments.workers, arguments.scheduler, cache=False, plots=False)
         fresh = run_study(spec, policy)
         moved = differences(stored, fresh.study, arguments.tolerance, [DataFile(path, path.name), *fresh.files])
+        changes = [line for line in moved if not line.startswith(CAUSES)]
         print(
-            f"{path}: {counted(len(moved), 'difference')} from {stored_file}"
+            f"{path}: {counted(len(changes), 'difference')} from {stored_file}"
             if moved
             else f"{path}: matches {stored_file}"
         )

@@ -15,6 +15,7 @@ from workbench.results.estimate import Estimate
 from workbench.results.study import StudyResult, analysis_title, titled
 
 Facts = dict[str, tuple[Any, float]]  # by name: the value, and the size against which a change is judged
+CAUSES = ("method:", "versions,")  # how the lines begin that explain the differences, and are none themselves
 _BLOCK_BYTES = 1 << 20
 _log = logging.getLogger(__name__)
 
