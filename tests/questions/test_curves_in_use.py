@@ -160,13 +160,19 @@ def test_a_letter_that_no_font_has_gets_a_notice(label, is_told, monkeypatch, ca
 
 
 @pytest.mark.parametrize(
-    ("axis", "along", "mean", "ending"),
+    ("axis", "along", "mean", "start"),
     [
-        ("beds", "Beds", (1, 2), "highest 2 at beds = 14, lowest 1 at beds = 13."),
-        ("day", "Day", (1, 2), "highest 2 on day 14, lowest 1 on day 13."),
-        ("p", "p", (2, 2), "no band: 2 at every point."),
+        ("beds", "Beds", (1, 2), "It is highest at beds = 14, at 2, and lowest at beds = 13, at 1."),
+        ("day", "Day", (1, 2), "It is highest on day 14, at 2, and lowest on day 13, at 1."),
+        ("p", "p", (2, 2), "It is 2 at every point. There is no interval"),
     ],
 )
-def test_sentences_name_points_in_plain_words(axis, along, mean, ending):
+def test_sentences_name_points_in_plain_words(axis, along, mean, start):
     curve = Curve("y", {}, {}, axis, (13, 14), mean, 0.95, along=along, is_time=axis == "day")
-    assert curve_sentence(curve, Naming({})).endswith(ending)
+    assert curve_sentence(curve, Naming({})).startswith(start)
+
+
+@pytest.mark.parametrize(("along", "width", "extent"), [("arrival", 60, "arrival 0 to 120"), ("day", 1, "day 0 to 1")])
+def test_windows_reach_to_the_end_of_the_last(along, width, extent):
+    curve = Curve("y", {}, {}, "window", (0, width), (1, 2), 0.95, along=along, is_time=True)
+    assert curve_sentence(curve, Naming({}), width).endswith(f"2 windows from {extent}.")

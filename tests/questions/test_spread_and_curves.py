@@ -148,8 +148,10 @@ def test_curves_are_compared_as_wholes_and_shown_in_one_line_each(tmp_path):
     assert difference.mean_lower[0] < study.comparisons[0].contrasts[0].lower
     front = [block.text for block in build_report(study).parts if isinstance(block, Paragraph)]
     for text in (str(study), study_text(study, notes=False), "\n".join(front)):
-        assert text.count("20 points, day 0 to 19") == 2
-        assert "Against plan = old: clearly higher from day 15 to 19; elsewhere a difference is neither" in text
+        assert " ".join(text.split()).count("from day 0 to 19") == 2
+        assert "Against plan = old: clearly higher from day 15 to 19; elsewhere a difference is neither" in " ".join(
+            text.split()
+        )
         assert "window = " not in text
     (tmp_path / "results.json").write_text(to_json(study))
     assert load(tmp_path / "results.json").curves == study.curves

@@ -27,7 +27,12 @@ def test_terminating_curves_have_no_warm_up_or_batches_even_if_they_begin_alike(
     data = {"run": np.repeat(np.arange(40), 5), "day": np.tile(np.arange(5), 40), "cases": cases.ravel()}
     study = workbench.analyse(data, "cases", replication="run", time="day", by="day", horizon="terminating")
     text = method_of(study)
-    assert "For 4 of the 5 results: The estimate is the mean over all runs." in text
+    assert "For 4 of the 5 results: The estimate pools the rows of all runs" in text
+    assert "shortened by less on the other side" in text
+    assert "docs/referees/auto.md" in text
+    assert "skewness of the mean" in method_of(
+        workbench.analyse(data, "cases", replication="run", horizon="terminating")
+    )
     assert "For 1 of the 5 results: Every value was the same" in text
     assert [word for word in ("warm-up", "batch", "Meketon", "Geyer") if word in text] == []
 

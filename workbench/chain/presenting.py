@@ -11,6 +11,7 @@ from workbench.results.digits import plain
 from workbench.results.estimate import Estimate
 
 _TRANSFORMS = "transforms"  # the entry in which the runner lists the steps before the estimator
+_DETAIL_NAMES = {"skewness": "skewness of the mean (not of single values)"}
 
 
 def presenter_of(method: str) -> Presenter:
@@ -64,8 +65,10 @@ def side_tables(result: Estimate) -> list[SideTable]:
 
 
 def listed_details(result: Estimate) -> dict[str, Any]:
+    """Give the details that a table can show, under the names that a reader needs."""
     hidden = (_TRANSFORMS, *presenter_of(result.method).bulky)
-    return {key: value for key, value in result.details.items() if value is not None and key not in hidden}
+    shown = {key: value for key, value in result.details.items() if value is not None and key not in hidden}
+    return {_DETAIL_NAMES.get(key, key): value for key, value in shown.items()}
 
 
 def distinct_name(result: Estimate, chain: Sequence[Estimate]) -> str:

@@ -69,5 +69,4 @@ class Section:
     remarks: Callable[[Group, Page], Iterable[Block]] = _nothing  # just below the table of an analysis's scenarios
     evidence: Callable[[Group, Page], Iterable[Block]] = _nothing  # below those
     method: Callable[[Group, Page], Iterable[Cited]] = _nothing  # in the analysis's paragraph of "Method"
-    study_method: str = ""  # a paragraph of its own there
     terminal: Callable[[Page], Iterable[tuple[str, str]]] = _nothing  # titles and texts, after the estimates

@@ -12,7 +12,7 @@ from workbench.results.curve_text import share_words
 from workbench.results.curves import Spread
 from workbench.results.digits import as_given, scenario_text, span, to_precision
 from workbench.results.estimate import Estimate
-from workbench.results.naming import Naming, with_unit
+from workbench.results.naming import Naming, is_money, with_unit
 from workbench.results.study import AnalysisResult, Measure, StudyResult, titled
 
 NO_PROBLEM = "The checks found no problem."
@@ -51,6 +51,11 @@ def unit_of(analysis: AnalysisResult) -> str:
     return f" ({analysis.unit})" if analysis.unit else ""
 
 
+def priced(number: str, unit: str) -> str:
+    """Give a number its currency's sign. Other units are left to the heading above it."""
+    return with_unit(number, unit) if is_money(unit) and len(unit) == 1 else number
+
+
 def target_words(target: TargetResult, unit: str) -> str:
     bounds = {"at least": target.at_least, "at most": target.at_most}
     return " and ".join(
@@ -60,7 +65,21 @@ def target_words(target: TargetResult, unit: str) -> str:
 
 def estimands(group: Sequence[AnalysisResult]) -> list[str]:
     """What the headlines estimate. Results of the first release do not say."""
-    return list(dict.fromkeys(item.headline.estimand for item in group if item.headline and item.headline.estimand))
+    return list(dict.fromkeys(filter(None, map(_estimand, group))))
+
+
+def _estimand(analysis: AnalysisResult) -> str:
+    """The chain takes a window's part of each run for a whole run, which a reader would not."""
+    text = analysis.headline.estimand if analysis.headline else ""
+    return text.replace(", over whole runs", ", within a window") if "window" in analysis.group else text
+
+
+def target_message(analysis: AnalysisResult) -> str:
+    """Give the verdict on its target. A warning has its own advice on runs, which takes the place of a forecast."""
+    target, found = analysis.target, analysis.headline
+    if target and target.verdict == "undecided" and target.runs_needed and found and not found.reliable:
+        return f"The target of {target.wording} is undecided, since the estimate is not reliable. Follow its warning."
+    return target.message if target else ""
 
 
 def advice(analysis: AnalysisResult) -> str:

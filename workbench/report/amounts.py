@@ -3,11 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+from workbench.presentation.wording import priced
 from workbench.questions.figures.times import ruler_of
 from workbench.results.curve_text import MINUTE, Ruler
 from workbench.results.digits import column_error, span, to_precision
 from workbench.results.estimate import Estimate
-from workbench.results.naming import is_money, money_error, with_unit
+from workbench.results.naming import money_error, with_unit
 from workbench.results.study import AnalysisResult, Contrast
 
 ROUGHER = 3  # the first page rounds as if standard errors were this much larger
@@ -31,8 +32,7 @@ class Amounts:
         """Write a value under a heading that gives its unit."""
         if self.ruler:
             return self.ruler.text(MINUTE * round(value / MINUTE))
-        number = to_precision(value, self.error)
-        return with_unit(number, self.unit[0]) if is_money(self.unit) and len(self.unit) == 1 else number
+        return priced(to_precision(value, self.error), self.unit)
 
     def full(self, value: float) -> str:
         """Write a value with its unit."""

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from workbench.presentation.forest import MOST_FOREST_ROWS, omitted, ranges
+from workbench.presentation.wording import place_of
 from workbench.questions.figures.estimates import at_places, grid, numeric_factor, response, with_targets
 from workbench.questions.figures.selection import Selection
 from workbench.questions.figures.times import with_times
@@ -11,7 +12,7 @@ from workbench.report.overview import is_profile
 from workbench.results.choices import Scenario
 from workbench.results.estimate import Estimate
 from workbench.results.naming import Naming
-from workbench.results.plots import Layer, Plot
+from workbench.results.plots import DOUBT_MARK, Layer, Plot
 from workbench.results.study import AnalysisResult
 
 MOST_LINES = 7
@@ -36,8 +37,20 @@ def _chart(selection: Selection, choice: Scenario | None) -> Plot:
     factor = numeric_factor(selection)
     if _is_large_grid(selection, factor):
         return grid(selection, sorted(selection.varying, key=lambda name: -len(selection.factors[name])))
-    plot = response(selection, factor) if factor else _forest(selection)
+    plot = _response(selection, factor) if factor else _forest(selection)
     return with_targets(_with_runs(plot, selection, factor), selection)
+
+
+def _response(selection: Selection, factor: str) -> Plot:
+    """Draw the estimates against a factor. One that is not reliable is marked itself, in place of its whole line."""
+    plot, layers = response(selection, factor), []
+    if all(item.verdict.reliable for item in selection.results):
+        return plot
+    for layer, series in zip(plot.layers, selection.series([factor]), strict=True):
+        doubted = {place_of(item)[factor] for item in series.results if not item.verdict.reliable}
+        notes = tuple(DOUBT_MARK * (x in doubted) for x in layer.x)
+        layers.append(replace(layer, label=selection.name(series.results[0], [factor]), notes=notes))
+    return replace(plot, layers=tuple(layers), caption=f"{plot.caption} A ring marks an estimate that is not reliable.")
 
 
 def _is_large_grid(selection: Selection, factor: str | None) -> bool:

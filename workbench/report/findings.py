@@ -96,7 +96,8 @@ def _of_one_kind(
         else:
             rest += count
     if rest:
-        yield Paragraph(f"Likewise for {counted(rest, 'more result')}; see results.json.", status=severity)
+        text = f"This kind of {severity} also touches {counted(rest, 'more result')}. The details are in results.json."
+        yield Paragraph(text, status=severity)
 
 
 def _beginning(text: str, words: int = 5) -> str:

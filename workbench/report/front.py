@@ -13,11 +13,13 @@ from workbench.presentation.page import Page
 from workbench.presentation.wording import (
     advice,
     estimands,
+    held_back,
     label_of,
     place_of,
     r_summary,
     spread_sentence,
     study_need,
+    target_message,
     unit_of,
 )
 from workbench.questions.table import FINDINGS, report_sections
@@ -27,7 +29,7 @@ from workbench.report.summary import summary
 from workbench.results.choices import Scenario
 from workbench.results.curves import Curve
 from workbench.results.digits import interval_text, to_precision
-from workbench.results.naming import with_unit
+from workbench.results.naming import joined_with_and, with_unit, within_sentence
 from workbench.results.study import (
     AnalysisResult,
     Comparison,
@@ -42,6 +44,8 @@ MOST_ROWS = 12  # scenarios on the first page; with more, those that matter are 
 MOST_WARNINGS = 5
 MOST_SENTENCES = 4
 MOST_NEAR_MISSES = 3
+MOST_NAMED = 3  # scenarios in a sentence
+_FEW_EVENTS = "few_events"
 
 
 def front_page(page: Page, charts: Sequence[Figure]) -> Iterator[Block]:
@@ -59,6 +63,7 @@ def front_page(page: Page, charts: Sequence[Figure]) -> Iterator[Block]:
     yield from (block for block in headlines if not isinstance(block, Answer))
     for overview in overviews(tabulated):
         yield from _shortened(overview, study).condensed_tables()
+    yield from _undecided_by_rarity(page, tabulated)
     if need := study_need(_without(page.study, cards)):
         yield Paragraph(need, "Precision", "note")
     yield from warnings(page, MOST_WARNINGS, cards)
@@ -85,6 +90,32 @@ def _leading_curves(study: StudyResult) -> list[Curve]:
     """Pick the curves of the decision's choice, or else all."""
     choice = study.decision.choice if study.decision else None
     return [curve for curve in study.curves if curve.scenario == choice] or list(study.curves)
+
+
+def _undecided_by_rarity(page: Page, study: StudyResult) -> Iterator[Paragraph]:
+    """Say why a target is undecided where the estimate looks safest, since that reads as if it were less safe."""
+    results = [item for item in study.analyses if place_of(item) and _is_undecided_by_rarity(item)]
+    if results:
+        own = [item for item in results if item.name == results[0].name]
+        names = [page.naming.phrase(place_of(item)) for item in own[:MOST_NAMED]]
+        names += [counted(len(own) - MOST_NAMED, "other")] if len(own) > MOST_NAMED else []
+        text = (
+            f"With {joined_with_and(names)}, the estimate of {within_sentence(label_of(own[0]))} is within its target, "
+            "but so few runs differ from the rest that more are needed to rule out a rare bad one."
+        )
+        yield Paragraph(text, "Undecided does not mean worse")
+
+
+def _is_undecided_by_rarity(item: AnalysisResult) -> bool:
+    found, target = item.headline, item.target
+    if not (found and target and target.verdict == "undecided"):
+        return False
+    is_over = target.at_most is not None and found.estimate > target.at_most
+    is_under = target.at_least is not None and found.estimate < target.at_least
+    doubts = {own.code for own in found.findings if own.severity == "warning"}
+    all_agree = bool(item.spread and item.spread.minimum == item.spread.maximum)
+    is_rare = doubts == {_FEW_EVENTS} or (all_agree and not doubts and not held_back(item))
+    return is_rare and not (is_over or is_under)
 
 
 def _without(study: StudyResult, results: Sequence[AnalysisResult]) -> StudyResult:
@@ -137,7 +168,7 @@ def card(analysis: AnalysisResult, page: Page, *, in_words: bool = False) -> Ans
         interval_text(result.confidence, result.lower, result.upper, result.std_error, ": "),
         verdict.title,
         "warning" if target and target.verdict != "met" and verdict.reliable else verdict.status,
-        f"{target.message} {advice(analysis)}" if target else advice(analysis),
+        f"{target_message(analysis)} {advice(analysis)}" if target else advice(analysis),
         r_summary(result.crosschecks),
         " ".join(
             [
@@ -201,11 +232,23 @@ def _near_misses(better: Sequence[Scenario], study: StudyResult) -> list[Scenari
     return sorted(better, key=lambda scenario: worst.get(tuple(scenario.items()), math.inf))[:MOST_NEAR_MISSES]
 
 
+def _is_beside_the_choice(study: StudyResult, analysis: str, scenario: Scenario | None) -> bool:
+    """Tell whether a settled choice stands without this result. A comparison has no `scenario`."""
+    decision = study.decision
+    if not (decision and decision.settled and decision.choice) or analysis in decision.measured:
+        return False
+    if analysis not in decision.subject_to:
+        return True
+    order = [item.scenario for item in decision.candidates]
+    return not decision.measured and scenario in order[order.index(decision.choice) + 1 :]
+
+
 def warnings(page: Page, most: int, shown: Sequence[AnalysisResult] = ()) -> Iterator[Paragraph]:
     """One for each kind of trouble, with where it occurs and one example. `shown` have said theirs."""
-    kinds: dict[tuple[Status, str], list[tuple[str, str]]] = {}
+    kinds: dict[tuple[Status, str], list[tuple[str, str, bool]]] = {}
     for item in page.study.analyses:
         place = label_of(item) + (f" ({page.name(item)})" if place_of(item) else "")
+        is_aside = _is_beside_the_choice(page.study, item.name, item.scenario)
         found = [("error", "", item.error)] if item.error else []
         found += [
             ("warning", own.code, own.message)
@@ -213,18 +256,30 @@ def warnings(page: Page, most: int, shown: Sequence[AnalysisResult] = ()) -> Ite
             if own.severity == "warning"
         ]
         for status, code, message in found[any(item is other for other in shown) :]:
-            kinds.setdefault((cast(Status, status), code), []).append((place, message))
+            kinds.setdefault((cast(Status, status), code), []).append((place, message, is_aside))
     for comparison in page.study.comparisons:
         group = f" ({page.naming.scenario(comparison.group)})" * bool(comparison.group)
         place = f"Comparing {page.label(comparison.analysis)}{group}"
+        is_aside = _is_beside_the_choice(page.study, comparison.analysis, None)
         for own in comparison.findings:
             if own.severity == "warning" and own.code != "unreliable_scenarios":
-                kinds.setdefault(("warning", own.code), []).append((place, own.message))
+                kinds.setdefault(("warning", own.code), []).append((place, own.message, is_aside))
         if comparison.error:
-            kinds.setdefault(("error", "comparison"), []).append((place, comparison.error))
-    for (status, _), ((place, message), *others) in sorted(kinds.items(), key=lambda kind: kind[0][0])[:most]:
-        likewise = f" Likewise for {counted(len(others), 'other result')}." if others else ""
-        yield Paragraph(f"{place}: {message}{likewise}", status.capitalize(), status)
+            kinds.setdefault(("error", "comparison"), []).append((place, comparison.error, is_aside))
+    for (status, _), cases in sorted(kinds.items(), key=lambda kind: kind[0][0])[:most]:
+        (place, message, _), *others = cases
+        text = f"{place}: {message}"
+        if others:
+            is_same = all(own == message for _, own, _ in others)
+            count = counted(len(others), "other result")
+            text += (
+                f" Likewise for {count}."
+                if is_same
+                else f" The same kind of {status}, with other details, touches {count}."
+            )
+        if all(is_aside for _, _, is_aside in cases):
+            text += f" The choice does not rest on {'any of these results' if others else 'this result'}."
+        yield Paragraph(text, status.capitalize(), status)
     if len(kinds) > most:
         yield Paragraph(
             f"There are {counted(len(kinds) - most, 'more kind')} of warning under Findings.", status="warning"

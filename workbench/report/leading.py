@@ -6,7 +6,7 @@ from dataclasses import replace
 from workbench.presentation.blocks import Figure
 from workbench.presentation.page import Group, Page
 from workbench.presentation.wording import label_of, unit_of
-from workbench.questions.curves.plot import curve_plot
+from workbench.questions.curves.plot import MOST_LINES, curve_plot
 from workbench.report.charts import chart
 from workbench.report.overview import are_alike
 from workbench.report.summary import estimate_of, relative_gap
@@ -67,9 +67,11 @@ def _estimates_in(plot: Plot) -> set[float]:
 
 
 def _chart(done: Group, page: Page) -> Plot:
-    """Draw an analysis's curves if it has any. There is room for a few only, so the decision's choice comes first."""
+    """Draw an analysis's curves if it has any. There is room for a few only, and the decision's choice is among them."""
     choice = page.study.decision.choice if page.study.decision else None
-    curves = sorted(page.curves(done[0].name), key=lambda curve: curve.scenario != choice)
+    curves = page.curves(done[0].name)
+    places = sorted(range(len(curves)), key=lambda place: curves[place].scenario != choice)
+    curves = [curves[place] for place in (*sorted(places[:MOST_LINES]), *places[MOST_LINES:])]
     if not any(len(curve.x) > 1 for curve in curves):
         return chart(done, page.naming, choice)
     plot = curve_plot(curves, label_of(done[0]) + unit_of(done[0]), page.naming, series=page.series(curves))

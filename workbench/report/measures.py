@@ -18,6 +18,7 @@ from workbench.presentation.wording import (
     named_estimates,
     neediest,
     place_of,
+    priced,
     r_summary,
     unit_of,
 )
@@ -40,9 +41,9 @@ def scenarios_table(group: Group, page: Page) -> Table:
     rows = []
     for item in group:
         result, place = item.headline, place_of(item)
-        numbers = (
-            [to_precision(result.estimate, error), span(result.lower, result.upper, error)] if result else ["", ""]
-        )
+        numbers = ["", ""]
+        if result:
+            numbers = [priced(to_precision(result.estimate, error), item.unit), span(result.lower, result.upper, error)]
         cells = [*(page.naming.level(factor, place.get(factor, "")) for factor in factors), *numbers]
         rows.append(
             Row([*cells, *([item.target.verdict] if item.target else []), item.verdict.title], item.verdict.status)
@@ -130,8 +131,11 @@ def diagnostic_figures(page: Page) -> Iterator[Block]:
         plots = _diagnostics(analysis)
         drawn += len(plots)
         if index and drawn > (MOST_ROUTINE_FIGURES if analysis.status == "ok" else MOST_FIGURES):
-            rest = counted(len(candidates) - index, "more result")
-            yield Paragraph(f"The diagnostics of {rest} are left out. To see an analysis's own, run it alone.")
+            yield Paragraph(
+                f"To keep the report short, diagnostic figures are drawn for only {index:,} of the study's "
+                f"{counted(len(page.study.analyses), 'result')}. The others were checked in the same way. "
+                "To see the figures of another analysis, run it alone."
+            )
             return
         name = [analysis.name, *place_of(analysis).values()]
         figures = [Figure(page.files.new([*name, title]), labelled(plot, analysis)) for title, plot in plots.items()]

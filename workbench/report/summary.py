@@ -59,6 +59,8 @@ def summary(page: Page, study: StudyResult, *, of_comparisons: bool) -> Iterator
     compared = [(line, own) for line in varied if (own := _comparison_of(line, study))]
     if study.decision and study.decision.choice:
         yield from _choice(page, study.decision.choice, lines, compared)
+        if compared and (others := [line for line in varied if not _comparison_of(line, study)]):
+            yield Paragraph(f"{opening(_names(others))}.", "Not compared between scenarios")
         return
     if of_comparisons:
         yield from _largest_changes(page, compared)
@@ -180,7 +182,8 @@ def _ranges(page: Page, lines: Sequence[Line]) -> Iterator[Paragraph]:
         elif len(sound) == len(line.results):
             overlapping.append(line)
     if apart:
-        yield Paragraph(" ".join(_gap_sentences(page, apart)), "Where the estimates differ most")
+        untested = f"Not compared between scenarios: {_names([gap.line for gap in apart])}."
+        yield Paragraph(" ".join([*_gap_sentences(page, apart), untested]), "Where the estimates differ most")
     if overlapping:
         text = (
             f"The intervals of the lowest and the highest overlap for {_names(overlapping)}. The scenarios were not "

@@ -18,13 +18,14 @@ from workbench.presentation.wording import (
     levels,
     named_estimates,
     place_of,
+    priced,
     scenario_name,
+    target_message,
     unit_of,
 )
 from workbench.report.screen import Passage, prose, table
 from workbench.results.curves import Curve
 from workbench.results.digits import interval_text, percent, scenario_text, signed, span, to_precision
-from workbench.results.estimate import Estimate
 from workbench.results.naming import joined_with_and
 from workbench.results.study import AnalysisResult, Comparison, StudyResult, curve_rows, without_long_curves
 
@@ -147,7 +148,7 @@ def _rows_of_result(item: AnalysisResult, place: str, measure: Measure) -> Itera
         is_full = any(own.baseline for own in measure.comparisons) and len(item.estimates) == 1
         yield [
             place,
-            to_precision(result.estimate, result.std_error),
+            priced(to_precision(result.estimate, result.std_error), item.unit),
             interval_text(result.confidence, result.lower, result.upper, result.std_error),
             result.verdict.word,
             statistic_of(result) if is_full else f"{statistic_of(result) or name}, n = {result.n_used:,}",
@@ -164,7 +165,7 @@ def _change(item: AnalysisResult, measure: Measure) -> str:
         if item.scenario == comparison.baseline:
             return "baseline"
         for contrast in (own for own in comparison.contrasts if own.scenario == item.scenario):
-            amount = f"change {signed(contrast.estimate, contrast.std_error)}"
+            amount = f"change {priced(signed(contrast.estimate, contrast.std_error), item.unit)}"
             if comparison.measure == "ratio":
                 amount = f"ratio {to_precision(contrast.estimate, contrast.std_error)}"
             clarity = "clear" if contrast.distinct else "not clear"
@@ -188,7 +189,7 @@ def _conclusions(measure: Measure, most: int | None) -> Passage:
     lines = [prose(f"[{scenario_text(item.group)}] " * bool(item.group) + item.conclusion) for item in shown]
     lines += _and_more("comparison", [item.reliable for item in rest])
     undecided = [
-        prose(f"[{scenario_name(item, measure.page.naming)}] " * bool(place_of(item)) + item.target.message)
+        prose(f"[{scenario_name(item, measure.page.naming)}] " * bool(place_of(item)) + target_message(item))
         for item in measure.listed
         if item.target and item.target.verdict == "undecided" and not measure.page.study.decision
     ]
@@ -233,22 +234,24 @@ def _summary_head(measures: Sequence[Measure]) -> list[str]:
 
 def _summary_row(measure: Measure, measures: Sequence[Measure]) -> list[str]:
     if _side_by_side(measures):
-        cells = [_cell(item.headline) for item in measure.results]
+        cells = [_cell(item) for item in measure.results]
     elif any(other.chosen for other in measures):
-        cells = [_cell(measure.chosen.headline) if measure.chosen else "", *_range_cells(measure, placed=False)]
+        cells = [_cell(measure.chosen) if measure.chosen else "", *_range_cells(measure)]
     else:
-        cells = _range_cells(measure, placed=True)
+        cells = _range_cells(measure)
     return [measure.heading, *cells, _verdicts(measure), _targets(measure.results)]
 
 
-def _range_cells(measure: Measure, *, placed: bool) -> list[str]:
+def _range_cells(measure: Measure) -> list[str]:
     if not (extremes := _extremes(measure.results)):
         return ["failed", ""]
-    cells = [_cell(item.headline) for item in extremes]
+    cells = [_cell(item) for item in extremes]
     if extremes[0] is extremes[1] or len({item.headline.estimate for item in extremes if item.headline}) == 1:
         return [cells[0], "the same" if len(measure.results) > 1 else ""]
     places = [_place(item, measure) for item in extremes]
-    if placed and max(map(len, places)) <= LONGEST_PLACE:
+    if max(map(len, places)) > LONGEST_PLACE:
+        places = [levels(place_of(item), measure.page.naming) for item in extremes]
+    if max(map(len, places)) <= LONGEST_PLACE:
         return [f"{cell} at {place}" for cell, place in zip(cells, places, strict=True)]
     return cells
 
@@ -257,10 +260,11 @@ def _place(item: AnalysisResult, measure: Measure) -> str:
     return scenario_name(item, measure.page.naming) if place_of(item) else ""
 
 
-def _cell(result: Estimate | None) -> str:
-    if result is None:
+def _cell(item: AnalysisResult) -> str:
+    if (result := item.headline) is None:
         return "failed"
-    return f"{to_precision(result.estimate, result.std_error)} ({span(result.lower, result.upper, result.std_error)})"
+    estimate = priced(to_precision(result.estimate, result.std_error), item.unit)
+    return f"{estimate} ({span(result.lower, result.upper, result.std_error)})"
 
 
 def _verdicts(measure: Measure) -> str:

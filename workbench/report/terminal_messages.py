@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from workbench.errors import counted, listing
-from workbench.presentation.wording import study_need
+from workbench.presentation.wording import label_of, study_need
 from workbench.questions.table import FINDINGS
 from workbench.report.screen import Passage, prose
 from workbench.results.choices import Scenario
@@ -85,6 +85,17 @@ def _gathered(occurrences: Iterable[tuple[Hashable, Place, Message]]) -> list[Me
     return sorted(messages.values(), key=lambda message: _GRAVEST_FIRST.index(message.severity))
 
 
+def _labels(study: StudyResult) -> dict[str, str]:
+    """Give each analysis its label, or its name where a label would not tell it from another."""
+    labels = {item.name: " ".join(label_of(item).split()) for item in study.analyses}
+    counts = Counter(labels.values())
+    return {name: label if counts[label] == 1 else name for name, label in labels.items()}
+
+
+def _labelled(place: Place, labels: dict[str, str]) -> Place:
+    return place._replace(analysis=labels.get(place.analysis, place.analysis))
+
+
 def error_messages(study: StudyResult, *, verbose: bool = False) -> list[Message]:
     """Gather why results and comparisons failed. Errors that differ only in their numbers are of one kind."""
     failed = [(Place("result", item.name, item.scenario | item.group), item.error) for item in study.analyses]
@@ -133,8 +144,13 @@ def _findings(study: StudyResult) -> Iterator[tuple[Place, Finding]]:
 
 def finding_messages(study: StudyResult, *, notes: bool, verbose: bool = False) -> list[Message]:
     """Gather the warnings, and the notes if they are asked for or say that data were left out."""
+    labels = _labels(study)
     messages = _gathered(
-        (own if verbose else (own.severity, own.code, own.accepted), place, Message(own.severity, own.text, own.code))
+        (
+            own if verbose else (own.severity, own.code, own.accepted),
+            _labelled(place, labels),
+            Message(own.severity, own.text, own.code),
+        )
         for place, own in _findings(study)
         if notes or _is_always_shown(own)
     )

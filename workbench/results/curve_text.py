@@ -63,20 +63,32 @@ def share_words(share: float) -> str:
     return "nine runs in ten" if share == 0.9 else f"{percent(round(share, 2))} of runs"
 
 
-def curve_sentence(curve: Curve, naming: Naming) -> str:
-    """Tell of a curve in one line: its extent, its highest and lowest point, and its differences."""
+def _stretch(ruler: Ruler, first: float, last: float, width: float) -> str:
+    """Name a stretch of points. Windows reach to the end of the last, but a day's number names the whole of that day."""
+    are_days = ruler.word == "day" and width == ruler.unit
+    return ruler.where(first, last if are_days else last + width)
+
+
+def curve_sentence(curve: Curve, naming: Naming, width: float = 0) -> str:
+    """Tell of a curve's extent and of its highest and lowest point. `width` is that of its windows, if it has any."""
     ruler = Ruler.of([curve], naming)
     known = {place: value for place, value in enumerate(curve.mean) if value is not None}
-    extent = f"{counted(len(curve.x), 'point')}, {ruler.text(curve.x[0], curve.x[-1])}"
+    points = counted(len(curve.x), "window" if width else "point")
+    extent = f"{points} {_stretch(ruler, curve.x[0], curve.x[-1], width)}"
     if not known:
-        return f"{extent}."
-    band = f"{percent(curve.confidence)} band" if curve.mean_lower else "no band"
+        return f"There is no estimate for its {extent}."
+    band = f"There is no interval for its {extent}."
+    if curve.mean_lower:
+        band = f"The {percent(curve.confidence)} intervals hold together for its {extent}."
     top, bottom = (pick(known, key=known.__getitem__) for pick in (max, min))
     if top == bottom:
         widest = max(known, key=lambda place: _band_width(curve, place))
-        return f"{extent}, {band}: {_value(curve, widest)}{' at every point' * (len(known) > 1)}."
-    highest, lowest = (f"{_value(curve, place)} {ruler.where(curve.x[place])}" for place in (top, bottom))
-    return f"{extent}, {band}: highest {highest}, lowest {lowest}."
+        return f"It is {_value(curve, widest)}{' at every point' * (len(known) > 1)}. {band}"
+    highest, lowest = (
+        f"{_stretch(ruler, curve.x[place], curve.x[place], width)}, at {_value(curve, place)}"
+        for place in (top, bottom)
+    )
+    return f"It is highest {highest}, and lowest {lowest}. {band}"
 
 
 def _band_width(curve: Curve, place: int) -> float:
@@ -93,11 +105,11 @@ def _value(curve: Curve, place: int) -> str:
     return f"{to_precision(value, error)} ({span(lower, upper, error)})"
 
 
-def difference_sentence(curve: Curve, item: CurveDifference, naming: Naming) -> str:
+def difference_sentence(curve: Curve, item: CurveDifference, naming: Naming, width: float = 0) -> str:
     """Say when the curve is clearly above the other, and when below."""
     ruler, other = Ruler.of([curve], naming), naming.phrase(item.reference)
     parts = [
-        f"{side} {listing((ruler.where(*stretch) for stretch in stretches), most=MOST_STRETCHES)}"
+        f"{side} {listing((_stretch(ruler, *stretch, width) for stretch in stretches), most=MOST_STRETCHES)}"
         for side, stretches in (("higher", item.above), ("lower", item.below))
         if stretches
     ]
@@ -108,10 +120,10 @@ def difference_sentence(curve: Curve, item: CurveDifference, naming: Naming) -> 
     return f"Against {other}{'' if item.reliable else ' (not reliable)'}: {found}."
 
 
-def curve_account(curve: Curve, naming: Naming, targets: Sequence[TargetResult] = ()) -> str:
+def curve_account(curve: Curve, naming: Naming, targets: Sequence[TargetResult] = (), width: float = 0) -> str:
     """Tell of a curve, its differences, and the verdicts on its points' `targets`."""
-    sentences = [curve_sentence(curve, naming)]
-    sentences += [difference_sentence(curve, item, naming) for item in curve.differences]
+    sentences = [curve_sentence(curve, naming, width)]
+    sentences += [difference_sentence(curve, item, naming, width) for item in curve.differences]
     if targets:
         counts = Counter(item.verdict for item in targets)
         verdicts = ", ".join(f"{verdict} at {counted(count, 'point')}" for verdict, count in counts.items())

@@ -318,10 +318,11 @@ def curve_verdict(points: Sequence[AnalysisResult]) -> Verdict:
 def curve_rows(study: StudyResult) -> list[tuple[str, str, Curve]]:
     """Give the title and the one line of each curve."""
     targeted, naming = [item for item in study.analyses if item.target], Naming(study.labels)
-    rows = []
+    measures, rows = study.provenance.get("design", {}).get("measures", {}), []
     for curve in study.curves:
         points = [item for item in targeted if is_point_of(curve, item.name, item.scenario, item.group)]
-        text = curve_account(curve, naming, [item.target for item in points if item.target])
+        width = measures.get(curve.analysis, {}).get("window", {}).get("width", 0) if curve.axis == "window" else 0
+        text = curve_account(curve, naming, [item.target for item in points if item.target], width)
         rows.append((titled(curve.analysis, curve.scenario | curve.group), text, curve))
     return rows
 

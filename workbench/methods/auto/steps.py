@@ -6,18 +6,26 @@ from workbench.methods.warmup.steps import WarmupPresenter
 from workbench.results.findings import Kind
 
 _OF_BATCHES = (MEKETON_1984, DINGEC_2015, GEYER_1992)
+_LEANING = (
+    "The t interval is lengthened on the side to which the output is skewed, and shortened by less on the other side. "
+    "The formula is in the workbench's manual, in docs/referees/auto.md."
+)
 _WAYS = {  # by where the variance came from
-    "binomial": "Each run gave a yes or a no, and their share has Clopper and Pearson's binomial interval.",
+    "binomial": (
+        "Each run's result was treated as one of two outcomes, even if all runs had the same one. The share of runs "
+        "with an outcome has Clopper and Pearson's binomial interval."
+    ),
     "agreement": (
         "All or nearly all runs gave the same value. The interval bounds the share of runs that could differ, by "
         "Clopper and Pearson's method, and allows each of those to be off by at least that value."
     ),
     "runs": (
-        "The estimate is the mean over all runs. The variance comes from the scatter between runs, and the t interval "
-        "is lengthened on the side to which they are skewed."
+        "The estimate pools the rows of all runs, so a run counts by its rows, time or weight. Where a measure has one "
+        "result for each run, it is the plain mean of those. The variance comes from the scatter between runs. "
+        + _LEANING
     ),
     "batches": (
-        "The estimate is the mean of the output, and its t interval is lengthened on the side to which that is skewed. "
+        f"The estimate is the mean of the output, pooled over any runs. {_LEANING} "
         "The variance comes from overlapping batch means with a jackknife bias correction, with batches sized to the "
         "measured memory of the output."
     ),
@@ -48,7 +56,7 @@ STEPS = (
         "The mean was estimated by an automatic procedure. It deletes the start of a run only if that lies outside all "
         "later output. The variance comes from the scatter between runs when there are 20 or more, and otherwise from "
         "overlapping batch means with a jackknife bias correction, with batches sized to the measured memory of the "
-        "output. The t interval is lengthened on the side to which the output is skewed.",
+        f"output. {_LEANING}",
         _OF_BATCHES,
         horizon=None,
         any_horizon=True,

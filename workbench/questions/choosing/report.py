@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from workbench.errors import listing
 from workbench.presentation.blocks import Answer, Block, Fold, Heading, Paragraph, Row, Status, Table
 from workbench.presentation.page import MOST_PRINTED_ROWS, Page, Section
-from workbench.presentation.wording import factor_names, label_of, levels
+from workbench.presentation.wording import factor_names, label_of, levels, priced
 from workbench.questions.best.report import CHANCE_HEADINGS, chance_cells
 from workbench.questions.comparison import MOST_TABLE_ROWS, ROUGHER
 from workbench.results.choices import Bounds, Candidate, Decision
@@ -13,13 +13,6 @@ from workbench.results.digits import as_given, percent, plain, span, to_precisio
 from workbench.results.naming import money_error, opening, with_unit, within_sentence
 
 _OBJECTIVE_DIGITS = 6
-_DECISION_METHOD = (
-    "For the decision, half of the risk was shared among the targets, for saying that one is missed. For saying that "
-    "all are met, a third went to the best scenario not ruled out, and a sixth was shared among all scenarios. Where "
-    "runs were added until it settled, that half was instead shared among all scenarios, and both among the looks. "
-    "An objective that names analyses is itself estimated. Then the risk was split in three instead, with the last "
-    "third, or all of it if there are no targets, shared among the bounds on how far each scenario is behind."
-)
 
 
 def _decision(decision: Decision, page: Page) -> Answer:
@@ -72,7 +65,7 @@ def candidates_table(decision: Decision, page: Page) -> Table:
             outcome += ": the choice"
         elif item.runs_needed and item.scenario in decision.open:
             outcome += f": try {item.runs_needed:,} runs"
-        objective = f"{item.objective:,.0f}" if whole else plain(item.objective, 6)
+        objective = priced(f"{item.objective:,.0f}" if whole else plain(item.objective, 6), decision.unit)
         rows.append(
             Row([levels(item.scenario, page.naming), objective, plain(item.runs), outcome], marks[item.verdict])
         )
@@ -132,10 +125,17 @@ def _workings(page: Page) -> Iterator[Block]:
         yield Fold("The decision", blocks, len(decision.candidates) <= MOST_PRINTED_ROWS)
 
 
+def _terminal(page: Page) -> Iterator[tuple[str, str]]:
+    """Give the decision's summary, and what a settled choice costs or is worth."""
+    if decision := page.study.decision:
+        chosen = [item for item in decision.candidates if decision.settled and item.scenario == decision.choice]
+        worth = _worth(decision, chosen[0]) if chosen else ""
+        yield "Decision", decision.summary + f"\n  {worth}." * bool(worth)
+
+
 SECTION = Section(
     headline=lambda page: [_decision(page.study.decision, page)] if page.study.decision else [],
     chapter=_chapter,
     workings=_workings,
-    study_method=_DECISION_METHOD,
-    terminal=lambda page: [("Decision", page.study.decision.summary)] if page.study.decision else [],
+    terminal=_terminal,
 )

@@ -77,7 +77,11 @@ def _findings(items: Sequence[Sensitivity], page: Page) -> Iterator[str]:
     warnings = [(own, item) for item in items for own in item.findings if own.severity == "warning"]
     for code in dict.fromkeys(own.code for own, _ in warnings):
         (first, item), *others = (pair for pair in warnings if pair[0].code == code)
-        yield f"[{_name(item, page)}] " * (len(items) > 1) + first.text + " Likewise for others." * bool(others)
+        yield (
+            f"[{_name(item, page)}] " * (len(items) > 1)
+            + first.text
+            + " Others have one of this kind too." * bool(others)
+        )
 
 
 def _terminal(page: Page) -> Iterator[tuple[str, str]]:

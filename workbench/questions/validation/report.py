@@ -58,7 +58,7 @@ def _findings(items: Validated, page: Page) -> Iterator[tuple[Finding, str]]:
             kinds.setdefault((found.code, found.message[:_OPENING]), {}).setdefault(found, where)
     for examples in kinds.values():
         (found, where), *others = examples.items()
-        yield found, where + found.text + " Likewise for others." * bool(others)
+        yield found, where + found.text + " Others have one of this kind too." * bool(others)
 
 
 def _is_shown_note(finding: Finding) -> bool:

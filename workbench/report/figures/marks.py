@@ -12,11 +12,12 @@ from matplotlib.patches import Polygon
 
 from workbench.numerics.arrays import Floats
 from workbench.report.figures.style import BLACK, DOT, GREY, HEAT, LINE, SMALL_DOT, THIN_LINE, Look, look_of
-from workbench.results.plots import AT_PLACES, Layer, Numbers, Plot
+from workbench.results.plots import AT_PLACES, DOUBT_MARK, Layer, Numbers, Plot
 
 _BAND_OPACITIES = (0.3, 0.13, 0.07)  # from the narrowest band of a series to the widest
 _LONE_BAND, _FILL, _RUN_OPACITY, _DOT_OPACITY, _CROWD_OPACITY = 0.2, 0.45, 0.4, 0.85, 0.5
 _ARM = 0.9  # points, the width of the line of an interval
+_RING = 2.8  # times the size of the dot inside it
 _CROWD, _FEW = 60, 15  # points
 _FILLED = 0.76  # of the distance between places
 _APART = 0.02  # of the span, between intervals at one number
@@ -208,6 +209,8 @@ class _Pen:
         marker = self._marker(DOT)
         if among_runs:
             marker = self._marker(1.2 * DOT) | {"markeredgecolor": BLACK, "markeredgewidth": THIN_LINE * self.zoom}
+        if doubted := [place for place, note in enumerate(layer.notes) if DOUBT_MARK in note]:
+            self._rings(middle[doubted], floats(layer.y)[doubted])
         dashes = "none" if self.plot.rows or self.plot.columns else self.look.dashes
         return [self._stroke(middle, floats(layer.y), linestyle=dashes, zorder=_ESTIMATES, **marker)]
 
@@ -241,6 +244,10 @@ class _Pen:
 
     def _dots(self, x: Floats, y: Floats, size: float, **style: Any) -> Any:
         return self._stroke(x, y, linestyle="none", **self._marker(size), **style)
+
+    def _rings(self, x: Floats, y: Floats) -> None:
+        ring = {"marker": "o", "markersize": _RING * DOT * self.zoom, "markeredgewidth": _ARM * self.zoom}
+        self._stroke(x, y, linestyle="none", color=BLACK, fillstyle="none", zorder=_ESTIMATES, clip_on=False, **ring)
 
     def _rules(self, rule: Any, layer: Layer, values: Numbers, colour: str, dashes: Any) -> list[Any]:
         if layer.series is not None:
