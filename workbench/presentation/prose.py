@@ -6,15 +6,16 @@ from dataclasses import replace
 from workbench.presentation.blocks import Answer, Block, Fold, Paragraph, Table
 
 _CODE_OR_POWER = re.compile(r"`(?P<code>[^`]+)`|(?<![\w.\"=])(?<!= )(?P<power>\d(?:\.\d+)?e\+0\d)(?![\w\"])")
+_UNGROUPED_MONEY = re.compile(r"(?<=[$£€¥])[1-9]\d{3,}\b")
 
 
 def as_prose(text: str) -> str:
-    """Put quotation marks in place of backticks, and write out a number such as 1.3e+02."""
+    """Put quotation marks in place of backticks, and write out a number such as 1.3e+02 or $1260."""
 
     def rewritten(match: re.Match[str]) -> str:
         return f"“{match['code']}”" if match["code"] else f"{float(match['power']):,.12g}"
 
-    return _CODE_OR_POWER.sub(rewritten, text)
+    return _UNGROUPED_MONEY.sub(lambda match: f"{int(match[0]):,}", _CODE_OR_POWER.sub(rewritten, text))
 
 
 def in_prose(block: Block) -> Block:

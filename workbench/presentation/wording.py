@@ -102,10 +102,10 @@ def spread_sentence(analysis: AnalysisResult, *, with_mean: bool = False) -> str
     if not (spread and found):
         return ""
     interval = span(found.lower, found.upper, found.std_error)
-    mean = f"The mean is {to_precision(found.estimate, found.std_error)} ({interval}). "
+    mean = f"The mean is {priced(to_precision(found.estimate, found.std_error), analysis.unit)} ({interval}). "
     if spread.minimum == spread.maximum:
         return mean * with_mean + f"All {spread.runs:,} runs gave the same result."
-    low, high = (to_precision(end, spread_error(spread)) for end in (spread.lower, spread.upper))
+    low, high = (priced(to_precision(end, spread_error(spread)), analysis.unit) for end in (spread.lower, spread.upper))
     runs = f"at least {share_words(spread.share)} " + (
         f"give {low}" if low == high else f"lie between {low} and {high}"
     )

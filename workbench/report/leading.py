@@ -67,7 +67,7 @@ def _estimates_in(plot: Plot) -> set[float]:
 
 
 def _chart(done: Group, page: Page) -> Plot:
-    """Draw an analysis's curves if it has any. There is room for a few only, and the decision's choice is among them."""
+    """Draw an analysis's curves if it has any. There is room for a few only, which include the decision's choice."""
     choice = page.study.decision.choice if page.study.decision else None
     curves = page.curves(done[0].name)
     places = sorted(range(len(curves)), key=lambda place: curves[place].scenario != choice)

@@ -64,7 +64,7 @@ def share_words(share: float) -> str:
 
 
 def _stretch(ruler: Ruler, first: float, last: float, width: float) -> str:
-    """Name a stretch of points. Windows reach to the end of the last, but a day's number names the whole of that day."""
+    """Name a stretch of points. Windows reach to the end of the last, but a day's number names all of that day."""
     are_days = ruler.word == "day" and width == ruler.unit
     return ruler.where(first, last if are_days else last + width)
 

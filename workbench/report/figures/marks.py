@@ -246,7 +246,11 @@ class _Pen:
         return self._stroke(x, y, linestyle="none", **self._marker(size), **style)
 
     def _rings(self, x: Floats, y: Floats) -> None:
-        ring = {"marker": "o", "markersize": _RING * DOT * self.zoom, "markeredgewidth": _ARM * self.zoom}
+        ring: dict[str, Any] = {
+            "marker": "o",
+            "markersize": _RING * DOT * self.zoom,
+            "markeredgewidth": _ARM * self.zoom,
+        }
         self._stroke(x, y, linestyle="none", color=BLACK, fillstyle="none", zorder=_ESTIMATES, clip_on=False, **ring)
 
     def _rules(self, rule: Any, layer: Layer, values: Numbers, colour: str, dashes: Any) -> list[Any]:
