@@ -13,7 +13,7 @@ from workbench.results.naming import Naming
 def staffing(events, minimise="staff"):
     """Three rotas, of which the last has a late share above zero in only so many runs."""
     late = np.random.default_rng(1).normal([30, 5, 1], 0.2, (25, 3))
-    late[events:, 2] = 0
+    late[np.arange(25) * 7 % 25 >= events, 2] = 0  # scattered, or the runs would seem correlated
     data = {"run": np.repeat(np.arange(25), 3), "staff": np.tile([1, 2, 3], 25), "late": late.ravel()}
     keys = {"replication": "run", "scenario": "staff", "horizon": "terminating"}
     return workbench.analyse(data, "late", target={"at_most": 10}, decision={"minimise": minimise}, **keys)

@@ -101,7 +101,7 @@ def _undecided_by_rarity(page: Page, study: StudyResult) -> Iterator[Paragraph]:
         names += [counted(len(own) - MOST_NAMED, "other")] if len(own) > MOST_NAMED else []
         text = (
             f"With {joined_with_and(names)}, the estimate of {within_sentence(label_of(own[0]))} is within its target, "
-            "but so few runs differ from the rest that more are needed to rule out a rare bad one."
+            "but the event is too rare for these runs to confirm that."
         )
         yield Paragraph(text, "Undecided does not mean worse")
 
