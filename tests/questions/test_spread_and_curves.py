@@ -131,7 +131,7 @@ def test_one_run_gives_a_curve_without_bands():
     (curve,) = study.curves
     assert curve.mean == pytest.approx(waves(runs=1)[0])
     assert not (curve.mean_lower or curve.runs_lower or curve.percentiles or curve.reliable)
-    assert "no band" in study_text(study, notes=False)
+    assert "There is no interval" in study_text(study, notes=False)
     assert "One run gives no band." in build_report(study).figures[0].plot.caption
 
 
