@@ -19,7 +19,7 @@ from workbench.results.findings import Finding
 from workbench.results.study import StudyResult, unchecked
 from workbench.spec.accepting import unused_acceptances
 from workbench.spec.document import Document
-from workbench.spec.inline import inline_spec
+from workbench.spec.inline import inline_spec, own_options
 from workbench.spec.keys import DEFAULT_CONFIDENCE, DEFAULT_SEED, Call, Shaping
 from workbench.spec.load import Spec, build_chain, load_spec, plain
 from workbench.spec.problems import validated
@@ -27,6 +27,7 @@ from workbench.spec.problems import validated
 if TYPE_CHECKING:
     from workbench.engine.study import Policy
 
+_OF_A_CALL = ("initial", "after_end", "weight", "accept")
 _SHAPING = ("replication", "time", "since", "until", "horizon", "entities", "derive", "where", "missing")
 
 
@@ -95,7 +96,8 @@ def estimate(
     """
     document = Document("")
     given = plain({"confidence": confidence, "value": value, "time_weighted": time_weighted, "seed": seed})
-    given |= plain({key: options.pop(key) for key in ("initial", "after_end", "weight", "accept") if key in options})
+    of_call = [key for key in _OF_A_CALL if key in options and key not in own_options(method)]
+    given |= plain({key: options.pop(key) for key in of_call})
     shaping_keys = plain({key: options.pop(key) for key in _SHAPING if key in options})
     if isinstance(method, str):
         if method not in STEPS:

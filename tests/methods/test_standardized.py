@@ -3,7 +3,7 @@ import pytest
 from scipy import linalg
 from support import ar1, assert_covers, assert_rate_at_least, rng
 
-from workbench import estimate
+from workbench import analyse, estimate
 
 X, M = ar1(rng(), 333, 0.6), 32
 WEIGHTS = {
@@ -105,3 +105,9 @@ def test_coverage_of_the_mean_and_of_the_variance_parameter(method, options):
     assert_rate_at_least(
         (r.details["variance_parameter_lower"] < 3 < r.details["variance_parameter_upper"] for r in results), 0.94
     )
+
+
+def test_analyse_gives_weight_to_a_method_that_has_that_option():
+    values = rng().normal(size=4000)
+    found = analyse({"value": values}, method="area", weight="constant").analyses[0].headline
+    assert found.upper == estimate(values, [{"area": {"weight": "constant"}}]).upper

@@ -82,7 +82,7 @@ def test_one_run_has_no_reliable_long_run_mean(tmp_path):
     (result,) = workbench.analyse(path, "y", horizon="steady_state").analyses
     assert not result.headline.reliable and "not_a_series" in codes(result.headline)
     (result,) = workbench.analyse(path, "y").analyses
-    assert result.headline is None and "one run" in result.error
+    assert not result.headline.reliable and "one_run" in codes(result.headline)
 
 
 def test_files_are_runs_and_their_settings_make_scenarios(tmp_path):

@@ -158,7 +158,11 @@ def _interpreted(written: pl.DataFrame, grid: Grid) -> tuple[pl.DataFrame, list[
     for name, before, after in zip(written.columns[:LABEL_COLUMNS], written.dtypes, frame.dtypes, strict=False):
         if before != pl.String or not after.is_numeric():
             continue
-        if not (labels.holds_labels(name, grid.file.options) or labels.are_few(written[name])):
+        if not (
+            labels.holds_labels(name, grid.file.options)
+            or (labels.are_few(written[name])
+            and not _is_only_result(name, frame, grid))
+        ):
             continue
         if twins := labels.twins(written[name], grid.decimal):
             frame = frame.with_columns(written[name].str.strip_chars().set(frame[name].is_null(), None))
@@ -166,6 +170,12 @@ def _interpreted(written: pl.DataFrame, grid: Grid) -> tuple[pl.DataFrame, list[
         elif own := labels.spellings_of(written[name], frame[name]):
             spellings[name] = own
     return frame, findings, spellings
+
+
+def _is_only_result(name: str, frame: pl.DataFrame, grid: Grid) -> bool:
+    """Whether no other column holds numbers to analyse, so that this one cannot be a label."""
+    others = (own for own, dtype in frame.schema.items() if own != name and dtype.is_numeric())
+    return all(labels.holds_labels(own, grid.file.options) for own in others)
 
 
 def describe(layout: Layout, decimal: str | None) -> dict[str, str]:

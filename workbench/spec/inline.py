@@ -24,11 +24,18 @@ _TOP_KEYS = (
 )
 
 
+def own_options(method: Any) -> set[str]:
+    """Name the arguments that go to this method although an analysis has a key of that name, as `area`'s `weight`."""
+    has_options = isinstance(method, str) and method in STEPS
+    return {"weight"} & STEPS[method].options.model_fields.keys() if has_options else set()
+
+
 def inline_spec(data: Any, value: Any, method: Any, keys: Mapping[str, Any]) -> Spec:
     """Keys that are of no source or analysis are the method's options."""
     if "chain" in keys:
         raise SpecError("Give the chain as `method`.")
-    analysis = {key: item for key, item in keys.items() if key in Analysis.model_fields and key not in _TOP_KEYS}
+    taken = {*_TOP_KEYS, *own_options(method)}
+    analysis = {key: item for key, item in keys.items() if key in Analysis.model_fields.keys() - taken}
     source = {key: item for key, item in keys.items() if key in Source.model_fields and key not in analysis}
     top = {key: keys[key] for key in _TOP_KEYS if key in keys}
     options = {key: item for key, item in keys.items() if key not in analysis | source | top}
