@@ -158,13 +158,11 @@ def _interpreted(written: pl.DataFrame, grid: Grid) -> tuple[pl.DataFrame, list[
     for name, before, after in zip(written.columns[:LABEL_COLUMNS], written.dtypes, frame.dtypes, strict=False):
         if before != pl.String or not after.is_numeric():
             continue
-        if not (
-            labels.holds_labels(name, grid.file.options)
-            or (labels.are_few(written[name])
-            and not _is_only_result(name, frame, grid))
-        ):
+        is_label = labels.holds_labels(name, grid.file.options)
+        if not (is_label or labels.are_few(written[name])):
             continue
-        if twins := labels.twins(written[name], grid.decimal):
+        twins = labels.twins(written[name], grid.decimal)
+        if twins and (is_label or not _is_only_result(name, frame, grid)):
             frame = frame.with_columns(written[name].str.strip_chars().set(frame[name].is_null(), None))
             findings.append(labels.kept_apart(grid.file.name, name, twins))
         elif own := labels.spellings_of(written[name], frame[name]):
