@@ -113,7 +113,7 @@ def test_a_spec_s_dates_and_windows_follow_the_time_zone(kind):
     morning = (local.hour < 12).sum() / 6
     for test in ('at < "2025-01-01 12:00"', 'at < "2025-01-01 17:00Z"', "(at + 68400) % 86400 < 43200"):
         found = result(table, f"count({test})")
-        assert (found.estimate, "time_zone" in codes(found)) == (pytest.approx(morning), True)
+        assert (found.estimate, "time_zone" in codes(found)) == (pytest.approx(morning), "%" in test)
     keys = {"replication": "run", "time": "at", "crosscheck": "off"}
     first = analyse(table, "count()", window={"width": 4 * 3600}, **keys).analyses[0]
     assert (first.group, first.headline.estimate) == ({"window": 8 * 3600}, pytest.approx(morning))

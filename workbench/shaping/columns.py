@@ -9,7 +9,7 @@ from functools import partial, reduce
 import numpy as np
 import polars as pl
 
-from workbench.errors import DataError, SpecError, listing, suggest
+from workbench.errors import DataError, SpecError, suggest
 from workbench.expressions.evaluate import NO_VALUE, Lookup, Need, evaluate
 from workbench.expressions.syntax import expanded, parse
 from workbench.expressions.tree import TESTS, Aggregate, Call, Constant, Name, Node, as_text, names_in, rewritten, walk
@@ -18,6 +18,7 @@ from workbench.readers import cells, clocks, timestamps
 from workbench.readers.table import Table
 from workbench.readers.zones import Zone
 from workbench.results.findings import Finding, note
+from workbench.shaping import moments
 from workbench.shaping.comparisons import Comparisons
 from workbench.spec.keys import Shaping
 
@@ -54,7 +55,10 @@ class Columns:
     def values(self, expression: str | Node, need: Need) -> pl.Series:
         node = self.node(expression) if isinstance(expression, str) else expression
         with self.in_expression(expression if isinstance(expression, str) else as_text(node)):
-            return self._evaluated(node, self.lookup, need)
+            values = self._evaluated(node, self.lookup, need)
+        for finding in self._notes_on_clock(node):
+            self.remarks["\0clock"] = finding
+        return values
 
     def _evaluated(self, node: Node, lookup: Lookup, need: Need) -> pl.Series:
         return evaluate(Comparisons(self, lookup, node).by_value(), lookup, self.table.frame.height, need)
@@ -215,9 +219,9 @@ class Columns:
                 self.times_of_day.add(name)
             return seconds
         if isinstance(column.dtype, pl.Datetime) and column.dtype.time_zone and column.count():
-            moments = seconds.drop_nulls().to_numpy()
-            zone = Zone.named(column.dtype.time_zone, moments.min(), moments.max())
-            self._has_zone(zone, pl.Series(zone.offset_at(moments)))
+            stamps = seconds.drop_nulls().to_numpy()
+            zone = Zone.named(column.dtype.time_zone, stamps.min(), stamps.max())
+            self._has_zone(zone, pl.Series(zone.offset_at(stamps)))
         self._holds_timestamps(name)
         return seconds
 
@@ -242,15 +246,19 @@ class Columns:
 
     def _holds_timestamps(self, name: str) -> None:
         self.timestamps.add(name)
-        if any(self.utc_offsets):
-            hours = listing(f"{offset / 3600:+g}" for offset in self.utc_offsets)
-            followed = "the local clock" if self.zone else "the first such clock"
-            ahead = self.utc_offsets[0] % clocks.SECONDS_IN_A_DAY
-            message = (
-                f"The timestamps' time zone is UTC {hours}. Windows follow {followed}, but in arithmetic they are "
-                f"UTC, so the time of day at UTC {self.utc_offsets[0] / 3600:+g} is (x + {ahead:g}) % 86400."
-            )
-            self.remarks["\0zone"] = note("time_zone", message)
+        if self.zone is None and len(self.utc_offsets) > 1:
+            self.remarks["\0zones"] = moments.several_zones(self.utc_offsets)
+
+    def notes_on_value(self, node: Node) -> list[Finding]:
+        """What to know about a value that is worked out from timestamps."""
+        if not self.timestamps:
+            return []
+        is_duration = moments.is_duration(self.written_out(node), self.timestamps)
+        return [*self._notes_on_clock(node), *([moments.IN_SECONDS] if is_duration else [])]
+
+    def _notes_on_clock(self, node: Node) -> list[Finding]:
+        matters = any(self.utc_offsets) and moments.reads_the_clock(self.written_out(node), self.timestamps)
+        return [moments.clock_is_utc(self.utc_offsets)] if matters else []
 
     def _unknown(self, name: str) -> str:
         known = [*self.table.columns, *self.shaping.derive, *self.table.aliases]

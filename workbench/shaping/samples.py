@@ -6,6 +6,7 @@ from dataclasses import replace
 from workbench import limits
 from workbench.diagnostics.losses import CappedTally
 from workbench.errors import DataError
+from workbench.expressions.tree import names_in
 from workbench.numerics.sample import Sample
 from workbench.shaping.caps import below_cap, cap_of
 from workbench.shaping.dataset import Scenario
@@ -52,9 +53,19 @@ def samples_of(measure: Measure, groups: Groups) -> list[Prepared | Unusable]:
                 f"`by` and `window` give {len(own):,} groups, over the limit of {limits.GROUPS:,}. Use fewer."
             )
         limit_results(len(dataset.scenarios), len(own))
-        nothing = DataError(f"{dataset.table.origin}: no run has a value of `{request.value}`. Check it, and `where`.")
-        found += own or [Unusable(scenario.levels, {}, nothing)]
+        found += own or [Unusable(scenario.levels, {}, _why_empty(measure))]
     return found
+
+
+def _why_empty(measure: Measure) -> DataError:
+    dataset, request = measure.dataset, measure.request
+    tested = set(names_in(dataset.columns.node(request.where))) if request.where else set()
+    if tested and tested <= set(dataset.factors or ()):
+        return DataError(
+            f"{dataset.table.origin}: `where: {request.where}` leaves out this whole scenario. To choose scenarios, "
+            "move that `where` from the analysis to the source. In `analyse`, name the factors in `scenario`."
+        )
+    return DataError(f"{dataset.table.origin}: no run has a value of `{request.value}`. Check it, and `where`.")
 
 
 def _of_scenario(scenario: Scenario, ledger: Ledger, measure: Measure, groups: Groups) -> Iterator[Prepared | Unusable]:
@@ -68,6 +79,9 @@ def _of_scenario(scenario: Scenario, ledger: Ledger, measure: Measure, groups: G
             yield Unusable(scenario.levels, group, error)
             continue
         findings = [*dataset.findings, *dataset.columns.remarks.values(), *scenario.findings, *groups.findings]
+        findings += [
+            own for own in dataset.columns.notes_on_value(measure.nodes[measure.request.value]) if own not in findings
+        ]
         averaged = [without_empty_runs(track.sample) for track in tracks if track.is_averaged]
         runs_differ = not measure.request.window and any(track.sample.runs_differ() for track in tracks)
         for window, sample, own in samples:

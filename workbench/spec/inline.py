@@ -7,6 +7,8 @@ from typing import Any
 from workbench.chain.links import DEFAULT_VALUE
 from workbench.chain.table import STEPS
 from workbench.errors import SpecError, suggest
+from workbench.expressions.syntax import parsed_or_none
+from workbench.expressions.tree import names_in
 from workbench.options import as_list
 from workbench.spec.keys import Analysis, Source
 from workbench.spec.load import Spec, load_inline
@@ -43,6 +45,8 @@ def inline_spec(data: Any, value: Any, method: Any, keys: Mapping[str, Any]) -> 
     known += STEPS[method].options.model_fields if isinstance(method, str) and method in STEPS else []
     if unknown := [key for key in options if key not in known]:
         raise SpecError(f'There is no argument "{unknown[0]}". {suggest(unknown[0], known)}')
+    if _chooses_scenarios(keys):
+        source["where"] = analysis.pop("where")
     if "witness" in keys:
         top.setdefault("crosscheck", "auto")
     name = value if isinstance(value, str) else "result"
@@ -56,6 +60,14 @@ def inline_spec(data: Any, value: Any, method: Any, keys: Mapping[str, Any]) -> 
     return load_inline(
         {"version": 1, "crosscheck": "off", **top, "sources": {"data": source}, "analyses": {name: analysis}}
     )
+
+
+def _chooses_scenarios(keys: Mapping[str, Any]) -> bool:
+    """Whether `where` reads only the scenarios' factors, so that it keeps or drops each scenario whole."""
+    where = keys.get("where")
+    node = parsed_or_none(where) if isinstance(where, str) else None
+    names = names_in(node) if node else []
+    return bool(names) and all(name in as_list(keys.get("scenario") or []) for name in names)
 
 
 def _with_full_names(figure: Any, analysis: str, values: list[Any]) -> Any:
