@@ -32,7 +32,8 @@ def study_text(
     left out.
     """
     measures, sections, closing = measures_of(study, verbose=verbose), _sections(study), _closing(study, verbose)
-    messages = [*(error_messages(study) * errors), *finding_messages(study, notes=notes or verbose, verbose=verbose)]
+    messages = error_messages(study, verbose=verbose) * errors
+    messages += finding_messages(study, notes=notes or verbose, verbose=verbose)
     told = list(versions_of_messages(messages, placed=len(study.analyses) > 1))
     concluded = list(_versions_of_sections(sections))
     if verbose:

@@ -34,8 +34,19 @@ MOST_MEASURES = 50
 MOST_SIDE_BY_SIDE = 3  # scenarios
 LONGEST_NAME = 40  # characters of a scenario; beyond it, the factors are named once above the rows
 LONGEST_PLACE = 24  # characters, in the table of measures
+WIDEST_TABLE = 120  # columns, of the table of measures
+VERDICT_CELLS = 2  # that end each of its rows: the reliability, and the targets
+PLAIN_VERDICT = "reliable"
 ROWS_PER_SENTENCE = 4  # a measure that may list so many rows may have one conclusion
 Item = TypeVar("Item")
+
+
+@dataclass(frozen=True)
+class Detail:
+    """What the table of measures tells of the lowest and the highest estimate."""
+
+    intervals: bool
+    places: bool
 
 
 @dataclass(frozen=True)
@@ -82,7 +93,7 @@ def versions_of_answers(measures: Sequence[Measure]) -> Iterator[Passage]:
         yield from (listed_answers(measures, most) for most in ROW_LIMITS)
     if measures:
         by_interest = sorted(measures, key=lambda measure: not measure.results[0].target)
-        rows = {id(measure): _summary_row(measure, measures) for measure in by_interest[:MOST_MEASURES]}
+        rows = _rows_that_fit(by_interest[:MOST_MEASURES], measures)
         for most in range(len(rows), 0, -1):
             yield _summary(measures, dict(list(rows.items())[:most]))
 
@@ -202,13 +213,34 @@ def _extremes(results: Group) -> list[AnalysisResult]:
     return [results[pick(known)[1]] for pick in (min, max)] if known else []
 
 
+def _rows_that_fit(shown: Sequence[Measure], measures: Sequence[Measure]) -> dict[int, list[str]]:
+    """Give each measure's line in as much detail as the width allows. Each line keeps at least one interval."""
+    details = [Detail(intervals, places) for places in (True, False) for intervals in (True, False)]
+    versions = [{id(measure): _summary_row(measure, measures, detail) for measure in shown} for detail in details]
+
+    def excess(rows: dict[int, list[str]]) -> int:
+        width = max(map(len, table([[*row[:-VERDICT_CELLS], PLAIN_VERDICT] for row in rows.values()])))
+        return max(0, width - WIDEST_TABLE)
+
+    return min(versions, key=excess)
+
+
+def _folded(rows: Sequence[Sequence[str]]) -> Iterator[str]:
+    """Align the rows. Where long verdicts would make one too wide, they go on a line below it."""
+    estimates = table([row[:-VERDICT_CELLS] for row in rows])
+    for row, whole, short in zip(rows, table(rows), estimates, strict=True):
+        verdicts = "; ".join(filter(None, row[-VERDICT_CELLS:]))
+        is_long = len(whole) > WIDEST_TABLE and len(verdicts) > len(PLAIN_VERDICT)
+        yield from (short, f"      {verdicts}") if is_long else (whole,)
+
+
 def _summary(measures: Sequence[Measure], rows: dict[int, list[str]]) -> Passage:
     """Give the table with a line for each measure that has one in `rows`."""
     headlines = (item.headline for measure in measures for item in measure.results)
     confidence = joined_with_and(list(dict.fromkeys(percent(found.confidence) for found in headlines if found)))
     shown = [rows[id(measure)] for measure in measures if id(measure) in rows]
     rest = [measure.is_reliable for measure in measures if id(measure) not in rows]
-    lines = table([["", *_summary_head(measures), "", ""], *shown])
+    lines = _folded([["", *_summary_head(measures), "", ""], *shown])
     return Passage(
         [f"Estimates, with {confidence or 'no'} intervals", *lines, *_and_more("measure", rest)], is_cut=True
     )
@@ -232,26 +264,27 @@ def _summary_head(measures: Sequence[Measure]) -> list[str]:
     return ["lowest", "highest"]
 
 
-def _summary_row(measure: Measure, measures: Sequence[Measure]) -> list[str]:
+def _summary_row(measure: Measure, measures: Sequence[Measure], detail: Detail) -> list[str]:
     if _side_by_side(measures):
         cells = [_cell(item) for item in measure.results]
     elif any(other.chosen for other in measures):
-        cells = [_cell(measure.chosen) if measure.chosen else "", *_range_cells(measure)]
+        cells = [_cell(measure.chosen) if measure.chosen else "", *_range_cells(measure, detail)]
     else:
-        cells = _range_cells(measure)
+        cells = _range_cells(measure, detail)
     return [measure.heading, *cells, _verdicts(measure), _targets(measure.results)]
 
 
-def _range_cells(measure: Measure) -> list[str]:
+def _range_cells(measure: Measure, detail: Detail) -> list[str]:
     if not (extremes := _extremes(measure.results)):
         return ["failed", ""]
-    cells = [_cell(item) for item in extremes]
+    cells = [_cell(item, with_interval=detail.intervals or not measure.chosen) for item in extremes]
     if extremes[0] is extremes[1] or len({item.headline.estimate for item in extremes if item.headline}) == 1:
         return [cells[0], "the same" if len(measure.results) > 1 else ""]
     places = [_place(item, measure) for item in extremes]
     if max(map(len, places)) > LONGEST_PLACE:
         places = [levels(place_of(item), measure.page.naming) for item in extremes]
-    if max(map(len, places)) <= LONGEST_PLACE:
+    has_room = detail.places and (detail.intervals or measure.chosen)  # without a choice, the intervals must stay
+    if has_room and max(map(len, places)) <= LONGEST_PLACE:
         return [f"{cell} at {place}" for cell, place in zip(cells, places, strict=True)]
     return cells
 
@@ -260,11 +293,11 @@ def _place(item: AnalysisResult, measure: Measure) -> str:
     return scenario_name(item, measure.page.naming) if place_of(item) else ""
 
 
-def _cell(item: AnalysisResult) -> str:
+def _cell(item: AnalysisResult, *, with_interval: bool = True) -> str:
     if (result := item.headline) is None:
         return "failed"
     estimate = priced(to_precision(result.estimate, result.std_error), item.unit)
-    return f"{estimate} ({span(result.lower, result.upper, result.std_error)})"
+    return f"{estimate} ({span(result.lower, result.upper, result.std_error)})" if with_interval else estimate
 
 
 def _verdicts(measure: Measure) -> str:
