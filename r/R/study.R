@@ -4,13 +4,18 @@ read_study <- function(folder) {
   frame <- function(name) if (file.exists(file.path(folder, name))) readRDS(file.path(folder, name)) else data.frame()
   json <- read_text(file.path(folder, "results.json"))
   parts <- list(
-    estimates = frame("results.rds"),
+    estimates = with_failures_unreliable(frame("results.rds")),
     contrasts = frame("contrasts.rds"),
     results = jsonlite::parse_json(json, simplifyVector = TRUE, simplifyDataFrame = FALSE, simplifyMatrix = FALSE),
     shown = readRDS(file.path(folder, "shown.rds")),
     json = json
   )
   structure(parts, class = "simworkbench_study")
+}
+
+with_failures_unreliable <- function(estimates) {
+  estimates$reliable <- seq_len(nrow(estimates)) %in% which(as.logical(estimates[["reliable"]]))
+  estimates
 }
 
 print.simworkbench_study <- function(x, ...) {
@@ -29,7 +34,11 @@ print.simworkbench_summary <- function(x, ...) {
 
 as.data.frame.simworkbench_study <- function(x, row.names = NULL, optional = FALSE, ...,
                                              what = c("estimates", "contrasts")) {
-  as.data.frame(x[[match.arg(what)]], row.names = row.names)
+  what <- match.arg(what)
+  if (what == "contrasts" && nrow(x$contrasts) == 0) {
+    message("This study has no contrasts. Ask for them with `compare`, as in compare = list(best = \"lowest\").")
+  }
+  as.data.frame(x[[what]], row.names = row.names)
 }
 
 plot.simworkbench_study <- function(x, y = character(), ..., file = NULL) {
@@ -43,7 +52,18 @@ plot.simworkbench_study <- function(x, y = character(), ..., file = NULL) {
     if (!format %in% c("pdf", "svg", "png")) refuse("`file` must end in .pdf, .svg or .png.")
     with_pictures(x, list(y), format, function(paths) copy_pictures(paths, file))
   }
+  warn_if_left_out(x, y)
   invisible(x)
+}
+
+warn_if_left_out <- function(study, names) {
+  failed <- Filter(function(item) !is.null(item$error), study$results$analyses)
+  failed <- unique(vapply(failed, function(item) item$name, ""))
+  if (length(names) > 0) failed <- intersect(failed, names)
+  if (length(failed) > 0) {
+    text <- paste0("The plot leaves out the failed results of ", toString(failed), ". Print the study to see why.")
+    warning(warningCondition(text, class = "simworkbench_unreliable"))
+  }
 }
 
 # Has the workbench draw a picture for each vector of names, and gives their files to `use`.

@@ -39,6 +39,22 @@ test_that("a result that is not reliable gives a warning, and bad data an error"
   expect_error(wb_analyse(data.frame(wait = c(1, NA, 3)), "wait"), "row 2", class = "simworkbench_bad_input")
 })
 
+test_that("what failed or was not asked for is never passed over in silence", {
+  need_workbench()
+  set.seed(1)
+  days <- expand.grid(day = 1:30, plan = c("a", "b"))
+  days$wait <- rnorm(60)
+  days$cost <- replace(rnorm(60), c(2, 40), NA)
+  study <- suppressWarnings(wb_analyse(
+    days, c("wait", "cost"), replication = "day", scenario = "plan", horizon = "terminating"
+  ))
+  expect_identical(as.data.frame(study)$reliable, c(TRUE, TRUE, FALSE, FALSE))
+  expect_no_match(summary(study)$text, "--verbose", fixed = TRUE)
+  expect_match(summary(study)$text, "row 40")
+  expect_message(as.data.frame(study, what = "contrasts"), "`compare`")
+  expect_warning(plot(study, file = withr::local_tempfile(fileext = ".svg")), "failed results of .*cost")
+})
+
 test_that("a spec is run, read and verified", {
   need_workbench()
   spec <- system.file("extdata", "queue.yaml", package = "simworkbench")
