@@ -29,15 +29,9 @@ from workbench.report.summary import summary
 from workbench.results.choices import Scenario
 from workbench.results.curves import Curve
 from workbench.results.digits import interval_text, to_precision
+from workbench.results.listing import curve_rows, without_long_curves
 from workbench.results.naming import joined_with_and, with_unit, within_sentence
-from workbench.results.study import (
-    AnalysisResult,
-    Comparison,
-    StudyResult,
-    curve_rows,
-    few_runs_caution,
-    without_long_curves,
-)
+from workbench.results.study import AnalysisResult, Comparison, StudyResult, few_runs_caution
 
 MOST_CARDS = 3  # analyses without scenarios that each get a box of their own
 MOST_ROWS = 12  # scenarios on the first page; with more, those that matter are picked

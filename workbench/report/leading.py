@@ -10,8 +10,8 @@ from workbench.questions.curves.plot import MOST_LINES, curve_plot
 from workbench.report.charts import chart
 from workbench.report.overview import are_alike
 from workbench.report.summary import estimate_of, relative_gap
+from workbench.results.listing import long_grids
 from workbench.results.plots import Layer, Plot
-from workbench.results.study import long_grids
 
 MOST_LEADING = 2
 _ESTIMATE_MARKS = ("ranges", "bars", "profile", "line", "cells")

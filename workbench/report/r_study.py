@@ -7,16 +7,9 @@ from workbench.report.terminal import study_text
 from workbench.report.terminal_messages import error_messages, finding_messages
 from workbench.report.tidy import tidy_frames
 from workbench.results.digits import percent, span, to_precision
+from workbench.results.listing import curve_rows, without_long_curves
 from workbench.results.storage import to_json
-from workbench.results.study import (
-    AnalysisResult,
-    StudyResult,
-    all_crosschecks,
-    curve_rows,
-    few_runs_caution,
-    titled,
-    without_long_curves,
-)
+from workbench.results.study import AnalysisResult, StudyResult, all_crosschecks, few_runs_caution, titled
 from workbench.rlink import serial
 from workbench.text import printable
 

@@ -26,8 +26,9 @@ from workbench.presentation.wording import (
 from workbench.report.screen import Passage, prose, table
 from workbench.results.curves import Curve
 from workbench.results.digits import interval_text, percent, scenario_text, signed, span, to_precision
+from workbench.results.listing import curve_rows, without_long_curves
 from workbench.results.naming import joined_with_and
-from workbench.results.study import AnalysisResult, Comparison, StudyResult, curve_rows, without_long_curves
+from workbench.results.study import AnalysisResult, Comparison, StudyResult
 
 ROW_LIMITS = (40, 24, 16, 12, 8, 6, 4)  # for each measure, tried in turn
 MOST_MEASURES = 50

@@ -19,6 +19,7 @@ def tidy_frames(study: StudyResult) -> dict[str, bytes]:
     estimates = [
         {"label": label, "verdict": verdict.title}
         | {f"scenario.{name}" if name in _ADDED else name: own for name, own in row.items()}
+        | {"reliable": verdict.reliable}
         for row, label, verdict in zip(estimate_rows(study), labels, verdicts, strict=True)
     ]
     files = {"results.rds": _rds([{"analysis": row["analysis"]} | row for row in estimates])}

@@ -1,23 +1,18 @@
 """The results of a whole spec."""
 
-import math
 import os
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from html import escape
 from typing import TYPE_CHECKING, Any, Literal
 
 from workbench.results.choices import Decision, Effect, Scenario, TargetResult, Tradeoff
 from workbench.results.crosschecks import Crosscheck
-from workbench.results.curve_text import curve_account, is_long, is_point_of
 from workbench.results.curves import Curve, Spread
-from workbench.results.digits import percent, plain, scenario_text, span, to_precision
+from workbench.results.digits import scenario_text
 from workbench.results.estimate import ROW_FIELDS, Estimate, accepted_column, as_row, showing
 from workbench.results.few_runs import few_runs_sentence
 from workbench.results.findings import Finding
 from workbench.results.inputs import InputShare, Uncertainty
-from workbench.results.naming import Naming
 from workbench.results.plots import Plot
 from workbench.results.sensitivity import Sensitivity, VariedDecision
 from workbench.results.validation import Agreement, Validation
@@ -28,7 +23,6 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 SCHEMA_VERSION = 1
-MOST_LISTED_CELLS = 12  # of a grid of single runs
 
 
 @dataclass(frozen=True)
@@ -262,23 +256,7 @@ class StudyResult:
         printer.text(str(self))
 
     def _repr_html_(self) -> str:
-        rest = without_long_curves(self)
-        rows = [[title, text, "", _verdict_cell(curve.verdict)] for title, text, curve in curve_rows(self)]
-        rows += [[analysis_title(analysis), *_cells(analysis)] for analysis in rest.analyses]
-        rows += [
-            [titled(item.analysis, item.group), "", "", item.conclusion]
-            for item in (*rest.comparisons, *_of_long_grids(self))
-        ]
-        rows += [
-            [f"{item.name}: {row.chain}", "", "", _performance_text(row)]
-            for item in self.experiments
-            for row in item.performances
-        ]
-        body = "".join("<tr>" + "".join(f"<td>{escape(cell)}</td>" for cell in row) + "</tr>" for row in rows)
-        head = "<tr><th>Analysis</th><th>Estimate</th><th>Interval</th><th>Verdict</th></tr>"
-        decision = f"<p><b>{escape(self.decision.summary)}</b></p>" if self.decision else ""
-        caution = f"<p>{sentence}</p>" if (sentence := few_runs_caution(self)) else ""
-        return f"{decision}<table><caption>{escape(self.title)}</caption>{head}{body}</table>{caution}"
+        return showing("notebook_table").study_html(self)
 
     def to_frame(self) -> "pandas.DataFrame":
         """A pandas DataFrame with a row for each estimate, and a column for each scenario factor."""
@@ -312,55 +290,6 @@ def curve_verdict(points: Sequence[AnalysisResult]) -> Verdict:
         (check for result in headlines for check in result.crosschecks),
         (number for result in headlines for number in (result.estimate, result.lower, result.upper)),
         next((point.error for point in points if point.error), None),
-    )
-
-
-def curve_rows(study: StudyResult) -> list[tuple[str, str, Curve]]:
-    """Give the title and the one line of each curve."""
-    targeted, naming = [item for item in study.analyses if item.target], Naming(study.labels)
-    measures, rows = study.provenance.get("design", {}).get("measures", {}), []
-    for curve in study.curves:
-        points = [item for item in targeted if is_point_of(curve, item.name, item.scenario, item.group)]
-        width = measures.get(curve.analysis, {}).get("window", {}).get("width", 0) if curve.axis == "window" else 0
-        text = curve_account(curve, naming, [item.target for item in points if item.target], width)
-        rows.append((titled(curve.analysis, curve.scenario | curve.group), text, curve))
-    return rows
-
-
-def long_grids(study: StudyResult) -> set[str]:
-    """Name the analyses whose effects stand for their results, which are many and have no intervals."""
-    with_effects = {item.analysis for item in study.comparisons if item.effects}
-    names = (item.name for item in study.analyses if item.headline and math.isinf(item.headline.std_error))
-    return {name for name, cells in Counter(names).items() if name in with_effects and cells > MOST_LISTED_CELLS}
-
-
-def _of_long_grids(study: StudyResult) -> list[Comparison]:
-    grids = long_grids(study)
-    return [item for item in study.comparisons if item.analysis in grids]
-
-
-def without_long_curves(study: StudyResult) -> StudyResult:
-    """Leave out the points of curves that are too long to list, and their comparisons but for one of each error.
-
-    The cells of a long grid of single runs go too. The section on effects speaks for them.
-    """
-    if grids := long_grids(study):
-        analyses = tuple(item for item in study.analyses if item.name not in grids)
-        others = tuple(item for item in study.comparisons if item.analysis not in grids)
-        study = replace(study, analyses=analyses, comparisons=others)
-    axes = {curve.analysis: curve.axis for curve in study.curves if is_long(curve)}
-    if not axes:
-        return study
-    drawn = {(curve.analysis, *curve.scenario.values(), *curve.group.values()) for curve in study.curves}
-
-    def is_point(item: AnalysisResult) -> bool:
-        others = (level for name, level in item.group.items() if name != axes.get(item.name))
-        return axes.get(item.name) in item.group and (item.name, *item.scenario.values(), *others) in drawn
-
-    failed = {(item.analysis, item.error): item for item in study.comparisons if item.analysis in axes and item.error}
-    comparisons = (*(item for item in study.comparisons if item.analysis not in axes), *failed.values())
-    return replace(
-        study, analyses=tuple(item for item in study.analyses if not is_point(item)), comparisons=comparisons
     )
 
 
@@ -432,28 +361,6 @@ def all_crosschecks(study: StudyResult) -> list[Crosscheck]:
     of_estimates += [check for item in study.sensitivities for check in item.crosschecks]
     of_estimates += study.decision.crosschecks if study.decision else ()
     return of_estimates + [check for comparison in study.comparisons for check in comparison.crosschecks]
-
-
-def _cells(analysis: AnalysisResult) -> list[str]:
-    result = analysis.headline
-    if result is None:
-        return ["", "", f"failed: {analysis.error}"]
-    return [
-        to_precision(result.estimate, result.std_error),
-        f"{span(result.lower, result.upper, result.std_error)} ({percent(result.confidence)})",
-        _verdict_cell(result.verdict),
-    ]
-
-
-def _verdict_cell(verdict: Verdict) -> str:
-    why = " ".join(verdict.reasons or verdict.limitations)
-    return f"{verdict.word}: {why}" if why else verdict.word
-
-
-def _performance_text(row: Performance) -> str:
-    shown = [name for name in ("coverage", "bias", "half_width") if name in row.measures]
-    parts = [f"{name.replace('_', '-')} {plain(row.measures[name].value)}" for name in shown]
-    return ", ".join(parts + ([f"{row.failures:,} failed: {row.first_failure}"] if row.failures else []))
 
 
 def unchecked(study: StudyResult) -> list[str]:

@@ -52,7 +52,7 @@ TEXT_FILES = (
         "converted",
         "A column holds numbers with units, times of day or timestamps, and was converted to plain numbers.",
     ),
-    Kind("timestamps", "The clock holds timestamps, so times are counted in seconds from the earliest one."),
+    Kind("timestamps", "Timestamps are counted in seconds. A clock counts from the earliest one."),
     Kind(
         "index_column",
         "With a run in each column, some columns were left out. They number the rows, or are not named like the "

@@ -11,9 +11,10 @@ from workbench.presentation.wording import label_of, unit_of
 from workbench.questions.comparison import Summary, number_cells
 from workbench.results.choices import Effect
 from workbench.results.digits import plain
+from workbench.results.listing import long_grids
 from workbench.results.naming import Naming, joined_with_and, with_unit, within_sentence
 from workbench.results.plots import Layer, Plot
-from workbench.results.study import Comparison, long_grids, titled
+from workbench.results.study import Comparison, titled
 
 MOST_NAMED = 3  # factors whose sizes a sentence gives, where there are no intervals
 MOST_HEADLINES = 4

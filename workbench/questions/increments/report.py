@@ -10,9 +10,10 @@ from workbench.questions.comparison import MOST_TABLE_ROWS, ROUGHER, Summary
 from workbench.questions.contrasts.report import FIELLER_1954, MOST_SENTENCES
 from workbench.results.choices import Bounds, Increment, Tradeoff
 from workbench.results.digits import percent, span, to_precision
+from workbench.results.listing import without_long_curves
 from workbench.results.naming import Naming, opening, with_unit, within_sentence
 from workbench.results.plots import Layer, Plot
-from workbench.results.study import AnalysisResult, Comparison, without_long_curves
+from workbench.results.study import AnalysisResult, Comparison
 
 MOST_DRAWN = 8  # increments in one plane
 _MORE = {"lowest": "less", "highest": "more"}

@@ -1,0 +1,56 @@
+"""What a listing shows of long curves and grids, whose points are too many to print one by one."""
+
+import math
+from collections import Counter
+from dataclasses import replace
+
+from workbench.results.curve_text import curve_account, is_long, is_point_of
+from workbench.results.curves import Curve
+from workbench.results.naming import Naming
+from workbench.results.study import AnalysisResult, StudyResult, titled
+
+MOST_LISTED_CELLS = 12  # of a grid of single runs
+
+
+def curve_rows(study: StudyResult) -> list[tuple[str, str, Curve]]:
+    """Give the title and the one line of each curve."""
+    targeted, naming = [item for item in study.analyses if item.target], Naming(study.labels)
+    measures, rows = study.provenance.get("design", {}).get("measures", {}), []
+    for curve in study.curves:
+        points = [item for item in targeted if is_point_of(curve, item.name, item.scenario, item.group)]
+        width = measures.get(curve.analysis, {}).get("window", {}).get("width", 0) if curve.axis == "window" else 0
+        text = curve_account(curve, naming, [item.target for item in points if item.target], width)
+        rows.append((titled(curve.analysis, curve.scenario | curve.group), text, curve))
+    return rows
+
+
+def long_grids(study: StudyResult) -> set[str]:
+    """Name the analyses whose effects stand for their results, which are many and have no intervals."""
+    with_effects = {item.analysis for item in study.comparisons if item.effects}
+    names = (item.name for item in study.analyses if item.headline and math.isinf(item.headline.std_error))
+    return {name for name, cells in Counter(names).items() if name in with_effects and cells > MOST_LISTED_CELLS}
+
+
+def without_long_curves(study: StudyResult) -> StudyResult:
+    """Leave out the points of curves that are too long to list, and their comparisons but for one of each error.
+
+    The cells of a long grid of single runs go too. The section on effects speaks for them.
+    """
+    if grids := long_grids(study):
+        analyses = tuple(item for item in study.analyses if item.name not in grids)
+        others = tuple(item for item in study.comparisons if item.analysis not in grids)
+        study = replace(study, analyses=analyses, comparisons=others)
+    axes = {curve.analysis: curve.axis for curve in study.curves if is_long(curve)}
+    if not axes:
+        return study
+    drawn = {(curve.analysis, *curve.scenario.values(), *curve.group.values()) for curve in study.curves}
+
+    def is_point(item: AnalysisResult) -> bool:
+        others = (level for name, level in item.group.items() if name != axes.get(item.name))
+        return axes.get(item.name) in item.group and (item.name, *item.scenario.values(), *others) in drawn
+
+    failed = {(item.analysis, item.error): item for item in study.comparisons if item.analysis in axes and item.error}
+    comparisons = (*(item for item in study.comparisons if item.analysis not in axes), *failed.values())
+    return replace(
+        study, analyses=tuple(item for item in study.analyses if not is_point(item)), comparisons=comparisons
+    )
