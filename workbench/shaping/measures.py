@@ -1,4 +1,4 @@
-"""From the tracks of a group to its samples: the warm-up, the windows, and each run's aggregates."""
+"""From the tracks of a group to its samples: the windows, and each run's aggregates."""
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
@@ -10,9 +10,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from workbench.diagnostics.settling import still_settling
-from workbench.diagnostics.starts import unsettled_runs
-from workbench.errors import AnalysisError, DataError, counted
+from workbench.errors import DataError, counted
 from workbench.expressions.aggregates import OF_NO_ROWS, of_rows, over_time
 from workbench.expressions.evaluate import Need, evaluate_terms
 from workbench.expressions.syntax import TIMES_OF
@@ -29,22 +27,19 @@ from workbench.expressions.tree import (
     terms_in,
     walk,
 )
-from workbench.methods.warmup.steps import Warmup
-from workbench.methods.warmup.transform import Cut
 from workbench.numerics.arrays import Floats, run_of_row
 from workbench.numerics.sample import Sample
 from workbench.readers.zones import WallClock
-from workbench.results.digits import plain
 from workbench.results.estimate import Horizon
 from workbench.results.findings import Finding, note
-from workbench.shaping import endings, weighting
+from workbench.shaping import endings, warming, weighting
 from workbench.shaping.dataset import Dataset
 from workbench.shaping.initial import COUNTS
-from workbench.shaping.missing import TOTALS, rough_error, without_empty_runs
+from workbench.shaping.missing import TOTALS, without_empty_runs
 from workbench.shaping.request import Request
 from workbench.shaping.runs import Runs, positions, taken
-from workbench.shaping.states import Spans, deleting, first_times, from_time, missed_warmup
-from workbench.shaping.tracks import AVERAGES, Track, Tracker
+from workbench.shaping.states import Spans, missed_warmup
+from workbench.shaping.tracks import Track, Tracker
 from workbench.shaping.windows import Windows
 from workbench.spec.measures import WEIGHT_OF_STATE
 
@@ -196,13 +191,13 @@ class Measure:
         if request.warmup and request.warmup.time is not None and self.dataset.times is not None:
             findings += missed_warmup(request.warmup.time, Spans.of(tracker.whole, [self.dataset.times]))
         if (warmup := request.warmup) and (self.aggregates or self.weight or (request.grouped and not warmup.rule)):
-            parts, since = _warmed(parts, warmup, self.cuts_rows_first), warmup.time
+            parts, since = warming.after_warmup(parts, warmup, self.cuts_rows_first), warmup.time
         horizon = request.horizon or shaping.horizon
         if horizon == "steady_state" and not request.window:
             findings += [
                 finding
                 for aggregate, track, part in zip(self.aggregates, tracks, parts, strict=False)
-                for finding in _unsettled(aggregate, track.sample, part)
+                for finding in warming.unsettled(aggregate, track.sample, part)
             ]
         groups: Iterable[tuple[dict[str, Any], Sequence[Sample]]] = [({}, parts)]
         losing: set[float] | None = None  # the windows that lost rows
@@ -371,46 +366,3 @@ def _aggregated(aggregate: Aggregate, part: Sample, clock: WallClock) -> pl.Seri
     results = np.full(part.runs, OF_NO_ROWS.get(aggregate.function, math.nan))
     results[found["run"].to_numpy()] = found["result"].to_numpy()
     return pl.Series(results, nan_to_null=True)
-
-
-def _as_judged(part: Sample) -> Sample:
-    return without_empty_runs(replace(part, values=np.nan_to_num(part.values), columns={}))
-
-
-def _unsettled(aggregate: Aggregate, whole: Sample, part: Sample) -> list[Finding]:
-    """`part` is what the warm-up left of `whole`."""
-    if not len(part.values) or aggregate.test != ALWAYS or aggregate.function not in AVERAGES:
-        return []
-    whole, kept = _as_judged(whole), replace(_as_judged(part), horizon="steady_state")
-    share = float(kept.run_weights().sum() / whole.run_weights().sum())
-    return unsettled_runs(kept, rough_error(part)) or still_settling(whole, share, spread=aggregate.function != "mean")
-
-
-def _warmed(parts: Sequence[Sample], warmup: Warmup, already: bool) -> list[Sample]:
-    """Without the start of each run. A rule judges the first part. `already` if only the words are lacking."""
-    count, duration = warmup.observations, None
-    if warmup.rule and len(parts[0].values):
-        try:
-            cut = Cut.choose(replace(_as_judged(parts[0]), horizon="steady_state"), warmup.rule)
-        except AnalysisError as error:
-            raise DataError(str(error)) from None
-        count, duration = cut.observations, cut.duration
-
-    def kept(part: Sample) -> Sample:
-        if warmup.time is None and (duration is None or part.times is None):
-            early = np.arange(len(part.values)) - np.repeat(part.bounds[:-1], part.lengths) < (count or 0)
-            early &= not already
-            part, words = deleting(part, early), f"after the first {counted(count or 0, 'observation')} of each run"
-        elif part.times is None:
-            raise DataError("A warm-up by time needs times. Set `time` on the source, or delete by `observations`.")
-        elif warmup.time is None:
-            part = from_time(part, first_times(parts[0]) + (duration or 0))
-            words = f"after the first {plain(duration)} time units of each run"
-        else:
-            part, words = from_time(part, np.full(part.runs, warmup.time)), f"from time {plain(warmup.time, 6)} on"
-        return replace(part, meaning=replace(part.meaning, warmup=words))
-
-    warmed = list(map(kept, parts))
-    if any(len(part.values) for part in parts) and not any(len(part.values) for part in warmed):
-        raise DataError("The warm-up leaves nothing of any run. Delete less, or run longer.")
-    return warmed
