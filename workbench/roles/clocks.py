@@ -4,6 +4,7 @@ import numpy as np
 
 from workbench.roles import patterns, vocabulary
 from workbench.roles.account import Account, Certainty, Judgement, Role
+from workbench.roles.keys import Evidence
 from workbench.roles.patterns import MOST_COLUMNS
 from workbench.roles.view import NEARLY_ALL, Column
 
@@ -15,7 +16,7 @@ def clock_of(account: Account) -> tuple[Column, Judgement] | None:
     """Pick the stated clock, or else one whose name and values agree, or else one by its values alone."""
     view = account.view
     if account.known.clock in view.columns:
-        stated = Judgement(Role.CLOCK, "is named by the spec or the format", Certainty.STATED)
+        stated = Judgement(Role.CLOCK, Evidence.STATED, Certainty.STATED)
         return view.columns[account.known.clock], stated
     if account.runs.is_single_rows:
         return None

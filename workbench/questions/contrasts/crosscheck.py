@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import chain, islice
-from typing import Protocol, runtime_checkable
 
 import numpy as np
 
@@ -19,16 +18,8 @@ from workbench.results.study import Comparison, titled
 MOST_CONTRASTS = 30
 
 
-@runtime_checkable
-class _ChecksMany(Protocol):
-    """A checker that can have R do several jobs in one call."""
-
-    def check_all(self, jobs: Sequence[tuple[str, Job]]) -> list[tuple[Crosscheck, ...]]: ...
-
-
 def checked(compared: Sequence[Compared], terms: Terms, checker: RChecker) -> list[Comparison]:
     """The comparisons, with R's checks of each of their parts, from one call to R."""
-    assert isinstance(checker, _ChecksMany)
     jobs = [_titled_jobs(done, terms, checker) for done in compared]
     answers = iter(checker.check_all(list(chain.from_iterable(jobs))))
     return [
