@@ -68,8 +68,10 @@ def test_seeds_are_common_and_replications_are_kept_until_the_code_changes(write
     assert (high.estimate - low.estimate, len(calls()), len(set(calls()))) == (pytest.approx(5), 12, 6)
     assert (workbench.run(spec, allow_code=True), len(calls())) == (first, 13)  # one is repeated, to compare
     (kept,) = (tmp_path / ".workbench-cache").rglob("*.replications")
+    # Replications that finish close together share a record, so how many the last one holds depends on timing.
+    *_, lost = (len(label["replications"]) for label, _ in journal.records(kept))
     kept.write_bytes(kept.read_bytes()[:-1])  # the last is cut short, as by a kill
-    assert (workbench.run(spec, allow_code=True, workers=1), len(calls())) == (first, 15)
+    assert (workbench.run(spec, allow_code=True, workers=1), len(calls())) == (first, 13 + 1 + lost)
     (tmp_path / "helper.py").write_text("SCALE = 2")
     assert workbench.run(spec, allow_code=True, workers=1).analyses[0].headline.estimate == pytest.approx(
         2 * low.estimate
