@@ -9,6 +9,7 @@ import numpy as np
 
 from workbench.results.estimate import Horizon
 from workbench.roles import vocabulary
+from workbench.roles.patterns import MOST_COLUMNS
 from workbench.roles.view import Column, Partition, View
 
 
@@ -29,6 +30,21 @@ class Certainty(StrEnum):
     STATED = "stated"  # by the spec or the format
     SURE = "sure"  # its values and its name agree
     LIKELY = "likely"  # by one of them
+
+
+class Evidence(StrEnum):
+    """Why a column is a key. The words go on from "it"."""
+
+    STATED = "is named by the spec or the format"
+    NAME = "is named like a run number"
+    SEEDS = "holds large random numbers, as seeds are"
+    TELLS_APART = "tells apart the runs that share a number"
+    GRID = "has each of its values equally often"
+    GAPPED = "forms a grid with other columns, but for a few gaps"
+    RESTARTS = "changes where another column starts again"
+    BLOCKS = "keeps each value for one block of rows"
+    COUNTS = "counts in even steps"
+    ADDED = "was added, to number the blocks of rows that start again"
 
 
 @dataclass(frozen=True)
@@ -76,7 +92,9 @@ class Doubt:
 
 @dataclass
 class Account:
-    """`judgements` has the columns that give the table its structure; `columns.judged` adds the others.
+    """What the columns and the rows of a table are.
+
+    `judgements` has the columns that give the table its structure; `columns.judged` adds the others.
 
     `runs` and `scenarios` group the rows in view. No run is in two scenarios.
     """
@@ -103,8 +121,13 @@ class Account:
         return [column for name, column in self.view.columns.items() if name not in self.judgements]
 
     @property
+    def free(self) -> list[Column]:
+        """The columns that could still give the table structure: not judged yet, and not analysed by the spec."""
+        return [column for column in self.unjudged[:MOST_COLUMNS] if column.name not in self.known.results]
+
+    @property
     def has_several_runs(self) -> bool:
-        """Whether some scenario has."""
+        """Whether some scenario has more than one run."""
         return self.runs.count > self.scenarios.count
 
     @property

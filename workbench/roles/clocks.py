@@ -3,9 +3,7 @@
 import numpy as np
 
 from workbench.roles import patterns, vocabulary
-from workbench.roles.account import Account, Certainty, Judgement, Role
-from workbench.roles.keys import Evidence
-from workbench.roles.patterns import MOST_COLUMNS
+from workbench.roles.account import Account, Certainty, Evidence, Judgement, Role
 from workbench.roles.view import NEARLY_ALL, Column
 
 _FEWEST_RISES = 10  # in the average run, for a clock that has no name
@@ -16,17 +14,14 @@ def clock_of(account: Account) -> tuple[Column, Judgement] | None:
     """Pick the stated clock, or else one whose name and values agree, or else one by its values alone."""
     view = account.view
     if account.known.clock in view.columns:
-        stated = Judgement(Role.CLOCK, Evidence.STATED, Certainty.STATED)
-        return view.columns[account.known.clock], stated
+        return view.columns[account.known.clock], Judgement(Role.CLOCK, Evidence.STATED, Certainty.STATED)
     if account.runs.is_single_rows:
         return None
     if account.restarting and account.restarting is not account.run:
         return account.restarting, Judgement(Role.CLOCK, "rises, and starts again with each section")
     keys = account.having(Role.CLOCK)
-    free = [own for own in keys + account.unjudged[:MOST_COLUMNS] if own.is_numeric and own.present.mean() > NEARLY_ALL]
-    free = [own for own in free if own.name not in account.known.results]
-    stamps = sorted((own for own in free if own.holds_times), key=lambda column: np.nanmean(column.numbers))
-    for column in [*(own for word in _BY_PREFERENCE for own in free if own.is_named(word)), *stamps[:1]]:
+    free = [own for own in keys + account.free if own.is_numeric and own.present.mean() > NEARLY_ALL]
+    for column in _like_times(free):
         if _orders_rows(column, account) or (column in keys and _is_finest(column, keys, account)):
             return column, Judgement(Role.CLOCK, "is named or written like a time, and orders the rows", Certainty.SURE)
     if keys:
@@ -35,6 +30,12 @@ def clock_of(account: Account) -> tuple[Column, Judgement] | None:
         if _rises_throughout(column, account):
             return column, Judgement(Role.CLOCK, "rises through each run")
     return None
+
+
+def _like_times(columns: list[Column]) -> list[Column]:
+    """List those that are named like a clock, the best name first, and then the earliest that is written as times."""
+    stamps = sorted((own for own in columns if own.holds_times), key=lambda column: np.nanmean(column.numbers))
+    return [own for word in _BY_PREFERENCE for own in columns if own.is_named(word)] + stamps[:1]
 
 
 def _is_finest(column: Column, keys: list[Column], account: Account) -> bool:

@@ -10,8 +10,11 @@ from workbench.roles.view import NEARLY_ALL, Column, View, as_flag
 
 EMPTY = Judgement(Role.RESULT, "has no value", Certainty.SURE)
 CONSTANT = Judgement(Role.SETTING, "is the same in every row")
+_VARIES = Judgement(Role.RESULT, "varies, and has no other role")
 _FOLLOWS_CLOCK, _FOLLOWS_IF_NAMED = 0.9, 0.5  # correlations with the run's clock
 _FEWEST_STEPS = 10
+_FEWEST_COUNTED = 4  # steps
+_NEAR_ONE = 0.1  # for the mean of normalised weights
 _MOVING_SHARE, _AGAINST_SHARE = 0.1, 0.03  # of the steps, and of the moves, of a running total
 _IDS = (vocabulary.IDENTIFIER, vocabulary.RUN, vocabulary.SEED, vocabulary.NUMBERED_KIND, vocabulary.CLASS)
 
@@ -39,11 +42,7 @@ def _judged(column: Column, account: Account) -> Judgement:
         return CONSTANT
     if column.is_timestamp or _is_another_time(column, account):
         return Judgement(Role.CLOCK, "holds the time of something")
-    return (
-        Judgement(Role.RESULT, "varies, and has no other role")
-        if account.runs.is_single_rows
-        else _judged_series(column, account)
-    )
+    return _VARIES if account.runs.is_single_rows else _judged_series(column, account)
 
 
 def _judged_text(column: Column, account: Account) -> Judgement:
@@ -63,18 +62,15 @@ def _judged_series(column: Column, account: Account) -> Judgement:
         return Judgement(Role.TOTAL, "only rises, or only falls, during a run")
     if is_state(column, account.clock, column.name):
         return Judgement(Role.STATE, "is a count that is written whenever it changes")
-    return Judgement(Role.RESULT, "varies, and has no other role")
+    return _VARIES
 
 
 def is_state(column: Column, clock: Column | None, name: str) -> bool:
     """Whether it is a count that is written at irregular times, and moves in single steps or is named like a state."""
     if clock is None or not clock.is_numeric or clock.is_named(vocabulary.ARRIVAL, vocabulary.STEP, vocabulary.DRAW):
         return False
-    if (
-        not column.is_whole
-        or not patterns.is_irregular(clock.numbers)
-        or vocabulary.is_named(name, vocabulary.SEEN_BY_ENTITY)
-    ):
+    is_observation = vocabulary.is_named(name, vocabulary.SEEN_BY_ENTITY)
+    if is_observation or not column.is_whole or not patterns.is_irregular(clock.numbers):
         return False
     return patterns.moves_in_single_steps(column.numbers) or vocabulary.is_named(name, vocabulary.STATE)
 
@@ -92,7 +88,7 @@ def is_sampling_weight(column: Column, view: View) -> bool:
     weights = column.numbers[column.present]
     if not len(weights) or weights.min() < 0:
         return False
-    if weights.max() <= 1 or abs(weights.mean() - 1) < 0.1 or view.named(vocabulary.DRAW):
+    if weights.max() <= 1 or abs(weights.mean() - 1) < _NEAR_ONE or view.named(vocabulary.DRAW):
         return True
     return bool(weights.std() > weights.mean() / 2) and not view.named(vocabulary.ENTITY, vocabulary.QUEUEING)
 
@@ -110,8 +106,8 @@ def _numbers_something(column: Column, account: Account) -> bool:
     steps = (account.scenarios if is_per_run else account.runs).steps(column.numbers)
     steps = steps[np.isfinite(steps)]
     if account.clock and account.clock.is_named(vocabulary.ARRIVAL):  # given on arrival, though not all have a row
-        return len(steps) > 3 and bool((steps > 0).all() and np.median(steps) == 1)
-    return len(steps) > 3 and bool((steps == 1).all())
+        return len(steps) >= _FEWEST_COUNTED and bool((steps > 0).all() and np.median(steps) == 1)
+    return len(steps) >= _FEWEST_COUNTED and bool((steps == 1).all())
 
 
 def _is_another_time(column: Column, account: Account) -> bool:

@@ -1,14 +1,14 @@
 """Columns with one value in each run: telling a setting, a seed or a sampled input from a result."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 from itertools import combinations
 
 import numpy as np
 
 from workbench.numerics.arrays import Floats, Ints
 from workbench.roles import patterns, vocabulary
-from workbench.roles.account import Certainty, Judgement, Known, Role
+from workbench.roles.account import Certainty, Evidence, Judgement, Known, Role
 from workbench.roles.patterns import CLOCK_NAMES, FEW_LABELS, MOST_COLUMNS, MOST_LEVELS, may_be_key
 from workbench.roles.view import NEARLY_ALL, Column, Partition, as_flag
 
@@ -19,6 +19,7 @@ _FEWEST_SEEDS, _SEED_RANGE = 8, 10_000
 _GENERATORS_LIMITS = (2**15, 2**16, 2**31, 2**32, 2**63)
 _NEAR_LIMIT = 4  # usual gaps between the values
 _FEWEST_DRAWS, _FEWEST_STRATA = 50, 20
+_STRATIFIED = 1.2  # strata by which a value of a Latin hypercube may stray from its place
 _UNIFORM = 1.63  # Kolmogorov's statistic at the 1% level
 _FLAT = 2.2  # a kurtosis between the uniform distribution's 1.8 and the normal's 3
 _INDEPENDENT = 3.5  # standard errors of a correlation
@@ -26,7 +27,7 @@ _EXPLAINED = 0.5  # share of a result's variance
 _FEWEST_INPUTS = 3
 _MOST_DIGITS = 4  # of a number that somebody chose
 _SPREAD_EVENLY = "is spread evenly between two round limits"
-_OTHER_ROLES = (vocabulary.RUN, vocabulary.SEED, vocabulary.DRAW, vocabulary.COMPUTER, vocabulary.EVENT)
+_IDS = (vocabulary.ENTITY, vocabulary.RUN, vocabulary.SEED, vocabulary.DRAW, vocabulary.COMPUTER, vocabulary.EVENT)
 
 
 class OfRuns:
@@ -48,50 +49,40 @@ class OfRuns:
         columns = list(filter(self._may_be_setting, self.columns))
         found = {column.name: reason for column in columns if (reason := self._why_setting(column))}
         found = dict.fromkeys(self._crossed(columns), "forms a grid with another setting") | found
+        named = vocabulary.named(found, vocabulary.SCENARIO, vocabulary.SETTING)
         return {
-            column.name: Judgement(Role.SETTING, found[column.name], Certainty.SURE if is_named else Certainty.LIKELY)
-            for column in columns
-            if column.name in found
-            for is_named in [column.is_named(vocabulary.SCENARIO, vocabulary.SETTING)]
+            name: Judgement(Role.SETTING, found[name], Certainty.SURE if name in named else Certainty.LIKELY)
+            for name in (column.name for column in columns if column.name in found)
         }
 
     def _may_be_setting(self, column: Column) -> bool:
         if not (may_be_key(column) and column.levels <= MOST_LEVELS) or column.name == vocabulary.SECTION:
             return False
-        if column.is_named(vocabulary.SCENARIO):
-            return True
-        is_kind = column.is_text and column.is_named(vocabulary.KIND_OF_ROW)
-        is_clock = (column.is_named(*CLOCK_NAMES) or column.holds_times) and column.levels > FEW_LABELS / 2
-        is_id = column.is_named(vocabulary.ENTITY) or patterns.numbers_rows(column) or column.name == "file"
-        is_drawn = column.levels > FEW_LABELS and not _is_round(column)
-        return not (self.known.has_all_settings or is_kind or is_clock or is_id or is_drawn) and not column.is_named(
-            *_OTHER_ROLES
-        )
+        return column.is_named(vocabulary.SCENARIO) or not (self.known.has_all_settings or _has_other_role(column))
 
     def _why_setting(self, column: Column) -> str | None:
-        sizes = np.bincount(column.codes)
-        is_balanced, repeats = not np.ptp(sizes), sizes.min() > 1
-        is_named = column.is_named(vocabulary.SETTING)
-        if column.is_named(vocabulary.SCENARIO) and (not column.is_numeric or repeats or patterns.is_counter(column)):
+        fewest, is_named = column.sizes.min(), column.is_named(vocabulary.SETTING)
+        could_be_scenario = not column.is_numeric or fewest > 1 or patterns.is_counter(column)
+        if could_be_scenario and column.is_named(vocabulary.SCENARIO):
             return "is named like a scenario"
         if any(self._is_arranged(order, column) for order in (column.codes, column.codes[self.by_number])):
             return "keeps each value for a block of runs, or takes them in turn"
-        if is_balanced and sizes[0] > 2 and (is_named or (_is_label(column) and not self.runs.is_single_rows)):
+        if fewest == column.sizes.max() > 2 and (is_named or (_is_label(column) and not self.runs.is_single_rows)):
             return "has each of its values in equally many runs"
         if column.levels == len(column) >= _FEWEST_IN_SWEEP and _is_sweep(column, is_named):
             return "takes even steps from run to run"
+        return "differs between the first and the last rows" if self._differs_between_ends(column) else None
+
+    def _differs_between_ends(self, column: Column) -> bool:
+        """Whether it changes as a setting would, in a table of which only the two ends are in view."""
+        if self.is_whole or column.changes > max(1, len(column) / 2):
+            return False
         is_steady = column.changes == 1 and len(column) >= _STEADY_RUNS
-        if (
-            not self.is_whole
-            and column.changes <= max(1, len(column) / 2)
-            and (is_named or is_steady or self.known.runs_recur)
-        ):
-            return "differs between the first and the last rows"
-        return None
+        return is_steady or self.known.runs_recur or column.is_named(vocabulary.SETTING)
 
     def _is_arranged(self, levels: Ints, column: Column) -> bool:
         """Whether the levels come in blocks or in turn. A result does that only by chance."""
-        sizes = np.bincount(levels)
+        sizes = column.sizes
         if sizes.min() < 2:
             return False
         starts = np.flatnonzero(np.diff(levels, prepend=-1))
@@ -101,10 +92,9 @@ class OfRuns:
         # Runs that failed leave blocks of unequal length.
         in_turn = is_periodic and (not np.ptp(lengths[:-1]) or (len(sizes) > 2 and lengths.min() > 1))
         if not (in_blocks or in_turn):  # a random design still has equally many runs at each point
-            return (
-                -(len(lengths) - 1) * math.log(np.gcd.reduce(lengths)) < math.log(patterns.CHANCE) and lengths.min() > 2
-            )
-        arrangements = math.lgamma(len(levels) + 1) - sum(math.lgamma(size + 1) for size in sizes)
+            log_chance = -(len(lengths) - 1) * math.log(np.gcd.reduce(lengths))
+            return log_chance < math.log(patterns.CHANCE) and lengths.min() > 2
+        arrangements = math.lgamma(len(levels) + 1) - patterns.log_factorials(sizes)
         chance = math.exp(math.lgamma(len(sizes) + 1) - arrangements)
         limit = patterns.CHANCE_IF_EVEN if is_balanced else patterns.CHANCE
         return chance < limit or (is_balanced and _is_label(column))
@@ -112,8 +102,8 @@ class OfRuns:
     def _crossed(self, columns: Sequence[Column]) -> Iterator[str]:
         """Find columns whose values, or whose combinations, have equally many runs in whatever order."""
         yield from (column.name for column in patterns.grid_with_gaps(columns, self.everything))
-        even = [column for column in columns if not np.ptp(np.bincount(column.codes))]
-        yield from (column.name for column in even if patterns.fills_grid(column, self.everything, False))
+        even = [column for column in columns if not np.ptp(column.sizes)]
+        yield from (column.name for column in even if patterns.fills_grid(column, self.everything))
         for first, second in combinations(even, 2):
             cells = self.everything.by(first, second)
             is_full = cells.count == first.levels * second.levels and not np.ptp(cells.sizes)
@@ -122,35 +112,35 @@ class OfRuns:
 
     def seeds(self) -> dict[str, Judgement]:
         """Find whole numbers that spread evenly over a huge range, as no count or cost does."""
-        return {
-            column.name: Judgement(Role.ID, "holds large random numbers, as seeds are")
-            for column in self.columns
-            if looks_like_seeds(column)
-        }
+        return {own.name: Judgement(Role.ID, Evidence.SEEDS) for own in self.columns if looks_like_seeds(own)}
 
     def inputs(self, taken: Sequence[str]) -> dict[str, Judgement]:
         """Find the columns that were drawn at random for the model to use."""
-        columns = [
-            column
-            for column in self.columns
-            if column.name not in taken and column.is_numeric and column.is_complete and not column.is_whole
-            if column.levels >= _FEWEST_STRATA and not column.is_named(vocabulary.MEASURED)
-        ]
-        columns = [column for column in columns if not _drifts(column)]
+        columns = [column for column in self.columns if column.name not in taken and _may_be_drawn(column)]
         drawn = {column.name: reason for column in columns if (reason := _why_drawn(column))}
         if list(drawn.values()) == [_SPREAD_EVENLY] and self.runs.count < MOST_LEVELS:
             drawn = {}  # one result among several may look so by chance
         found = dict.fromkeys(_independent_causes(columns), "varies on its own, and moves the results") | drawn
-        places = [place for place, column in enumerate(self.columns) if column.name in found]
-        between = self.columns[min(places, default=0) : max(places, default=0)] if len(places) >= _FEWEST_INPUTS else []
-        among = [column.name for column in between if column.name not in taken and column.levels > 1]
+        among = [own.name for own in self._between(found) if own.name not in taken and own.levels > 1]
         found = dict.fromkeys(among, "stands among the sampled inputs") | found
         return {name: Judgement(Role.INPUT, reason) for name, reason in found.items()}
+
+    def _between(self, inputs: Container[str]) -> list[Column]:
+        places = [place for place, column in enumerate(self.columns) if column.name in inputs]
+        return self.columns[places[0] : places[-1]] if len(places) >= _FEWEST_INPUTS else []
 
 
 def _is_fixed(column: Column, runs: Partition) -> bool:
     earlier, later = (rows[:MOST_LEVELS] for rows in runs.neighbours)
     return bool(column.series.gather(earlier).eq_missing(column.series.gather(later)).all()) and runs.fixes(column)
+
+
+def _has_other_role(column: Column) -> bool:
+    is_kind = column.is_text and column.is_named(vocabulary.KIND_OF_ROW)
+    is_clock = (column.is_named(*CLOCK_NAMES) or column.holds_times) and column.levels > FEW_LABELS / 2
+    is_id = column.is_named(*_IDS) or patterns.numbers_rows(column) or column.name == "file"
+    is_drawn = column.levels > FEW_LABELS and not _is_round(column)
+    return is_kind or is_clock or is_id or is_drawn
 
 
 def _is_label(column: Column) -> bool:
@@ -160,7 +150,7 @@ def _is_label(column: Column) -> bool:
 def _is_round(column: Column) -> bool:
     if not column.is_numeric or patterns.is_evenly_spaced(column):
         return True
-    return all(float(f"{level:.{_MOST_DIGITS}g}") == level for level in np.unique(column.numbers))
+    return all(float(f"{level:.{_MOST_DIGITS}g}") == level for level in column.distinct)
 
 
 def _is_sweep(column: Column, is_named: bool) -> bool:
@@ -175,7 +165,7 @@ def looks_like_seeds(column: Column) -> bool:
         return False
     if column.is_named(vocabulary.MEASURED) or column.holds_times or patterns.is_evenly_spaced(column):
         return False
-    levels, sizes = np.unique(column.numbers), np.bincount(column.codes)
+    levels, sizes = column.distinct, column.sizes
     is_once_each = np.mean(sizes == np.median(sizes)) > NEARLY_ALL or column.levels > NEARLY_ALL * (column.changes + 1)
     if levels[0] < 0 or levels[-1] < max(_SEED_RANGE, len(levels) ** 2 / 10) or not is_once_each:
         return False
@@ -190,24 +180,26 @@ def _is_uniform(shares: Floats) -> bool:
     return bool(np.abs(shares - expected).max() * math.sqrt(len(shares)) < _UNIFORM)
 
 
-def _drifts(column: Column) -> bool:
-    """Whether each new value is like the last, as draws are not."""
+def _may_be_drawn(column: Column) -> bool:
+    """Whether it holds many fractions, of which each new one is unlike the last."""
+    is_continuous = column.is_numeric and column.is_complete and not column.is_whole
+    if not is_continuous or column.levels < _FEWEST_STRATA or column.is_named(vocabulary.MEASURED):
+        return False
     ranks = column.codes[np.diff(column.codes, prepend=-1) != 0]
-    return bool(np.corrcoef(ranks[1:], ranks[:-1])[0, 1] > _INDEPENDENT / math.sqrt(len(ranks)))
+    return bool(np.corrcoef(ranks[1:], ranks[:-1])[0, 1] <= _INDEPENDENT / math.sqrt(len(ranks)))
 
 
 def _why_drawn(column: Column) -> str | None:
-    levels = np.unique(column.numbers)
+    levels = column.distinct
     shares = (levels - levels[0]) / np.ptp(levels)
     if patterns.is_evenly_spaced(column):
         return None
-    if np.abs(shares - np.linspace(0, 1, len(shares))).max() * len(shares) < 1.2:
+    if np.abs(shares - np.linspace(0, 1, len(shares))).max() * len(shares) < _STRATIFIED:
         return "has one value in each of equal ranges, as in a Latin hypercube"
     kurtosis = np.mean((shares - shares.mean()) ** 4) / shares.var() ** 2
     if len(levels) >= _FEWEST_DRAWS and _is_uniform(shares) and kurtosis < _FLAT and _has_round_ends(levels):
         return _SPREAD_EVENLY
-    sizes = np.bincount(column.codes)
-    return "has each of its many values in equally many runs" if sizes.min() == sizes.max() > 1 else None
+    return "has each of its many values in equally many runs" if column.sizes.min() == column.sizes.max() > 1 else None
 
 
 def _has_round_ends(levels: Floats) -> bool:

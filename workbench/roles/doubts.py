@@ -2,10 +2,11 @@
 
 import re
 from collections.abc import Sequence
+from typing import Any
 
 from workbench.errors import listing
 from workbench.roles import patterns, vocabulary
-from workbench.roles.account import Account, Doubt, Reading, Role
+from workbench.roles.account import Account, Certainty, Doubt, Reading, Role
 from workbench.roles.runs import FEW_ROWS, FEWEST_RUNS
 from workbench.roles.view import Column
 from workbench.roles.wide import largest_family
@@ -30,14 +31,20 @@ def doubt_of(account: Account, rival: Column | None) -> Doubt | None:
 
 
 def _two_accounts(account: Account, outer: Column, inner: Column) -> Doubt:
-    factors = [column.name for column in account.factors if column is not inner]
-    as_runs = {"replication": outer.name, **({"scenario": factors} if factors else {}), "horizon": "terminating"}
-    as_setting = {"replication": inner.name, "scenario": [*factors, outer.name], "horizon": "terminating"}
+    factors = [column for column in account.factors if column is not inner]
     readings = [
-        Reading(f'"{outer.name}" numbers the runs, and "{inner.name}" their rows', as_runs),
-        Reading(f'"{outer.name}" is a setting, and "{inner.name}" numbers its runs', as_setting),
+        Reading(f'"{outer.name}" numbers the runs, and "{inner.name}" their rows', _keys(outer, factors)),
+        Reading(f'"{outer.name}" is a setting, and "{inner.name}" numbers its runs', _keys(inner, [*factors, outer])),
     ]
     return Doubt(f'either "{outer.name}" or "{inner.name}" could number the runs', readings)
+
+
+def _keys(run: Column, factors: Sequence[Column]) -> dict[str, Any]:
+    return {"replication": run.name, **_scenario(factors), "horizon": "terminating"}
+
+
+def _scenario(factors: Sequence[Column]) -> dict[str, Any]:
+    return {"scenario": [column.name for column in factors]} if factors else {}
 
 
 def _summaries(account: Account) -> Doubt | None:
@@ -75,46 +82,54 @@ def _labels_statistics(column: Column) -> bool:
 
 
 def _agents(account: Account) -> Doubt | None:
-    """Agents of one run affect each other, so they are neither runs nor one series."""
+    """Tell the agents of one run, which affect each other, and so are neither runs nor one series."""
     entity, clock = account.entity, account.clock
     if entity is None or account.view.named(vocabulary.EVENT):
         return None
     is_panel = clock is not None and account.runs.by(clock, *account.kinds).count < len(clock) / 2
     if not (is_panel or (clock is None and entity.is_named(vocabulary.AGENT))):
         return None
-    keys = {"replication": entity.name, "horizon": "terminating"}
     return Doubt(
         f'the rows are the agents of one run ("{entity.name}"), which are not independent',
-        [Reading(f'each "{entity.name}" is a run of its own', keys)],
+        [Reading(f'each "{entity.name}" is a run of its own', _keys(entity, ()))],
         "Simulate more runs, and name the column that numbers them with `replication`.",
     )
 
 
 def _grid_without_repeats(account: Account) -> Doubt | None:
-    view = account.view
-    labels = [own for own in account.unjudged if own.is_text and own.is_complete and own.levels > 1]
-    labels = [own for own in labels if not own.is_named(vocabulary.IDENTIFIER) and own.stem is None]
-    cells = account.factors or ([] if account.run or account.clock or account.entity else account.kinds or labels[:1])
+    view, cells = account.view, account.factors
+    if not (cells or account.run or account.clock or account.entity):
+        cells = account.kinds or list(filter(_may_name_settings, account.unjudged))[:1]
     if not cells or not view.everything.by(*cells).is_single_rows or not view.is_whole:
         return None
     cause = f"there is one row for each {listing(column.name for column in cells)}, so no setting has a second run"
     return Doubt(cause, remedy="An interval needs several runs of each. Write a row for each run, with its number.")
 
 
+def _may_name_settings(column: Column) -> bool:
+    is_id = column.is_named(vocabulary.IDENTIFIER) or column.stem is not None
+    return column.is_text and column.is_complete and column.levels > 1 and not is_id
+
+
 def _no_order(account: Account) -> Doubt | None:
-    """Rows stand for one long run only if they are a single column of numbers, or something puts them in order."""
-    view, known = account.view, account.known
-    numbers = [own for own in view.columns.values() if not own.is_text and not account.scenarios.fixes(own)]
-    numbers = [own for own in numbers if own.name not in known.controls]
-    counters = [own for own in account.having(Role.ID) if patterns.mostly_rises(own, account.runs)]
-    counters = [own for own in counters if account.runs.by(own).count > len(own) / 2]
-    is_named = account.clock is not None and account.judgements[account.clock.name].certainty != "likely"
-    is_named |= account.entity is not None and account.entity.is_named(vocabulary.ENTITY) and bool(counters)
-    is_long = account.runs.sizes.max() > FEW_ROWS
-    if known.clock or is_named or ((account.clock or counters) and is_long) or len(numbers) < 2:
+    """Doubt that the rows are one long run, unless they are a single column of numbers, or are put in order."""
+    numbers = [own for own in account.view.columns.values() if not own.is_text and not account.scenarios.fixes(own)]
+    names = [own.name for own in numbers if own.name not in account.known.controls]
+    if len(names) < 2 or _is_in_order(account):
         return None
-    scenario = {"scenario": [column.name for column in account.factors]} if account.factors else {}
-    readings = [Reading(own.meaning, {**own.keys, **scenario}) for own in (_PER_ROW, _ONE_RUN)]
-    if len(largest_family(column.name for column in numbers)[1]) >= FEWEST_RUNS:
+    readings = [Reading(own.meaning, {**own.keys, **_scenario(account.factors)}) for own in (_PER_ROW, _ONE_RUN)]
+    if len(largest_family(names)[1]) >= FEWEST_RUNS:
         readings.insert(0, _PER_COLUMN)
     return Doubt("no column numbers the runs, and nothing shows that the rows are one series in time", readings)
+
+
+def _is_in_order(account: Account) -> bool:
+    """Whether a clock or an id rises through the rows, and either is named for it or does so for long."""
+    clock, entity, runs = account.clock, account.entity, account.runs
+    if account.known.clock or (clock and account.judgements[clock.name].certainty is not Certainty.LIKELY):
+        return True
+    ids = account.having(Role.ID)
+    is_counted = any(patterns.mostly_rises(own, runs) and runs.by(own).count > len(own) / 2 for own in ids)
+    if is_counted and entity and entity.is_named(vocabulary.ENTITY):
+        return True
+    return bool((clock or is_counted) and runs.sizes.max() > FEW_ROWS)

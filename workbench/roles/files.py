@@ -21,9 +21,8 @@ def setting_in_names(table: Table) -> list[str]:
     for column in varying[:-1]:
         levels = list(dict.fromkeys(column))
         is_crossed = len(set(zip(column, varying[-1], strict=True))) == len(levels) * len(set(varying[-1]))
-        is_run = vocabulary.is_named(
-            levels[0].rstrip("0123456789."), vocabulary.RUN, vocabulary.SEED, vocabulary.COMPUTER
-        )
+        stem = levels[0].rstrip("0123456789.")
+        is_run = vocabulary.is_named(stem, vocabulary.RUN, vocabulary.SEED, vocabulary.COMPUTER)
         if is_crossed and not is_run and not levels[0].isdecimal():
             return levels
     return []

@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 
 from workbench.roles import patterns, vocabulary
-from workbench.roles.account import Account, Certainty, Judgement, Known, Role
+from workbench.roles.account import Account, Certainty, Evidence, Judgement, Known, Role
 from workbench.roles.clocks import clock_of
 from workbench.roles.design import OfRuns
 from workbench.roles.doubts import doubt_of
-from workbench.roles.keys import Evidence, Key, keys_of
+from workbench.roles.keys import Key, keys_of
 from workbench.roles.kinds import MOST_KINDS, entity_of, kinds_of, names_kinds
 from workbench.roles.patterns import CLOCK_NAMES, FEW_LABELS
 from workbench.roles.response import Response
@@ -16,7 +16,6 @@ from workbench.roles.view import Column, Partition, View
 from workbench.roles.wide import columns_named_as_runs
 
 _NEW_RUNS = (Evidence.RESTARTS, Evidence.TELLS_APART, Evidence.ADDED)
-_FEWEST_TICKS = 10  # of a clock that has no name
 _NOTICEABLY = 0.2  # share of a result's variance
 
 
@@ -41,7 +40,7 @@ def account_of(view: View, known: Known) -> Account:
 
 
 def _account_of_columns(view: View, known: Known, names: list[str]) -> Account:
-    """Each run is a column. Text beside them says what each row is of."""
+    """Give the account of a table whose runs are columns. Text beside them says what each row is of."""
     judgements = dict.fromkeys(names, Judgement(Role.RUN, "is one of several columns named like runs", Certainty.SURE))
     labels = [own for own in view.columns.values() if own.name not in names and own.is_text and own.is_complete]
     judgements |= {column.name: Judgement(Role.KIND, "says what each row is of") for column in labels}
@@ -61,12 +60,14 @@ class _Inference:
         ids = (vocabulary.IDENTIFIER, vocabulary.RUN, vocabulary.SEED, *CLOCK_NAMES)
         self.response = Response([own for own in others if own.name in known.results or not own.is_named(*ids)])
         restarting = next((key.restarting for key in self.keys if key.restarting), None)
+        self.has_named_clock = bool(known.clock or view.named(*CLOCK_NAMES))
         self.found = Account(view, known, view.files, view.everything, restarting=restarting)
 
     def account(self) -> Account:
         found = self.found
-        self._judge(self.view.chosen(self.known.settings), Role.SETTING, Evidence.STATED, Certainty.STATED)
-        self._judge(self.view.chosen(self.known.kinds), Role.KIND, Evidence.STATED, Certainty.STATED)
+        for role, names in ((Role.SETTING, self.known.settings), (Role.KIND, self.known.kinds)):
+            for column in self.view.chosen(names):
+                found.judgements[column.name] = Judgement(role, Evidence.STATED, Certainty.STATED)
         choice = choose_run(self.view, self.known, self.keys, self.response)
         if choice:
             found.run, found.judgements[choice.column.name] = choice.column, choice.judgement
@@ -77,44 +78,46 @@ class _Inference:
         found.doubt = doubt_of(found, choice.rival if choice else None)
         return found
 
-    def _judge(self, columns: Sequence[Column], role: Role, reason: str, certainty: Certainty) -> None:
-        self.found.judgements |= dict.fromkeys((own.name for own in columns), Judgement(role, reason, certainty))
-
     def _judge_other_keys(self) -> None:
         """Give a role to each key that is still needed. What the others fix is judged later, as any column is."""
         needed = [key for key in self.keys if key.column.name not in self.found.judgements]
         base = self.view.files.by(*self.view.chosen(self.found.judgements))
         for key in sorted(needed, key=lambda key: key.column.levels):
-            others = [own for own in needed if own is not key and not self._counts_all_rows(own.column)]
+            others = [own for own in needed if own is not key and not _counts_all_rows(own.column)]
             if (self.found.run or others) and base.by(*(own.column for own in others)).fixes(key.column):
                 needed.remove(key)
         for key in sorted(needed, key=lambda key: key.column.changes):
             beside = base.by(*(own.column for own in needed if own.column.changes < key.column.changes))
             self.found.judgements[key.column.name] = self._role_of_key(key, beside)
 
-    def _counts_all_rows(self, column: Column) -> bool:
-        """Whether it is an id that is used only once, and so fixes every other key without explaining it."""
-        return column.levels == len(column) or column.is_named(vocabulary.ENTITY)
-
     def _role_of_key(self, key: Key, outside: Partition) -> Judgement:
         """Judge a key that is not the run. `outside` groups the rows by the keys that change less often."""
         column, run, reason = key.column, self.found.run, str(key.evidence)
         is_outer = column.changes < run.changes if run else not self._is_innermost(key)
-        is_numbering = column.is_text or patterns.counts_from_start(column) or column.is_named(vocabulary.IDENTIFIER)
         if not column.is_named(vocabulary.SCENARIO) and self._keeps_time(column, is_outer, outside):
             return Judgement(Role.CLOCK, reason, Certainty.SURE if column.is_named(*CLOCK_NAMES) else Certainty.LIKELY)
         if role := self._role_by_name(column):
             return Judgement(role, reason, Certainty.SURE)
-        if column.is_named(vocabulary.PLACE, vocabulary.CLASS) and is_numbering:
+        is_numbering = column.is_text or patterns.counts_from_start(column) or column.is_named(vocabulary.IDENTIFIER)
+        if is_numbering and column.is_named(vocabulary.PLACE, vocabulary.CLASS):
             return self._kind_or_label(key, outside)
-        is_long_counter = patterns.is_counter(column) and column.levels >= _FEWEST_TICKS and not column.is_text
-        if (run and column.levels > len(column) / 2) or (is_long_counter and not is_outer):
+        if self._numbers_many(column, is_outer):
             return Judgement(Role.ID, reason)
-        starts_anew = key.evidence in _NEW_RUNS or self._has_clock_inside(key)
-        is_inside_runs = not is_outer and (run or self._has_keys_outside(key))
-        if is_inside_runs and is_numbering and (not starts_anew or column.is_named(vocabulary.IDENTIFIER)):
+        if is_numbering and not is_outer and self._lies_inside_runs(key):
             return self._kind_or_label(key, outside)
         return Judgement(Role.SETTING, reason)
+
+    def _numbers_many(self, column: Column, is_outer: bool) -> bool:
+        """Whether it has too many values to be a setting or a kind of row."""
+        is_long_counter = patterns.is_counter(column) and column.levels >= patterns.FEWEST_TICKS and not column.is_text
+        return bool(self.found.run and column.levels > len(column) / 2) or (is_long_counter and not is_outer)
+
+    def _lies_inside_runs(self, key: Key) -> bool:
+        """Whether something further out makes the runs, and no new run starts where this key changes."""
+        has_outer_key = any(own.column.changes < key.column.changes for own in self.keys)
+        has_runs = bool(self.found.run) or self.has_named_clock or self.view.files.count > 1 or has_outer_key
+        starts_anew = key.evidence in _NEW_RUNS or self._has_clock_inside(key)
+        return has_runs and (not starts_anew or key.column.is_named(vocabulary.IDENTIFIER))
 
     def _role_by_name(self, column: Column) -> Role | None:
         if column.is_named(vocabulary.SCENARIO):
@@ -127,21 +130,13 @@ class _Inference:
 
     def _is_innermost(self, key: Key) -> bool:
         clocks = self.view.chosen([self.known.clock]) or self.view.named(*CLOCK_NAMES)
-        inner = [own.column for own in self.keys] + [
-            own for own in clocks if patterns.mostly_rises(own, self.view.files)
-        ]
+        inner = [own.column for own in self.keys]
+        inner += [own for own in clocks if patterns.mostly_rises(own, self.view.files)]
         return all(own.changes <= key.column.changes for own in inner)
-
-    def _has_keys_outside(self, key: Key) -> bool:
-        has_clock = bool(self.known.clock or self.view.named(*CLOCK_NAMES))
-        return (
-            has_clock or self.view.files.count > 1 or any(own.column.changes < key.column.changes for own in self.keys)
-        )
 
     def _has_clock_inside(self, key: Key) -> bool:
         inner = [own.column for own in self.keys if own.column.changes > key.column.changes]
-        is_ticking = (own.levels >= _FEWEST_TICKS and patterns.is_evenly_spaced(own) for own in inner)
-        return any(own.is_named(*CLOCK_NAMES) for own in inner) or any(is_ticking)
+        return any(own.is_named(*CLOCK_NAMES) or patterns.ticks(own) for own in inner)
 
     def _keeps_time(self, column: Column, is_outer: bool, outside: Partition) -> bool:
         """Whether a key is the clock. A closing time may be a setting too, but over few values."""
@@ -151,26 +146,22 @@ class _Inference:
             return False
         if column.is_named(*CLOCK_NAMES, vocabulary.DRAW, vocabulary.CHAIN_STATE) or column.holds_times:
             is_few = column.levels < FEWEST_RUNS and not patterns.counts_from_start(column)
-            return not (is_few and is_outer and self.found.run) and not (
-                is_few and column.is_named(vocabulary.CHAIN_STATE)
-            )
-        if is_outer or column.levels < _FEWEST_TICKS or self.known.clock or not patterns.is_evenly_spaced(column):
-            return False
-        if column.is_named(vocabulary.IDENTIFIER, vocabulary.SETTING, vocabulary.RUN) or self.view.named(
-            vocabulary.TIME
-        ):
+            may_be_setting = bool(is_outer and self.found.run) or column.is_named(vocabulary.CHAIN_STATE)
+            return not (is_few and may_be_setting)
+        has_other_clock = self.known.clock or self.view.named(vocabulary.TIME)
+        has_other_name = column.is_named(vocabulary.IDENTIFIER, vocabulary.SETTING, vocabulary.RUN)
+        if is_outer or has_other_clock or has_other_name or not patterns.ticks(column):
             return False
         is_ragged = patterns.recurrence(column, outside) < 1
         return self.response.follows_order(column, outside) or not is_ragged
 
     def _kind_or_label(self, key: Key, outside: Partition) -> Judgement:
-        """Labels that make no difference to the results may be pooled."""
+        """Judge a label inside the runs: a kind of row, unless it makes no difference and so may be pooled."""
         if key.column.levels > MOST_KINDS and not key.column.is_text:
             return Judgement(Role.ID, str(key.evidence))
-        others = [own.column for own in self.keys if own is not key and own.column.levels <= FEW_LABELS]
-        cells = self.view.everything.by(
-            *self.found.having(Role.SETTING, Role.KIND), *(own for own in others if own is not self.found.run)
-        )
+        others = [own.column for own in self.keys if own is not key and own.column is not self.found.run]
+        labels = self.found.having(Role.SETTING, Role.KIND) + [own for own in others if own.levels <= FEW_LABELS]
+        cells = self.view.everything.by(*labels)
         if any(self.response.share_moved(key.column, groups) for groups in (cells, outside)):
             return Judgement(Role.KIND, f"{key.evidence}, and the results differ with it")
         if key.column.is_text or key.column.is_named(vocabulary.PLACE, vocabulary.CLASS, vocabulary.IDENTIFIER):
@@ -187,23 +178,28 @@ class _Inference:
         """Find the settings, seeds and inputs among the columns that have one value in each run."""
         found, view = self.found, self.view
         is_unnumbered = not found.run and view.files.count == 1 and not self.known.run_is
-        has_order = self.known.clock or view.named(*CLOCK_NAMES) or found.having(Role.CLOCK)
+        has_order = self.has_named_clock or found.having(Role.CLOCK)
         units = Partition(view.rows) if is_unnumbered and not has_order else found.runs
         of_runs = OfRuns(found.unjudged, units, self.known, view.is_whole)
         found.judgements |= self._without_echoes(of_runs.settings(), units)
         found.judgements = of_runs.seeds() | found.judgements
-        inputs = of_runs.inputs(list(found.judgements))
-        results = (own for own in found.unjudged if own.name not in inputs and not own.is_text and not own.holds_times)
-        if inputs and any(column.levels > 1 for column in results):
-            found.judgements |= {name: own for name, own in inputs.items() if not self._differs_by_setting(name)}
+        self._judge_inputs(of_runs)
         if is_unnumbered and has_order:
             self._judge_phases()
         self._group_runs()
         found.scenarios = view.everything.by(*found.having(Role.SETTING))
         found.factors = fewest_factors(found.having(Role.SETTING), view.everything, self.known.settings)
 
+    def _judge_inputs(self, of_runs: OfRuns) -> None:
+        """Take columns for sampled inputs only if some result is left beside them."""
+        found = self.found
+        inputs = of_runs.inputs(list(found.judgements))
+        results = [own for own in found.unjudged if own.name not in inputs and not own.is_text and not own.holds_times]
+        if inputs and any(column.levels > 1 for column in results):
+            found.judgements |= {name: own for name, own in inputs.items() if not self._differs_by_setting(name)}
+
     def _differs_by_setting(self, name: str) -> bool:
-        """Whether a column does, as a result would and a sampled input would not."""
+        """Whether a column differs between the scenarios, as a result would and a sampled input would not."""
         everything, labels = self.view.everything, self.found.having(Role.SETTING, Role.KIND)
         return Response(self.view.chosen([name])).share_moved(everything.by(*labels), everything) > _NOTICEABLY
 
@@ -211,11 +207,8 @@ class _Inference:
         """Drop the columns that only recur with the runs: their numbers, and results that shared seeds make equal."""
         run, earlier = self.found.run, self.view.everything.by(*self.found.having(Role.SETTING))
         if run and run.levels < units.count:  # the scenarios are where the run numbers are used anew
-            return {
-                own.name: settings[own.name]
-                for own in self.view.chosen(settings)
-                if self._is_of_scenarios(own, earlier)
-            }
+            kept = (own.name for own in self.view.chosen(settings) if self._is_of_scenarios(own, earlier))
+            return {name: settings[name] for name in kept}
         found = dict(settings)
         columns = sorted(self.view.chosen(settings), key=lambda column: -column.changes)
         if earlier.by(*columns).count < units.count:
@@ -280,8 +273,13 @@ def fewest_factors(columns: Sequence[Column], groups: Partition, stated: Sequenc
     return kept
 
 
+def _counts_all_rows(column: Column) -> bool:
+    """Whether it is an id that is used only once, and so fixes every other key without explaining it."""
+    return column.levels == len(column) or column.is_named(vocabulary.ENTITY)
+
+
 def _names_entities(column: Column) -> bool:
-    """A "name" of patient1, patient2 numbers entities, and one of "delay:mean" does not."""
+    """Whether it is named for entities. A "name" of patient1, patient2 is, and one of "delay:mean" is not."""
     if not column.is_text:
         return column.is_named(vocabulary.ENTITY, vocabulary.AGENT) or patterns.numbers_rows(column)
     if column.stem is not None:

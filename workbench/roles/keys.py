@@ -2,15 +2,14 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from enum import StrEnum
 from functools import cached_property
 
 import numpy as np
 import polars as pl
 
-from workbench.numerics.arrays import Mask
+from workbench.numerics.arrays import Ints, Mask
 from workbench.roles import patterns, vocabulary
-from workbench.roles.account import Known
+from workbench.roles.account import Evidence, Known
 from workbench.roles.design import OfRuns, looks_like_seeds
 from workbench.roles.patterns import CLOCK_NAMES, FEW_LABELS, MOST_COLUMNS, may_be_key
 from workbench.roles.sections import sections_by_clock, sections_by_runs
@@ -18,22 +17,8 @@ from workbench.roles.view import NEARLY_ALL, Column, Partition, View
 from workbench.roles.vocabulary import SECTION
 
 _OWN_TIME = 0.6  # share of rows; a clock with fewer readings has several rows at each
+_SHARED_RUNS = 0.5  # the least share of the run numbers that the average section has
 _FEWEST_IN_BLOCK = 10  # rows between two starts of a clock that has neither a name nor even steps
-
-
-class Evidence(StrEnum):
-    """Why a column is a key. The words go on from "it"."""
-
-    STATED = "is named by the spec or the format"
-    NAME = "is named like a run number"
-    SEEDS = "holds large random numbers, as seeds are"
-    TELLS_APART = "tells apart the runs that share a number"
-    GRID = "has each of its values equally often"
-    GAPPED = "forms a grid with other columns, but for a few gaps"
-    RESTARTS = "changes where another column starts again"
-    BLOCKS = "keeps each value for one block of rows"
-    COUNTS = "counts in even steps"
-    ADDED = "was added, to number the blocks of rows that start again"
 
 
 @dataclass(frozen=True)
@@ -51,11 +36,7 @@ def keys_of(view: View, known: Known) -> list[Key]:
     columns = [own for own in list(view.columns.values())[:MOST_COLUMNS] if own.name not in known.results]
     if not (known.run or known.run_is) and (run := _named_run(columns, view, keys)):
         keys.append(Key(run, Evidence.NAME))
-    has_run = known.run or known.run_is or any(key.evidence is Evidence.NAME for key in keys)
-    while not (search := _Search(view, known, keys, columns, bool(has_run))).is_done:
-        found = search.next_key() or search.setting_of_stretches()
-        if not (more := [found] if found else search.grid_with_gaps() or search.section()):
-            break
+    while not (search := _Search(view, known, keys, columns)).is_done and (more := search.next_keys()):
         keys += more
     return keys + search.last_key()
 
@@ -79,8 +60,9 @@ def _named_run(columns: Sequence[Column], view: View, keys: Sequence[Key]) -> Co
 class _Search:
     """One round of the search, within the groups that the keys so far make."""
 
-    def __init__(self, view: View, known: Known, keys: Sequence[Key], columns: Sequence[Column], has_run: bool) -> None:
-        self.view, self.known, self.keys, self.has_run = view, known, keys, has_run
+    def __init__(self, view: View, known: Known, keys: Sequence[Key], columns: Sequence[Column]) -> None:
+        self.view, self.known, self.keys = view, known, keys
+        self.has_run = bool(known.run or known.run_is) or any(key.evidence is Evidence.NAME for key in keys)
         self.groups = view.files.by(*(key.column for key in keys))
         self.columns = [column for column in columns if all(column is not key.column for key in keys)]
 
@@ -99,10 +81,17 @@ class _Search:
 
     def _tells_rows_apart(self, column: Column) -> bool:
         """Whether it is a clock with a reading for most rows. A mere row number rises through any table."""
-        is_clock = column.name == self.known.clock or column.is_named(*CLOCK_NAMES)
-        return is_clock and bool(np.mean(self.groups.steps(column.numbers) != 0) > _OWN_TIME)
+        return self._is_clock(column) and bool(np.mean(self.groups.steps(column.numbers) != 0) > _OWN_TIME)
 
-    def next_key(self) -> Key | None:
+    def _is_clock(self, column: Column) -> bool:
+        return column.name == self.known.clock or column.is_named(*CLOCK_NAMES)
+
+    def next_keys(self) -> list[Key]:
+        """Find one more key, or else several that are keys only together."""
+        found = self._strongest_key() or self._setting_of_stretches()
+        return [found] if found else self._grid_with_gaps() or self._section()
+
+    def _strongest_key(self) -> Key | None:
         """Pick the column with the strongest kind of evidence. Among those, the order of each test decides."""
         columns = [column for column in self.columns if may_be_key(column) and not self.groups.fixes(column)]
         columns = [column for column in columns if not (self.has_run and column.is_named(vocabulary.SEED))]
@@ -122,8 +111,7 @@ class _Search:
             return []
         columns = (own for own in self.columns if may_be_key(own) and own.levels == self.groups.sizes[0])
         found = [own for own in columns if self.groups.by(own).is_single_rows and self._fills_grid(own)]
-        is_clock = any(own.name == self.known.clock or own.is_named(*CLOCK_NAMES) for own in found)
-        return [] if is_clock else [Key(own, Evidence.GRID) for own in found[:1]]
+        return [] if any(map(self._is_clock, found)) else [Key(own, Evidence.GRID) for own in found[:1]]
 
     def _fills_grid(self, column: Column) -> bool:
         is_suspected = column.is_text or column.is_named(vocabulary.SCENARIO, vocabulary.SETTING, *CLOCK_NAMES)
@@ -132,14 +120,11 @@ class _Search:
         return patterns.fills_grid(column, self.groups, is_suspected)
 
     def _rank_among_labels(self, column: Column) -> tuple[float, int, bool]:
-        """A run's result is written on all its rows too, but it misses levels, or keeps its value into the next run."""
+        """Rank a run's label before its result, which misses levels, or keeps its value into the next run."""
         is_nested = self.groups.by(column).count == column.levels
+        recurrence = 1.0 if is_nested else patterns.recurrence(column, self.groups)
         changes = int(np.count_nonzero(self.groups.steps(column.codes)))
-        return (
-            -1.0 if is_nested else -patterns.recurrence(column, self.groups),
-            -changes,
-            not patterns.is_counter(column),
-        )
+        return -recurrence, -changes, not patterns.is_counter(column)
 
     def _changes_at_restarts(self, column: Column) -> bool:
         is_label = patterns.could_be_chosen(column) or column.levels <= FEW_LABELS
@@ -148,14 +133,14 @@ class _Search:
         return any(own is not column and patterns.changes_at(column, self.groups, at) for own, at in self._rising)
 
     def _lies_in_blocks(self, column: Column) -> bool:
-        """A running total lies in blocks as well, so beside a clock only blocks of text or of one length count."""
+        """Whether it labels blocks of rows. Beside a clock they need text or one length, to be no running total."""
         if not (patterns.is_crossed_or_nested(column, self.groups) and patterns.lies_in_blocks(column, self.groups)):
             return False
         is_label = column.is_text or column.is_named(vocabulary.SCENARIO, vocabulary.DRAW) or column.name == SECTION
         has_clock = any(own is not column and own.is_named(*CLOCK_NAMES) for own, _ in self._rising)
         return is_label or not has_clock or not np.ptp(self.groups.by(column).sizes)
 
-    def setting_of_stretches(self) -> Key | None:
+    def _setting_of_stretches(self) -> Key | None:
         """Take each unbroken stretch of a run's rows for a run, and pick a column that is a setting among those."""
         if not self.has_run:
             return None
@@ -165,11 +150,11 @@ class _Search:
         settings = self.view.chosen(OfRuns(self.columns, stretches, self.known).settings())
         return next((Key(own, Evidence.TELLS_APART) for own in settings if not self.groups.fixes(own)), None)
 
-    def grid_with_gaps(self) -> list[Key]:
+    def _grid_with_gaps(self) -> list[Key]:
         columns = [column for column in self.columns if may_be_key(column)]
         return [Key(column, Evidence.GAPPED) for column in patterns.grid_with_gaps(columns, self.groups)]
 
-    def section(self) -> list[Key]:
+    def _section(self) -> list[Key]:
         """Add the column `section`, if run numbers or a clock start again and no column says why."""
         view = self.view
         if SECTION in view.columns or view.table.format == "model" or not view.is_whole:
@@ -181,7 +166,7 @@ class _Search:
                 return [Key(section, Evidence.ADDED, column)]
         return []
 
-    def _blocks(self) -> list[tuple[Column, np.ndarray]]:
+    def _blocks(self) -> list[tuple[Column, Ints]]:
         """The columns that start again, outermost first, each with the numbers of its blocks."""
         files, found = self.view.files, []
         for key in sorted(self.keys, key=lambda key: key.column.changes):
@@ -198,7 +183,7 @@ def _repeats_in_blocks(runs: Column, blocks: Partition) -> bool:
     """Whether the blocks have most of the runs, which those of runs that merely interleave do not."""
     shared = patterns.recurrence(runs, blocks)
     is_in_turn = np.mean(np.diff(runs.codes) == 1) * len(runs) > patterns.MOST * (runs.changes - blocks.count)
-    return shared > NEARLY_ALL or bool(is_in_turn and shared > 0.5 and runs.levels > FEW_LABELS / 2)
+    return shared > NEARLY_ALL or bool(is_in_turn and shared > _SHARED_RUNS and runs.levels > FEW_LABELS / 2)
 
 
 def _starts_again(column: Column, files: Partition) -> bool:

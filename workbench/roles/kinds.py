@@ -4,7 +4,6 @@ import numpy as np
 
 from workbench.roles import patterns, vocabulary
 from workbench.roles.account import Account, Certainty, Judgement, Role
-from workbench.roles.patterns import MOST_COLUMNS
 from workbench.roles.response import STRONGLY, Response
 from workbench.roles.view import NEARLY_ALL, Column, Partition
 
@@ -22,22 +21,25 @@ def entity_of(account: Account) -> tuple[Column, Judgement] | None:
     if account.runs.is_single_rows:
         return None
     keys = [column for column in account.having(Role.ID) if not account.runs.fixes(column)]
-    free = [own for own in account.unjudged[:MOST_COLUMNS] if (own.is_text or own.is_whole) and own.levels > 1]
-    free = [own for own in free if own.name not in account.known.results]
+    free = [own for own in account.free if (own.is_text or own.is_whole) and own.levels > 1]
     for column in keys + free:
-        is_a_measure = vocabulary.words(column.name) == "name" and column.is_text and column.stem is None
-        is_few = column.levels <= MOST_KINDS and account.runs.by(column).count > _RECURRING * len(column)
-        if column.is_named(vocabulary.ENTITY) and not (is_a_measure and is_few) and not account.runs.fixes(column):
+        if _is_named_entity(column, account.runs):
             return column, Judgement(Role.ID, "is named like the id of an entity", Certainty.SURE)
     if account.clock and account.runs.by(account.clock, *account.having(Role.KIND)).is_single_rows:
         return None
     for column in keys:
         if not patterns.numbers_rows(column) and column.levels > patterns.FEW_LABELS:
             return column, account.judgements[column.name]
-    for column in free:
-        if _numbers_entities(column, account):
-            return column, Judgement(Role.ID, "gives the next number to each newcomer")
-    return None
+    counter = next((column for column in free if _numbers_entities(column, account)), None)
+    return (counter, Judgement(Role.ID, "gives the next number to each newcomer")) if counter else None
+
+
+def _is_named_entity(column: Column, runs: Partition) -> bool:
+    """Whether it is named like an entity's id, and is no "name" of a few measures that each run has about once."""
+    if not column.is_named(vocabulary.ENTITY) or runs.fixes(column):
+        return False
+    may_name_measures = vocabulary.words(column.name) == "name" and column.is_text and column.stem is None
+    return not (may_name_measures and column.levels <= MOST_KINDS and runs.by(column).count > _RECURRING * len(column))
 
 
 def _numbers_entities(column: Column, account: Account) -> bool:
@@ -49,16 +51,16 @@ def _numbers_entities(column: Column, account: Account) -> bool:
     steps = Partition(account.runs.codes[firsts]).steps(column.numbers[firsts])
     if len(steps) < _FEWEST_STEPS or np.mean(steps == 1) < NEARLY_ALL or patterns.numbers_rows(column):
         return False
-    labels = (own for own in account.unjudged if may_label(own))
-    return cells.is_single_rows or any(marks_stages(label, cells) for label in labels)
+    labels = (own for own in account.unjudged if _may_label(own))
+    return cells.is_single_rows or any(_marks_stages(label, cells) for label in labels)
 
 
-def may_label(column: Column) -> bool:
+def _may_label(column: Column) -> bool:
     is_numbered = column.is_named(vocabulary.PLACE, vocabulary.IDENTIFIER) and not column.is_named(vocabulary.STATE)
     return (column.is_text or (is_numbered and column.is_whole)) and 1 < column.levels <= MOST_KINDS
 
 
-def marks_stages(label: Column, entities: Partition) -> bool:
+def _marks_stages(label: Column, entities: Partition) -> bool:
     """Whether entities have several rows, and about one for each label."""
     return entities.count < patterns.MOST * len(label) and entities.by(label).count > NEARLY_ALL * len(label)
 
@@ -73,22 +75,20 @@ def names_kinds(column: Column) -> bool:
 def is_named_state(column: Column, account: Account) -> bool:
     """Whether it holds words such as "Working" and "Down", each of which lasts from its row's time."""
     is_log = account.clock is not None and account.clock.is_named(vocabulary.TIME) and column.is_complete
-    return is_log and column.is_named(vocabulary.NAMED_STATE) and column.is_text and may_label(column)
+    return is_log and column.is_named(vocabulary.NAMED_STATE) and column.is_text and _may_label(column)
 
 
 def kinds_of(account: Account, response: Response) -> dict[str, Judgement]:
     """Find the labels that say what each row is about, beyond those that the keys showed."""
-    labels = [own for own in account.having(Role.ID) + account.unjudged[:MOST_COLUMNS] if own is not account.entity]
+    labels = [own for own in account.having(Role.ID) + account.free if own is not account.entity]
     labels = [own for own in labels if own.name not in (*account.known.results, *account.known.states)]
-    found = dict.fromkeys(
-        _naming_results(labels, account, response), Judgement(Role.KIND, "names the result of each row")
-    )
+    found = dict.fromkeys(_naming_results(labels, account, response), "names the result of each row")
     for column in labels:
         if names_kinds(column) and column.series.drop_nulls().n_unique() > 1:
-            found[column.name] = Judgement(Role.KIND, "is named for what each row is about")
-        elif may_label(column) and (reason := _why_kind(column, account)):
-            found[column.name] = Judgement(Role.KIND, reason)
-    return found
+            found[column.name] = "is named for what each row is about"
+        elif _may_label(column) and (reason := _why_kind(column, account)):
+            found[column.name] = reason
+    return {name: Judgement(Role.KIND, reason) for name, reason in found.items()}
 
 
 def _why_kind(label: Column, account: Account) -> str | None:
@@ -97,7 +97,7 @@ def _why_kind(label: Column, account: Account) -> str | None:
     if account.clock and any(_splits_states(label, state, account, account.clock) for state in _states(account, label)):
         return "has a state for each of its values"
     is_unit = label.is_named(vocabulary.IDENTIFIER)  # such as the server that an entity happened to get
-    if account.entity and not is_unit and marks_stages(label, account.runs.by(account.entity)):
+    if account.entity and not is_unit and _marks_stages(label, account.runs.by(account.entity)):
         return "has one row of each entity for each of its values"
     return None
 
@@ -122,9 +122,8 @@ def _states(account: Account, label: Column) -> list[Column]:
         return []
     amounts = [own for own in account.view.named(vocabulary.STATE) if own.is_numeric and own.is_complete]
     found = [own for own in amounts if not own.is_named(vocabulary.SEEN_BY_ENTITY) and not account.entity]
-    return [
-        own for own in found + [own for own in account.unjudged if is_named_state(own, account)] if own is not label
-    ]
+    found += [own for own in account.unjudged if is_named_state(own, account)]
+    return [own for own in found if own is not label]
 
 
 def _splits_states(label: Column, state: Column, account: Account, clock: Column) -> bool:

@@ -34,10 +34,10 @@ def gave_up(column: pl.Series) -> tuple[int, str]:
 
 def balkers(view: View) -> np.ndarray:
     """Mark the arrivals that simmer calls finished although their trajectory sent them away at once."""
-    columns = [column.numbers for column in view.chosen(vocabulary.SIMMER_ARRIVALS) if column.is_numeric]
-    if len(columns) < len(vocabulary.SIMMER_ARRIVALS) or not (columns[2] > 0).any():
-        return np.zeros(len(view), dtype=bool)  # if nothing takes time, leaving at once shows nothing
-    return columns[0] == columns[1]
+    match [column.numbers for column in view.chosen(vocabulary.SIMMER_ARRIVALS) if column.is_numeric]:
+        case [start, end, activity] if (activity > 0).any():  # if nothing takes time, leaving at once shows nothing
+            return start == end
+    return np.zeros(len(view), dtype=bool)
 
 
 def warm_up_tests(columns: Iterable[pl.Series]) -> list[str]:

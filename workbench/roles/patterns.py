@@ -13,6 +13,7 @@ MOST = 0.8
 MOST_COLUMNS = 200  # keys stand among the first
 MOST_LEVELS = 200  # of a setting
 FEW_LABELS = 12
+FEWEST_TICKS = 10  # of a clock that has no name
 CLOCK_NAMES = (vocabulary.TIME, vocabulary.STEP, vocabulary.ARRIVAL, vocabulary.CALENDAR)
 # How seldom a result may fall into a pattern by chance: a perfectly even one, and any other.
 CHANCE_IF_EVEN, CHANCE = 0.01, 0.0005
@@ -23,6 +24,7 @@ _FILLED = 0.5  # the least share of a grid's cells
 _FEWEST_COUNTED = 3  # levels in a group
 _FEWEST_TO_JUDGE = 100  # rows
 _EVEN_SPREAD = 0.1  # how far the quantiles of a clock may stray from a straight line, as a share of its range
+_SHUFFLED = 0.5  # correlation with the row's place
 _IRREGULAR = 0.2  # the gaps' standard deviation, as a share of their mean
 _FEWEST_GAPS = 10
 _SINGLE_STEPS = 0.3  # share of rows
@@ -49,14 +51,19 @@ def is_evenly_spaced(column: Column) -> bool:
     """Whether the column's levels lie at equal distances, as 0, 5, 10 do."""
     if not column.is_numeric or column.levels < _FEWEST_COUNTED:
         return False
-    return _usual_share(np.diff(np.unique(column.numbers[column.present]))) >= MOST
+    return _usual_share(np.diff(column.distinct)) >= MOST
+
+
+def ticks(column: Column) -> bool:
+    """Whether the column takes enough even steps to be a clock, whatever its name."""
+    return column.levels >= FEWEST_TICKS and is_evenly_spaced(column)
 
 
 def is_counter(column: Column) -> bool:
     """Whether the column's levels are nearly all the numbers from its first to its last, or labels with a number."""
     if not column.is_whole:
         return column.stem is not None
-    return bool(column.levels > 1 and column.levels >= MOST * (np.ptp(column.numbers[column.present]) + 1))
+    return bool(column.levels > 1 and column.levels >= MOST * (np.ptp(column.distinct) + 1))
 
 
 def counts_from_start(column: Column) -> bool:
@@ -88,7 +95,7 @@ def is_crossed_or_nested(column: Column, groups: Partition) -> bool:
     return recurrence(column, groups) >= MOST or groups.by(column).count == column.levels
 
 
-def fills_grid(column: Column, groups: Partition, is_suspected: bool) -> bool:
+def fills_grid(column: Column, groups: Partition, is_suspected: bool = False) -> bool:
     """Whether each group has each level equally often. For a column that `is_suspected`, chance is no excuse."""
     cells = groups.by(column)
     evenness, filled = _usual_share(cells.sizes), recurrence(column, groups)
@@ -107,24 +114,26 @@ def grid_with_gaps(columns: Sequence[Column], groups: Partition) -> list[Column]
     """Find columns whose combinations occur once each in a group, and mostly do occur, as when some runs failed."""
     found: list[Column] = []
     for column in sorted(columns, key=lambda column: column.levels):
-        sizes = np.bincount(column.codes)
+        sizes = column.sizes
         if not could_be_chosen(column) or sizes.min() < _FILLED * sizes.mean() or sizes.mean() < 2 * _FILLED:
             continue
-        found += [] if groups.by(*found).fixes(column) else [column]
+        if not groups.by(*found).fixes(column):
+            found.append(column)
         cells = groups.count * math.prod(own.levels for own in found)
         if len(column) < _FILLED * cells:
             return []
         if groups.by(*found).is_single_rows:
-            return found if len(found) > 1 and len(column) ** 2 / (2 * cells) > -math.log(CHANCE) else []
+            expected_clashes = len(column) ** 2 / (2 * cells)  # if the rows fell into cells at random
+            return found if len(found) > 1 and expected_clashes > -math.log(CHANCE) else []
     return []
 
 
 def _log_arrangements(groups: Partition, cells: Partition) -> float:
     """The logarithm of the number of orders that the cells' rows could have within their groups."""
-    return _log_factorials(groups.sizes) - _log_factorials(cells.sizes)
+    return log_factorials(groups.sizes) - log_factorials(cells.sizes)
 
 
-def _log_factorials(sizes: Ints) -> float:
+def log_factorials(sizes: Ints) -> float:
     return sum(count * math.lgamma(size + 1) for size, count in zip(*np.unique(sizes, return_counts=True), strict=True))
 
 
@@ -134,7 +143,7 @@ def lies_in_blocks(column: Column, groups: Partition) -> bool:
     stretches = groups.count + np.count_nonzero(groups.steps(column.codes))
     if stretches > cells.count or np.mean(cells.sizes > 1) < NEARLY_ALL:
         return False
-    orders_of_blocks = _log_factorials(np.bincount(groups.codes[cells.firsts]))
+    orders_of_blocks = log_factorials(np.bincount(groups.codes[cells.firsts]))
     limit = CHANCE if np.ptp(cells.sizes) else CHANCE_IF_EVEN
     return bool(orders_of_blocks - _log_arrangements(groups, cells) < math.log(limit))
 
@@ -191,7 +200,7 @@ def is_shuffled_clock(times: Floats) -> bool:
         return False
     straight = np.linspace(times.min(), times.max(), len(times))
     is_even = np.abs(np.sort(times) - straight).max() < _EVEN_SPREAD * np.ptp(times)
-    return bool(is_even and np.corrcoef(times, straight)[0, 1] < 0.5)
+    return bool(is_even and np.corrcoef(times, straight)[0, 1] < _SHUFFLED)
 
 
 def is_irregular(times: Floats) -> bool:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from functools import cached_property
+from itertools import islice
 
 import numpy as np
 
@@ -17,22 +18,15 @@ _NO_VARIANCE = 1e-9
 
 
 class Response:
-    """Results count by their ranks, so that a few extreme values decide nothing."""
+    """The results of a table. They count by their ranks, so that a few extreme values decide nothing."""
 
     def __init__(self, results: Sequence[Column]) -> None:
         self._results = results
 
     @cached_property
     def _ranks(self) -> list[Floats]:
-        usable = (
-            own for own in self._results if not own.is_text and own.present.mean() > _FEWEST_PRESENT and own.levels > 1
-        )
-        found = []
-        for column, _ in zip(usable, range(_MOST_RESULTS), strict=False):
-            sizes = np.bincount(column.codes)
-            ranks = (np.cumsum(sizes) - sizes / 2)[column.codes] / len(column)
-            found.append(np.where(column.present, ranks, 0.5))
-        return found
+        filled = (own for own in self._results if not own.is_text and own.present.mean() > _FEWEST_PRESENT)
+        return [_ranks(column) for column in islice((own for own in filled if own.levels > 1), _MOST_RESULTS)]
 
     def share_moved(self, column: Column | Partition, groups: Partition) -> float:
         """The largest share of a result's variance within the groups that the column explains, beyond chance."""
@@ -67,6 +61,12 @@ class Response:
             means = cells.means(ranks)
             if (spread := np.sum(_centred(means, of_cells) ** 2)) > _NO_VARIANCE:
                 yield float(1 - np.sum(of_cells.steps(means) ** 2) / (2 * spread))
+
+
+def _ranks(column: Column) -> Floats:
+    """Give each row's rank as a share of the rows. A missing value stands in the middle."""
+    of_levels = (np.cumsum(column.sizes) - column.sizes / 2) / len(column)
+    return np.where(column.present, of_levels[column.codes], 0.5)
 
 
 def _centred(values: Floats, groups: Partition) -> Floats:

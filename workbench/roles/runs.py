@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from workbench.roles import patterns, vocabulary
-from workbench.roles.account import Certainty, Judgement, Known, Role
+from workbench.roles.account import Certainty, Evidence, Judgement, Known, Role
 from workbench.roles.design import OfRuns, looks_like_seeds
-from workbench.roles.keys import Evidence, Key
+from workbench.roles.keys import Key
 from workbench.roles.patterns import CLOCK_NAMES
 from workbench.roles.response import STRONGLY, Response
 from workbench.roles.view import Column, Partition, View
@@ -16,6 +16,7 @@ from workbench.roles.view import Column, Partition, View
 FEW_ROWS = 200  # so few rows in a row are as likely to be runs as the steps of one
 FEWEST_RUNS = 5  # a column with fewer values is more often a setting
 _FEWEST_ROWS = 20  # in each run, if there are fewer runs than that
+_BY_PREFERENCE = (vocabulary.REPEAT, vocabulary.RUN, vocabulary.SEED)
 _NO_RUN = (
     *CLOCK_NAMES,
     vocabulary.SCENARIO,
@@ -31,7 +32,7 @@ _NO_RUN = (
 
 @dataclass(frozen=True)
 class RunChoice:
-    """With a `rival`, the values fit either column as the run."""
+    """The column that numbers the runs. With a `rival`, the values fit either column."""
 
     column: Column
     judgement: Judgement
@@ -39,16 +40,14 @@ class RunChoice:
 
 
 def choose_run(view: View, known: Known, keys: Sequence[Key], response: Response) -> RunChoice | None:
-    """Runs can be exchanged, so the results neither follow their order nor fall into a few far-apart levels."""
+    """Pick the stated run, or else a key that is named like one, or else one whose levels can be exchanged."""
     if known.run in view.columns:
         return RunChoice(view.columns[known.run], Judgement(Role.RUN, Evidence.STATED, Certainty.STATED))
     if known.run_is:
         return None
     if any(key.evidence is Evidence.NAME for key in keys):
         named = [key.column for key in keys if key.evidence is not Evidence.STATED]
-        column = next(
-            own for word in (vocabulary.REPEAT, vocabulary.RUN, vocabulary.SEED) for own in named if own.is_named(word)
-        )
+        column = next(own for word in _BY_PREFERENCE for own in named if own.is_named(word))
         certainty = Certainty.SURE if patterns.is_counter(column) or looks_like_seeds(column) else Certainty.LIKELY
         return RunChoice(column, Judgement(Role.RUN, Evidence.NAME, certainty))
     return _ByValues(view, known, keys, response).choice()
@@ -78,47 +77,36 @@ class _ByValues:
             return False
         if column.is_named(vocabulary.ROW_NUMBER) and not patterns.numbers_rows(column):
             return False
+        is_long_counter = patterns.is_counter(column) and column.levels >= 2 * FEWEST_RUNS
+        is_numbering = is_long_counter or patterns.counts_from_start(column) or looks_like_seeds(column)
+        return is_numbering or self._labels_blocks(column)
+
+    def _labels_blocks(self, column: Column) -> bool:
+        """Whether each of its arbitrary labels has one block of rows, inside which nothing else counts runs."""
         is_one_block_each = column.changes + 1 == column.levels >= FEWEST_RUNS and not column.holds_times
         is_label = column.is_text or (column.is_whole and not patterns.is_evenly_spaced(column))
-        is_long_counter = patterns.is_counter(column) and column.levels >= 2 * FEWEST_RUNS
-        return (
-            patterns.counts_from_start(column)
-            or is_long_counter
-            or looks_like_seeds(column)
-            or (
-                is_one_block_each
-                and is_label
-                and self.cells.count > column.levels
-                and not self._has_counter_inside(column)
-            )
-        )
-
-    def _has_counter_inside(self, column: Column) -> bool:
         inner = [key.column for key in self.keys if key.column.changes > column.changes]
-        return any(patterns.counts_from_start(own) and not own.is_named(*_NO_RUN) for own in inner)
+        has_counter = any(patterns.counts_from_start(own) and not own.is_named(*_NO_RUN) for own in inner)
+        return is_one_block_each and is_label and self.cells.count > column.levels and not has_counter
 
     def _outside(self, column: Column) -> Partition:
         """Group the rows by the keys further out, and by the settings that show if this column is the run."""
-        outer = [
-            key.column for key in self.keys if key.column.changes < column.changes or key.evidence is Evidence.STATED
-        ]
-        groups = (
-            self.view.files.by(*outer) if self.view.files.fixes(column) is False else self.view.everything.by(*outer)
-        )
+        outer = (key for key in self.keys if key.column.changes < column.changes or key.evidence is Evidence.STATED)
+        whole = self.view.everything if self.view.files.fixes(column) else self.view.files
+        groups = whole.by(*(key.column for key in outer))
         others = [own for own in self.view.columns.values() if all(own is not key.column for key in self.keys)]
         settings = OfRuns(others, groups.by(column), self.known).settings()
         return groups.by(*self.view.chosen(settings))
 
     def _moves_results(self, column: Column) -> bool:
-        """Whether it does so strongly, beside the keys that have few levels."""
+        """Whether the results differ strongly with it, beside the keys that have few levels."""
         few = [key.column for key in self.keys if key.column is not column and key.column.levels < FEWEST_RUNS]
         return self.response.share_moved(column, self._outside(column).by(*few)) > STRONGLY
 
     def _is_exchangeable(self, column: Column) -> bool:
+        """Whether the results neither follow its order nor fall into a few far-apart levels."""
         if column.levels < FEWEST_RUNS:
-            is_inner = any(
-                key.column.changes < column.changes and key.column.levels >= FEWEST_RUNS for key in self.keys
-            )
+            is_inner = any(key.column.levels >= FEWEST_RUNS for key in self.keys if key.column.changes < column.changes)
             is_long = len(column) >= _FEWEST_ROWS * self._outside(column).by(column).count
             return is_long and not is_inner and not self._moves_results(column)
         return not self.response.follows_order(column, self._outside(column))
@@ -146,5 +134,6 @@ class _ByValues:
         """Whether `outer` could as well be a setting, under each level of which `inner` numbers the runs."""
         if outer.is_named(vocabulary.DRAW) or looks_like_seeds(outer) or inner.levels < FEWEST_RUNS:
             return False
-        counts = np.bincount(self._outside(inner).codes[self._outside(inner).by(inner).firsts])
+        groups = self._outside(inner)
+        counts = np.bincount(groups.codes[groups.by(inner).firsts])
         return not np.ptp(counts) and (outer.levels < FEWEST_RUNS or self._moves_results(outer))

@@ -83,6 +83,16 @@ class Column:
         return int(self.codes.max(initial=-1)) + 1
 
     @cached_property
+    def distinct(self) -> Floats:
+        """The different numbers that are present, from the lowest."""
+        return np.unique(self.numbers[self.present])
+
+    @cached_property
+    def sizes(self) -> Ints:
+        """How many rows each level has."""
+        return np.bincount(self.codes)
+
+    @cached_property
     def present(self) -> Mask:
         return self.series.is_not_null().to_numpy() if self.is_text else np.isfinite(self.numbers)
 
@@ -189,7 +199,7 @@ class View:
     """Every column of a table, for all of its rows or else the first and last ones. `rows` are their places in it."""
 
     def __init__(self, table: Table, extra: Mapping[str, pl.Series] | None = None, end_rows: int = END_ROWS) -> None:
-        """`extra` has columns that a spec works out, with a value for every row of the table."""
+        """Look at the table, and at the `extra` columns that a spec works out for every row of it."""
         if not table.frame.height:
             raise DataError(f"{table.origin} has no rows of data. Check that the simulation wrote its output.")
         self.table = table

@@ -161,6 +161,7 @@ def words(name: str) -> str:
     return re.sub(r"[\W_]+", "_", spaced.casefold()).strip("_")
 
 
+@lru_cache(maxsize=2**16)
 def is_named(name: str, *patterns: re.Pattern[str]) -> bool:
     return any(pattern.fullmatch(words(name)) for pattern in patterns)
 
