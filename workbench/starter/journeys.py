@@ -17,11 +17,10 @@ _COMMON = 0.02  # share of entities; a rarer step from one event to another is n
 _ROUNDING = 1e-3  # of a written duration, as a share of the longest
 
 
-def between(earlier: str, later: str, clock: Column) -> Proposal:
+def _between(earlier: str, later: str, clock: Column) -> Proposal:
     value = f"{in_expression(later)} - {in_expression(earlier)}"
-    return Proposal(
-        f"{earlier}_to_{later}", value, [Key("unit", "seconds")] * clock.holds_times, reads=(earlier, later)
-    )
+    keys = [Key("unit", "seconds")] if clock.holds_times else []
+    return Proposal(f"{earlier}_to_{later}", value, keys, reads=(earlier, later))
 
 
 def event_column(account: Account, other_times: Sequence[Column], has_results: bool) -> Column | None:
@@ -63,7 +62,7 @@ def between_events(account: Account, event: Column) -> tuple[list[Proposal], boo
     ways = ends.filter(pl.col("first") != pl.col("last")).group_by("first", "last").len()
     pairs += ways.sort("len", "first", "last", descending=True).select("first", "last").head(1).rows()
     lacking = log.height < count * log["event"].n_unique() or not entity.is_complete
-    return [between(one, next_, clock) for one, next_ in dict.fromkeys(pairs) if "`" not in one + next_], lacking
+    return [_between(one, next_, clock) for one, next_ in dict.fromkeys(pairs) if "`" not in one + next_], lacking
 
 
 def clocks_in_order(clock: Column | None, other_times: Sequence[Column]) -> list[Column]:
@@ -95,4 +94,4 @@ def between_clocks(clocks: Sequence[Column], results: Sequence[Column]) -> Itera
         known = later.present & earlier.present
         taken = later.numbers[known] - earlier.numbers[known]
         if not any(np.allclose(own[known], taken, rtol=0, atol=_ROUNDING * taken.max(initial=0)) for own in written):
-            yield between(earlier.name, later.name, clocks[0])
+            yield _between(earlier.name, later.name, clocks[0])

@@ -7,7 +7,7 @@ from workbench.roles.account import Reading
 
 
 class Key(NamedTuple):
-    """One that is only `offered` is written as a comment."""
+    """A key of the spec. One that is only `offered` is written as a comment."""
 
     name: str
     value: Any
@@ -28,7 +28,7 @@ class Proposal:
 
 @dataclass
 class Plan:
-    """`left_out` has the columns that are not analysed, by the reason."""
+    """A proposed study. `left_out` has the columns that are not analysed, by the reason."""
 
     sources: dict[str, list[Key]]
     analyses: list[Proposal] = field(default_factory=list)

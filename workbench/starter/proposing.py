@@ -11,7 +11,7 @@ from workbench.expressions.syntax import parsed_or_none
 from workbench.expressions.writing import in_expression, literal
 from workbench.results.estimate import Horizon
 from workbench.roles import outcomes, vocabulary
-from workbench.roles.account import Account, Role
+from workbench.roles.account import Account, Judgement, Role
 from workbench.roles.columns import CONSTANT, EMPTY, every_role, is_simmer_resources, is_state
 from workbench.roles.exposure import as_weight, exposure_of
 from workbench.roles.kinds import MOST_KINDS
@@ -42,9 +42,8 @@ class _Planner:
         self.horizon = horizon_key(account, horizon)
         is_terminating = self.horizon is not None and self.horizon.value == "terminating" and not self.horizon.offered
         self.whole_runs = account.has_several_runs and is_terminating
-        self.results = [
-            own for own in self._having(Role.RESULT, Role.STATE) if not outcomes.warm_up_tests([own.series])
-        ]
+        measured = self._having(Role.RESULT, Role.STATE)
+        self.results = [column for column in measured if not outcomes.warm_up_tests([column.series])]
         self.other_times = [column for column in self._having(Role.CLOCK) if column is not account.clock]
 
     def _having(self, *roles: Role) -> list[Column]:
@@ -84,9 +83,8 @@ class _Planner:
         elif not are_files_scenarios(account):
             plan.sentence = account.sentence()
         if (weights := self._having(Role.WEIGHT)) and not self._sure_weight:
-            plan.doubts.append(
-                f'"{weights[0].name}" may be a weight. Each result warns of it, and says how to apply it.'
-            )
+            name = weights[0].name
+            plan.doubts.append(f'"{name}" may be a weight. Each result warns of it, and says how to apply it.')
 
     def _add_events(self, plan: Plan, event: Column) -> None:
         assert self.account.entity
@@ -100,7 +98,7 @@ class _Planner:
     def _add_rows(self, plan: Plan) -> None:
         account, clocks = self.account, journeys.clocks_in_order(self.account.clock, self.other_times)
         found = self._proposals(clocks)
-        plan.analyses = [replace(item, keys=[*item.keys, *self._groups(item), *self._weight(item)]) for item in found]
+        plan.analyses = [replace(item, keys=[*item.keys, *self._row_keys(item)]) for item in found]
         if any(_WEIGHTED in item.keys for item in found):
             plan.sources["data"] += self._span()
         source = list(plan.sources["data"])
@@ -171,23 +169,28 @@ class _Planner:
         yield Key("since", 0, "when runs began; a state is 0 until its first row", offered=not starts_idle)
         yield Key("until", "TIME", "when they ended; each now ends at its last row", offered=True)
 
-    def _groups(self, item: Proposal) -> Iterator[Key]:
-        if self.table.format.startswith("omnetpp"):
-            return
+    def _row_keys(self, item: Proposal) -> Iterator[Key]:
+        """Say which rows count, in which groups, and how much."""
         is_of_rows = _WEIGHTED not in item.keys and not self.account.runs.is_single_rows
-        is_outcome = bool(vocabulary.named(item.reads, vocabulary.FINISHED, vocabulary.GAVE_UP))
+        if not self.table.format.startswith("omnetpp"):  # whose signals have their own `where` and `by`
+            yield from self._where(item) if is_of_rows else ()
+            yield from self._by(is_of_rows)
+        yield from self._weight(item)
+
+    def _where(self, item: Proposal) -> Iterator[Key]:
         flags = (column.series for column in self.view.named(vocabulary.WARM_UP))
         tests = dict.fromkeys(outcomes.warm_up_tests(flags), "after the warm-up")
-        tests |= {self._served: "only those who were served"} if self._served and not is_outcome else {}
-        if tests and is_of_rows:
+        if self._served and not vocabulary.named(item.reads, vocabulary.FINISHED, vocabulary.GAVE_UP):
+            tests[self._served] = "only those who were served"
+        if tests:
             yield Key("where", " and ".join(tests), ", ".join(dict.fromkeys(tests.values())))
-        labels = [
-            own for own in self._having(Role.ID) if own.is_named(vocabulary.CLASS) and 1 < own.levels <= MOST_KINDS
-        ]
+
+    def _by(self, is_of_rows: bool) -> Iterator[Key]:
+        classes = [column for column in self._having(Role.ID) if column.is_named(vocabulary.CLASS)]
         if self.account.kinds:
             yield Key("by", [column.name for column in self.account.kinds], "each on its own")
-        elif labels and is_of_rows:
-            yield Key("by", [labels[0].name], "for each on its own", offered=True)
+        elif is_of_rows and (labels := [own.name for own in classes if 1 < own.levels <= MOST_KINDS]):
+            yield Key("by", labels[:1], "for each on its own", offered=True)
 
     @cached_property
     def _sure_weight(self) -> Column | None:
@@ -219,12 +222,15 @@ class _Planner:
         used = {name for item in plan.analyses for name in item.reads} | set(self.account.grain)
         used |= {column.name for column in (self.account.run, self.account.clock, self._sure_weight) if column}
         for name in (name for name in self.table.columns if name not in used):
-            judgement = self.roles.get(name)
-            reason = "not single values" if judgement is None else str(judgement.role)
-            reason = f"it {judgement.reason}" if judgement and judgement in (CONSTANT, EMPTY) else reason
-            plan.left_out.setdefault(reason, []).append(name)
+            plan.left_out.setdefault(_why_left_out(self.roles.get(name)), []).append(name)
         if unnamed := [item.name for item in extra if used.issuperset(item.reads)]:
             plan.left_out[f"beyond the first {MOST_ANALYSES} analyses"] = unnamed
+
+
+def _why_left_out(judgement: Judgement | None) -> str:
+    if judgement is None:
+        return "not single values"
+    return f"it {judgement.reason}" if judgement in (CONSTANT, EMPTY) else str(judgement.role)
 
 
 def _of_column(name: str) -> Proposal:

@@ -58,12 +58,8 @@ def horizon_key(account: Account, given: Horizon | None) -> Key | None:
     if account.doubt and not given:
         remark = "one whole run gives no interval: see CANNOT TELL above"
         return None if account.doubt.readings else Key("horizon", "terminating", remark)
-    has_draws = account.clock and account.clock.is_named(vocabulary.DRAW, vocabulary.CHAIN_STATE)
-    is_chain = has_draws or (account.run and account.run.is_named(vocabulary.CHAIN))
-    horizon = given or account.view.table.horizon or ("steady_state" if is_chain else None)
     rows = len(account.view) / account.runs.by(*account.kinds).count
-    if not horizon and (account.has_several_runs or account.run_columns) and 1 < rows < LONG_RUN:
-        horizon = "terminating"
+    horizon = given or account.view.table.horizon or _likely_horizon(account, rows)
     if horizon == "terminating":
         return Key("horizon", horizon, "whole runs count; steady_state if they stand for the long run")
     if horizon:
@@ -71,3 +67,11 @@ def horizon_key(account: Account, given: Horizon | None) -> Key | None:
     if rows == 1 and not account.run_columns:
         return None
     return Key("horizon", "terminating", "if runs end naturally; otherwise steady_state", offered=True)
+
+
+def _likely_horizon(account: Account, rows_in_run: float) -> Horizon | None:
+    """Take a sampler's chains for the long run, and several short runs as ending naturally."""
+    has_draws = account.clock and account.clock.is_named(vocabulary.DRAW, vocabulary.CHAIN_STATE)
+    if has_draws or (account.run and account.run.is_named(vocabulary.CHAIN)):
+        return "steady_state"
+    return "terminating" if (account.has_several_runs or account.run_columns) and 1 < rows_in_run < LONG_RUN else None

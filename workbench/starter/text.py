@@ -3,6 +3,7 @@
 import re
 import textwrap
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import starmap
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +17,8 @@ _LONGEST_NAME = 60
 _MOST_LISTED = 200
 
 
-def starter_spec(plan: Plan, paths: Sequence[str], reading: Mapping[str, Any]) -> str:
+def starter_spec(plan: Plan, paths: Sequence[str], options: Mapping[str, Any]) -> str:
+    """Write the plan as YAML. `options` are the keys with which the files were read."""
     lines = [
         "# Save this in the folder where you ran `workbench init`: paths are relative to the spec.",
         "# Then: workbench run THIS_FILE",
@@ -24,26 +26,33 @@ def starter_spec(plan: Plan, paths: Sequence[str], reading: Mapping[str, Any]) -
         *(line for doubt in plan.doubts for line in _comment(f"CANNOT TELL: {doubt}")),
         "version: 1",
         _line(0, Key("title", f"Analysis of {Path(paths[0]).name}")),
-        "sources:",
+        *_sources(plan, {"path": paths[0] if len(paths) == 1 else list(paths), **options}),
+        *_analyses(plan),
+        _line(0, Key("outputs", ["json", "html", "latex"], "also pdf, csv, markdown, rds")),
     ]
-    own = [Key("path", paths[0] if len(paths) == 1 else list(paths)), *(Key(*item) for item in reading.items())]
-    for name, keys in plan.sources.items():
-        lines += [f"  {name}:", *(_line(4, key) for key in (*own, *keys))]
-        if name == "data":
-            lines += [line for reading in plan.readings for line in _offer(reading)]
-    for reason, columns in plan.left_out.items():
-        lines += _comment(f"Not analysed ({reason}): {listing(columns, most=_MOST_LISTED)}")
-    lines.append("analyses:")
-    for name, item in zip(_unique([item.name for item in plan.analyses]), plan.analyses, strict=True):
-        keys = [Key("source", item.source), Key("value", item.value), *item.keys]
-        lines += [f"  {in_yaml(name)}:", *(_line(4, key) for key in keys)]
-    offers = [Key("unit", "minutes", "any analysis can have these, and a label")]
-    offers.append(Key("precision", {"relative": 0.05}, "says how much more to simulate"))
-    if any(key.name == "scenario" for key in plan.sources["data"]):
-        offers.append(Key("compare", {"best": "lowest"}, "which scenario is best?"))
-    lines += [_line(4, key._replace(offered=True)) for key in offers]
-    lines.append(_line(0, Key("outputs", ["json", "html", "latex"], "also pdf, csv, markdown, rds")))
     return "\n".join(lines) + "\n"
+
+
+def _sources(plan: Plan, shared: Mapping[str, Any]) -> Iterator[str]:
+    yield "sources:"
+    for name, keys in plan.sources.items():
+        yield f"  {name}:"
+        yield from (_line(4, key) for key in (*starmap(Key, shared.items()), *keys))
+        if name == "data":
+            yield from (line for reading in plan.readings for line in _offer(reading))
+    for reason, columns in plan.left_out.items():
+        yield from _comment(f"Not analysed ({reason}): {listing(columns, most=_MOST_LISTED)}")
+
+
+def _analyses(plan: Plan) -> Iterator[str]:
+    yield "analyses:"
+    for name, item in zip(_unique([item.name for item in plan.analyses]), plan.analyses, strict=True):
+        yield f"  {in_yaml(name)}:"
+        yield from (_line(4, key) for key in (Key("source", item.source), Key("value", item.value), *item.keys))
+    yield _line(4, Key("unit", "minutes", "any analysis can have these, and a label", offered=True))
+    yield _line(4, Key("precision", {"relative": 0.05}, "says how much more to simulate", offered=True))
+    if any(key.name == "scenario" for key in plan.sources["data"]):
+        yield _line(4, Key("compare", {"best": "lowest"}, "which scenario is best?", offered=True))
 
 
 def _line(indent: int, key: Key) -> str:
@@ -58,7 +67,7 @@ def _offer(reading: Reading) -> list[str]:
 
 
 def _comment(text: str) -> list[str]:
-    """A column's name may hold a line break, which would end the comment."""
+    """Wrap text as a comment. A line break in a column's name would end it, so it becomes a space."""
     shown = "".join(character if character.isprintable() else " " for character in text)
     return textwrap.wrap(shown, _WIDTH, initial_indent="# ", subsequent_indent="#   ", break_on_hyphens=False)
 
