@@ -2,11 +2,10 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from workbench.data_checks.subject import Subject
+from workbench.data_checks.subject import Subject, per_analysis
 from workbench.expressions.aggregates import OF_NO_ROWS
 from workbench.expressions.tree import ALWAYS, Aggregate, Name, Node
 from workbench.expressions.writing import as_keys, literal
@@ -27,32 +26,32 @@ _LONG_SILENCE = 5  # times a run's longest gap between rows
 _SILENT_SHARE = 0.1  # of all the time
 _FEWEST_ROWS, _FEWEST_ONE_WAY = 20, 50  # to show a run's pace; more if it only rises or falls, as a tally does
 _LAST_ROWS, _SLOWED = 5, 4  # the last gaps are this many times the usual in a run that comes to rest
-_CLOCKS: WeakKeyDictionary[Subject, tuple[Clock, str] | None] = WeakKeyDictionary()  # shared by an analysis's groups
-_ENDS: WeakKeyDictionary[Subject, dict[object, Floats]] = WeakKeyDictionary()
 
 
 def _is_steady(subject: Subject) -> bool:
     return subject.horizon == "steady_state" or subject.request.is_steady
 
 
+@per_analysis
 def _clock(subject: Subject) -> tuple[Clock, str] | None:
     """Find the runs' clock, which the spec may have left undeclared, and its name."""
-    if subject not in _CLOCKS:
-        dataset, found = subject.dataset, subject.account.clock
-        _CLOCKS[subject] = None
-        if dataset.time and dataset.times is not None:
-            _CLOCKS[subject] = Clock(dataset, subject.request, dataset.time, dataset.times), dataset.time
-        elif (
-            found and found.is_numeric and found.name in subject.chosen | subject.read and not subject.shaping.entities
-        ):
-            times = dataset.columns.numbers(dataset.columns.node(found.name))
-            _CLOCKS[subject] = Clock(dataset, subject.request, found.name, times), found.name
-    return _CLOCKS[subject]
+    dataset, found = subject.dataset, subject.account.clock
+    if dataset.time and dataset.times is not None:
+        return Clock(dataset, subject.request, dataset.time, dataset.times), dataset.time
+    if found and found.is_numeric and found.name in subject.chosen | subject.read and not subject.shaping.entities:
+        times = dataset.columns.numbers(dataset.columns.node(found.name))
+        return Clock(dataset, subject.request, found.name, times), found.name
+    return None
+
+
+@per_analysis
+def _ends_by_scenario(_: Subject) -> dict[object, Floats]:
+    return {}
 
 
 def _ends(subject: Subject, prepared: Prepared, whole: Runs, clock: Clock) -> Floats:
     """Give the time at which each run of the scenario ends, which is the same for all its groups."""
-    known, scenario = _ENDS.setdefault(subject, {}), tuple(prepared.scenario.items())
+    known, scenario = _ends_by_scenario(subject), tuple(prepared.scenario.items())
     if scenario not in known:
         known[scenario] = Spans.of(whole, [clock.times]).ends
     return known[scenario]
@@ -60,19 +59,15 @@ def _ends(subject: Subject, prepared: Prepared, whole: Runs, clock: Clock) -> Fl
 
 def runs_end_early(subject: Subject, prepared: Prepared) -> Iterator[Finding]:
     """Warn if a value at some time is only that of the runs which last so long."""
-    request, measure, whole = subject.request, subject.measure, prepared.whole
-    if request.after_end is not None or whole is None or len(whole) < 2 or _is_steady(subject) or measure.has_active:
-        return
-    terms = measure.aggregates or [Aggregate("mean", measure.nodes[request.value], ALWAYS)]
-    at_risk = [own for own in terms if own.function not in OF_NO_ROWS and (request.grouped or own.test != ALWAYS)]
-    if not at_risk or (subject.is_state and subject.dataset.until is not None) or not (found := _clock(subject)):
+    measure, whole, at_risk = subject.measure, prepared.whole, _terms_at_risk(subject)
+    if whole is None or len(whole) < 2 or not at_risk or not (found := _clock(subject)):
         return
     clock, name = found
     ends = _ends(subject, prepared, whole, clock)
     for term in at_risk if ends.min() < ends.max() else ():
         if (last := _last_time_missed(subject, prepared, clock, ends, term)) is None:
             continue
-        at_rest = 0.0 if len(terms) > 1 or measure.means else value_at_rest(subject.dataset, term.argument)
+        at_rest = 0.0 if len(measure.aggregates) > 1 or measure.means else value_at_rest(subject.dataset, term.argument)
         declare = "" if subject.dataset.time else f" That needs {as_keys({'time': name})} on the source."
         message = (
             f"{np.count_nonzero(ends < last):,} of {len(ends):,} runs end before {last:g} on the clock, so this is the "
@@ -82,6 +77,17 @@ def runs_end_early(subject: Subject, prepared: Prepared) -> Iterator[Finding]:
         )
         yield warning("runs_end_early", message)
         return
+
+
+@per_analysis
+def _terms_at_risk(subject: Subject) -> list[Aggregate]:
+    """List the aggregates that would pass over a run which has ended, unless the spec says what it then holds."""
+    request, measure = subject.request, subject.measure
+    is_held = request.after_end is not None or (subject.is_state and subject.dataset.until is not None)
+    if is_held or _is_steady(subject) or measure.has_active:
+        return []
+    terms = measure.aggregates or [Aggregate("mean", measure.nodes[request.value], ALWAYS)]
+    return [own for own in terms if own.function not in OF_NO_ROWS and (request.grouped or own.test != ALWAYS)]
 
 
 def _last_time_missed(
@@ -200,9 +206,8 @@ def _stop_in_full_flow(subject: Subject, runs: Runs, silences: Floats) -> Mask:
     for run in np.flatnonzero(stopped):
         own = slice(runs.bounds[run], runs.bounds[run + 1])
         gaps = np.diff(np.unique(times[own]))
-        is_one_way = any(
-            (steps >= 0).all() or (steps <= 0).all() for steps in (np.diff(state[own]) for state in states)
-        )
+        changes = (np.diff(state[own]) for state in states)
+        is_one_way = any((steps >= 0).all() or (steps <= 0).all() for steps in changes)
         stopped[run] = (
             len(gaps) >= (_FEWEST_ONE_WAY if is_one_way else _LAST_ROWS)
             and silences[run] > _LONG_SILENCE * gaps.max()

@@ -19,18 +19,19 @@ _FOLLOWS_CLOCK = 0.5  # the least correlation of a later time with the first
 
 
 def past_midnight(subject: Subject) -> Iterator[Finding]:
+    """Warn of a difference of two times of day, of which the later is on the next day."""
     for node in subject.measure.nodes.values():
         yield from _past_midnight(subject.dataset, subject.dataset.columns.written_out(node))
 
 
 def window_of_other_time(subject: Subject) -> Iterator[Finding]:
+    """Warn if a counted column holds later times of its own, since rows go to windows by the source's time."""
     for aggregate in subject.measure.aggregates:
         if subject.request.window and aggregate.function == "count" and isinstance(aggregate.argument, Name):
             yield from _other_clock(subject.dataset, aggregate.argument, subject.request.window)
 
 
 def _past_midnight(dataset: Dataset, node: Node) -> Iterator[Finding]:
-    """Warn of a difference of two times of day, of which the later is on the next day."""
     match node:
         case Call("%"):
             return
@@ -65,7 +66,6 @@ def lost_repeats(subject: Subject) -> Iterator[Finding]:
 
 
 def _other_clock(dataset: Dataset, column: Name, keys: Window) -> list[Finding]:
-    """Warn if the counted column holds later times of its own, since rows go to windows by the source's time."""
     if dataset.times is None:
         return []
     own = dataset.clock(column)

@@ -7,10 +7,11 @@ from itertools import permutations
 
 import numpy as np
 
-from workbench.data_checks.subject import Subject
+from workbench.data_checks.subject import Subject, per_analysis
 from workbench.expressions.tree import ALWAYS, Call, Name, Node, as_text
 from workbench.numerics.arrays import Floats
 from workbench.results.findings import Finding, warning
+from workbench.roles.patterns import MOST
 from workbench.shaping.request import Prepared
 
 _PASSES_ON = ("+", "-", "*", "/", "negative", "positive", "abs")  # these keep a huge value huge
@@ -26,21 +27,33 @@ _MOST_COLUMNS, _ROWS_TRIED, _ROUNDING = 30, 50, 0.01
 
 def ratio_without_mean(subject: Subject, prepared: Prepared) -> Iterator[Finding]:
     """Warn of the mean of a ratio whose denominator crosses zero, or comes close to it."""
-    measure, columns = subject.measure, subject.dataset.columns
-    if prepared.runs is None or measure.has_active or not subject.request.takes_mean:
+    columns = subject.dataset.columns
+    if prepared.runs is None:
         return
-    terms = measure.aggregates or measure.means
-    averaged = [own.argument for own in terms if own.function == "mean" and own.test == ALWAYS]
-    for node in map(columns.written_out, averaged if terms else [measure.nodes[subject.request.value]]):
-        for top, bottom in _divisions(node):
-            if not columns.inputs(bottom) or subject.request.weight == as_text(bottom):
-                continue
+    for top, bottom in (division for node in _averaged(subject) for division in _divisions(node)):
+        if columns.inputs(bottom) and subject.request.weight != as_text(bottom):
             tops, bottoms = (columns.numbers(side)[prepared.runs.rows] for side in (top, bottom))
             if _has_no_mean(tops, bottoms):
                 yield _warning(subject, top, bottom, bottoms)
                 return
-        if isinstance(node, Name) and not subject.request.weight:
-            yield from _stored_ratio(subject, columns.stored_name(node.name))
+    yield from _stored_ratios(subject)
+
+
+@per_analysis
+def _averaged(subject: Subject) -> list[Node]:
+    """List what the analysis averages over all its rows, in terms of the table's own columns."""
+    measure = subject.measure
+    if measure.has_active or not subject.request.takes_mean:
+        return []
+    terms = measure.aggregates or measure.means
+    averaged = [own.argument for own in terms if own.function == "mean" and own.test == ALWAYS]
+    return list(map(subject.dataset.columns.written_out, averaged if terms else [measure.nodes[subject.request.value]]))
+
+
+@per_analysis
+def _stored_ratios(subject: Subject) -> list[Finding]:
+    names = [subject.dataset.columns.stored_name(node.name) for node in _averaged(subject) if isinstance(node, Name)]
+    return [] if subject.request.weight else [finding for name in names for finding in _stored_ratio(subject, name)]
 
 
 def _divisions(node: Node) -> Iterator[tuple[Node, ...]]:
@@ -88,7 +101,7 @@ def _stored_ratio(subject: Subject, name: str) -> Iterator[Finding]:
     for top, bottom in permutations(numeric.values(), 2):
         tops = top.numbers[tried]
         agrees = np.abs(ratios[tried] * bottom.numbers[tried] - tops) < _ROUNDING * np.abs(tops)
-        if agrees.mean() > 0.8 and _has_no_mean(top.numbers[rows], bottom.numbers[rows]):
+        if agrees.mean() > MOST and _has_no_mean(top.numbers[rows], bottom.numbers[rows]):
             yield _warning(subject, Name(top.name), Name(bottom.name), bottom.numbers[rows])
             return
 

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 import polars as pl
 
-from workbench.data_checks.subject import Subject
+from workbench.data_checks.subject import Subject, per_analysis
 from workbench.errors import counted
 from workbench.expressions.writing import as_keys, in_expression, literal
 from workbench.readers.footer import LABEL_COLUMNS
@@ -16,7 +16,7 @@ from workbench.roles import outcomes, vocabulary
 from workbench.roles.view import is_text
 from workbench.shaping.request import Prepared, mentioned
 
-FEW_ROWS = 8  # in a run, on average; with more, a run without any is most unlikely
+_FEW_ROWS = 8  # in a run, on average; with more, a run without any is most unlikely
 _MOST_SUMMARIES = 0.2  # share of the rows; a commoner label, such as a priority of "average", is data
 _MOST_LABELS = 1000  # that are compared with each other
 _SLIPS = r"\x1b\[[\d;]*m|</?\w+>|[\s\0]|^[*_]+|[.,;*_]+$"
@@ -45,6 +45,7 @@ def summary_rows(subject: Subject) -> Iterator[Finding]:
 
 
 def warm_up_rows(subject: Subject) -> Iterator[Finding]:
+    """Warn if rows that a column marks as warm-up count like the rest."""
     if subject.request.warmup or subject.shaping.entities:
         return
     flags = [own for own in subject.view.named(vocabulary.WARM_UP) if own.name in subject.unused]
@@ -58,9 +59,7 @@ def unserved_arrivals(subject: Subject, prepared: Prepared) -> Iterator[Finding]
     runs = prepared.runs
     if subject.is_state or runs is None or runs.lengths.max() < 2:
         return
-    for name in outcomes.outcome_columns(subject.table.columns):
-        if name not in subject.unused or name not in subject.table.frame.columns:
-            continue
+    for name in _unused_outcomes(subject):
         column = subject.with_value(name, runs)
         count, test = outcomes.gave_up(column)
         if 0 < count < len(column):
@@ -72,7 +71,14 @@ def unserved_arrivals(subject: Subject, prepared: Prepared) -> Iterator[Finding]
             yield warning("unfinished_arrivals", f"{message} {if_meant('unfinished_arrivals')}")
 
 
+@per_analysis
+def _unused_outcomes(subject: Subject) -> list[str]:
+    loaded = subject.unused.intersection(subject.table.frame.columns)
+    return [name for name in outcomes.outcome_columns(subject.table.columns) if name in loaded]
+
+
 def balkers(subject: Subject) -> Iterator[Finding]:
+    """Warn if simmer's arrivals that left at once are averaged with those who were served."""
     is_considered = subject.shaping.entities or subject.chosen.intersection(vocabulary.SIMMER_ARRIVALS[1:])
     if not is_considered and (outcomes.balkers(subject.view) & subject.analysed).any():
         message = (
@@ -108,7 +114,7 @@ def absent_runs(subject: Subject) -> Iterator[Finding]:
         return
     labels = {label for runs in scenarios if not runs.numbered for label in runs.labels}
     rows = sum(int(runs.bounds[-1]) for runs in scenarios) / sum(map(len, scenarios))
-    if not labels or not 1 < rows < FEW_ROWS or not all(isinstance(label, int) for label in labels):
+    if not labels or not 1 < rows < _FEW_ROWS or not all(isinstance(label, int) for label in labels):
         return
     count = max(labels) - min(labels) + 1
     if count / 2 < len(labels) < count:

@@ -1,6 +1,6 @@
 """States that are not weighted by time, or are held through the time in which they had other values."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
 import numpy as np
 import polars as pl
@@ -21,43 +21,46 @@ from workbench.shaping.states import GAP_REMEDY
 
 _GLANCE = 20_000
 # A label that changes this much less often than chance would change it marks stretches of time.
-FEW_CHANGES = 0.25
+_FEW_CHANGES = 0.25
 _CLEARLY = 2  # standard errors
 
 
 def held_through_gaps(subject: Subject) -> list[Finding]:
     """Warn of a choice of rows that leaves a state to hold through those that are left out."""
-    measure, dataset, request = subject.measure, subject.dataset, subject.request
+    measure, dataset = subject.measure, subject.dataset
     held = [aggregate for aggregate in measure.aggregates if aggregate.function != "count"]
     if not subject.is_state or dataset.time is None or (measure.aggregates and not held):
         return []
     states = [aggregate.argument for aggregate in held] or list(measure.nodes.values())
     tests = [aggregate.test for aggregate in held]
-    columns, clock = dataset.columns, set(dataset.columns.inputs(dataset.columns.node(dataset.time or "")))
-    changing = clock | {name for state in states for name in columns.inputs(state)}
-    filters = filters_of(dataset, request)
-    for picker in (*filters, *map(columns.node, (*(dataset.factors or ()), *request.by))):
-        inputs = set(columns.inputs(picker))
-        if _picks_stretches(dataset, picker, inputs & changing):
-            message = (
+    message = _gap_from_filters(subject, states) or _gap_from_value(subject, tests, states)
+    return [warning("held_through_gap", message)] if message else []
+
+
+def _gap_from_filters(subject: Subject, states: list[Node]) -> str | None:
+    dataset, request, columns = subject.dataset, subject.request, subject.dataset.columns
+    changing = subject.inputs([dataset.time]).union(*map(columns.inputs, states))
+    for picker in (*filters_of(dataset, request), *map(columns.node, (*(dataset.factors or ()), *request.by))):
+        if _picks_stretches(dataset, picker, changing.intersection(columns.inputs(picker))):
+            return (
                 f"Rows are picked by `{as_text(picker)}`, which changes during a run, so each state is held on through "
-                "the rows that are left out."
+                f"the rows that are left out. {GAP_REMEDY}"
             )
-            return [warning("held_through_gap", f"{message} {GAP_REMEDY}")]
-    for test in (*tests, *states):
-        inputs = set(columns.inputs(test))
-        if test in tests and any(
-            name in dataset.table.signal or _names_a_thing(dataset.table, name) for name in inputs
-        ):
-            message = (
-                f"where={as_text(test)} picks stretches of time, in which each row holds until any other. If it picks "
+    return None
+
+
+def _gap_from_value(subject: Subject, tests: list[Node], states: list[Node]) -> str | None:
+    for node in (*tests, *states):
+        inputs = subject.dataset.columns.inputs(node)
+        if node in tests and _names_things(subject.table, inputs):
+            return (
+                f"where={as_text(node)} picks stretches of time, in which each row holds until any other. If it picks "
                 "one resource among several, put it in the analysis's `where`."
             )
-            return [warning("held_through_gap", message)]
-        if clock.intersection(inputs):
-            message = f"`{as_text(test)}` is judged at each row's time, so states are not cut where it changes."
-            return [warning("held_through_gap", f"{message} Use `window` or a `warmup` step.")]
-    return []
+        if subject.inputs([subject.dataset.time]).intersection(inputs):
+            cause = f"`{as_text(node)}` is judged at each row's time, so states are not cut where it changes."
+            return f"{cause} Use `window` or a `warmup` step."
+    return None
 
 
 def _picks_stretches(dataset: Dataset, picker: Node, changing_inputs: set[str]) -> bool:
@@ -78,26 +81,25 @@ def _picks_stretches(dataset: Dataset, picker: Node, changing_inputs: set[str]) 
         # A parameter, such as the number of servers, can be part of the value and name the scenarios too.
         return bool(changes)
     shares = labels.value_counts().to_series(1).to_numpy() / len(labels)
-    return bool(1 < changes < FEW_CHANGES * follows.sum() * (1 - shares @ shares))
+    return bool(1 < changes < _FEW_CHANGES * follows.sum() * (1 - shares @ shares))
 
 
 def _changes(column: pl.Series) -> Mask:
     return column.ne_missing(column.shift())[1:].to_numpy()
 
 
-def _names_a_thing(table: Table, name: str) -> bool:
-    return table.frame[name].dtype == pl.String and vocabulary.is_named(name, vocabulary.THING)
+def _names_things(table: Table, names: Collection[str]) -> bool:
+    """Whether one of these columns says which resource or signal a row is about."""
+    named = vocabulary.named(names, vocabulary.THING)
+    return any(name in table.signal for name in names) or any(table.frame[name].dtype == pl.String for name in named)
 
 
 def unweighted_state(subject: Subject, prepared: Prepared) -> Iterator[Finding]:
     """Warn of a plain mean of a count that moves in single steps, or is named like a state, at irregular times."""
     for sample in prepared.averaged:
         name = sample.meaning.name
-        if (
-            sample.durations is not None
-            or sample.independent_rows
-            or vocabulary.is_named(name, vocabulary.SEEN_BY_ENTITY)
-        ):
+        is_observation = sample.independent_rows or vocabulary.is_named(name, vocabulary.SEEN_BY_ENTITY)
+        if is_observation or sample.durations is not None:
             continue
         values = next(sample.split())[:_GLANCE]
         if (values % 1).any() or not patterns.is_irregular(_times_of_first_rows(subject, sample, len(values))):
@@ -123,8 +125,7 @@ def _is_audit(subject: Subject, prepared: Prepared) -> bool:
     runs = next(unfiltered for scenario, unfiltered in pairs if scenario.runs is prepared.whole)
     rows, member = positions(runs.rows)[: runs.bounds[1]], int(positions(prepared.runs.rows)[0])
     for picker in (*filters_of(dataset, subject.request), *map(columns.node, subject.request.by)):
-        inputs = set(columns.inputs(picker)) - subject.read
-        if inputs.intersection(dataset.table.signal) or any(_names_a_thing(dataset.table, name) for name in inputs):
+        if _names_things(dataset.table, set(columns.inputs(picker)) - subject.read):
             labels = columns.values(picker, "any")
             rows = rows[labels.gather(rows).eq_missing(labels[member]).to_numpy()]
     return len(rows) > 2 and not patterns.is_irregular(np.sort(dataset.times[rows[:_GLANCE]]))

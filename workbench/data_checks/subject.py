@@ -1,7 +1,8 @@
 """What the checks look at: one analysis, and the account of its table."""
 
-from collections.abc import Iterable, Sequence
-from functools import cached_property
+from collections.abc import Callable, Iterable, Sequence
+from functools import cached_property, wraps
+from typing import Any, TypeVar
 
 import numpy as np
 import polars as pl
@@ -15,9 +16,13 @@ from workbench.shaping.request import Prepared
 from workbench.shaping.runs import Runs, taken
 from workbench.shaping.sampling import RUN_OF_DRAW, draw_column, input_columns
 
+_Fact = TypeVar("_Fact")
+
 
 class Subject:
-    """`chosen` are the columns by which the spec parts or picks rows, so the user has thought of them.
+    """One analysis, as the checks see it.
+
+    `chosen` are the columns by which the spec parts or picks rows, so the user has thought of them.
 
     `analyses` counts those of the table, among which a test of chance shares its level.
     """
@@ -39,9 +44,10 @@ class Subject:
         if entities := self.shaping.entities:
             texts = [*entities.id, entities.event, *entities.columns.values()]
             self.chosen |= {name for name in self.table.columns if any(name in (text or "") for text in texts)}
-        self.unused = [name for name in self.table.columns if name not in self.chosen | self.read]
+        self.unused = set(self.table.columns) - self.chosen - self.read
         self.is_state = request.time_weighted and not measure.has_active
         self.horizon = request.horizon or self.shaping.horizon
+        self.facts: dict[object, Any] = {}  # what `per_analysis` keeps
 
     def inputs(self, texts: Iterable[str | None]) -> set[str]:
         """The table's own columns that these expressions rest on."""
@@ -99,3 +105,15 @@ class Subject:
             present = pl.select(pl.all_horizontal(taken(own, runs.rows).is_not_null() for own in lacking))
             return column.filter(present.to_series())
         return column
+
+
+def per_analysis(find: Callable[[Subject], _Fact]) -> Callable[[Subject], _Fact]:
+    """Work a fact out once for all the groups of an analysis, of which there may be thousands."""
+
+    @wraps(find)
+    def kept(subject: Subject) -> _Fact:
+        if find not in subject.facts:
+            subject.facts[find] = find(subject)
+        return subject.facts[find]
+
+    return kept

@@ -2,9 +2,11 @@
 
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass, replace
+from itertools import chain
 
 from workbench.data_checks import endings, expressions, ratios, rows, run_order, states, undeclared, values, weights
 from workbench.data_checks.subject import Subject
+from workbench.numerics.sample import Sample
 from workbench.readers.table import Table
 from workbench.results.findings import Finding
 from workbench.shaping.dataset import Dataset
@@ -18,7 +20,7 @@ from workbench.spec.keys import Shaping
 
 @dataclass(frozen=True)
 class Test:
-    """Samples that have the same `scope` share one answer."""
+    """How to run a check. Samples that have the same `scope` share one answer."""
 
     run: Callable[[Subject, Prepared], Iterable[Finding]]
     scope: Callable[[Prepared], Hashable]
@@ -32,13 +34,17 @@ def each_group(test: Callable[[Subject, Prepared], Iterable[Finding]]) -> Test:
     return Test(test, lambda prepared: id(prepared.runs))
 
 
+def each_sample(test: Callable[[Sample], Iterable[Finding]]) -> Test:
+    return each_group(lambda _, prepared: chain.from_iterable(map(test, prepared.averaged)))
+
+
 def each_window(test: Callable[[Subject, Prepared], Iterable[Finding]]) -> Test:
     return Test(test, id)
 
 
 @dataclass(frozen=True)
 class Check:
-    """If its test warns, the later checks that it `supersedes` are passed over: they would only see the same fault."""
+    """A row of the table. If it warns, the later checks that it `supersedes` would only see the same fault."""
 
     code: str
     test: Test
@@ -78,8 +84,8 @@ CHECKS = (
     Check("repeated_event", once(expressions.lost_repeats)),
     Check("window_of_other_time", once(expressions.window_of_other_time)),
     Check("identical_runs", each_group(values.twin_runs)),
-    Check("wrapped_angle", each_group(values.wrapped_angle)),
-    Check("coded_values", each_group(values.coded_values)),
+    Check("wrapped_angle", each_sample(values.wrapped_angle)),
+    Check("coded_values", each_sample(values.coded_values)),
     Check("correlated_runs", each_window(run_order.runs_follow_on)),
 )
 

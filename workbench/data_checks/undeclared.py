@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import polars as pl
 
-from workbench.data_checks.subject import Subject
+from workbench.data_checks.subject import Subject, per_analysis
 from workbench.errors import listing
 from workbench.expressions.writing import as_keys, in_expression, literal
 from workbench.results.findings import Finding, if_meant, note, warning
@@ -62,9 +62,7 @@ def undeclared_run(subject: Subject) -> Iterator[Finding]:
 
 
 def _rows_of_one_run(subject: Subject) -> Iterator[Finding]:
-    if subject.account.factors and not set(subject.dataset.factors or ()) >= {
-        own.name for own in subject.account.factors
-    }:
+    if any(own.name not in (subject.dataset.factors or ()) for own in subject.account.factors):
         return  # the numbers recur under a setting, which has its own warning
     values = subject.view.chosen(sorted(subject.read))
     for column in subject.view.named(vocabulary.RUN, vocabulary.SEED):
@@ -88,8 +86,8 @@ def undeclared_scenario(subject: Subject) -> Iterator[Finding]:
     if subject.shaping.scenario == []:
         return
     considered = subject.chosen | subject.inputs([subject.request.weight])
-    open_ = [column for column in account.having(Role.SETTING) if column.name not in considered]
-    pooled = [column for column in open_ if subject.pools(column, subject.estimates)]
+    undeclared = [column for column in account.having(Role.SETTING) if column.name not in considered]
+    pooled = [column for column in undeclared if subject.pools(column, subject.estimates)]
     if not pooled:
         yield from _setting_in_file_names(subject)
         return
@@ -143,33 +141,31 @@ def mixed_kinds(subject: Subject, prepared: Prepared) -> Iterator[Finding]:
     """Warn if one group's rows are about different things. A kind can be rare, so a loaded one is read in full."""
     if subject.shaping.entities or prepared.runs is None:
         return
-    frame, mixed = subject.table.frame, []
+    mixed: dict[Column, pl.Series] = {}
     for column in _kinds_at_risk(subject):
-        if column.name in frame.columns:
-            kinds = subject.with_value(column.name, prepared.runs).drop_nulls()
-            is_mixed = len(kinds) and (kinds != kinds[0]).any()
-        else:
-            kinds, is_mixed = column.series.filter(subject.analysed), subject.pools(column, subject.estimates)
-        mixed += [(column, kinds)] if is_mixed else []
+        if column.name not in subject.table.frame.columns:
+            mixed[column] = column.series.filter(subject.analysed)
+        elif len(kinds := subject.with_value(column.name, prepared.runs).drop_nulls()) and (kinds != kinds[0]).any():
+            mixed[column] = kinds
     if mixed:
-        fewest = fewest_factors([column for column, _ in mixed], subject.estimates, subject.table.signal)
-        names = [column.name for column in fewest] or [mixed[0][0].name]
-        yield _mixed(subject, names, next(kinds for column, kinds in mixed if column.name == names[0]))
+        fewest = fewest_factors(list(mixed), subject.estimates, subject.table.signal) or list(mixed)[:1]
+        yield _mixed(subject, [column.name for column in fewest], mixed[fewest[0]])
 
 
+@per_analysis
 def _kinds_at_risk(subject: Subject) -> list[Column]:
     """List the kinds of row that the analysis does not mean to add up. Several states never make one."""
     account, functions = subject.account, {aggregate.function for aggregate in subject.measure.aggregates}
     rare = [own for own in subject.view.named(vocabulary.KIND_OF_ROW) if names_kinds(own) and own is not account.run]
     found = dict.fromkeys([*subject.view.chosen(subject.table.signal), *account.having(Role.KIND), *rare])
-    if subject.is_state:
-        return [column for column in found if column.name not in subject.read]
     is_total = subject.measure.has_active or (bool(functions) and functions <= set(TOTALS))
     is_aggregate = bool(functions) and not functions.intersection(_BY_POSITION)
     if account.clock:  # the peak of any one kind is easily taken for the peak of their total
         is_aggregate &= functions <= {*TOTALS, "mean"}
 
     def is_meant(column: Column) -> bool:
+        if subject.is_state:
+            return column.name in subject.read
         if column.name in subject.table.signal:
             return is_total and column.name != subject.table.signal[0] and not subject.measure.has_active
         if column.name not in subject.unused:
@@ -178,7 +174,8 @@ def _kinds_at_risk(subject: Subject) -> list[Column]:
             return is_total and not subject.measure.has_active
         return is_total or is_aggregate
 
-    return [column for column in found if not is_meant(column)]
+    loaded = subject.table.frame.columns  # these are judged group by group
+    return [own for own in found if not is_meant(own) and (own.name in loaded or subject.pools(own, subject.estimates))]
 
 
 def _mixed(subject: Subject, names: Sequence[str], values: pl.Series) -> Finding:
@@ -214,28 +211,27 @@ def _total_at_each_time(subject: Subject, names: Sequence[str]) -> str:
     return f" For their total at each time, set {as_keys(keys)} on the source."
 
 
-def out_of_order(subject: Subject) -> Iterator[Finding]:
+def out_of_order(subject: Subject) -> list[Finding]:
     """Warn if the order of the rows matters, and is not that of the table's clock."""
     clock = subject.account.clock
     if clock is None or subject.shaping.entities or subject.shaping.per == "row":
-        return
+        return []
     if subject.dataset.time:
-        yield from _restarted(subject, clock)
-        return
+        return _restarted(subject, clock)
     by_position = any(aggregate.function in _BY_POSITION for aggregate in subject.measure.aggregates)
     any_order = subject.horizon == "terminating" or bool(subject.measure.aggregates)
     if (any_order and not (by_position or subject.request.warmup)) or clock.name not in subject.unused:
-        return
-    is_step = clock.is_whole and clock.is_named(vocabulary.STEP, vocabulary.DRAW)
-    falls = (subject.runs.steps(clock.numbers) < 0).any()
-    if restarted := _restarted(subject, clock):
-        yield from restarted
-    elif falls and (is_step or patterns.is_shuffled_clock(clock.numbers[subject.runs.codes == subject.runs.codes[0]])):
-        message = (
-            f'The rows are not in the order of "{clock.name}", which hides how each depends on the last. Set '
-            f"{as_keys({'time': clock.name})} on the source."
-        )
-        yield warning("out_of_order", message)
+        return []
+    return _restarted(subject, clock) or _shuffled(subject, clock)
+
+
+def _shuffled(subject: Subject, clock: Column) -> list[Finding]:
+    runs, is_step = subject.runs, clock.is_whole and clock.is_named(vocabulary.STEP, vocabulary.DRAW)
+    falls = (runs.steps(clock.numbers) < 0).any()
+    if not (falls and (is_step or patterns.is_shuffled_clock(clock.numbers[runs.codes == runs.codes[0]]))):
+        return []
+    cause = f'The rows are not in the order of "{clock.name}", which hides how each depends on the last.'
+    return [warning("out_of_order", f"{cause} Set {as_keys({'time': clock.name})} on the source.")]
 
 
 def _restarted(subject: Subject, clock: Column) -> list[Finding]:

@@ -20,28 +20,23 @@ _GLANCE = 20_000
 # The lowest value and the period of an angle, in degrees and in radians.
 _CIRCLES = ((-180.0, 360.0), (0.0, 360.0), (-math.pi, math.tau), (0.0, math.tau))
 _NEAR_THE_CUT = 0.03  # share of the period
+_ACROSS, _NEAR_HALF = 0.8, 0.1  # shares of the period: a jump over the cut, and the slack of one half way round
 _FEWEST_ANGLES = 20
 _FEWEST_STEPS, _FEWEST_CHANGES = 15, 8  # for a run that goes one way to be more than chance
 _FEWEST_TO_SETTLE = 100  # steps, to know a running average by its shape
 _RUNS_LOOKED_AT = 9  # of which most must have that shape, since a fading outbreak can have it by chance
 _FASTEST_SETTLING = 20  # its steps shrink about 3 times from the middle to the end, and a decay's far more
+_SETTLED = 0.02  # its late steps, as a share of its range
 _CODES = (-1, -9, -99, -999, -9999)  # that stand for no value
 _ROUNDING = 1e-3  # of the longest duration
 _MOST_CODED = 0.5  # share of the rows
 
 
 def twin_runs(_: Subject, prepared: Prepared) -> list[Finding]:
+    """Warn of runs that repeat each other."""
     if prepared.sample.meaning.sampling:  # a model without noise gives a draw the same runs, and that is allowed for
         return []
     return [finding for sample in prepared.averaged for finding in identical_runs(sample)]
-
-
-def wrapped_angle(_: Subject, prepared: Prepared) -> list[Finding]:
-    return [finding for own in prepared.averaged for finding in _wrapped_angle(own.values, own.meaning.name)]
-
-
-def coded_values(_: Subject, prepared: Prepared) -> list[Finding]:
-    return [finding for own in prepared.averaged for finding in _coded_values(own.values, own.meaning.name)]
 
 
 def cumulative_or_sorted(subject: Subject, prepared: Prepared) -> Iterator[Finding]:
@@ -69,8 +64,9 @@ def cumulative_or_sorted(subject: Subject, prepared: Prepared) -> Iterator[Findi
             yield _averaged_along_the_run(subject, sample, 0 if is_called_average else direction)
 
 
-def _coded_values(values: Floats, name: str) -> Iterator[Finding]:
+def coded_values(sample: Sample) -> Iterator[Finding]:
     """Warn of a code for "never" among values that cannot be negative, or of a duration worked out from one."""
+    values, name = sample.values, sample.meaning.name
     if (low := values.min()) >= 0 or name.startswith("0 + "):  # the older way to say that they are meant
         return
     negative, rest = values[values < 0], values[values >= 0]
@@ -85,8 +81,9 @@ def _coded_values(values: Floats, name: str) -> Iterator[Finding]:
         yield warning("coded_values", f"{message} {if_meant('coded_values')}")
 
 
-def _wrapped_angle(values: Floats, name: str) -> Iterator[Finding]:
+def wrapped_angle(sample: Sample) -> Iterator[Finding]:
     """Warn of values that fill a circle's range, and jump from one end to the other more often than half way."""
+    values, name = sample.values, sample.meaning.name
     if len(values) < _FEWEST_ANGLES:
         return
     low, high = values.min(), values.max()
@@ -97,8 +94,8 @@ def _wrapped_angle(values: Floats, name: str) -> Iterator[Finding]:
             continue
         inside = values[(values > low) & (values < high)]  # a floor or a cap is no angle
         jumps = np.diff(inside) / period
-        up, down = np.count_nonzero(jumps > 0.8), np.count_nonzero(jumps < -0.8)
-        half_way = np.count_nonzero(np.abs(np.abs(jumps) - 0.5) < 0.1)
+        up, down = np.count_nonzero(jumps > _ACROSS), np.count_nonzero(jumps < -_ACROSS)
+        half_way = np.count_nonzero(np.abs(np.abs(jumps) - 0.5) < _NEAR_HALF)
         if by_name or (up and down and up + down > 2 * half_way):
             turns = values[:: len(values) // _GLANCE + 1] * (math.tau / period)
             centre = math.atan2(np.sin(turns).mean(), np.cos(turns).mean()) * period / math.tau
@@ -166,12 +163,8 @@ def _averaged_along_the_run(subject: Subject, sample: Sample, direction: int) ->
 
 
 def _settles_like_an_average(run: Floats) -> bool:
-    """A running mean's steps shrink like 1/n: far from the start they are tiny, and still not zero."""
+    """Whether the steps shrink like 1/n, as a running mean's do: far from the start they are tiny, but not zero."""
     steps = np.abs(np.diff(run))
     tenth = len(steps) // 10
-    early, middle, late = (
-        np.median(steps[:tenth]),
-        np.median(steps[2 * tenth : 4 * tenth]),
-        np.median(steps[-3 * tenth :]),
-    )
-    return bool(0 < 2 * late < middle < min(early / 3, _FASTEST_SETTLING * late) and late < 0.02 * np.ptp(run))
+    early, middle, late = map(np.median, (steps[:tenth], steps[2 * tenth : 4 * tenth], steps[-3 * tenth :]))
+    return bool(0 < 2 * late < middle < min(early / 3, _FASTEST_SETTLING * late) and late < _SETTLED * np.ptp(run))

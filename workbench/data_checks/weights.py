@@ -34,6 +34,7 @@ def _ignored(cause: str, column: Column) -> Finding:
 
 
 def _unequal_exposure(subject: Subject) -> Iterator[Finding]:
+    """Warn if rows that are averages count equally, though more lies behind some of them."""
     measure, request = subject.measure, subject.request
     if subject.is_state or measure.has_active or measure.means or not request.takes_mean:
         return
