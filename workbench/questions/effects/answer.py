@@ -38,9 +38,13 @@ def effects_of(scenarios: Sequence[Scenario], field: Field, confidence: float) -
         estimate, std_error, lower, upper, df = map(float, astuple(found))
         effects.append(Effect(levels, estimate, std_error, lower, upper, df, not lower <= 0 <= upper))
     effects.sort(key=lambda effect: -abs(effect.estimate))
-    fits = [side.fit for side in field.sides]
-    choices |= {"leans": fits[0].skew is not None, "discrete": any(fit.discrete for fit in fits)}
+    choices |= {"leans": _leans(field), "discrete": any(side.fit.discrete for side in field.sides)}
     return effects, choices | grid.for_r(effects)
+
+
+def _leans(field: Field) -> bool:
+    """Whether the intervals allow for skew. That of a constant scenario never does, and so says nothing."""
+    return any(side.fit.skew is not None for side in field.sides)
 
 
 def _shared_units(field: Field) -> tuple[Floats | None, dict[str, Any]]:
@@ -72,9 +76,7 @@ def _combination(weights: Floats, field: Field, units: Floats | None, confidence
     if units is not None:
         values = weights @ units
         values[np.abs(values) <= ROUNDING * (np.abs(weights) @ np.abs(units))] = 0
-        return leaned(
-            mean_interval(values, confidence), 0 if fits[0].skew is None else skew_of_mean(values), confidence
-        )
+        return leaned(mean_interval(values, confidence), skew_of_mean(values) if _leans(field) else 0, confidence)
     errors = weights * [fit.interval.std_error for fit in fits]
     total = math.hypot(*errors)
     shares = errors / (total or 1)
