@@ -231,6 +231,19 @@ def shares_for(result, seed, count=100, likeness=0.0):
     return shares.shares_of(replace(as_draws(result(real, second)[:, None]), inputs=inputs), 0.95)
 
 
+def test_a_scatter_of_times_leaves_the_input_as_it_is():
+    rates, hours = np.linspace(1, 2, 30), pd.date_range("2024-01-01 08:00", periods=12, freq="h").astype(str)
+    table = pd.DataFrame({"run": np.repeat(range(30), 12), "rate": np.repeat(rates, 12), "at": np.tile(hours, 30)})
+    table["queue"] = rng(1).normal(size=len(table))
+    keys, top = (
+        {"time": "at", "replication": "run", "uncertain": ["rate"]},
+        {"figures": {"peak": {"kind": "scatter", "x": "rate"}}},
+    )
+    plot = study(table, keys, top=top, value="time_of_max(queue)").figures["peak"]
+    assert (plot.x_label, plot.layers[0].x) == ("rate", pytest.approx(rates))
+    assert (plot.y_format, plot.layers[0].y[0]) == ("clock", 8 + table.queue[:12].argmax())
+
+
 def test_an_idle_input_gets_no_credit_for_resembling_a_real_one():
     found = [shares_for(lambda real, second: 2 * real + second, seed, 50, 0.5) for seed in range(100)]
     assert_rate_at_least([real.matters and not idle.matters for real, _, idle in found], 0.95)

@@ -28,7 +28,9 @@ def _figure(drawing: Drawing) -> Plot:
     module, function = kind.function.split(".")
     plot: Plot = getattr(import_module(f"{__package__}.{module}"), function)(drawing)
     selection = drawing.selection
-    if kind.values_along == "xy":
+    if kind.values_along == "xy" and keys.x is not None:  # an input lies along the other axis
+        plot = with_times(plot, "y", selection.results)
+    elif kind.values_along == "xy":
         for axis, shown in zip("xy", selection.analyses, strict=False):
             plot = with_times(plot, axis, [item for item in selection.results if item.name == shown.name])
     elif not keys.difference:
