@@ -32,7 +32,7 @@ def in_yaml(value: Any) -> str:
     if isinstance(value, list):
         return f"[{', '.join(map(in_yaml, value))}]"
     if isinstance(value, dict):
-        return f"{{{', '.join(f'{key}: {in_yaml(item)}' for key, item in value.items())}}}"
+        return f"{{{', '.join(f'{in_yaml(key)}: {in_yaml(item)}' for key, item in value.items())}}}"
     if isinstance(value, str) and re.fullmatch(r"[^\W\d][\w./-]*", value) and value.lower() not in _YAML_WORDS:
         return value
     return json.dumps(value, ensure_ascii=not str(value).isprintable())
