@@ -10,7 +10,9 @@ from scipy import stats
 import workbench
 from workbench.errors import SpecError
 from workbench.questions.best import chances
+from workbench.questions.best.report import chance_words
 from workbench.questions.choosing import by_result, scoring
+from workbench.questions.contrasts import answer as comparing
 from workbench.questions.increments import ratios
 from workbench.results.storage import load
 
@@ -166,6 +168,22 @@ def test_scenarios_that_are_worse_or_better_on_both_are_marked():
     assert [item.outdone_by for item in found] == [None, {"plan": "old"}, None, {"plan": "new"}]
     turned = increments(trial(), health={"compare": {"best": "lowest"}}).tradeoff.increments
     assert [item.on_both for item in turned] == ["worse", None]
+
+
+def test_a_fixed_price_excuses_no_other_doubt_of_its_contrast(monkeypatch, lent_r):
+    data = trial(plans={"old": (0, 5.0), "new": (160, 5.6)})
+    data["cost"][:40] = 0
+    (increment,) = study(data, cost=PER).comparisons[0].tradeoff.increments
+    assert increment.reliable
+    real = comparing._contrast
+    monkeypatch.setattr(comparing, "_contrast", lambda *given: replace(real(*given), lower=1.0))
+    (increment,) = study(data, check="require", cost=PER).comparisons[0].tradeoff.increments
+    assert not increment.reliable
+
+
+def test_a_chance_is_rounded_to_none_or_all_only_if_it_is():
+    words = list(map(chance_words, [0, 0.004, 0.01, 0.99, 0.996, 1]))
+    assert words == ["0%", "under 1%", "1%", "99%", "over 99%", "100%"]
 
 
 def test_a_change_that_may_be_zero_gives_no_bounds():

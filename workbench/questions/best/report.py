@@ -16,7 +16,7 @@ from workbench.results.plots import Layer, Plot
 from workbench.results.study import AnalysisResult, Comparison
 
 RUN_MORE = "More simulation may separate them."
-ALMOST_ALL = 0.99
+ALMOST_NONE, ALMOST_ALL = 0.01, 0.99
 LOSS_DIGITS = 3
 MOST_CURVES = 8
 CHANCE_HEADINGS = ("Chance of being best", "Expected loss")
@@ -50,7 +50,9 @@ def best_sentences(summary: Summary) -> Iterator[str]:
 
 def chance_words(chance: float) -> str:
     """Round a share of draws, but never to all or none unless it is."""
-    return "over 99%" if ALMOST_ALL < chance < 1 else "under 1%" if 0 < chance < 1 - ALMOST_ALL else f"{chance:.0%}"
+    if 0 < chance < ALMOST_NONE:
+        return f"under {ALMOST_NONE:.0%}"
+    return f"over {ALMOST_ALL:.0%}" if ALMOST_ALL < chance < 1 else f"{chance:.0%}"
 
 
 def _loss_words(loss: float) -> str:

@@ -16,12 +16,13 @@ from workbench.questions.increments.report import increment_sentences
 from workbench.questions.scores import Results, gap_doubts, scores_job
 from workbench.results.choices import Increment, Tradeoff
 from workbench.results.findings import Finding, warning, warnings_first
-from workbench.results.study import Comparison, Contrast, StudyResult, titled
+from workbench.results.study import Comparison, StudyResult, titled
 from workbench.spec.load import PlannedAnalysis
 
 MOST_CHECKED = 30  # increments, by R
 MOST_RIVALS = 30  # scenarios; with more, each is set against its reference alone
 MOST_POINTS = 500  # of one cloud
+_OF_SCENARIOS = "unreliable_scenarios"  # the one warning of a comparison that a fixed measure can explain
 Better = Literal["lowest", "highest"]
 SIGNS = {"lowest": -1, "highest": 1}
 MARKS: dict[int, Literal["better", "worse"]] = {1: "better", -1: "worse"}
@@ -70,7 +71,8 @@ def _with_tradeoff(asking: Asking, comparison: Comparison, own: PlannedAnalysis,
         ]
         doubts += gap_doubts(step.scenario.score([0, 1]), step.reference.score([0, 1]), shares_seeds)
         reasons += doubts
-        increments.append(_increment(contrast, step, list(field.values()), signs, is_doubted=bool(doubts)))
+        is_reliable = not doubts and (bool(contrast.reliable) or _is_only_fixed(step, comparison))
+        increments.append(_increment(step, list(field.values()), signs, is_reliable=is_reliable))
     findings = [warning("unreliable_divisor", reason) for reason in reasons[:1]]
     if asking.checker:
         job = _job(increments, field, signs, comparison.confidence, shares_seeds, asking.checker)
@@ -101,26 +103,26 @@ def _field(asking: Asking, comparison: Comparison, own: PlannedAnalysis, per: Pl
     return {key: Results([case, below[key]]) for key, case in above.items()}
 
 
-def _increment(
-    contrast: Contrast, step: Step, field: Sequence[Results], signs: tuple[int, int], *, is_doubted: bool
-) -> Increment:
+def _increment(step: Step, field: Sequence[Results], signs: tuple[int, int], *, is_reliable: bool) -> Increment:
     rivals = [item for item in field if item is not step.scenario] if len(field) <= MOST_RIVALS else [step.reference]
     ahead = (item for item in rivals if not item.doubted and replace(step, reference=item).on_both(signs) < 0)
     return Increment(
-        contrast.scenario,
-        contrast.reference,
+        step.scenario.scenario,
+        step.reference.scenario,
         step.change,
         step.per_change,
         step.ratio(),
         MARKS.get(step.on_both(signs)),
         next((item.scenario for item in ahead), None),
-        reliable=not is_doubted and (bool(contrast.reliable) or _is_only_fixed(step)),
+        reliable=is_reliable,
         cloud=_cloud(step),
     )
 
 
-def _is_only_fixed(step: Step) -> bool:
+def _is_only_fixed(step: Step, comparison: Comparison) -> bool:
     """Whether the measure is in doubt only for being the same in every run of one side, as a cost of nothing is."""
+    if any(item.severity == "warning" and item.code != _OF_SCENARIOS for item in comparison.findings):
+        return False
     sides = (step.scenario, step.reference)
     return not any(own.doubted for own in sides) and any(not own.sides[0].fit.interval.std_error for own in sides)
 
