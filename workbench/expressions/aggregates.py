@@ -10,7 +10,7 @@ _FUZZ = 1e-12  # keeps rounding from passing over a level that is reached exactl
 
 
 def of_rows(aggregate: Aggregate, value: pl.Expr, time: pl.Expr) -> pl.Expr:
-    """`value` is null in the rows that do not count. For `first` and `last` it is in order of time."""
+    """Aggregate `value`, which is null in rows that do not count. For `first` and `last` it is in order of time."""
     match aggregate.function:
         case "time_of_max":
             return time.filter(value == value.max()).min()
@@ -38,7 +38,7 @@ def of_rows(aggregate: Aggregate, value: pl.Expr, time: pl.Expr) -> pl.Expr:
 
 
 def over_time(aggregate: Aggregate, value: pl.Expr, time: pl.Expr, duration: pl.Expr) -> pl.Expr:
-    """Of a state that holds each value for its duration."""
+    """Aggregate a state that holds each value for its duration."""
     mean = (value * duration).sum() / duration.sum()
     if aggregate.function == "sum":
         return (value * duration).sum()

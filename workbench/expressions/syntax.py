@@ -4,7 +4,7 @@ import ast
 import re
 import unicodedata
 import warnings
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import lru_cache
 from itertools import islice
 
@@ -117,14 +117,6 @@ def _convert(node: ast.AST, quoted_names: dict[str, str], depth: int) -> Node:
     def call(function: str, *arguments: ast.AST) -> Call:
         return Call(function, tuple(_convert(argument, quoted_names, depth + 1) for argument in arguments))
 
-    def compare(left: ast.AST, operator: ast.AST, right: ast.AST) -> Call:
-        if not isinstance(operator, ast.In | ast.NotIn):
-            return call(_symbol(operator), left, right)
-        if not isinstance(right, ast.List | ast.Tuple) or not right.elts:
-            raise SpecError('`in` needs a list, as in ward in ["A", "B"].')
-        member = Call("or", tuple(call("==", left, item) for item in right.elts))
-        return member if isinstance(operator, ast.In) else Call("not", (member,))
-
     match node:
         case ast.Constant(value=bool() | str() as value):
             str(value).encode()  # refuses lone surrogates
@@ -144,32 +136,48 @@ def _convert(node: ast.AST, quoted_names: dict[str, str], depth: int) -> Node:
         case ast.IfExp():
             return call("where", node.test, node.body, node.orelse)
         case ast.Compare():
-            lefts = [node.left, *node.comparators[:-1]]
-            if any(isinstance(part, ast.Compare) for side in lefts for part in ast.walk(side)) and (
-                len(node.ops) > 1 or isinstance(node.ops[0], ast.In | ast.NotIn)
-            ):
-                # Such an operand is repeated in the tree, so nesting would grow it exponentially.
-                raise SpecError("a comparison inside a chained comparison is not allowed. Use `and` or `derive`.")
-            parts = tuple(map(compare, lefts, node.ops, node.comparators))
-            return parts[0] if len(parts) == 1 else Call("and", parts)
-        case ast.Call(func=ast.Name(id=name)) if name in _STATES or (
-            name in AGGREGATES and (name not in FUNCTIONS or len(node.args) < 2)
-        ):
-            if [keyword.arg for keyword in node.keywords] not in ([], ["where"]):
-                raise SpecError(f"the only keyword of {name}() is `where`, as in count(where=wait > 0).")
-            test = call("and", *(keyword.value for keyword in node.keywords)).arguments or (ALWAYS,)
-            return _over_rows(name, call(name, *node.args).arguments, test[0])
-        case ast.Call(func=ast.Name(id=name), keywords=[]):
-            if name not in FUNCTIONS:
-                raise SpecError(
-                    f'there is no function "{name}". {suggest(name, [*FUNCTIONS, *AGGREGATES, *_STATES], most=40)}'
-                )
-            fewest, most = FUNCTIONS[name]
-            if not fewest <= len(node.args) <= most:
-                expected = str(fewest) if fewest == most else f"{fewest} to {most}"
-                raise SpecError(f"{name}() takes {expected} argument(s), not {len(node.args)}.")
-            return call(name, *node.args)
+            return _comparison(node, call)
+        case ast.Call(func=ast.Name(id=name)):
+            return _function(name, node, call)
     raise _refusal(node)
+
+
+def _comparison(node: ast.Compare, call: Callable[..., Call]) -> Call:
+    """Convert a comparison, which may be chained. `call` applies a function to operands that it converts."""
+
+    def compare(left: ast.AST, operator: ast.AST, right: ast.AST) -> Call:
+        if not isinstance(operator, ast.In | ast.NotIn):
+            return call(_symbol(operator), left, right)
+        if not isinstance(right, ast.List | ast.Tuple) or not right.elts:
+            raise SpecError('`in` needs a list, as in ward in ["A", "B"].')
+        member = Call("or", tuple(call("==", left, item) for item in right.elts))
+        return member if isinstance(operator, ast.In) else Call("not", (member,))
+
+    lefts = [node.left, *node.comparators[:-1]]
+    repeats_operands = len(node.ops) > 1 or isinstance(node.ops[0], ast.In | ast.NotIn)
+    if repeats_operands and any(isinstance(part, ast.Compare) for side in lefts for part in ast.walk(side)):
+        # Nesting would grow the tree exponentially.
+        raise SpecError("a comparison inside a chained comparison is not allowed. Use `and` or `derive`.")
+    parts = tuple(map(compare, lefts, node.ops, node.comparators))
+    return parts[0] if len(parts) == 1 else Call("and", parts)
+
+
+def _function(name: str, node: ast.Call, call: Callable[..., Call]) -> Node:
+    """Convert a call of a state, an aggregate or a function of one row."""
+    if name in _STATES or (name in AGGREGATES and (name not in FUNCTIONS or len(node.args) < 2)):
+        if [keyword.arg for keyword in node.keywords] not in ([], ["where"]):
+            raise SpecError(f"the only keyword of {name}() is `where`, as in count(where=wait > 0).")
+        test = call("and", *(keyword.value for keyword in node.keywords)).arguments or (ALWAYS,)
+        return _over_rows(name, call(name, *node.args).arguments, test[0])
+    if node.keywords:
+        raise _refusal(node)
+    if name not in FUNCTIONS:
+        raise SpecError(f'there is no function "{name}". {suggest(name, [*FUNCTIONS, *AGGREGATES, *_STATES], most=40)}')
+    fewest, most = FUNCTIONS[name]
+    if not fewest <= len(node.args) <= most:
+        expected = str(fewest) if fewest == most else f"{fewest} to {most}"
+        raise SpecError(f"{name}() takes {expected} argument(s), not {len(node.args)}.")
+    return call(name, *node.args)
 
 
 def _over_rows(name: str, arguments: tuple[Node, ...], test: Node) -> Node:
@@ -201,12 +209,12 @@ def _refusal(node: ast.AST) -> SpecError:
 
 
 def as_name(text: str) -> str:
-    """A column or an expression, written so that it can stand inside another expression."""
+    """Write a column or an expression so that it can stand inside another expression."""
     return text if parsed_or_none(text) else f"`{text}`"
 
 
 def parsed_or_none(text: str) -> Node | None:
-    """None for text that is no expression, and so may be a column with an odd name."""
+    """Parse text, or give None if it is no expression, and so may be a column with an odd name."""
     try:
         return parse(text)
     except SpecError:
@@ -231,7 +239,7 @@ def with_constants(text: str, constants: Mapping[str, float]) -> str:
 
 
 def expanded(node: Node, derive: Mapping[str, str]) -> Node:
-    """With each derived name that holds an aggregate or `active` written out."""
+    """Write out each derived name that holds an aggregate or `active`."""
     spanning: dict[str, Node] = {}
 
     def written_out(part: Node) -> Node | None:

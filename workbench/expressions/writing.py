@@ -13,6 +13,7 @@ _YAML_WORDS = ("true", "false", "null", "yes", "no", "on", "off")
 
 
 def in_expression(name: str) -> str:
+    """Write the name of a column, in backticks if it could be read as anything else."""
     return name if parsed_or_none(name) == Name(name) else f"`{name}`"
 
 

@@ -50,7 +50,7 @@ def _judged_as_leaning(fit: Fit, skew: Skew) -> list[Finding]:
 
 
 def series_skew(series: Sample, blocks: Blocks | None = None) -> Skew:
-    """Of the mean of long runs: from moving averages, with the allowance for peaks that a short run has missed."""
+    """Measure the skew of the mean of long runs by moving averages, allowing for peaks that a short run missed."""
     blocks = blocks or Blocks.of(end_to_end(series))
     chosen = LongRunTuning.choose(blocks)
     return Skew(chosen.skew(blocks), {"from": "series", **chosen.skew_details(series, blocks)}, chosen.skew_allowance)

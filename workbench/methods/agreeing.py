@@ -31,11 +31,12 @@ def agreeing_fit(sample: Sample, confidence: float) -> Fit | None:
         return None
     size, plain = max(abs(usual), float(np.abs(deviations).max())), mean_interval(results, confidence)
     # Exceptions that all lie on one side show the usual value to be a floor or a ceiling.
-    falls, rises = (not exceptions or bool(side.any()) for side in (deviations < 0, deviations > 0))
+    may_fall = not exceptions or bool((deviations < 0).any())
+    may_rise = not exceptions or bool((deviations > 0).any())
 
     def at(level: float) -> Interval:
         reach = size * binomial_interval(exceptions, count, level).upper
-        return Interval(plain.estimate, plain.std_error, usual - falls * reach, usual + rises * reach, None)
+        return Interval(plain.estimate, plain.std_error, usual - may_fall * reach, usual + may_rise * reach, None)
 
     interval = at(confidence)
     share = binomial_interval(exceptions, count, confidence).upper

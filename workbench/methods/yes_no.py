@@ -14,7 +14,7 @@ FEWEST_TO_INFER = 12  # fewer results may well have two values by chance
 
 
 def yes_no_fit(sample: Sample, confidence: float) -> Fit | None:
-    """None unless the runs' results are yes or no, or a test is the same in every row of whole runs."""
+    """Fit the binomial interval, if the runs' results are yes or no, or a test is the same in all their rows."""
     outcomes = _outcomes(sample)
     if outcomes is None:
         return None

@@ -95,7 +95,7 @@ def function_of_means(
 
 
 def _evaluated(function: str, batching: Batching) -> dict[str, Floats]:
-    """f at the overall means, f at each batch's means, the jackknife pseudovalues, and what f reaches near by."""
+    """Give f at the overall means and at each batch's, the jackknife pseudovalues, and what f reaches near by."""
     f, count = as_function(function), batching.count
     columns = batching.series.columns
     batched = {name: batching.means(column) for name, column in columns.items()}
