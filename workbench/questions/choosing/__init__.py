@@ -1,6 +1,6 @@
 """Which is the best scenario that meets every target?"""
 
-from typing import Self
+from typing import Literal, Self
 
 from pydantic import model_validator
 
@@ -24,6 +24,10 @@ class Choose(Strict):
     @property
     def objective(self) -> str:
         return self.minimise or self.maximise or ""
+
+    @property
+    def sense(self) -> Literal["minimise", "maximise"]:
+        return "minimise" if self.minimise else "maximise"
 
 
 QUESTION = Question(

@@ -15,7 +15,14 @@ from workbench.expressions.tree import Name, names_in
 from workbench.questions.asking import Asking, RChecker
 from workbench.questions.choosing import Choose
 from workbench.questions.choosing.by_result import Contest, decide_by_result
-from workbench.questions.choosing.choice import Judged, Option, decide, decision_risks, judge_options
+from workbench.questions.choosing.choice import (
+    Judged,
+    Option,
+    decide,
+    decision_risks,
+    judge_options,
+    limitation_sentences,
+)
 from workbench.questions.choosing.crosscheck import contest_job, decision_job
 from workbench.questions.choosing.objective import Key, key_of, objective_of
 from workbench.questions.choosing.scoring import doubt_of, scored
@@ -47,6 +54,8 @@ def answer(asking: Asking, study: StudyResult) -> StudyResult:
 
 
 class Deciding:
+    """Judges the targets and makes the decision: at each look of a budget, and at the end."""
+
     def __init__(self, spec: Spec) -> None:
         self.spec = spec
         self.constraints = constraints_of(spec.header, spec.analyses)
@@ -56,11 +65,15 @@ class Deciding:
         self._objectives: dict[Key, float] = {}
 
     @property
+    def _keys(self) -> Choose:
+        assert self.spec.header.decision is not None
+        return self.spec.header.decision
+
+    @property
     def measured(self) -> list[PlannedAnalysis]:
         """The analyses in the objective: none if there are targets, and all its names are settings too."""
-        keys = self.spec.header.decision
-        if keys and self._named and self.constraints and self._settings:
-            names = names_in(parse(keys.objective))
+        if self._named and self.constraints and self._settings:
+            names = names_in(parse(self._keys.objective))
             if all(find_column(name, {**own, **dict(key)}) for key, own in self._settings.items() for name in names):
                 return []
         return self._named
@@ -68,8 +81,7 @@ class Deciding:
     @property
     def _labelled_keys(self) -> Choose:
         """The decision's keys. An objective that is one name takes the label and unit of what it names."""
-        keys = self.spec.header.decision
-        assert keys is not None
+        keys = self._keys
         if not isinstance(name := parse(keys.objective), Name):
             return keys
         own = next((item for item in self.measured if name.name in (item.name, item.value)), None)
@@ -88,7 +100,7 @@ class Deciding:
         return analysis.keys.confidence or self.spec.header.confidence
 
     def requests(self, source: str) -> list[Request]:
-        """What the objective reads from this source's table."""
+        """Say what the objective reads from this source's table."""
         decision = self.spec.header.decision
         is_first = decision and [*self.constraints, *self._named][0].keys.source == source
         return [Request(decision.objective)] if decision and is_first else []
@@ -97,61 +109,45 @@ class Deciding:
         """Note the columns of the objective that are constant in each scenario, such as a model's parameters."""
         for request in self.requests(source):
             with suppress(DataError):  # the analyses report it
-                for levels, settings in settings_of(
-                    Dataset(table, self.spec.sources[source], [request]), request.value
-                ):
+                dataset = Dataset(table, self.spec.sources[source], [request])
+                for levels, settings in settings_of(dataset, request.value):
                     self._settings[key_of(scenario | levels)] = settings
 
     def _known(self, scenario: Scenario) -> dict[str, Any]:
         return {**self._settings.get(key_of(scenario), {}), **scenario}
 
-    def _objective(self, scenario: Scenario, text: str) -> float:
+    def _objective(self, scenario: Scenario) -> float:
         if (key := key_of(scenario)) not in self._objectives:
-            self._objectives[key] = objective_of(text, scenario, self._known(scenario))
+            self._objectives[key] = objective_of(self._keys.objective, scenario, self._known(scenario))
         return self._objectives[key]
 
     def options(self, cases: Cases) -> tuple[list[Judged], Risks]:
-        keys, names = self.spec.header.decision, [analysis.name for analysis in self.constraints]
-        assert keys is not None
-        by_scenario: dict[Key, list[tuple[PlannedAnalysis, Case]]] = {}
-        measured = self.measured
-        for analysis in self.constraints or measured:
-            found = [case for other, case in cases if other.name == analysis.name]
-            for case in (*found, *absent_cases(found, found)):
-                by_scenario.setdefault(key_of(case.scenario), []).append((analysis, case))
-        if failed := [case.error for _, case in by_scenario.get((), ()) if case.error]:
-            raise AnalysisError(f"An analysis that it needs failed: {failed[0]}")
-        if list(by_scenario) == [()]:
-            raise AnalysisError(
-                "There are no scenarios to choose from. Set `scenario` on a file, or lists of `parameters` on a model."
-            )
+        """Judge each scenario against the targets, and give the risks that hold if all must share them."""
+        names, measured = [analysis.name for analysis in self.constraints], self.measured
         options = []
-        for own in by_scenario.values():
+        for own in _by_scenario(self.constraints or measured, cases):
             scenario, present = own[0][1].scenario, {analysis.name for analysis, _ in own}
             if absent := [name for name in names if name not in present]:
                 raise AnalysisError(
                     f'"{absent[0]}" has no result for {scenario_text(scenario)}. Give each the same scenarios.'
                 )
-            objective = None if measured else self._objective(scenario, keys.objective)
+            objective = None if measured else self._objective(scenario)
             options.append(Option(scenario, objective, own if self.constraints else []))
         risks = decision_risks(options, self.spec.header.confidence, self.looks([*self.constraints, *measured][0]))
-        return judge_options(options, keys, risks), risks
-
-    def risks_of_decision(self, cases: Cases) -> Risks | None:
-        with suppress(AnalysisError):  # the decision reports it
-            return self.options(cases)[1]
-        return None
+        return judge_options(options, self._keys, risks), risks
 
     def risks(self, analysis: PlannedAnalysis, cases: Cases) -> Risks | None:
-        """For the verdicts on an analysis's target. Where they stop the runs, all of a source hold together."""
+        """Give the risks for verdicts on a target. Where those stop the runs, all of a source hold together."""
         if (looks := self.looks(analysis)) == 1:
             return None
-        if analysis in self.constraints and (stricter := self.risks_of_decision(cases)):
-            return stricter
+        if analysis in self.constraints:
+            with suppress(AnalysisError):  # the decision reports it
+                return self.options(cases)[1]
         count = sum(bool(other.target) and other.keys.source == analysis.keys.source for other, _ in cases)
         return Risks(self.confidence(analysis), max(count, 1), max(count, 1), looks)
 
     def decision(self, cases: Cases, checker: RChecker | None) -> Decision | None:
+        """Make the decision that the spec asks for, and withdraw it if R objects."""
         if self.spec.header.decision is None:
             return None
         try:
@@ -162,12 +158,11 @@ class Deciding:
         except AnalysisError as error:
             return self._no_decision(str(error))
         accepted |= self._uneven_losses(cases, self.measured)[1]
-        reasons = _allowing_for_losses(options, doubts)[1]
-        limitations = (finding.limitation for own in accepted.values() for finding in own)
-        remarks = [f"This rests on an accepted limitation: {text}" for text in dict.fromkeys(limitations)]
-        decision = replace(decision, summary=" ".join([decision.summary, *reasons[:1], *remarks]), accepted=accepted)
+        losses = [doubts[item.key] for item in options if _is_met_in_doubt(item, doubts)]
+        remarks = limitation_sentences(finding.limitation for own in accepted.values() for finding in own)
+        summary = " ".join([decision.summary, *losses[:1], *remarks])
         keys = self._labelled_keys
-        decision = replace(decision, label=keys.label or "", unit=keys.unit)
+        decision = replace(decision, summary=summary, accepted=accepted, label=keys.label or "", unit=keys.unit)
         if checker is None:
             return decision
         checks = checker.check("the decision", make_job(checker))
@@ -176,11 +171,10 @@ class Deciding:
         return replace(decision, crosschecks=checks)
 
     def _by_settings(self, options: Sequence[Judged], doubts: Mapping[Key, str], _: Cases) -> Decided:
-        keys, allowed = self.spec.header.decision, _allowing_for_losses(options, doubts)[0]
-        assert keys is not None
-        decision = decide(allowed, keys, self.spec.header.confidence, self.naming, budgeted=options[0].risks.looks > 1)
-        settings = [self._known(item.option.scenario) for item in options]
-        return decision, partial(decision_job, self.spec, decision, options, settings, doubts)
+        allowed, confidence = _allowing_for_losses(options, doubts), self.spec.header.confidence
+        decision = decide(allowed, self._keys, confidence, self.naming, budgeted=options[0].risks.looks > 1)
+        settings = [self._known(item.scenario) for item in options]
+        return decision, partial(decision_job, self._keys, decision, options, settings, doubts)
 
     def _by_result(self, options: Sequence[Judged], doubts: Mapping[Key, str], cases: Cases) -> Decided:
         keys, measured = self._labelled_keys, self.measured
@@ -195,7 +189,7 @@ class Deciding:
             for own, score in zip(results, scores, strict=True)
         ]
         contest = Contest(
-            _allowing_for_losses(options, doubts)[0],
+            _allowing_for_losses(options, doubts),
             results,
             [item.score for item in scores],
             {place: reason for place, reason in enumerate(reasons) if reason},
@@ -208,17 +202,10 @@ class Deciding:
         return decision, partial(contest_job, contest, decision, options, settings, doubts)
 
     def _no_decision(self, cause: str) -> Decision:
-        keys = self.spec.header.decision
-        assert keys is not None
+        keys, summary = self._keys, f"No decision can be made. {cause}"
+        names = tuple(analysis.name for analysis in self.constraints)
         return Decision(
-            None,
-            False,
-            f"No decision can be made. {cause}",
-            "minimise" if keys.minimise else "maximise",
-            keys.objective,
-            tuple(analysis.name for analysis in self.constraints),
-            self.spec.header.confidence,
-            error=cause,
+            None, False, summary, keys.sense, keys.objective, names, self.spec.header.confidence, error=cause
         )
 
     def _uneven_losses(
@@ -239,8 +226,24 @@ class Deciding:
         return doubts, accepted
 
 
+def _by_scenario(analyses: Sequence[PlannedAnalysis], cases: Cases) -> list[Cases]:
+    """Gather each scenario's cases in these analyses, with a failed one for each group that it lacks."""
+    gathered: dict[Key, list[tuple[PlannedAnalysis, Case]]] = {}
+    for analysis in analyses:
+        found = [case for other, case in cases if other.name == analysis.name]
+        for case in (*found, *absent_cases(found, found)):
+            gathered.setdefault(key_of(case.scenario), []).append((analysis, case))
+    if failed := [case.error for _, case in gathered.get((), ()) if case.error]:
+        raise AnalysisError(f"An analysis that it needs failed: {failed[0]}")
+    if list(gathered) == [()]:
+        raise AnalysisError(
+            "There are no scenarios to choose from. Set `scenario` on a file, or lists of `parameters` on a model."
+        )
+    return list(gathered.values())
+
+
 def _results_of(options: Sequence[Judged], names: Sequence[str], cases: Cases) -> list[Results]:
-    """Each scenario's results in the analyses of the objective."""
+    """Find each scenario's results in the analyses of the objective."""
     found = {(analysis.name, key_of(case.scenario)): case for analysis, case in cases if analysis.name in names}
 
     def case_of(name: str, scenario: Scenario) -> Case:
@@ -253,16 +256,18 @@ def _results_of(options: Sequence[Judged], names: Sequence[str], cases: Cases) -
             raise AnalysisError(f'"{name}" has an unbounded interval for {scenario_text(scenario)}. Make more runs.')
         return case
 
-    return [Results([case_of(name, item.option.scenario) for name in names]) for item in options]
+    return [Results([case_of(name, item.scenario) for name in names]) for item in options]
 
 
-def _allowing_for_losses(options: Sequence[Judged], doubts: Mapping[Key, str]) -> tuple[list[Judged], list[str]]:
+def _is_met_in_doubt(item: Judged, doubts: Mapping[Key, str]) -> bool:
+    return item.verdict == "met" and item.key in doubts
+
+
+def _allowing_for_losses(options: Sequence[Judged], doubts: Mapping[Key, str]) -> list[Judged]:
     """Withdraw "met" from a scenario that may meet its targets only by losing more rows than the others."""
-    allowed, reasons = [], []
-    for item in options:
-        if item.verdict == "met" and (reason := doubts.get(key_of(item.option.scenario))):
-            reasons.append(reason)
-            allowed.append(replace(item, targets=[replace(own, verdict="undecided") for own in item.targets]))
-        else:
-            allowed.append(item)
-    return allowed, reasons
+    return [
+        replace(item, targets=[replace(own, verdict="undecided") for own in item.targets])
+        if _is_met_in_doubt(item, doubts)
+        else item
+        for item in options
+    ]

@@ -12,7 +12,15 @@ from functools import cached_property
 from workbench.questions.best.chances import Chances, chances_of
 from workbench.questions.best.report import chance_sentences
 from workbench.questions.choosing import Choose
-from workbench.questions.choosing.choice import MOST_NAMED, THIRD, Judged, limitations, none_will_do, targets_words
+from workbench.questions.choosing.choice import (
+    MOST_NAMED,
+    NOT_SETTLED,
+    THIRD,
+    Judged,
+    limitations,
+    none_will_do,
+    targets_words,
+)
 from workbench.questions.repeated_testing import guarded
 from workbench.questions.scores import Results, Score, gap, gap_doubts
 from workbench.results.choices import Bounds, Candidate, Decision
@@ -40,7 +48,7 @@ class Contest:
 
     @cached_property
     def running(self) -> list[int]:
-        """Those that no target rules out, the best first."""
+        """The places of those that no target rules out, the best first."""
         return [place for place in self.ranked if self.options[place].verdict != "missed"]
 
     @cached_property
@@ -49,7 +57,7 @@ class Contest:
 
     @property
     def risk(self) -> float:
-        """Of each bound on how far a scenario is behind."""
+        """The risk of each bound on how far a scenario is behind."""
         return (1 - self.confidence) / (THIRD if self.options[0].targets else 1) / (len(self.options) - 1)
 
     def runs_behind(self, place: int) -> int:
@@ -90,7 +98,7 @@ class Contest:
 
     @cached_property
     def chances(self) -> Chances | None:
-        """Among those in the running, in their order."""
+        """The chances of those in the running, in their order, if the inputs are uncertain."""
         draws = [own for place in self.running if (own := self.scores[place].draws) is not None]
         return chances_of(draws, not self.keys.minimise) if len(draws) == len(self.running) > 1 else None
 
@@ -111,7 +119,7 @@ class Contest:
 
 def decide_by_result(contest: Contest, names: Sequence[str], naming: Naming) -> Decision:
     """Choose the best-looking scenario that surely meets the targets. It is settled if no other can be better."""
-    scenarios, keys = [item.option.scenario for item in contest.options], contest.keys
+    scenarios, keys = [item.scenario for item in contest.options], contest.keys
     sentences = [*(_unsettled if contest.still_open else _settled)(contest, naming)]
     if contest.chances and not contest.doubted:
         running = [scenarios[place] for place in contest.running]
@@ -122,7 +130,7 @@ def decide_by_result(contest: Contest, names: Sequence[str], naming: Naming) -> 
         None if contest.leader is None else scenarios[contest.leader],
         not contest.still_open,
         " ".join(sentences),
-        "minimise" if keys.minimise else "maximise",
+        keys.sense,
         keys.objective,
         tuple(dict.fromkeys(analysis.name for analysis, _ in contest.options[0].option.cases)),
         contest.confidence,
@@ -146,23 +154,23 @@ def _settled(contest: Contest, naming: Naming) -> Iterator[str]:
     is_near = any(own.lower < 0 for own in contest.behind.values())
     has = f"is within {with_unit(plain(contest.keys.indifference, 6), contest.keys.unit)} of" if is_near else "has"
     among = f"those that meet {targets_words(chosen)}" if chosen.targets else f"the {len(contest.options):,} scenarios"
-    yield f"Choose {naming.phrase(chosen.option.scenario)}."
+    yield f"Choose {naming.phrase(chosen.scenario)}."
     yield f"With {percent(contest.confidence)} confidence, it {has} {_best_words(contest)} of {among}."
-    if equals := [contest.options[place].option.scenario for place, own in contest.behind.items() if not own.upper]:
+    if equals := [contest.options[place].scenario for place, own in contest.behind.items() if not own.upper]:
         yield f"{opening(naming.several(equals, MOST_NAMED))} gave the same objective in every run."
 
 
 def _unsettled(contest: Contest, naming: Naming) -> Iterator[str]:
-    scenarios = [item.option.scenario for item in contest.options]
+    scenarios = [item.scenario for item in contest.options]
     names = naming.several([scenarios[place] for place in contest.still_open], MOST_NAMED)
-    yield "The choice is not settled."
+    yield NOT_SETTLED
     if contest.leader is None:
         yield f"No scenario surely meets {targets_words(contest.options[0])}. Still open: {names}."
         yield "The verdict on each target says what it needs."
         return
     chosen, rival = contest.options[contest.leader], contest.still_open[0]
     among = f" of those that surely meet {targets_words(chosen)}" if chosen.targets else ""
-    yield f"On average, {naming.phrase(chosen.option.scenario)} has {_best_words(contest)}{among}. Still open: {names}."
+    yield f"On average, {naming.phrase(chosen.scenario)} has {_best_words(contest)}{among}. Still open: {names}."
     lead, phrase = contest.behind[rival], naming.phrase(scenarios[rival])
     if contest.doubted:
         yield next(iter(contest.doubted.values()))

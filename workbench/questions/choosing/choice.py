@@ -16,6 +16,7 @@ from dataclasses import dataclass, replace
 
 from workbench.chain.runner import Case
 from workbench.questions.choosing import Choose
+from workbench.questions.choosing.objective import Key, key_of
 from workbench.questions.groups import is_absent
 from workbench.questions.targets.judging import Risks, effort_words, judged, range_words
 from workbench.questions.targets.rare_events import unseen_event
@@ -25,6 +26,7 @@ from workbench.results.naming import Naming, opening
 from workbench.spec.load import PlannedAnalysis
 
 MOST_NAMED = 3
+NOT_SETTLED = "The choice is not settled."
 # One part in so many of the risk. With one look, "met" has a third for the first in line and a sixth for the others.
 HALF, FIRST_IN_LINE, FURTHER_BACK = 2, 3, 6
 THIRD = 3  # in place of the half, where the objective is estimated and needs a part of its own
@@ -40,7 +42,7 @@ class Option:
 
 
 def decision_risks(options: Sequence[Option], confidence: float, looks: int) -> Risks:
-    """The risks if all scenarios share that of "met", as they must with repeated looks."""
+    """Give the risks if all scenarios share that of "met", as they must with repeated looks."""
 
     def bounds(option: Option) -> int:
         targets = [analysis.target for analysis, _ in option.cases if analysis.target]
@@ -52,10 +54,24 @@ def decision_risks(options: Sequence[Option], confidence: float, looks: int) -> 
 
 @dataclass(frozen=True)
 class Judged:
+    """An option with a verdict on each of its targets, reached with these risks."""
+
     option: Option
     cost: float  # the objective, with the sign that makes less better
     targets: Sequence[TargetResult]
     risks: Risks
+
+    @property
+    def scenario(self) -> Scenario:
+        return self.option.scenario
+
+    @property
+    def key(self) -> Key:
+        return key_of(self.scenario)
+
+    @property
+    def outcomes(self) -> list[tuple[PlannedAnalysis, Case, TargetResult]]:
+        return [(*own, target) for own, target in zip(self.option.cases, self.targets, strict=True)]
 
     @property
     def verdict(self) -> Met:
@@ -65,17 +81,14 @@ class Judged:
     @property
     def promising(self) -> bool:
         """Whether its estimates, at least, meet every target."""
-        return all(
-            _on_the_right_side(case, target) for (_, case), target in zip(self.option.cases, self.targets, strict=True)
-        )
+        return all(_on_the_right_side(case, target) for _, case, target in self.outcomes)
 
     @property
     def deciding(self) -> TargetResult | None:
         """The target whose effort would settle it: the hardest to show met, or else the easiest to show missed."""
-        pairs = zip(self.option.cases, self.targets, strict=True)
         pending = [
             target
-            for (_, case), target in pairs
+            for _, case, target in self.outcomes
             if target.verdict == "undecided" and (self.promising or not _on_the_right_side(case, target))
         ]
         if self.verdict != "undecided" or not pending:
@@ -85,19 +98,18 @@ class Judged:
     @property
     def doubt_of_forecast(self) -> str:
         """How far the effort that it is said to need may be out."""
-        for (_, case), target in zip(self.option.cases, self.targets, strict=True):
+        for _, case, target in self.outcomes:
             if target is self.deciding:
                 is_step = target.most_factor is None
                 return " (as a first step)" if is_step else range_words(target, case.outcomes[-1].fit.replications)
         return ""
 
     def candidate(self) -> Candidate:
-        pairs = zip(self.option.cases, self.targets, strict=True)
-        misses = dict.fromkeys(analysis.name for (analysis, _), target in pairs if target.verdict == "missed")
+        misses = dict.fromkeys(analysis.name for analysis, _, target in self.outcomes if target.verdict == "missed")
         runs = max((case.outcomes[-1].estimate.runs or 0 for _, case in self.option.cases if case.outcomes), default=0)
         needed = self.deciding.runs_needed if self.deciding else None
         objective = self.option.objective or 0.0
-        return Candidate(self.option.scenario, objective, self.verdict, tuple(misses), runs or None, needed)
+        return Candidate(self.scenario, objective, self.verdict, tuple(misses), runs or None, needed)
 
 
 def _on_the_right_side(case: Case, target: TargetResult) -> bool:
@@ -129,7 +141,7 @@ def _judge(option: Option, keys: Choose, risks: Risks) -> Judged:
 
 
 def still_contested(options: Sequence[Judged], can_grow: Sequence[bool]) -> set[int]:
-    """The best scenario that looks as if it would do, and every undecided one that is better still."""
+    """Find the best scenario that looks as if it would do, and every undecided one that is better still."""
     hopeful = [
         index
         for index, item in enumerate(options)
@@ -144,6 +156,7 @@ def still_contested(options: Sequence[Judged], can_grow: Sequence[bool]) -> set[
 
 
 def decide(options: Sequence[Judged], keys: Choose, confidence: float, naming: Naming, *, budgeted: bool) -> Decision:
+    """Choose the best scenario that surely meets the targets. It is settled if every better one misses them."""
     ranked = sorted(options, key=lambda item: item.cost)
     chosen = next((item for item in ranked if item.verdict == "met"), None)
     still_open = [item for item in ranked if item.verdict == "undecided" and (not chosen or item.cost < chosen.cost)]
@@ -153,22 +166,26 @@ def decide(options: Sequence[Judged], keys: Choose, confidence: float, naming: N
         else _settled(chosen, ranked, keys, confidence, naming)
     )
     return Decision(
-        chosen.option.scenario if chosen else None,
+        chosen.scenario if chosen else None,
         not still_open,
         " ".join([*sentences, *limitations(case for item in options for _, case in item.option.cases)]),
-        "minimise" if keys.minimise else "maximise",
+        keys.sense,
         keys.objective,
         tuple(dict.fromkeys(analysis.name for option in options for analysis, _ in option.option.cases)),
         confidence,
         tuple(item.candidate() for item in ranked),
-        tuple(item.option.scenario for item in still_open),
+        tuple(item.scenario for item in still_open),
     )
 
 
-def limitations(cases: Iterable[Case]) -> Iterator[str]:
+def limitations(cases: Iterable[Case]) -> list[str]:
+    """Tell of what was accepted of these cases."""
     estimates = (case.outcomes[-1].estimate for case in cases if not case.error)
-    for reason in dict.fromkeys(reason for estimate in estimates for reason in estimate.verdict.limitations):
-        yield f"This rests on an accepted limitation: {reason}"
+    return limitation_sentences(reason for estimate in estimates for reason in estimate.verdict.limitations)
+
+
+def limitation_sentences(reasons: Iterable[str]) -> list[str]:
+    return [f"This rests on an accepted limitation: {reason}" for reason in dict.fromkeys(reasons)]
 
 
 def targets_words(option: Judged) -> str:
@@ -187,16 +204,15 @@ def none_will_do(options: Sequence[Judged], confidence: float) -> str:
 def _settled(
     chosen: Judged | None, ranked: Sequence[Judged], keys: Choose, confidence: float, naming: Naming
 ) -> Iterator[str]:
-    sure = f"With {percent(confidence)} confidence,"
     if chosen is None:
         yield none_will_do(ranked, confidence)
         return
-    best = "cheapest" if keys.minimise else "most valuable"
-    yield f"Choose {naming.phrase(chosen.option.scenario)}."
+    sure, best = f"With {percent(confidence)} confidence,", "cheapest" if keys.minimise else "most valuable"
+    yield f"Choose {naming.phrase(chosen.scenario)}."
     yield f"{sure} it is the {best} of the {len(ranked):,} scenarios that meets {targets_words(chosen)}."
     equals = [item for item in ranked if item.cost == chosen.cost and item is not chosen]
     for verdict, words in (("met", "will do as well"), ("undecided", "may do too")):
-        if scenarios := [item.option.scenario for item in equals if item.verdict == verdict]:
+        if scenarios := [item.scenario for item in equals if item.verdict == verdict]:
             yield f"{opening(naming.several(scenarios, MOST_NAMED))}, with the same objective, {words}."
 
 
@@ -204,25 +220,28 @@ def _unsettled(
     chosen: Judged | None, still_open: Sequence[Judged], keys: Choose, naming: Naming, budgeted: bool
 ) -> Iterator[str]:
     better = "cheaper" if keys.minimise else "more valuable"
-    names = naming.several([item.option.scenario for item in still_open], MOST_NAMED)
-    yield "The choice is not settled."
+    names = naming.several([item.scenario for item in still_open], MOST_NAMED)
+    yield NOT_SETTLED
     if chosen:
         yield (
-            f"The best that surely meets {targets_words(chosen)} is {naming.phrase(chosen.option.scenario)}. Still "
+            f"The best that surely meets {targets_words(chosen)} is {naming.phrase(chosen.scenario)}. Still "
             f"open, and {better}: {names}."
         )
     else:
         yield f"No scenario surely meets {targets_words(still_open[0])}. Still open: {names}."
+    yield from _next_steps(still_open, naming, budgeted)
+
+
+def _next_steps(still_open: Sequence[Judged], naming: Naming, budgeted: bool) -> Iterator[str]:
+    """Say what would decide each open scenario, or why more runs may not."""
     plans, stuck, lacking = [], [], []
     for item in still_open:
         if absent := [case.group for _, case in item.option.cases if is_absent(case)]:
-            lacking.append(f"{naming.phrase(item.option.scenario)} has no result for {scenario_text(absent[0])}")
+            lacking.append(f"{naming.phrase(item.scenario)} has no result for {scenario_text(absent[0])}")
         elif item.deciding and item.deciding.effort_factor:
-            plans.append(
-                f"{effort_words(item.deciding)} for {naming.phrase(item.option.scenario)}{item.doubt_of_forecast}"
-            )
+            plans.append(f"{effort_words(item.deciding)} for {naming.phrase(item.scenario)}{item.doubt_of_forecast}")
         else:
-            stuck.append(item.option.scenario)
+            stuck.append(item.scenario)
     if plans:
         yield f"{'Raise `budget` to allow' if budgeted else 'Next, make'} {'; '.join(plans[:MOST_NAMED])}."
     yield from _unseen_events(still_open, naming)
@@ -230,13 +249,13 @@ def _unsettled(
         yield f"{opening('; '.join(lacking[:MOST_NAMED]))}."
         yield "Set `since` and `until` so that empty windows count, or keep to shared groups with `where`."
     if stuck:
-        yield (f"More runs may not decide {naming.several(stuck, MOST_NAMED)}: a result failed or is not reliable.")
+        yield f"More runs may not decide {naming.several(stuck, MOST_NAMED)}: a result failed or is not reliable."
 
 
 def _unseen_events(still_open: Sequence[Judged], naming: Naming) -> Iterator[str]:
     """Explain the first result that is undecided only because no run has shown its event."""
     for item in still_open:
-        for (analysis, case), target in zip(item.option.cases, item.targets, strict=True):
+        for analysis, case, target in item.outcomes:
             if target.verdict == "undecided" and (why := unseen_event(analysis, case)):
-                yield f'For "{analysis.name}" with {naming.phrase(item.option.scenario)}, {why[0].lower()}{why[1:]}'
+                yield f'For "{analysis.name}" with {naming.phrase(item.scenario)}, {why[0].lower()}{why[1:]}'
                 return

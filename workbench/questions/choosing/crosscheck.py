@@ -8,6 +8,7 @@ from workbench.crosscheck.job import Job
 from workbench.expressions.syntax import parse
 from workbench.expressions.tree import TESTS, Call, Constant, Name, Node, as_tree, rewritten, walk
 from workbench.questions.asking import RChecker
+from workbench.questions.choosing import Choose
 from workbench.questions.choosing.by_result import Contest
 from workbench.questions.choosing.choice import Judged
 from workbench.questions.choosing.objective import Key, key_of, setting_of, value_of
@@ -15,40 +16,20 @@ from workbench.questions.choosing.scoring import is_linear
 from workbench.questions.scores import scores_job
 from workbench.questions.targets.answer import VERDICTS, target_tuning
 from workbench.results.choices import Decision
-from workbench.spec.load import Spec
 
 _LOGIC = ("and", "or", "not")
 
 
 def decision_job(
-    spec: Spec,
+    keys: Choose,
     decision: Decision,
     options: Sequence[Judged],
     settings: Sequence[Mapping[str, Any]],
     doubted: Collection[Key],
     checker: RChecker,
 ) -> Job:
-    """`settings` has what is known of each option's scenario, and `doubted` those that lose rows unevenly."""
-    keys = spec.header.decision
-    assert keys
-    tree, terms = _objective_for_r(keys.objective, settings)
-    targets = [_targets_for_r(item, checker) for item in options]
-    scenarios = [
-        {
-            "terms": [_number(value_of(term, known)) for term in terms],
-            "targets": own,
-            "doubted": key_of(item.option.scenario) in doubted,
-        }
-        for item, known, own in zip(options, settings, targets, strict=True)
-    ]
-    tuning = {
-        "declared": spec.header.confidence,
-        "family": 1,
-        "looks": options[0].risks.looks,
-        "objective": tree,
-        "maximise": keys.maximise is not None,
-        "scenarios": scenarios,
-    }
+    """Have R repeat a decision. `settings` has what is known of each scenario, and those `doubted` lose more rows."""
+    tuning = _tuning(keys, decision, options, settings, doubted, checker)[0] | {"family": 1}
     from_source = all(case.error or checker.fit_of(case) for item in options for _, case in item.option.cases)
     given = "the settings of each scenario, the number of looks, and whether an estimate has warnings"
     given += "" if from_source else "; our verdict on each result that R did not work out in full"
@@ -63,38 +44,48 @@ def contest_job(
     doubted: Collection[Key],
     checker: RChecker,
 ) -> Job:
-    """The same for an objective that names analyses, which R works out from each run's results."""
+    """Have R repeat a decision whose objective names analyses, from each run's results."""
     names, keys = list(decision.measured), contest.keys
     settings = [{**known, **dict.fromkeys(names, 0.0)} for known in settings]
-    tree, terms = _objective_for_r(keys.objective, settings)
-    scenarios = [
-        {
-            "terms": [_number(value_of(term, settings[place])) for term in terms],
-            "targets": _targets_for_r(item, checker),
-            "doubted": key_of(item.option.scenario) in doubted,
-            "gap_doubted": place in contest.doubted,
-            "guard": contest.runs_behind(place),
-            "errors": [float(side.fit.interval.std_error) for side in contest.results[place].sides],
-        }
-        for place, item in enumerate(options)
-    ]
-    tuning = {
-        "declared": contest.confidence,
-        "looks": contest.looks,
-        "objective": tree,
+    tuning, terms = _tuning(keys, decision, options, settings, doubted, checker)
+    for place, scenario in enumerate(tuning["scenarios"]):
+        scenario["gap_doubted"] = place in contest.doubted
+        scenario["guard"] = contest.runs_behind(place)
+        scenario["errors"] = [float(side.fit.interval.std_error) for side in contest.results[place].sides]
+    tuning |= {
         "analyses": [names.index(own.name) + 1 if isinstance(own, Name) and own.name in names else 0 for own in terms],
         "linear": is_linear(parse(keys.objective), names),
-        "maximise": keys.maximise is not None,
         "indifference": keys.indifference or 0.0,
         "paired": contest.shares_seeds,
         "tie_to": (contest.leader or 0) + 1,  # among equals, rounding decides
-        "scenarios": scenarios,
     }
     return scores_job("decision_by_result", contest.results, tuning, _reported_by_result(decision, options), checker)
 
 
+def _tuning(
+    keys: Choose,
+    decision: Decision,
+    options: Sequence[Judged],
+    settings: Sequence[Mapping[str, Any]],
+    doubted: Collection[Key],
+    checker: RChecker,
+) -> tuple[dict[str, Any], list[Node]]:
+    """Give what R needs for either kind of decision, and the terms of the objective."""
+    tree, terms = _objective_for_r(keys.objective, settings)
+    scenarios = [
+        {
+            "terms": [_number(value_of(term, known)) for term in terms],
+            "targets": _targets_for_r(item, checker),
+            "doubted": item.key in doubted,
+        }
+        for item, known in zip(options, settings, strict=True)
+    ]
+    tuning = {"declared": decision.confidence, "looks": options[0].risks.looks, "scenarios": scenarios}
+    return tuning | {"objective": tree, "maximise": keys.maximise is not None}, terms
+
+
 def _reported_by_result(decision: Decision, options: Sequence[Judged]) -> dict[str, float]:
-    numbers = {key_of(item.option.scenario): number for number, item in enumerate(options, 1)}
+    numbers = {item.key: number for number, item in enumerate(options, 1)}
     choice = 0 if decision.choice is None else numbers[key_of(decision.choice)]
     reported = {"choice": float(choice), "settled": float(decision.settled), "still_open": float(len(decision.open))}
     for item in decision.candidates:
@@ -108,11 +99,11 @@ def _reported_by_result(decision: Decision, options: Sequence[Judged]) -> dict[s
 
 
 def _reported(decision: Decision, options: Sequence[Judged]) -> dict[str, float]:
-    """What the decision shows, with its scenarios numbered in the order of the data."""
+    """Give what the decision shows, with its scenarios numbered in the order of the data."""
     candidates = {key_of(item.scenario): item for item in decision.candidates}
     reported = {"choice": 0.0, "settled": float(decision.settled), "risk_of_missed": options[0].risks.missed}
     for number, item in enumerate(options, 1):
-        candidate = candidates[key_of(item.option.scenario)]
+        candidate = candidates[item.key]
         reported[f"objective.{number}"] = candidate.objective
         reported[f"verdict.{number}"] = VERDICTS[candidate.verdict]
         reported[f"risk_of_met.{number}"] = item.risks.met
@@ -122,7 +113,7 @@ def _reported(decision: Decision, options: Sequence[Judged]) -> dict[str, float]
 
 
 def _targets_for_r(item: Judged, checker: RChecker) -> list[dict[str, Any]]:
-    """Each target with R's own fit, or with our verdict where R has none."""
+    """Give each target with R's own fit, or with our verdict where R has none."""
     return [
         target_tuning(case, fit, target)
         if not case.error and (fit := checker.fit_of(case))
@@ -132,7 +123,7 @@ def _targets_for_r(item: Judged, checker: RChecker) -> list[dict[str, Any]]:
 
 
 def _objective_for_r(objective: str, settings: Sequence[Mapping[str, Any]]) -> tuple[dict[str, Any], list[Node]]:
-    """The objective as a tree, and its terms: the settings, and the tests on text, of which R is sent none."""
+    """Give the objective as a tree, and its terms: the settings, and the tests on text, since R is sent no text."""
     terms: list[Node] = []
 
     def is_text(node: Node) -> bool:

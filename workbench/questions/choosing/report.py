@@ -5,8 +5,9 @@ from collections.abc import Iterator
 from workbench.errors import listing
 from workbench.presentation.blocks import Answer, Block, Fold, Heading, Paragraph, Row, Status, Table
 from workbench.presentation.page import MOST_PRINTED_ROWS, Page, Section
-from workbench.presentation.wording import factor_names, label_of, levels, priced
+from workbench.presentation.wording import factor_names, levels, priced
 from workbench.questions.best.report import CHANCE_HEADINGS, chance_cells
+from workbench.questions.choosing.choice import NOT_SETTLED
 from workbench.questions.comparison import MOST_TABLE_ROWS, ROUGHER
 from workbench.results.choices import Bounds, Candidate, Decision
 from workbench.results.digits import as_given, percent, plain, span, to_precision
@@ -19,7 +20,7 @@ def _decision(decision: Decision, page: Page) -> Answer:
     if decision.error:
         return Answer("Decision", "", "", "Failed", "error", decision.error, "")
     label = "Decision" + (f": {decision.sense} {within_sentence(decision.label)}" if decision.label else "")
-    rest = decision.summary.removeprefix("The choice is not settled. ")
+    rest = decision.summary.removeprefix(f"{NOT_SETTLED} ")
     if not decision.settled:
         return Answer(label, "", "", "Not settled", "warning", rest, "")
     if decision.choice is None:
@@ -54,18 +55,19 @@ def _definition(decision: Decision) -> Iterator[Paragraph]:
 
 
 def candidates_table(decision: Decision, page: Page) -> Table:
-    labels = {group[0].name: label_of(group[0]) for group in page.groups}
     marks: dict[str, Status] = {"met": "ok", "missed": "", "undecided": "note"}
     rows, whole = [], all(item.objective % 1 == 0 for item in decision.candidates)
     for item in decision.candidates:
         outcome = "meets all" if item.verdict == "met" else "undecided"
         if item.misses:
-            outcome = f"misses: {listing((labels[name] for name in item.misses), most=2)}"
+            outcome = f"misses: {listing(map(page.label, item.misses), most=2)}"
         if item.scenario == decision.choice:
             outcome += ": the choice"
         elif item.runs_needed and item.scenario in decision.open:
             outcome += f": try {item.runs_needed:,} runs"
-        objective = priced(f"{item.objective:,.0f}" if whole else plain(item.objective, 6), decision.unit)
+        objective = priced(
+            f"{item.objective:,.0f}" if whole else plain(item.objective, _OBJECTIVE_DIGITS), decision.unit
+        )
         rows.append(
             Row([levels(item.scenario, page.naming), objective, plain(item.runs), outcome], marks[item.verdict])
         )
@@ -89,7 +91,7 @@ def _bounds_cell(found: Bounds | None) -> str:
 
 
 def contest_table(decision: Decision, page: Page) -> Table:
-    """The candidates for an objective that names analyses."""
+    """List the candidates for an objective that names analyses."""
     items, rows = decision.candidates[:MOST_TABLE_ROWS], []
     has_chances = decision.value_of_information is not None
     for item in items:
@@ -118,9 +120,11 @@ def _chapter(page: Page) -> Iterator[Block]:
 
 
 def _workings(page: Page) -> Iterator[Block]:
-    if (decision := page.study.decision) and decision.measured and (definition := list(_definition(decision))):
+    if (decision := page.study.decision) is None:
+        return
+    if decision.measured and (definition := list(_definition(decision))):
         yield Fold("The objective", definition)
-    if (decision := page.study.decision) and decision.candidates and not decision.measured:
+    if decision.candidates and not decision.measured:
         blocks: list[Block] = [*_definition(decision), candidates_table(decision, page)]
         yield Fold("The decision", blocks, len(decision.candidates) <= MOST_PRINTED_ROWS)
 
