@@ -63,7 +63,7 @@ def _checked_chances(comparison: Comparison, cases: Sequence[Case], checker: RCh
 def against_the_best(
     field: Field, highest: bool, confidence: float, looks: int = 1
 ) -> list[tuple[float, float, float, bool]]:
-    """For each scenario: its mean less the best of the others, bounds on that, and whether it could be the best.
+    """Give each scenario's mean less the best of the others, bounds on that, and whether it could be the best.
 
     Hsu's (1996) constrained intervals, from one-sided bounds on each difference at level α/(k - 1). They all hold if
     the k - 1 bounds that involve the true best do.
@@ -88,15 +88,17 @@ def against_the_best(
     standings = []
     for index in range(count):
         leads = [field.lead(other, index, sign, risk, looks) for other in near if other != index]
-        above, below = max(0.0, ahead[index]), -max(0.0, *leads, float(farthest - scores[index] + reaches[index]))
+        lead_of_far = float(farthest - scores[index] + reaches[index])
+        above, below = max(0.0, ahead[index]), -max(0.0, *leads, lead_of_far)
         lower, upper = (below, above) if highest else (-above, -below)
-        gap = field.estimates[index] - field.estimates[ranked[index == ranked[0]]]
+        best_other = ranked[1] if index == ranked[0] else ranked[0]
+        gap = field.estimates[index] - field.estimates[best_other]
         standings.append((float(gap), lower + 0.0, upper + 0.0, bool(ahead[index] >= 0)))
     return standings
 
 
 def _longest_reaches(field: Field, risk: float, looks: int) -> Floats:
-    """However two estimates are correlated, their difference errs by no more than the sum of their own errors."""
+    """Give each scenario's longer arm. Whatever the correlation, a difference errs by at most the sum of two."""
     return np.array(
         [max(guarded(side.interval_at, risk / 2, looks, side.fit.replications).arms) for side in field.sides]
     )
@@ -111,7 +113,7 @@ class Selection:
 
 
 def select(field: Field, highest: bool, indifference: float, confidence: float, looks: int) -> Selection:
-    """A scenario within `indifference` of the best, in the sense of Kim and Nelson (2001).
+    """Select a scenario within `indifference` of the best, in the sense of Kim and Nelson (2001).
 
     It is wrong only if the bound between it and the true best fails, so k - 1 bounds share the risk. No scenario is
     eliminated for good: one that the leader has cleared merely rests, and is back if the leader changes.
@@ -121,17 +123,12 @@ def select(field: Field, highest: bool, indifference: float, confidence: float, 
     efforts = [side.outcome.original.runs if side.fit.by_runs else side.outcome.original.n_used for side in field.sides]
     # A resting scenario's estimate is from its first runs alone, and may lead by their luck.
     most_run = max(range(count), key=lambda index: (efforts[index], scores[index]))
-    selections = [
-        Selection(
-            leader,
-            [
-                other
-                for other in range(count)
-                if other != leader and field.lead(other, leader, sign, risk, looks) > indifference
-            ],
-        )
-        for leader in dict.fromkeys([int(scores.argmax()), most_run])
-    ]
+
+    def led_by(leader: int) -> Selection:
+        others = (other for other in range(count) if other != leader)
+        return Selection(leader, [own for own in others if field.lead(own, leader, sign, risk, looks) > indifference])
+
+    selections = map(led_by, dict.fromkeys([int(scores.argmax()), most_run]))
     return min(selections, key=lambda selection: len(selection.rivals))
 
 
@@ -165,6 +162,8 @@ def standings_job(done: Compared, terms: Terms, fits: Sequence[int] | None) -> J
         "pairs": pairs,
         "highest": comparison.best == "highest",
         "looks": terms.looks,
+        "declared": terms.confidence,
+        "family": 1,
     }
     reported = numbered(comparison.standings, ("estimate", "lower", "upper", "could_be_best"), "s")
     reported |= {
@@ -175,4 +174,4 @@ def standings_job(done: Compared, terms: Terms, fits: Sequence[int] | None) -> J
         place = [case.scenario for case in done.cases].index(comparison.selected)
         tuning |= {"selected": place + 1, "indifference": comparison.indifference}
         reported["selection_holds"] = 1.0
-    return Job("standings", {}, native(tuning | {"declared": terms.confidence, "family": 1}), reported, given=PAIRING)
+    return Job("standings", {}, native(tuning), reported, given=PAIRING)

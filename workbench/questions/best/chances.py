@@ -57,13 +57,14 @@ def true_means(sides: Sequence[Draws], *, centred: bool = False) -> Floats:
         return means
     scores, sizes, axes = scores[:, kept], sizes[kept, None], axes[kept]
     whitening = axes / sizes / units
-    shares, turn = np.linalg.eigh(whitening @ noise @ whitening.T)
-    shrinking = (turn * np.sqrt(np.minimum(np.maximum(1 - shares, 0) + 1 / len(labels), 1))) @ turn.T
+    noise_shares, rotation = np.linalg.eigh(whitening @ noise @ whitening.T)
+    kept_shares = np.minimum(np.maximum(1 - noise_shares, 0) + 1 / len(labels), 1)
+    shrinking = (rotation * np.sqrt(kept_shares)) @ rotation.T
     return centre + np.sqrt(len(labels) - 1) * scores @ shrinking @ (sizes * axes) * units
 
 
 def _noise(sides: Sequence[Draws]) -> Floats:
-    """The covariance that the runs add to the draws' means. Runs that cannot be paired are taken as independent."""
+    """Give the covariance that the runs add to the draws' means. Runs without partners count as independent."""
     sides, are_partners = aligned(sides)
     first = sides[0]
     if not (are_partners and first.noise_df):

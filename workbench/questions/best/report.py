@@ -8,6 +8,7 @@ from workbench.presentation.page import Cited, Group, Page, Section
 from workbench.presentation.wording import label_of, levels, unit_of
 from workbench.questions.best.chances import Chances
 from workbench.questions.comparison import MOST_TABLE_ROWS, Summary, number_cells
+from workbench.questions.phrases import scenarios_by_colour
 from workbench.results.choices import Scenario
 from workbench.results.curves import Curve
 from workbench.results.digits import percent, plain
@@ -19,6 +20,7 @@ RUN_MORE = "More simulation may separate them."
 ALMOST_NONE, ALMOST_ALL = 0.01, 0.99
 LOSS_DIGITS = 3
 MOST_CURVES = 8
+_ERRORS_IN_WIDTH = 4  # standard errors that an interval spans, roughly
 CHANCE_HEADINGS = ("Chance of being best", "Expected loss")
 HSU_1996 = Citation(
     "Hsu 1996",
@@ -83,7 +85,7 @@ def chance_sentences(found: Chances, scenarios: Sequence[Scenario], naming: Nami
 def acceptability(comparisons: Sequence[Comparison], curve: Curve, first: AnalysisResult, page: Page) -> list[Plot]:
     """Draw each scenario's chance of being the best along a curve's axis, and the value of perfect information."""
     x = tuple(float(item.group[curve.axis]) for item in comparisons)
-    scenarios = [dict(key) for key in dict.fromkeys(tuple(item.scenario.items()) for item in page.study.analyses)]
+    scenarios = scenarios_by_colour(page)
     chances = [{scenarios.index(own.scenario): own.chance_best for own in item.standings} for item in comparisons]
     peaks = {place: max(row.get(place) or 0.0 for row in chances) for place in range(len(scenarios))}
     shown = sorted(sorted(set().union(*chances), key=lambda place: -peaks[place])[:MOST_CURVES])
@@ -108,7 +110,7 @@ def acceptability(comparisons: Sequence[Comparison], curve: Curve, first: Analys
 def _chapter(page: Page) -> Iterator[Block]:
     for group in page.groups:
         name = group[0].name
-        with_chances = [item for item in page.comparisons(name) if item.standings and _has_chances(item)]
+        with_chances = [item for item in page.comparisons(name) if _has_chances(item)]
         for curve in {str(curve.group): curve for curve in page.curves(name)}.values():
             along = [item for item in with_chances if curve.group.items() <= item.group.items()]
             if len(along) > 1 and all(isinstance(item.group[curve.axis], int | float) for item in along):
@@ -126,7 +128,8 @@ def standings_table(comparison: Comparison, factors: str, naming: Naming, captio
     if len(items) > MOST_TABLE_ROWS:  # the candidates must be among those shown
         items = tuple(sorted(items, key=lambda item: (not item.could_be_best, abs(item.estimate))))
     has_chances, rows = _has_chances(comparison), []
-    for item, numbers in zip(items, number_cells(items, ((own.upper - own.lower) / 4 for own in items)), strict=True):
+    errors = ((item.upper - item.lower) / _ERRORS_IN_WIDTH for item in items)
+    for item, numbers in zip(items, number_cells(items, errors), strict=True):
         cells = [levels(item.scenario, naming), *numbers, plain(item.could_be_best)]
         cells += chance_cells(item.chance_best, item.expected_loss) if has_chances else []
         rows.append(Row(cells, "ok" if item.could_be_best else ""))

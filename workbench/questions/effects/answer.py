@@ -23,7 +23,7 @@ MOST_LEVELS = 40  # of a factor, since every pair of them is looked at
 
 
 def effects_of(scenarios: Sequence[Scenario], field: Field, confidence: float) -> tuple[list[Effect], dict[str, Any]]:
-    """For each factor and each pair of factors the largest contrast of its levels, the largest first.
+    """Find the largest contrast of the levels of each factor and each pair of factors, and put the largest first.
 
     Every contrast that could have been picked shares the risk (Bonferroni), so all the intervals hold together.
     The choices that were made come with them, for R.
@@ -48,7 +48,7 @@ def _leans(field: Field) -> bool:
 
 
 def _shared_units(field: Field) -> tuple[Floats | None, dict[str, Any]]:
-    """A row for each scenario, and a column for each run that all have, or each batch of single runs."""
+    """Give a row for each scenario, and a column for each run that all have, or each batch of single runs."""
     sides = field.sides
     if not field.shares_seeds or any(side.fit.discrete and not side.fit.averages_rows for side in sides):
         return None, {"units": "none"}
@@ -61,9 +61,8 @@ def _shared_units(field: Field) -> tuple[Floats | None, dict[str, Any]]:
     series = [side.fit.sample.as_series().values for side in sides]
     if not all(side.fit.averages_rows for side in sides) or (shortest := min(map(len, series))) < FEWEST_BATCHES:
         return None, {"units": "none"}
-    count = int(
-        min(shortest, MOST_BATCHES, max(FEWEST_BATCHES, min(side.fit.interval.df or MOST_BATCHES for side in sides)))
-    )
+    least_df = min(side.fit.interval.df or MOST_BATCHES for side in sides)
+    count = int(min(shortest, MOST_BATCHES, max(FEWEST_BATCHES, least_df)))
     means = np.array([last_batches(own, count, len(own) // count).mean(axis=1) for own in series])
     slices = [int(side.fit.sample.as_series().lengths.min()) for side in sides]
     centred = means - means.mean(axis=1, keepdims=True) + field.estimates[:, None]
@@ -71,7 +70,7 @@ def _shared_units(field: Field) -> tuple[Floats | None, dict[str, Any]]:
 
 
 def _combination(weights: Floats, field: Field, units: Floats | None, confidence: float) -> Interval:
-    """Run by run where scenarios share seeds, and otherwise with each one's own variance (Satterthwaite)."""
+    """Give the interval for a weighted sum: run by run if seeds are shared, and otherwise by Satterthwaite's rule."""
     fits = [side.fit for side in field.sides]
     if units is not None:
         values = weights @ units

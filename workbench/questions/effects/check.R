@@ -1,8 +1,19 @@
+# Each cell's weight in an effect. `codes` has a vector for each factor.
+effect_weights <- function(codes, effect) {
+  signs <- Reduce(`*`, Map(function(own, from, to) (own == to) - (own == from), codes[effect[["factors"]]], effect[["from"]], effect[["to"]]))
+  signs / sum(signs != 0) * 2^length(effect[["factors"]])
+}
+
+# The level at which all contrasts of the factors, and with the order 2 of their pairs, hold together.
+effects_confidence <- function(tuning, order) {
+  counts <- sapply(tuning[["codes"]], function(codes) choose(length(unique(codes)), 2))
+  1 - (1 - tuning[["declared"]]) / (sum(counts) + (order == 2) * (sum(counts)^2 - sum(counts^2)) / 2)
+}
+
 check_effects <- function(rows, tuning) {
   sides <- lapply(tuning[["fits"]], fit_numbered)
   of_fits <- function(name, otherwise = NA) sapply(sides, function(fit) c(fit$found[[name]], otherwise)[1])
-  counts <- sapply(tuning[["codes"]], function(codes) choose(length(unique(codes)), 2))
-  tuning$confidence <- 1 - (1 - tuning[["declared"]]) / (sum(counts) + (sum(counts)^2 - sum(counts^2)) / 2)
+  tuning$confidence <- effects_confidence(tuning, 2)
   units <- switch(tuning[["units"]],
     runs = mapply(units_of, sides, shared_places(tuning[["labels"]]), tuning[["empty"]]),
     batches = mapply(function(fit, slices) {
@@ -12,8 +23,7 @@ check_effects <- function(rows, tuning) {
     }, sides, tuning[["slices"]])
   )
   one_effect <- function(effect) {
-    signs <- Reduce(`*`, Map(function(codes, from, to) (codes == to) - (codes == from), tuning[["codes"]][effect[["factors"]]], effect[["from"]], effect[["to"]]))
-    weights <- signs / sum(signs != 0) * 2^length(effect[["factors"]])
+    weights <- effect_weights(tuning[["codes"]], effect)
     errors <- weights * of_fits("std_error", 0)
     if (!is.null(units)) {
       values <- drop(units %*% weights)
@@ -46,9 +56,7 @@ check_effects_of_cells <- function(rows, tuning) {
   cells <- as.data.frame(setNames(cells, paste0("f", seq_along(cells))))
   whole <- expand.grid(lapply(cells, levels))
   terms <- if (tuning[["order"]] == 2) ~ .^2 else ~ .
-  counts <- choose(sapply(cells, nlevels), 2)
-  family <- sum(counts) + (tuning[["order"]] == 2) * (sum(counts)^2 - sum(counts^2)) / 2
-  tuning$confidence <- 1 - (1 - tuning[["declared"]]) / family
+  tuning$confidence <- effects_confidence(tuning, tuning[["order"]])
   list(check("stats::lm", "lm(value ~ factors and their pairs), each contrast at 1 - alpha / contrasts", tolerance = 1e-6, {
     x <- model.matrix(terms, cells)
     fit <- lm(I(rows$value - rows$value[1]) ~ x - 1)
@@ -56,8 +64,7 @@ check_effects_of_cells <- function(rows, tuning) {
     unscaled <- chol2inv(qr.R(fit$qr))
     df <- fit$df.residual
     one_effect <- function(effect) {
-      signs <- Reduce(`*`, Map(function(codes, from, to) (codes == to) - (codes == from), whole[effect[["factors"]]], effect[["from"]], effect[["to"]]))
-      contrast <- drop((signs / sum(signs != 0) * 2^length(effect[["factors"]])) %*% everywhere)
+      contrast <- drop(effect_weights(whole, effect) %*% everywhere)
       estimate <- sum(contrast * coef(fit))
       if (abs(estimate) <= 1e-10 * diff(range(rows$value))) estimate <- 0
       if (!tuning[["judged"]]) return(list(estimate = estimate))

@@ -1,7 +1,7 @@
 """The factors of a grid, and the contrasts of their levels that are called effects."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import combinations
 from typing import Any
@@ -52,19 +52,30 @@ class Grid:
 
     def largest(self, term: Term, estimates: Floats) -> tuple[dict[str, tuple[Any, Any]], Floats]:
         """Find the levels between which a term's contrast is largest, and each cell's weight in that contrast."""
-        steps = dict(zip(term, _largest_steps([self.codes[name] for name in term], estimates), strict=True))
-        sides = [1.0 * (self.codes[name] == to) - (self.codes[name] == start) for name, (start, to) in steps.items()]
+        steps = zip(term, _largest_steps([self.codes[name] for name in term], estimates), strict=True)
+        levels = {name: (self.levels[name][start], self.levels[name][end]) for name, (start, end) in steps}
+        return levels, self.weights(levels)
+
+    def weights(self, levels: Mapping[str, Sequence[Any]]) -> Floats:
+        """Give each cell's weight in the contrast from the first to the second of these levels of each factor."""
+        starts, ends = (self._codes_of(levels, side) for side in (0, 1))
+        sides = [
+            1.0 * (self.codes[name] == end) - (self.codes[name] == start)
+            for name, start, end in zip(levels, starts, ends, strict=True)
+        ]
         signs = np.prod(sides, axis=0)
-        named = {name: (self.levels[name][start], self.levels[name][to]) for name, (start, to) in steps.items()}
-        return named, signs * 2 ** len(term) / np.count_nonzero(signs)
+        return signs * 2 ** len(levels) / np.count_nonzero(signs)
+
+    def _codes_of(self, levels: Mapping[str, Sequence[Any]], side: int) -> list[int]:
+        return [self.levels[name].index(pair[side]) for name, pair in levels.items()]
 
     def for_r(self, effects: Sequence[Effect]) -> dict[str, Any]:
         """Give the cells and the levels of each effect as numbers, since R is sent no text."""
         picked = [
-            {"factors": [list(self.levels).index(name) + 1 for name in effect.levels]}
-            | {
-                end: [self.levels[name].index(own[side]) for name, own in effect.levels.items()]
-                for side, end in enumerate(("from", "to"))
+            {
+                "factors": [list(self.levels).index(name) + 1 for name in effect.levels],
+                "from": self._codes_of(effect.levels, 0),
+                "to": self._codes_of(effect.levels, 1),
             }
             for effect in effects
         ]
@@ -72,7 +83,7 @@ class Grid:
 
 
 def _largest_steps(codes: Sequence[Ints], estimates: Floats) -> list[tuple[int, int]]:
-    """For each factor, the two levels between which the (double) difference of the means is largest."""
+    """Find for each factor the two levels between which the (double) difference of the means is largest."""
     table = np.zeros([own.max() + 1 for own in codes])
     np.add.at(table, tuple(codes), estimates - estimates[0])
     pairs = [np.triu_indices(size, 1) for size in table.shape]

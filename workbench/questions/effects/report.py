@@ -9,6 +9,7 @@ from workbench.presentation.forest import MOST_FOREST_ROWS, ranges
 from workbench.presentation.page import Cited, Group, Page, Section
 from workbench.presentation.wording import label_of, unit_of
 from workbench.questions.comparison import Summary, number_cells
+from workbench.questions.phrases import first_result
 from workbench.results.choices import Effect
 from workbench.results.digits import plain
 from workbench.results.listing import long_grids
@@ -32,12 +33,8 @@ def effect_sentences(summary: Summary) -> Iterator[str]:
     pairs = [own for own in names if len(own) > 1]
     parts = []
     if mains:
-        ((factor, levels),) = mains[0].levels.items()
-        start, end = (summary.naming.setting(factor, level) for level in levels)
-        parts.append(
-            f"The factor that matters most is {summary.naming.factor(factor)}: going from {start} to {end} "
-            f"{summary.moved(mains[0])}"
-        )
+        factor = summary.naming.factor(next(iter(mains[0].levels)))
+        parts.append(f"The factor that matters most is {factor}: {_going(mains[0], summary)} {summary.moved(mains[0])}")
     else:
         parts.append(f"No factor alone has a clear effect on {summary.the_subject}")
     if others := [own[0] for own in names if len(own) == 1][1:]:
@@ -46,6 +43,11 @@ def effect_sentences(summary: Summary) -> Iterator[str]:
         parts.append(f"the effect of {pairs[0][0]} depends on {pairs[0][1]}")
         parts += [f"likewise for {counted(len(pairs) - 1, 'other pair')}"] if pairs[1:] else []
     yield "; ".join(parts) + "."
+
+
+def _going(effect: Effect, summary: Summary) -> str:
+    ((factor, (start, end)),) = effect.levels.items()
+    return f"going from {summary.naming.setting(factor, start)} to {summary.naming.setting(factor, end)}"
 
 
 def _lacks_intervals(comparison: Comparison) -> bool:
@@ -58,10 +60,8 @@ def _sizes(summary: Summary) -> str:
         return f"No factor changed {summary.the_subject} on average."
     parts = []
     for effect in (item for item in summary.result.effects if len(item.levels) == 1 and item.estimate):
-        ((factor, levels),) = effect.levels.items()
-        start, end = (summary.naming.setting(factor, level) for level in levels)
         size = with_unit(plain(abs(effect.estimate)), summary.analysis.unit)
-        parts.append(f"going from {start} to {end} {'raised' if effect.estimate > 0 else 'cut'} it by {size}")
+        parts.append(f"{_going(effect, summary)} {'raised' if effect.estimate > 0 else 'cut'} it by {size}")
     seen = "; ".join(parts[:MOST_NAMED]) or "only pairs of factors changed it"
     return f"The effects on {summary.the_subject} cannot be judged against noise. In these runs, {seen}."
 
@@ -91,10 +91,9 @@ def effects_chart(comparison: Comparison, quantity: str, naming: Naming) -> Plot
 
 
 def _chapter(page: Page) -> Iterator[Block]:
-    firsts = {group[0].name: group[0] for group in page.groups}
     figures = []
     for item in (item for item in page.study.comparisons if item.effects):
-        first = firsts[item.analysis]
+        first = first_result(page, item.analysis)
         plot = effects_chart(item, within_sentence(titled(label_of(first), item.group)) + unit_of(first), page.naming)
         figures.append(Figure(page.files.new([item.analysis, *item.group.values(), plot.title]), plot))
     if figures:

@@ -27,6 +27,10 @@ MOST_COEFFICIENTS = 1500  # beyond which the interactions are not fitted
 LEAST_FILLED = {1: 0.85, 2: 0.5}  # by the order of the fit: the share of the combinations that must have a result
 MOST_UNEXPLAINED = 0.8  # of the variance
 _ROUNDING = 1e-10  # of the range of the results
+_ONE_SEED = (
+    "Every scenario has one run with the same random numbers, so nothing shows how the effects would change with "
+    "other ones. Make more runs, or give each scenario its own seed with `common_random_numbers: false`."
+)
 
 
 def from_single_runs(result: Comparison, given: Sequence[Case], terms: Terms) -> Compared:
@@ -44,12 +48,6 @@ def from_single_runs(result: Comparison, given: Sequence[Case], terms: Terms) ->
     return Compared(replace(result, effects=tuple(effects), findings=tuple(findings)), cases, field, (), choices)
 
 
-_ONE_SEED = (
-    "Every scenario has one run with the same random numbers, so nothing shows how the effects would change with "
-    "other ones. Make more runs, or give each scenario its own seed with `common_random_numbers: false`."
-)
-
-
 def _has_other_doubts(case: Case) -> bool:
     """Whether more is wrong with a cell than that it is one run. A single row is one number, whatever a row is."""
     estimate = case.outcomes[-1].estimate
@@ -60,12 +58,11 @@ def _has_other_doubts(case: Case) -> bool:
 def _design(grid: Grid, order: int) -> Floats:
     """Give a column of ones, and one for each level or pair of levels other than the first."""
     marks = {name: np.eye(len(own))[grid.codes[name], 1:] for name, own in grid.levels.items()}
-    columns = [
-        reduce(
-            lambda one, other: (one[:, :, None] * other[:, None, :]).reshape(len(one), -1), map(marks.__getitem__, term)
-        )
-        for term in grid.terms(order)
-    ]
+
+    def products(one: Floats, other: Floats) -> Floats:
+        return (one[:, :, None] * other[:, None, :]).reshape(len(one), -1)
+
+    columns = [reduce(products, (marks[name] for name in term)) for term in grid.terms(order)]
     return np.column_stack([np.ones(len(columns[0])), *columns])
 
 
@@ -116,7 +113,7 @@ class _Regression:
         return [note("effects_explain_little", message)]
 
     def effects(self, confidence: float | None) -> Iterator[Effect]:
-        """Without a `confidence` they have sizes, but no intervals."""
+        """Yield the effect of each term. Without a `confidence` they have sizes, but no intervals."""
         whole = self.grid.completed()
         design = _design(whole, self.order)
         fitted = design @ self.fit.params

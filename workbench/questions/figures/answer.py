@@ -6,7 +6,7 @@ from importlib import import_module
 from workbench.errors import AnalysisError, counted
 from workbench.questions.asking import Asking
 from workbench.questions.figures import KINDS, FigureKeys
-from workbench.questions.figures.drawing import Drawing
+from workbench.questions.figures.drawing import NOTHING_POSITIVE, Drawing
 from workbench.questions.figures.times import with_times
 from workbench.results.plots import AT_PLACES, Layer, Plot
 from workbench.results.study import StudyResult, analysis_title
@@ -28,14 +28,7 @@ def _figure(drawing: Drawing) -> Plot:
     module, function = kind.function.split(".")
     plot: Plot = getattr(import_module(f"{__package__}.{module}"), function)(drawing)
     selection = drawing.selection
-    if kind.values_along == "xy" and keys.x is not None:  # an input lies along the other axis
-        plot = with_times(plot, "y", selection.results)
-    elif kind.values_along == "xy":
-        for axis, shown in zip("xy", selection.analyses, strict=False):
-            plot = with_times(plot, axis, [item for item in selection.results if item.name == shown.name])
-    elif not keys.difference:
-        plot = with_times(plot, kind.values_along, selection.results)
-    plot = _with_log_axes(plot, keys)
+    plot = _with_log_axes(_with_times(plot, drawing), keys)
     doubts = "" if kind.needs_curve else selection.doubts()  # a curve is judged as a whole
     remarks = [selection.common_levels(), doubts, _failures(drawing), selection.limitations()]
     return replace(
@@ -46,6 +39,17 @@ def _figure(drawing: Drawing) -> Plot:
         y_label=plot.y_label if keys.y_label is None else keys.y_label,
         size=(keys.size[0], keys.size[1]) if isinstance(keys.size, list) else keys.size or plot.size,
     )
+
+
+def _with_times(plot: Plot, drawing: Drawing) -> Plot:
+    """Show as times whichever axes have results that are times."""
+    keys, selection, along = drawing.keys, drawing.selection, KINDS[drawing.keys.kind].values_along
+    if along != "xy":
+        return plot if keys.difference else with_times(plot, along, selection.results)
+    axes = "xy" if keys.x is None else "y"  # an input lies along the other
+    for axis, shown in zip(axes, selection.analyses, strict=False):
+        plot = with_times(plot, axis, [item for item in selection.results if item.name == shown.name])
+    return plot
 
 
 def _as_sentence(text: str) -> str:
@@ -67,18 +71,18 @@ def _with_log_axes(plot: Plot, keys: FigureKeys) -> Plot:
         return plot
     of_values = "x" if plot.rows else KINDS[keys.kind].values_along
     axes = {"both": "xy", True: of_values}.get(keys.log, str(keys.log))
-    if ("x" in axes and (plot.columns or plot.x_format in ("clock", "date"))) or (
-        "y" in axes and (plot.rows or plot.y_format == "clock")
-    ):
+    is_named = {"x": plot.columns or plot.x_format in ("clock", "date"), "y": plot.rows or plot.y_format == "clock"}
+    if any(is_named[axis] for axis in axes):
         raise AnalysisError("An axis of names or dates cannot be logarithmic. Use `log: true`.")
     numbers = [number for axis in axes for layer in plot.layers for number in _along(axis, layer, plot)]
     if not any(number > 0 for number in numbers):
-        raise AnalysisError("No value is above zero, so there can be no logarithmic axis. Remove `log`.")
+        raise AnalysisError(NOTHING_POSITIVE)
     lost = " The logarithmic axis cannot show values of zero or less, and there are some." * (min(numbers) <= 0)
     return replace(plot, log_x="x" in axes, log_y="y" in axes, caption=plot.caption + lost)
 
 
 def _along(axis: str, layer: Layer, plot: Plot) -> list[float]:
+    """List the numbers that a layer puts on this axis."""
     is_turned = bool(plot.rows) and layer.kind in AT_PLACES
     values = (*layer.y, *layer.low, *layer.high)
     numbers = () if layer.kind == "target" else layer.x if (axis == "x") != is_turned else values

@@ -11,7 +11,7 @@ from workbench.errors import AnalysisError, plural
 from workbench.expressions.syntax import parsed_or_none
 from workbench.expressions.tree import ALWAYS, Aggregate, terms_in
 from workbench.numerics.arrays import Floats
-from workbench.questions.figures.drawing import Drawing
+from workbench.questions.figures.drawing import NOTHING_POSITIVE, Drawing
 from workbench.questions.figures.estimates import fits_upright, placed
 from workbench.questions.figures.times import ruler_of
 from workbench.results.plots import Layer, Plot
@@ -19,7 +19,7 @@ from workbench.results.study import AnalysisResult
 
 WHISKER_REACH = 1.5  # in lengths of the box, as Tukey has it
 MOST_OUTLIERS = 100  # of one box
-MOST_STEPS = 500
+MOST_STEPS, TAIL_STEPS = 500, 100  # spread evenly over the shares, and over the values
 FEWEST_BINS, MOST_BINS = 5, 40
 MOST_WHOLE_BINS = 60  # whole numbers get a bin each, up to this many
 ROUND_WIDTHS = (1, 2, 5, 10)
@@ -65,11 +65,8 @@ def box(drawing: Drawing) -> Plot:
         positions = places.of(series.results)
         boxes = [_box_of(found[id(item)]) for item in series.results]
         low, box_low, median, box_high, high = zip(*(numbers for numbers, _ in boxes), strict=True)
-        layers.append(
-            Layer(
-                "boxes", positions, median, low, high, series.label, series.number, box_low=box_low, box_high=box_high
-            )
-        )
+        whiskers = Layer("boxes", positions, median, low, high, series.label, series.number)
+        layers.append(replace(whiskers, box_low=box_low, box_high=box_high))
         is_thinned |= any(len(outliers) > MOST_OUTLIERS for _, outliers in boxes)
         beyond = [
             (position, value)
@@ -109,15 +106,8 @@ def histogram(drawing: Drawing) -> Plot:
     for series in all_series:
         own = found[id(series.results[0])]
         shares = np.histogram(own.values / unit, edges, weights=own.weights)[0] / own.weights.sum()
-        layers.append(
-            Layer(
-                "histogram",
-                tuple((unit * edges).tolist()),
-                tuple(shares.tolist()),
-                label=series.label,
-                series=series.number,
-            )
-        )
+        x, y = tuple((unit * edges).tolist()), tuple(shares.tolist())
+        layers.append(Layer("histogram", x, y, label=series.label, series=series.number))
     caption = f"The share of the {_what(found)} in each bin. {_basis(found)}"
     if is_log and (lost := max(own.weights[own.values <= 0].sum() / own.weights.sum() for own in found.values())):
         caption += f" Values of zero or less, up to {100 * lost:.3g}% of all, have no place on a logarithmic axis."
@@ -150,7 +140,7 @@ def _edges(found: Sequence[Distribution]) -> Floats:
 def _log_edges(found: Sequence[Distribution]) -> Floats:
     positive = np.concatenate([own.values[own.values > 0] for own in found])
     if not len(positive):
-        raise AnalysisError("No value is above zero, so there can be no logarithmic axis. Remove `log`.")
+        raise AnalysisError(NOTHING_POSITIVE)
     low, high = positive.min(), positive.max()
     return np.geomspace(low, high if high > low else 2 * low, _bin_count(found) + 1)
 
@@ -173,7 +163,7 @@ def _steps(own: Distribution) -> tuple[list[float], list[float]]:
     values, shares = own.values[is_last], held[is_last] / held[-1]
     if len(values) > MOST_STEPS:
         by_share = np.searchsorted(shares, np.linspace(0, 1, MOST_STEPS))
-        by_value = np.searchsorted(values, np.linspace(values[0], values[-1], MOST_STEPS // 5))
+        by_value = np.searchsorted(values, np.linspace(values[0], values[-1], TAIL_STEPS))
         kept = np.union1d(by_share, by_value)
         values, shares = values[kept], shares[kept]
     return values.tolist(), shares.tolist()

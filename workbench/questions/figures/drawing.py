@@ -1,6 +1,5 @@
 """What a kind of figure is made from."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -14,6 +13,8 @@ from workbench.results.naming import Naming
 from workbench.results.study import AnalysisResult, StudyResult
 from workbench.spec.figures import is_selected, names_shown, selection_fault, single_selectors
 from workbench.spec.load import PlannedAnalysis
+
+NOTHING_POSITIVE = "No value is above zero, so there can be no logarithmic axis. Remove `log`."
 
 
 @dataclass(frozen=True)
@@ -58,7 +59,7 @@ class Drawing:
     def _origins(self) -> dict[int, tuple[PlannedAnalysis, Case]]:
         origins: dict[int, tuple[PlannedAnalysis, Case]] = {}
         for analysis in (item for item in self.asking.spec.analyses if item.is_drawn):
-            results: Sequence[AnalysisResult] = [item for item in self.study.analyses if item.name == analysis.name]
+            results = [item for item in self.study.analyses if item.name == analysis.name]
             cases = self.asking.cases[analysis.name]
             origins |= {id(item): (analysis, case) for item, case in zip(results, cases, strict=True)}
         return origins

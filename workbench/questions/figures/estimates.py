@@ -3,11 +3,12 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Any, Literal
 
 from workbench.errors import AnalysisError, listing
 from workbench.presentation.forest import MOST_FOREST_ROWS, ranges
 from workbench.presentation.wording import place_of
+from workbench.questions.figures.drawing import Drawing
 from workbench.questions.figures.selection import DOUBTED, MOST_SERIES, Places, Selection
 from workbench.results.digits import percent, plain, to_precision
 from workbench.results.estimate import Estimate
@@ -15,15 +16,12 @@ from workbench.results.naming import joined_with_and
 from workbench.results.plots import DOUBT_MARK, Layer, Plot
 from workbench.results.study import AnalysisResult
 
-if TYPE_CHECKING:
-    from workbench.questions.figures.drawing import Drawing
-
 MOST_UPRIGHT_LETTERS = 36  # of all the names along a horizontal axis; with more, the plot lies on its side
 NARROWEST_SEEN = 0.03  # of an axis; a shorter interval is hidden by its marker
 CELL_ROUNDING = 0.2  # of the range of a heat map: a cell shows two digits of this
 
 
-def interval(drawing: "Drawing") -> Plot:
+def interval(drawing: Drawing) -> Plot:
     selection = drawing.selection
     factor = drawing.x or numeric_factor(selection)
     if factor and selection.is_numeric(factor):
@@ -33,11 +31,11 @@ def interval(drawing: "Drawing") -> Plot:
     return with_targets(plot, selection)
 
 
-def bar(drawing: "Drawing") -> Plot:
+def bar(drawing: Drawing) -> Plot:
     return with_targets(at_places(drawing.selection, "bars", drawing.x), drawing.selection)
 
 
-def heatmap(drawing: "Drawing") -> Plot:
+def heatmap(drawing: Drawing) -> Plot:
     selection = drawing.selection
     factors = selection.varying if len(selection.varying) >= 2 else list(selection.factors)
     if len(factors) != 2 or (drawing.x and drawing.x not in factors):
@@ -159,9 +157,9 @@ def _level(results: Sequence[AnalysisResult]) -> str:
 
 
 def _whiskers(results: Sequence[AnalysisResult]) -> str:
-    if not any(item.headline and math.isfinite(item.headline.std_error) for item in results):
-        return "They have no intervals."
     estimates = [item.headline for item in results if item.headline and math.isfinite(item.headline.std_error)]
+    if not estimates:
+        return "They have no intervals."
     extent = max(item.upper for item in estimates) - min(item.lower for item in estimates)
     is_hidden = any(item.upper - item.lower < NARROWEST_SEEN * extent < math.inf for item in estimates)
     sentence = (

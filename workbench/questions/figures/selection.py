@@ -120,7 +120,7 @@ class Selection:
         return settings.index(tuple(place_of(result)[name] for name in factors))
 
     def few_series(self, without: Sequence[str] = ()) -> list[Series]:
-        """Like `series`, but refuse more than a reader can tell apart."""
+        """Gather the results as `series` does, but refuse more than a reader can tell apart."""
         found = self.series(without)
         if len(found) > MOST_SERIES:
             groups = [name for name in self.results[0].group if name in self.varying and name not in without]

@@ -1,18 +1,15 @@
 """The tornado of one result."""
 
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 from workbench.errors import AnalysisError
+from workbench.questions.figures.drawing import Drawing
 from workbench.questions.sensitivity import plot
 from workbench.results.plots import Plot
 
-if TYPE_CHECKING:
-    from workbench.questions.figures.drawing import Drawing
 
-
-def tornado(drawing: "Drawing") -> Plot:
-    """Of several scenarios, draw the one that the decision chose."""
+def tornado(drawing: Drawing) -> Plot:
+    """Draw the tornado of the only scenario, or else of the one that the decision chose."""
     study, selection = drawing.study, drawing.selection
     results, choice = selection.results, study.decision and study.decision.choice
     chosen = [item for item in results if item.scenario == choice] or results

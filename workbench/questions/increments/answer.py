@@ -22,6 +22,7 @@ from workbench.spec.load import PlannedAnalysis
 MOST_CHECKED = 30  # increments, by R
 MOST_RIVALS = 30  # scenarios; with more, each is set against its reference alone
 MOST_POINTS = 500  # of one cloud
+_DIVISOR = 1  # its place among a scenario's two results
 _OF_SCENARIOS = "unreliable_scenarios"  # the one warning of a comparison that a fixed measure can explain
 Better = Literal["lowest", "highest"]
 SIGNS = {"lowest": -1, "highest": 1}
@@ -44,8 +45,8 @@ def answer(asking: Asking, study: StudyResult) -> StudyResult:
     return replace(study, comparisons=tuple(map(extended, study.comparisons)))
 
 
-def better_of(analysis: PlannedAnalysis, usual: Better) -> Better:
-    """Which way is good: as `best` says, or else a target with one bound, or else as usual."""
+def _better_of(analysis: PlannedAnalysis, usual: Better) -> Better:
+    """Say which way is good: as `best` says, or else a target with one bound, or else as usual."""
     if analysis.keys.compare and analysis.keys.compare.best:
         return analysis.keys.compare.best
     if (target := analysis.target) and (target.at_most is None) != (target.at_least is None):
@@ -59,7 +60,7 @@ def _with_tradeoff(asking: Asking, comparison: Comparison, own: PlannedAnalysis,
     field, naming = _field(asking, comparison, own, per), asking.deciding.naming
     shares_seeds = asking.spec.sources[own.keys.source].shares_seeds
     level = 1 - (1 - comparison.confidence) / len(comparison.contrasts)
-    better = better_of(own, "lowest"), better_of(per, "highest")
+    better = _better_of(own, "lowest"), _better_of(per, "highest")
     signs = SIGNS[better[0]], SIGNS[better[1]]
     increments, reasons = [], []
     for contrast in comparison.contrasts:
@@ -67,7 +68,7 @@ def _with_tradeoff(asking: Asking, comparison: Comparison, own: PlannedAnalysis,
         doubts = [
             f'"{per.name}" is not reliable for {naming.phrase(results.scenario)}, nor is a ratio to it.'
             for results in (step.scenario, step.reference)
-            if 1 in results.doubted
+            if _DIVISOR in results.doubted
         ]
         doubts += gap_doubts(step.scenario.score([0, 1]), step.reference.score([0, 1]), shares_seeds)
         reasons += doubts
@@ -90,7 +91,7 @@ def _with_findings(comparison: Comparison, findings: Sequence[Finding]) -> Compa
 
 
 def _field(asking: Asking, comparison: Comparison, own: PlannedAnalysis, per: PlannedAnalysis) -> dict[Key, Results]:
-    """Both results of each scenario that was compared."""
+    """Find both results of each scenario that was compared."""
 
     def cases_of(analysis: PlannedAnalysis) -> dict[Key, Case]:
         cases = (case for case in asking.cases[analysis.name] if case.group == comparison.group and not case.error)
@@ -128,7 +129,7 @@ def _is_only_fixed(step: Step, comparison: Comparison) -> bool:
 
 
 def _cloud(step: Step) -> tuple[tuple[float, ...], ...]:
-    """The change in the divisor and in the measure in each draw, with the noise of the runs taken out."""
+    """Give the change in the divisor and in the measure in each draw, with the noise of the runs taken out."""
     draws = [own for own in (step.mixed(0, 1).draws, step.mixed(1, 0).draws) if own is not None]
     return tuple(map(tuple, true_means(draws)[:MOST_POINTS].T.tolist())) if draws else ()
 

@@ -22,7 +22,7 @@ class Step:
     confidence: float
 
     def mixed(self, first: float, second: float) -> Score:
-        """The change in a weighted sum of the two measures."""
+        """Give the change in a weighted sum of the two measures."""
         weights = [first, second]
         return gap(self.scenario.score(weights), self.reference.score(weights), self.shares_seeds)
 
@@ -35,12 +35,12 @@ class Step:
         return self.mixed(0, 1).bounds(self.confidence)
 
     def on_both(self, signs: tuple[int, int]) -> int:
-        """1 if it is surely better on both, -1 if surely worse, and else 0. A sign of 1 means that more is better."""
-        first, second = (sign * side_of(own) for sign, own in zip(signs, (self.change, self.per_change), strict=True))
+        """Give 1 if it is surely better on both, -1 if surely worse, and else 0. With the sign 1, more is better."""
+        first, second = (sign * _side_of(own) for sign, own in zip(signs, (self.change, self.per_change), strict=True))
         return first if first == second else 0
 
     def ratio(self) -> Bounds | None:
-        """Fieller's (1954) interval: the ratios r for which the interval of change - r × per_change holds zero.
+        """Give Fieller's (1954) interval: the ratios r for which the interval of change - r × per_change holds zero.
 
         So it allows for whatever that interval does: pairing, skew, and uncertain inputs.
         """
@@ -50,7 +50,7 @@ class Step:
         ratio = self.change.estimate / below
         centre = self.mixed(1, -ratio).bounds(self.confidence)
         reach, std_error = (centre.upper - centre.lower) / abs(below), centre.std_error / abs(below)
-        if not side_of(self.per_change) or math.isinf(reach):
+        if not _side_of(self.per_change) or math.isinf(reach):
             return Bounds(ratio, std_error, -math.inf, math.inf)
 
         def outside(steps: float, side: int) -> float:
@@ -66,6 +66,6 @@ class Step:
         return Bounds(ratio, std_error, end(-1), end(1))
 
 
-def side_of(found: Bounds) -> int:
-    """1 if an interval lies above zero, -1 if below it, and else 0."""
+def _side_of(found: Bounds) -> int:
+    """Give 1 if an interval lies above zero, -1 if below it, and else 0."""
     return (found.lower > 0) - (found.upper < 0)

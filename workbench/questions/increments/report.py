@@ -8,6 +8,7 @@ from workbench.presentation.page import Cited, Group, Page, Section
 from workbench.presentation.wording import factor_names, label_of, levels, unit_of
 from workbench.questions.comparison import MOST_TABLE_ROWS, ROUGHER, Summary
 from workbench.questions.contrasts.report import FIELLER_1954, MOST_SENTENCES
+from workbench.questions.phrases import first_result, scenarios_by_colour
 from workbench.results.choices import Bounds, Increment, Tradeoff
 from workbench.results.digits import percent, span, to_precision
 from workbench.results.listing import without_long_curves
@@ -69,8 +70,7 @@ def _row(item: Increment, naming: Naming) -> Row:
 
 def plane(tradeoff: Tradeoff, own: AnalysisResult, per: AnalysisResult, page: Page) -> Plot:
     """Draw each increment as its draws, or without those as a cross of its two intervals."""
-    scenarios = [dict(key) for key in dict.fromkeys(tuple(item.scenario.items()) for item in page.study.analyses)]
-    shown = tradeoff.increments[:MOST_DRAWN]
+    scenarios, shown = scenarios_by_colour(page), tradeoff.increments[:MOST_DRAWN]
     one_reference = all(item.reference == shown[0].reference for item in shown)
     layers = [Layer("hline", y=(0.0,)), Layer("vline", (0.0,))]
     for place, item in enumerate(shown):
@@ -83,24 +83,19 @@ def plane(tradeoff: Tradeoff, own: AnalysisResult, per: AnalysisResult, page: Pa
             across = (x.lower, x.upper, None, x.estimate, x.estimate)
             layers.append(Layer("line", across, (y.estimate, y.estimate, None, y.lower, y.upper), series=series))
             layers.append(Layer("points", (x.estimate,), (y.estimate,), label=label, series=series))
-    corner = ("lower" if tradeoff.better[0] == "lowest" else "upper") + (
-        " left" if tradeoff.better[1] == "lowest" else " right"
-    )
+    height = "lower" if tradeoff.better[0] == "lowest" else "upper"
+    side = "left" if tradeoff.better[1] == "lowest" else "right"
     caption = "Each point is one draw of the inputs." if shown[0].cloud else "Each cross shows the two intervals."
     caption += f" The origin is {page.naming.phrase(shown[0].reference)}." * one_reference
-    caption += f" The {corner} is better on both."
+    caption += f" The {height} {side} is better on both."
     caption += f" Only the first {MOST_DRAWN} are drawn." * (len(tradeoff.increments) > MOST_DRAWN)
     across_label, up_label = (f"Change in {within_sentence(label_of(item))}{unit_of(item)}" for item in (per, own))
     return Plot("Cost-effectiveness plane", across_label, up_label, caption, tuple(layers), size=(5.5, 3.4))
 
 
 def _blocks(comparison: Comparison, tradeoff: Tradeoff, page: Page) -> Iterator[Block]:
-    firsts = {group[0].name: group[0] for group in page.groups}
-    own, per, name = (
-        firsts[comparison.analysis],
-        firsts[tradeoff.per],
-        [comparison.analysis, *comparison.group.values()],
-    )
+    own, per = first_result(page, comparison.analysis), first_result(page, tradeoff.per)
+    name = [comparison.analysis, *comparison.group.values()]
     above, below = (within_sentence(label_of(item)) for item in (own, per))
     place = f" ({page.naming.scenario(comparison.group)})" * bool(comparison.group)
     yield Heading(f"{opening(above)} for each unit of {below}{place}")
@@ -110,12 +105,8 @@ def _blocks(comparison: Comparison, tradeoff: Tradeoff, page: Page) -> Iterator[
         f"{_MORE[tradeoff.better[1]]} {below}."
     )
     caption += f" The first {MOST_TABLE_ROWS} are shown." * (len(tradeoff.increments) > MOST_TABLE_ROWS)
-    head = [
-        factor_names(own.scenario, page.naming),
-        "Against",
-        *(label_of(it) + unit_of(it) for it in (own, per)),
-        "Ratio",
-    ]
+    measures = [label_of(item) + unit_of(item) for item in (own, per)]
+    head = [factor_names(own.scenario, page.naming), "Against", *measures, "Ratio"]
     rows = [_row(item, page.naming) for item in tradeoff.increments[:MOST_TABLE_ROWS]]
     yield Table(caption, head, "pprrp", rows, page.fragments.new([*name, "increments"]))
     yield Figures([Figure(page.files.new([*name, "plane"]), plane(tradeoff, own, per, page))])

@@ -13,8 +13,8 @@ from workbench.crosscheck.job import Job
 from workbench.numerics.draws import Draws
 from workbench.questions.asking import Asking
 from workbench.questions.inputs.shares import shares_of, varying_inputs
+from workbench.questions.phrases import whole_percent
 from workbench.results.curves import Spread
-from workbench.results.digits import percent
 from workbench.results.findings import Finding, note
 from workbench.results.inputs import InputShare, Uncertainty
 from workbench.results.study import AnalysisResult, analysis_title
@@ -39,7 +39,7 @@ def answer_one(asking: Asking, analysis: PlannedAnalysis, case: Case, result: An
     part = inputs_part(draws) if draws.has_repeats else None
     found = Uncertainty(len(draws), len(draws.values), draws.monte_carlo_error, part, " ".join(sentences))
     if asking.checker and draws.variance:
-        job = inputs_job(draws, found, shares, outcome.estimate.confidence, asking.checker.fit_of(case))
+        job = _inputs_job(draws, found, shares, outcome.estimate.confidence, asking.checker.fit_of(case))
         found = replace(found, crosschecks=asking.checker.check(f"{analysis_title(result)}: inputs", job))
         findings = asking.checker.with_checks(found.crosschecks, outcome.estimate.findings)
         case.outcomes[-1] = replace(outcome, estimate=replace(outcome.estimate, findings=findings))
@@ -70,12 +70,8 @@ def _with_repeats(spread: Spread, draws: Draws) -> Spread:
 
 
 def held_share(share: float, draws: int) -> float:
-    """What a range that holds this share of the runs of so many draws holds of a further draw's, in whole percent."""
+    """Turn the share of these draws' runs that a range holds into that of a further draw's, in whole percent."""
     return math.floor(100 * share * (draws - 1) / (draws + 1)) / 100
-
-
-def _rounded(share: float) -> str:
-    return percent(round(share, 2))
 
 
 def _width_sentence(draws: Draws) -> str:
@@ -87,7 +83,7 @@ def _width_sentence(draws: Draws) -> str:
     part = inputs_part(draws)
     if part >= NO_NOISE:
         return "The inputs make all of the width, so more runs will not narrow it."
-    split = f"The inputs make {_rounded(part)} of the width, and the runs {_rounded(1 - round(part, 2))}"
+    split = f"The inputs make {whole_percent(part)} of the width, and the runs {whole_percent(1 - round(part, 2))}"
     outlook = "for each draw would narrow it" if runs_would_help(draws) else "will hardly narrow it"
     return f"{split}, so more runs {outlook}."
 
@@ -95,15 +91,17 @@ def _width_sentence(draws: Draws) -> str:
 def _input_sentences(shares: Sequence[InputShare], draws: Draws, resampled: Mapping[str, int]) -> list[str]:
     clear = [item for item in shares if item.matters]
     sentences = [
-        f'No smooth curve follows the effect of "{item.name}", so its share may be as high as {_rounded(item.upper)}.'
+        f'No smooth curve follows the effect of "{item.name}", so its share may be as high as '
+        f"{whole_percent(item.upper)}."
         for item in shares
         if item.poor_fit
     ]
     if not clear:
         return ["No one input clearly moves the result.", *sentences] if shares else []
     top = max(clear, key=lambda item: item.share)
-    bounds = f"{_rounded(top.lower)} to {_rounded(top.upper)}"
-    sentences.insert(0, f'The input "{top.name}" explains the most: {_rounded(top.share)} of the variance ({bounds}).')
+    bounds = f"{whole_percent(top.lower)} to {whole_percent(top.upper)}"
+    share = whole_percent(top.share)
+    sentences.insert(0, f'The input "{top.name}" explains the most: {share} of the variance ({bounds}).')
     if partner := next((item for item in clear if item is not top and _are_correlated(draws, top, item)), None):
         sentences.append(
             f'The inputs "{top.name}" and "{partner.name}" are correlated, and their shares leave out what either '
@@ -112,7 +110,7 @@ def _input_sentences(shares: Sequence[InputShare], draws: Draws, resampled: Mapp
     elif top.lower and not top.poor_fit:
         gone = top.share * inputs_part(draws) ** 2 * (1 - 1 / MORE_DATA)
         remedy = _remedy(resampled.get(top.name))
-        sentences.append(f"{remedy} would cut the interval by about {_rounded(1 - math.sqrt(1 - gone))}.")
+        sentences.append(f"{remedy} would cut the interval by about {whole_percent(1 - math.sqrt(1 - gone))}.")
     return sentences
 
 
@@ -126,7 +124,7 @@ def _remedy(observations: int | None) -> str:
     return f"Four times as many observations of it ({MORE_DATA * observations:,} in place of {observations:,})"
 
 
-def inputs_job(draws: Draws, found: Uncertainty, shares: Sequence[InputShare], level: float, fit: int | None) -> Job:
+def _inputs_job(draws: Draws, found: Uncertainty, shares: Sequence[InputShare], level: float, fit: int | None) -> Job:
     """Have R split the variance and fit each input's curve, from its own results of the runs where it has them."""
     inputs = varying_inputs(draws).values()
     data = {f"x{number}": column[draws.places] for number, column in enumerate(inputs, 1)}

@@ -4,8 +4,8 @@ import math
 from dataclasses import replace
 
 from workbench.numerics.draws import Draws
+from workbench.questions.phrases import whole_percent
 from workbench.results.choices import TargetResult
-from workbench.results.digits import percent
 from workbench.results.estimate import Estimate
 
 NEXT_STEP = 4  # times as many runs
@@ -20,7 +20,7 @@ def with_chance(result: TargetResult, draws: Draws, estimate: Estimate) -> Targe
     if result.verdict != "undecided" or not estimate.reliable or not draws.variance:
         return result
     result = replace(result, effort_factor=None, runs_needed=None, least_factor=None, most_factor=None)
-    opening = f"The target of {result.wording} is undecided. It is met in {percent(round(chance, 2))} of the draws."
+    opening = f"The target of {result.wording} is undecided. It is met in {whole_percent(chance)} of the draws."
     if not draws.has_repeats:
         advice = "More draws will not decide it. If the model is random, several runs for each draw may."
     elif min(chance, 1 - chance) > (1 - estimate.confidence) / 2:

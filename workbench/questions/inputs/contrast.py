@@ -44,7 +44,7 @@ class MatchedDraws(Pair):
         return real_interval(self.gap, confidence)
 
     def ratio(self, confidence: float) -> Interval:
-        """The estimate is the mean of the draws' ratios. If there are none, it is the ratio of the means."""
+        """Give the interval for the draws' ratios. If a divisor reaches zero, the ratio of the means has no bounds."""
         if ratios := quotient(self.one, self.other):
             return real_interval(ratios, confidence)
         (top, bottom), _ = self._aligned

@@ -1,14 +1,13 @@
 """The effects of a grid's factors, where the inputs are uncertain."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import replace
-
-import numpy as np
 
 from workbench.errors import AnalysisError
 from workbench.numerics.draws import FEWEST_DRAWS, combined, real_interval, shared_labels
 from workbench.questions.comparison import Field
+from workbench.questions.effects.answer import MOST_LEVELS
+from workbench.questions.effects.grid import Grid
 from workbench.results.choices import Effect, Scenario
 
 
@@ -19,17 +18,10 @@ def effects_over_draws(
     sides = [side.outcome.draws for side in field.sides if side.outcome.draws]
     if len(shared_labels(sides)) < FEWEST_DRAWS:
         raise AnalysisError(f"Effects need {FEWEST_DRAWS} draws of the inputs that every scenario shares. Set `draw`.")
-    pairs = {name: math.comb(len({scenario[name] for scenario in scenarios}), 2) for name in scenarios[0]}
-    family = sum(math.prod(pairs[name] for name in effect.levels) for effect in effects)
+    grid = Grid.of(scenarios, MOST_LEVELS)
 
     def widened(effect: Effect) -> Effect:
-        signs = np.array([_sign(effect, scenario) for scenario in scenarios])
-        weights = signs * 2 ** len(effect.levels) / np.count_nonzero(signs)
-        found = real_interval(combined(sides, weights.tolist()), 1 - (1 - confidence) / family)
+        found = real_interval(combined(sides, grid.weights(effect.levels).tolist()), grid.level_for(confidence, 2))
         return replace(effect, **vars(found), distinct=not found.lower <= 0 <= found.upper)
 
     return list(map(widened, effects))
-
-
-def _sign(effect: Effect, scenario: Scenario) -> int:
-    return math.prod((scenario[name] == to) - (scenario[name] == start) for name, (start, to) in effect.levels.items())

@@ -7,6 +7,7 @@ from workbench.presentation.forest import MOST_FOREST_ROWS, omitted
 from workbench.presentation.page import MOST_PRINTED_ROWS, Cited, Group, Page, Section
 from workbench.presentation.wording import label_of
 from workbench.questions.inputs.answer import held_share
+from workbench.questions.phrases import whole_percent
 from workbench.results.digits import percent, plain
 from workbench.results.naming import joined_with_and
 from workbench.results.plots import Layer, Plot
@@ -28,7 +29,7 @@ def _scope(page: Page) -> Iterator[Block]:
 
 
 def _example(group: Group, page: Page) -> AnalysisResult | None:
-    """The result that stands for an analysis: that of the chosen scenario, or the first. A curve has none."""
+    """Pick the result that stands for an analysis: that of the chosen scenario, or the first. A curve has none."""
     uncertain = [item for item in group if item.uncertainty and item.uncertainty.summary]
     if not uncertain or page.curves(group[0].name):
         return None
@@ -37,7 +38,7 @@ def _example(group: Group, page: Page) -> AnalysisResult | None:
 
 
 def _rounded(share: float | None) -> str:
-    return "not known" if share is None else percent(round(share, 2))
+    return "not known" if share is None else whole_percent(share)
 
 
 def _remarks(group: Group, page: Page) -> Iterator[Block]:
@@ -65,17 +66,12 @@ def _runs_of_curves(group: Group, page: Page) -> Iterator[Block]:
 
 def _width_table(group: Group, page: Page) -> Table:
     has_target = any(item.target for item in group)
-    rows = [
-        Row(
-            [
-                *(page.name(item) or "All", f"{own.draws:,}", f"{own.runs:,}"),
-                *(plain(own.monte_carlo_error, 2), _rounded(own.inputs_part)),
-                *([_rounded(item.target.chance)] if item.target else []),
-            ]
-        )
-        for item in group
-        if (own := item.uncertainty)
-    ]
+    rows = []
+    for item in group:
+        if own := item.uncertainty:
+            cells = [page.name(item) or "All", f"{own.draws:,}", f"{own.runs:,}", plain(own.monte_carlo_error, 2)]
+            chance = [_rounded(item.target.chance)] if item.target else []
+            rows.append(Row([*cells, _rounded(own.inputs_part), *chance]))
     return Table(
         "Where the width comes from. The Monte Carlo error is the standard error of the mean over the draws.",
         ["Scenario", "Draws", "Runs", "Monte Carlo error", "Width from inputs", *["Chance of target"] * has_target],
@@ -87,16 +83,11 @@ def _width_table(group: Group, page: Page) -> Table:
 
 
 def _share_table(group: Group, page: Page) -> Table:
-    rows = [
-        Row(
-            [
-                *(page.name(item) or "All", own.name, _rounded(own.share)),
-                *(f"{_rounded(own.lower)} to {_rounded(own.upper)}", plain(own.matters)),
-            ]
-        )
-        for item in group
-        for own in item.inputs
-    ]
+    rows = []
+    for item in group:
+        for own in item.inputs:
+            ends = f"{_rounded(own.lower)} to {_rounded(own.upper)}"
+            rows.append(Row([page.name(item) or "All", own.name, _rounded(own.share), ends, plain(own.matters)]))
     return Table(
         "The share of the variance over the draws that each input explains beyond the others.",
         ["Scenario", "Input", "Share", "Interval", "Clear?"],
@@ -111,14 +102,12 @@ def _share_table(group: Group, page: Page) -> Table:
 def share_chart(result: AnalysisResult, scenario: str) -> Plot:
     shown = result.inputs[:MOST_FOREST_ROWS]
     shares, lower, upper = (tuple(getattr(item, key) for item in shown) for key in ("share", "lower", "upper"))
-    caption = (
-        "What each input explains beyond the others, with its interval" + f", for {scenario}" * bool(scenario) + "."
-    )
+    where = f", for {scenario}" if scenario else ""
     return Plot(
         "Shares of the inputs",
         "Share of the variance",
         "Input",
-        caption + omitted(len(result.inputs)),
+        f"What each input explains beyond the others, with its interval{where}.{omitted(len(result.inputs))}",
         (Layer("bars", tuple(range(len(shown))), shares, lower, upper),),
         rows=tuple(item.name for item in shown),
         x_format="percent",
@@ -141,10 +130,8 @@ def _terminal(page: Page) -> Iterator[tuple[str, str]]:
     for item in examples[:MOST_IN_TERMINAL]:
         assert item.uncertainty
         error = f"The Monte Carlo error is {plain(item.uncertainty.monte_carlo_error, 2)}."
-        yield (
-            ", ".join(filter(None, [f"Inputs of {item.name}", page.name(item)])),
-            f"{item.uncertainty.summary} {error}",
-        )
+        title = ", ".join(filter(None, [f"Inputs of {item.name}", page.name(item)]))
+        yield title, f"{item.uncertainty.summary} {error}"
 
 
 SECTION = Section(footing=_scope, remarks=_remarks, method=_method, terminal=_terminal)

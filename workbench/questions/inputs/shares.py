@@ -21,7 +21,7 @@ _DECIMALS = 9  # of standardised results, beyond which they differ only by round
 
 
 def varying_inputs(draws: Draws) -> dict[str, Floats]:
-    """The inputs that have a value in every draw, and not always the same one."""
+    """Find the inputs that have a value in every draw, and not always the same one."""
     return {name: column for name, column in draws.inputs.items() if np.isfinite(column).all() and np.ptp(column)}
 
 
@@ -78,7 +78,7 @@ def _without_and_with(
 
 
 def _p_value(without: Curves, fit: Curves) -> float:
-    """The F test of what one fit adds to another."""
+    """Test what one fit adds to another, by the F test."""
     from scipy.special import fdtrc
 
     gain, terms = without.left - fit.left, without.df - fit.df

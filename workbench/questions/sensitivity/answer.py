@@ -36,6 +36,11 @@ class Tried:
     variation: Variation
     risks: Risks | None
 
+    @classmethod
+    def of(cls, variation: Variation, analysis: PlannedAnalysis) -> "Tried":
+        own = variation.asking
+        return cls(variation, own.deciding.risks(analysis, own.targeted) if analysis.target else None)
+
 
 def answer(asking: Asking, study: StudyResult) -> StudyResult:
     """Add a sensitivity for each result of a model with `vary`, and the decision under each change."""
@@ -45,7 +50,7 @@ def answer(asking: Asking, study: StudyResult) -> StudyResult:
     found: list[Sensitivity] = []
     moving: set[int] = set()  # the variations that clearly move some result
     for analysis in (item for item in asking.spec.analyses if item.is_varied):
-        tried = [_tried(item, analysis) for item in asking.variations if item.source == analysis.keys.source]
+        tried = [Tried.of(item, analysis) for item in asking.variations if item.source == analysis.keys.source]
         results = (item for item in study.analyses if item.name == analysis.name)
         for result, case in zip(results, asking.cases[analysis.name], strict=True):
             if not case.error:
@@ -54,11 +59,6 @@ def answer(asking: Asking, study: StudyResult) -> StudyResult:
                 moving |= {id(item.variation) for item, bar in tornado.bars if bar.distinct}
     decisions = _decisions(asking, study, moving)
     return replace(study, sensitivities=tuple(found), varied_decisions=tuple(decisions))
-
-
-def _tried(variation: Variation, analysis: PlannedAnalysis) -> Tried:
-    own = variation.asking
-    return Tried(variation, own.deciding.risks(analysis, own.targeted) if analysis.target else None)
 
 
 class Tornado:
@@ -95,6 +95,7 @@ class Tornado:
             self._findings.append(warning("failed_variation", message))
 
     def _bar(self, place: int, tried: Tried) -> Bar:
+        """Set the case at this place against the base. If either has no interval, neither has the bar."""
         case, field = self._cases[place], self._field
         base_level, level = tried.variation.levels_in(self._base)
         gap = float(field.estimates[place] - field.estimates[0])
@@ -128,6 +129,7 @@ class Tornado:
         return None if verdict == self._result.target.verdict else verdict
 
     def sensitivity(self) -> Sensitivity:
+        """Gather the bars and their findings, have R check them, and put them in words."""
         findings = [*self._findings, *self._doubts.findings(failed=())]
         findings += inherited_limitations(self._cases, findings)
         found = Sensitivity(

@@ -18,7 +18,7 @@ def change_interval(pair: Pair, confidence: float) -> Interval:
 
 
 def _unseen_reach(pair: Pair) -> float:
-    """How far one more run would move the mean, if its difference were a standard deviation of the output itself.
+    """Give how far one more run would move the mean, if its difference were a standard deviation of the output.
 
     A change that only shifts the random numbers makes many small differences one way, and a few large ones the other
     way. A sample without those few looks calm and clear. A change that moves every run the same way is steady, and

@@ -7,6 +7,7 @@ from workbench.errors import counted
 from workbench.presentation.blocks import Block, Figure, Figures, Heading, Paragraph, Row, Table
 from workbench.presentation.page import MOST_PRINTED_ROWS, Cited, Group, Page, Section
 from workbench.presentation.wording import label_of, unit_of
+from workbench.questions.phrases import OTHERS_TOO
 from workbench.questions.sensitivity.plot import result_of, tornado
 from workbench.questions.sensitivity.wording import few
 from workbench.results.digits import column_error, percent, span, to_precision
@@ -23,7 +24,7 @@ def _by_analysis(page: Page) -> list[list[Sensitivity]]:
 
 
 def _shown(items: Sequence[Sensitivity], page: Page) -> list[Sensitivity]:
-    """The decision's choice comes first, and then the results whose verdict can be altered."""
+    """Pick the results to tell of: the decision's choice first, and then those whose verdict can be altered."""
     choice = page.study.decision and page.study.decision.choice
     ranked = sorted(items, key=lambda item: (item.scenario != choice, not _is_altered(item)))
     return ranked[:MOST_SHOWN]
@@ -38,7 +39,7 @@ def _name(item: Sensitivity, page: Page) -> str:
 
 
 def _title(item: Sensitivity, page: Page) -> str:
-    return ", ".join(filter(None, [label_of(result_of(page.study, item)), _name(item, page)]))
+    return ", ".join(filter(None, [page.label(item.analysis), _name(item, page)]))
 
 
 def _conclusion(item: Sensitivity, page: Page) -> Paragraph:
@@ -77,19 +78,19 @@ def _findings(items: Sequence[Sensitivity], page: Page) -> Iterator[str]:
     warnings = [(own, item) for item in items for own in item.findings if own.severity == "warning"]
     for code in dict.fromkeys(own.code for own, _ in warnings):
         (first, item), *others = (pair for pair in warnings if pair[0].code == code)
-        yield (
-            f"[{_name(item, page)}] " * (len(items) > 1)
-            + first.text
-            + " Others have one of this kind too." * bool(others)
-        )
+        yield _tag(item, items, page) + first.text + OTHERS_TOO * bool(others)
+
+
+def _tag(item: Sensitivity, items: Sequence[Sensitivity], page: Page) -> str:
+    return f"[{_name(item, page)}] " if len(items) > 1 else ""
 
 
 def _terminal(page: Page) -> Iterator[tuple[str, str]]:
     for items in _by_analysis(page):
-        lines = [f"[{_name(item, page)}] " * (len(items) > 1) + item.conclusion for item in _shown(items, page)]
+        lines = [_tag(item, items, page) + item.conclusion for item in _shown(items, page)]
         lines += [f"The report has {len(items) - MOST_SHOWN:,} more."] * (len(items) > MOST_SHOWN)
         lines += [f"warning: {text}" for text in _findings(items, page)]
-        yield f"{label_of(result_of(page.study, items[0]))}, with one input changed at a time", "\n  ".join(lines)
+        yield f"{page.label(items[0].analysis)}, with one input changed at a time", "\n  ".join(lines)
     yield from ((item.lead, item.text) for item in _of_decision(page))
 
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from workbench.errors import counted, listing
 from workbench.questions.comparison import ROUGHER
+from workbench.questions.phrases import unit_of_change
 from workbench.results.choices import TargetResult
 from workbench.results.digits import plain, span, to_precision
 from workbench.results.naming import Naming, joined_with_and, opening, with_unit, within_sentence
@@ -20,7 +21,7 @@ def summary(found: Sensitivity, analysis: PlannedAnalysis, target: TargetResult 
         return "No change has a result."
     subject = within_sentence(analysis.subject)
     subject = subject if analysis.subject == analysis.value else f"the {subject}"
-    unit = "percentage points" if analysis.unit == "%" else analysis.unit
+    unit = unit_of_change(analysis.unit)
     if all(math.isinf(bar.std_error) for bar in found.bars):
         return f"The changes in {subject} have no intervals, so they cannot be told from noise. Make more runs."
     sentences = [*_moves(found.bars, subject, unit, naming), *_idle(found.bars, subject, unit, naming)]
@@ -58,7 +59,7 @@ def _move(bar: Bar, subject: str, unit: str) -> str:
 
 
 def _idle(bars: Sequence[Bar], subject: str, unit: str, naming: Naming) -> Iterator[str]:
-    """No clear effect is not no effect, so say how large one could still be."""
+    """Name the inputs without a clear effect, and say how large one could still be."""
     clear = {bar.input for bar in bars if bar.distinct}
     reach: dict[str, float] = {}
     for bar in (bar for bar in bars if bar.input not in clear):

@@ -23,8 +23,7 @@ _MODEL, _REAL = "The model's result", "The observed result"
 
 def answer(asking: Asking, study: StudyResult) -> StudyResult:
     """Add its validation to each result that has an observed one."""
-    asked = {item.name: _Validating(asking, item) for item in asking.spec.analyses if item.keys.observed}
-    found = {name: validating.results() for name, validating in asked.items()}
+    found = {item.name: _Validating(asking, item).results() for item in asking.spec.analyses if item.keys.observed}
     results = (
         replace(item, validation=next(found[item.name], None)) if item.name in found else item
         for item in study.analyses

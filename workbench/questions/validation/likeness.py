@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from workbench.questions.comparison import Summary
+from workbench.questions.phrases import unit_of_change
 from workbench.results.digits import as_given, percent
 from workbench.results.naming import opening, with_unit
 from workbench.results.study import Comparison, Contrast
@@ -21,7 +22,7 @@ def with_likeness(result: Comparison, margin: float | None) -> Comparison:
     """Judge each contrast against the margin, which for a ratio is its distance from 1."""
     if margin is None:
         return result
-    neutral = result.measure == "ratio"
+    neutral = 1 if result.measure == "ratio" else 0
 
     def likeness(item: Contrast) -> Agreement:
         return agreement(item.lower - neutral, item.upper - neutral, margin) if item.reliable else "undecided"
@@ -34,7 +35,7 @@ def likeness_sentences(summary: Summary) -> Iterator[str]:
     result, unit = summary.result, summary.analysis.unit
     if result.margin is None or not result.contrasts:
         return
-    margin = with_unit(as_given(result.margin), "percentage points" if unit == "%" else unit)
+    margin = with_unit(as_given(result.margin), unit_of_change(unit))
     margin = percent(result.margin) if result.measure == "ratio" else margin
     if len(result.contrasts) > MOST_SENTENCES:
         alike, apart, undecided = (sum(item.likeness == own for item in result.contrasts) for own in _WORDS)

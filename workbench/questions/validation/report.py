@@ -8,6 +8,7 @@ from workbench.presentation.blocks import Block, Figure, Figures, Heading, Parag
 from workbench.presentation.forest import MOST_FOREST_ROWS, omitted, ranges
 from workbench.presentation.page import MOST_PRINTED_ROWS, Cited, Group, Page, Section
 from workbench.presentation.wording import label_of, place_of, unit_of
+from workbench.questions.phrases import OTHERS_TOO
 from workbench.questions.table import FINDINGS
 from workbench.results.digits import as_given, column_error, percent, span, to_precision
 from workbench.results.findings import Finding, warnings_first
@@ -58,7 +59,7 @@ def _findings(items: Validated, page: Page) -> Iterator[tuple[Finding, str]]:
             kinds.setdefault((found.code, found.message[:_OPENING]), {}).setdefault(found, where)
     for examples in kinds.values():
         (found, where), *others = examples.items()
-        yield found, where + found.text + " Others have one of this kind too." * bool(others)
+        yield found, where + found.text + OTHERS_TOO * bool(others)
 
 
 def _is_shown_note(finding: Finding) -> bool:
@@ -91,19 +92,20 @@ def _chapter(page: Page) -> Iterator[Block]:
 
 
 def _table(items: Validated, page: Page) -> Table:
-    first, error, rows = items[0], column_error(own.std_error for _, own in items), []
+    first, validation = items[0]
+    error, rows = column_error(own.std_error for _, own in items), []
     for item, own in items:
         assert item.headline and own.observed
         numbers = [to_precision(side.estimate, error) for side in (item.headline, own.observed, own)]
         verdict = own.verdict if own.reliable else "not reliable"
         cells = [page.name(item) or label_of(item), *numbers, span(own.lower, own.upper, error), verdict]
         rows.append(Row(cells, "" if own.reliable else "warning"))
-    caption = f"{label_of(first[0])}{unit_of(first[0])}: the model minus what was observed, at "
-    caption += percent(first[1].confidence) + " for all together" * (len(items) > 1) + "."
-    if first[1].observed and first[1].observed.estimand:
-        caption += f" The observed figure estimates {first[1].observed.estimand}."
+    caption = f"{label_of(first)}{unit_of(first)}: the model minus what was observed, at "
+    caption += percent(validation.confidence) + " for all together" * (len(items) > 1) + "."
+    if validation.observed and validation.observed.estimand:
+        caption += f" The observed figure estimates {validation.observed.estimand}."
     head = ["Result", "Model", "Observed", "Difference", "Interval", "Verdict"]
-    key = page.fragments.new([first[0].name, "validation"])
+    key = page.fragments.new([first.name, "validation"])
     return Table(caption, head, "prrrrl", rows, key, printed=len(rows) <= MOST_PRINTED_ROWS)
 
 
@@ -129,10 +131,8 @@ def _differences(items: Validated, page: Page) -> Plot:
     if margin:
         layers += [Layer("target", (float(end),), label="Margin") for end in (-margin, margin)]
         caption = f"The model agrees where an interval lies wholly within the margin of {as_given(margin)}."
-    axis = f"Model minus observed{unit_of(items[0][0])}"
-    return Plot(
-        "Difference from observed", axis, "", caption + omitted(len(items)), (*layers,), rows=_rows(items, page)
-    )
+    axis, caption = f"Model minus observed{unit_of(items[0][0])}", caption + omitted(len(items))
+    return Plot("Difference from observed", axis, "", caption, tuple(layers), rows=_rows(items, page))
 
 
 def _method(group: Group, page: Page) -> Iterator[Cited]:

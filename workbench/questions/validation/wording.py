@@ -1,5 +1,6 @@
 """A validation in sentences: the verdict, the numbers, and what would decide it."""
 
+from workbench.questions.phrases import unit_of_change
 from workbench.results.digits import as_given, plain, span, to_precision
 from workbench.results.estimate import Estimate
 from workbench.results.naming import with_unit, within_sentence
@@ -8,12 +9,12 @@ from workbench.spec.load import PlannedAnalysis
 
 
 def sentences(result: Validation, model: Estimate | None, analysis: PlannedAnalysis) -> str:
-    """`model` is None if a side has no result."""
+    """Give the verdict and the numbers behind it. `model` is None if a side has no result."""
     subject, real = within_sentence(analysis.subject), result.observed
     unjudged = f"The model cannot be judged against what was observed for {subject}."
     if model is None or real is None:
         return unjudged
-    gap_unit = "percentage points" if analysis.unit == "%" else analysis.unit
+    gap_unit = unit_of_change(analysis.unit)
     ours, theirs = (with_unit(_figure(side, result), analysis.unit) for side in (model, real))
     gap = with_unit(to_precision(result.estimate, result.std_error), gap_unit)
     numbers = (
