@@ -30,11 +30,10 @@ def test_a_target_is_met_or_missed_by_the_interval_shown_and_the_advised_runs_de
     study = decided(shop([40, 50.3, 60]))
     assert [item.target.verdict for item in study.analyses] == ["missed", "undecided", "met"]
     needed = study.analyses[1].target.runs_needed
-    more = (
-        analyse({"value": rng(trial).normal(50.3, SCORES.std(ddof=1), needed)}, target={"at_least": 50}, **ROWS)
-        for trial in range(100)
-    )
-    assert_rate_at_least((found.analyses[0].target.verdict == "met" for found in more), 0.8)
+    trials = [rng(trial).normal(50.3, SCORES.std(ddof=1), needed) for trial in range(100)]
+    table = {"machines": np.repeat(range(100), needed), "parts": np.concatenate(trials)}
+    more = analyse(table, "parts", scenario="machines", target={"at_least": 50}, **ROWS).analyses
+    assert_rate_at_least((found.target.verdict == "met" for found in more), 0.8)
     band = decided(shop([40, 52, 60]), target={"at_least": 50, "at_most": 55})
     assert [item.target.verdict for item in band.analyses] == ["missed", "met", "missed"]
 
