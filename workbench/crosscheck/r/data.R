@@ -5,6 +5,12 @@
 # Columns of one length as a data frame. R's own ways take longer than the check of a point.
 as_frame <- function(columns) `class<-`(`attr<-`(columns, "row.names", .set_row_names(length(columns[[1]]))), "data.frame")
 
+# Vectors as the columns of a matrix, with NA below those that are short.
+as_columns <- function(vectors) {
+  columns <- matrix(NA_real_, max(lengths(vectors)), length(vectors))
+  replace(columns, cbind(sequence(lengths(vectors)), rep(seq_along(vectors), lengths(vectors))), unlist(vectors, use.names = FALSE))
+}
+
 quantities <- function(rows) grep("^(value|x[0-9]+)$", names(rows), value = TRUE)
 
 weights_of <- function(rows) if (is.null(rows[["duration"]])) rep(1, nrow(rows)) else rows$duration

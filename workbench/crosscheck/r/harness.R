@@ -57,8 +57,9 @@ with_printed_answer <- function(checks, tuning) {
 # R's own fits, by number, for comparisons and targets.
 fits <- new.env()
 
-keep_fit <- function(checks, own, method, rows, tuning) {
-  found <- values_of(checks)
+keep_fit <- function(found, own, method, rows, tuning) {
+  if (is.null(tuning[["keep"]])) return()
+  force(found)
   exact <- method %in% c("quantile", "yes_no", "agreeing")
   at <- function(confidence) {
     tuning$confidence <- confidence
@@ -71,16 +72,23 @@ keep_fit <- function(checks, own, method, rows, tuning) {
   fits[[as.character(tuning[["keep"]])]] <- list(found = found, at = at, kept = kept, units = own$units, weights = own$weights)
 }
 
+with_level <- function(tuning) replace(tuning, "confidence", 1 - (1 - tuning[["declared"]]) / tuning[["family"]])
+
+rows_of <- function(data, tuning) {
+  if (is.null(tuning[["shaping"]])) as.data.frame(data[names(data) != "draws"]) else shaped(tuning[["shaping"]])
+}
+
+sample_size <- function(rows) c(sample_runs = max(rows$run), sample_rows = length(rows$run))
+
+check_of_shaping <- function(rows) {
+  check("R, from the rules", "runs, entities, groups, states, windows and aggregates", own = TRUE, sample_size(rows))
+}
+
 run_checks <- function(method, data, tuning) {
   tuning$draws <- data[["draws"]]
-  tuning$confidence <- 1 - (1 - tuning[["declared"]]) / tuning[["family"]]
-  plan <- tuning[["shaping"]]
-  rows <- if (is.null(plan)) as.data.frame(data[names(data) != "draws"]) else shaped(plan)
-  counted <- if (!is.null(plan)) {
-    list(check("R, from the rules", "runs, entities, groups, states, windows and aggregates", own = TRUE, {
-      list(sample_runs = max(rows$run), sample_rows = nrow(rows))
-    }))
-  }
+  tuning <- with_level(tuning)
+  rows <- rows_of(data, tuning)
+  counted <- if (!is.null(tuning[["shaping"]])) list(check_of_shaping(rows))
   if (is.null(tuning[["transforms"]])) return(get(paste0("check_", method))(rows, tuning))
   rows$position <- position_in_run(rows)
   attr(rows, "allowance") <- tuning[["batch_allowance"]]
@@ -90,7 +98,7 @@ run_checks <- function(method, data, tuning) {
   checks <- Filter(Negate(is.null), checks)
   if (!is.null(tuning[["adjustment"]])) checks <- with_adjustment(checks, own, rows, tuning)
   checks <- with_printed_answer(checks, tuning)
-  if (!is.null(tuning[["keep"]])) keep_fit(checks, own, method, rows, tuning)
+  keep_fit(values_of(checks), own, method, rows, tuning)
   c(counted, checks)
 }
 
@@ -116,13 +124,15 @@ respond <- function(request) {
     if (length(job[["columns"]])) tables[[table]] <- c(tables[[table]], job[["columns"]])
   }
   current <- list()
-  packed(lapply(request[["jobs"]], function(job) {
+  jobs <- lapply(request[["jobs"]], function(job) {
     for (change in job[["changes"]]) current[[change[["path"]]]] <<- change[["value"]]
-    tryCatch(
-      unname(run_checks(job[["method"]], job[["data"]], current[["tuning"]])),
-      error = function(e) list(check("R", "", stop(e)))
-    )
-  }))
+    c(job, current["tuning"])
+  })
+  packed(Map(function(job, answer) if (is.null(answer)) answer_alone(job) else answer, jobs, answers_together(jobs)))
+}
+
+answer_alone <- function(job) {
+  tryCatch(unname(run_checks(job[["method"]], job[["data"]], job[["tuning"]])), error = function(e) list(check("R", "", stop(e))))
 }
 
 # The main program of an exported script.

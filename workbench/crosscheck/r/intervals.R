@@ -72,11 +72,12 @@ standardised <- function(x) (x - mean(x)) / sd(x)
 
 skew_of_mean <- function(x) if (sd(x) == 0) 0 else skewness_about_zero(standardised(x)) / sqrt(length(x))
 
-# The factors of the lower and the upper arm.
+# The factors of the lower and the upper arm, for each skew in turn.
 lean <- function(skew, limit) {
-  a <- min(abs(skew) * limit / 2, 0.57)
-  factors <- 1 / c(1 + 0.3 * a, 1 - a)
-  if (skew > 0) factors else rev(factors)
+  a <- rep(abs(skew) * limit / 2, each = 2)
+  a[a > 0.57] <- 0.57
+  is_long <- c(rbind(skew <= 0, skew > 0))
+  1 / (1 + a * c(0.3, -1)[1 + is_long])
 }
 
 # Standardised means of the last whole blocks of the runs, laid end to end.

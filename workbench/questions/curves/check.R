@@ -97,12 +97,11 @@ check_curve <- function(rows, tuning) {
     if (!is.null(runs)) {
       levels <- c(5, 25, 50, 75, 95)
       percentiles <- at_each_point(runs, levels / 100)
-      spreads <- lapply(which(colSums(!is.na(runs)) > 0), function(point) {
-        spread <- spread_of(runs[!is.na(runs[, point]), point])
-        setNames(as.list(spread), paste0(names(spread), ".spread", point))
-      })
+      seen <- which(colSums(!is.na(runs)) > 0)
+      spreads <- spreads_of(sorted_at_points(runs)[, seen, drop = FALSE], percentiles[2:4, seen, drop = FALSE])
+      spreads <- setNames(as.list(spreads), outer(rownames(spreads), seen, paste, sep = ".spread"))
       percentiles <- lapply(seq_along(levels), function(k) numbered(paste0("percentile_", levels[k]), percentiles[k, ]))
-      found <- c(found, band_of_runs(runs), do.call(c, c(percentiles, spreads)))
+      found <- c(found, band_of_runs(runs), do.call(c, percentiles), spreads)
     }
     found[!is.na(found)]
   }))
