@@ -46,9 +46,7 @@ def r_session():
 @pytest.fixture
 def lent_r(r_session, monkeypatch):
     """Studies use the tests' one R, and so do not each wait for it to start."""
-    lent = SimpleNamespace(
-        check=r_session.check, check_all=r_session.check_all, kept=r_session.kept, close=lambda: None
-    )
+    lent = SimpleNamespace(begin=r_session.begin, kept=r_session.kept, close=lambda: None)
     monkeypatch.setattr(checking, "RSession", lambda: lent)
     monkeypatch.setattr(checking, "count", lambda _: NUMBERS_IN_R)
 

@@ -6,7 +6,7 @@ import re
 import sys
 import time
 from collections.abc import Iterator, Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from functools import cache
 from importlib.util import find_spec
 from itertools import islice, takewhile
@@ -68,7 +68,7 @@ def missing_part() -> str | None:
 
 
 class RSession:
-    """R starts at once, beside whatever the caller does next."""
+    """R starts at once, and works beside whatever the caller does next. One thread talks to it, a call at a time."""
 
     def __init__(self) -> None:
         self._worker = Worker("workbench.crosscheck.bridge:run", ONE_THREAD)
@@ -79,13 +79,13 @@ class RSession:
         self.way = ""
         self.passed_over = ""  # why rpy2 is not the way, if it is installed
         self._closing = False
-        self._starter = ThreadPoolExecutor(1)
-        self._started = self._starter.submit(self._start)
+        self._thread = ThreadPoolExecutor(1)
+        self._started = self._thread.submit(self._start)
 
     def close(self) -> None:
         self._closing = True
         self._worker.kill()
-        self._starter.shutdown()
+        self._thread.shutdown(cancel_futures=True)
         self._worker.close()
 
     def start(self) -> dict[str, str] | Crosscheck:
@@ -106,10 +106,13 @@ class RSession:
         )
 
     def check(self, job: Job) -> Checked:
-        return self.check_all([job])[0]
+        return self.begin([job]).result()[0]
 
-    def check_all(self, jobs: Sequence[Job]) -> list[Checked]:
+    def begin(self, jobs: Sequence[Job]) -> Future[list[Checked]]:
         """Have R do the jobs in one call. It shapes what they share, such as the windows of a curve, only once."""
+        return self._thread.submit(self._check_all, jobs)
+
+    def _check_all(self, jobs: Sequence[Job]) -> list[Checked]:
         if isinstance(versions := self.start(), Crosscheck):
             return [((versions,), ())] * len(jobs)
         wanted = [job for job in jobs if not job.skipped]
@@ -152,7 +155,8 @@ class RSession:
             tuning = job.tuning
             if job.table is not None:
                 known = self._sent.setdefault(job.table.number, set())
-                columns = {name: column for name, column in job.table.columns.items() if name not in known}
+                present = dict(job.table.columns)  # a copy, since the next jobs add columns meanwhile
+                columns = {name: column for name, column in present.items() if name not in known}
                 known.update(columns)
                 request |= {"table": job.table.number, "columns": columns}
             yield request

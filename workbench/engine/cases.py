@@ -1,7 +1,8 @@
 """The analyses of one table: a case for each scenario and group in it."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import groupby
 from typing import Any
 
 from workbench.chain.links import Chain
@@ -55,17 +56,31 @@ def analyse(
             yield analysis, Case(scenario, error=error)
             continue
         chosen = _for_grid(settings(analysis), analysis, found)
-        axis = axis_of(request, own.time)
-        unplotted = replace(chosen, plots=False) if axis else chosen
-        cases: Iterable[Case] = _cases(found, own, analysis.chain, unplotted, scenario, findings(analysis))
-        if axis:
-            cases = list(cases)
-            for curve in curves_among(found, axis):
-                points = [cases[place] for place in curve]
-                judge_as_one(points, _limits(analysis))
-                for point in _worth_plotting(points, axis) if chosen.plots else ():
-                    point.outcomes = list(map(with_plots, point.outcomes))
+        if axis := axis_of(request, own.time):
+            cases = _cases_on_curves(found, own, analysis, chosen, scenario, findings(analysis), axis)
+        else:
+            cases = _cases(found, own, analysis.chain, chosen, scenario, findings(analysis))
         yield from ((analysis, case) for case in cases)
+
+
+def _cases_on_curves(
+    found: Sequence[Prepared | Unusable],
+    dataset: Dataset,
+    analysis: PlannedAnalysis,
+    settings: Settings,
+    scenario: dict[str, Any],
+    findings: Sequence[Finding],
+    axis: str,
+) -> Iterator[Case]:
+    """Fit the points of one scenario after another, and judge each of its curves as a whole."""
+    for of_scenario in (list(items) for _, items in groupby(found, lambda item: item.scenario)):
+        cases = list(_cases(of_scenario, dataset, analysis.chain, replace(settings, plots=False), scenario, findings))
+        for curve in curves_among(of_scenario, axis):
+            points = [cases[place] for place in curve]
+            judge_as_one(points, _limits(analysis))
+            for point in _worth_plotting(points, axis) if settings.plots else ():
+                point.outcomes = list(map(with_plots, point.outcomes))
+        yield from cases
 
 
 def _worth_plotting(points: Sequence[Case], axis: str) -> Sequence[Case]:

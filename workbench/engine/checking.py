@@ -13,6 +13,7 @@ from workbench.crosscheck.recipes import Recipe, Recipes
 from workbench.crosscheck.session import Checked, RSession, call_seconds, check_findings
 from workbench.crosscheck.witness import UsersR
 from workbench.engine.cases import ShapedCase, request_of
+from workbench.questions.asking import Begun
 from workbench.questions.table import is_questioned
 from workbench.results.crosschecks import Crosscheck
 from workbench.results.findings import Finding, warning, warnings_first
@@ -48,17 +49,16 @@ class Checker:
     def _users_r(self) -> UsersR:
         return self.stack.enter_context(closing(UsersR(self.spec.folder, call_seconds())))
 
-    def cases(self, analysis: PlannedAnalysis, cases: Sequence[ShapedCase], level: Level) -> None:
-        """Replace their outcomes by checked ones, in as few calls to R as their size allows."""
+    def begin_cases(self, analysis: PlannedAnalysis, cases: Sequence[ShapedCase], level: Level) -> Begun[None]:
+        """Have their outcomes replaced by checked ones, in as few calls to R as their size allows."""
         waiting, size = [], 0
         for task in self._tasks(analysis, cases, level):
             waiting.append(task)
             size += sum(map(len, task.job.data.values()))
             if size >= MOST_SENT_VALUES:
-                self._do(analysis, waiting)
+                self._begin_tasks(analysis, waiting)()
                 waiting, size = [], 0
-        if waiting:
-            self._do(analysis, waiting)
+        return self._begin_tasks(analysis, waiting)
 
     def _tasks(self, analysis: PlannedAnalysis, cases: Sequence[ShapedCase], level: Level) -> Iterator[_Task]:
         request, questioned = request_of(analysis), is_questioned(analysis)
@@ -74,12 +74,17 @@ class Checker:
                     self.jobs.append((f"{title}: {outcome.estimate.method}", job))
                 yield _Task(case, place, is_last, job)
 
-    def _do(self, analysis: PlannedAnalysis, tasks: Sequence[_Task]) -> None:
-        if self.session is None:
-            return
-        for task, checked in zip(tasks, self.session.check_all([task.job for task in tasks]), strict=True):
-            outcomes, witness = task.case.outcomes, analysis.keys.witness if task.is_last else None
-            outcomes[task.place] = self._checked(outcomes[task.place], checked, witness)
+    def _begin_tasks(self, analysis: PlannedAnalysis, tasks: Sequence[_Task]) -> Begun[None]:
+        if self.session is None or not tasks:
+            return lambda: None
+        answers = self.session.begin([task.job for task in tasks])
+
+        def finish() -> None:
+            for task, checked in zip(tasks, answers.result(), strict=True):
+                outcomes, witness = task.case.outcomes, analysis.keys.witness if task.is_last else None
+                outcomes[task.place] = self._checked(outcomes[task.place], checked, witness)
+
+        return finish
 
     def _checked(self, outcome: Outcome, checked: Checked, witness: Witness | None) -> Outcome:
         (checks, opinions), findings = checked, outcome.estimate.findings
@@ -103,15 +108,16 @@ class Checker:
         return number if self.session is None or number in self.session.kept else None
 
     def check(self, title: str, job: Job) -> tuple[Crosscheck, ...]:
-        return self.check_all([(title, job)])[0]
+        return self.begin([(title, job)])()[0]
 
-    def check_all(self, jobs: Sequence[tuple[str, Job]]) -> list[tuple[Crosscheck, ...]]:
-        """Give the checks of each titled job, from one call to R."""
+    def begin(self, jobs: Sequence[tuple[str, Job]]) -> Begun[list[tuple[Crosscheck, ...]]]:
+        """Ask for the checks of each titled job, in one call to R."""
         if self.collect:
             self.jobs += jobs
         if self.session is None or not jobs:
-            return [()] * len(jobs)
-        return [checks for checks, _ in self.session.check_all([job for _, job in jobs])]
+            return lambda: [()] * len(jobs)
+        answers = self.session.begin([job for _, job in jobs])
+        return lambda: [checks for checks, _ in answers.result()]
 
     def with_checks(self, checks: Sequence[Crosscheck], findings: Sequence[Finding]) -> tuple[Finding, ...]:
         """The findings, with those that the checks give rise to."""

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack, closing
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
+from itertools import chain, groupby
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -12,7 +13,7 @@ from workbench.chain.runner import Case, Settings
 from workbench.engine.cases import ShapedCase, analyse, request_of
 from workbench.engine.provenance import Provenance
 from workbench.errors import DataError, SpecError, WorkbenchError
-from workbench.questions.asking import Asking, Axis
+from workbench.questions.asking import Asking, Axis, Begun, one_ahead
 from workbench.questions.table import is_questioned, with_answers, with_own_answers
 from workbench.readers.files import DataFile, find_files
 from workbench.readers.in_memory import as_table
@@ -37,6 +38,7 @@ if TYPE_CHECKING:
 
 
 _MOST_ERRORS = 10
+Analysed = tuple[PlannedAnalysis, Case]
 
 
 @dataclass(frozen=True)
@@ -179,7 +181,7 @@ class _Study:
         for name in dict.fromkeys(item.keys.source for item in planned):
             for analysis, case in self._cases(name, [item for item in planned if item.keys.source == name]):
                 self._reword(analysis, case)
-                self._check(replace(analysis, name=f"{analysis.name}, observed"), [case], 0)
+                self._begin_check(replace(analysis, name=f"{analysis.name}, observed"), [case])()
                 self.asking.observed.setdefault(analysis.name, []).append(case)
         for name, cases in self.asking.observed.items():
             if all(isinstance(case.error, DataError) for case in cases):
@@ -206,7 +208,7 @@ class _Study:
         )
         return [note("simultaneous", message)]
 
-    def _cases(self, name: str, analyses: Sequence[PlannedAnalysis]) -> Iterator[tuple[PlannedAnalysis, Case]]:
+    def _cases(self, name: str, analyses: Sequence[PlannedAnalysis]) -> Iterator[Analysed]:
         source = self.spec.sources[name]
         try:
             if source.simulated:
@@ -256,7 +258,7 @@ class _Study:
             self.provenance.observations[name] = self.asking.observations[name] = draws.observations
         return draws
 
-    def _simulated(self, name: str, analyses: Sequence[PlannedAnalysis]) -> Iterator[tuple[PlannedAnalysis, Case]]:
+    def _simulated(self, name: str, analyses: Sequence[PlannedAnalysis]) -> Iterator[Analysed]:
         from workbench.engine.allocating import Allocator
         from workbench.engine.first_runs import check_columns
         from workbench.engine.varying import run_variation
@@ -324,14 +326,13 @@ class _Study:
         if key := axis_of(request_of(analysis), dataset.time):
             self.asking.axes[analysis.name] = _axis(key, dataset, is_window=analysis.keys.window is not None)
 
-    def _checked(self, cases: Iterable[tuple[PlannedAnalysis, Case]]) -> Iterator[tuple[PlannedAnalysis, Case]]:
-        done = 0
-        for analysis, batch in self._batches(cases):
-            self._check(analysis, batch, done)
-            done += len(batch)
-            yield from ((analysis, case) for case in batch)
+    def _checked(self, cases: Iterable[Analysed]) -> Iterator[Analysed]:
+        """Have R check each batch. Curves are checked while the next is made; other cases may be too large to keep."""
+        for are_curves, batches in groupby(self._batches(cases), lambda batch: batch[0].name in self.asking.axes):
+            begun = (self._begin_check(analysis, batch) for analysis, batch in batches)
+            yield from chain.from_iterable(one_ahead(begun) if are_curves else (finish() for finish in begun))
 
-    def _batches(self, cases: Iterable[tuple[PlannedAnalysis, Case]]) -> Iterator[tuple[PlannedAnalysis, list[Case]]]:
+    def _batches(self, cases: Iterable[Analysed]) -> Iterator[tuple[PlannedAnalysis, list[Case]]]:
         """Gather the points of a scenario's curves, which R checks together. Any other case goes alone, at once."""
         waiting: tuple[PlannedAnalysis, list[Case]] | None = None
         for analysis, case in cases:
@@ -348,14 +349,19 @@ class _Study:
         if waiting:
             yield waiting
 
-    def _check(self, analysis: PlannedAnalysis, cases: Sequence[Case], done: int) -> None:
-        shaped = [case for case in cases if isinstance(case, ShapedCase)]
+    def _begin_check(self, analysis: PlannedAnalysis, cases: Sequence[Case]) -> Begun[list[Analysed]]:
+        shaped, begun = [case for case in cases if isinstance(case, ShapedCase)], None
         if self.checker and shaped:
             from workbench.crosscheck.jobs import Level
 
             family = len(self.family) if analysis.name in self.family else 1
-            with phase("Checking with R") as progress:
-                progress.done = done
-                self.checker.cases(analysis, shaped, Level(self._confidence(analysis), family))
-        for case in shaped:
-            case.dataset = case.prepared = None  # so that the table can be freed
+            begun = self.checker.begin_cases(analysis, shaped, Level(self._confidence(analysis), family))
+
+        def finish() -> list[Analysed]:
+            if begun:
+                begun()
+            for case in shaped:
+                case.dataset = case.prepared = None  # so that the table can be freed
+            return [(analysis, case) for case in cases]
+
+        return finish

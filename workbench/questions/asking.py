@@ -1,9 +1,10 @@
 """What the engine hands to a question."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Protocol
+from itertools import chain, pairwise
+from typing import TYPE_CHECKING, Protocol, TypeVar
 
 from workbench.chain.runner import Case
 from workbench.results.crosschecks import Crosscheck
@@ -15,13 +16,21 @@ if TYPE_CHECKING:
     from workbench.questions.choosing.answer import Deciding
     from workbench.questions.sensitivity.variation import Variation
 
+T = TypeVar("T")
+Begun = Callable[[], T]  # work that R has been given; the call waits for it, and gives the result
+
+
+def one_ahead(begun: Iterable[Begun[T]]) -> Iterator[T]:
+    """Finish each piece of work only once the next is begun, so that R and Python work at the same time."""
+    return (finish() for finish, _ in pairwise(chain(begun, [None])) if finish)
+
 
 class RChecker(Protocol):
     def fit_of(self, case: Case) -> int | None: ...
 
     def check(self, title: str, job: "Job") -> tuple[Crosscheck, ...]: ...
 
-    def check_all(self, jobs: Sequence[tuple[str, "Job"]]) -> list[tuple[Crosscheck, ...]]: ...
+    def begin(self, jobs: Sequence[tuple[str, "Job"]]) -> Begun[list[tuple[Crosscheck, ...]]]: ...
 
     def with_checks(self, checks: Sequence[Crosscheck], findings: Sequence[Finding]) -> tuple[Finding, ...]: ...
 

@@ -3,17 +3,17 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from itertools import combinations
+from itertools import chain, combinations
 from typing import Any
 
 from workbench.chain.runner import Case
 from workbench.errors import AnalysisError, listing
-from workbench.questions.asking import Asking
+from workbench.questions.asking import Asking, Begun, one_ahead
 from workbench.questions.best.answer import with_standings
 from workbench.questions.best.report import best_sentences
 from workbench.questions.comparison import Compared, Field, Summary, Terms, comparable
 from workbench.questions.contrasts import Compare
-from workbench.questions.contrasts.crosscheck import checked
+from workbench.questions.contrasts.crosscheck import begin_checks
 from workbench.questions.contrasts.findings import Doubts, absent_group, inherited_limitations, pairing_findings
 from workbench.questions.contrasts.report import contrast_sentences
 from workbench.questions.effects.answer import effects_of
@@ -57,26 +57,28 @@ def _comparisons(asking: Asking, analysis: PlannedAnalysis, keys: Compare) -> li
     """Compare in each group. R checks the points of a curve many at a time, and any other group alone."""
     groups = list(by_group(asking.cases[analysis.name]))
     size = POINTS_IN_A_CALL if analysis.name in asking.axes else 1
+    batches = (groups[start : start + size] for start in range(0, len(groups), size))
     with phase(f"Comparing {analysis.name}"):
-        return [
-            comparison
-            for start in range(0, len(groups), size)
-            for comparison in _batch(asking, analysis, keys, groups[start : start + size])
-        ]
+        return list(chain.from_iterable(one_ahead(_begin(asking, analysis, keys, batch) for batch in batches)))
 
 
-def _batch(
+def _begin(
     asking: Asking, analysis: PlannedAnalysis, keys: Compare, groups: Sequence[Sequence[Case]]
-) -> list[Comparison]:
+) -> Begun[list[Comparison]]:
     deciding, shares_seeds = asking.deciding, asking.spec.sources[analysis.keys.source].shares_seeds
     looks = deciding.looks(analysis) if analysis.selects else 1
     terms = Terms(shares_seeds, deciding.confidence(analysis), deciding.naming, looks)
     attempts = [_attempt(analysis, keys, cases, terms, asking.spec.accepted_by(analysis)) for cases in groups]
-    made = [item for item in attempts if isinstance(item, Compared)]
-    results = iter(checked(made, terms, asking.checker) if asking.checker else [done.comparison for done in made])
-    return [
-        _summarised(next(results), analysis, keys, terms) if isinstance(item, Compared) else item for item in attempts
-    ]
+    checked = begin_checks([item for item in attempts if isinstance(item, Compared)], terms, asking.checker)
+
+    def finish() -> list[Comparison]:
+        results = iter(checked())
+        return [
+            _summarised(next(results), analysis, keys, terms) if isinstance(item, Compared) else item
+            for item in attempts
+        ]
+
+    return finish
 
 
 def _attempt(

@@ -8,7 +8,7 @@ import numpy as np
 
 from workbench.chain.runner import native
 from workbench.crosscheck.job import Job
-from workbench.questions.asking import RChecker
+from workbench.questions.asking import Begun, RChecker
 from workbench.questions.best.answer import standings_job
 from workbench.questions.comparison import INTERVAL, PAIRING, Compared, Terms, magnitude, numbered, pair_choices
 from workbench.questions.effects.answer import effects_job
@@ -18,14 +18,21 @@ from workbench.results.study import Comparison, titled
 MOST_CONTRASTS = 30
 
 
-def checked(compared: Sequence[Compared], terms: Terms, checker: RChecker) -> list[Comparison]:
-    """The comparisons, with R's checks of each of their parts, from one call to R."""
+def begin_checks(compared: Sequence[Compared], terms: Terms, checker: RChecker | None) -> Begun[list[Comparison]]:
+    """Have R's checks added to each part of the comparisons, in one call to R."""
+    if checker is None:
+        return lambda: [done.comparison for done in compared]
     jobs = [_titled_jobs(done, terms, checker) for done in compared]
-    answers = iter(checker.check_all(list(chain.from_iterable(jobs))))
-    return [
-        _with_checks(done.comparison, tuple(chain.from_iterable(islice(answers, len(own)))), checker)
-        for done, own in zip(compared, jobs, strict=True)
-    ]
+    begun = checker.begin(list(chain.from_iterable(jobs)))
+
+    def finish() -> list[Comparison]:
+        answers = iter(begun())
+        return [
+            _with_checks(done.comparison, tuple(chain.from_iterable(islice(answers, len(own)))), checker)
+            for done, own in zip(compared, jobs, strict=True)
+        ]
+
+    return finish
 
 
 def _titled_jobs(done: Compared, terms: Terms, checker: RChecker) -> list[tuple[str, Job]]:

@@ -7,9 +7,9 @@ from dataclasses import replace
 import numpy as np
 
 from workbench.numerics.arrays import Floats
-from workbench.questions.asking import Asking, Axis
+from workbench.questions.asking import Asking, Axis, one_ahead
 from workbench.questions.curves import bands
-from workbench.questions.curves.crosscheck import checked
+from workbench.questions.curves.crosscheck import begin_check
 from workbench.questions.curves.differences import with_differences
 from workbench.questions.curves.points import Trace, as_points, traces_of
 from workbench.questions.curves.repeats import without_repeats
@@ -29,10 +29,8 @@ def answer(asking: Asking, study: StudyResult) -> StudyResult:
     curves: list[Curve] = []
     for analysis in (item for item in asking.spec.analyses if item.name in asking.axes):
         with phase(f"Joining the curves of {analysis.name}"):
-            traces = traces_of(asking, analysis, study)
-            own = [_curve(analysis, asking.axes[analysis.name], trace) for trace in traces]
-            if asking.checker:
-                own = [checked(asking.checker, curve, trace) for curve, trace in zip(own, traces, strict=True)]
+            traces, axis = traces_of(asking, analysis, study), asking.axes[analysis.name]
+            own = list(one_ahead(begin_check(asking.checker, _curve(analysis, axis, item), item) for item in traces))
             curves += with_differences(asking, analysis, study, own, traces) if analysis.keys.compare else own
     return without_repeats(replace(study, curves=tuple(curves)))
 

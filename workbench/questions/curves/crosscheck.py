@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from workbench.crosscheck.job import Job
-from workbench.questions.asking import RChecker
+from workbench.questions.asking import Begun, RChecker
 from workbench.questions.curves.points import Trace
 from workbench.questions.spread.answer import OUR_RUNS, fit_with_runs, scale_of, spread_numbers
 from workbench.results.crosschecks import ComparedValue, Crosscheck
@@ -15,14 +15,19 @@ from workbench.results.study import titled
 _BANDS = ("mean_lower", "mean_upper", "runs_lower", "runs_upper")
 
 
-def checked(checker: RChecker, curve: Curve, trace: Trace) -> Curve:
-    """Add R's verdict on the bands, the percentiles and each point's spread."""
-    if not (curve.mean_lower or curve.percentiles):
-        return curve
+def begin_check(checker: RChecker | None, curve: Curve, trace: Trace) -> Begun[Curve]:
+    """Have R's verdict added on the bands, the percentiles and each point's spread."""
+    if not checker or not (curve.mean_lower or curve.percentiles):
+        return lambda: curve
     title = f"{titled(curve.analysis, curve.scenario | curve.group)}: curve"
-    checks = tuple(map(largest_differences, checker.check(title, curve_job(checker, curve, trace))))
-    findings = checker.with_checks(checks, curve.findings)
-    return replace(curve, crosschecks=(*curve.crosschecks, *checks), findings=findings)
+    answers = checker.begin([(title, curve_job(checker, curve, trace))])
+
+    def finish() -> Curve:
+        checks = tuple(map(largest_differences, answers()[0]))
+        findings = checker.with_checks(checks, curve.findings)
+        return replace(curve, crosschecks=(*curve.crosschecks, *checks), findings=findings)
+
+    return finish
 
 
 def curve_job(checker: RChecker, curve: Curve, trace: Trace) -> Job:
