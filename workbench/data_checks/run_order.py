@@ -60,7 +60,7 @@ def _likeness(curve: Sequence[Sample]) -> Likeness:
     runs = max(sample.runs for sample in curve)
     if runs < _FEWEST_RUNS:
         return Likeness(runs)
-    ranks = _ranks(_standings(curve))
+    ranks = pl.Series(_standings(curve)).rank().to_numpy()
     steps = np.diff(ranks)
     if (steps >= 0).all() or (steps <= 0).all():  # they were sorted, which says nothing of how they were made
         return Likeness(runs)
@@ -75,23 +75,23 @@ def _likeness(curve: Sequence[Sample]) -> Likeness:
 
 def _standings(curve: Sequence[Sample]) -> Floats:
     """Give each run one number, in the order of the runs: how far above the middle it ranks, added over the points."""
-    totals: dict[Any, float] = {}
-    for sample in sorted(curve, key=lambda sample: -sample.runs):  # the fullest first, since it gives the order
-        ranks = _ranks(_run_means(sample)[:_MOST_RUNS])
-        for label, rank in zip(sample.run_labels[:_MOST_RUNS], (ranks - ranks.mean()).tolist(), strict=True):
-            totals[label] = totals.get(label, 0.0) + rank
-    labels = sorted(totals) if all(isinstance(label, int | float) for label in totals) else list(totals)
-    return np.array([totals[label] for label in labels])
+    fullest_first = sorted(curve, key=lambda sample: -sample.runs)  # since the first gives the order
+    places: dict[Any, int] = {}
+    runs = [[places.setdefault(label, len(places)) for label in own.run_labels[:_MOST_RUNS]] for own in fullest_first]
+    points = np.repeat(np.arange(len(runs)), list(map(len, runs)))
+    means = pl.DataFrame(
+        {"point": points, "mean": np.concatenate([_run_means(own)[:_MOST_RUNS] for own in fullest_first])}
+    )
+    above_middle = means.select((pl.col("mean").rank() - (pl.len() + 1) / 2).over("point")).to_series().to_numpy()
+    totals = np.bincount(np.concatenate(runs), above_middle).astype(float)
+    labels = sorted(places) if all(isinstance(label, int | float) for label in places) else list(places)
+    return totals[[places[label] for label in labels]]
 
 
 def _run_means(sample: Sample) -> Floats:
     if sample.durations is None:
         return np.add.reduceat(sample.values, sample.bounds[:-1]) / sample.lengths
     return sample.run_means()
-
-
-def _ranks(values: Floats) -> Floats:
-    return pl.Series(values).rank().to_numpy()
 
 
 def _warning(test: Likeness) -> Finding:

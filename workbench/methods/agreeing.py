@@ -21,6 +21,8 @@ def agreeing_fit(sample: Sample, confidence: float) -> Fit | None:
     if not _has_many_runs(sample) or sample.meaning.outcomes:
         return None
     results, count = sample.run_means(), sample.runs
+    if len(set(results[: FEWEST_EVENTS_IF_LEANING + 1].tolist())) > FEWEST_EVENTS_IF_LEANING:
+        return None  # the first few alone hold too many exceptions, as in nearly all data
     usual = float(np.median(results))
     deviations = results - usual
     exceptions = int(np.count_nonzero(deviations))

@@ -39,10 +39,11 @@ def pareto_shape(rising: Floats) -> float:
     quartile = scaled[int(count / 4 + 0.5) - 1]
     with np.errstate(all="ignore"):
         thetas = 1 + (1 - np.sqrt(points / (np.arange(points) + 0.5))) / (_PRIOR_SCALE * quartile)
-        shapes = np.log1p(-np.outer(thetas, scaled)).mean(axis=1)
-        likelihoods = np.nan_to_num(count * (np.log(-thetas / shapes) - shapes - 1), nan=-np.inf)
+        shapes = np.log1p(-thetas[:, None] * scaled).sum(axis=1) / count
+        likelihoods = count * (np.log(-thetas / shapes) - shapes - 1)
+        likelihoods[~np.isfinite(likelihoods)] = -np.inf
         weights = np.exp(likelihoods - likelihoods.max())
-        return float(np.log1p(-(weights @ thetas) / weights.sum() * scaled).mean())
+        return float(np.log1p(-(weights @ thetas) / weights.sum() * scaled).sum() / count)
 
 
 def shape_error(shape: float, count: int) -> float:

@@ -16,6 +16,7 @@ from workbench.spec.load import PlannedAnalysis
 
 SHARE = 0.9
 RUNS_PER_TAIL = 20  # one in so many may fall beyond each end
+_QUARTERS = np.array([0.25, 0.5, 0.75])
 OUR_RUNS = "each run's result"
 
 
@@ -29,7 +30,7 @@ def spread_of(values: Floats) -> Spread:
     rank = (count + 1) // RUNS_PER_TAIL
     share = SHARE if rank else (count - 1) / (count + 1)
     inward = max(rank - 1, 0)
-    first, median, third = np.quantile(ordered, [0.25, 0.5, 0.75]).tolist()
+    first, median, third = np.interp(_QUARTERS * (count - 1), np.arange(count), ordered).tolist()
     least, lower, upper, most = ordered[[0, inward, -1 - inward, -1]].tolist()
     return Spread(count, least, (first, median, third), most, lower, upper, share)
 
