@@ -4,9 +4,9 @@ import signal
 import subprocess
 import sys
 import threading
-import time
 
 import numpy as np
+import psutil
 import pytest
 from support import assert_rate_at_least, codes, need, outcome_of, rng
 
@@ -18,11 +18,13 @@ MODEL = """
 import os, random, time
 from helper import SCALE
 
-def simulate(seed, level=0, pause=0):
+def simulate(seed, level=0):
     with open("calls", "a") as log:
         log.write(f"{seed}\\n")
     print("models may print")
-    time.sleep(pause)
+    if os.path.exists("hold") and len(open("calls").readlines()) > 10:
+        os.makedirs(f"held/{os.getpid()}")
+        while os.path.exists("hold"): time.sleep(0.01)
     return {"value": level + SCALE * random.Random(seed).gauss(0, 1), "seed": seed}
 
 def series(rng, length):
@@ -38,7 +40,7 @@ def flaky(seed):
     turn = len(open("calls").readlines())
     if turn == 2: raise ValueError("no beds")
     if turn == 3: os._exit(3)
-    if turn == 4: time.sleep(60)
+    if turn == 4: os.mkdir("hanging"); time.sleep(60)
     return seed % 10
 """
 SOURCE = {"python": "model.py:simulate", "replications": 6, "parameters": {"level": [0, 5]}}
@@ -78,14 +80,14 @@ def test_seeds_are_common_and_replications_are_kept_until_the_code_changes(write
     )
 
 
-def test_crashes_and_time_outs_are_reported_with_their_seeds(write_spec, calls):
-    spec = write_spec({"python": "model.py:flaky", "replications": 8, "timeout": 3}, {})
+def test_crashes_and_time_outs_are_reported_with_their_seeds(write_spec, calls, timeout_counts_from_hang):
+    spec = write_spec({"python": "model.py:flaky", "replications": 8, "timeout": 0.05}, {})
     result = workbench.run(spec, allow_code=True, workers=1).analyses[0].headline
     assert (result.n_used, result.findings[0].code, result.reliable) == (5, "failed_replications", False)
     causes = [
-        "ValueError: no beds (model.py, line 23)",
+        "ValueError: no beds (model.py, line 25)",
         "its process ended with status 3",
-        "no answer within 3 seconds",
+        "no answer within 0.05 seconds",
     ]
     for seed, cause in zip(calls()[1:4], causes, strict=True):
         assert f"(seed {seed}): {cause}" in result.findings[0].message
@@ -161,54 +163,73 @@ def test_the_stopped_interval_covers_skewed_results():
     assert_rate_at_least(covered, 0.93)
 
 
-SLOW = SOURCE | {"parameters": {"level": [0, 5], "pause": 0.1}, "replications": 15}
+MANY = SOURCE | {"replications": 15}
 
 
-def wait_until(condition):
-    deadline = time.monotonic() + 90
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.02)
+@pytest.fixture
+def hold(tmp_path):
+    """While this folder exists, the model stops after ten replications. Each process that waits is named in `held`."""
+    (tmp_path / "held").mkdir()
+    (tmp_path / "hold").mkdir()
+    return tmp_path / "hold"
+
+
+def kept_in(cache):
+    """List the parameters' key and the seed of each kept replication."""
+    labels = (label for path in cache.rglob("*.replications") for label, _ in journal.records(path))
+    return [replication for label in labels for replication in label["replications"]]
 
 
 @pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGKILL])
-def test_a_rerun_resumes_after_an_interruption_with_identical_results(write_spec, tmp_path, calls, how):
-    spec, cache = write_spec(SLOW, {}), tmp_path / ".workbench-cache"
+def test_a_rerun_resumes_after_an_interruption_with_identical_results(
+    write_spec, tmp_path, calls, hold, wait_until, how
+):
+    spec, cache = write_spec(MANY, {}), tmp_path / ".workbench-cache"
     command = [sys.executable, "-m", "workbench", "run", spec, "--allow-code", "--workers", "2"]
     # A shell may start the tests with Ctrl-C ignored.
     restore = {"preexec_fn": lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)}
     with subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.PIPE, text=True, **restore) as process:
-        wait_until(lambda: sum(len(list(journal.records(path))) for path in cache.rglob("*.replications")) >= 6)
-        process.send_signal(how)
+        try:
+            wait_until(lambda: len(os.listdir(tmp_path / "held")) == 2)
+            wait_until(lambda: len(kept_in(cache)) > 2)  # more than the first of each scenario
+            process.send_signal(how)
+            wait_until(lambda: process.poll() is not None)  # although no replication will end
+        finally:
+            process.kill()
         assert "Traceback" not in process.stderr.read()
     assert process.returncode == (130 if how == signal.SIGINT else -how)
+    hold.rmdir()
+    kept, before = kept_in(cache), len(calls())
     resumed = workbench.run(spec, allow_code=True)
-    assert len(calls()) < 37
+    repeated = len({scenario for scenario, _ in kept})  # one of each, to compare
+    assert len(calls()) - before == 30 - len(kept) + repeated
     shutil.rmtree(cache)
     assert resumed == workbench.run(spec, allow_code=True)
 
 
-def test_a_dask_cluster_that_loses_a_worker_gives_the_serial_results(write_spec, tmp_path, calls):
+def test_a_dask_cluster_that_loses_a_worker_gives_the_serial_results(write_spec, tmp_path, hold, wait_until):
     from distributed import Client, LocalCluster
 
     experiment = {"source": "normal", "truth": 0, "macroreplications": 60}
-    sources = {"data": SLOW, "normal": {"model": {"name": "normal"}, "replications": 10}}
-    spec = write_spec(SLOW, {}, sources=sources, experiments={"e": experiment})
+    sources = {"data": MANY, "normal": {"model": {"name": "normal"}, "replications": 10}}
+    spec = write_spec(MANY, {}, sources=sources, experiments={"e": experiment})
     on_loopback = {"host": "127.0.0.1", "dashboard_address": None, "worker_dashboard_address": "127.0.0.1:0"}
     with (
         LocalCluster(n_workers=2, threads_per_worker=1, silence_logs=50, **on_loopback) as cluster,
         Client(cluster) as client,
     ):
-        victim = min(client.run(os.getpid).values())
+        at_first = set(client.run(os.getpid).values())
 
         def kill_midway():
-            wait_until(lambda: len(calls()) >= 6)
-            os.kill(victim, signal.SIGKILL)
+            wait_until(lambda: os.listdir(tmp_path / "held"))
+            waiting = psutil.Process(int(min(os.listdir(tmp_path / "held"))))
+            waiting.parent().kill()  # its Dask worker
+            hold.rmdir()
 
         (killer := threading.Thread(target=kill_midway)).start()
         on_cluster = workbench.run(spec, allow_code=True, scheduler=cluster.scheduler_address)
         killer.join()
-        assert victim not in client.run(os.getpid).values()
+        assert len(at_first - set(client.run(os.getpid).values())) == 1
     shutil.rmtree(tmp_path / ".workbench-cache")
     assert on_cluster == workbench.run(spec, allow_code=True, workers=1)
 

@@ -3,8 +3,8 @@
 import os
 import queue
 from collections.abc import Callable, Generator, Iterator, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor, as_completed
-from contextlib import closing, contextmanager
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import closing, contextmanager, suppress
 from typing import Any
 
 from workbench.simulation.cluster import Cluster
@@ -15,6 +15,8 @@ from workbench.workers import ONE_THREAD, Failure, Worker
 Task = tuple[Any, ...]
 Done = Generator[tuple[int, Any], None, None]  # each task's index with its result or Failure, in any order
 Turns = Generator[tuple[list[int], Any], None, None]  # the indices of some items with their one reply or Failure
+Submit = Callable[[list[int], Task], None]  # starts a task, which is known by the indices of its items
+_POLL_SECONDS = 0.2
 
 
 class Executor:
@@ -71,24 +73,26 @@ class Executor:
             self._cluster = None
 
     def _locally(self, function: str, tasks: Sequence[Task], timeout: float | None) -> Done:
-        with self._local_calls(function, timeout) as submit:
-            futures = {submit(task): index for index, task in enumerate(tasks)}
-            for future in as_completed(futures):
-                yield futures[future], future.result()
+        with self._local_calls(function, timeout) as (submit, replies):
+            for index, task in enumerate(tasks):
+                submit([index], task)
+            for (index,), reply in replies:
+                yield index, reply
 
     def _locally_in_turns(self, function: str, shared: Task, items: Sequence[Any], timeout: float | None) -> Turns:
         dealer = Dealer(len(items), self.size)
-        under_way: dict[Future[Any], list[int]] = {}
-        with self._local_calls(function, timeout) as submit:
+        with self._local_calls(function, timeout) as (submit, replies):
+            idle = self.size
 
             def deal() -> None:
-                while len(under_way) < self.size and (dealt := dealer.deal()):
-                    under_way[submit((*shared, [items[index] for index in dealt]))] = dealt
+                nonlocal idle
+                while idle and (dealt := dealer.deal()):
+                    submit(dealt, (*shared, [items[index] for index in dealt]))
+                    idle -= 1
 
             deal()
-            while under_way:
-                future = next(as_completed(under_way))
-                dealt, reply = under_way.pop(future), future.result()
+            for dealt, reply in replies:
+                idle += 1
                 if isinstance(reply, Failure) and len(dealt) > 1:
                     dealer.lost(dealt)
                     deal()
@@ -99,8 +103,8 @@ class Executor:
                 yield dealt[:done], reply
 
     @contextmanager
-    def _local_calls(self, function: str, timeout: float | None) -> Iterator[Callable[[Task], Future[Any]]]:
-        """A way to give a task to the next idle worker."""
+    def _local_calls(self, function: str, timeout: float | None) -> Iterator[tuple[Submit, Turns]]:
+        """Give a way to hand a task to the next idle worker, and the replies, which end when no task is under way."""
         workers = self._pools.setdefault(function, [Worker(function, ONE_THREAD) for _ in range(self.size)])
         idle: queue.SimpleQueue[Worker] = queue.SimpleQueue()
         for worker in workers:
@@ -113,11 +117,30 @@ class Executor:
             finally:
                 idle.put(worker)
 
+        under_way: dict[Future[Any], list[int]] = {}
+        finished: queue.SimpleQueue[Future[Any]] = queue.SimpleQueue()
+
+        def submit(indices: list[int], task: Task) -> None:
+            under_way[future := threads.submit(call, task)] = indices
+            future.add_done_callback(finished.put)
+
+        def replies() -> Turns:
+            while under_way:
+                future = _interruptible_get(finished)
+                yield under_way.pop(future), future.result()
+
         with ThreadPoolExecutor(self.size) as threads:
             try:
-                yield lambda task: threads.submit(call, task)
+                yield submit, replies()
             except BaseException:  # Ctrl-C, or the caller has seen enough
                 threads.shutdown(wait=False, cancel_futures=True)
                 for worker in self._pools.pop(function, ()):
                     worker.kill()
                 raise
+
+
+def _interruptible_get(finished: queue.SimpleQueue[Future[Any]]) -> Future[Any]:
+    """Wait in short spells. Once polars is imported, Ctrl-C does not end a wait that has no time limit."""
+    while True:
+        with suppress(queue.Empty):
+            return finished.get(timeout=_POLL_SECONDS)
