@@ -30,13 +30,6 @@ ctypes.PyDLL(None).sleep(100)  # holds the GIL
 """
 
 
-def wait_until(condition):
-    deadline = time.monotonic() + 30
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.02)
-
-
 def is_gone(pid):
     try:
         return psutil.Process(pid).status() == psutil.STATUS_ZOMBIE
@@ -44,7 +37,7 @@ def is_gone(pid):
         return True
 
 
-def test_a_model_stuck_in_c_does_not_outlive_a_killed_run(tmp_path, root):
+def test_a_model_stuck_in_c_does_not_outlive_a_killed_run(tmp_path, root, wait_until):
     environment = os.environ | {"PYTHONPATH": str(root)}
     with subprocess.Popen([sys.executable, "-c", STUCK], cwd=tmp_path, env=environment) as run:
         wait_until((tmp_path / "pids").exists)
@@ -52,7 +45,7 @@ def test_a_model_stuck_in_c_does_not_outlive_a_killed_run(tmp_path, root):
     wait_until(lambda: all(is_gone(int(pid)) for pid in (tmp_path / "pids").read_text().split()))
 
 
-def test_a_tree_is_ended_without_process_groups_as_on_windows(monkeypatch):
+def test_a_tree_is_ended_without_process_groups_as_on_windows(monkeypatch, wait_until):
     monkeypatch.delattr(os, "killpg")
     with subprocess.Popen(["sh", "-c", "sleep 100 & echo $!; wait"], stdout=subprocess.PIPE) as shell:
         child = int(shell.stdout.readline())
@@ -69,7 +62,7 @@ def test_only_the_end_of_what_is_printed_is_kept():
     assert (failure.message[-12:], len(failure.message) < 400, peak < 10**7) == ("xxx the end)", True, True)
 
 
-def test_dask_runs_r_and_refuses_other_code_and_an_empty_cluster(write_spec, tmp_path, monkeypatch, caplog):
+def test_dask_runs_r_and_refuses_other_code_and_an_empty_cluster(write_spec, tmp_path, monkeypatch, caplog, wait_until):
     from distributed import LocalCluster
 
     need(shutil.which("Rscript"), "Rscript")
@@ -102,11 +95,12 @@ def test_dask_runs_r_and_refuses_other_code_and_an_empty_cluster(write_spec, tmp
 
 
 @pytest.mark.parametrize("terminal", [True, False])
-def test_progress_is_shown_on_a_terminal_only(monkeypatch, terminal):
+def test_progress_is_shown_on_a_terminal_only(monkeypatch, wait_until, terminal):
     screen = io.StringIO()
     screen.isatty = lambda: terminal
     monkeypatch.setattr(sys, "stderr", screen)
     monkeypatch.setenv("TERM", "xterm")
+    monkeypatch.setattr(progress, "_QUIET_SECONDS", 1000)
     with progress.phase("Quick"):
         pass
     monkeypatch.setattr(progress, "_QUIET_SECONDS", 0)

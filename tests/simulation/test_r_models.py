@@ -29,7 +29,7 @@ random <- function(seed) {
   list(value = SCALE * level + runif(1), seed = seed)
 }
 turns <- function(seed, fault) switch(fault,
-  error = stop("no beds"), quit = quit(status = 3), hang = Sys.sleep(60), none = 1)
+  error = stop("no beds"), quit = quit(status = 3), hang = { dir.create("hanging"); Sys.sleep(60) }, none = 1)
 """
 RANDOM = {"r": "model.R:random", "replications": 3}
 
@@ -68,8 +68,8 @@ def test_seeds_are_those_of_a_python_model_and_are_set(write_spec, tmp_path):
     in_python, _ = run(write_spec({"python": "model.py:random", "replications": 3}, analysis))
     in_r, value = run(write_spec(RANDOM, analysis))
     assert in_r.headline.estimate == in_python.headline.estimate
-    labels = [label for label, _ in journal.records(next(tmp_path.rglob("*.replications")))]
-    seeds = [str(seed) for label in labels for _, seed in label["replications"]]
+    labels = [label for path in tmp_path.rglob("*.replications") for label, _ in journal.records(path)]
+    seeds = sorted({str(seed) for label in labels for _, seed in label["replications"]})
     code = f"cat(mean(sapply(c({','.join(seeds)}), function(seed) {{ set.seed(seed); 10 + runif(1) }})))"
     assert value.headline.estimate == pytest.approx(float(subprocess.check_output(["Rscript", "-e", code])))
 
@@ -85,12 +85,12 @@ def test_replications_are_kept_until_a_file_that_r_read_changes(cli, write_spec,
     assert outcome() == (500, 'note: The kept replications of "data" are discarded: level.csv changed.\n')
 
 
-def test_errors_exits_and_time_outs_are_failures_after_which_r_starts_again(write_spec):
-    source = {"r": "model.R:turns", "parameters": {"fault": ["error", "quit", "hang", "none"]}, "timeout": 4}
+def test_errors_exits_and_time_outs_are_failures_after_which_r_starts_again(write_spec, timeout_counts_from_hang):
+    source = {"r": "model.R:turns", "parameters": {"fault": ["error", "quit", "hang", "none"]}, "timeout": 0.05}
     error, ended, hung, sound = run(write_spec(source | {"replications": 1}, {}))
     assert "in R, no beds" in error.error
     assert "status 3" in ended.error
-    assert "no answer within 4 seconds" in hung.error
+    assert "no answer within 0.05 seconds" in hung.error
     assert "gave no result" not in sound.error
 
 

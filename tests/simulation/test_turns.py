@@ -20,6 +20,7 @@ def model(seed):
     if seed == 100:
         os._exit(3)
     if seed == 200:
+        os.mkdir("hanging")
         time.sleep(60)
     if seed == 300:
         raise ValueError("no luck")
@@ -32,10 +33,10 @@ def model(seed):
 
 
 @pytest.fixture
-def replicating(tmp_path):
+def replicating(tmp_path, timeout_counts_from_hang):
     (tmp_path / "model.py").write_text(MODEL)
     (tmp_path / "rate.txt").write_text("450")
-    source, executor = Source(python="model.py:model", timeout=3), Executor(1)
+    source, executor = Source(python="model.py:model", timeout=0.05), Executor(1)
     inputs = Inputs("data", source, tmp_path, model_files(source, tmp_path), False)
     yield source, inputs, Replicator(source, inputs, executor, Store(source, inputs, None))
     executor.close()
