@@ -4,7 +4,18 @@ from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from itertools import chain
 
-from workbench.data_checks import endings, expressions, ratios, rows, run_order, states, undeclared, values, weights
+from workbench.data_checks import (
+    clocks,
+    endings,
+    expressions,
+    ratios,
+    rows,
+    run_order,
+    states,
+    undeclared,
+    values,
+    weights,
+)
 from workbench.data_checks.subject import Subject
 from workbench.numerics.sample import Sample
 from workbench.readers.table import Table
@@ -55,6 +66,8 @@ _SIGNS_OF_POOLING = ("out_of_order", "correlated_runs")
 CHECKS = (
     Check("similar_labels", once(rows.similar_labels)),
     Check("summary_rows", once(rows.summary_rows)),
+    Check("past_midnight", once(clocks.packed_times), ("undeclared_replication", "coded_values")),
+    Check("time_zone", once(clocks.clocks_changed), ("coded_values", "out_of_order")),
     Check(
         "unknown_rows",
         once(undeclared.unknown_rows),
