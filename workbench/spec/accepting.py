@@ -43,7 +43,7 @@ Accept = Annotated[dict[str, str], BeforeValidator(_checked_reasons)]
 
 
 def unused_acceptances(accept: Mapping[str, str], findings: Iterable[Finding]) -> tuple[Finding, ...]:
-    """A note for each accepted code that is not among the findings."""
+    """Give a note for each accepted code that is not among the findings."""
     found = {finding.code for finding in findings}
     message = "`accept` names `{}`, but there is no such finding here. Remove it, so that it cannot hide one later."
     return tuple(note("unused_acceptance", message.format(code)) for code in accept if code not in found)

@@ -2,25 +2,22 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 from workbench.errors import WorkbenchError, suggest
 from workbench.expressions.syntax import parse
 from workbench.expressions.tree import names_in
 from workbench.spec.document import Document
 from workbench.spec.keys import Header, Source
+from workbench.spec.planned import PlannedAnalysis
 from workbench.spec.sources import scenarios_of_model
 
-if TYPE_CHECKING:
-    from workbench.spec.load import PlannedAnalysis
-
-Analyses = Sequence["PlannedAnalysis"]
+Analyses = Sequence[PlannedAnalysis]
 Sources = Mapping[str, Source | None]
 _NOT_INHERITED = {"compare": None, "target": None, "precision": None, "witness": None, "label": None, "unit": ""}
 
 
-def constraints_of(header: Header, analyses: Analyses) -> list["PlannedAnalysis"]:
-    """The analyses whose targets the decision must meet."""
+def constraints_of(header: Header, analyses: Analyses) -> list[PlannedAnalysis]:
+    """List the analyses whose targets the decision must meet."""
     if header.decision is None:
         return []
     names = header.decision.subject_to
@@ -29,7 +26,7 @@ def constraints_of(header: Header, analyses: Analyses) -> list["PlannedAnalysis"
 
 def with_named_analyses(
     header: Header, sources: Sources, analyses: Analyses, document: Document
-) -> list["PlannedAnalysis"]:
+) -> list[PlannedAnalysis]:
     """Check the keys that name analyses, and mark those analyses. A `per` that names a value gets an analysis."""
     if document.problems:
         return list(analyses)
@@ -43,8 +40,8 @@ def with_named_analyses(
 
 
 def _partner(
-    analysis: "PlannedAnalysis", per: str, by_name: Mapping[str, "PlannedAnalysis"], document: Document
-) -> "PlannedAnalysis | None":
+    analysis: PlannedAnalysis, per: str, by_name: Mapping[str, PlannedAnalysis], document: Document
+) -> PlannedAnalysis | None:
     """Find the analysis that `per` names, or make one of that value, measured in the same way."""
     place = ("analyses", analysis.declared_name, "compare", "per")
     if per not in by_name:
@@ -68,12 +65,7 @@ def _check_decision(header: Header, sources: Sources, analyses: Analyses, docume
     if header.decision is None or document.problems:
         return []
     constraints, names = constraints_of(header, analyses), names_in(parse(header.decision.objective))
-    for name in header.decision.subject_to or ():
-        if not any(name in (item.name, item.declared_name) for item in constraints):
-            absent = f'there is no analysis "{name}". {suggest(name, header.analyses)}'
-            document.complain(
-                ("decision", "subject_to"), f'"{name}" has no `target`. Add one' if name in header.analyses else absent
-            )
+    _check_subject_to(header, constraints, document)
     named = [item for item in analyses if item.name in names]
     first = sources[(constraints or named or analyses)[0].keys.source] if analyses else None
     settings = _settings(first) if first else set()
@@ -89,7 +81,8 @@ def _check_decision(header: Header, sources: Sources, analyses: Analyses, docume
     if header.decision.indifference and not measured:
         document.complain(("decision", "indifference"), "the objective names no analysis, so it is exact. Remove this")
     known = sorted(settings | {item.name for item in analyses})
-    for name in (name for name in names if name not in known) if first and first.simulated else ():
+    all_are_known = first and first.simulated  # a table's columns are not, until it is read
+    for name in (name for name in names if all_are_known and name not in known):
         document.complain(
             ("decision",),
             f'the objective uses "{name}", which is no factor or parameter, nor an analysis. {suggest(name, known)}',
@@ -98,8 +91,18 @@ def _check_decision(header: Header, sources: Sources, analyses: Analyses, docume
     return [item.name for item in measured]
 
 
+def _check_subject_to(header: Header, constraints: Analyses, document: Document) -> None:
+    assert header.decision
+    with_targets = {name for item in constraints for name in (item.name, item.declared_name)}
+    for name in header.decision.subject_to or ():
+        if name not in with_targets:
+            absent = f'there is no analysis "{name}". {suggest(name, header.analyses)}'
+            fault = f'"{name}" has no `target`. Add one' if name in header.analyses else absent
+            document.complain(("decision", "subject_to"), fault)
+
+
 def _settings(source: Source) -> set[str]:
-    """The names that have one value in each scenario, as far as the spec tells."""
+    """Give the names that have one value in each scenario, as far as the spec tells."""
     if not source.simulated:
         return set(source.scenario or ())
     parameters = {name for levels, parameters in scenarios_of_model(source) for name in levels | parameters}

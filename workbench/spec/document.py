@@ -1,11 +1,13 @@
 """A spec's plain values, with the line of every key and the problems found so far."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
 from workbench.errors import SpecError
 
 Place = tuple[str | int, ...]
+Fault = tuple[Place, str]  # the keys below some entry, and what is wrong there
 
 
 @dataclass
@@ -25,6 +27,10 @@ class Document:
         where = ", ".join(part for part in (self.name, f"line {line}" if line else "", key) if part)
         ending = "" if message.endswith((".", "?")) else "."
         self.problems.append((line, (f"{where}: " if where else "") + message + ending))
+
+    def complain_of(self, place: Place, faults: Iterable[Fault]) -> None:
+        for keys, message in faults:
+            self.complain((*place, *keys), message)
 
     def raise_problems(self) -> None:
         if self.problems:

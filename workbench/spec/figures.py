@@ -3,31 +3,19 @@
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, Protocol
+from typing import Any
 
 from workbench.errors import counted, listing, suggest
 from workbench.questions.figures import KINDS, FigureKeys
 from workbench.results.digits import scenario_text
-from workbench.spec.document import Document
+from workbench.spec.document import Document, Fault
 from workbench.spec.keys import Analysis, Header, Source
+from workbench.spec.planned import PlannedAnalysis
 from workbench.spec.sources import scenarios_of_model
 
 # Such a name is a file on every system, and needs no escaping in LaTeX or an address.
 _SAFE_NAME = re.compile(r"[A-Za-z0-9][A-Za-z0-9_-]{0,59}")
 _WINDOWS_DEVICE = re.compile(r"con|prn|aux|nul|com\d|lpt\d", re.IGNORECASE)
-
-Fault = tuple[tuple[str, ...], str]  # the keys below the figure's name, and what is wrong there
-
-
-class Planned(Protocol):
-    @property
-    def name(self) -> str: ...
-
-    @property
-    def declared_name(self) -> str: ...
-
-    @property
-    def keys(self) -> Analysis: ...
 
 
 @dataclass(frozen=True)
@@ -58,7 +46,7 @@ class Shown:
 
 
 def check_figures(
-    header: Header, sources: Mapping[str, Source | None], analyses: Sequence[Planned], document: Document
+    header: Header, sources: Mapping[str, Source | None], analyses: Sequence[PlannedAnalysis], document: Document
 ) -> set[str]:
     """Complain of each bad figure, and name the analyses that the figures show."""
     usable = [
@@ -72,12 +60,11 @@ def check_figures(
             document.complain(("figures", name), fault)
         if broken & {own.partition("[")[0] for own in figure.analyses or header.analyses}:
             continue  # the analysis has its own complaint
-        for keys, fault in _figure_faults(figure, usable):
-            document.complain(("figures", name, *keys), fault)
+        document.complain_of(("figures", name), _figure_faults(figure, usable))
     return {name for figure in header.figures.values() for name in names_shown(figure, usable)}
 
 
-def names_shown(figure: FigureKeys, analyses: Sequence[Planned]) -> list[str]:
+def names_shown(figure: FigureKeys, analyses: Sequence[PlannedAnalysis | Shown]) -> list[str]:
     """List a figure's analyses in its order. The name of an analysis with several values stands for them all."""
     wanted = figure.analyses or [item.name for item in analyses]
     names = (item.name for name in wanted for item in analyses if name in (item.name, item.declared_name))
@@ -149,7 +136,8 @@ def _figure_faults(figure: FigureKeys, analyses: Sequence[Shown]) -> Iterator[Fa
         by_name = {item.name: item for item in analyses}
         shown = [by_name[name] for name in names_shown(figure, analyses)]
         yield from _kind_faults(figure, shown)
-        yield from _factor_faults(figure, shown)
+        yield from _axis_faults(figure, shown)
+        yield from _scenario_faults(figure, shown)
 
 
 def _shows_input(figure: FigureKeys) -> bool:
@@ -177,7 +165,7 @@ def _kind_faults(figure: FigureKeys, shown: Sequence[Shown]) -> Iterator[Fault]:
         yield ("analyses",), "a point of a `scatter` is one run, so both analyses need the same source"
 
 
-def _factor_faults(figure: FigureKeys, shown: Sequence[Shown]) -> Iterator[Fault]:
+def _axis_faults(figure: FigureKeys, shown: Sequence[Shown]) -> Iterator[Fault]:
     for item in shown:
         if _shows_input(figure):
             if figure.x not in (inputs := list(item.source.uncertain or ())):
@@ -185,6 +173,9 @@ def _factor_faults(figure: FigureKeys, shown: Sequence[Shown]) -> Iterator[Fault
                 yield ("x",), f'"{item.name}" has no uncertain input "{figure.x}". {remedy}'
         elif figure.x is not None and figure.x.casefold() not in map(str.casefold, item.factors):
             yield ("x",), f'"{item.name}" has no factor "{figure.x}". {suggest(figure.x, item.factors)}'
+
+
+def _scenario_faults(figure: FigureKeys, shown: Sequence[Shown]) -> Iterator[Fault]:
     if figure.scenarios is None:
         return
     factors = [factor for item in shown for factor in item.scenario_factors]

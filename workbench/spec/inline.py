@@ -14,26 +14,21 @@ from workbench.spec.keys import Analysis, Source
 from workbench.spec.load import Spec, load_inline
 
 _TOP_KEYS = (
-    "title",
-    "description",
-    "confidence",
-    "seed",
-    "simultaneous",
-    "crosscheck",
-    "decision",
-    "labels",
-    "figures",
-)
+    "title", "description", "confidence", "seed", "simultaneous", "crosscheck", "decision", "labels", "figures",
+)  # fmt: skip
+
+
+def _option_names(method: Any) -> list[str]:
+    return list(STEPS[method].options.model_fields) if isinstance(method, str) and method in STEPS else []
 
 
 def own_options(method: Any) -> set[str]:
     """Name the arguments that go to this method although an analysis has a key of that name, as `area`'s `weight`."""
-    has_options = isinstance(method, str) and method in STEPS
-    return {"weight"} & STEPS[method].options.model_fields.keys() if has_options else set()
+    return {"weight"}.intersection(_option_names(method))
 
 
 def inline_spec(data: Any, value: Any, method: Any, keys: Mapping[str, Any]) -> Spec:
-    """Keys that are of no source or analysis are the method's options."""
+    """Make a spec of one source and one analysis. Keys that are of neither are the method's options."""
     if "chain" in keys:
         raise SpecError("Give the chain as `method`.")
     taken = {*_TOP_KEYS, *own_options(method)}
@@ -41,8 +36,7 @@ def inline_spec(data: Any, value: Any, method: Any, keys: Mapping[str, Any]) -> 
     source = {key: item for key, item in keys.items() if key in Source.model_fields and key not in analysis}
     top = {key: keys[key] for key in _TOP_KEYS if key in keys}
     options = {key: item for key, item in keys.items() if key not in analysis | source | top}
-    known = [*Source.model_fields, *Analysis.model_fields, *_TOP_KEYS]
-    known += STEPS[method].options.model_fields if isinstance(method, str) and method in STEPS else []
+    known = [*Source.model_fields, *Analysis.model_fields, *_TOP_KEYS, *_option_names(method)]
     if unknown := [key for key in options if key not in known]:
         raise SpecError(f'There is no argument "{unknown[0]}". {suggest(unknown[0], known)}')
     if _chooses_scenarios(keys):

@@ -1,4 +1,4 @@
-"""The keys of a spec, version 1. Chains and built-in models are checked against their own tables in `load`."""
+"""The keys of a spec, version 1. The rules on a whole source are in `sources`, and those on chains in `load`."""
 
 import math
 from typing import Annotated, Any, Literal, Self
@@ -46,14 +46,13 @@ Format = Literal[
 ]  # fmt: skip
 Output = Literal["json", "html", "latex", "pdf", "csv", "markdown", "rds"]
 _KINDS = ("path", "data", "model", "python", "r", "command")  # of a source
+_DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "whitespace": " ", "comma": ",", "semicolon": ";"}
 AfterEnd = Literal["last"] | Number
 Replications = Annotated[int, *within(1, limits.REPLICATIONS)]
 
 
 def _one_character(name: str) -> str:
-    delimiter = {"tab": "\t", "\\t": "\t", "space": " ", "whitespace": " ", "comma": ",", "semicolon": ";"}.get(
-        name, name
-    )
+    delimiter = _DELIMITER_NAMES.get(name, name)
     if len(delimiter) != 1 or delimiter in '"\r\n\0':
         raise ValueError("give one character, or `tab` or `space`")
     return delimiter
@@ -245,44 +244,28 @@ class Source(Shaping):
         return self.uncertain if isinstance(self.uncertain, dict) else {}
 
     @property
+    def settings(self) -> dict[str, Any]:
+        """What is written under `model` or `parameters`, before scenarios change it."""
+        return self.model or self.parameters
+
+    @property
+    def changed_by_scenarios(self) -> set[str]:
+        return {name for changes in self.scenarios.values() for name in changes or ()}
+
+    @property
     def shares_seeds(self) -> bool:
         return self.simulated if self.common_random_numbers is None else self.common_random_numbers
 
+    @property
+    def kind(self) -> str:
+        """Name the key that says where the data come from."""
+        return next(key for key in _KINDS if getattr(self, key) is not None)
+
     @model_validator(mode="after")
-    def _keys_suit_the_kind(self) -> Self:
+    def _is_of_one_kind(self) -> Self:
         if self.data is None:
             self.at_most_one("path", "model", "python", "r", "command", required=True)
         self.at_most_one(*_KINDS)
-        foreign = set() if self.runs_code else {"parameters", "seeds", "timeout", "depends"}
-        if self.simulated:
-            foreign |= {"replication", "draw"} | (set() if self.command else set(Reading.model_fields))
-        else:
-            foreign |= {"replications", "length", "budget", "scenarios", "repeats", "vary"} | (
-                set() if self.path else set(Reading.model_fields) - {"date_format", "decimal"}
-            )
-        if misplaced := sorted(foreign & self.model_fields_set):
-            kind = next(key for key in _KINDS if getattr(self, key) is not None)
-            raise ValueError(f"`{misplaced[0]}` does not apply to a source with `{kind}`. Remove it")
-        if self.path is not None and not (self.path and all(self.path)):
-            raise ValueError("`path` is empty. Name a file")
-        if isinstance(self.python, str) and not self.python.rpartition(":")[0].endswith(".py"):
-            raise ValueError("`python` must be `file.py:function`")
-        if self.budget and self.budget.length and (self.length is None or self.length > self.budget.length):
-            raise ValueError("`budget.length` needs a `length` to start from, no larger than itself")
-        if self.budget and self.budget.replications and (self.replications or 2) > self.budget.replications:
-            raise ValueError("`budget.replications` is smaller than the replications to start with")
-        changed = {name for own in self.scenarios.values() for name in own or ()}
-        axes = {name for name, levels in (self.model or self.parameters).items() if isinstance(levels, list)}
-        if twice := (changed | ({"scenario"} if self.scenarios else set())) & axes:
-            raise ValueError(f"`{min(twice)}` has a list of values and is also set by `scenarios`. Keep one")
-        if self.command and (
-            unused := [name for name in sorted(changed) if f"{{{name}}}" not in " ".join(self.command)]
-        ):
-            raise ValueError(
-                f"`scenarios` sets `{unused[0]}`, but the command has no {{{unused[0]}}}. Check its spelling"
-            )
-        if reserved := {"seed", "length", "output"} & (self.parameters.keys() | changed):
-            raise ValueError(f"the parameter `{min(reserved)}` is supplied by the workbench. Remove or rename it")
         return self
 
 

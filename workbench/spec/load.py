@@ -13,61 +13,18 @@ from workbench.chain.links import PER_ROW, Chain, Link, faults, value_for
 from workbench.chain.table import STEPS
 from workbench.errors import SpecError, suggest
 from workbench.options import Precision
-from workbench.questions.targets import Target
 from workbench.spec.choosing import with_named_analyses
 from workbench.spec.document import Document, Given, Place
 from workbench.spec.figures import check_figures
-from workbench.spec.keys import Analysis, Experiment, Header, Named, Quantity, Source
+from workbench.spec.keys import Analysis, Experiment, Header, Quantity, Source
 from workbench.spec.measures import measure_faults
 from workbench.spec.model_inputs import check_observed_sources
 from workbench.spec.models import MODELS
 from workbench.spec.observed import observed_faults, observed_keys, observed_steps
+from workbench.spec.planned import PlannedAnalysis as PlannedAnalysis
 from workbench.spec.problems import validated
 from workbench.spec.sources import check_source, scenarios_of_model
 from workbench.text import LEGACY, detect_encoding
-
-
-@dataclass(frozen=True)
-class PlannedAnalysis:
-    """An analysis of one value, with its chain built."""
-
-    name: str
-    declared_name: str
-    value: str
-    keys: Analysis
-    chain: Chain
-
-    named: Named | None = None  # its own entry, if the value is one of a mapping
-    is_drawn: bool = False  # some entry of `figures` shows it
-    is_varied: bool = False  # its source has `vary`
-    observed: "PlannedAnalysis | None" = None  # the same measure of the source that `observed` names
-    in_objective: bool = False  # the decision's objective names it
-    is_divisor: bool = False  # the `per` of some comparison names it
-
-    @property
-    def label(self) -> str:
-        if self.named and self.named.label:
-            return self.named.label
-        if self.keys.label is None:
-            return self.name
-        return self.keys.label if self.name == self.declared_name else f"{self.keys.label}: {self.value}"
-
-    @property
-    def subject(self) -> str:
-        """What a sentence calls it."""
-        return self.value if self.label == self.name else self.label
-
-    @property
-    def unit(self) -> str:
-        return self.keys.unit if self.named is None or self.named.unit is None else self.named.unit
-
-    @property
-    def target(self) -> Target | None:
-        return (self.named and self.named.target) or self.keys.target
-
-    @property
-    def selects(self) -> bool:
-        return bool(self.keys.compare and self.keys.compare.indifference)
 
 
 @dataclass(frozen=True)
@@ -94,7 +51,7 @@ class Spec:
 
 
 def load_spec(spec: str | os.PathLike[str] | Mapping[str, Any], overrides: Sequence[str] = ()) -> Spec:
-    """Paths in a file are relative to that file, and paths in a mapping to the working directory."""
+    """Read and check a spec. Paths in a file are relative to that file, and in a mapping to the working directory."""
     if isinstance(spec, Mapping):
         document, file = Document("spec", _plain_but_for_data(spec)), None
         content = repr(document.value).encode(errors="replace")
@@ -143,7 +100,7 @@ def load_spec(spec: str | os.PathLike[str] | Mapping[str, Any], overrides: Seque
 
 
 def load_inline(spec: Mapping[str, Any]) -> Spec:
-    """A spec made from flags or arguments, with one source and one analysis. Its errors name only their keys."""
+    """Check a spec made from flags or arguments, with one source and one analysis. Errors name only their keys."""
     try:
         return load_spec(spec)
     except SpecError as error:
@@ -164,7 +121,7 @@ def _read(file: Path) -> bytes:
 
 
 def _decoded(content: bytes, file: Path) -> str:
-    """Windows-1252 is accepted only where it reads as Western text, with its accented letters among plain ones."""
+    """Decode a spec. Windows-1252 is accepted only as Western text, with its accented letters among plain ones."""
     encoding = detect_encoding(content)
     doubtful = encoding == LEGACY and re.search(
         rb"[\x80-\xff]{3}|[\xc2-\xdf][\x80-\xbf]|[\x81-\x90].[\x81-\x9f]", content
@@ -306,10 +263,11 @@ def _analyses(name: str, raw: Any, sources: Mapping[str, Source | None], documen
         planned = [
             PlannedAnalysis(f"{name}[{value}]", name, value, keys, chain, named) for value, named in listed.items()
         ]
-    for analysis in planned if source else ():
-        assert source is not None
-        for key, fault in measure_faults(analysis.value, keys, source, chain, single_run=_is_single_run(source)):
-            document.complain((*place, *key), fault)
+    if source:
+        for item in planned:
+            document.complain_of(
+                place, measure_faults(item.value, keys, source, chain, single_run=_is_single_run(source))
+            )
     return _with_observed(planned, sources, document) if keys.observed else planned
 
 
@@ -317,8 +275,7 @@ def _with_observed(
     planned: list[PlannedAnalysis], sources: Mapping[str, Source | None], document: Document
 ) -> list[PlannedAnalysis]:
     keys, place = planned[0].keys, ("analyses", planned[0].declared_name, "observed")
-    for key, fault in observed_faults(keys, sources):
-        document.complain((*place, key), fault)
+    document.complain_of(place, observed_faults(keys, sources))
     source = sources.get(keys.observed.source or "") if keys.observed else None
     if source is None or document.problems:
         return planned
@@ -341,7 +298,7 @@ def _experiment(
         document.complain((*place, "source"), "an experiment needs a model with one scenario and no `budget`")
     if source and source.drawn:
         document.complain((*place, "source"), "an experiment needs one known truth. Remove `uncertain` from its source")
-    for label in keys.published.keys() - keys.chains.keys():
+    for label in sorted(keys.published.keys() - keys.chains.keys()):
         document.complain((*place, "published", label), f"there is no such chain. {suggest(label, keys.chains)}")
     chains = {
         label: _checked_chain(entries, keys, source, document, (*place, "chains", label))

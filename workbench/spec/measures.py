@@ -7,7 +7,7 @@ from workbench.errors import SpecError
 from workbench.expressions.syntax import expanded, parse, parsed_or_none, starts_with_aggregate, with_constants
 from workbench.expressions.tree import ALWAYS, Active, Aggregate, Name, names_in, spans_rows, terms_in
 from workbench.methods.warmup.steps import Warmup
-from workbench.spec.document import Place
+from workbench.spec.document import Fault
 from workbench.spec.keys import Analysis, Source
 from workbench.spec.sweeps import levels_of
 
@@ -27,10 +27,8 @@ def unweighable_step(chain: Chain) -> str | None:
     return None
 
 
-def measure_faults(
-    value: str, keys: Analysis, source: Source, chain: Chain, *, single_run: bool
-) -> Iterator[tuple[Place, str]]:
-    """Each fault, with its key within the analysis."""
+def measure_faults(value: str, keys: Analysis, source: Source, chain: Chain, *, single_run: bool) -> Iterator[Fault]:
+    """Yield each fault, with its key within the analysis."""
     yield from _group_faults(keys, source, chain)
     yield from _sweep_faults(keys, source, chain)
     value = with_constants(value, levels_of(keys.sweep)[0])
@@ -65,10 +63,10 @@ def measure_faults(
         yield ("chain", index + skipped), fault
 
 
-def _sweep_faults(keys: Analysis, source: Source, chain: Chain) -> Iterator[tuple[Place, str]]:
+def _sweep_faults(keys: Analysis, source: Source, chain: Chain) -> Iterator[Fault]:
     texts = [*([keys.value] if isinstance(keys.value, str) else keys.value), keys.where or ""]
     taken = {*source.derive, *source.parameters, *(source.model or ()), *(source.scenario or ()), *keys.by}
-    taken |= {name for own in source.scenarios.values() for name in own or ()}
+    taken |= source.changed_by_scenarios
     taken |= {"window"} if keys.window else set()
     others = filter(None, [*source.derive.values(), source.where, keys.weight, *keys.by, *expressions_of(chain)])
     elsewhere = {name for text in others for name in names_in(parsed_or_none(text) or ALWAYS)}
@@ -83,7 +81,7 @@ def _sweep_faults(keys: Analysis, source: Source, chain: Chain) -> Iterator[tupl
             yield ("sweep", name), f'neither `value` nor `where` uses "{name}". Use it there, or remove it'
 
 
-def _group_faults(keys: Analysis, source: Source, chain: Chain) -> Iterator[tuple[Place, str]]:
+def _group_faults(keys: Analysis, source: Source, chain: Chain) -> Iterator[Fault]:
     for text in keys.by:
         if text in (source.scenario or ()) or text == source.replication:
             yield ("by",), f'"{text}" already splits the source into scenarios or runs. Remove it here'

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from workbench.errors import suggest
-from workbench.spec.document import Document, Place
+from workbench.spec.document import Document, Fault
 from workbench.spec.keys import Source
 from workbench.spec.models import MODELS
 from workbench.spec.uncertain import DRAW, Resampled
@@ -14,9 +14,7 @@ FEWEST_DRAWS = 20  # as in numerics/draws.py, which would bring numpy here
 USUAL_DRAWS, USUAL_REPEATS = 100, 4
 FEWEST_REPEATS = 2  # that tell the noise of runs from the effect of the inputs
 _DRAWS_BEFORE_MORE_REPEATS = 50
-_SUPPLIED = ("seed", "length", "output", DRAW)
-
-Fault = tuple[Place, str]
+SUPPLIED = ("seed", "length", "output")  # to a model, by the workbench
 
 
 def with_draws(source: Source) -> Source:
@@ -32,7 +30,7 @@ def with_draws(source: Source) -> Source:
 
 
 def faults_of_uncertain(source: Source) -> Iterator[Fault]:
-    """`source` has had its draws settled."""
+    """Yield what is wrong with the uncertain inputs of a source whose draws are settled."""
     assert source.replications and source.repeats
     if (draws := source.replications // source.repeats) < FEWEST_DRAWS:
         message = (
@@ -41,23 +39,26 @@ def faults_of_uncertain(source: Source) -> Iterator[Fault]:
             f"{USUAL_DRAWS * USUAL_REPEATS}"
         )
         yield ("replications",), message
-    in_scenarios = {name for changes in source.scenarios.values() for name in changes or ()}
     for name in source.drawn:
-        if name in _SUPPLIED:
+        if name in (*SUPPLIED, DRAW):
             yield ("uncertain", name), f"`{name}` is supplied by the workbench. Rename the input"
-        elif name in (source.model or source.parameters):
+        elif name in source.settings:
             key = "model" if source.model else "parameters"
             yield ("uncertain", name), f"`{name}` also has a value under `{key}`. Keep one"
-        elif name in in_scenarios:
+        elif name in source.changed_by_scenarios:
             message = f"`scenarios` sets `{name}`, but all share its draws. Let them set a factor that scales it"
             yield ("uncertain", name), message
         elif fault := not_taken(source, name):
             yield ("uncertain", name), fault
 
 
+def is_unused_by_command(source: Source, name: str) -> bool:
+    return source.command is not None and f"{{{name}}}" not in " ".join(source.command)
+
+
 def not_taken(source: Source, name: str) -> str | None:
     """Say why the model cannot use this input, where that shows without running code."""
-    if source.command and f"{{{name}}}" not in " ".join(source.command):
+    if is_unused_by_command(source, name):
         return f"the command has no {{{name}}}, so this input would do nothing. Add that, or check its spelling"
     model = MODELS.get(str(source.model.get("name"))) if source.model else None
     if model and name not in model.model_fields:

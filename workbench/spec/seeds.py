@@ -26,14 +26,14 @@ Seeds = Annotated[
 
 
 def own_seeds(seeds: Seeds, count: int, skipped: int = 0) -> list[int]:
-    """The `count` seeds that come after the first `skipped`."""
+    """Give the `count` seeds that come after the first `skipped`."""
     if isinstance(seeds, list):
         return seeds[skipped : skipped + count]
     return list(range(seeds.first + skipped, seeds.first + skipped + count))
 
 
 def fault_of(seeds: Seeds, runs: int, *, in_r: bool) -> str | None:
-    """Why these seeds cannot serve that many replications, if they cannot."""
+    """Say why these seeds cannot serve that many replications, if they cannot."""
     if isinstance(seeds, list):
         seed, uses = Counter(seeds).most_common(1)[0]
         if uses > 1:

@@ -1,15 +1,15 @@
-"""A source's scenarios, and the checks on a source that its keys alone cannot make."""
+"""A source's scenarios, and the rules on which of its keys go together."""
 
 import itertools
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from workbench import limits
 from workbench.errors import suggest
 from workbench.spec.document import Document, Given, Place
-from workbench.spec.keys import Source
-from workbench.spec.model_inputs import faults_of_uncertain, with_draws
+from workbench.spec.keys import Reading, Source
+from workbench.spec.model_inputs import SUPPLIED, faults_of_uncertain, is_unused_by_command, with_draws
 from workbench.spec.models import MODELS
 from workbench.spec.problems import validated
 from workbench.spec.seeds import fault_of
@@ -17,7 +17,7 @@ from workbench.spec.varying import faults_of_vary
 
 
 def grid(parameters: Mapping[str, Any]) -> list[tuple[dict[str, Any], dict[str, Any]]]:
-    """Every combination of the parameters given as lists: the scenario, and all parameters in it."""
+    """List every combination of the parameters given as lists: the scenario, and all parameters in it."""
     axes = {name: levels for name, levels in parameters.items() if isinstance(levels, list)}
     points = [dict(zip(axes, levels, strict=True)) for levels in itertools.product(*axes.values())]
     return [
@@ -30,13 +30,11 @@ def grid(parameters: Mapping[str, Any]) -> list[tuple[dict[str, Any], dict[str, 
 
 
 def model_parameters(source: Source) -> dict[str, Any]:
-    return {
-        key: value for key, value in (source.model or source.parameters).items() if not (source.model and key == "name")
-    }
+    return {key: value for key, value in source.settings.items() if not (source.model and key == "name")}
 
 
 def scenarios_of_model(source: Source) -> list[tuple[dict[str, Any], dict[str, Any]]]:
-    """Each named scenario at each point of the grid: its factors, and all its parameters."""
+    """List each named scenario at each point of the grid: its factors, and all its parameters."""
     points = grid(model_parameters(source))
     named = [
         ({"scenario": name} | levels, parameters | (changes or {}))
@@ -44,6 +42,47 @@ def scenarios_of_model(source: Source) -> list[tuple[dict[str, Any], dict[str, A
         for levels, parameters in points
     ]
     return named or points
+
+
+def _foreign_keys(source: Source) -> set[str]:
+    """Name the keys that do not apply to this kind of source."""
+    foreign = set() if source.runs_code else {"parameters", "seeds", "timeout", "depends"}
+    if source.simulated:
+        foreign |= {"replication", "draw"}
+        return foreign if source.command else foreign | Reading.model_fields.keys()
+    foreign |= {"replications", "length", "budget", "scenarios", "repeats", "vary"}
+    return foreign if source.path else foreign | (Reading.model_fields.keys() - {"date_format", "decimal"})
+
+
+def _conflicts(source: Source) -> Iterator[str]:
+    """Yield each way in which the keys, though sound one by one, do not make a source."""
+    if misplaced := _foreign_keys(source) & source.model_fields_set:
+        yield f"`{min(misplaced)}` does not apply to a source with `{source.kind}`. Remove it"
+    if source.path is not None and not (source.path and all(source.path)):
+        yield "`path` is empty. Name a file"
+    if isinstance(source.python, str) and not (source.model_file or "").endswith(".py"):
+        yield "`python` must be `file.py:function`"
+    budget = source.budget
+    if budget and budget.length and (source.length is None or source.length > budget.length):
+        yield "`budget.length` needs a `length` to start from, no larger than itself"
+    if budget and budget.replications and (source.replications or 2) > budget.replications:
+        yield "`budget.replications` is smaller than the replications to start with"
+    yield from _conflicts_of_parameters(source)
+
+
+def _conflicts_of_parameters(source: Source) -> Iterator[str]:
+    changed = source.changed_by_scenarios
+    axes = {name: levels for name, levels in source.settings.items() if isinstance(levels, list)}
+    if source.scenarios and (twice := (changed | {"scenario"}) & axes.keys()):
+        yield f"`{min(twice)}` has a list of values and is also set by `scenarios`. Keep one"
+    if unused := [name for name in sorted(changed) if is_unused_by_command(source, name)]:
+        yield f"`scenarios` sets `{unused[0]}`, but the command has no {{{unused[0]}}}. Check its spelling"
+    if reserved := (source.parameters.keys() | changed).intersection(SUPPLIED):
+        yield f"the parameter `{min(reserved)}` is supplied by the workbench. Remove or rename it"
+    count = math.prod(map(len, axes.values())) * max(1, len(source.scenarios))
+    has_repeats = any(len(set(map(repr, levels))) < len(levels) for levels in axes.values())
+    if has_repeats or not 1 <= count <= limits.SCENARIOS:
+        yield f"lists of parameter values must give 1 to {limits.SCENARIOS:,} scenarios, without repeats"
 
 
 def _with_seeds_checked(source: Source, document: Document, place: Place) -> Source:
@@ -66,8 +105,7 @@ def _with_uncertain_checked(source: Source, document: Document, place: Place) ->
         )
     elif source.drawn:
         source = with_draws(source)
-        for key, fault in faults_of_uncertain(source):
-            document.complain((*place, *key), fault)
+        document.complain_of(place, faults_of_uncertain(source))
     elif source.simulated and source.uncertain:
         example = "{distribution: normal, mean: 5, sd: 1} or {source: timings, value: mean(minutes)}"
         document.complain((*place, "uncertain"), f"say what is known of each input of a model, as in name: {example}")
@@ -77,26 +115,28 @@ def _with_uncertain_checked(source: Source, document: Document, place: Place) ->
 
 
 def check_source(raw: Any, document: Document, place: Place) -> Source | None:
+    """Build a source, and complain of its faults. None if they leave it unfit for checking its analyses."""
     source = validated(Source, raw, document, place)
     if source is None:
         return None
+    if conflict := next(_conflicts(source), None):
+        document.complain(place, conflict)
+        return None
     if source.data is not None and not isinstance(source.data, Given):
         document.complain((*place, "data"), "this is for a DataFrame in Python. In a file, use `path`")
-    axes = [levels for levels in model_parameters(source).values() if isinstance(levels, list)]
-    if not 1 <= math.prod(map(len, axes)) * max(1, len(source.scenarios)) <= limits.SCENARIOS or any(
-        len(set(map(repr, a))) < len(a) for a in axes
-    ):
-        message = f"lists of parameter values must give 1 to {limits.SCENARIOS:,} scenarios, without repeats"
-        document.complain(place, message)
-        return None
     source = _with_uncertain_checked(source, document, place)
     if source.vary is not None:
-        for key, fault in faults_of_vary(source, [parameters for _, parameters in scenarios_of_model(source)]):
-            document.complain((*place, *key), fault)
+        document.complain_of(
+            place, faults_of_vary(source, [parameters for _, parameters in scenarios_of_model(source)])
+        )
     if source.seeds is not None:
         return _with_seeds_checked(source, document, (*place, "seeds"))
-    if source.model is None:
-        return source
+    return source if source.model is None else _with_model_checked(source, document, place)
+
+
+def _with_model_checked(source: Source, document: Document, place: Place) -> Source | None:
+    """Check the name, the parameters and the size of a built-in model."""
+    assert source.model is not None
     name = source.model.get("name")
     if not isinstance(name, str) or name not in MODELS:
         document.complain((*place, "model", "name"), f"unknown model. {suggest(name, MODELS)}")

@@ -115,7 +115,7 @@ def _form(given: Any) -> str:
 
 
 def _form_of_vary(given: Any) -> str:
-    """An input may itself be called `percent`, and then has a list of levels."""
+    """Tell one `percent` for all from named inputs. An input may itself be called `percent`, with a list of levels."""
     is_for_all = (
         isinstance(given, dict) and list(given) == ["percent"] and not isinstance(given["percent"], list | dict)
     )
@@ -125,10 +125,10 @@ def _form_of_vary(given: Any) -> str:
 Uncertain = Annotated[
     Annotated[Names, Tag("as a list")] | Annotated[dict[str, Input], Tag("by name")], Discriminator(_form)
 ]
-Levels = Annotated[
+_Tried = Annotated[
     Annotated[list[Any], BeforeValidator(as_list), Tag("as a list")] | Annotated[Percent, Tag("by name")],
     Discriminator(_form),
 ]
 Vary = Annotated[
-    Annotated[Percent, Tag("for all")] | Annotated[dict[str, Levels], Tag("by name")], Discriminator(_form_of_vary)
+    Annotated[Percent, Tag("for all")] | Annotated[dict[str, _Tried], Tag("by name")], Discriminator(_form_of_vary)
 ]

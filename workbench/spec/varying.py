@@ -6,8 +6,9 @@ from typing import Any
 
 from workbench.errors import suggest
 from workbench.results.naming import Naming
+from workbench.spec.document import Fault
 from workbench.spec.keys import Source
-from workbench.spec.model_inputs import Fault, not_taken
+from workbench.spec.model_inputs import not_taken
 from workbench.spec.uncertain import Percent
 
 _DIGITS = 12  # enough to hide the rounding of 0.8 * 1.1
@@ -18,11 +19,10 @@ def _is_number(value: Any) -> bool:
 
 
 def _varied(source: Source) -> dict[str, list[Any] | Percent]:
-    """One `percent` for all stands for each single number among the parameters, but for zeros."""
+    """Give each varied input its levels. One `percent` for all stands for each single number other than zero."""
     if not isinstance(source.vary, Percent):
         return source.vary or {}
-    given = source.model or source.parameters
-    return {name: source.vary for name, value in given.items() if _is_number(value) and value}
+    return {name: source.vary for name, value in source.settings.items() if _is_number(value) and value}
 
 
 @dataclass(frozen=True)
@@ -49,7 +49,7 @@ class Change:
 
 
 def changes_of(source: Source) -> Iterator[Change]:
-    bases = [source.model or source.parameters, *filter(None, source.scenarios.values())]
+    bases = [source.settings, *filter(None, source.scenarios.values())]
     for name, levels in _varied(source).items():
         if isinstance(levels, Percent):
             yield from (Change(name, percent=sign * levels.percent) for sign in (-1, 1))
@@ -58,8 +58,8 @@ def changes_of(source: Source) -> Iterator[Change]:
 
 
 def faults_of_vary(source: Source, scenarios: list[dict[str, Any]]) -> Iterator[Fault]:
-    """`scenarios` has all the parameters of each."""
-    given, varied = source.model or source.parameters, _varied(source)
+    """Yield what is wrong with `vary`, given all the parameters of each scenario."""
+    given, varied = source.settings, _varied(source)
     if not varied:
         yield ("vary",), "there is nothing to vary. Give each input its base value in `parameters`"
     for name, levels in varied.items():
