@@ -17,7 +17,7 @@ class Dealer:
         self._workers, self._size = workers, 1
 
     def deal(self) -> list[int]:
-        """The next items for one worker. Empty if none are waiting."""
+        """Give the next items for one worker. Empty if none are waiting."""
         if self._suspects:
             return [self._suspects.popleft()]
         share = len(self._waiting) // (_TURNS_LEFT * self._workers)
@@ -30,6 +30,6 @@ class Dealer:
         self._size = _GROWTH * done if done == len(dealt) else done + 1
 
     def lost(self, dealt: list[int]) -> None:
-        """The worker died or ran out of time. Each item is tried alone, so that only the one at fault fails."""
+        """Take back the items of a worker that died or hung. Each is tried alone, so only the one at fault fails."""
         self._suspects.extend(dealt)
         self._size = 1

@@ -39,12 +39,12 @@ def _decorrelated(levels: Floats, earlier: Sequence[Floats]) -> Floats:
 
 
 def _as_numbers(inputs: Mapping[str, Any]) -> dict[str, float]:
-    """The mean stands for an input that is a list."""
+    """Give one number for each input. The mean stands for one that is a list."""
     return {key: float(np.mean(value)) if isinstance(value, list) else value for key, value in inputs.items()}
 
 
 class Draws:
-    """A draw depends on the seed and its number alone, so every scenario gets the same ones."""
+    """The draws of one source. Each depends on the seed and its number alone, so all scenarios get the same ones."""
 
     def __init__(self, name: str, sources: Mapping[str, Source], seed: int, read: Read) -> None:
         source = sources[name]
@@ -70,7 +70,7 @@ class Draws:
         return {key: count for item in self._observed.values() for key, count in item.observations.items()}
 
     def draw_of(self, replication: int) -> int:
-        """Both count from 0. The first few replications, which show whether a model works, each have their own draw."""
+        """Give a replication's draw, both from 0. The first few, which try the model out, each have their own."""
         if replication < FIRST_FEW * self.repeats:
             return replication % FIRST_FEW
         return replication // self.repeats
@@ -86,7 +86,7 @@ class Draws:
         return np.random.default_rng(np.random.SeedSequence(self._seed, spawn_key=key))
 
     def _add_block(self) -> None:
-        """Each input has its own random numbers, and is reordered only against those whose names sort before it."""
+        """Draw another hypercube. Each input has its own random numbers, and is reordered against earlier names."""
         first = len(self._values)
         block: list[dict[str, Any]] = [dict.fromkeys(self._stated) for _ in range(self._block)]
         columns: list[Floats] = []
@@ -112,7 +112,7 @@ class Draws:
     def labelled(self, frame: pl.DataFrame, replication: int) -> pl.DataFrame:
         """Add a column for the number of a replication's draw, and one for each input."""
         labels = {DRAW: self.draw_of(replication) + 1} | _as_numbers(self.inputs_of(replication))
-        for key in labels.keys() & frame.columns:
+        for key in sorted(labels.keys() & frame.columns):
             own = frame[key]
             if key == DRAW or not own.dtype.is_numeric() or not np.allclose(own.to_numpy(), labels[key], atol=0):
                 raise SpecError(

@@ -20,7 +20,7 @@ _POLL_SECONDS = 0.2
 
 
 class Executor:
-    """Nothing is started until there is a task."""
+    """Runs tasks in workers, none of which is started until there is a task."""
 
     def __init__(self, workers: int | None = None, scheduler: str | None = None) -> None:
         cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
@@ -58,7 +58,7 @@ class Executor:
                     yield indices, reply
 
     def renew(self) -> None:
-        """Later tasks get new processes, so that one model's modules and files are not taken for another's."""
+        """Give later tasks new processes, so that one model's modules and files are not taken for another's."""
         for workers in self._pools.values():
             for worker in workers:
                 worker.close()

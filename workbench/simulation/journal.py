@@ -22,27 +22,33 @@ class Record:
     size: int
 
     def content(self) -> bytes | None:
-        """None if it is gone or damaged."""
+        """Read the content. None if it is gone or damaged."""
         try:
             with self.path.open("rb") as stream:
                 stream.seek(self.start)
-                return _verified(stream.read(self.size))
+                return unseal(stream.read(self.size))
         except OSError:
             return None
 
 
-def _sealed(content: bytes) -> bytes:
-    return hashlib.sha256(content).digest() + content
+def _checksum(content: bytes, name: str) -> bytes:
+    return hashlib.sha256(name.encode() + content).digest()
 
 
-def _verified(sealed: bytes) -> bytes | None:
+def seal(content: bytes, name: str = "") -> bytes:
+    """Put a checksum in front. It covers the `name` too, so that the content cannot answer under another."""
+    return _checksum(content, name) + content
+
+
+def unseal(sealed: bytes, name: str = "") -> bytes | None:
+    """Give the content, or None if it is damaged."""
     content = sealed[_CHECKSUM_BYTES:]
-    return content if hashlib.sha256(content).digest() == sealed[:_CHECKSUM_BYTES] else None
+    return content if _checksum(content, name) == sealed[:_CHECKSUM_BYTES] else None
 
 
 def append(path: Path, label: Any, content: bytes) -> Record:
     """Add a record. `label` is anything that JSON can hold. Only one process may write to a file."""
-    sealed_label, sealed = _sealed(json.dumps(label).encode()), _sealed(content)
+    sealed_label, sealed = seal(json.dumps(label).encode()), seal(content)
     with path.open("ab") as stream:
         stream.write(_SIZES.pack(len(sealed_label), len(sealed)) + sealed_label)
         start = stream.tell()
@@ -51,13 +57,13 @@ def append(path: Path, label: Any, content: bytes) -> Record:
 
 
 def records(path: Path) -> Iterator[tuple[Any, Record]]:
-    """Each label with its record, up to the first that is cut short or whose label is damaged."""
+    """Yield each label with its record, up to the first that is cut short or whose label is damaged."""
     with suppress(OSError), path.open("rb") as stream:
         end = path.stat().st_size
         while len(sizes := stream.read(_SIZES.size)) == _SIZES.size:
             label_size, size = _SIZES.unpack(sizes)
             start = stream.tell() + label_size
-            if start + size > end or (label := _verified(stream.read(label_size))) is None:
+            if start + size > end or (label := unseal(stream.read(label_size))) is None:
                 return
             yield json.loads(label), Record(path, start, size)
             stream.seek(start + size)

@@ -25,7 +25,7 @@ _log = logging.getLogger(__name__)
 
 
 class Replicator:
-    """`source` is as workers are sent it."""
+    """Supplies the replications of one model, whose `source` is as workers are sent it."""
 
     def __init__(self, source: Source, inputs: Inputs, executor: Executor, store: Store | None) -> None:
         self._source, self._inputs, self._executor, self._store = source, inputs, executor, store
@@ -35,7 +35,7 @@ class Replicator:
         self._reused = self._asked = 0
 
     def reused(self, wanted: Sequence[Replication]) -> dict[int, Output]:
-        """Those that were kept, by their place in `wanted`."""
+        """Give those that were kept, by their place in `wanted`."""
         found = self._kept(wanted)
         self._asked += len(found)
         self._reused += len(found)
@@ -79,7 +79,7 @@ class Replicator:
         return found
 
     def _is_outdated(self, replication: Replication, kept: Kept) -> bool:
-        """The net for all that watching misses, such as installed packages, databases and the environment."""
+        """Repeat a kept replication, to catch what watching misses, such as packages, databases and the environment."""
         self._repeated.add(repr(replication[0]))
         (outputs,) = self._run([replication], "Repeating a kept replication of")
         fresh = outputs[0]
@@ -96,7 +96,7 @@ class Replicator:
         return not same
 
     def _run(self, wanted: Sequence[Replication], doing: str) -> Iterator[dict[int, Output]]:
-        """Outputs by their place. They are passed on only once the model's files are seen to have outlasted them."""
+        """Yield outputs by their place, each only once the model's files are seen to have outlasted it."""
         inputs, source = self._inputs, self._source
         shared = (source, inputs.folder, tuple(inputs.declared))
         turns = self._executor.run_in_turns(_REPLICATE, shared, wanted, f"{doing} {inputs.name}", source.timeout)

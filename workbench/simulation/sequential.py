@@ -30,14 +30,14 @@ LEAST_GROWTH, MOST_GROWTH = 1.1, 4
 GROWTH_IN_DOUBT = 2.0
 SHARE_OF_THE_WAY = 0.75
 _FARTHEST = 1e6  # stands for infinity
-GROWTH = 1.5  # from one look to the next
+GROWTH_BETWEEN_LOOKS = 1.5
 
 
 def look_sizes(first: int, budget: int) -> list[int]:
-    """The only sizes at which a scenario is judged. They are fixed beforehand, so that the risk can be shared out."""
+    """List the only sizes at which a scenario is judged. They are fixed beforehand, so the risk can be shared out."""
     sizes = [first]
     while sizes[-1] < budget:
-        sizes.append(min(budget, math.ceil(GROWTH * sizes[-1])))
+        sizes.append(min(budget, math.ceil(GROWTH_BETWEEN_LOOKS * sizes[-1])))
     return sizes
 
 
@@ -55,7 +55,7 @@ def first_effort(source: Source, fewest: int = FEWEST_REPLICATIONS) -> Effort:
 
 
 def shortfall(outcome: Outcome, lengthening: bool) -> float:
-    """By what factor the effort should grow; at most 1 when it is time to stop."""
+    """Give the factor by which the effort should grow; at most 1 when it is time to stop."""
     plan, fit = outcome.plan, outcome.fit
     assert plan is not None
     if outcome.draws:  # more draws do not narrow the interval by the root of their number
@@ -93,7 +93,7 @@ def fewest_runs(fit: Fit) -> float:
 
 
 def next_size(size: int, factor: float, budget: int) -> int:
-    """Only part of the way to a distant target, since the estimate of that distance improves on the way."""
+    """Go only part of the way to a distant target, since the estimate of that distance improves on the way."""
     return min(budget, math.ceil(size * min(max(LEAST_GROWTH, SHARE_OF_THE_WAY * factor), MOST_GROWTH)))
 
 
@@ -143,7 +143,7 @@ class Judge(Protocol):
 
 
 def grow(simulator: Simulator, allowance: Allowance, judge: Judge) -> dict[int, tuple[Effort, list[Finding]]]:
-    """Each scenario's final effort, and what to say of its precision."""
+    """Simulate until it is time to stop. Give each scenario's final effort, and what to say of its precision."""
     efforts = dict.fromkeys(range(len(simulator.points)), allowance.first)
     if simulator.source.budget is None:
         simulator.simulate(efforts)

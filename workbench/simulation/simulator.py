@@ -59,7 +59,7 @@ def stable_key(*parts: Any) -> int:
 
 
 def for_workers(source: Source) -> Source:
-    """A function from a notebook cannot be imported by a worker, so it travels whole, with where its modules are."""
+    """Pack a function from a notebook whole, with where its modules are, since a worker cannot import it."""
     if not isinstance(source.python, Given):
         return source
     import cloudpickle
@@ -75,7 +75,7 @@ def for_workers(source: Source) -> Source:
 
 
 def replication_seeds(seed: int, key: tuple[int, ...], count: int) -> list[int]:
-    """Distinct seeds from 1 to 2³¹ - 1, which any language accepts. More replications extend the same list."""
+    """Give distinct seeds from 1 to 2³¹ - 1, which any language accepts. More replications extend the same list."""
     words = np.random.SeedSequence(seed, spawn_key=key).generate_state(2 * count + 8) % (2**31 - 1) + 1
     return list(dict.fromkeys(words.tolist()))[:count]
 
@@ -112,33 +112,35 @@ def built_in_table(
 
 
 def _kind_of(failure: Failure) -> str:
-    """Its message, without the numbers that vary from one replication to the next."""
+    """Give its message without the numbers that vary from one replication to the next."""
     return _PARTICULARS.sub("", failure.message[:_LONGEST_CAUSE])
 
 
-def user_table(name: str, seeds: Sequence[int], outputs: Sequence[pl.DataFrame | Failure]) -> Table:
-    """The replications that finished, with a warning that groups the others by their cause."""
-    numbered = list(enumerate(zip(seeds, outputs, strict=True), 1))
-    failures: dict[str, tuple[str, list[str]]] = {}  # each cause in its first wording, and the replications it stopped
-    for n, (seed, out) in numbered:
-        if isinstance(out, Failure):
-            cause = out.message[:_LONGEST_CAUSE]
-            _, stopped = failures.setdefault(_kind_of(out), (cause, []))
-            stopped.append(f"replication {n} (seed {seed})")
-    commonest = sorted(failures.values(), key=lambda failure: -len(failure[1]))
-    causes = [f"{listing(which, most=_MOST_NAMED)}: {cause}" for cause, which in commonest]
-    tables = [
-        Table(out, f'source "{name}", replication {n} (seed {seed})', "model")
-        for n, (seed, out) in numbered
-        if not isinstance(out, Failure)
-    ]
-    if not tables:
+def _causes_of_failure(seeds: Sequence[int], outputs: Sequence[Output]) -> list[str]:
+    """Describe each cause in its first wording, with the replications that it stopped. The commonest comes first."""
+    causes: dict[str, tuple[str, list[str]]] = {}
+    for number, (seed, output) in enumerate(zip(seeds, outputs, strict=True), 1):
+        if isinstance(output, Failure):
+            _, stopped = causes.setdefault(_kind_of(output), (output.message[:_LONGEST_CAUSE], []))
+            stopped.append(f"replication {number} (seed {seed})")
+    commonest = sorted(causes.values(), key=lambda cause: -len(cause[1]))
+    return [f"{listing(stopped, most=_MOST_NAMED)}: {wording}" for wording, stopped in commonest]
+
+
+def user_table(name: str, seeds: Sequence[int], outputs: Sequence[Output]) -> Table:
+    """Join the replications that finished, with a warning that groups the others by their cause."""
+    causes = _causes_of_failure(seeds, outputs)
+    finished = {number: output for number, output in enumerate(outputs, 1) if not isinstance(output, Failure)}
+    if not finished:
         raise AnalysisError(f'The model of source "{name}" gave no result. First failure, {causes[0]}')
+    tables = [
+        Table(frame, f'source "{name}", replication {number} (seed {seeds[number - 1]})', "model")
+        for number, frame in finished.items()
+    ]
     table = joined(tables, f'the model of source "{name}"')
-    numbers = [n for n, (_, out) in numbered if not isinstance(out, Failure)]
-    of_rows = np.repeat(np.array(numbers, np.int32), [own.frame.height for own in tables])
+    of_rows = np.repeat(np.array(list(finished), np.int32), [frame.height for frame in finished.values()])
     table = replace(table, frame=table.frame.with_columns(_replication=of_rows), replication="_replication")
-    if not failures:
+    if not causes:
         return table
     message = (
         f"{counted(len(seeds) - len(tables), 'replication')} of {len(seeds):,} failed. Leaving those out biases the "
@@ -149,7 +151,7 @@ def user_table(name: str, seeds: Sequence[int], outputs: Sequence[pl.DataFrame |
 
 
 def with_parameters(table: Table, parameters: Mapping[str, Any]) -> Table:
-    """Each single number, text or truth value as a column, unless the model gives one of that name."""
+    """Add each single number, text or truth value as a column, unless the model gives one of that name."""
     single = {name: value for name, value in parameters.items() if isinstance(value, int | float | str)}
     columns = [
         pl.lit(float(value) if isinstance(value, int) and abs(value) > _LARGEST_WHOLE else value).alias(name)
@@ -183,7 +185,7 @@ class Simulator:
         if source.runs_code:
             executor.renew()
         self.replicator = Replicator(for_workers(source), inputs, executor, store)
-        self._outputs: dict[tuple[int, int | None, int], pl.DataFrame | Failure] = {}
+        self._outputs: dict[tuple[int, int | None, int], Output] = {}  # by scenario, length and seed
         self._given_up: dict[int, str] = {}  # scenarios, with why
         self._workers = executor.size
 
@@ -267,13 +269,13 @@ class Simulator:
         return len(causes) == 1 and len(causes.pop()) == 1
 
     def _causes(self, index: int, effort: Effort) -> frozenset[str]:
-        """Why these replications failed. Empty unless all of them did."""
+        """Say why these replications failed. Empty unless all of them did."""
         outputs = [self._outputs[index, effort.length, seed] for seed in self._seeds(index, effort.replications)]
         failures = [output for output in outputs if isinstance(output, Failure)]
         return frozenset(map(_kind_of, failures) if len(failures) == len(outputs) else ())
 
     def first_tables(self, effort: Effort, count: int) -> list[Table]:
-        """The first `count` replications of each scenario in which any of them works."""
+        """Give the first `count` replications of each scenario in which any of them works."""
         self.simulate(dict.fromkeys(range(len(self.points)), effort), count)
         tables = []
         for index in range(len(self.points)):
@@ -303,7 +305,7 @@ class Simulator:
         return self._draws.with_findings(user_table(name, seeds, labelled), failed, len(outputs))
 
     def _built_in(self, index: int, effort: Effort) -> Table:
-        """With uncertain inputs each run is made by itself, and fails if its draw is impossible."""
+        """Draw a built-in model. With uncertain inputs each run is made alone, and fails if its draw is impossible."""
         source, key, (scenario, parameters) = self.source, self._key(index), self.points[index]
         if not self._draws:
             return built_in_table(source, self.name, parameters, self.seed, key, effort)

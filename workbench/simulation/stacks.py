@@ -36,7 +36,7 @@ class Turn:
 
     @classmethod
     def of(cls, seen: Watched) -> "Turn":
-        """From a list of outputs, with the files that were used for them."""
+        """Pack a list of outputs, with the files that were used for them."""
         failures = {place: output for place, output in enumerate(seen.result) if isinstance(output, Failure)}
         frames = [output for output in seen.result if not isinstance(output, Failure)]
         return cls(stacked(frames), failures, replace(seen, result=None))

@@ -29,7 +29,6 @@ from workbench.version import __version__
 
 FOLDER = ".workbench-cache"
 _LAYOUT = 2
-_CHECKSUM_BYTES = 32
 _log = logging.getLogger(__name__)
 
 
@@ -70,13 +69,8 @@ def _key(*parts: Any) -> str:
     return hashlib.sha256(json.dumps(parts, sort_keys=True, default=repr).encode()).hexdigest()[:24]
 
 
-def _checksum(name: str, content: bytes) -> bytes:
-    """With the name, so that a list cannot answer for another model."""
-    return hashlib.sha256(name.encode() + content).digest()
-
-
 class Store:
-    """`root` is where the user has moved it, if anywhere."""
+    """The kept replications of one model. `root` is where the user has moved the store, if anywhere."""
 
     def __init__(self, source: Source, inputs: Inputs, root: Path | None) -> None:
         reading = {key: getattr(source, key) for key in Reading.model_fields}
@@ -97,8 +91,10 @@ class Store:
                 self._enter(label, record)
 
     def _check_inputs(self) -> None:
+        """Discard what is kept if a file that it was made from has changed."""
         of_source = f'The kept replications of "{self._inputs.name}" are discarded'
-        lists = [self._read(f"{self._model}/{path.name}") for path in (self._root / self._model).glob("*.inputs")]
+        paths = sorted((self._root / self._model).glob("*.inputs"))
+        lists = [self._read(f"{self._model}/{path.name}") for path in paths]
         for content in lists:
             if content is None:
                 self.discard(f"{of_source}: the record of the files that they used is damaged.")
@@ -121,20 +117,18 @@ class Store:
                 self._entries.setdefault((key, seed), []).append((entry, place))
 
     def _read(self, name: str) -> bytes | None:
-        """None if it is absent or damaged."""
+        """Read a list of files. None if it is absent or damaged."""
         try:
-            stored = (self._root / name).read_bytes()
+            return journal.unseal((self._root / name).read_bytes(), name)
         except OSError:
             return None
-        content = stored[_CHECKSUM_BYTES:]
-        return content if stored[:_CHECKSUM_BYTES] == _checksum(name, content) else None
 
     def _write(self, name: str, content: bytes) -> None:
         if not self._writable:
             return
         ignore = {} if (self._root / self._ignore).exists() else {self._ignore: b"*\n"}
         try:
-            write_files(self._root, ignore | {name: _checksum(name, content) + content})
+            write_files(self._root, ignore | {name: journal.seal(content, name)})
         except WriteError as error:
             self._stop_writing(error)
 

@@ -76,7 +76,7 @@ def _check_inputs(takes: Mapping[str, inspect.Parameter], inputs: Sequence[str])
 def _call(
     model: str | Given, folder: Path, parameters: Mapping[str, Any], seed: int, inputs: Sequence[str]
 ) -> pl.DataFrame:
-    name = model if isinstance(model, str) else "the function"
+    """Call a Python model with the arguments that its signature asks for."""
     try:
         function, arguments = _function(folder, model if isinstance(model, str) else model.content)
         takes = list(arguments)
@@ -93,13 +93,21 @@ def _call(
     except DataError:
         raise
     except (Exception, SystemExit) as error:
-        frames = [
-            frame for frame in traceback.extract_tb(error.__traceback__) if frame.filename.startswith(str(folder))
-        ]
-        own = [frame for frame in frames if frame.filename != __file__ and "site-packages" not in frame.filename]
-        own = [frame for frame in own if not Path(frame.filename).name.startswith(_MODULE_PREFIX)]
-        place = f" ({Path(own[-1].filename).name}, line {own[-1].lineno})" if own else ""
-        raise DataError(f"{type(error).__name__}: {error}{place}") from None
+        raise DataError(f"{type(error).__name__}: {error}{_place_in_model(error, folder)}") from None
+    return _as_frame(result, model if isinstance(model, str) else "the function")
+
+
+def _place_in_model(error: BaseException, folder: Path) -> str:
+    """Name the last line of the user's own code that an error came through, if there is one."""
+    for frame in reversed(traceback.extract_tb(error.__traceback__)):
+        path, name = frame.filename, Path(frame.filename).name
+        is_foreign = path == __file__ or "site-packages" in path or name.startswith(_MODULE_PREFIX)
+        if path.startswith(str(folder)) and not is_foreign:
+            return f" ({name}, line {frame.lineno})"
+    return ""
+
+
+def _as_frame(result: Any, name: str) -> pl.DataFrame:
     if result is None:
         raise DataError(f"{name} returned nothing; return a number, an array, a mapping or a table")
     if isinstance(result, float):  # the commonest, for which the general way would take longer than many models do
