@@ -10,7 +10,7 @@ from support import read, rng, samples
 
 from workbench import DataError
 from workbench.cli.main import main
-from workbench.readers.aligned import aligned_frame, read_aligned
+from workbench.readers.aligned import aligned_frame
 from workbench.readers.files import find_files
 from workbench.readers.reading import read_files
 from workbench.readers.table import Table, joined
@@ -162,9 +162,8 @@ def test_a_decimal_mark_that_shows_late(tmp_path):
     assert samples(tmp_path, text, "x")[0].sample.values[-2:].tolist() == [0.5, 1.234]
 
 
-def test_aligned_numbers(tmp_path):
-    (path := tmp_path / "data").write_bytes(b"title\n  1 2.5 \r\n\t3   nan\n4 -1e5")
-    assert read_aligned(path, ["a", "b"], start=6).rows() == [(1, 2.5), (3, None), (4, -1e5)]
+def test_aligned_numbers():
+    assert aligned_frame(b"  1 2.5 \r\n\t3   nan\n4 -1e5", ["a", "b"]).rows() == [(1, 2.5), (3, None), (4, -1e5)]
     for ragged in (b"1 2\n3\n", b"1 2\n3 4 5\n", b"1 2\n\n3 4\n", b"1 2\n# a\n"):
         assert aligned_frame(ragged, ["a", "b"]) is None
 

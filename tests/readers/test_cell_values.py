@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from support import samples
 
-from workbench.readers.cells import typed, typed_together
+from workbench.readers.cells import to_numbers, typed, typed_together
 
 SECONDS = {
     "3fs": 3 / 10**15,
@@ -48,3 +48,9 @@ def test_twelve_begins_each_half_of_the_day(tmp_path):
     hours |= {"1:00 PM": 13, "11:30 PM": 23.5, "12:15": 12.25}
     (prepared,) = samples(tmp_path, "name,arrival\n" + "".join(f"a,{cell}\n" for cell in hours), "arrival")
     assert list(prepared.sample.values / 3600) == list(hours.values())
+
+
+def test_of_equally_common_units_the_first_counts():
+    for units in (["kg", "lb", "st", "oz"], ["oz", "st", "lb", "kg"]):
+        found = to_numbers(pl.Series([f"5 {unit}" for unit in units]), ".", None, False)
+        assert found.values.to_list() == [5, None, None, None]

@@ -91,3 +91,11 @@ def test_what_is_no_timestamp_is_not_taken_for_one():
     for numbers in ([20250309, 20250309], [1741507980000, 1741507981000], [20250309081300, 20259999999999]):
         assert timestamps.from_digits(pl.Series("x", numbers)) is None
     assert read(["2025-03-09 08:13", "2025-02-30 08:13", "2025-03-09 25:13"])[1:] == [None, None]
+
+
+@pytest.mark.parametrize(
+    ("form", "written"), [("%H:%M:%S", "23:59:30"), ("%H%M%S", "235930"), ("%I.%M.%S %p", "11.59.30 PM")]
+)
+def test_a_format_without_a_date_gives_times_of_day(form, written):
+    found = cells.to_numbers(pl.Series([written, None]), ".", form, False)
+    assert (found.values.to_list(), found.times, found.timestamps) == ([86_370, None], True, False)

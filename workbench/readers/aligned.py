@@ -2,7 +2,6 @@
 
 import io
 from collections.abc import Iterator, Sequence
-from pathlib import Path
 from typing import BinaryIO
 
 import numpy as np
@@ -11,19 +10,6 @@ import polars as pl
 PIECE_BYTES = 8_000_000
 _CACHED_BYTES = 1 << 18  # numpy's passes over this much stay in the processor's cache
 _SPACE, _NEWLINE = ord(" "), ord("\n")
-
-
-def read_aligned(path: Path, names: Sequence[str], start: int = 0, end: int | None = None) -> pl.DataFrame | None:
-    """`aligned_frame` for the whole lines between two byte offsets of a file, read a piece at a time."""
-    frames = []
-    with path.open("rb") as stream:
-        stream.seek(start)
-        for piece in pieces(stream, path.stat().st_size if end is None else end):
-            frame = aligned_frame(piece, names)
-            if frame is None:
-                return None
-            frames.append(frame)
-    return pl.concat(frames) if frames else aligned_frame(b"", names)
 
 
 def aligned_frame(lines: bytes, names: Sequence[str]) -> pl.DataFrame | None:

@@ -20,7 +20,7 @@ from workbench.readers.body import Body
 from workbench.readers.cells import MISSING
 from workbench.readers.files import DataFile
 from workbench.readers.formats import FORMATS
-from workbench.readers.grid import HEAD_ROWS, LABEL_COLUMNS, decimal_of, layout_of
+from workbench.readers.grid import HEAD_ROWS, decimal_of, layout_of
 from workbench.readers.layout import Layout, is_number
 from workbench.readers.table import Table, by_line
 from workbench.spec.keys import Reading
@@ -110,6 +110,7 @@ class AlikeFiles:
         return table
 
     def _plain(self, source: DataFile, content: bytes, dialect: _Dialect) -> _Plain | None:
+        """Split a file in a known dialect. None if anything in it needs the full reading."""
         if not content.endswith(b"\n") or self._options.skip or detect_encoding(content) != dialect.encoding:
             return None
         try:
@@ -121,12 +122,8 @@ class AlikeFiles:
             return None
         if "\r" in text or _BETWEEN in text or iteration_variables.are_mentioned(lines[0]):
             return None
-        if (
-            len(rows) != len(lines)
-            or len(rows) < _FEWEST_ROWS
-            or len(columns) != len(rows[0])
-            or rows.count(rows[0]) > 1
-        ):
+        is_rectangle = len(rows) == len(lines) and len(columns) == len(rows[0])
+        if not is_rectangle or len(rows) < _FEWEST_ROWS or rows.count(rows[0]) > 1:
             return None
         kinds = tuple(filter(None, (_kind_of(cells, dialect) for cells in columns)))
         if len(kinds) < len(columns) or not _gaps_are_harmless(rows):
@@ -135,7 +132,7 @@ class AlikeFiles:
         return _Plain(file, lines, list(enumerate(rows, 1)), columns, kinds)
 
     def _like(self, plain: _Plain, dialect: _Dialect, example: Table, layout: Layout) -> Table | None:
-        """The table, unless the file shows something that its example does not settle."""
+        """Make the table, unless the file shows something that its example does not settle."""
         if any(map(is_number, plain.rows[0][1])) or not _has_dialect(plain, dialect) or not _is_delimited(plain):
             return None
         # Cells of these kinds make no comment, and put no word such as Total among numbers.
@@ -147,7 +144,8 @@ class AlikeFiles:
         for index, (name, cells, kind) in enumerate(zip(layout.names, plain.columns, plain.kinds, strict=True)):
             values = _values(cells, kind)
             columns.append(pl.Series(name, values, kind.dtype))
-            if kind.is_number and index < LABEL_COLUMNS and (self._holds_labels(name) or labels.repeat_a_few(cells)):
+            may_be_label = kind.is_number and index < labels.COLUMNS_JUDGED
+            if may_be_label and (self._holds_labels(name) or labels.repeat_a_few(cells)):
                 if (own := labels.sole_spellings(cells, values)) is None:
                     return None
                 spellings |= {name: own} if own else {}
@@ -168,7 +166,7 @@ def _if_small(source: DataFile) -> bytes:
 
 
 def _dialect_of(table: Table) -> _Dialect | None:
-    """None unless it is delimited text under a header in its first line, and gave no cause for a remark."""
+    """Give the dialect of delimited text that has a header in its first line, and gave no cause for a remark."""
     detected = table.detected
     if table.findings or detected.get("header") != "line 1" or detected.get("delimiter") not in _DELIMITER_NAMED:
         return None
@@ -198,7 +196,7 @@ def _gaps_are_harmless(rows: list[list[str]]) -> bool:
 
 
 def _has_dialect(plain: _Plain, dialect: _Dialect) -> bool:
-    """The dialect is worked out again only if the rows leave room for another."""
+    """Whether the file has this dialect, which is worked out again only if the rows leave room for another."""
     body = plain.file.head[len(plain.lines[0]) :]
     has_other_marks = any(mark in body for mark in delimited.DELIMITERS if mark != dialect.delimiter)
     if not has_other_marks and dialect.delimiter != ";" and dialect.decimal == ".":

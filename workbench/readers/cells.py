@@ -30,16 +30,8 @@ _SHOWS_MARK = (
 _SHOWS = {",": re.compile(_SHOWS_MARK.format(",", ".")), ".": re.compile(_SHOWS_MARK.format(r"\.", ","))}
 _AFFIXED = r"^([$€£¥]?)\s?(.*?[\d.)])\s?(\[[^\]]*\]|[%$€£¥]|[a-zA-Zµμ]{1,7})?$"
 _SECONDS = {
-    "fs": 1e-15,
-    "ps": 1e-12,
-    "ns": 1e-9,
-    "us": 1e-6,
-    "ms": 1e-3,
-    "s": 1.0,
-    "min": 60.0,
-    "h": 3600.0,
-    "d": 86400.0,
-}
+    "fs": 1e-15, "ps": 1e-12, "ns": 1e-9, "us": 1e-6, "ms": 1e-3, "s": 1.0, "min": 60.0, "h": 3600.0, "d": 86400.0,
+}  # fmt: skip
 
 
 @dataclass(frozen=True)
@@ -140,7 +132,7 @@ def to_numbers(text: pl.Series, decimal: str | None, date_format: str | None, de
     mark = decimal if declared else decimal_mark(with_marks.head(2000)) or decimal
     values = _plain_numbers(digits, mark)
     units = (prefix.fill_null("") + suffix.fill_null("")).str.strip_chars("[]")
-    seen = units.filter(values.is_not_null()).value_counts(sort=True).to_series().to_list()
+    seen = _commonest_first(units.filter(values.is_not_null()))
     if seen and set(seen) <= _SECONDS.keys() and (len(seen) > 1 or examples[0].startswith("+")):
         factors = units.replace_strict(_SECONDS, default=None, return_dtype=pl.Float64)
         return Numbers(values * factors, "its times were converted to seconds")
@@ -150,6 +142,12 @@ def to_numbers(text: pl.Series, decimal: str | None, date_format: str | None, de
     infinite = text.cast(pl.Float64, strict=False)
     values = values.zip_with(~infinite.is_infinite().fill_null(False), infinite)
     return Numbers(values, f'its numbers were read without the unit "{unit}"' if unit else "")
+
+
+def _commonest_first(units: pl.Series) -> list[str]:
+    """List the different units. Of two that are equally common, the earlier comes first."""
+    counts = dict(zip(units.unique(maintain_order=True), units.unique_counts(), strict=True))
+    return sorted(counts, key=lambda unit: -counts[unit])
 
 
 def _plain_numbers(digits: pl.Series, mark: str | None) -> pl.Series:
@@ -172,7 +170,10 @@ def _plain_numbers(digits: pl.Series, mark: str | None) -> pl.Series:
 
 
 def _timestamps(text: pl.Series, example: str, date_format: str | None) -> Numbers | None:
+    """Read timestamps, times of day or lengths of time. None if the column holds something else."""
     present = text.set(text.is_in(MISSING).fill_null(True), None)
+    if (times := timestamps.times_of_day(present, date_format)) is not None:
+        return Numbers(times, "its times were converted to seconds", times=True)
     if stamps := timestamps.read(present, date_format) or timestamps.from_digits(present, date_format):
         return as_numbers(stamps)
     if ":" in example and re.fullmatch(clocks.TIME, example):  # "5 days" is 5 of a unit

@@ -9,7 +9,7 @@ TIME = r"(?i)^(?:(-?\d+) days?,?\s?\+?)?(?:(\d+):(\d\d)(?::(\d\d(?:[.,]\d+)?))?\
 
 
 def in_seconds(text: pl.Series) -> pl.Series:
-    """Missing where a cell is not such a time."""
+    """Turn times that match `TIME` into seconds. Any other cell becomes missing."""
     days, hours, minutes, seconds, half = text.str.extract_groups(TIME).struct.unnest()
     days, hours, minutes, seconds = (
         part.str.replace(",", ".").cast(pl.Float64) for part in (days, hours, minutes, seconds)

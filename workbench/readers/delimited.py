@@ -13,7 +13,7 @@ from workbench.readers.base import File
 from workbench.readers.fast_csv import read_fast
 from workbench.readers.grid import grid_table, not_empty
 from workbench.readers.layout import is_blank, is_comment, is_number
-from workbench.readers.splitting import split as split
+from workbench.readers.splitting import split
 from workbench.readers.table import Table, Wanted
 
 FAST_PATH_BYTES = 1_000_000
@@ -32,7 +32,7 @@ def read(file: File) -> Table:
             file, options=file.options.model_copy(update={"delimiter": file.options.delimiter or declared[1]})
         )
 
-    mend = lists.mending([line for _, line in islice(file.lines(), _LINES_JUDGED)]) if "[" in file.head else None
+    mend = lists.line_mender([line for _, line in islice(file.lines(), _LINES_JUDGED)]) if "[" in file.head else None
 
     def lines() -> Iterator[tuple[int, str]]:
         written = ((number, line) for number, line in file.lines() if not (declared and number == 1))

@@ -16,13 +16,11 @@ from workbench.readers import labels, lists
 from workbench.readers.base import File, Row
 from workbench.readers.body import Block, Body
 from workbench.readers.cells import decimal_mark, typed, typed_together
-from workbench.readers.footer import is_footer as is_footer
 from workbench.readers.layout import Layout, find_layout, is_number
 from workbench.readers.table import Table
 from workbench.results.findings import Finding
 
 HEAD_ROWS = 1000
-LABEL_COLUMNS = 200  # labels stand among the first
 
 
 class NotNumbers(Exception):
@@ -155,7 +153,9 @@ def _interpreted(written: pl.DataFrame, grid: Grid) -> tuple[pl.DataFrame, list[
     """Give each column its type, keep labels apart that are equal as numbers, and take lists apart."""
     frame, findings = lists.with_items(typed_frame(written, grid.decimal), grid.file.name)
     spellings = {}
-    for name, before, after in zip(written.columns[:LABEL_COLUMNS], written.dtypes, frame.dtypes, strict=False):
+    for name, before, after in zip(
+        written.columns[: labels.COLUMNS_JUDGED], written.dtypes, frame.dtypes, strict=False
+    ):
         if before != pl.String or not after.is_numeric():
             continue
         is_label = labels.holds_labels(name, grid.file.options)

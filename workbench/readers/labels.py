@@ -11,7 +11,10 @@ from workbench.results.findings import Finding, note
 from workbench.roles import vocabulary
 from workbench.spec.keys import Reading
 
-_GLANCE, _FEW, _REPEATS = 1000, 20, 5  # rows; labels among them; rows for each label
+COLUMNS_JUDGED = 200  # labels stand among the first
+_GLANCE = 1000  # rows
+_FEW = 20  # labels
+_REPEATS = 5  # rows for each label
 _MAY_HAVE_TWIN = r"\.|^\s*0\d"
 _ZERO_FRACTION = r"\.0*$"  # 2 and 2.0 are one label
 
@@ -32,7 +35,7 @@ def may_have_twins(cells: pl.Series) -> bool:
 
 
 def twins(cells: pl.Series, decimal: str | None) -> list[str]:
-    """Labels that would become one as numbers. Empty if there are none."""
+    """List labels that would become one as numbers. Empty if there are none."""
     spellings = cells.unique(maintain_order=True).str.strip_chars()
     numbers = typed(spellings, decimal)
     if not numbers.dtype.is_numeric():
@@ -73,14 +76,10 @@ def spellings_of(cells: pl.Series, numbers: pl.Series) -> dict[float, str]:
 def apart_across_files(tables: list[Table]) -> list[Table]:
     """Give labels back their spelling where one file has 1.1 and another 1.10."""
     for name in dict.fromkeys(name for table in tables for name in table.spellings):
-        written = pl.Series(
-            [label for table in tables for label in table.spellings.get(name, {}).values()], dtype=pl.String
-        )
-        if (
-            len(written)
-            and all(name in table.spellings for table in tables)
-            and (found := twins(written, tables[0].decimal))
-        ):
+        if not all(name in table.spellings for table in tables):
+            continue
+        written = pl.Series([label for table in tables for label in table.spellings[name].values()], dtype=pl.String)
+        if len(written) and (found := twins(written, tables[0].decimal)):
             tables = [_respelt(table, name) for table in tables]
             tables[0] = replace(tables[0], findings=[*tables[0].findings, kept_apart("The files", name, found)])
     return tables

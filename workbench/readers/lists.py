@@ -21,8 +21,8 @@ def unwrapped(text: pl.Series) -> pl.Series:
     return text.str.replace(f"^(?:{SINGLE})$", "${1}${2}${3}")
 
 
-def mending(lines: Sequence[str]) -> Callable[[str], str] | None:
-    """What makes plain rows of lines whose lists are not quoted, judged by a file's first lines. None if none are."""
+def line_mender(lines: Sequence[str]) -> Callable[[str], str] | None:
+    """Give a function that makes a plain row of a line with unquoted lists. None if these first lines have few."""
     lines = [line for line in lines if line.strip() and not line.startswith(("#", "%"))]
     listed = [line for line in lines if "[" in line and _quoted(line) != line]
     if 2 * len(listed) < len(lines) or not listed:

@@ -29,8 +29,9 @@ class Unwritten:
 
 @dataclass(frozen=True)
 class Table:
-    """`frame` may hold only the wanted columns; `preview` then has every column, for the first and last rows.
+    """The rows of a file or a model, with what their format says about them.
 
+    `frame` may hold only the wanted columns; `preview` then has every column, for the first and last rows.
     `parts` gives the row at which each file or simulated run begins. `scenario` lists the columns that make scenarios
     where they vary, and `signal` those that say which quantity a row is about.
     """
@@ -201,7 +202,7 @@ def _fitted(column: pl.Series, types: list[pl.DataType]) -> pl.Series:
 
 
 def _with_decimal_commas(frames: list[pl.DataFrame]) -> list[pl.DataFrame]:
-    """Numbers that join a column of text become text, where a point would be read as separating thousands."""
+    """Write numbers that join a column of text with a comma, since a point would be read as separating thousands."""
     texts = {column.name for frame in frames for column in frame if column.dtype == pl.String}
     return [
         frame.with_columns(

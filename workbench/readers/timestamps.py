@@ -71,6 +71,14 @@ def read(text: pl.Series, date_format: str | None = None) -> Timestamps | None:
     return _from_parts(text, date_format)
 
 
+def times_of_day(text: pl.Series, date_format: str | None) -> pl.Series | None:
+    """Read by a format that has an hour and no date, as seconds from midnight. None if no cell has such a format."""
+    codes = set(re.findall("%-?(.)", date_format or ""))
+    is_time_alone = codes & set("HI") and codes <= set("HIMSfp")
+    found = _in_format("1970-01-01 " + text, f"%Y-%m-%d {date_format}") if is_time_alone else None
+    return None if found is None else found.seconds.alias(text.name)
+
+
 def is_timestamp(cell: str) -> bool:
     """Whether a cell is a date, with or without a time, in some order of day and month. Bare digits are not."""
     if not re.search(r"\d\D+\d", cell) or re.fullmatch(r"[-+]?\d*[.,]\d+|[\d ]+", cell):
@@ -86,7 +94,9 @@ def is_timestamp(cell: str) -> bool:
 
 def from_digits(column: pl.Series, date_format: str | None = None) -> Timestamps | None:
     """Read numbers such as 20250309081300. None unless nearly all are timestamps, with the same count of digits."""
-    first = column.head(_GLANCE).drop_nulls() if column.head(_GLANCE).count() else column.drop_nulls().head(_GLANCE)
+    first = column.head(_GLANCE).drop_nulls()
+    if first.is_empty():
+        first = column.drop_nulls().head(_GLANCE)
     if not any(re.match(_AS_DIGITS, re.sub(_FRACTION, r"\1", str(number)).removesuffix(".0")) for number in first):
         return None
     written = column.cast(pl.String)
@@ -163,7 +173,7 @@ def _time_of_day(parts: pl.DataFrame) -> pl.Series:
 
 
 def _offsets(parts: pl.DataFrame) -> pl.Series | None:
-    """The seconds by which each clock is ahead of UTC. None if no zone is given, or just one that is unknown."""
+    """Give the seconds by which each clock is ahead of UTC. None if no zone is given, or just one that is unknown."""
     hours, minutes = (parts[name].cast(pl.Float64) for name in ("ahead", "ahead_minutes"))
     given = (parts["sign"] + "1").cast(pl.Float64) * (3600 * hours + 60 * minutes.fill_null(0))
     names = parts["zone"].str.to_uppercase().set(given.is_not_null(), None)
@@ -178,7 +188,7 @@ def _offsets(parts: pl.DataFrame) -> pl.Series | None:
 
 
 def _days(dates: list[str], date_format: str | None) -> dict[str, int]:
-    """Each date's day since 1970, in the order of day, month and year that fits the most of them."""
+    """Give each date's day since 1970, in the order of day, month and year that fits the most of them."""
     # A format that does not fit to the letter still shows the order.
     declared = "".join(re.findall("%-?([dmyY])", date_format or "")).lower()
     if declared in _ORDERS:
@@ -205,7 +215,7 @@ def _in_order(dates: list[str], order: str) -> dict[str, int]:
 
 
 def _day(written: str, order: str) -> int | None:
-    """The day since 1970. `order` is used only if the date does not show its own."""
+    """Give the day since 1970. `order` is used only if the date does not show its own."""
     plain = re.sub(r"(?<=\d)(st|nd|rd|th)\b", "", re.sub(_WEEKDAY, "", written.lower()))
     plain = re.sub(r"^(\d{4})(\d\d)(\d\d)$", r"\1-\2-\3", plain)
     words = re.findall(r"[0-9]+|[^\s0-9,./-]+", plain)

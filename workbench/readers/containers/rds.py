@@ -42,11 +42,9 @@ def _tables(stored: RValue, given: str | None) -> list[tuple[str, RValue]]:
     frames = [(name, part) for name, part in parts if _is_table(part)]
     matrices = [(name, part) for name, part in parts if part.is_matrix]
     vectors = [(name, part) for name, part in parts if name == given and part.is_atomic]
-    return (
-        frames
-        if frames and given is None
-        else list({id(item[1]): item for item in frames + matrices + vectors}.values())
-    )
+    if frames and given is None:
+        return frames
+    return list({id(part): (name, part) for name, part in frames + matrices + vectors}.values())  # each once
 
 
 def _is_table(stored: RValue) -> bool:

@@ -7,11 +7,11 @@ from typing import Any
 import polars as pl
 
 from workbench.errors import listing
+from workbench.readers.clocks import as_seconds
 from workbench.results.findings import Finding, note, warning
 
 EXACT_INTEGERS = 2**53  # above this, neighbouring integers are one float
 _INT64 = 2**63
-_TICKS_PER_SECOND = {"ns": 1e9, "us": 1e6, "ms": 1e3}
 # Timestamps are read to the microsecond, which is 1% of this.
 _SHORTEST_NANOSECONDS = 100_000
 _ROWS_EXAMINED = 10_000
@@ -47,12 +47,8 @@ def _is_whole(item: Any) -> bool:
 
 
 def with_seconds(frame: pl.DataFrame) -> pl.DataFrame:
-    """Durations as seconds, down to their last tick."""
-    return frame.with_columns(
-        column.to_physical() / _TICKS_PER_SECOND[column.dtype.time_unit]
-        for column in frame
-        if isinstance(column.dtype, pl.Duration)
-    )
+    """Turn durations into seconds, down to their last tick."""
+    return frame.with_columns(as_seconds(column) for column in frame if column.dtype == pl.Duration)
 
 
 def in_seconds(origin: str, names: Sequence[str]) -> list[Finding]:

@@ -127,7 +127,7 @@ def _table(file: File, place: Place, dialect: Dialect) -> Table | None:
 
 
 def _with_steps(file: File, queues: Table) -> Table:
-    """SUMO writes every step, but within it only the lanes that have a queue."""
+    """Say which rows are unwritten. SUMO writes every step, but within it only the lanes that have a queue."""
     times = [record.get("timestep") for batch in Records(file, _QUEUES[:2]).batches() for _, record in batch]
     steps = with_types(pl.DataFrame({_QUEUE_TIME: times}, schema={_QUEUE_TIME: pl.String}))
     frame = queues.frame

@@ -73,7 +73,7 @@ def _blocks(file: File) -> tuple[list[list[Row]], list[Finding]]:
 
 
 def _pens(file: File, blocks: Sequence[list[Row]]) -> Iterator[Pen]:
-    """Each plot has three blocks: its name and axes, a list of its pens, and their points side by side."""
+    """Yield every pen. Each plot has three blocks: its name and axes, its pens, and their points side by side."""
     plot, modes = "", []
     for block in blocks:
         first, second, *_ = [*(cells for _, cells in block[:2]), [""]]

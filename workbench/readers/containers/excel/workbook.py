@@ -120,7 +120,8 @@ def _marked(sheet: Sheet, formulas: pl.DataFrame) -> Sheet:
     if not formulas.height:
         return sheet
     marks = formulas.select("row", "column", text=pl.lit(_NO_RESULT), is_number=True, is_duration=False)
-    return replace(sheet, cells=pl.concat([sheet.cells.join(marks, on=["row", "column"], how="anti"), marks]))
+    others = sheet.cells.join(marks, on=["row", "column"], how="anti", maintain_order="left")
+    return replace(sheet, cells=pl.concat([others, marks]))
 
 
 def _without_marks(file: File, table: Table) -> Table:
