@@ -159,7 +159,7 @@ def _interpreted(written: pl.DataFrame, grid: Grid) -> tuple[pl.DataFrame, list[
         if before != pl.String or not after.is_numeric():
             continue
         is_label = labels.holds_labels(name, grid.file.options)
-        if not (is_label or labels.are_few(written[name])):
+        if not (is_label or labels.repeat_a_few(written[name])):
             continue
         twins = labels.twins(written[name], grid.decimal)
         if twins and (is_label or not _is_only_result(name, frame, grid)):

@@ -46,14 +46,9 @@ def twins(cells: pl.Series, decimal: str | None) -> list[str]:
     return shared.filter(pl.col("number") == pl.col("number").first())["label"].to_list()
 
 
-def are_few(cells: pl.Series) -> bool:
+def repeat_a_few(cells: pl.Series | Sequence[str]) -> bool:
     """Whether a column repeats a few values, as any that `by` could name does."""
-    return repeat_a_few(cells.head(_GLANCE).to_list())
-
-
-def repeat_a_few(cells: Sequence[str]) -> bool:
-    """`are_few` for cells that are not in polars."""
-    head = cells[:_GLANCE]
+    head = cells.head(_GLANCE).to_list() if isinstance(cells, pl.Series) else cells[:_GLANCE]
     return len(set(head)) <= min(_FEW, len(head) / _REPEATS)
 
 
