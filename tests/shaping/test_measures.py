@@ -190,6 +190,16 @@ def test_a_filter_that_loses_runs_is_a_warning_on_the_source_and_right_on_the_an
     assert_of_runs(one("count()", where=test), [sum(rows.wait > 20) for _, rows in VISITS.groupby("run")])
 
 
+@pytest.mark.parametrize(
+    "share, severity", [("wait > 5", "warning"), ("mean(wait > 5)", "warning"), ("wait / 1000", "note")]
+)
+def test_a_share_is_not_passed_off_as_per_cent(share, severity):
+    bare, mistaken, advised = one(share), one(share, unit="%"), one(f"100 * ({share})", unit="%")
+    assert "share_as_percent" in codes(mistaken, severity)
+    assert "share_as_percent" not in codes(bare) | codes(advised)
+    assert advised.estimate == pytest.approx(100 * bare.estimate)
+
+
 def test_a_quantile_before_a_mean_points_to_the_aggregate():
     assert "separate_estimates" in codes(one("wait", method=[{"quantile": {"p": 0.9}}, "replications"]))
     assert "separate_estimates" not in codes(one("wait", method=["auto", "replications"]))

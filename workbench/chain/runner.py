@@ -10,7 +10,7 @@ import numpy as np
 from workbench.chain.inputs import allowing_for_inputs, draws_in, plan_with_inputs
 from workbench.chain.links import Chain, Link
 from workbench.chain.precision import Plan
-from workbench.chain.question import estimand, horizon_of, misread_chain
+from workbench.chain.question import estimand, horizon_of, misread_chain, share_as_percent
 from workbench.diagnostics.checks import no_variation, not_a_number, repeated_value
 from workbench.diagnostics.seasons import UNSETTLED, with_seasons_named
 from workbench.diagnostics.settling import still_settling
@@ -41,6 +41,7 @@ class Settings:
     plots: bool = False
     horizon: Horizon | None = None  # as declared
     accept: Mapping[str, str] = field(default_factory=dict)  # the reason for each accepted finding, by its code
+    unit: str = ""
 
 
 @dataclass(frozen=True)
@@ -72,6 +73,7 @@ def run_chain(sample: Sample, chain: Chain, settings: Settings, findings: Sequen
     """Yield each estimator's outcome in turn. A step that cannot work raises AnalysisError."""
     transforms: list[tuple[Link, Transformed]] = []
     original, runs = sample, sample.runs + len(sample.meaning.empty_runs)
+    findings = [*findings, *share_as_percent(original, settings.unit)]
     for place, link in enumerate(chain, 1):
         if sample.whole_runs and not (settings.horizon or link.step.any_horizon):
             raise AnalysisError(f"`{link.step.name}` is for a steady state, and a window is not one. Use `auto`.")

@@ -195,9 +195,8 @@ class _Study:
         if analysis.name in self.family and len(self.family) > 1:
             confidence = 1 - (1 - confidence) / len(self.family)
         horizon = analysis.keys.horizon or self.spec.sources[analysis.keys.source].horizon
-        return Settings(
-            confidence, self.spec.header.seed, analysis.keys.precision, plots, horizon, self.spec.accepted_by(analysis)
-        )
+        seed, accepted = self.spec.header.seed, self.spec.accepted_by(analysis)
+        return Settings(confidence, seed, analysis.keys.precision, plots, horizon, accepted, analysis.unit)
 
     def _family_note(self, analysis: PlannedAnalysis) -> list[Finding]:
         if analysis.name not in self.family or len(self.family) < 2:

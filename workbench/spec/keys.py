@@ -126,7 +126,9 @@ class Window(Strict):
 
 class Named(Strict):
     label: str | None = option(None, "A name for reports.")
-    unit: str | None = option(None, "The value's unit, for reports.")
+    unit: str | None = option(
+        None, "The value's unit, for reports. It is only a label, so `%` needs a value out of 100."
+    )
 
     target: Target | None = option(None, "What this value should be.")
 
@@ -296,7 +298,7 @@ class Analysis(Quantity):
     window: Window | None = option(None, "Give a result for each window of time, such as each hour.")
     sweep: Sweep = option({}, "Names to use in `value` and `where`, each with a list of levels or `{from, to, step}`.")
     chain: Annotated[list[Any], BeforeValidator(as_list)] = option(["auto"], "Steps, read from top to bottom.")
-    unit: str = option("", "The value's unit, for reports.")
+    unit: str = option("", "The value's unit, for reports. It is only a label, so `%` needs a value out of 100.")
     precision: Precision | None = option(
         None, "How far the interval may reach on each side: `relative` or `absolute`. With both, meeting one is enough."
     )

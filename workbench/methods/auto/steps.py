@@ -63,4 +63,4 @@ STEPS = (
         presenter=AutoPresenter(),
     ),
 )
-FINDINGS = (Kind("chosen", "Says where the variance came from, and which way the interval leans."),)
+FINDINGS = (Kind("chosen", "Says where the variance came from, and whether the interval reaches further on one side."),)
