@@ -305,7 +305,7 @@ def _is_placeholder(cell: str) -> bool:
 
 
 def _without_placeholders(labels: pl.Series) -> pl.Series:
-    placeholders = [label for label in labels.unique().drop_nulls() if _is_placeholder(label)]
+    placeholders = [label for label in labels.unique(maintain_order=True).drop_nulls() if _is_placeholder(label)]
     return labels.set(labels.is_in(placeholders).fill_null(False), None) if placeholders else labels
 
 

@@ -136,7 +136,7 @@ class Comparisons:
         labels = self.lookup(column.name, "any")
         if labels.dtype != pl.String or (labels == label).any():
             return
-        for own in labels.drop_nulls().unique().head(_MOST_LABELS):
+        for own in labels.drop_nulls().unique(maintain_order=True).head(_MOST_LABELS):
             if own.casefold() == label.strip().casefold() and Constant(own) not in walk(self.whole):
                 raise DataError(f'"{column.name}" is never "{label}", but it is "{own}". Spell them alike.')
 

@@ -39,7 +39,7 @@ def _says_where(column: Column, empty: Mask, account: Account) -> bool:
     if column.is_named(vocabulary.ENDED, vocabulary.GAVE_UP):
         return False
     if column.is_text:
-        labels = [str(label) for label in column.series.filter(empty).unique()]
+        labels = [str(label) for label in column.series.filter(empty).unique(maintain_order=True)]
         if vocabulary.named(labels, vocabulary.GAVE_UP_LABEL, vocabulary.UNFINISHED_LABEL):
             return False
     if column.is_whole and np.array_equal(column.numbers == 0, empty):
