@@ -25,13 +25,14 @@ TIMES = (
     Kind(
         "past_midnight",
         "A time of day is many hours before the one that it should follow, probably because midnight lies between "
-        "them.",
+        "them. Or a time of day is written as one number, such as 235930.",
         "Write `(end - start) % 86400`, since a day has 86,400 seconds, or write the times with their dates.",
     ),
     Kind(
         "time_zone",
         "The timestamps have a time zone. Arithmetic on them is done in UTC, so durations are right when the clocks "
-        "change.",
+        "change. It is a warning if they have none, and repeat or skip an hour when the clocks change.",
+        "For the warning, write local times with their offsets, or in UTC.",
         always_shown=True,
     ),
 )
