@@ -1,5 +1,6 @@
 import ast
 import re
+from functools import cache
 from graphlib import TopologicalSorter
 
 from workbench.chain.table import STEPS
@@ -37,10 +38,11 @@ def test_imports_go_one_way(root):
                 assert all(layer(module) <= layer(name) for module in modules), f"{name} imports {node.module}"
 
 
+@cache
 def sources(root):
     """Each module's place within the package, and every node of its code."""
-    for path in (root / "workbench").rglob("*.py"):
-        yield path.relative_to(root / "workbench"), list(ast.walk(ast.parse(path.read_text(encoding="utf-8"))))
+    trees = {path: ast.parse(path.read_text(encoding="utf-8")) for path in (root / "workbench").rglob("*.py")}
+    return [(path.relative_to(root / "workbench"), list(ast.walk(tree))) for path, tree in trees.items()]
 
 
 def test_only_methods_know_their_details_and_their_names(root):
