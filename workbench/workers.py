@@ -14,11 +14,12 @@ import sys
 import tempfile
 import threading
 from collections.abc import Callable, Mapping
+from concurrent import futures
 from dataclasses import dataclass
 from functools import cache
 from importlib import import_module
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, Any, TypeVar
 
 from workbench import limits
 from workbench.errors import WorkbenchError
@@ -28,6 +29,8 @@ _START_SECONDS = 120
 _BOOT = "import sys; sys.path.append(sys.argv[1]); from workbench.workers import {0}; {0}(sys.argv[2])"
 _GUARD_POLL_SECONDS = 0.5
 _LAST_WORDS_SECONDS = 1  # for a dead process's printing to arrive
+SPELL_SECONDS = 0.2  # once polars is imported, Ctrl-C does not end a wait that has no time limit
+T = TypeVar("T")
 ONE_THREAD = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "POLARS_MAX_THREADS"], "1")
 
 
@@ -35,6 +38,13 @@ ONE_THREAD = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "POLARS_M
 class Failure:
     message: str
     timed_out: bool = False
+
+
+def awaited(future: futures.Future[T]) -> T:
+    """Wait for a result in short spells, so that Ctrl-C is heard."""
+    while not future.done():
+        futures.wait([future], SPELL_SECONDS)
+    return future.result()
 
 
 class Tail:

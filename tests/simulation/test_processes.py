@@ -108,3 +108,17 @@ def test_progress_is_shown_on_a_terminal_only(monkeypatch, wait_until, terminal)
         inner.done = 5
         wait_until(lambda: "Simulating [red]: 5 of 2,000" in screen.getvalue()) if terminal else time.sleep(0.3)
     assert ("Quick" in screen.getvalue(), bool(screen.getvalue())) == (False, terminal)
+
+
+def test_ctrl_c_ends_a_wait_for_r_although_polars_has_its_own_handler():
+    code = """
+import signal, threading
+signal.signal(signal.SIGINT, signal.default_int_handler)
+import polars
+from concurrent.futures import Future
+from workbench.workers import awaited
+threading.Timer(0.05, signal.pthread_kill, (threading.get_ident(), signal.SIGINT)).start()
+awaited(Future())
+"""
+    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, timeout=60, check=False)
+    assert "KeyboardInterrupt" in done.stderr

@@ -17,7 +17,7 @@ from workbench.errors import WorkbenchError, listing
 from workbench.results.crosschecks import ComparedValue, Crosscheck, SecondOpinion
 from workbench.results.findings import Finding, warning
 from workbench.rlink.finding import rscript
-from workbench.workers import ONE_THREAD, Failure, Worker
+from workbench.workers import ONE_THREAD, Failure, Worker, awaited
 
 PACKAGES = ("boot", "car", "coda", "lmtest", "mcmc", "nlme", "posterior", "sandwich", "survey")
 INSTALL_R = "sudo apt-get install r-base " + " ".join(f"r-cran-{name}" for name in PACKAGES)
@@ -90,7 +90,7 @@ class RSession:
 
     def start(self) -> dict[str, str] | Crosscheck:
         """The versions of R and its packages, or the check that every estimate gets because R does not work."""
-        return self._started.result()
+        return awaited(self._started)
 
     def _start(self) -> dict[str, str] | Crosscheck:
         if missing := missing_part():
@@ -106,7 +106,7 @@ class RSession:
         )
 
     def check(self, job: Job) -> Checked:
-        return self.begin([job]).result()[0]
+        return awaited(self.begin([job]))[0]
 
     def begin(self, jobs: Sequence[Job]) -> Future[list[Checked]]:
         """Have R do the jobs in one call. It shapes what they share, such as the windows of a curve, only once."""

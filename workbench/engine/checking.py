@@ -21,6 +21,7 @@ from workbench.results.study import titled
 from workbench.shaping.request import Request
 from workbench.spec.keys import Witness
 from workbench.spec.load import PlannedAnalysis, Spec
+from workbench.workers import awaited
 
 MOST_SENT_VALUES = 2_000_000  # after which no further estimate joins a call to R
 
@@ -80,7 +81,7 @@ class Checker:
         answers = self.session.begin([task.job for task in tasks])
 
         def finish() -> None:
-            for task, checked in zip(tasks, answers.result(), strict=True):
+            for task, checked in zip(tasks, awaited(answers), strict=True):
                 outcomes, witness = task.case.outcomes, analysis.keys.witness if task.is_last else None
                 outcomes[task.place] = self._checked(outcomes[task.place], checked, witness)
 
@@ -117,7 +118,7 @@ class Checker:
         if self.session is None or not jobs:
             return lambda: [()] * len(jobs)
         answers = self.session.begin([job for _, job in jobs])
-        return lambda: [checks for checks, _ in answers.result()]
+        return lambda: [checks for checks, _ in awaited(answers)]
 
     def with_checks(self, checks: Sequence[Crosscheck], findings: Sequence[Finding]) -> tuple[Finding, ...]:
         """The findings, with those that the checks give rise to."""

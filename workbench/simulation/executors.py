@@ -10,13 +10,12 @@ from typing import Any
 from workbench.simulation.cluster import Cluster
 from workbench.simulation.dealing import Dealer
 from workbench.simulation.progress import phase
-from workbench.workers import ONE_THREAD, Failure, Worker
+from workbench.workers import ONE_THREAD, SPELL_SECONDS, Failure, Worker
 
 Task = tuple[Any, ...]
 Done = Generator[tuple[int, Any], None, None]  # each task's index with its result or Failure, in any order
 Turns = Generator[tuple[list[int], Any], None, None]  # the indices of some items with their one reply or Failure
 Submit = Callable[[list[int], Task], None]  # starts a task, which is known by the indices of its items
-_POLL_SECONDS = 0.2
 
 
 class Executor:
@@ -140,7 +139,7 @@ class Executor:
 
 
 def _interruptible_get(finished: queue.SimpleQueue[Future[Any]]) -> Future[Any]:
-    """Wait in short spells. Once polars is imported, Ctrl-C does not end a wait that has no time limit."""
+    """Wait in short spells, so that Ctrl-C is heard."""
     while True:
         with suppress(queue.Empty):
-            return finished.get(timeout=_POLL_SECONDS)
+            return finished.get(timeout=SPELL_SECONDS)
