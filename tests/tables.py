@@ -1,10 +1,20 @@
-"""Random tables of a known structure, under telling names, foreign names or none."""
+"""Random tables of a known structure, under telling names, foreign names or none; and what is made of a table."""
 
 import itertools
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+import yaml
+from support import codes
+
+from workbench import analyse
+from workbench.readers.in_memory import as_table
+from workbench.roles.columns import every_role
+from workbench.roles.inference import account_of, known_from_format
+from workbench.roles.view import View
+from workbench.starter.proposing import plan_of
+from workbench.starter.text import starter_spec
 
 NAMES = {
     "telling": {"run": "replicate", "a": "doctors", "b": "policy", "clock": "week", "id": "job_id", "kind": "station"},
@@ -64,3 +74,25 @@ def made(generator, layout, naming):
     keys |= {"by": [names["kind"]]} if "kind" in table else {}
     table = table[generator.permutation(table.columns)].rename(columns=names)
     return Made(table, keys, runs, [name for name in table if name not in ("y", "z")])
+
+
+def account(table):
+    view = View(as_table(pd.DataFrame(table), "t"))
+    return account_of(view, known_from_format(view))
+
+
+def roles(table):
+    return {name: own.role for name, own in every_role(account(table)).items()}
+
+
+def written(table):
+    """The keys that `init` writes for "y", and all that it analyses."""
+    spec = yaml.safe_load(starter_spec(plan_of(account(table)), ["t"], {}))
+    keys = spec["sources"]["data"] | next(item for item in spec["analyses"].values() if item["value"] == "y")
+    keys = {name: value for name, value in keys.items() if name not in ("path", "source", "value")}
+    return keys, [item["value"] for item in spec["analyses"].values()]
+
+
+def warnings_of(table, value="y", **keys):
+    found = analyse(table, value, **keys).analyses
+    return set().union(*(codes(item.headline, "warning") if item.headline else {"error"} for item in found))

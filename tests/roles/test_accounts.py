@@ -3,46 +3,17 @@
 import numpy as np
 import pandas as pd
 import pytest
-import yaml
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.stats import qmc
-from support import codes, rng
-from tables import LAYOUTS, NAMES, made
+from support import rng
+from tables import LAYOUTS, NAMES, account, made, roles, warnings_of, written
 
 from workbench import analyse
-from workbench.readers.in_memory import as_table
 from workbench.roles.account import Role
-from workbench.roles.columns import every_role
-from workbench.roles.inference import account_of, known_from_format
-from workbench.roles.view import View
-from workbench.starter.proposing import plan_of
-from workbench.starter.text import starter_spec
 
 STRUCTURAL = {"undeclared_replication", "undeclared_scenario", "mixed_signals", "unknown_rows", "out_of_order"}
 TABLES = st.builds(made, st.integers(0, 10**6).map(rng), st.sampled_from(LAYOUTS), st.sampled_from(list(NAMES)))
-
-
-def account(table):
-    view = View(as_table(pd.DataFrame(table), "t"))
-    return account_of(view, known_from_format(view))
-
-
-def roles(table):
-    return {name: own.role for name, own in every_role(account(table)).items()}
-
-
-def written(table):
-    """The keys that `init` writes for "y", and all that it analyses."""
-    spec = yaml.safe_load(starter_spec(plan_of(account(table)), ["t"], {}))
-    keys = spec["sources"]["data"] | next(item for item in spec["analyses"].values() if item["value"] == "y")
-    keys = {name: value for name, value in keys.items() if name not in ("path", "source", "value")}
-    return keys, [item["value"] for item in spec["analyses"].values()]
-
-
-def warnings_of(table, value="y", **keys):
-    found = analyse(table, value, **keys).analyses
-    return set().union(*(codes(item.headline, "warning") if item.headline else {"error"} for item in found))
 
 
 @settings(max_examples=80)

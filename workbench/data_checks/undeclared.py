@@ -99,6 +99,8 @@ def undeclared_scenario(subject: Subject) -> Iterator[Finding]:
             f'analysed as one. The column "{SECTION}" numbers them.'
         )
     advice = f"Set {as_keys({'scenario': [*declared, *names]})} on the source."
+    if account.sweep and account.sweep.name in names:
+        advice += f' If "{account.sweep.name}" is the clock, name it with `time` instead.'
     pooling = if_meant("undeclared_scenario") if declared else "If they belong together, set `scenario: []`."
     yield warning("undeclared_scenario", f"{cause} {advice}{_or_runs(subject, names[0])} {pooling}")
 

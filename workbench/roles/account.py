@@ -111,10 +111,15 @@ class Account:
     kinds: list[Column] = field(default_factory=list)
     run_columns: list[str] = field(default_factory=list)  # if each run is a column
     restarting: Column | None = None  # if `section` was added, the column that starts again
+    sweep: Column | None = None  # a setting that takes even steps, as the clock does in a file sorted by time
     doubt: Doubt | None = None
 
     def having(self, *roles: Role) -> list[Column]:
         return self.view.chosen(name for name, own in self.judgements.items() if own.role in roles)
+
+    def is_guess(self, column: Column) -> bool:
+        """Whether its role rests on its values alone, or on its name alone."""
+        return self.judgements[column.name].certainty is Certainty.LIKELY
 
     @property
     def unjudged(self) -> list[Column]:

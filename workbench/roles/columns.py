@@ -10,6 +10,7 @@ from workbench.roles.view import NEARLY_ALL, Column, View, as_flag
 
 EMPTY = Judgement(Role.RESULT, "has no value", Certainty.SURE)
 CONSTANT = Judgement(Role.SETTING, "is the same in every row")
+IDLE = Judgement(Role.ID, "holds random numbers that move no result")
 _VARIES = Judgement(Role.RESULT, "varies, and has no other role")
 _FOLLOWS_CLOCK, _FOLLOWS_IF_NAMED = 0.9, 0.5  # correlations with the run's clock
 _FEWEST_STEPS = 10

@@ -24,9 +24,9 @@ _UNIFORM = 1.63  # Kolmogorov's statistic at the 1% level
 _FLAT = 2.2  # a kurtosis between the uniform distribution's 1.8 and the normal's 3
 _INDEPENDENT = 3.5  # standard errors of a correlation
 _EXPLAINED = 0.5  # share of a result's variance
-_FEWEST_INPUTS = 3
+FEWEST_INPUTS = 3
 _MOST_DIGITS = 4  # of a number that somebody chose
-_SPREAD_EVENLY = "is spread evenly between two round limits"
+SPREAD_EVENLY = "is spread evenly between two round limits"
 _IDS = (vocabulary.ENTITY, vocabulary.RUN, vocabulary.SEED, vocabulary.DRAW, vocabulary.COMPUTER, vocabulary.EVENT)
 
 
@@ -118,7 +118,7 @@ class OfRuns:
         """Find the columns that were drawn at random for the model to use."""
         columns = [column for column in self.columns if column.name not in taken and _may_be_drawn(column)]
         drawn = {column.name: reason for column in columns if (reason := _why_drawn(column))}
-        if list(drawn.values()) == [_SPREAD_EVENLY] and self.runs.count < MOST_LEVELS:
+        if list(drawn.values()) == [SPREAD_EVENLY] and self.runs.count < MOST_LEVELS:
             drawn = {}  # one result among several may look so by chance
         found = dict.fromkeys(_independent_causes(columns), "varies on its own, and moves the results") | drawn
         among = [own.name for own in self._between(found) if own.name not in taken and own.levels > 1]
@@ -127,7 +127,7 @@ class OfRuns:
 
     def _between(self, inputs: Container[str]) -> list[Column]:
         places = [place for place, column in enumerate(self.columns) if column.name in inputs]
-        return self.columns[places[0] : places[-1]] if len(places) >= _FEWEST_INPUTS else []
+        return self.columns[places[0] : places[-1]] if len(places) >= FEWEST_INPUTS else []
 
 
 def _is_fixed(column: Column, runs: Partition) -> bool:
@@ -148,9 +148,7 @@ def _is_label(column: Column) -> bool:
 
 
 def _is_round(column: Column) -> bool:
-    if not column.is_numeric or patterns.is_evenly_spaced(column):
-        return True
-    return all(float(f"{level:.{_MOST_DIGITS}g}") == level for level in column.distinct)
+    return not column.is_numeric or patterns.is_evenly_spaced(column) or patterns.has_few_digits(column, _MOST_DIGITS)
 
 
 def _is_sweep(column: Column, is_named: bool) -> bool:
@@ -198,7 +196,7 @@ def _why_drawn(column: Column) -> str | None:
         return "has one value in each of equal ranges, as in a Latin hypercube"
     kurtosis = np.mean((shares - shares.mean()) ** 4) / shares.var() ** 2
     if len(levels) >= _FEWEST_DRAWS and _is_uniform(shares) and kurtosis < _FLAT and _has_round_ends(levels):
-        return _SPREAD_EVENLY
+        return SPREAD_EVENLY
     return "has each of its many values in equally many runs" if column.sizes.min() == column.sizes.max() > 1 else None
 
 
@@ -211,12 +209,12 @@ def _has_round_ends(levels: Floats) -> bool:
 
 def _independent_causes(columns: Sequence[Column]) -> list[str]:
     """Find the leading columns that have nothing to do with each other, and together explain a later one."""
-    if len(columns) <= _FEWEST_INPUTS or len(columns[0]) < _FEWEST_DRAWS:
+    if len(columns) <= FEWEST_INPUTS or len(columns[0]) < _FEWEST_DRAWS:
         return []
     likeness = np.atleast_2d(np.corrcoef([column.codes for column in columns]))
     chance = _INDEPENDENT / math.sqrt(min(column.levels for column in columns))
     count = next((place for place in range(1, len(columns)) if np.abs(likeness[place, :place]).max() > chance), 0)
-    if count < _FEWEST_INPUTS:
+    if count < FEWEST_INPUTS:
         return []
     shares = likeness[count:, :count] ** 2
     is_explained = (shares.sum(axis=1) > _EXPLAINED) & (shares.max(axis=1) < NEARLY_ALL)

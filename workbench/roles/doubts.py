@@ -6,25 +6,29 @@ from typing import Any
 
 from workbench.errors import listing
 from workbench.roles import patterns, vocabulary
-from workbench.roles.account import Account, Certainty, Doubt, Reading, Role
+from workbench.roles.account import Account, Doubt, Reading, Role
+from workbench.roles.panels import Steps, has_no_names, may_be_agents
 from workbench.roles.runs import FEW_ROWS, FEWEST_RUNS
 from workbench.roles.view import Column
 from workbench.roles.wide import largest_family
 
 _ROW_FOR_EACH_RUN = "Write a row for each run instead, with its number."
+_IF_AGENTS = "Agents are not independent. If that is what they are, simulate more runs, and number those in a column."
 _PER_ROW = Reading("each row is the result of an independent run", {"replication": {"per": "row"}})
 _PER_COLUMN = Reading("each column is a run", {"replication": {"per": "column"}, "horizon": "terminating"})
 _ONE_RUN = Reading("the rows are the steps of one long run, in order", {"horizon": "steady_state"})
 
 
-def doubt_of(account: Account, rival: Column | None) -> Doubt | None:
+def doubt_of(account: Account, rival: Column | None, steps: Steps | None) -> Doubt | None:
     """Say why the account cannot be relied on, if it cannot. `rival` could number the runs as well."""
     if rival and account.run:
         return _two_accounts(account, account.run, rival)
     if account.known.run_is or account.known.horizon == "steady_state":
         return None
+    if account.run and account.sweep and steps and (steps.may_be_clock or has_no_names(account)):
+        return _clock_or_setting(account, account.run, account.sweep)
     if account.run:
-        return _grid_without_repeats(account)
+        return _runs_or_agents(account, account.run, account.clock) or _grid_without_repeats(account)
     if account.view.files.count > 1:
         return None
     return _summaries(account) or _agents(account) or _grid_without_repeats(account) or _no_order(account)
@@ -37,6 +41,26 @@ def _two_accounts(account: Account, outer: Column, inner: Column) -> Doubt:
         Reading(f'"{outer.name}" is a setting, and "{inner.name}" numbers its runs', _keys(inner, [*factors, outer])),
     ]
     return Doubt(f'either "{outer.name}" or "{inner.name}" could number the runs', readings)
+
+
+def _clock_or_setting(account: Account, run: Column, sweep: Column) -> Doubt:
+    others = [column for column in account.factors if column is not sweep]
+    readings = [
+        Reading(f'"{sweep.name}" is the clock', _keys(run, others) | {"time": sweep.name}),
+        Reading(f'"{sweep.name}" is a setting', _keys(run, account.factors)),
+    ]
+    cause = f'"{sweep.name}" may be the clock or a setting'
+    if agents := _runs_or_agents(account, run, sweep):
+        return Doubt(f"{cause}, and {agents.cause}", readings, agents.remedy)
+    return Doubt(cause, readings)
+
+
+def _runs_or_agents(account: Account, run: Column, clock: Column | None) -> Doubt | None:
+    if clock is None or not may_be_agents(account, run, clock):
+        return None
+    keys = _keys(run, account.factors) | ({"time": clock.name} if account.is_guess(clock) else {})
+    cause = f'"{run.name}" may number the runs or the agents of one run'
+    return Doubt(cause, [Reading(f'each "{run.name}" is a run of its own', keys)], _IF_AGENTS)
 
 
 def _keys(run: Column, factors: Sequence[Column]) -> dict[str, Any]:
@@ -120,13 +144,16 @@ def _no_order(account: Account) -> Doubt | None:
     readings = [Reading(own.meaning, {**own.keys, **_scenario(account.factors)}) for own in (_PER_ROW, _ONE_RUN)]
     if len(largest_family(names)[1]) >= FEWEST_RUNS:
         readings.insert(0, _PER_COLUMN)
+    if (clock := account.clock) and patterns.is_evenly_spaced(clock):
+        keys = _scenario([*account.factors, clock]) | {"horizon": "terminating"}
+        readings.append(Reading(f'"{clock.name}" is a setting, with one run at each value', keys))
     return Doubt("no column numbers the runs, and nothing shows that the rows are one series in time", readings)
 
 
 def _is_in_order(account: Account) -> bool:
     """Whether a clock or an id rises through the rows, and either is named for it or does so for long."""
     clock, entity, runs = account.clock, account.entity, account.runs
-    if account.known.clock or (clock and account.judgements[clock.name].certainty is not Certainty.LIKELY):
+    if account.known.clock or (clock and not account.is_guess(clock)):
         return True
     ids = account.having(Role.ID)
     is_counted = any(patterns.mostly_rises(own, runs) and runs.by(own).count > len(own) / 2 for own in ids)

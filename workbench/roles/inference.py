@@ -5,10 +5,12 @@ from collections.abc import Sequence
 from workbench.roles import patterns, vocabulary
 from workbench.roles.account import Account, Certainty, Evidence, Judgement, Known, Role
 from workbench.roles.clocks import clock_of
-from workbench.roles.design import OfRuns
+from workbench.roles.columns import IDLE
+from workbench.roles.design import FEWEST_INPUTS, SPREAD_EVENLY, OfRuns
 from workbench.roles.doubts import doubt_of
 from workbench.roles.keys import Key, keys_of
 from workbench.roles.kinds import MOST_KINDS, entity_of, kinds_of, names_kinds
+from workbench.roles.panels import Steps
 from workbench.roles.patterns import CLOCK_NAMES, FEW_LABELS
 from workbench.roles.response import Response
 from workbench.roles.runs import FEWEST_RUNS, choose_run
@@ -17,6 +19,9 @@ from workbench.roles.wide import columns_named_as_runs
 
 _NEW_RUNS = (Evidence.RESTARTS, Evidence.TELLS_APART, Evidence.ADDED)
 _NOTICEABLY = 0.2  # share of a result's variance
+_BANDS = 5  # of an input's values, between which the results are compared
+_CARRIES_ON = Judgement(Role.CLOCK, "takes even steps, and at each the runs carry on from the last")
+_FOLLOWS = Judgement(Role.RESULT, "is fixed by the settings, as every result in this table is")
 
 
 def known_from_format(view: View) -> Known:
@@ -72,10 +77,15 @@ class _Inference:
         if choice:
             found.run, found.judgements[choice.column.name] = choice.column, choice.judgement
         self._judge_other_keys()
+        steps = Steps.among_settings(found, self.response)
+        if steps and steps.is_clock:
+            found.judgements[steps.column.name] = _CARRIES_ON
         self._group_runs()
         self._judge_columns_of_runs()
+        self._judge_what_settings_fix()
         self._find_what_rows_are()
-        found.doubt = doubt_of(found, choice.rival if choice else None)
+        found.sweep = steps.column if steps and steps.column in found.factors and not found.clock else None
+        found.doubt = doubt_of(found, choice.rival if choice else None, steps)
         return found
 
     def _judge_other_keys(self) -> None:
@@ -195,8 +205,32 @@ class _Inference:
         found = self.found
         inputs = of_runs.inputs(list(found.judgements))
         results = [own for own in found.unjudged if own.name not in inputs and not own.is_text and not own.holds_times]
-        if inputs and any(column.levels > 1 for column in results):
-            found.judgements |= {name: own for name, own in inputs.items() if not self._differs_by_setting(name)}
+        if not inputs or all(column.levels == 1 for column in results):
+            return
+        inputs = {name: own for name, own in inputs.items() if not self._differs_by_setting(name)}
+        is_design = len(inputs) >= FEWEST_INPUTS or any(own.reason != SPREAD_EVENLY for own in inputs.values())
+        results.sort(key=lambda column: column.name not in self.known.results)
+        response = Response(results, of_runs.runs)
+        matter = is_design or any(self._moves(own, response, of_runs.runs) for own in self.view.chosen(inputs))
+        found.judgements |= inputs if matter else dict.fromkeys(inputs, IDLE)
+
+    def _moves(self, column: Column, response: Response, runs: Partition) -> bool:
+        """Whether the runs' results differ between low and high values of a column that has one for each run."""
+        bands = Partition(column.codes[runs.firsts] * _BANDS // column.levels)
+        scenarios = self.view.everything.by(*self.found.having(Role.SETTING))
+        groupings = (Partition(own.codes[runs.firsts]) for own in (scenarios, self.view.everything))
+        return any(response.share_moved(bands, groups) for groups in groupings)
+
+    def _judge_what_settings_fix(self) -> None:
+        """Give back the results that looked like settings, since without noise they repeat just as the settings do."""
+        found = self.found
+        numbers = [column for column in found.unjudged if column.is_numeric and not column.holds_times]
+        if not self.view.is_whole or not all(map(found.scenarios.fixes, numbers)):
+            return
+        for column in found.having(Role.SETTING):
+            is_spare = column not in found.factors and found.is_guess(column)
+            if is_spare and column.is_numeric and not any(_is_set_with(column, own) for own in found.factors):
+                found.judgements[column.name] = _FOLLOWS
 
     def _differs_by_setting(self, name: str) -> bool:
         """Whether a column differs between the scenarios, as a result would and a sampled input would not."""
@@ -264,13 +298,23 @@ class _Inference:
 
 
 def fewest_factors(columns: Sequence[Column], groups: Partition, stated: Sequence[str] = ()) -> list[Column]:
-    """Drop the columns that the others fix: first those that only label their combinations, then from the right."""
+    """Drop the columns that the others fix: first those with most levels, then with odd values, then from the right."""
+
+    def spareness(column: Column) -> tuple[int, bool, int]:
+        return column.levels, column.is_numeric and not patterns.has_few_digits(column), columns.index(column)
+
     kept = list(columns)
-    for column in sorted(columns, key=lambda column: (column.levels, columns.index(column)), reverse=True):
+    for column in sorted(columns, key=spareness, reverse=True):
         others = (own for own in kept if own is not column and own.name != vocabulary.SECTION)
         if column.name not in stated and groups.by(*others).fixes(column):
             kept.remove(column)
     return kept
+
+
+def _is_set_with(column: Column, factor: Column) -> bool:
+    """Whether it has a round value for each of the factor's, as a width has beside a height."""
+    is_twin = column.levels == factor.levels and Partition(factor.codes).fixes(column)
+    return is_twin and patterns.has_few_digits(column)
 
 
 def _counts_all_rows(column: Column) -> bool:

@@ -20,7 +20,7 @@ def entity_of(account: Account) -> tuple[Column, Judgement] | None:
     """Pick the column that tells a run's patients, jobs or agents apart."""
     if account.runs.is_single_rows:
         return None
-    keys = [column for column in account.having(Role.ID) if not account.runs.fixes(column)]
+    keys = [own for own in account.having(Role.ID) if (own.is_text or own.is_whole) and not account.runs.fixes(own)]
     free = [own for own in account.free if (own.is_text or own.is_whole) and own.levels > 1]
     for column in keys + free:
         if _is_named_entity(column, account.runs):

@@ -85,6 +85,11 @@ def could_be_chosen(column: Column) -> bool:
     return is_round if not column.is_whole else column.changes + 1 == column.levels or not (values % 5).any()
 
 
+def has_few_digits(column: Column, digits: int = 3) -> bool:
+    """Whether each value has at most so many significant digits. One with more was probably worked out."""
+    return all(float(f"{level:.{digits}g}") == level for level in column.distinct)
+
+
 def recurrence(column: Column, groups: Partition) -> float:
     """The share of the column's levels that the average group has."""
     return groups.by(column).count / (groups.count * column.levels)

@@ -14,19 +14,26 @@ STRONGLY = 0.5  # share of a result's variance
 _MOST_RESULTS = 12  # that are looked at
 _FEWEST_PRESENT = 0.25  # share of a result's cells
 _BEYOND_CHANCE = 3.0  # standard errors
+_CARRIED_ON = 0.2  # correlation from one step to the next
 _NO_VARIANCE = 1e-9
 
 
 class Response:
     """The results of a table. They count by their ranks, so that a few extreme values decide nothing."""
 
-    def __init__(self, results: Sequence[Column]) -> None:
-        self._results = results
+    def __init__(self, results: Sequence[Column], units: Partition | None = None) -> None:
+        """With `units`, such as the runs, each of those counts as one row."""
+        self._results, self._units = results, units
+
+    @cached_property
+    def _usable(self) -> list[Column]:
+        filled = (own for own in self._results if not own.is_text and own.present.mean() > _FEWEST_PRESENT)
+        return list(islice((own for own in filled if own.levels > 1), _MOST_RESULTS))
 
     @cached_property
     def _ranks(self) -> list[Floats]:
-        filled = (own for own in self._results if not own.is_text and own.present.mean() > _FEWEST_PRESENT)
-        return [_ranks(column) for column in islice((own for own in filled if own.levels > 1), _MOST_RESULTS)]
+        ranks = map(_ranks, self._usable)
+        return list(map(self._units.means, ranks) if self._units else ranks)
 
     def share_moved(self, column: Column | Partition, groups: Partition) -> float:
         """The largest share of a result's variance within the groups that the column explains, beyond chance."""
@@ -53,6 +60,21 @@ class Response:
             return False
         error = math.sqrt((column.levels - 2) / (column.levels**2 - 1))
         return any(likeness > _BEYOND_CHANCE * error for likeness in self._likenesses(column, groups))
+
+    def carries_on(self, series: Partition, moments: Partition) -> bool:
+        """Whether a series that stands higher than usual among the others at one moment tends to do so at the next.
+
+        Ranks would bend a constant lead into a slow drift, so this takes standard scores within each moment.
+        """
+        earlier, later = series.neighbours
+        least = max(_CARRIED_ON, _BEYOND_CHANCE / math.sqrt(max(len(later), 1)))
+        for values in (own.numbers if own.is_complete else _ranks(own) for own in self._usable):
+            apart = _centred(values / values.std(), moments)
+            scores = apart / np.sqrt(moments.means(apart**2) + _NO_VARIANCE)[moments.codes]
+            unusual = _centred(scores, series)
+            if unusual[earlier] @ unusual[later] > least * (unusual @ unusual) > _NO_VARIANCE * len(values):
+                return True
+        return False
 
     def _likenesses(self, column: Column, groups: Partition) -> Iterator[float]:
         cells = groups.by(column)

@@ -62,6 +62,7 @@ class _ByValues:
     def choice(self) -> RunChoice | None:
         found = [key for key in self.keys if self._could_number_runs(key) and self._is_exchangeable(key.column)]
         found = [key for key in found if not self._is_innermost(key.column) or self._could_be_results(key.column)]
+        found = [key for key in found if not any(self._is_clock_of(key.column, own.column) for own in found)]
         if not found:
             return None
         first, *others = sorted(found, key=lambda key: not key.column.is_named(vocabulary.DRAW))
@@ -95,8 +96,9 @@ class _ByValues:
         whole = self.view.everything if self.view.files.fixes(column) else self.view.files
         groups = whole.by(*(key.column for key in outer))
         others = [own for own in self.view.columns.values() if all(own is not key.column for key in self.keys)]
-        settings = OfRuns(others, groups.by(column), self.known).settings()
-        return groups.by(*self.view.chosen(settings))
+        settings = self.view.chosen(OfRuns(others, groups.by(column), self.known).settings())
+        # One that changes with every value of the column would leave no second run, and hide all order.
+        return groups.by(*(own for own in settings if not groups.by(own).fixes(column)))
 
     def _moves_results(self, column: Column) -> bool:
         """Whether the results differ strongly with it, beside the keys that have few levels."""
@@ -110,6 +112,13 @@ class _ByValues:
             is_long = len(column) >= _FEWEST_ROWS * self._outside(column).by(column).count
             return is_long and not is_inner and not self._moves_results(column)
         return not self.response.follows_order(column, self._outside(column))
+
+    def _is_clock_of(self, outer: Column, inner: Column) -> bool:
+        """Whether each level of `inner` carries on from one level of `outer` to the next, as it would not over runs."""
+        if outer.changes >= inner.changes or not patterns.ticks(outer):
+            return False
+        groups = self._outside(outer)
+        return groups.by(outer, inner).is_single_rows and self.response.carries_on(groups.by(inner), groups.by(outer))
 
     def _is_innermost(self, column: Column) -> bool:
         return self._outside(column).by(column).is_single_rows

@@ -12,7 +12,7 @@ from workbench.expressions.writing import in_expression, literal
 from workbench.results.estimate import Horizon
 from workbench.roles import outcomes, vocabulary
 from workbench.roles.account import Account, Judgement, Role
-from workbench.roles.columns import CONSTANT, EMPTY, every_role, is_simmer_resources, is_state
+from workbench.roles.columns import CONSTANT, EMPTY, IDLE, every_role, is_simmer_resources, is_state
 from workbench.roles.exposure import as_weight, exposure_of
 from workbench.roles.kinds import MOST_KINDS
 from workbench.roles.view import Column
@@ -230,7 +230,7 @@ class _Planner:
 def _why_left_out(judgement: Judgement | None) -> str:
     if judgement is None:
         return "not single values"
-    return f"it {judgement.reason}" if judgement in (CONSTANT, EMPTY) else str(judgement.role)
+    return f"it {judgement.reason}" if judgement in (CONSTANT, EMPTY, IDLE) else str(judgement.role)
 
 
 def _of_column(name: str) -> Proposal:

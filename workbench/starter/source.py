@@ -6,8 +6,9 @@ from workbench.errors import counted
 from workbench.methods.auto.start import LONG_RUN
 from workbench.results.estimate import Horizon
 from workbench.roles import vocabulary
-from workbench.roles.account import Account, Certainty, Reading
+from workbench.roles.account import Account, Reading
 from workbench.roles.files import files_differ_in_kind
+from workbench.roles.view import Column
 from workbench.shaping.declared import input_keys
 from workbench.starter.plan import Key
 
@@ -19,20 +20,30 @@ _ABOUT_INPUTS = {
 
 def structure_keys(account: Account) -> Iterator[Key]:
     """Declare the runs, the scenarios and the clock. If the account is in doubt, its readings stand for them."""
-    factors, is_settled = [column.name for column in account.factors], not (account.doubt and account.doubt.readings)
-    if account.run_columns:
-        yield Key("replication", {"per": "column"}, "each column is named like a run")
-    elif account.run and is_settled:
-        yield Key("replication", account.run.name, f"{counted(account.runs.count, 'run')} found")
-    elif is_settled:
-        yield Key("replication", "COLUMN", "or {per: row}; each file is now one run", offered=True)
-    if factors and is_settled:
-        yield Key("scenario", factors, "analysed separately")
+    is_settled, clock = not (account.doubt and account.doubt.readings), account.clock
+    if is_settled:
+        yield _replication(account)
+    if account.factors and is_settled:
+        or_clock = "; if one of these is the clock, move it to `time`" if account.sweep else ""
+        yield Key("scenario", [column.name for column in account.factors], f"analysed separately{or_clock}")
     elif are_files_scenarios(account):
         yield Key("scenario", ["file"], "analysed separately; delete this if all the files are of one scenario")
-    if account.clock and (is_settled or account.judgements[account.clock.name].certainty is not Certainty.LIKELY):
-        yield Key("time", account.clock.name, "orders the rows of a run")
+    if clock and (is_settled or not account.is_guess(clock)):
+        or_setting = "; if it is a setting, move it to `scenario`" if _may_be_setting(clock, account) else ""
+        yield Key("time", clock.name, f"orders the rows of a run{or_setting}")
     yield from (Key(name, value, _ABOUT_INPUTS[name]) for name, value in input_keys(account).items())
+
+
+def _replication(account: Account) -> Key:
+    if account.run_columns:
+        return Key("replication", {"per": "column"}, "each column is named like a run")
+    if account.run:
+        return Key("replication", account.run.name, f"{counted(account.runs.count, 'run')} found")
+    return Key("replication", "COLUMN", "or {per: row}; each file is now one run", offered=True)
+
+
+def _may_be_setting(clock: Column, account: Account) -> bool:
+    return account.run is not None and clock.changes < account.run.changes and account.is_guess(clock)
 
 
 def are_files_scenarios(account: Account) -> bool:
