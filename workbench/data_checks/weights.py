@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from workbench.data_checks.subject import Subject
-from workbench.expressions.tree import Name
+from workbench.expressions.tree import Name, Node
 from workbench.expressions.writing import as_keys
 from workbench.results.findings import Finding, if_meant, note, warning
 from workbench.roles import vocabulary
@@ -40,18 +40,24 @@ def _unequal_exposure(subject: Subject) -> Iterator[Finding]:
         return
     averaged = [own.argument for own in measure.aggregates if own.function == "mean"]
     for node in averaged if measure.aggregates else [measure.nodes[request.value]]:
-        names = subject.dataset.columns.inputs(node)
-        if len(names) != 1 or not (exposure := exposure_of(names[0], subject.view)):
-            continue
-        # Each run's own average may count equally, and a column that the spec reads has been thought of.
-        if subject.runs.is_single_rows or exposure.name in subject.read | subject.parting:
-            continue
-        for column in subject.view.chosen(names):
-            if column.is_numeric and (means := _differing_means(subject, column, exposure)):
-                figures = f" Its mean is {means[0]:.3g} as it is, and {means[1]:.3g} with weights."
-                cause = f'"{column.name}" looks like an average over "{exposure.name}", which differs between rows.'
-                yield _ignored(cause + figures * (isinstance(node, Name) and subject.view.is_whole), exposure)
-                return
+        if finding := _ignored_exposure(subject, node):
+            yield finding
+            return
+
+
+def _ignored_exposure(subject: Subject, node: Node) -> Finding | None:
+    names = subject.dataset.columns.inputs(node)
+    column = subject.view.columns.get(names[0]) if len(names) == 1 else None
+    if column is None or not column.is_numeric or not (exposure := exposure_of(column.name, subject.view)):
+        return None
+    # Each run's own average may count equally, and a column that the spec reads has been thought of.
+    is_meant = subject.runs.is_single_rows or exposure.name in subject.read | subject.parting
+    if is_meant or not (means := _differing_means(subject, column, exposure)):
+        return None
+    cause = f'"{column.name}" looks like an average over "{exposure.name}", which differs between rows.'
+    if isinstance(node, Name) and subject.view.is_whole:
+        cause += f" Its mean is {means[0]:.3g} as it is, and {means[1]:.3g} with weights."
+    return _ignored(cause, exposure)
 
 
 def _differing_means(subject: Subject, column: Column, exposure: Column) -> tuple[float, float] | None:

@@ -112,19 +112,24 @@ def _numbers_something(column: Column, account: Account) -> bool:
 
 
 def _is_another_time(column: Column, account: Account) -> bool:
-    """Whether it moves with the run's clock, on the same scale. A wait that grows through the day stays below it."""
+    """Whether it holds the time of something, beside the run's own clock."""
     is_named, clock = column.is_named(vocabulary.MOMENT, vocabulary.ARRIVAL, vocabulary.TIME), account.clock
     if account.runs.is_single_rows:  # such as the time at which each run was made
         steps = np.diff(column.numbers)
         return is_named and len(steps) >= _FEWEST_STEPS and bool(np.mean(steps > 0) > NEARLY_ALL)
     if clock is None or not clock.is_numeric:
         return is_named and patterns.mostly_rises(column, account.runs)
+    return _follows_clock(column, clock, is_named, account.view)
+
+
+def _follows_clock(column: Column, clock: Column, is_named: bool, view: View) -> bool:
+    """Whether it moves with the run's clock, on the same scale. A wait that grows through the day stays below it."""
     known = column.present & clock.present
     own, times = column.numbers[known], clock.numbers[known]
     if len(own) < 3 or not np.ptp(own):
         return is_named
     # In a row for each interval or step, "entered" and "ended" are counts.
-    if not np.ptp(times) or (account.view.table.row == "step" and column.is_whole):
+    if not np.ptp(times) or (view.table.row == "step" and column.is_whole):
         return False
     with np.errstate(all="ignore"):
         correlation = np.corrcoef(own, times)[0, 1]

@@ -25,13 +25,17 @@ def doubt_of(account: Account, rival: Column | None, steps: Steps | None) -> Dou
         return _two_accounts(account, account.run, rival)
     if account.known.run_is or account.known.horizon == "steady_state":
         return None
-    if account.run and account.sweep and steps and (steps.may_be_clock or has_no_names(account)):
-        return _clock_or_setting(account, account.run, account.sweep)
     if account.run:
-        return _runs_or_agents(account, account.run, account.clock) or _grid_without_repeats(account)
+        return _doubt_of_runs(account, account.run, steps)
     if account.view.files.count > 1:
         return None
     return _summaries(account) or _agents(account) or _grid_without_repeats(account) or _no_order(account)
+
+
+def _doubt_of_runs(account: Account, run: Column, steps: Steps | None) -> Doubt | None:
+    if account.sweep and steps and (steps.may_be_clock or has_no_names(account)):
+        return _clock_or_setting(account, run, account.sweep)
+    return _runs_or_agents(account, run, account.clock) or _grid_without_repeats(account)
 
 
 def _two_accounts(account: Account, outer: Column, inner: Column) -> Doubt:

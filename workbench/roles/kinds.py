@@ -20,8 +20,8 @@ def entity_of(account: Account) -> tuple[Column, Judgement] | None:
     """Pick the column that tells a run's patients, jobs or agents apart."""
     if account.runs.is_single_rows:
         return None
-    keys = [own for own in account.having(Role.ID) if (own.is_text or own.is_whole) and not account.runs.fixes(own)]
-    free = [own for own in account.free if (own.is_text or own.is_whole) and own.levels > 1]
+    keys = [column for column in filter(_may_be_id, account.having(Role.ID)) if not account.runs.fixes(column)]
+    free = list(filter(_may_be_id, account.free))
     for column in keys + free:
         if _is_named_entity(column, account.runs):
             return column, Judgement(Role.ID, "is named like the id of an entity", Certainty.SURE)
@@ -32,6 +32,10 @@ def entity_of(account: Account) -> tuple[Column, Judgement] | None:
             return column, account.judgements[column.name]
     counter = next((column for column in free if _numbers_entities(column, account)), None)
     return (counter, Judgement(Role.ID, "gives the next number to each newcomer")) if counter else None
+
+
+def _may_be_id(column: Column) -> bool:
+    return (column.is_text or column.is_whole) and column.levels > 1
 
 
 def _is_named_entity(column: Column, runs: Partition) -> bool:
