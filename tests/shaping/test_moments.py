@@ -26,3 +26,33 @@ def test_a_formula_for_local_time_is_offered_only_if_the_clocks_do_not_change(va
     derive = {"hour": "end % 86400 / 3600"}
     assert "(x + 68400) % 86400" in notes(value, "2026-01-07", derive=derive)["time_zone"]
     assert "No one shift" in notes(value, "2026-03-07", derive=derive)["time_zone"]
+
+
+@pytest.mark.parametrize(
+    "value", ["end - start > 10", "sd(end - start)", "max(end - start, 0)", "sum(max(end, start) - start) / count()"]
+)
+def test_the_unit_is_told_wherever_the_seconds_are_not_scaled(value):
+    assert "in seconds" in notes(value, "2026-01-07")["timestamps"]
+
+
+def test_the_unit_is_told_for_a_filter_and_for_a_column_of_entities():
+    assert "timestamps" in notes("count()", "2026-01-07", where="end - start > 400")
+    entities = {"id": "run", "columns": {"stay": "sum(end - start)"}}
+    assert "timestamps" in notes("stay", "2026-01-07", entities=entities)
+    assert "timestamps" not in notes("stay / 60", "2026-01-07", entities=entities)
+
+
+def test_a_count_of_timestamps_is_no_date():
+    table = {"run": np.arange(12) % 4, "at": pd.date_range("2026-01-07", periods=12, freq="h")}
+    entities = {"id": "run", "columns": {"visits": "count(at)"}}
+    study = analyse(table, "count()", replication="run", entities=entities, by="visits")
+    assert [result.group for result in study.analyses] == [{"visits": 3}]
+
+
+def test_hours_derived_under_the_name_of_their_timestamps_keep_their_origin():
+    hours = np.tile(np.arange(8, 12), 5)
+    days = np.repeat(np.arange(5), 4)
+    table = {"run": days, "at": pd.Timestamp("2026-01-07") + pd.to_timedelta(24 * days + hours, "h"), "x": hours + days}
+    keys = {"replication": "run", "time": "at", "derive": {"at": "at % 86400 / 3600"}, "horizon": "terminating"}
+    found = analyse(table, "x", method=[{"warmup": {"time": 10}}, "auto"], **keys).analyses[0].headline
+    assert found.estimate == pytest.approx(10.5 + 2)

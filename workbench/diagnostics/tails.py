@@ -1,6 +1,7 @@
 """Whether a mean rests on values too rare for the data to show. Every estimator of a mean is judged here."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -32,7 +33,7 @@ def heavy_tail(sample: Sample) -> list[Finding]:
     """Warn if the values, or the jumps of a backlog, have a tail that leaves their mean without a standard error."""
     findings = _judged(sample)
     if findings and sample.durations is not None:  # an extreme that lasts no time moves no mean
-        return _judged(sample.as_series())
+        return _judged(replace(sample.as_series(), meaning=sample.meaning))
     return findings
 
 

@@ -47,19 +47,25 @@ def cap_of(dataset: Dataset, runs: Runs, node: Node, sample: Sample) -> float | 
     top = float(values.max())
     if top <= 1 or Constant(top) in walk(dataset.columns.written_out(node)):  # a share, or a bound that is asked for
         return None
-    if isinstance(node, Aggregate) and node.function in TIMES_OF:  # a peak that has not come when the runs stop
-        is_at_end = dataset.times is not None and top == np.nanmax(
-            dataset.time_of_day.reading(dataset.times[runs.rows])
-        )
-        return (top if top == values.min() else _pile(values, _ROUNDING)) if is_at_end else None
+    if isinstance(node, Aggregate) and node.function in TIMES_OF:
+        return _peak_not_reached(dataset, runs, values)
     if top == values.min():
         return top if counts_steps and sample.independent_rows else None
-    if (cap := _pile(values, _ROUNDING) or _pile(values, _OVERSHOOT)) is None or vocabulary.named(
-        names, vocabulary.PART_OF_TIME
-    ):
+    cap = _pile(values, _ROUNDING) or _pile(values, _OVERSHOOT)
+    if cap is None or vocabulary.named(names, vocabulary.PART_OF_TIME):
         return None
     is_time = counts_steps or vocabulary.named(names, vocabulary.TIME_TAKEN)
     return cap if is_time or _follows_clock(dataset, runs, values) else None
+
+
+def _peak_not_reached(dataset: Dataset, runs: Runs, peak_times: Floats) -> float | None:
+    """Find whether the times of the runs' peaks pile up at the end, since the real peaks were still to come."""
+    if dataset.times is None or not runs.bounds[-1]:
+        return None
+    latest = float(peak_times.max())
+    if latest != np.nanmax(dataset.time_of_day.reading(dataset.times[runs.rows])):
+        return None
+    return latest if latest == peak_times.min() else _pile(peak_times, _ROUNDING)
 
 
 def below_cap(dataset: Dataset, runs: Runs, text: str, cap: float) -> str:

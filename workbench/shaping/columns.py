@@ -10,7 +10,7 @@ import numpy as np
 import polars as pl
 
 from workbench.errors import DataError, SpecError, suggest
-from workbench.expressions.evaluate import NO_VALUE, Lookup, Need, evaluate
+from workbench.expressions.evaluate import NO_VALUE, Need, evaluate
 from workbench.expressions.syntax import expanded, parse
 from workbench.expressions.tree import TESTS, Aggregate, Call, Constant, Name, Node, as_text, names_in, rewritten, walk
 from workbench.numerics.arrays import Floats, Mask
@@ -33,6 +33,7 @@ class Columns:
         self.shaping = shaping
         self.remarks: dict[str, Finding] = {}
         self.timestamps: set[str] = set()
+        self.elapsed: set[str] = set()  # entities' columns that hold a difference of timestamps
         self.times_of_day: set[str] = set()
         self.durations: set[str] = set()
         self.utc_offsets = list(table.utc_offsets)
@@ -55,22 +56,26 @@ class Columns:
     def values(self, expression: str | Node, need: Need) -> pl.Series:
         node = self.node(expression) if isinstance(expression, str) else expression
         with self.in_expression(expression if isinstance(expression, str) else as_text(node)):
-            values = self._evaluated(node, self.lookup, need)
-        for finding in self._notes_on_clock(node):
+            values = self._evaluated(node, self.shaping.derive, need)
+        for finding in self.notes_on_clock(node):
             self.remarks["\0clock"] = finding
         return values
 
-    def _evaluated(self, node: Node, lookup: Lookup, need: Need) -> pl.Series:
-        return evaluate(Comparisons(self, lookup, node).by_value(), lookup, self.table.frame.height, need)
+    def _evaluated(self, node: Node, derive: Mapping[str, str], need: Need) -> pl.Series:
+        """Work out an expression that can see these derived columns."""
+        lookup, ranked_labels = partial(self.lookup, derive=derive), partial(self.ranked_labels, derive=derive)
+        comparable = Comparisons(self, lookup, ranked_labels, node).by_value()
+        return evaluate(comparable, lookup, self.table.frame.height, need)
 
     def read(self, text: pl.Series) -> cells.Numbers:
         shaping = self.shaping
         return cells.to_numbers(text, self.table.decimal, shaping.date_format, shaping.decimal is not None)
 
-    def ranked_labels(self, name: str) -> list[str]:
-        """From lowest to highest, if the table gives them an order."""
-        dtype = None if name in self.shaping.derive else self.table.frame.schema.get(self.table.find(name) or "")
-        return _composed(dtype.categories).to_list() if isinstance(dtype, pl.Enum) else []
+    def ranked_labels(self, name: str, derive: Mapping[str, str] | None = None) -> list[str]:
+        """List a column's labels from lowest to highest, if the table gives them an order."""
+        own = self.written_out(Name(name), derive)
+        dtype = self.table.frame.schema.get(self.table.find(own.name) or "") if isinstance(own, Name) else None
+        return _trimmed(dtype.categories).to_list() if isinstance(dtype, pl.Enum) else []
 
     def numbers(self, node: Node, need: Need = "number") -> Floats:
         """With NaN where a value is missing. A test is 1 or 0."""
@@ -137,9 +142,8 @@ class Columns:
         derive = self.shaping.derive if derive is None else derive
         key = (name, need, name in derive)
         if key not in self._converted and name in derive:
-            above = partial(self.lookup, derive=_before(name, derive))
             with self.in_expression(derive[name]):
-                self._converted[key] = self._evaluated(parse(derive[name]), above, need)
+                self._converted[key] = self._evaluated(parse(derive[name]), _before(name, derive), need)
         elif key not in self._converted:
             self._converted[key] = self._stored(name, need)
         return self._converted[key]
@@ -249,14 +253,8 @@ class Columns:
         if self.zone is None and len(self.utc_offsets) > 1:
             self.remarks["\0zones"] = moments.several_zones(self.utc_offsets)
 
-    def notes_on_value(self, node: Node) -> list[Finding]:
-        """What to know about a value that is worked out from timestamps."""
-        if not self.timestamps:
-            return []
-        is_duration = moments.is_duration(self.written_out(node), self.timestamps)
-        return [*self._notes_on_clock(node), *([moments.IN_SECONDS] if is_duration else [])]
-
-    def _notes_on_clock(self, node: Node) -> list[Finding]:
+    def notes_on_clock(self, node: Node) -> list[Finding]:
+        """Note that a date or a time of day that the expression works out is not the local one."""
         matters = any(self.utc_offsets) and moments.reads_the_clock(self.written_out(node), self.timestamps)
         return [moments.clock_is_utc(self.utc_offsets)] if matters else []
 

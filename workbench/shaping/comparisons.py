@@ -1,7 +1,7 @@
 """Dates, times of day, amounts and ranked labels that a spec writes as text, read as the column that they meet."""
 
-import operator
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Protocol, TypeGuard
 
@@ -16,7 +16,7 @@ from workbench.readers import timestamps
 from workbench.readers.cells import Numbers
 from workbench.readers.zones import Zone
 
-_ORDERS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
+_ORDERS = ("<", "<=", ">", ">=")
 _EQUALITIES = ("==", "!=")
 _DATE_OR_TIME = re.compile(r"\d{4}[-/]\d\d?[-/]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{4}|\d+:\d\d")
 _NUMBERS = 0.9  # share of a column's cells; the others are faults in a column of numbers
@@ -36,8 +36,6 @@ class CellReader(Protocol):
 
     def read(self, text: pl.Series) -> Numbers: ...
 
-    def ranked_labels(self, name: str) -> list[str]: ...
-
 
 def is_date_or_time(node: Node) -> bool:
     return _is_text(node) and (bool(_DATE_OR_TIME.match(str(node.value))) or timestamps.is_timestamp(str(node.value)))
@@ -45,6 +43,17 @@ def is_date_or_time(node: Node) -> bool:
 
 def _is_text(node: Node) -> TypeGuard[Constant]:
     return isinstance(node, Constant) and isinstance(node.value, str)
+
+
+def _rank(column: Name, ranked: list[str]) -> Node:
+    """Write the expression for the place of a column's label among the `ranked` ones. It is missing if that is."""
+    terms: list[Node] = [
+        Call("*", (Call("==", (column, Constant(label))), Constant(float(place)))) for place, label in enumerate(ranked)
+    ]
+    while len(terms) > 1:  # in pairs, so that many labels make no deep tree
+        pairs = [tuple(terms[start : start + 2]) for start in range(0, len(terms), 2)]
+        terms = [Call("+", pair) if len(pair) > 1 else pair[0] for pair in pairs]
+    return terms[0]
 
 
 def reading_like(text: str, column: pl.Series, columns: CellReader) -> float:
@@ -81,6 +90,7 @@ class Comparisons:
 
     columns: CellReader
     lookup: Lookup
+    ranked_labels: Callable[[str], list[str]]
     whole: Node
 
     def by_value(self) -> Node:
@@ -101,7 +111,7 @@ class Comparisons:
         if (is_order or any(map(is_date_or_time, texts))) and all(map(self._holds_written_numbers, named)):
             return Call(node.function, (self._as_number(left, right), self._as_number(right, left)))
         if not texts:
-            return None
+            return self._columns_by_rank(node.function, *named) if is_order else None
         self._refuse_other_spelling(named[0], str(texts[0].value))
         return self._by_rank(node, named[0], str(texts[0].value)) if is_order else None
 
@@ -121,16 +131,25 @@ class Comparisons:
         return Call("positive", (side,))
 
     def _by_rank(self, node: Call, column: Name, label: str) -> Node | None:
-        """For labels that have an order of their own."""
-        if not (ranked := self.columns.ranked_labels(column.name)):
+        """Compare a column of ordered labels with one of them, by their ranks."""
+        if not (ranked := self.ranked_labels(column.name)):
             return None
         if label not in ranked:
             raise DataError(f'"{label}" is none of the ordered labels of "{column.name}": {", ".join(ranked)}.')
-        holds, place = _ORDERS[node.function], ranked.index(label)
-        turn = 1 if node.arguments[0] == column else -1
-        passing = [own for index, own in enumerate(ranked) if holds(turn * index, turn * place)]
-        never = Call("!=", (column, column))  # which is missing where the label is
-        return Call("or", (never, *(Call("==", (column, Constant(own))) for own in passing)))
+        place = Constant(float(ranked.index(label)))
+        return Call(node.function, tuple(_rank(column, ranked) if side == column else place for side in node.arguments))
+
+    def _columns_by_rank(self, function: str, left: Name, right: Name) -> Node | None:
+        """Compare two columns of ordered labels by their ranks."""
+        if any(self.lookup(side.name, "any").dtype != pl.String for side in (left, right)):
+            return None
+        ranked, other = self.ranked_labels(left.name), self.ranked_labels(right.name)
+        if ranked != other:
+            raise DataError(
+                f'"{left.name}" and "{right.name}" do not have the same ordered labels, so neither is the larger. '
+                "Give both the same levels, or compare each with a label."
+            )
+        return Call(function, (_rank(left, ranked), _rank(right, ranked))) if ranked else None
 
     def _refuse_other_spelling(self, column: Name, label: str) -> None:
         labels = self.lookup(column.name, "any")

@@ -11,7 +11,7 @@ import polars as pl
 
 from workbench.errors import DataError
 from workbench.expressions.syntax import parse
-from workbench.expressions.tree import Node, names_in
+from workbench.expressions.tree import Name, Node, names_in
 from workbench.numerics.arrays import Floats
 from workbench.numerics.draws import Sampling
 from workbench.readers.clocks import SECONDS_IN_A_DAY
@@ -20,6 +20,7 @@ from workbench.readers.zones import WallClock, Zone
 from workbench.results.findings import Finding, note
 from workbench.roles.account import Account
 from workbench.roles.vocabulary import SECTION
+from workbench.shaping import moments
 from workbench.shaping.columns import Columns
 from workbench.shaping.comparisons import reading_like
 from workbench.shaping.declared import account_as_declared, with_section
@@ -102,11 +103,20 @@ class Dataset:
         rows = positions(runs.rows)[: runs.bounds[1]]
         return bool(0 < np.count_nonzero(np.diff(rows) > 1) < _FEW_GAPS * len(rows))
 
+    @property
+    def _has_timestamps(self) -> bool:
+        """Whether `time` holds timestamps. A derived column may have taken the name of one that does."""
+        columns = self.columns
+        if self.time is None or self.time not in columns.timestamps:
+            return False
+        return moments.is_timestamp(columns.written_out(columns.node(self.time)), columns.timestamps)
+
     def _times(self) -> Floats | None:
+        """Read the time of each row. Timestamps are counted from the earliest, which becomes the `epoch`."""
         if self.time is None:
             return None
         times = self.columns.numbers(self.columns.node(self.time))
-        if self.time not in self.columns.timestamps:
+        if not self._has_timestamps:
             return times
         self.epoch = float(np.nanmin(times))
         message = f'Times are in seconds since {self.as_date(self.epoch)}, the earliest timestamp in "{self.time}".'
@@ -141,7 +151,7 @@ class Dataset:
     @property
     def clock_words(self) -> str:
         """The unit and origin of `time_of_day`, unless times are plain numbers."""
-        if self.time in self.columns.timestamps:
+        if self._has_timestamps:
             return f"seconds from the midnight that starts {self.as_date(self.epoch).split()[0]}"
         return "seconds from midnight" if self.time in self.columns.times_of_day else ""
 
@@ -183,8 +193,9 @@ class Dataset:
 
     def _by_rank(self, split: list[tuple[dict[str, Any], Rows]]) -> list[tuple[dict[str, Any], Rows]]:
         """Put scenarios in the order of their ranked labels, if they have any."""
-        names = [self.table.find(name) or name for name in self.factors or () if self.columns.ranked_labels(name)]
-        ranks = [self.table.frame[name].to_physical() for name in names]
+        columns = self.columns
+        ranked = [columns.inputs(Name(name))[0] for name in self.factors or () if columns.ranked_labels(name)]
+        ranks = [self.table.frame[name].to_physical() for name in ranked]
         return sorted(split, key=lambda scenario: [taken(rank, scenario[1])[0] for rank in ranks])
 
     def _keyed_rows(self, keys: Mapping[str, pl.Series]) -> Rows:

@@ -86,8 +86,9 @@ class Clock:
                 passes &= self.columns.numbers(test, "truth") == 1
         for label in self.labels:
             if self.decides(label) == by_time:
+                assert member is not None
                 values = self.columns.values(label, "any")
-                passes &= member is not None and values.eq_missing(values[member]).to_numpy()
+                passes &= values.eq_missing(values[member]).to_numpy()
         return passes
 
 
@@ -137,9 +138,8 @@ def _check_held_tests(clock: Clock, terms: Sequence[Aggregate]) -> None:
             )
 
 
-def later_rows(clock: Clock, whole: Runs, runs: Runs, by_time: Node) -> tuple[Runs, Ints, Floats]:
+def later_rows(clock: Clock, whole: Runs, member: int | None, by_time: Node) -> tuple[Runs, Ints, Floats]:
     """Find what each run lacks: its final rows in the group, which of those each new row repeats, and its time."""
-    member = int(positions(runs.rows)[0]) if runs.bounds[-1] else None
     wanted = clock.in_group(member, by_time=True) & (clock.columns.numbers(by_time, "truth") == 1)
     grid = np.unique(clock.times[clock.rows[wanted[clock.rows]]])
     ends = np.repeat(Spans.of(whole, [clock.times]).ends, whole.lengths)
@@ -251,7 +251,7 @@ def _with_later_rows(
 ) -> Sample:
     columns = clock.dataset.columns
     (by_time, rest), level = clock.parted(test), tracker.request.after_end
-    finals, repeated, times = later_rows(clock, tracker.whole, tracker.runs, by_time)
+    finals, repeated, times = later_rows(clock, tracker.whole, tracker.member, by_time)
     rows = positions(finals.rows)[repeated]
     need: Need = "truth" if use in ("count", "any", "all") else "number"
     arrays = {

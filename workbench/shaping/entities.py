@@ -3,7 +3,7 @@
 import json
 import operator
 import unicodedata
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import reduce
 
@@ -21,6 +21,7 @@ from workbench.readers.clocks import SECONDS_IN_A_DAY
 from workbench.readers.table import Table, find_column
 from workbench.results.findings import note, warning
 from workbench.roles.outcomes import outcome_columns
+from workbench.shaping import moments
 from workbench.shaping.columns import Columns
 from workbench.shaping.labels import labelling_columns
 from workbench.shaping.missing import dropping
@@ -41,6 +42,7 @@ def entity_columns(table: Table, shaping: Shaping, keys: Sequence[str], time: st
     entities = collapse.table_of(keys, wanted)
     columns, log = Columns(replace(entities, row=shaping.observation or entities.row), shaping), collapse.columns
     columns.zone = log.zone
+    columns.elapsed.update(collapse.columns_that(moments.leaves_seconds))
     columns.times_of_day.update(collapse.made_from(log.times_of_day, entities.events))
     columns.durations.update(collapse.made_from(log.durations, entities.events))
     return columns
@@ -88,11 +90,6 @@ class _Collapse:
         frame = frame.with_columns(found[_TIME].alias(self.time)) if self.time else frame
         frame = frame.with_columns(*self._events(found, events), *self._columns(found, frame, nodes, aggregates))
         clocks = self.columns.timestamps
-        timestamps = [
-            name
-            for name, node in nodes.items()
-            if isinstance(node, Aggregate) and clocks.intersection(names_in(self._given_by(node)))
-        ]
         return replace(
             table,
             frame=frame,
@@ -107,8 +104,20 @@ class _Collapse:
             events=events,
             repeats=self.repeats,
             utc_offsets=self.columns.utc_offsets,
-            timestamps=[*timestamps, *([self.time, *events] if self.time in clocks else [])],
+            timestamps=[
+                *self.columns_that(moments.is_timestamp),
+                *([self.time, *events] if self.time in clocks else []),
+            ],
         )
+
+    def columns_that(self, test: Callable[[Node, set[str]], bool]) -> list[str]:
+        """List the entities' columns whose expression passes a test of what it does with the log's timestamps."""
+
+        def as_time(part: Node) -> Node | None:
+            return self._given_by(part) if isinstance(part, Aggregate) and part.function in TIMES_OF else None
+
+        nodes = {name: rewritten(self.columns.node(text), as_time) for name, text in self.entities.columns.items()}
+        return [name for name, node in nodes.items() if test(node, self.columns.timestamps)]
 
     def _given_by(self, aggregate: Aggregate) -> Node:
         """Name what the aggregate's result is a value of."""

@@ -21,9 +21,12 @@ from workbench.shaping.runs import Runs, positions
 
 
 class Groups:
+    """The subgroups of an analysis, over all scenarios. `members` has a row of the table from each group of `by`."""
+
     def __init__(self, dataset: Dataset, request: Request) -> None:
         self.dataset, columns = dataset, dataset.columns
         self.levels: list[dict[str, Any]] = [{}]
+        self.members: Sequence[int | None] = [None]
         self.findings: list[Finding] = []
         self.filter: Filter | None = None
         self._codes: Ints | None = None
@@ -59,6 +62,9 @@ class Groups:
         numbered = frame.join(distinct[order].with_row_index(), on=frame.columns, how="left", maintain_order="left")
         self._codes = np.full(columns.table.frame.height, len(levels))
         self._codes[rows] = numbered["index"].to_numpy()
+        members = np.zeros(len(levels), dtype=np.int64)
+        members[self._codes[rows]] = rows
+        self.members = members.tolist()
 
     def _shown(self, name: str, level: Any) -> Any:
         columns = self.dataset.columns
@@ -73,6 +79,7 @@ class Groups:
         return np.where(counts & (codes < len(self.levels)), codes, -1)
 
     def of(self, runs: Runs) -> Iterator[tuple[dict[str, Any], Runs]]:
+        """Split a scenario's runs into the groups, in the order of `levels`."""
         if self.filter:
             runs = self.filter.applied(runs, None)
         if self._codes is None:
@@ -84,9 +91,9 @@ class Groups:
 
 
 def _natural(level: Any, ranked: list[str]) -> tuple[Any, ...]:
-    """So that "bed 2" comes before "bed 10". `ranked` are the labels in their own order, if they have one."""
+    """Make a key that sorts "bed 2" before "bed 10". `ranked` are the labels in their own order, if they have one."""
     if ranked:
-        return ([label.strip() for label in ranked].index(level),)
+        return (ranked.index(level),)
     if not isinstance(level, str):
         return (level,)
     parts = re.split(r"(\d+)", level.casefold())

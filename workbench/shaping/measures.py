@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from workbench.diagnostics.losses import lost_runs
 from workbench.errors import DataError, counted
 from workbench.expressions.aggregates import OF_NO_ROWS, of_rows, over_time
 from workbench.expressions.evaluate import Need, evaluate_terms
@@ -32,10 +33,10 @@ from workbench.numerics.sample import Sample
 from workbench.readers.zones import WallClock
 from workbench.results.estimate import Horizon
 from workbench.results.findings import Finding, note
-from workbench.shaping import endings, warming, weighting
+from workbench.shaping import endings, moments, warming, weighting
 from workbench.shaping.dataset import Dataset
 from workbench.shaping.initial import COUNTS
-from workbench.shaping.missing import TOTALS, without_empty_runs
+from workbench.shaping.missing import TOTALS, dropping, without_empty_runs
 from workbench.shaping.request import Request
 from workbench.shaping.runs import Runs, positions, taken
 from workbench.shaping.states import Spans, missed_warmup
@@ -131,6 +132,26 @@ class Measure:
             raise DataError(f"`{request.value}` is {what} here, and {request.unweighable}.")
         if self.weight and self.aggregates and not (self.weighs_runs or any(map(self.weighs_rows_of, self.aggregates))):
             raise DataError(f"`weight` changes within runs, and has no effect on `{request.value}`. Remove it.")
+        if request.after_end is not None and self._warmup_outlasts_a_run:
+            raise DataError("Some runs end within the warm-up, and `after_end` carries them on. Delete by `time`.")
+
+    @property
+    def _warmup_outlasts_a_run(self) -> bool:
+        """Whether it counts rows that `after_end` would add, although it is deleted before they are."""
+        if not (self.cuts_rows_first and self.request.warmup):
+            return False
+        shortest = min(scenario.runs.lengths.min() for scenario in self.dataset.scenarios)
+        return bool(shortest < (self.request.warmup.observations or 0))
+
+    def notes_on_timestamps(self) -> list[Finding]:
+        """Say on which clock, and in which unit, the analysis has worked with timestamps."""
+        columns, request = self.dataset.columns, self.request
+        if not (columns.timestamps or columns.elapsed):
+            return []
+        choosing = filter(None, [self.dataset.shaping.where, request.where, *request.by])
+        nodes = map(columns.written_out, [*self.nodes.values(), *map(columns.node, choosing)])
+        in_seconds = any(moments.leaves_seconds(node, columns.timestamps, columns.elapsed) for node in nodes)
+        return columns.notes_on_clock(self.nodes[request.value]) + ([moments.IN_SECONDS] if in_seconds else [])
 
     @property
     def fills_empty_runs(self) -> bool:
@@ -175,6 +196,19 @@ class Measure:
                 f"{place}: the weight `{self.request.weight}` is negative. If it is a logarithm, use exp() of it."
             )
 
+    def _runs_without_weight(self, tracker: Tracker) -> list[Finding]:
+        """Account for the runs that are left out since their weight is missing, if the source allows that."""
+        runs, (text, node) = tracker.runs, next(iter(self.weight.items()))
+        is_missing = ~np.isfinite(self._weights)
+        if tracker.whole.varies(is_missing).any():
+            raise DataError(
+                f"{self.dataset.table.origin}: the weight `{text}` has one value in each run, but some of a run's "
+                "rows lack it. Write it on every row, or leave those rows out with `where` on the source."
+            )
+        lacking = is_missing[runs.rows]
+        dropped = dropping(self.dataset.columns, node, lacking, runs.rows, len(lacking))
+        return dropped + lost_runs(int(np.count_nonzero(runs.where(lacking).lengths)), len(runs), text)
+
     def _carried_on(self, tracker: Tracker, nodes: dict[str, Node], test: Node, use: str) -> Track:
         alone = len(self.aggregates) <= 1
         if self.clock is None:
@@ -187,6 +221,7 @@ class Measure:
         """Make one for each window, or just one. Those without any value are passed over."""
         request, shaping = self.request, self.dataset.shaping
         findings = [finding for track in tracks for finding in track.findings]
+        findings += self._runs_without_weight(tracker) if self.weighs_runs else []
         parts, since = [track.sample for track in tracks], self.dataset.since
         if request.warmup and request.warmup.time is not None and self.dataset.times is not None:
             findings += missed_warmup(request.warmup.time, Spans.of(tracker.whole, [self.dataset.times]))

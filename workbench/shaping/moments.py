@@ -3,7 +3,7 @@
 from collections.abc import Collection, Sequence
 
 from workbench.errors import listing
-from workbench.expressions.tree import TESTS, Aggregate, Call, Name, Node, walk
+from workbench.expressions.tree import TESTS, Aggregate, Call, Name, Node, names_in, spans_rows, walk
 from workbench.readers.clocks import SECONDS_IN_A_DAY
 from workbench.results.findings import Finding, note
 
@@ -11,6 +11,8 @@ IN_SECONDS = note("timestamps", "The difference of two timestamps is in seconds.
 _SECONDS_IN_AN_HOUR = 3600
 _CUTTING = ("%", "//", "floor", "ceil", "round")  # these cut time into days or hours
 _COUNTING = ("count", "any", "all")
+_SCALING = ("*", "/", "//")
+_TYPICAL = ("mean", "median", "quantile", "min", "max", "first", "last")  # of timestamps, these give a timestamp
 
 
 def reads_the_clock(node: Node, timestamps: Collection[str]) -> bool:
@@ -19,23 +21,42 @@ def reads_the_clock(node: Node, timestamps: Collection[str]) -> bool:
     return any(_is_moment(cut.arguments[0], timestamps) for cut in cuts)
 
 
-def is_duration(node: Node, timestamps: Collection[str]) -> bool:
-    """Whether it is one timestamp less another, or a typical or extreme value of that."""
+def leaves_seconds(node: Node, timestamps: Collection[str], elapsed: Collection[str] = ()) -> bool:
+    """Whether it has a difference of timestamps that no constant has scaled. `elapsed` columns hold such a one."""
     match node:
-        case Aggregate("mean" | "median" | "quantile" | "min" | "max" | "first" | "last" | "sum"):
-            return is_duration(node.argument, timestamps)
-        case Call("-", (end, start)):
-            return _is_plain_moment(end, timestamps) and _is_plain_moment(start, timestamps)
+        case Name(name):
+            return name in elapsed
+        case Aggregate():
+            return any(leaves_seconds(part, timestamps, elapsed) for part in (node.argument, node.test))
+        case Call("-", (end, start)) if is_timestamp(end, timestamps) and is_timestamp(start, timestamps):
+            return True
+        case Call(function, arguments) if function not in _SCALING or not any(map(_is_constant, arguments)):
+            return any(leaves_seconds(part, timestamps, elapsed) for part in arguments)
     return False
 
 
-def _is_plain_moment(node: Node, timestamps: Collection[str]) -> bool:
-    """Whether it is a timestamp that no arithmetic can have given another unit."""
-    inner = node.argument if isinstance(node, Aggregate) else node
-    return isinstance(inner, Name) and _is_moment(node, timestamps)
+def _is_constant(node: Node) -> bool:
+    return not (names_in(node) or spans_rows(node))
+
+
+def is_timestamp(node: Node, timestamps: Collection[str]) -> bool:
+    """Whether its value is a point in time, still in seconds since 1970."""
+    match node:
+        case Name(name):
+            return name in timestamps
+        case Aggregate():
+            return node.function in _TYPICAL and is_timestamp(node.argument, timestamps)
+        case Call("-", (end, start)):
+            return is_timestamp(end, timestamps) and not _is_moment(start, timestamps)
+        case Call("+" | "min" | "max", choices):
+            return any(is_timestamp(own, timestamps) for own in choices)
+        case Call("where", (_, *outcomes)):
+            return any(is_timestamp(own, timestamps) for own in outcomes)
+    return False
 
 
 def _is_moment(node: Node, timestamps: Collection[str]) -> bool:
+    """Whether it rests on a point in time, in any unit, rather than on a length of time."""
     match node:
         case Name(name):
             return name in timestamps
@@ -49,7 +70,7 @@ def _is_moment(node: Node, timestamps: Collection[str]) -> bool:
 
 
 def clock_is_utc(offsets: Sequence[float]) -> Finding:
-    """Offer a formula for the local time only if one holds for every row."""
+    """Note that the clock is UTC. A formula for the local time is offered only if one holds for every row."""
     if len(offsets) == 1:
         remedy = f"For the local time of day, write (x + {offsets[0] % SECONDS_IN_A_DAY:g}) % {SECONDS_IN_A_DAY}."
     else:

@@ -51,9 +51,9 @@ class Runs:
         return replace(self, bounds=np.unique(self.bounds), labels=[self.labels[index] for index in filled.tolist()])
 
     def varies(self, column: Floats | Mask) -> Mask:
-        """For each run that has rows, whether a column of the table changes within it."""
+        """Tell for each run that has rows whether a column of the table changes within it. A gap is no change."""
         values, starts = column[self.rows], self.bounds[:-1][self.lengths > 0]
-        return np.maximum.reduceat(values, starts) != np.minimum.reduceat(values, starts)
+        return np.fmax.reduceat(values, starts) > np.fmin.reduceat(values, starts)
 
     def in_time_order(self, times: Floats | None) -> "Runs":
         """Stably, with rows that lack a time last."""

@@ -69,9 +69,10 @@ def _why_empty(measure: Measure) -> DataError:
 
 
 def _of_scenario(scenario: Scenario, ledger: Ledger, measure: Measure, groups: Groups) -> Iterator[Prepared | Unusable]:
+    """Make the samples of each group and window in one scenario."""
     dataset = measure.dataset
-    for group, runs in groups.of(measure.warmed(scenario.runs)):
-        tracker = Tracker(ledger, runs)
+    for (group, runs), member in zip(groups.of(measure.warmed(scenario.runs)), groups.members, strict=True):
+        tracker = Tracker(ledger, runs, member)
         try:
             tracks = measure.tracks(tracker)
             samples = list(measure.samples(tracker, tracks))
@@ -79,9 +80,7 @@ def _of_scenario(scenario: Scenario, ledger: Ledger, measure: Measure, groups: G
             yield Unusable(scenario.levels, group, error)
             continue
         findings = [*dataset.findings, *dataset.columns.remarks.values(), *scenario.findings, *groups.findings]
-        findings += [
-            own for own in dataset.columns.notes_on_value(measure.nodes[measure.request.value]) if own not in findings
-        ]
+        findings += [own for own in measure.notes_on_timestamps() if own not in findings]
         averaged = [without_empty_runs(track.sample) for track in tracks if track.is_averaged]
         runs_differ = not measure.request.window and any(track.sample.runs_differ() for track in tracks)
         for window, sample, own in samples:

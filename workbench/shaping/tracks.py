@@ -44,10 +44,14 @@ class Track:
 
 
 class Tracker:
-    """For one group of one scenario. `whole` has the same runs with all their rows."""
+    """Makes the tracks of one group of one scenario.
 
-    def __init__(self, ledger: Ledger, runs: Runs) -> None:
-        self.dataset, self.request, self.whole, self.runs = ledger.dataset, ledger.request, ledger.whole, runs
+    `whole` has the same runs with all their rows. `member` is a row of the same group of `by`, in any scenario.
+    """
+
+    def __init__(self, ledger: Ledger, runs: Runs, member: int | None) -> None:
+        self.dataset, self.request, self.whole = ledger.dataset, ledger.request, ledger.whole
+        self.runs, self.member = runs, member
         self.ledger, self.columns, self.shaping = ledger, ledger.columns, ledger.dataset.shaping
 
     def run_constant(self, name: str, need: Need, beside: str) -> pl.Series:
