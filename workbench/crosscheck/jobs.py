@@ -91,7 +91,9 @@ def _first_part(sample: Sample, budget: int) -> Sample:
 def _job(outcome: Outcome, sample: Sample, transforms: Sequence[tuple[Link, Transformed]], level: Level) -> Job:
     fit, step = outcome.fit, outcome.link.step
     flat = fit.witness.degenerate or any(finding.code == "constant" for finding in fit.findings)
-    if flat and (step.estimates == "other" or np.ptp(fit.sample.values)):
+    # As in a deterministic model: the rows differ, but every run has the same mean.
+    runs_agree = fit.by_runs and step.estimates == "mean" and fit.sample.n_used == outcome.given.n_used
+    if flat and (step.estimates == "other" or (np.ptp(fit.sample.values) and (fit.witness.degenerate or not runs_agree))):
         return Job(step.name, {}, {}, {}, skipped="The interval has no width, and R's tests refuse such data.")
 
     names = {text: f"x{index}" for index, text in enumerate(sample.columns, 1)}
@@ -120,6 +122,7 @@ def _job(outcome: Outcome, sample: Sample, transforms: Sequence[tuple[Link, Tran
     reported = _reported(fit) | {"confidence": outcome.estimate.confidence, "leaned_by": fit.skew or 0.0}
     reported |= {key: float(number) for key in _PRINTED if (number := getattr(outcome.estimate, key)) is not None}
     method = "constant" if flat else fit.witness.routine or step.name
+    tuning |= {"adjustment": None} if flat else {}
     return Job(method, data, native(tuning), reported, sample.n_used, given=given, from_source=False)
 
 

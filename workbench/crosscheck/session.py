@@ -26,6 +26,9 @@ CALL_SECONDS, TOTAL_SECONDS = 60.0, 600.0
 LEVELS = "^((textbook_|mean_|runs_|further_)?(lower|upper)|.*estimate|percentile_[0-9]+|minimum|maximum)$"
 # The names of numbers without a unit: p-values, and statistics that may well be near zero.
 UNITLESS = "_p$|^leaned_by|^r_squared|^von_neumann|^relative_bias"
+# Long sums may drift by many roundings, as long as that is a small share of the standard error. A few roundings are
+# always allowed, since results that are constant but for rounding have a standard error that is smaller still.
+_DRIFT, _MOST_DRIFT, _LAST_DIGITS = 1000, 0.01, 10
 MOST_NAMED = 20  # of the numbers in which R differs
 _WORDS = {
     "std_error": "standard error",
@@ -212,7 +215,7 @@ def _verdict(item: Mapping[str, Any], job: Job, versions: Mapping[str, str]) -> 
         status = "not_run"
         message = f"R lacks the package {package}. {install_package(package)}."
     elif item["error"] or not values or any(math.isnan(value.r or 0) for value in values):
-        status, message = "failed", f"R gave no value: {item['error'] or 'NaN'}"
+        status, message = "failed", f"""R gave no value in the check "{job.method}": {item["error"] or "NaN"}."""
     elif wrong := [value.quantity for value in values if not _agrees(value, item["tolerance"], job.reported)]:
         status, message = (
             "disagrees",
@@ -244,9 +247,11 @@ def _agrees(value: ComparedValue, tolerance: float, reported: Mapping[str, float
     estimate, std_error = reported.get(f"estimate{suffix}", 0), reported.get(f"std_error{suffix}", 0)
     std_error = std_error if 0 < std_error < math.inf else abs(estimate) or abs(value.r or 0)
     magnitude = max(abs(estimate), reported.get("magnitude", 0))  # a difference is rounded like its two sides
-    tolerance += min(0.01, 1000 * sys.float_info.epsilon * magnitude / (std_error or 1))
-    own_size = max(abs(value.r or 0), 1.0 if _is_one_of(UNITLESS, name) else 0.0)
-    size = std_error if _is_one_of(LEVELS, name) else own_size
+    blur = sys.float_info.epsilon * magnitude / (std_error or 1)
+    has_unit = _is_one_of(LEVELS, name) or name == "std_error"
+    is_count = not has_unit and all(float(number or 0).is_integer() for number in (value.ours, value.r))
+    tolerance += max(min(_MOST_DRIFT, _DRIFT * blur), 0 if is_count else _LAST_DIGITS * blur)
+    size = std_error if has_unit else max(abs(value.r or 0), 1.0 if _is_one_of(UNITLESS, name) else 0.0)
     return value.ours == value.r or abs(value.difference or 0) <= tolerance * size < math.inf
 
 

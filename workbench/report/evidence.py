@@ -1,5 +1,6 @@
 """The closing sections of a report: R's cross-checks, and provenance."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from workbench.errors import counted
@@ -16,65 +17,72 @@ _STATUS: dict[str, Status] = {"agrees": "ok", "disagrees": "error", "failed": "w
 
 
 def crosschecks(page: Page) -> Iterator[Block]:
-    study, groups = page.study, page.groups
-    everything = all_crosschecks(study)
-    if not groups:
+    """Sum up R's checks, and then show those of the decision and of one scenario of each analysis."""
+    everything = all_crosschecks(page.study)
+    if not page.groups:
         return
     if not everything:
         yield Paragraph("Cross-checks were turned off, so R has not confirmed these numbers.")
         return
-    versions = {name: version for check in everything for name, version in check.versions.items()}
-    used = f" Versions: {', '.join(f'{name} {version}' for name, version in versions.items())}." if versions else ""
-    how = " That shows that the numbers follow from the data, not that the methods suit them." if versions else ""
-    if versions and any(len(group) > 1 for group in groups):
-        how += " One scenario of each analysis is shown, with any comparison; results.json has them all."
-    yield Paragraph(f"{r_summary(everything)}.{how}{used}")
-    for status, message in dict.fromkeys(
-        (check.status, check.message) for check in everything if check.status != "agrees"
-    ):
-        yield Paragraph(message, status.replace("_", " ").capitalize(), _STATUS[status])
-    if study.decision and (checks := [check for check in study.decision.crosschecks if check.values]):
-        disputed = any(check.status == "disagrees" for check in checks)
-        yield Fold("The decision", list(_check_tables(checks)), disputed or not page.large)
-    for group in groups:
-        # One scenario in full: the first in which R does not agree, if there is one.
-        shown = min(
-            group,
-            key=lambda item: (
-                all(c.status == "agrees" for e in item.estimates for c in e.crosschecks),
-                not item.estimates,
-            ),
-        )
-        checks = [check for result in shown.estimates for check in result.crosschecks if check.values]
-        checks += [check for check in (shown.target.crosschecks if shown.target else ()) if check.values]
-        checks += [check for check in (shown.spread.crosschecks if shown.spread else ()) if check.values]
-        checks += [check for check in _of_questions(shown, study) if check.values]
-        curves = sorted(page.curves(shown.name), key=lambda curve: curve.verdict.label != "R disagrees")
-        checks += [check for curve in curves[:1] for check in curve.crosschecks if check.values]
-        compared = sorted(page.comparisons(shown.name), key=lambda item: item.verdict.label != "R disagrees")
-        checks += [c for item in (compared[:1] if curves else compared) for c in item.crosschecks if c.values]
-        blocks = list(_check_tables(checks)) if checks else []
-        for opinion in (opinion for result in shown.estimates for opinion in result.second_opinions):
-            value = opinion.values[0]
-            errors = f"{plain(value.r, 3)}; ours is {plain(value.ours, 3)}"
-            text = f"{opinion.reference}, a different method, gives a standard error of {errors}."
-            blocks.append(Paragraph(text, "Second opinion", "note"))
-        if blocks:
-            disputed = any(check.status == "disagrees" for check in checks)
-            yield Fold(
-                label_of(shown) + (f" ({page.name(shown)})" if len(group) > 1 else ""),
-                blocks,
-                disputed or not page.large,
-            )
+    yield Paragraph(" ".join(_overall(everything, page)))
+    troubles = Counter((check.status, check.message) for check in everything if check.status != "agrees")
+    for (status, message), count in troubles.items():
+        yield Paragraph(message, f"{status.replace('_', ' ').capitalize()} ({counted(count, 'check')})", _STATUS[status])
+    if page.study.decision:
+        yield from _fold("The decision", page.study.decision.crosschecks, [], page)
+    for group in page.groups:
+        shown = min(group, key=lambda item: (_r_agrees_with(item), not item.estimates))
+        title = label_of(shown) + (f" ({page.name(shown)})" if len(group) > 1 else "")
+        yield from _fold(title, _checks_of(shown, page), list(_second_opinions(shown)), page)
 
 
-def _of_questions(shown: AnalysisResult, study: StudyResult) -> Iterator[Crosscheck]:
-    """Give the checks of a result's uncertain inputs, validation and sensitivity."""
-    for answer in (shown.uncertainty, shown.validation):
-        yield from answer.crosschecks if answer else ()
-    for varied in study.sensitivities:
-        if (varied.analysis, varied.scenario, varied.group) == (shown.name, shown.scenario, shown.group):
-            yield from varied.crosschecks
+def _overall(checks: Sequence[Crosscheck], page: Page) -> Iterator[str]:
+    """Say how the checks went, and claim only as much as those that agree can show."""
+    yield f"{r_summary(checks)}."
+    agreeing = sum(check.status == "agrees" for check in checks)
+    if agreeing:
+        subject = "That" if agreeing == len(checks) else "A check that agrees"
+        yield f"{subject} shows that the numbers follow from the data, not that the methods suit them."
+        yield from ["The numbers behind the other checks are not confirmed."] * (agreeing < len(checks))
+    if versions := {name: version for check in checks for name, version in check.versions.items()}:
+        if any(len(group) > 1 for group in page.groups):
+            yield "One scenario of each analysis is shown, with any comparison; results.json has them all."
+        yield f"Versions: {', '.join(f'{name} {version}' for name, version in versions.items())}."
+
+
+def _r_agrees_with(result: AnalysisResult) -> bool:
+    return all(check.status == "agrees" for estimate in result.estimates for check in estimate.crosschecks)
+
+
+def _checks_of(shown: AnalysisResult, page: Page) -> list[Crosscheck]:
+    """Gather the checks of a result and of what was asked of it. Of many curves, one that R disputes comes first."""
+    place = shown.name, shown.scenario, shown.group
+    varied = [item for item in page.study.sensitivities if (item.analysis, item.scenario, item.group) == place]
+    curves = sorted(page.curves(shown.name), key=lambda curve: curve.verdict.label != "R disagrees")
+    compared = sorted(page.comparisons(shown.name), key=lambda item: item.verdict.label != "R disagrees")
+    answers = (
+        *shown.estimates,
+        *(shown.target, shown.spread, shown.uncertainty, shown.validation),
+        *varied,
+        *curves[:1],
+        *(compared[:1] if curves else compared),
+    )
+    return [check for answer in answers if answer for check in answer.crosschecks]
+
+
+def _second_opinions(shown: AnalysisResult) -> Iterator[Paragraph]:
+    for opinion in (opinion for result in shown.estimates for opinion in result.second_opinions):
+        value = opinion.values[0]
+        errors = f"{plain(value.r, 3)}; ours is {plain(value.ours, 3)}"
+        text = f"{opinion.reference}, a different method, gives a standard error of {errors}."
+        yield Paragraph(text, "Second opinion", "note")
+
+
+def _fold(title: str, checks: Sequence[Crosscheck], remarks: Sequence[Block], page: Page) -> Iterator[Fold]:
+    """Put the checks that gave numbers under a title. A large study prints them only if R disputes one."""
+    checks = [check for check in checks if check.values]
+    if blocks := [*(_check_tables(checks) if checks else ()), *remarks]:
+        yield Fold(title, blocks, not page.large or any(check.status == "disagrees" for check in checks))
 
 
 def _check_tables(checks: Sequence[Crosscheck]) -> Iterator[Block]:

@@ -14,7 +14,7 @@ check <- function(reference, call, values, own = FALSE, tolerance = 1e-8, opinio
   warned <- character()
   error <- ""
   values <- tryCatch(
-    withCallingHandlers(suppressMessages(values), warning = function(w) {
+    withCallingHandlers(vapply(suppressMessages(values), function(value) as.numeric(value)[[1]], 0), warning = function(w) {
       warned <<- c(warned, conditionMessage(w))
       invokeRestart("muffleWarning")
     }),
@@ -26,7 +26,7 @@ check <- function(reference, call, values, own = FALSE, tolerance = 1e-8, opinio
   list(
     reference = reference, call = call, own = own, whole = whole, opinion = opinion, tolerance = tolerance,
     package = if (grepl("::", reference)) sub("::.*", "", reference) else "base",
-    values = vapply(values, function(value) as.numeric(value)[[1]], 0), error = error,
+    values = values, error = error,
     warnings = paste(unique(warned), collapse = "; ")
   )
 }
@@ -169,7 +169,10 @@ agrees <- function(quantity, ours, theirs, tolerance, reported, kinds) {
   estimate <- c(reported[[paste0("estimate", suffix)]], 0)[1]
   error <- c(reported[[paste0("std_error", suffix)]], 0)[1]
   if (error == 0 || !is.finite(error)) error <- max(abs(c(estimate, if (estimate == 0) theirs)))
-  tolerance <- tolerance + min(0.01, 1000 * .Machine$double.eps * max(abs(estimate), reported[["magnitude"]]) / max(error, 1e-300))
-  size <- if (grepl(kinds$level, name)) error else max(abs(theirs), grepl(kinds$unitless, name))
+  is_level <- grepl(kinds$level, name)
+  blur <- .Machine$double.eps * max(abs(estimate), reported[["magnitude"]]) / max(error, 1e-300)
+  is_count <- !is_level && name != "std_error" && isTRUE(ours == round(ours) && theirs == round(theirs))
+  tolerance <- tolerance + max(min(0.01, 1000 * blur), if (is_count) 0 else 10 * blur)
+  size <- if (is_level || name == "std_error") error else max(abs(theirs), grepl(kinds$unitless, name))
   isTRUE(ours == theirs || (is.finite(size) && abs(ours - theirs) <= tolerance * size))
 }

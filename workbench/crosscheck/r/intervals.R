@@ -65,7 +65,8 @@ normality_check <- function(values) {
 }
 
 check_constant <- function(rows, tuning) {
-  list(check("base::range", "range(x)", list(estimate = mean(rows$value), lower = min(rows$value), upper = max(rows$value))))
+  results <- run_means(rows)
+  list(check("base::range", "range(run_means)", list(estimate = mean(results), lower = min(results), upper = max(results))))
 }
 
 standardised <- function(x) (x - mean(x)) / sd(x)

@@ -15,8 +15,7 @@ check_sensitivity <- function(rows, tuning) {
     found <- contrast_of(choices[[k]], tuning, vectors[2 * k - 1:0])
     reach <- unseen_reach(choices[[k]], vectors[[2 * k - 1]], vectors[[2 * k]])
     found[c("lower", "upper")] <- list(found[["lower"]] - reach, found[["upper"]] + reach)
-    found <- with_distinct(found, 0, abs(vectors[[2 * k]][1]))
-    found[c("estimate", "lower", "upper", "distinct")]
+    with_distinct(found[c("estimate", "lower", "upper")], 0, abs(vectors[[2 * k]][1]))
   }
   by_t_test <- all(sapply(lapply(choices, c, tuning["measure"]), uses_t_test))
   call <- if (by_t_test) "t.test(changed, base, paired, conf.level = 1 - alpha / bars)" else "each change, at 1 - alpha / bars"

@@ -3,6 +3,7 @@ target_verdict <- function(target, risks = NULL, looks = 1) {
   fit <- fit_numbered(target[["fit"]])
   estimate <- fit$found[["estimate"]]
   limits <- c(c(target[["at_least"]], -Inf)[1], c(target[["at_most"]], Inf)[1])
+  limits <- limits + c(-1, 1) * 1e-14 * abs(limits) # what is off a limit only by rounding is on it
   inside <- limits[1] <= estimate && estimate <= limits[2]
   found <- if (is.null(risks)) c(fit$found[["lower"]], fit$found[["upper"]]) else {
     guarded(fit$at, estimate, risks[[if (inside) "met" else "missed"]], looks, target[["guard"]])

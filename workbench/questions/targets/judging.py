@@ -10,6 +10,7 @@ from workbench.methods.agreeing import is_no_repeat
 from workbench.methods.fit import Fit
 from workbench.numerics.intervals import binomial_interval
 from workbench.questions.inputs.chance import with_chance
+from workbench.questions.pairs import ROUNDING
 from workbench.questions.repeated_testing import curable, guarded
 from workbench.questions.targets import Target
 from workbench.questions.targets.forecast import FEWEST_TO_CURE, Forecast, Gap, round_up
@@ -69,12 +70,18 @@ def _verdict(case: Case, target: Target, risks: Risks | None) -> TargetResult:
     return replace(result, message=f"{opening} undecided{cause}. {_advice(result, fit)}")
 
 
+def _limits(target: Target | TargetResult) -> tuple[float, float]:
+    """Give the least and the most that meet a target. What is past a limit only by rounding still meets it."""
+    low = -math.inf if target.at_least is None else target.at_least
+    high = math.inf if target.at_most is None else target.at_most
+    return low - ROUNDING * abs(low), high + ROUNDING * abs(high)
+
+
 def _widest_gap(case: Case, target: Target, risks: Risks | None) -> tuple[bool, Gap]:
     """Find whether the estimate meets the target, and the bound that its interval is furthest from clearing."""
     outcome = case.outcomes[-1]
     fit, estimate = outcome.fit, outcome.fit.interval.estimate
-    low = -math.inf if target.at_least is None else target.at_least
-    high = math.inf if target.at_most is None else target.at_most
+    low, high = _limits(target)
     inside = low <= estimate <= high
     interval, risk, looks = fit.interval, (1 - outcome.estimate.confidence) / 2, 1
     if risks:
@@ -131,9 +138,8 @@ def counts_if_far_off(case: Case, target: TargetResult) -> bool:
 
 
 def _is_inside(case: Case, target: TargetResult) -> bool:
-    estimate = case.outcomes[-1].fit.interval.estimate
-    too_low = target.at_least is not None and estimate < target.at_least
-    return not too_low and (target.at_most is None or estimate <= target.at_most)
+    low, high = _limits(target)
+    return low <= case.outcomes[-1].fit.interval.estimate <= high
 
 
 def _warnings(case: Case) -> set[str]:
