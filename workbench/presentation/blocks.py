@@ -1,9 +1,10 @@
 """The parts of a report. All text in them is plain: each template escapes it for its own format."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import ClassVar, Literal
 
+from workbench.results.importance import shown_of
 from workbench.results.plots import Plot
 
 Status = Literal["ok", "warning", "error", "note", ""]
@@ -43,6 +44,7 @@ class Row:
     cells: Sequence[str]
     status: Status = ""
     marks: Sequence[Status] = ()  # of each cell, where they differ
+    printed: bool = True  # false if a long table leaves it out of the PDF
 
 
 @dataclass(frozen=True)
@@ -98,7 +100,14 @@ def unfolded(blocks: Sequence[Block], *, printed_only: bool = False) -> Iterator
             yield from [Heading(block.title, 2)] if block.title else []
             yield from unfolded(block.blocks, printed_only=printed_only)
         else:
-            yield block
+            yield _as_printed(block) if printed_only and isinstance(block, Table) else block
+
+
+def _as_printed(table: Table) -> Table:
+    rows = [row for row in table.rows if row.printed]
+    if not (cut := shown_of(len(rows), len(table.rows), "rows")):
+        return table
+    return replace(table, rows=rows, caption=f"{table.caption}{cut} The HTML report has them all.")
 
 
 @dataclass(frozen=True)

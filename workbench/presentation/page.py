@@ -1,13 +1,16 @@
 """What the parts of one report share."""
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 from workbench.methods.citations import Citation
-from workbench.presentation.blocks import Block
+from workbench.presentation.blocks import Block, Row
 from workbench.presentation.keys import Keys
 from workbench.presentation.wording import grouped, label_of, place_of
+from workbench.results.choices import Scenario
 from workbench.results.curves import Curve
+from workbench.results.importance import Importance
 from workbench.results.naming import Naming
 from workbench.results.study import AnalysisResult, Comparison, StudyResult
 
@@ -33,6 +36,20 @@ class Page:
     def large(self) -> bool:
         return len(self.groups) > LARGE_STUDY
 
+    @cached_property
+    def scenarios(self) -> list[Scenario]:
+        """The study's scenarios. The place of each is its colour in every figure."""
+        return list({tuple(item.scenario.items()): item.scenario for item in self.study.analyses}.values())
+
+    @cached_property
+    def importance(self) -> Importance:
+        return Importance(self.study)
+
+    def for_print(self, rows: Sequence[tuple[AnalysisResult, Row]], most: int = MOST_PRINTED_ROWS) -> list[Row]:
+        """Take each row of a table with the result that it is about. If they are too many, print those that matter."""
+        kept = set(self.importance.rows(range(len(rows)), most, lambda place: [rows[place][0]]))
+        return [row if place in kept else replace(row, printed=False) for place, (_, row) in enumerate(rows)]
+
     def comparisons(self, name: str) -> list[Comparison]:
         return [item for item in self.study.comparisons if item.analysis == name]
 
@@ -43,8 +60,7 @@ class Page:
         """Give each curve the colour of its scenario, unless subgroups must be told apart too."""
         if any(curve.group for curve in curves):
             return list(range(len(curves)))
-        scenarios = list(dict.fromkeys(tuple(item.scenario.items()) for item in self.study.analyses))
-        return [scenarios.index(tuple(curve.scenario.items())) for curve in curves]
+        return [self.scenarios.index(curve.scenario) for curve in curves]
 
     def label(self, name: str) -> str:
         """Give the label of the analysis with this name."""

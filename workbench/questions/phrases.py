@@ -1,7 +1,6 @@
 """Phrases and look-ups that the sentences and reports of several questions share."""
 
 from workbench.presentation.page import Page
-from workbench.results.choices import Scenario
 from workbench.results.digits import percent
 from workbench.results.study import AnalysisResult
 
@@ -20,8 +19,3 @@ def whole_percent(share: float) -> str:
 def first_result(page: Page, name: str) -> AnalysisResult:
     """Find a result of the analysis with this name, for its label and unit."""
     return next(group[0] for group in page.groups if group[0].name == name)
-
-
-def scenarios_by_colour(page: Page) -> list[Scenario]:
-    """List the study's scenarios. The place of each is its colour in every figure."""
-    return list({tuple(item.scenario.items()): item.scenario for item in page.study.analyses}.values())

@@ -1,13 +1,13 @@
 """The evidence for each analysis: its estimates and diagnostic figures."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from workbench.chain.presenting import is_mean, side_estimates
 from workbench.errors import counted
 from workbench.methods.step import SideEstimate
 from workbench.presentation.blocks import Block, Figure, Figures, Fold, Paragraph, Row, Table
-from workbench.presentation.page import MOST_PRINTED_ROWS, Group, Page
+from workbench.presentation.page import Group, Page
 from workbench.presentation.wording import (
     NO_ADVICE,
     NO_PROBLEM,
@@ -22,6 +22,7 @@ from workbench.presentation.wording import (
     r_summary,
     unit_of,
 )
+from workbench.questions.comparison import MOST_TABLE_ROWS
 from workbench.report.front import MOST_ROWS
 from workbench.report.overview import is_profile
 from workbench.results.digits import column_error, percent, plain, span, to_precision
@@ -30,6 +31,7 @@ from workbench.results.study import AnalysisResult
 
 MOST_FIGURES, MOST_ROUTINE_FIGURES = 24, 10  # diagnostics in all, and those of results that have no warning
 SCENARIOS_WITH_FIGURES = 2
+MOST_UNFOLDED_ROWS = 8
 SEE_WARNINGS = "The reasons for doubt are on the first page or under Findings."
 PRINTED_OF_LARGE_STUDY = 1  # sets of diagnostic figures
 
@@ -38,79 +40,64 @@ def scenarios_table(group: Group, page: Page) -> Table:
     results = [analysis.headline for analysis in group if analysis.headline]
     error = column_error(result.std_error for result in results)
     factors = list(dict.fromkeys(factor for analysis in group for factor in place_of(analysis)))
-    rows = []
-    for item in group:
-        result, place = item.headline, place_of(item)
-        numbers = ["", ""]
-        if result:
-            numbers = [priced(to_precision(result.estimate, error), item.unit), span(result.lower, result.upper, error)]
-        cells = [*(page.naming.level(factor, place.get(factor, "")) for factor in factors), *numbers]
-        rows.append(
-            Row([*cells, *([item.target.verdict] if item.target else []), item.verdict.title], item.verdict.status)
-        )
+    rows = page.for_print([(item, _scenario_row(item, factors, error, page)) for item in group], MOST_TABLE_ROWS)
     level = percent(results[0].confidence) if results else ""
-    head = [
-        *map(page.naming.factor, factors),
-        "Estimate",
-        f"{level} interval".strip(),
-        *(["Target"] if group[0].target else []),
-        "Verdict",
-    ]
-    worst = neediest(group)
-    quoted = advice(worst)
-    quoted = quoted if quoted in (NO_ADVICE, NO_PROBLEM) else f"{page.name(worst)}: {quoted}"
-    if not all(item.verdict.reliable for item in group):
-        quoted = SEE_WARNINGS
+    verdicts = ["Target", "Verdict"] if group[0].target else ["Verdict"]
+    head = [*map(page.naming.factor, factors), "Estimate", f"{level} interval".strip(), *verdicts]
     checked = r_summary([check for result in results for check in result.crosschecks])
-    align = "l" * len(factors) + "rr" + "l" * (len(head) - len(factors) - 2)
-    # The first page has these numbers, unless there are too many scenarios, and a figure has those of windows.
-    printed = (
-        len(rows) <= MOST_PRINTED_ROWS
-        and not is_profile(group[0])
-        and (not page.large or len({str(item.scenario) for item in group}) > MOST_ROWS)
-    )
-    caption = f"Each interval holds on its own. {quoted} {checked}."
+    caption = f"Each interval holds on its own. {_advice_on(group, page)} {checked}."
+    align = "l" * len(factors) + "rr" + "l" * len(verdicts)
+    # The first page has these numbers, unless there are too many, and a figure has those of windows.
+    printed = not is_profile(group[0]) and (not page.large or len(group) > MOST_ROWS)
     return Table(caption, head, align, rows, page.fragments.new([group[0].name]), printed=printed)
 
 
+def _scenario_row(item: AnalysisResult, factors: Sequence[str], error: float | None, page: Page) -> Row:
+    result, place = item.headline, place_of(item)
+    numbers = ["", ""]
+    if result:
+        numbers = [priced(to_precision(result.estimate, error), item.unit), span(result.lower, result.upper, error)]
+    names = [page.naming.level(factor, place.get(factor, "")) for factor in factors]
+    target = [item.target.verdict] if item.target else []
+    return Row([*names, *numbers, *target, item.verdict.title], item.verdict.status)
+
+
+def _advice_on(group: Group, page: Page) -> str:
+    if not all(item.verdict.reliable for item in group):
+        return SEE_WARNINGS
+    worst = neediest(group)
+    quoted = advice(worst)
+    return quoted if quoted in (NO_ADVICE, NO_PROBLEM) else f"{page.name(worst)}: {quoted}"
+
+
 def estimates_table(group: Group, page: Page) -> Iterator[Table]:
-    rows, shared = [], column_error(result.std_error for analysis in group for result in analysis.estimates)
+    if not (rows := list(_estimate_rows(group, page))):
+        return
+    place = [factor_names(place_of(group[0]), page.naming)] if len(group) > 1 else []
+    yield Table(
+        f"Every estimate of {label_of(group[0])}{unit_of(group[0])}, with the observations used and deleted.",
+        [*place, "Method", "Estimate", "Std. error", "Interval", "df", "Used", "Deleted"],
+        "p" * len(place) + "prrrrrr",
+        rows,
+        page.fragments.new([group[0].name, "estimates"]),
+        folded=len(rows) > MOST_UNFOLDED_ROWS,
+        printed=not page.large and len(rows) <= 2 * MOST_ROWS,
+    )
+
+
+def _estimate_rows(group: Group, page: Page) -> Iterator[Row]:
+    """Give a row for each estimate of each chain, and for any that a method makes on the side."""
+    shared = column_error(result.std_error for analysis in group for result in analysis.estimates)
     comparable = all(is_mean(result) for analysis in group for result in analysis.estimates)
     for analysis in group:
+        place = [levels(place_of(analysis), page.naming)] if len(group) > 1 else []
         for method, result in named_estimates(analysis):
-            place = [levels(place_of(analysis), page.naming)] if len(group) > 1 else []
             own = SideEstimate(method, result.estimate, result.std_error, result.lower, result.upper, result.df)
             for name, value, error, lower, upper, df in (own, *side_estimates(result)):
                 digits = shared if comparable and name == method else error
-                numbers = [
-                    to_precision(value, digits),
-                    to_precision(error, digits),
-                    span(lower, upper, digits),
-                    plain(df, 3),
-                ]
-                cells = [*place, name, *numbers, plain(result.n_used), plain(result.n_deleted)]
-                rows.append(Row(cells, "" if result.reliable else "warning"))
-    head = [
-        *([factor_names(place_of(group[0]), page.naming)] if len(group) > 1 else []),
-        "Method",
-        "Estimate",
-        "Std. error",
-        "Interval",
-        "df",
-        "Used",
-        "Deleted",
-    ]
-    if rows:
-        caption = f"Every estimate of {label_of(group[0])}{unit_of(group[0])}, with the observations used and deleted."
-        yield Table(
-            caption,
-            head,
-            "p" * (len(head) - 6) + "rrrrrr",
-            rows,
-            page.fragments.new([group[0].name, "estimates"]),
-            len(rows) > 8,
-            printed=not page.large and len(rows) <= 2 * MOST_ROWS,
-        )
+                numbers = [to_precision(value, digits), to_precision(error, digits), span(lower, upper, digits)]
+                cells = [*place, name, *numbers, plain(df, 3), plain(result.n_used), plain(result.n_deleted)]
+                yield Row(cells, "" if result.reliable else "warning")
 
 
 def labelled(plot: Plot, analysis: AnalysisResult) -> Plot:

@@ -8,7 +8,6 @@ from workbench.presentation.page import Cited, Group, Page, Section
 from workbench.presentation.wording import label_of, levels, unit_of
 from workbench.questions.best.chances import Chances
 from workbench.questions.comparison import MOST_TABLE_ROWS, Summary, number_cells
-from workbench.questions.phrases import scenarios_by_colour
 from workbench.results.choices import Scenario
 from workbench.results.curves import Curve
 from workbench.results.digits import percent, plain
@@ -85,7 +84,7 @@ def chance_sentences(found: Chances, scenarios: Sequence[Scenario], naming: Nami
 def acceptability(comparisons: Sequence[Comparison], curve: Curve, first: AnalysisResult, page: Page) -> list[Plot]:
     """Draw each scenario's chance of being the best along a curve's axis, and the value of perfect information."""
     x = tuple(float(item.group[curve.axis]) for item in comparisons)
-    scenarios = scenarios_by_colour(page)
+    scenarios = page.scenarios
     chances = [{scenarios.index(own.scenario): own.chance_best for own in item.standings} for item in comparisons]
     peaks = {place: max(row.get(place) or 0.0 for row in chances) for place in range(len(scenarios))}
     shown = sorted(sorted(set().union(*chances), key=lambda place: -peaks[place])[:MOST_CURVES])
@@ -127,6 +126,7 @@ def standings_table(comparison: Comparison, factors: str, naming: Naming, captio
     items = comparison.standings
     if len(items) > MOST_TABLE_ROWS:  # the candidates must be among those shown
         items = tuple(sorted(items, key=lambda item: (not item.could_be_best, abs(item.estimate))))
+    way = "below" if comparison.best == "lowest" else "above"
     has_chances, rows = _has_chances(comparison), []
     errors = ((item.upper - item.lower) / _ERRORS_IN_WIDTH for item in items)
     for item, numbers in zip(items, number_cells(items, errors), strict=True):
@@ -134,6 +134,10 @@ def standings_table(comparison: Comparison, factors: str, naming: Naming, captio
         cells += chance_cells(item.chance_best, item.expected_loss) if has_chances else []
         rows.append(Row(cells, "ok" if item.could_be_best else ""))
     head = [factors, "Minus best other", "Interval", f"Could be {comparison.best}?", *CHANCE_HEADINGS * has_chances]
+    caption += (
+        f" An interval that only goes {way} zero marks the sure {comparison.best}, and one that only goes the other"
+        " way marks a scenario that is ruled out."
+    )
     return Table(caption, head, "prrl" + "rr" * has_chances, rows)
 
 

@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 
 from workbench.presentation.blocks import Block, Figure, Figures, Heading, Row, Table
 from workbench.presentation.page import Cited, Group, Page, Section
 from workbench.presentation.wording import factor_names, label_of, levels, unit_of
 from workbench.questions.comparison import MOST_TABLE_ROWS, ROUGHER, Summary
 from workbench.questions.contrasts.report import FIELLER_1954, MOST_SENTENCES
-from workbench.questions.phrases import first_result, scenarios_by_colour
+from workbench.questions.phrases import first_result
 from workbench.results.choices import Bounds, Increment, Tradeoff
 from workbench.results.digits import percent, span, to_precision
 from workbench.results.listing import without_long_curves
@@ -39,9 +40,13 @@ def _sentence(item: Increment, own: Summary, per: Summary) -> str:
         return f"{one} is worse than {own.naming.phrase(item.outdone_by)} {both}."
     if item.ratio is None or math.isinf(item.ratio.upper - item.ratio.lower):
         return f"{one} may not differ from {other} in {per.subject}, so the ratio has no bounds."
-    estimate, ends = ratio_texts(item.ratio)
+    gains, ratio = item.per_change.estimate > 0, item.ratio
+    is_turned = ratio.estimate < 0  # one does not add a negative amount
+    if is_turned:
+        ratio = replace(ratio, estimate=-ratio.estimate, lower=-ratio.upper, upper=-ratio.lower)
+    estimate, ends = ratio_texts(ratio)
     size = with_unit(estimate, own.analysis.unit)
-    verb, way = ("adds", "gained") if item.per_change.estimate > 0 else ("saves", "less")
+    verb, way = "adds" if gains != is_turned else "saves", "gained" if gains else "less"
     return f"{one} {verb} {size} ({ends}) in {own.subject} for each unit of {per.subject} {way}, compared with {other}."
 
 
@@ -70,7 +75,7 @@ def _row(item: Increment, naming: Naming) -> Row:
 
 def plane(tradeoff: Tradeoff, own: AnalysisResult, per: AnalysisResult, page: Page) -> Plot:
     """Draw each increment as its draws, or without those as a cross of its two intervals."""
-    scenarios, shown = scenarios_by_colour(page), tradeoff.increments[:MOST_DRAWN]
+    scenarios, shown = page.scenarios, tradeoff.increments[:MOST_DRAWN]
     one_reference = all(item.reference == shown[0].reference for item in shown)
     layers = [Layer("hline", y=(0.0,)), Layer("vline", (0.0,))]
     for place, item in enumerate(shown):

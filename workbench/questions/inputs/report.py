@@ -3,13 +3,14 @@
 from collections.abc import Iterator
 
 from workbench.presentation.blocks import Block, Figure, Figures, Paragraph, Row, Table
-from workbench.presentation.forest import MOST_FOREST_ROWS, omitted
-from workbench.presentation.page import MOST_PRINTED_ROWS, Cited, Group, Page, Section
+from workbench.presentation.forest import MOST_FOREST_ROWS
+from workbench.presentation.page import Cited, Group, Page, Section
 from workbench.presentation.wording import label_of
 from workbench.questions.inputs.answer import held_share
-from workbench.questions.phrases import whole_percent
+from workbench.questions.phrases import unit_of_change, whole_percent
 from workbench.results.digits import percent, plain
-from workbench.results.naming import joined_with_and
+from workbench.results.importance import shown_of
+from workbench.results.naming import joined_with_and, with_unit
 from workbench.results.plots import Layer, Plot
 from workbench.results.study import AnalysisResult
 
@@ -71,14 +72,14 @@ def _width_table(group: Group, page: Page) -> Table:
         if own := item.uncertainty:
             cells = [page.name(item) or "All", f"{own.draws:,}", f"{own.runs:,}", plain(own.monte_carlo_error, 2)]
             chance = [_rounded(item.target.chance)] if item.target else []
-            rows.append(Row([*cells, _rounded(own.inputs_part), *chance]))
+            rows.append((item, Row([*cells, _rounded(own.inputs_part), *chance])))
     return Table(
         "Where the width comes from. The Monte Carlo error is the standard error of the mean over the draws.",
         ["Scenario", "Draws", "Runs", "Monte Carlo error", "Width from inputs", *["Chance of target"] * has_target],
         "p" + "r" * (4 + has_target),
-        rows,
+        page.for_print(rows),
         page.fragments.new([group[0].name, "uncertainty"]),
-        printed=not page.large and len(rows) <= MOST_PRINTED_ROWS,
+        printed=not page.large,
     )
 
 
@@ -87,15 +88,16 @@ def _share_table(group: Group, page: Page) -> Table:
     for item in group:
         for own in item.inputs:
             ends = f"{_rounded(own.lower)} to {_rounded(own.upper)}"
-            rows.append(Row([page.name(item) or "All", own.name, _rounded(own.share), ends, plain(own.matters)]))
+            cells = [page.name(item) or "All", own.name, _rounded(own.share), ends, plain(own.matters)]
+            rows.append((item, Row(cells)))
     return Table(
         "The share of the variance over the draws that each input explains beyond the others.",
         ["Scenario", "Input", "Share", "Interval", "Clear?"],
         "pprrl",
-        rows,
+        page.for_print(rows),
         page.fragments.new([group[0].name, "inputs"]),
         folded=len(group) > 1,
-        printed=not page.large and len(rows) <= MOST_PRINTED_ROWS,
+        printed=not page.large,
     )
 
 
@@ -103,11 +105,12 @@ def share_chart(result: AnalysisResult, scenario: str) -> Plot:
     shown = result.inputs[:MOST_FOREST_ROWS]
     shares, lower, upper = (tuple(getattr(item, key) for item in shown) for key in ("share", "lower", "upper"))
     where = f", for {scenario}" if scenario else ""
+    cut = shown_of(len(shown), len(result.inputs), "inputs")  # they are in the order of their shares
     return Plot(
         "Shares of the inputs",
         "Share of the variance",
         "Input",
-        f"What each input explains beyond the others, with its interval{where}.{omitted(len(result.inputs))}",
+        f"What each input explains beyond the others, with its interval{where}.{cut}",
         (Layer("bars", tuple(range(len(shown))), shares, lower, upper),),
         rows=tuple(item.name for item in shown),
         x_format="percent",
@@ -117,8 +120,9 @@ def share_chart(result: AnalysisResult, scenario: str) -> Plot:
 def _method(group: Group, page: Page) -> Iterator[Cited]:
     if any(item.uncertainty for item in group):
         yield (
-            "Since the inputs are uncertain, each interval was replaced by percentiles of the draws' means. Where a "
-            "draw has several runs, the means were first shrunk toward their centre to take out the runs' noise.",
+            "The estimate is the mean over the draws of the uncertain inputs, and its interval lies between "
+            "percentiles of the draws' means. Where a draw has several runs, those means were first shrunk toward "
+            "their centre to take out the runs' noise. The formula is in the manual, in docs/referees/inputs.md.",
             (),
         )
     if any(item.inputs for item in group):
@@ -129,7 +133,8 @@ def _terminal(page: Page) -> Iterator[tuple[str, str]]:
     examples = [item for group in page.groups if (item := _example(group, page))]
     for item in examples[:MOST_IN_TERMINAL]:
         assert item.uncertainty
-        error = f"The Monte Carlo error is {plain(item.uncertainty.monte_carlo_error, 2)}."
+        size = with_unit(plain(item.uncertainty.monte_carlo_error, 2), unit_of_change(item.unit))
+        error = f"The Monte Carlo error is {size}."
         title = ", ".join(filter(None, [f"Inputs of {item.name}", page.name(item)]))
         yield title, f"{item.uncertainty.summary} {error}"
 

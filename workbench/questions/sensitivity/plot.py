@@ -9,16 +9,11 @@ from workbench.results.digits import percent
 from workbench.results.naming import Naming
 from workbench.results.plots import Layer, Plot
 from workbench.results.sensitivity import Bar, Sensitivity
-from workbench.results.study import AnalysisResult, StudyResult
+from workbench.results.study import AnalysisResult
 
 _SIDES = ("Input lowered", "Input raised")
 _OR = "\N{NO-BREAK SPACE}or\N{NO-BREAK SPACE}"
 _FARTHEST_TARGET = 3  # times the longest bar; a line further off would squeeze the bars
-
-
-def result_of(study: StudyResult, found: Sensitivity) -> AnalysisResult:
-    place = found.analysis, found.scenario, found.group
-    return next(item for item in study.analyses if (item.name, item.scenario, item.group) == place)
 
 
 def tornado(found: Sensitivity, result: AnalysisResult, naming: Naming) -> Plot:

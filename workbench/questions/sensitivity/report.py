@@ -5,13 +5,14 @@ from dataclasses import replace
 
 from workbench.errors import counted
 from workbench.presentation.blocks import Block, Figure, Figures, Heading, Paragraph, Row, Table
-from workbench.presentation.page import MOST_PRINTED_ROWS, Cited, Group, Page, Section
+from workbench.presentation.page import Cited, Group, Page, Section
 from workbench.presentation.wording import label_of, unit_of
 from workbench.questions.phrases import OTHERS_TOO
-from workbench.questions.sensitivity.plot import result_of, tornado
+from workbench.questions.sensitivity.plot import tornado
 from workbench.questions.sensitivity.wording import few
 from workbench.results.digits import column_error, percent, span, to_precision
 from workbench.results.sensitivity import Bar, Sensitivity, VariedDecision
+from workbench.results.study import AnalysisResult
 
 MOST_SHOWN = 4  # results of one analysis with sentences and a tornado; the table has all
 
@@ -28,6 +29,12 @@ def _shown(items: Sequence[Sensitivity], page: Page) -> list[Sensitivity]:
     choice = page.study.decision and page.study.decision.choice
     ranked = sorted(items, key=lambda item: (item.scenario != choice, not _is_altered(item)))
     return ranked[:MOST_SHOWN]
+
+
+def _result(item: Sensitivity, page: Page) -> AnalysisResult:
+    result = page.importance.result(item.analysis, item.scenario, item.group)
+    assert result
+    return result
 
 
 def _is_altered(item: Sensitivity) -> bool:
@@ -108,7 +115,7 @@ def _chapter(page: Page) -> Iterator[Block]:
 
 
 def _figure(item: Sensitivity, page: Page) -> Figure:
-    plot = tornado(item, result_of(page.study, item), page.naming)
+    plot = tornado(item, _result(item, page), page.naming)
     key = page.files.new([item.analysis, *filter(None, [_name(item, page)]), plot.title])
     return Figure(key, replace(plot, title=_title(item, page)))
 
@@ -122,13 +129,14 @@ def _remark(bar: Bar) -> str:
 
 
 def _table(items: Sequence[Sensitivity], page: Page) -> Table:
-    first, is_several = result_of(page.study, items[0]), len(items) > 1
+    first, is_several = _result(items[0], page), len(items) > 1
     error, rows = column_error(bar.std_error for item in items for bar in item.bars), []
     for item in items:
+        result = _result(item, page)
         for bar in item.bars:
             cells = [page.naming.factor(bar.input), str(bar.base_level), str(bar.level)]
             cells += [to_precision(bar.estimate, error), span(bar.lower, bar.upper, error), _remark(bar)]
-            rows.append(Row([_name(item, page)] * is_several + cells, "" if bar.reliable else "warning"))
+            rows.append((result, Row([_name(item, page)] * is_several + cells, "" if bar.reliable else "warning")))
     caption = (
         f"{label_of(first)}{unit_of(first)}: the change when one input is changed. The intervals"
         f"{' of each result' * is_several} hold together at {percent(items[0].confidence)}."
@@ -136,7 +144,7 @@ def _table(items: Sequence[Sensitivity], page: Page) -> Table:
     head = ["Result"] * is_several + ["Input", "From", "To", "Change", "Interval", "Effect"]
     key = page.fragments.new([first.name, "sensitivity"])
     align = "p" * is_several + "prrrrp"
-    return Table(caption, head, align, rows, key, folded=is_several, printed=len(rows) <= MOST_PRINTED_ROWS)
+    return Table(caption, head, align, page.for_print(rows), key, folded=is_several)
 
 
 def _method(group: Group, page: Page) -> Iterator[Cited]:

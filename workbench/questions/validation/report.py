@@ -5,13 +5,14 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from workbench.presentation.blocks import Block, Figure, Figures, Heading, Paragraph, Row, Status, Table
-from workbench.presentation.forest import MOST_FOREST_ROWS, omitted, ranges
-from workbench.presentation.page import MOST_PRINTED_ROWS, Cited, Group, Page, Section
+from workbench.presentation.forest import MOST_FOREST_ROWS, ranges
+from workbench.presentation.page import Cited, Group, Page, Section
 from workbench.presentation.wording import label_of, place_of, unit_of
 from workbench.questions.phrases import OTHERS_TOO
 from workbench.questions.table import FINDINGS
 from workbench.results.digits import as_given, column_error, percent, span, to_precision
 from workbench.results.findings import Finding, warnings_first
+from workbench.results.importance import shown_of, split
 from workbench.results.plots import Layer, Plot
 from workbench.results.study import AnalysisResult
 from workbench.results.validation import Validation
@@ -87,8 +88,18 @@ def _chapter(page: Page) -> Iterator[Block]:
         yield from (Paragraph(text, own.severity.capitalize(), own.severity) for own, text in _findings(items, page))
         if judged := [(item, own) for item, own in items if own.observed]:
             yield _table(judged, page)
-            plots = (_side_by_side(judged, page), _differences(judged, page))
-            yield Figures([Figure(page.files.new([judged[0][0].name, plot.title]), plot) for plot in plots])
+            yield Figures(list(_figures(judged, page)))
+
+
+def _figures(items: Validated, page: Page) -> Iterator[Figure]:
+    """Draw as many results as a figure holds, and first those in which the model differs."""
+    ranked = page.importance.order([[item] for item, _ in items])
+    ranked.sort(key=lambda place: items[place][1].verdict != "differs")
+    shown, _ = split(items, ranked, MOST_FOREST_ROWS)
+    names = tuple(page.name(item) or label_of(item) for item, _ in shown)
+    for plot in (_side_by_side(shown), _differences(shown)):
+        caption = plot.caption + shown_of(len(shown), len(items), "results")
+        yield Figure(page.files.new([items[0][0].name, plot.title]), replace(plot, rows=names, caption=caption))
 
 
 def _table(items: Validated, page: Page) -> Table:
@@ -99,40 +110,35 @@ def _table(items: Validated, page: Page) -> Table:
         numbers = [to_precision(side.estimate, error) for side in (item.headline, own.observed, own)]
         verdict = own.verdict if own.reliable else "not reliable"
         cells = [page.name(item) or label_of(item), *numbers, span(own.lower, own.upper, error), verdict]
-        rows.append(Row(cells, "" if own.reliable else "warning"))
+        rows.append((item, Row(cells, "" if own.reliable else "warning")))
     caption = f"{label_of(first)}{unit_of(first)}: the model minus what was observed, at "
     caption += percent(validation.confidence) + " for all together" * (len(items) > 1) + "."
     if validation.observed and validation.observed.estimand:
         caption += f" The observed figure estimates {validation.observed.estimand}."
     head = ["Result", "Model", "Observed", "Difference", "Interval", "Verdict"]
     key = page.fragments.new([first.name, "validation"])
-    return Table(caption, head, "prrrrl", rows, key, printed=len(rows) <= MOST_PRINTED_ROWS)
+    return Table(caption, head, "prrrrl", page.for_print(rows), key)
 
 
-def _rows(items: Validated, page: Page) -> tuple[str, ...]:
-    return tuple(page.name(item) or label_of(item) for item, _ in items[:MOST_FOREST_ROWS])
-
-
-def _side_by_side(items: Validated, page: Page) -> Plot:
-    shown, first = items[:MOST_FOREST_ROWS], items[0][0]
+def _side_by_side(shown: Validated) -> Plot:
+    first = shown[0][0]
     sides = {"Model": [item.headline for item, _ in shown], "Observed": [own.observed for _, own in shown]}
     layers = tuple(
         replace(ranges(range(len(shown)), estimates, label), series=series)
         for series, (label, estimates) in enumerate(sides.items())
     )
-    caption = "Each with its own interval. Their overlap is no test: judge by the difference." + omitted(len(items))
-    return Plot("Model and observed", label_of(first) + unit_of(first), "", caption, layers, rows=_rows(items, page))
+    caption = "Each with its own interval. Their overlap is no test: judge by the difference."
+    return Plot("Model and observed", label_of(first) + unit_of(first), "", caption, layers)
 
 
-def _differences(items: Validated, page: Page) -> Plot:
-    shown, margin = [own for _, own in items[:MOST_FOREST_ROWS]], items[0][1].margin
+def _differences(items: Validated) -> Plot:
+    shown, margin = [own for _, own in items], items[0][1].margin
     layers = [Layer("vline", (0.0,)), ranges(range(len(shown)), shown)]
     caption = "An interval that does not cross zero shows a clear difference."
     if margin:
         layers += [Layer("target", (float(end),), label="Margin") for end in (-margin, margin)]
         caption = f"The model agrees where an interval lies wholly within the margin of {as_given(margin)}."
-    axis, caption = f"Model minus observed{unit_of(items[0][0])}", caption + omitted(len(items))
-    return Plot("Difference from observed", axis, "", caption, tuple(layers), rows=_rows(items, page))
+    return Plot("Difference from observed", f"Model minus observed{unit_of(items[0][0])}", "", caption, tuple(layers))
 
 
 def _method(group: Group, page: Page) -> Iterator[Cited]:
