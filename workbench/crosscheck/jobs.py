@@ -93,7 +93,9 @@ def _job(outcome: Outcome, sample: Sample, transforms: Sequence[tuple[Link, Tran
     flat = fit.witness.degenerate or any(finding.code == "constant" for finding in fit.findings)
     # As in a deterministic model: the rows differ, but every run has the same mean.
     runs_agree = fit.by_runs and step.estimates == "mean" and fit.sample.n_used == outcome.given.n_used
-    if flat and (step.estimates == "other" or (np.ptp(fit.sample.values) and (fit.witness.degenerate or not runs_agree))):
+    if flat and (
+        step.estimates == "other" or (np.ptp(fit.sample.values) and (fit.witness.degenerate or not runs_agree))
+    ):
         return Job(step.name, {}, {}, {}, skipped="The interval has no width, and R's tests refuse such data.")
 
     names = {text: f"x{index}" for index, text in enumerate(sample.columns, 1)}

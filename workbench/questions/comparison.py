@@ -13,14 +13,17 @@ from workbench.diagnostics.checks import FEWEST_RUNS_FOR_SKEW
 from workbench.errors import AnalysisError
 from workbench.numerics.arrays import Floats
 from workbench.numerics.distributions import t_critical
+from workbench.numerics.draws import Draws
 from workbench.numerics.intervals import Interval
 from workbench.numerics.series import skew_of_mean
 from workbench.questions.pairing import Match, Side, match
 from workbench.questions.pairs import Evidence, MatchedUnits, Pair
+from workbench.questions.phrases import unit_of_change
 from workbench.questions.repeated_testing import guarded
 from workbench.results.choices import Effect
 from workbench.results.digits import column_error, span, to_precision
 from workbench.results.naming import Naming, with_unit, within_sentence
+from workbench.results.sensitivity import Bar
 from workbench.results.study import Comparison, Contrast
 from workbench.spec.load import PlannedAnalysis
 
@@ -48,6 +51,10 @@ class Field:
     @property
     def has_draws(self) -> bool:
         return all(side.outcome.draws for side in self.sides)
+
+    @property
+    def draws(self) -> list[Draws]:
+        return [side.outcome.draws for side in self.sides if side.outcome.draws]
 
     def match(self, one: int, other: int) -> Match:
         if (one, other) not in self.matches:
@@ -149,15 +156,24 @@ class Summary:
 
     @property
     def the_subject(self) -> str:
-        """A label reads as a noun, and a bare value does not."""
-        return self.subject if self.analysis.subject == self.analysis.value else f"the {self.subject}"
+        return the_subject(self.analysis)
 
     def moved(self, item: Contrast | Effect) -> str:
-        rough, (low, high) = ROUGHER * item.std_error, sorted(map(abs, (item.lower, item.upper)))
-        unit = "percentage points" if self.analysis.unit == "%" else self.analysis.unit
-        size = with_unit(to_precision(abs(item.estimate), rough), unit)
-        bounds = f" ({span(low, high, rough)})" if low < high else " in every run"
-        return f"{'raised' if item.estimate > 0 else 'cut'} {self.the_subject} by {size}{bounds}"
+        return moved(item, self.the_subject, self.analysis.unit)
+
+
+def the_subject(analysis: PlannedAnalysis) -> str:
+    """Name what is analysed within a sentence. A label reads as a noun, and a bare value does not."""
+    subject = within_sentence(analysis.subject)
+    return subject if analysis.subject == analysis.value else f"the {subject}"
+
+
+def moved(item: Contrast | Effect | Bar, subject: str, unit: str) -> str:
+    """Word a clear change in a result that has this unit, as in "cut the wait by 3 minutes (2 to 4)"."""
+    rough, (low, high) = ROUGHER * item.std_error, sorted(map(abs, (item.lower, item.upper)))
+    size = with_unit(to_precision(abs(item.estimate), rough), unit_of_change(unit))
+    bounds = f" ({span(low, high, rough)})" if low < high else " in every run"
+    return f"{'raised' if item.estimate > 0 else 'cut'} {subject} by {size}{bounds}"
 
 
 def number_cells(items: Sequence[Any], errors: Iterable[float]) -> list[list[str]]:
@@ -171,6 +187,14 @@ def numbered(items: Sequence[Any], keys: Sequence[str], prefix: str = "") -> dic
 
 def magnitude(field: Field) -> dict[str, float]:
     return {"magnitude": float(np.abs(field.estimates).max())}
+
+
+def our_vectors(evidence: Sequence[Evidence]) -> tuple[dict[str, Floats], list[dict[str, Any]]]:
+    """Give R both sides of each contrast as data, one after another, and the choices for each contrast."""
+    vectors = [vector for item in evidence for vector in (item.one, item.other)]
+    runs = np.repeat(np.arange(1.0, len(vectors) + 1), list(map(len, vectors)))
+    choices = [{"routine": item.routine, **item.tuning} for item in evidence]
+    return {"run": runs, "value": np.concatenate(vectors)}, choices
 
 
 def pair_choices(field: Field, pair: tuple[int, int], evidence: Evidence, fits: Sequence[int]) -> dict[str, Any]:

@@ -6,11 +6,19 @@ fit_numbered <- function(number) {
   fit
 }
 
+# The units of a quantile are shares of values below it. This is how far the quantile moves with such a share.
+slope_of_quantile <- function(found, rows, tuning) {
+  slope <- if (is.null(tuning[["indicator"]])) {
+    (found[["upper"]] - found[["lower"]]) / 2 / critical(tuning, Inf) / sqrt(tuning[["p"]] * (1 - tuning[["p"]]) / nrow(rows))
+  } else found[["std_error"]] / found[["indicator_std_error"]]
+  if (isTRUE(is.finite(slope))) slope else 0
+}
+
 # A fit's units, with its runs that have no rows, as they would be if only the `chosen` ones had been made.
 units_of <- function(fit, chosen = NULL, empty = 0) {
   values <- if (is.null(fit$units)) as_run_rows(fit$kept)$value else fit$units()
   weights <- c(if (is.null(fit$weights)) run_weights(fit$kept) else fit$weights, numeric(empty))
-  totals <- c(values - mean(values), numeric(empty)) * sum(weights) / length(values)
+  totals <- fit$slope * c(values - mean(values), numeric(empty)) * sum(weights) / length(values)
   if (is.null(chosen)) chosen <- seq_along(weights)
   shift <- sum(totals[chosen]) / sum(weights[chosen])
   if (length(chosen) == length(weights) && is.null(fit$units) && all(weights == 1)) return(values[chosen])

@@ -50,7 +50,7 @@ with_printed_answer <- function(checks, tuning) {
   if (is.null(found[["lower"]]) && !is.null(found[["df"]])) {
     own <- c(own, t_interval(found[["estimate"]], found[["std_error"]], found[["df"]], tuning)[c("lower", "upper")])
   }
-  tolerance <- max(sapply(Filter(function(item) "estimate" %in% names(item$values), checks), `[[`, "tolerance"), 1e-8)
+  tolerance <- max(vapply(Filter(function(item) "estimate" %in% names(item$values), checks), `[[`, 0, "tolerance"), 1e-8)
   c(checks, list(check("R, from the formula", "the level, and the interval at it", own, own = TRUE, tolerance = tolerance)))
 }
 
@@ -69,7 +69,8 @@ keep_fit <- function(found, own, method, rows, tuning) {
     found[["estimate"]] + c(-1, 1) * lean(c(found[["leaned_by"]], 0)[1], limit) * limit * found[["std_error"]]
   }
   kept <- if (is.null(own$kept)) rows else own$kept
-  fits[[as.character(tuning[["keep"]])]] <- list(found = found, at = at, kept = kept, units = own$units, weights = own$weights)
+  slope <- if (method == "quantile") slope_of_quantile(found, kept, tuning) else 1
+  fits[[as.character(tuning[["keep"]])]] <- list(found = found, at = at, kept = kept, units = own$units, weights = own$weights, slope = slope)
 }
 
 with_level <- function(tuning) replace(tuning, "confidence", 1 - (1 - tuning[["declared"]]) / tuning[["family"]])

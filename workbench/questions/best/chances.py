@@ -8,6 +8,7 @@ import numpy as np
 from workbench.errors import AnalysisError
 from workbench.numerics.arrays import Floats
 from workbench.numerics.draws import Draws, aligned, shared_labels
+from workbench.questions.pairs import ROUNDING
 from workbench.questions.scores import NO_SHARED_DRAWS
 
 _NO_VARIANCE = 1e-12  # of the largest
@@ -28,7 +29,9 @@ def chances_of(sides: Sequence[Draws], highest: bool) -> Chances:
     """Count the draws that each scenario wins, and average what it falls short by. Those that tie share the draw."""
     means = true_means(sides, centred=True) * (1 if highest else -1)
     losses = means.max(axis=1, keepdims=True) - means
-    wins = losses <= _TIE * losses.max()
+    rounding = ROUNDING * max(np.abs(side.means).max() for side in sides)
+    wins = losses <= max(_TIE * losses.max(), rounding)
+    losses[wins] = 0
     shares = (wins / wins.sum(axis=1, keepdims=True)).mean(axis=0)
     return Chances(shares.tolist(), losses.mean(axis=0).tolist(), len(means), all(side.has_repeats for side in sides))
 

@@ -42,7 +42,8 @@ chances_of <- function(scores, sign) {
     means <- sweep(moves, 2, colMeans(means), "+")
   }
   losses <- apply(means, 1, max) - means
-  wins <- losses <= 1e-9 * max(losses)
+  wins <- losses <= max(1e-9 * losses, 1e-14 * abs(sapply(parts, means_by_draw)))
+  losses[wins] <- 0
   list(best = colMeans(wins / rowSums(wins)), losses = colMeans(losses))
 }
 

@@ -135,9 +135,8 @@ def _compared(
     effect_choices = None
     if keys.effects:
         try:
-            effects, effect_choices = effects_of(scenarios, field, terms.confidence)
-            if field.has_draws:
-                effects, effect_choices = effects_over_draws(effects, scenarios, field, terms.confidence), None
+            find_effects = effects_over_draws if field.has_draws else effects_of
+            effects, effect_choices = find_effects(scenarios, field, terms.confidence)
             result = replace(result, effects=tuple(effects))
             doubts.counting |= doubts.unreliable  # every scenario is part of every effect
         except AnalysisError as error:

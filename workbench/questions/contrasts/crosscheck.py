@@ -4,13 +4,20 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import chain, islice
 
-import numpy as np
-
 from workbench.chain.runner import native
 from workbench.crosscheck.job import Job
 from workbench.questions.asking import Begun, RChecker
 from workbench.questions.best.answer import standings_job
-from workbench.questions.comparison import INTERVAL, PAIRING, Compared, Terms, magnitude, numbered, pair_choices
+from workbench.questions.comparison import (
+    INTERVAL,
+    PAIRING,
+    Compared,
+    Terms,
+    magnitude,
+    numbered,
+    our_vectors,
+    pair_choices,
+)
 from workbench.questions.effects.answer import effects_job
 from workbench.results.crosschecks import Crosscheck
 from workbench.results.study import Comparison, titled
@@ -58,19 +65,11 @@ def _contrasts_job(done: Compared, terms: Terms, fits: Sequence[int] | None) -> 
     shown, level = comparison.contrasts[:MOST_CONTRASTS], 1 - (1 - terms.confidence) / count
     ratios = [item.estimate if comparison.measure == "ratio" else None for item in shown]
     evidence = [field.match(*pair).pair.evidence(ratio, level) for pair, ratio in zip(done.pairs, ratios, strict=False)]
-    data, given = {}, PAIRING
     if fits is None:
-        vectors = [vector for item in evidence for vector in (item.one, item.other)]
-        data = {
-            "run": np.repeat(np.arange(1.0, len(vectors) + 1), list(map(len, vectors))),
-            "value": np.concatenate(vectors),
-        }
-        choices, given = (
-            [{"routine": item.routine, **item.tuning} for item in evidence],
-            "each scenario's runs or interval, as we computed and paired them",
-        )
+        data, choices = our_vectors(evidence)
     else:
         choices = [pair_choices(field, pair, item, fits) for pair, item in zip(done.pairs, evidence, strict=False)]
+        data = {}
     tuning = {"measure": comparison.measure, "declared": terms.confidence, "family": 1, "contrasts": choices}
     tuning |= {"scenarios": len(done.cases), "has_baseline": comparison.baseline is not None}
     remark = f"R checked the first {MOST_CONTRASTS} of {count:,} contrasts." if count > MOST_CONTRASTS else ""
@@ -80,6 +79,6 @@ def _contrasts_job(done: Compared, terms: Terms, fits: Sequence[int] | None) -> 
         native(tuning),
         numbered(shown, INTERVAL) | (magnitude(field) if comparison.measure == "difference" else {}),
         remark=remark,
-        given=given,
+        given="each scenario's runs or interval, as we computed and paired them" if fits is None else PAIRING,
         from_source=fits is not None,
     )

@@ -11,11 +11,12 @@ from workbench.chain.runner import native
 from workbench.crosscheck.job import Job
 from workbench.errors import AnalysisError
 from workbench.numerics.arrays import Floats, last_batches
+from workbench.numerics.draws import Draws
 from workbench.numerics.intervals import Interval, leaned, leaning_interval, mean_interval
 from workbench.numerics.series import skew_of_mean
 from workbench.questions.comparison import INTERVAL, NO_FITS_IN_R, PAIRING, Compared, Field, magnitude, numbered
 from workbench.questions.effects.grid import INCOMPLETE, Grid
-from workbench.questions.pairing import FEWEST_BATCHES, MOST_BATCHES, runs_for_r
+from workbench.questions.pairing import FEWEST_BATCHES, MOST_BATCHES, coded, runs_for_r
 from workbench.questions.pairs import MANY_DF, ROUNDING
 from workbench.results.choices import Effect, Scenario
 
@@ -88,6 +89,17 @@ def _combination(weights: Floats, field: Field, units: Floats | None, confidence
     return leaning_interval(estimate, total, df, float(shares**3 @ [fit.skew or 0 for fit in fits]), confidence)
 
 
+def _runs_in_draws(sides: Sequence[Draws]) -> dict[str, Floats]:
+    """Give a row for each run of each scenario, with numbers in place of the labels of runs and draws."""
+    draws = coded(*([side.labels[place] for place in side.places] for side in sides))
+    return {
+        "side": np.repeat(np.arange(1.0, len(sides) + 1), [len(side.values) for side in sides]),
+        "run": np.concatenate(coded(*(side.runs for side in sides)), dtype=float),
+        "draw": np.concatenate(draws, dtype=float),
+        "value": np.concatenate([side.values for side in sides]),
+    }
+
+
 def effects_job(done: Compared, choices: Mapping[str, Any], fits: Sequence[int] | None) -> Job:
     """Have R repeat the effects. `fits` are the numbers of its own fits, if it has them all."""
     tuning = {**choices, "declared": done.comparison.confidence, "family": 1}
@@ -95,6 +107,10 @@ def effects_job(done: Compared, choices: Mapping[str, Any], fits: Sequence[int] 
     if choices["units"] == "cells":
         data, given = {"value": done.field.estimates}, "each run's result; the levels that each effect is between"
         return Job("effects_of_cells", data, native(tuning), reported, given=given, from_source=False)
+    if choices["units"] == "draws":
+        given = "each run's draw and result; the levels that each effect is between"
+        data = _runs_in_draws(done.field.draws)
+        return Job("effects_over_draws", data, native(tuning), reported, given=given, from_source=False)
     if fits is None:
         return Job("effects", {}, {}, {}, skipped=NO_FITS_IN_R.format("effects"))
     tuning["fits"] = fits

@@ -50,6 +50,18 @@ check_effects <- function(rows, tuning) {
   }))
 }
 
+# With uncertain inputs, each effect is worked out in each draw. `rows` has the runs of each scenario, which is its `side`.
+check_effects_over_draws <- function(rows, tuning) {
+  sides <- unname(split(rows[c("run", "draw", "value")], rows$side))
+  one_effect <- function(effect) {
+    draws <- draws_of_rows(summed_rows(sides, effect_weights(tuning[["codes"]], effect)))
+    with_distinct(interval_of_draws(draws, effects_confidence(tuning, 2)), 0, max(abs(rows$value)))
+  }
+  list(check("R, from the formula", "each contrast of the levels within each draw, then quantile()", own = TRUE, tolerance = 1e-7, {
+    with_numbers(lapply(tuning[["effects"]], one_effect), "e")
+  }))
+}
+
 # A grid with one run in each cell. The effects are contrasts of what `lm` fits over all combinations of the levels.
 check_effects_of_cells <- function(rows, tuning) {
   cells <- lapply(tuning[["codes"]], function(codes) factor(unlist(codes)))

@@ -12,7 +12,7 @@ from workbench.chain.runner import Case
 from workbench.crosscheck.job import Job
 from workbench.numerics.draws import Draws
 from workbench.questions.asking import Asking
-from workbench.questions.inputs.shares import shares_of, varying_inputs
+from workbench.questions.inputs.shares import draws_differ, shares_of, varying_inputs
 from workbench.questions.phrases import whole_percent
 from workbench.results.curves import Spread
 from workbench.results.findings import Finding, note
@@ -35,10 +35,10 @@ def answer_one(asking: Asking, analysis: PlannedAnalysis, case: Case, result: An
         outcome = case.outcomes[-1] = replace(outcome, estimate=estimate)
     shares = shares_of(draws, outcome.estimate.confidence)
     resampled = asking.observations.get(analysis.keys.source, {})
-    sentences = [_width_sentence(draws), *_input_sentences(shares, draws, resampled)] if draws.variance else []
+    sentences = [_width_sentence(draws), *_input_sentences(shares, draws, resampled)] if draws_differ(draws) else []
     part = inputs_part(draws) if draws.has_repeats else None
     found = Uncertainty(len(draws), len(draws.values), draws.monte_carlo_error, part, " ".join(sentences))
-    if asking.checker and draws.variance:
+    if asking.checker and draws_differ(draws):
         job = _inputs_job(draws, found, shares, outcome.estimate.confidence, asking.checker.fit_of(case))
         found = replace(found, crosschecks=asking.checker.check(f"{analysis_title(result)}: inputs", job))
         findings = asking.checker.with_checks(found.crosschecks, outcome.estimate.findings)

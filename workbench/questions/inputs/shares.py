@@ -10,6 +10,7 @@ from workbench.numerics.arrays import Floats
 from workbench.numerics.distributions import t_critical
 from workbench.numerics.draws import Draws
 from workbench.questions.inputs.curves import MOST_LEVELS, Curves, curve_terms
+from workbench.questions.pairs import ROUNDING
 from workbench.results.inputs import InputShare
 
 CLEAR = 2  # standard errors, by which the inputs' variance must exceed zero for its shares to have bounds
@@ -18,6 +19,11 @@ PATTERN_LIMIT = 3  # standard errors of a correlation between neighbouring resid
 MISFIT_FACTOR = 3  # a correlation of a third between them puts all that is left over in doubt
 MATERIAL_MISFIT = 0.05  # of the variance
 _DECIMALS = 9  # of standardised results, beyond which they differ only by rounding
+
+
+def draws_differ(draws: Draws) -> bool:
+    """Tell whether the draws' results differ by more than rounding, which no input should be said to explain."""
+    return bool(draws.variance and np.ptp(draws.means) > ROUNDING * np.abs(draws.values).max())
 
 
 def varying_inputs(draws: Draws) -> dict[str, Floats]:
@@ -30,7 +36,7 @@ def shares_of(draws: Draws, confidence: float) -> tuple[InputShare, ...]:
 
     Whether it matters is judged on ranks, so that a few extreme draws cannot make an idle input matter.
     """
-    if not (inputs := varying_inputs(draws) if draws.variance else {}):
+    if not (inputs := varying_inputs(draws) if draws_differ(draws) else {}):
         return ()
     risk, ranks = (1 - confidence) / len(inputs), _ranks(draws.means)
     ranks /= ranks.std(ddof=1)

@@ -13,7 +13,7 @@ from workbench.expressions.syntax import parse
 from workbench.expressions.tree import names_in
 from workbench.questions.asking import Asking
 from workbench.questions.choosing.answer import answer as with_decision
-from workbench.questions.comparison import Field, magnitude, numbered
+from workbench.questions.comparison import Field, magnitude, numbered, our_vectors
 from workbench.questions.contrasts.findings import Doubts, inherited_limitations, unreliable_scenarios
 from workbench.questions.sensitivity.change import change_interval
 from workbench.questions.sensitivity.variation import Variation
@@ -151,13 +151,11 @@ class Tornado:
 
     def _job(self) -> Job:
         evidence = [self._field.match(place, 0).pair.evidence(None, self._level) for place in self._paired]
-        vectors = [vector for item in evidence for vector in (item.one, item.other)]
-        runs = np.repeat(np.arange(1.0, len(vectors) + 1), list(map(len, vectors)))
+        data, choices = our_vectors(evidence)
         tuning = {"declared": self._confidence, "family": 1, "bars": len(self.bars), "measure": "difference"}
-        choices = [{"routine": item.routine, **item.tuning} for item in evidence]
         return Job(
             "sensitivity",
-            {"run": runs, "value": np.concatenate(vectors)},
+            data,
             native(tuning | {"contrasts": choices}),
             numbered([self.bars[place - 1][1] for place in self._paired], _CHECKED) | magnitude(self._field),
             given="the runs at each level, as we computed and paired them",

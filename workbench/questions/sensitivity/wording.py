@@ -4,10 +4,10 @@ import math
 from collections.abc import Iterator, Sequence
 
 from workbench.errors import counted, listing
-from workbench.questions.comparison import ROUGHER
+from workbench.questions.comparison import moved, the_subject
 from workbench.questions.phrases import unit_of_change
 from workbench.results.choices import TargetResult
-from workbench.results.digits import plain, span, to_precision
+from workbench.results.digits import plain
 from workbench.results.naming import Naming, joined_with_and, opening, with_unit, within_sentence
 from workbench.results.sensitivity import Bar, Sensitivity
 from workbench.spec.load import PlannedAnalysis
@@ -19,9 +19,7 @@ _MOST_MOVES = 2
 def summary(found: Sensitivity, analysis: PlannedAnalysis, target: TargetResult | None, naming: Naming) -> str:
     if not found.bars:
         return "No change has a result."
-    subject = within_sentence(analysis.subject)
-    subject = subject if analysis.subject == analysis.value else f"the {subject}"
-    unit = unit_of_change(analysis.unit)
+    subject, unit = the_subject(analysis), analysis.unit
     if all(math.isinf(bar.std_error) for bar in found.bars):
         return f"The changes in {subject} have no intervals, so they cannot be told from noise. Make more runs."
     sentences = [*_moves(found.bars, subject, unit, naming), *_idle(found.bars, subject, unit, naming)]
@@ -39,7 +37,7 @@ def _moves(bars: Sequence[Bar], subject: str, unit: str, naming: Naming) -> Iter
     first, *others = dict.fromkeys(bar.input for bar in clear)
     own = sorted((bar for bar in clear if bar.input == first), key=lambda bar: -abs(bar.estimate))[:_MOST_MOVES]
     moves = [
-        f"{'going ' * (not place)}from {bar.base_level} to {bar.level} {_move(bar, 'it' if place else subject, unit)}"
+        f"{'going ' * (not place)}from {bar.base_level} to {bar.level} {moved(bar, 'it' if place else subject, unit)}"
         for place, bar in enumerate(own)
     ]
     yield f"Of the changes tried, {_named(first, naming)} made the largest: {', and '.join(moves)}."
@@ -51,24 +49,18 @@ def _named(name: str, naming: Naming) -> str:
     return name if naming.factor(name) == name else within_sentence(naming.factor(name))
 
 
-def _move(bar: Bar, subject: str, unit: str) -> str:
-    rough, (low, high) = ROUGHER * bar.std_error, sorted(map(abs, (bar.lower, bar.upper)))
-    bounds = f" ({span(low, high, rough)})" if low < high else " in every run"
-    size = with_unit(to_precision(abs(bar.estimate), rough), unit)
-    return f"{'raised' if bar.estimate > 0 else 'cut'} {subject} by {size}{bounds}"
-
-
 def _idle(bars: Sequence[Bar], subject: str, unit: str, naming: Naming) -> Iterator[str]:
     """Name the inputs without a clear effect, and say how large one could still be."""
     clear = {bar.input for bar in bars if bar.distinct}
     reach: dict[str, float] = {}
     for bar in (bar for bar in bars if bar.input not in clear):
         reach[bar.input] = max(reach.get(bar.input, 0.0), -bar.lower, bar.upper)
-    if unclear := [_named(name, naming) for name, size in reach.items() if size]:
+    if unclear := [_named(name, naming) for name, far in reach.items() if far]:
         most = max(reach.values())
-        bound = f", though one of up to {with_unit(plain(most, 2), unit)} is not ruled out" * math.isfinite(most)
+        size = with_unit(plain(most, 2), unit_of_change(unit))
+        bound = f", though one of up to {size} is not ruled out" * math.isfinite(most)
         yield f"There was no clear change in {subject} from {few(unclear)}{bound}."
-    if unused := [_named(name, naming) for name, size in reach.items() if not size]:
+    if unused := [_named(name, naming) for name, far in reach.items() if not far]:
         yield f"In no run did {few(unused)} change {subject}."
 
 

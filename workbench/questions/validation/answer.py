@@ -8,7 +8,6 @@ from workbench.chain.runner import Case, native
 from workbench.crosscheck.job import Job
 from workbench.errors import listing
 from workbench.questions.asking import Asking, RChecker
-from workbench.questions.pairs import ROUNDING
 from workbench.questions.validation import Observed
 from workbench.questions.validation.sides import Side, counterpart, difference, is_at
 from workbench.questions.validation.wording import sentences
@@ -149,8 +148,6 @@ def _job(checker: RChecker, result: Validation, model: Side, real: Side, family:
         return Job("validation", {}, {}, {}, skipped="R did not check the validation: it lacks a result of its own.")
     given = real.estimate
     are_means = all(fit.by_runs and fit.averages_rows and not fit.exact_interval for fit in fits)
-    # t.test refuses runs that differ only by rounding.
-    varies = model.estimate.std_error > ROUNDING * max(abs(model.estimate.estimate), abs(given.estimate))
     tuning = {
         "declared": result.confidence,
         "family": family,
@@ -158,7 +155,7 @@ def _job(checker: RChecker, result: Validation, model: Side, real: Side, family:
         "given": None if real.case else [given.estimate, given.std_error, given.df or 0],
         "margin": result.margin or 0,
         "textbook": model.textbook and real.textbook,
-        "t_test": are_means and varies and bool(real.case or not given.std_error),
+        "t_test": are_means and model.estimate.std_error > 0 and bool(real.case or not given.std_error),
     }
     reported = {key: getattr(result, key) for key in ("estimate", "std_error", "lower", "upper")}
     reported |= {"verdict": VERDICTS[result.verdict], "magnitude": abs(model.estimate.estimate)}
