@@ -5,27 +5,36 @@ import math
 import reprlib
 from typing import Any
 
+from workbench.methods.warmup.steps import Warmup
 from workbench.options import Strict
 from workbench.spec.keys import Source
-from workbench.spec.load import Spec
+from workbench.spec.load import PlannedAnalysis, Spec
 from workbench.spec.sources import scenarios_of_model
 
 # The keys that bear on what was run and on what was measured. How a file is read does not.
 _SOURCE_KEYS = {
-    *("time", "since", "until", "where", "derive", "entities", "missing"),
+    *("replication", "time", "since", "until", "where", "derive", "entities", "missing"),
     *("length", "budget", "seeds", "uncertain", "repeats", "vary"),
 }
-_MEASURE_KEYS = {"where", "weight", "time_weighted", "initial", "after_end", "by", "window", "sweep"}
+_MEASURE_KEYS = {"where", "weight", "time_weighted", "initial", "after_end", "by", "window", "sweep", "observed"}
 _LONGEST_VALUE = 2000  # characters of one parameter, which may be a whole table
 
 
 def design_of(spec: Spec) -> dict[str, Any]:
-    """Record each source that is analysed, and the definition of each measure."""
-    used = dict.fromkeys(analysis.keys.source for analysis in spec.analyses)
+    """Record each source that is analysed or observed, and the definition of each measure."""
+    used = [analysis.keys.source for analysis in spec.analyses]
+    used += [own.source for analysis in spec.analyses if (own := analysis.keys.observed) and own.source]
     return {
-        "sources": {name: _source(spec.sources[name]) for name in used},
-        "measures": {analysis.name: _given(analysis.keys, _MEASURE_KEYS) for analysis in spec.analyses},
+        "sources": {name: _source(spec.sources[name]) for name in dict.fromkeys(used)},
+        "measures": {analysis.name: _measure(analysis) for analysis in spec.analyses},
     }
+
+
+def _measure(analysis: PlannedAnalysis) -> dict[str, Any]:
+    """Record a measure's keys, and a warm-up that opens its chain. Shaping may delete that, unseen by the fit."""
+    first = analysis.chain[0].options
+    warmup = {"warmup": _given(first, set(Warmup.model_fields))} if isinstance(first, Warmup) else {}
+    return _given(analysis.keys, _MEASURE_KEYS) | warmup
 
 
 def _source(source: Source) -> dict[str, Any]:
