@@ -8,7 +8,7 @@ from workbench.chain.draws import draws_of
 from workbench.errors import AnalysisError, counted
 from workbench.presentation.wording import place_of, unit_of
 from workbench.questions.figures.drawing import Drawing
-from workbench.questions.figures.selection import marked, measure_of
+from workbench.questions.figures.selection import measure_of
 from workbench.results.plots import Layer, Plot
 from workbench.results.study import AnalysisResult
 
@@ -36,9 +36,8 @@ def scatter(drawing: Drawing) -> Plot:
         if partner and runs:
             paired.append(len(runs))
             points = tuple(x[run] for run in runs[:MOST_POINTS]), tuple(y[run] for run in runs[:MOST_POINTS])
-            layers.append(
-                Layer("points", *points, label=marked(own.name(result), [result, partner]), series=series.number)
-            )
+            label = selection.marked(own.name(result), [result, partner])
+            layers.append(Layer("points", *points, label=label, series=series.number))
     if not layers:
         raise AnalysisError("No run has both values. Give both analyses the same `by`, `window` and `sweep`.")
     alone += sum(len(_by_run(drawing, item)) for item in partners.values())

@@ -1,17 +1,18 @@
 """The results that one figure shows, with the names and colours that they get."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 from workbench.errors import AnalysisError, listing, suggest
 from workbench.presentation.wording import factor_names, label_of, levels, place_of, unit_of
-from workbench.results.naming import Naming, joined_with_and
+from workbench.results.naming import Naming, joined_with_and, opening
 from workbench.results.study import AnalysisResult
 
 MOST_SERIES = 8  # more cannot be told apart by colour
 MOST_NAMED = 4
+MOST_IN_MARK = 2  # results that are named beside a line or a row
 DOUBTED = "not reliable"
 
 
@@ -108,7 +109,7 @@ class Selection:
         if len(set(numbers)) < len(groups) or max(numbers) >= MOST_SERIES:
             numbers = list(range(len(groups)))
         return [
-            Series(marked(self.name(own[0], without), own), number, own)
+            Series(self.marked(self.name(own[0], without), own), number, own)
             for number, own in zip(numbers, groups.values(), strict=True)
         ]
 
@@ -141,7 +142,7 @@ class Selection:
         for key, item in zip(keys, self.results, strict=True):
             at[key].append(item)
         positions = {id(item): position for position, own in enumerate(at.values()) for item in own}
-        names = tuple(marked(self._place_name(own[0], along), own) for own in at.values())
+        names = tuple(self.marked(self._place_name(own[0], along), own) for own in at.values())
         series = self.few_series(along) if along else []
         if len(series) <= 1:  # the axis is then the legend
             coloured = [Series("", own.number, own.results) for own in self.series()] if len(at) <= MOST_SERIES else []
@@ -151,6 +152,18 @@ class Selection:
     def _place_name(self, result: AnalysisResult, along: Sequence[str]) -> str:
         place = {name: level for name, level in place_of(result).items() if name in along}
         return levels(place, self.naming) or self.name(result) or measure_of(result)
+
+    def marked(self, name: str, results: Sequence[AnalysisResult]) -> str:
+        """Add to the name of some results which of them are not reliable, if any is not."""
+        doubted = [item for item in results if not item.verdict.reliable]
+        if not doubted:
+            return name
+        mark = DOUBTED
+        if len(doubted) < len(results):
+            within = replace(self, results=results)
+            mark += " for " + "; ".join(map(within.name, doubted[:MOST_IN_MARK]))
+            mark += f" and {len(doubted) - MOST_IN_MARK:,} more" * (len(doubted) > MOST_IN_MARK)
+        return f"{name} ({mark})" if name else opening(mark)
 
     def common_levels(self) -> str:
         """Name the levels that all the results share, since no axis or legend does."""
@@ -176,12 +189,3 @@ class Selection:
 def measure_of(result: AnalysisResult) -> str:
     """Give its label. One of several values that has none goes by the value, and not by a name like stay[wait]."""
     return result.value if label_of(result).endswith(f"[{result.value}]") else label_of(result)
-
-
-def marked(name: str, results: Sequence[AnalysisResult]) -> str:
-    """Add to a name that its results are not reliable, if any is not."""
-    doubted = sum(not item.verdict.reliable for item in results)
-    if not doubted:
-        return name
-    mark = DOUBTED if doubted == len(results) else f"partly {DOUBTED}"
-    return f"{name} ({mark})" if name else mark.capitalize()

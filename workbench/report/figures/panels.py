@@ -25,7 +25,8 @@ from workbench.results.plots import AT_PLACES, DOUBT_MARK, Plot
 
 _EDGE, _GAP, _TICK_ROOM = 0.5, 0.5, (TICK + GAP) / TYPE
 _LEAST_AXIS, _TALLEST_AXIS, _BAR = 8.0, 62.0, 1.0  # the last is the width of a colour bar
-_ROW_GAP, _SERIES_IN_ROW = 0.15, 0.65
+_ROW_GAP, _SERIES_IN_ROW, _TIGHTEST_ROW = 0.15, 0.65, 1.1
+_TALLEST_FIGURE = 78.0  # which is what report.tex.j2 allows on a page
 _SHARE_FOR_NAMES = 0.42  # of the figure
 _LEAST_SHARE_FOR_AXES = 0.62  # of its nominal height
 _MOST_LINES = 3
@@ -182,7 +183,9 @@ class _Panel:
         if any(item.layer.kind == "cells" for item in drawn):
             self._tall = max(self._tall, min(each * len(rows), self.width))
             return _Names(labels, math.ceil(each * len(rows) / self._tall - 1e-9))
-        self._tall = max(self._tall, each * len(rows))
+        # A figure that outgrew a page would be shrunk there, text and all. So its rows move closer together.
+        room = _TALLEST_FIGURE - self._top - self._bottom - LEADING
+        self._tall = max(self._tall, min(each * len(rows), max(room, len(rows) * _TIGHTEST_ROW)))
         return _Names(labels)
 
     def _mark_horizontal(self) -> None:
