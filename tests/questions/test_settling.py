@@ -52,7 +52,7 @@ def test_a_forecast_has_a_range_and_a_rough_estimate_gets_a_next_step():
     near = target_at(1.8)
     assert near.least_factor < near.effort_factor < near.most_factor
     assert near.most_factor == pytest.approx(2 * (1.96 / 0.8) ** 2, rel=0.12)
-    assert "the need may be from 40 to" in near.message
+    assert "it could take from 40 to" in near.message
     rough = target_at(0.2)
     assert (rough.most_factor, rough.runs_needed < 150) == (None, True)
     assert f"As a next step, make about {rough.runs_needed} runs" in rough.message

@@ -47,8 +47,8 @@ def few_events(events: int, what: str, fewest: int = FEWEST_EVENTS) -> list[Find
     if events >= fewest:
         return []
     message = (
-        f"The output leaves its usual value in only {events} {what}, too few events to trust the interval. "
-        f"Simulate at least {int(np.ceil(2 * FEWEST_EVENTS / max(events, 1)))} times as much."
+        f"The output nearly always has the same value, and differs in only {events} {what}, too few events to trust "
+        f"the interval. Simulate at least {int(np.ceil(2 * FEWEST_EVENTS / max(events, 1)))} times as much."
     )
     return [warning("few_events", message)]
 

@@ -144,7 +144,7 @@ def _events(series: Sample, blocks: Blocks) -> list[Finding]:
     if away is None:
         return []
     spells = int(away[0] + np.count_nonzero(away[1:] > away[:-1]))
-    return few_events(spells, "spell" if spells == 1 else "spells")
+    return few_events(spells, f"{'stretch' if spells == 1 else 'separate stretches'} of the run")
 
 
 def series_findings(series: Sample, blocks: Blocks, std_error: float, window: int | None) -> list[Finding]:

@@ -27,7 +27,9 @@ def crosschecks(page: Page) -> Iterator[Block]:
     yield Paragraph(" ".join(_overall(everything, page)))
     troubles = Counter((check.status, check.message) for check in everything if check.status != "agrees")
     for (status, message), count in troubles.items():
-        yield Paragraph(message, f"{status.replace('_', ' ').capitalize()} ({counted(count, 'check')})", _STATUS[status])
+        yield Paragraph(
+            message, f"{status.replace('_', ' ').capitalize()} ({counted(count, 'check')})", _STATUS[status]
+        )
     if page.study.decision:
         yield from _fold("The decision", page.study.decision.crosschecks, [], page)
     for group in page.groups:

@@ -44,7 +44,8 @@ class AutoPresenter(Presenter):
             return []
         if not (cut.get("observations") or cut.get("duration")):
             return ["A warm-up was looked for, and none was found."]
-        return [*WarmupPresenter().sentences(cut | {"rule": None}), "They lay outside all later output."]
+        why = "That cut was chosen automatically, because the output began higher or lower than it went on."
+        return [*WarmupPresenter().sentences(cut | {"rule": None}), why]
 
 
 STEPS = (

@@ -10,7 +10,7 @@ from workbench.chain.runner import Case, kept_share
 from workbench.diagnostics.losses import uneven_losses
 from workbench.diagnostics.settling import still_settling
 from workbench.diagnostics.starts import MATERIAL_BIAS
-from workbench.errors import listing
+from workbench.errors import counted, listing
 from workbench.questions.comparison import Field
 from workbench.questions.contrasts.doubts import could_move
 from workbench.questions.groups import is_absent
@@ -78,17 +78,17 @@ class Doubts:
         """Say which pair a finding is about, where there are several."""
         if len(self.cases) == 2:
             return finding
-        one, other = (self.naming.phrase(self.cases[place].scenario) for place in pairs[0])
-        more = f", and likewise {len(pairs) - 1:,} more of the pairs" * (len(pairs) > 1)
-        return replace(finding, message=f"{finding.message} This concerns {one} against {other}{more}.")
+        one, other = (self.naming.several([self.cases[place].scenario]) for place in pairs[0])
+        more = f", and in {counted(len(pairs) - 1, 'other comparison')}" * (len(pairs) > 1)
+        return replace(finding, message=f"{finding.message} This was found when comparing {one} with {other}{more}.")
 
 
 def unreliable_scenarios(doubted: Sequence[Case], naming: Naming) -> list[Finding]:
     if not doubted:
         return []
     message = (
-        f"The results for {naming.several([case.scenario for case in doubted])} failed or are not reliable, so neither "
-        "is what rests on them in this comparison. See their findings."
+        f"The results for {naming.several([case.scenario for case in doubted])} failed or are not reliable. So the "
+        "parts of this comparison that use them are not reliable either. See their findings."
     )
     return [warning("unreliable_scenarios", message)]
 

@@ -57,7 +57,8 @@ def _verdict(case: Case, target: Target, risks: Risks | None) -> TargetResult:
     if (reliable and reach <= 1) or far_off:
         verdict: Met = "met" if inside else "missed"
         return replace(result, verdict=verdict, message=f"{opening} {verdict}.")
-    if not reliable and not curable(case, lengthening=fit.replications is None):
+    # A result that may be biased, or have no steady state, says nothing of how far its interval has to shrink.
+    if not reliable and not curable(case, lengthening=False):
         return replace(result, message=f"{opening} undecided, since the estimate is not reliable. See its warnings.")
     # An interval that is clear of the target lacks only the runs that make it reliable.
     cure = _cure_factor(case)
@@ -66,8 +67,10 @@ def _verdict(case: Case, target: Target, risks: Risks | None) -> TargetResult:
     result = replace(
         result, effort_factor=forecast.factor, runs_needed=runs, least_factor=forecast.least, most_factor=forecast.most
     )
-    cause = "" if reliable else ", since the estimate is not reliable"
-    return replace(result, message=f"{opening} undecided{cause}. {_advice(result, fit)}")
+    if reliable:
+        return replace(result, message=f"{opening} undecided. {_advice(result, fit)}")
+    advice = f"{_advice(result, fit)} If a warning asks for more, follow the warning."
+    return replace(result, message=f"{opening} undecided, since the estimate is not reliable. {advice}")
 
 
 def _limits(target: Target | TargetResult) -> tuple[float, float]:
@@ -202,4 +205,4 @@ def range_words(result: TargetResult, runs: int | None) -> str:
     if result.least_factor is None or result.most_factor is None:
         return ""
     least, most = (round_up(factor * (runs or 1)) for factor in (result.least_factor, result.most_factor))
-    return f" (the need may be from {least:,} to {most:,}{'' if runs else ' times'})" if least < most else ""
+    return f" (it could take from {least:,} to {most:,} {'runs' if runs else 'times as long'})" if least < most else ""
