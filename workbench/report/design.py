@@ -9,6 +9,7 @@ from workbench.errors import counted, listing
 from workbench.presentation.blocks import Block, Paragraph, Row, Table
 from workbench.presentation.page import MOST_PRINTED_ROWS, Group, Page
 from workbench.presentation.wording import label_of, unit_of
+from workbench.results.digits import as_given
 from workbench.results.estimate import Estimate
 from workbench.results.importance import shown_of
 from workbench.results.naming import joined_with_and
@@ -126,11 +127,11 @@ def _observed(group: Group, page: Page) -> Iterator[str]:
         yield f'{subject} was set against the observed source "{keys["source"]}"{_amount_observed(sides, source)}.'
         yield from _rows(source)
     else:
-        error = f"with a standard error of {_setting(keys['std_error'])}" if "std_error" in keys else "taken as exact"
+        error = f"with a standard error of {as_given(keys['std_error'])}" if "std_error" in keys else "taken as exact"
         count = f" from {counted(keys['count'], 'observation')}" if "count" in keys else ""
-        yield f"{subject} was set against an observed mean of {_setting(keys['mean'])}, {error}{count}."
+        yield f"{subject} was set against an observed mean of {as_given(keys['mean'])}, {error}{count}."
     if "margin" in keys:
-        yield f"The margin for agreement was {_setting(keys['margin'])}."
+        yield f"The margin for agreement was {as_given(keys['margin'])}."
 
 
 def _amount_observed(sides: Sequence[Estimate], source: Facts) -> str:

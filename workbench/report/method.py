@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import product
 from typing import Any
 
 from workbench.chain.presenting import data_sentences, listed_details, method_text, presenter_of, side_tables
@@ -21,6 +22,11 @@ from workbench.results.study import AnalysisResult
 _LONGEST_DETAIL = 300  # characters
 _MOST_NAMED = 3  # results; more are counted
 _MOST_PREPARATIONS = 6  # of one analysis
+_OVER_DRAWS = (
+    "The estimate is the mean over the draws of the uncertain inputs, and its interval lies between percentiles of the "
+    "draws' means. Where a draw has several runs, those means were first shrunk toward their centre to take out the "
+    "runs' noise. The formula is in the workbench's manual, in docs/referees/inputs.md."
+)
 
 
 @dataclass(frozen=True)
@@ -39,11 +45,10 @@ class Statement:
 def methods(page: Page) -> Iterator[Block]:
     """Describe the experiment, then the estimates. Each step is told once, under the analyses that took it."""
     yield from experiment(page)
-    groups, sections = [own for own in page.groups if any(item.estimates for item in own)], report_sections(page.study)
+    groups = [own for own in page.groups if any(item.estimates for item in own)]
     users: dict[Statement, list[str]] = {}  # of each, the analyses that it is true of
-    for group in groups:
-        asked = (Statement(*cited) for section in sections for cited in section.method(group, page))
-        for statement in dict.fromkeys([*_preparation(group, page), *_estimators(group, page), *asked]):
+    for stage, group in product((_preparation, _estimators, _questions), groups):
+        for statement in dict.fromkeys(stage(group, page)):
             users.setdefault(statement, []).append(label_of(group[0]))
     yield from _paragraphs(users, len(groups))
     if (decision := page.study.decision) and not decision.error:
@@ -104,8 +109,14 @@ def _is_over_draws(item: AnalysisResult) -> bool:
 
 
 def _estimators(group: Group, page: Page) -> list[Statement]:
-    made = [item for item in group if item.estimates]
-    return _scoped([(item, () if _is_over_draws(item) else map(method_text, item.estimates)) for item in made], page)
+    def ways(item: AnalysisResult) -> Iterable[Cited]:
+        return [(_OVER_DRAWS, ())] if _is_over_draws(item) else map(method_text, item.estimates)
+
+    return _scoped([(item, ways(item)) for item in group if item.estimates], page)
+
+
+def _questions(group: Group, page: Page) -> Iterator[Statement]:
+    return (Statement(*cited) for section in report_sections(page.study) for cited in section.method(group, page))
 
 
 def _decision(decision: Decision, page: Page) -> Iterator[str]:

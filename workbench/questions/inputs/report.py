@@ -118,13 +118,6 @@ def share_chart(result: AnalysisResult, scenario: str) -> Plot:
 
 
 def _method(group: Group, page: Page) -> Iterator[Cited]:
-    if any(item.uncertainty for item in group):
-        yield (
-            "The estimate is the mean over the draws of the uncertain inputs, and its interval lies between "
-            "percentiles of the draws' means. Where a draw has several runs, those means were first shrunk toward "
-            "their centre to take out the runs' noise. The formula is in the manual, in docs/referees/inputs.md.",
-            (),
-        )
     if any(item.inputs for item in group):
         yield "Each input's share is what a spline in it adds to a regression of the draws' means on the others.", ()
 
