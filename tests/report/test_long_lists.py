@@ -10,6 +10,7 @@ from workbench.presentation.page import Page
 from workbench.report.evidence import crosschecks
 from workbench.report.figures.panels import lone_figure
 from workbench.report.measures import scenarios_table
+from workbench.report.view import build_report
 from workbench.results.crosschecks import Crosscheck
 from workbench.results.plots import Layer, Plot
 
@@ -74,3 +75,16 @@ def test_a_queue_that_may_have_no_steady_state_gets_no_forecast():
     assert "no_steady_state" in [finding.code for finding in result.headline.findings]
     assert (result.target.verdict, result.target.effort_factor) == ("undecided", None)
     assert "would likely decide" not in result.target.message
+
+
+def test_of_many_groups_the_pdf_has_the_comparisons_that_matter_and_the_screen_has_all():
+    plan, store, run = np.indices((2, 15, 5)).reshape(3, -1)
+    data = {"plan": plan, "store": store, "run": run, "wait": run % 3 + 9.0 * plan * (store == 14)}
+    study = workbench.analyse(data, "wait", scenario="plan", by="store", compare={"baseline": 0}, **KEYS)
+    report = build_report(study)
+    on_screen, printed = (
+        [block.caption for block in blocks if block.kind == "table" and block.key.endswith("contrasts")]
+        for blocks in (report.blocks, report.printed)
+    )
+    assert (len(on_screen), len(printed)) == (15, 12)
+    assert any("store = 14" in caption for caption in printed)

@@ -83,30 +83,31 @@ def _second_opinions(shown: AnalysisResult) -> Iterator[Paragraph]:
 def _fold(title: str, checks: Sequence[Crosscheck], remarks: Sequence[Block], page: Page) -> Iterator[Fold]:
     """Put the checks that gave numbers under a title. A large study prints them only if R disputes one."""
     checks = [check for check in checks if check.values]
-    if blocks := [*(_check_tables(checks) if checks else ()), *remarks]:
+    if blocks := [_calls_table(checks), _values_table(checks), *remarks] if checks else remarks:
         yield Fold(title, blocks, not page.large or any(check.status == "disagrees" for check in checks))
 
 
-def _check_tables(checks: Sequence[Crosscheck]) -> Iterator[Block]:
-    rows = [
-        Row(
-            [
-                check.reference + (" (our own R code)" if check.own_code else ""),
-                f"{check.call}. Covers: {check.covers}." if check.covers else check.call,
-                check.status.replace("_", " "),
-            ],
-            _STATUS[check.status],
+def _calls_table(checks: Sequence[Crosscheck]) -> Table:
+    """Give a row for each kind of check. The comparisons of many groups repeat the same one."""
+    kinds = Counter(
+        (
+            check.reference + (" (our own R code)" if check.own_code else ""),
+            f"{check.call}. Covers: {check.covers}." if check.covers else check.call,
+            check.status,
         )
         for check in checks
+    )
+    rows = [
+        Row([reference, call, status.replace("_", " ") + f" ({count:,} times)" * (count > 1)], _STATUS[status])
+        for (reference, call, status), count in kinds.items()
     ]
     remarks = " ".join(dict.fromkeys(check.message for check in checks if check.status == "agrees" and check.message))
     given = "; ".join(dict.fromkeys(part for check in checks for part in check.given.split("; ") if part))
-    yield Table(
-        f"R took as given: {given}. {remarks}".strip() if given else remarks,
-        ["Reference", "R call", "Result"],
-        "ppl",
-        rows,
-    )
+    caption = f"R took as given: {given}. {remarks}".strip() if given else remarks
+    return Table(caption, ["Reference", "R call", "Result"], "ppl", rows)
+
+
+def _values_table(checks: Sequence[Crosscheck]) -> Table:
     values = [
         Row([check.reference, value.quantity, plain(value.ours, 10), plain(value.r, 10), plain(value.difference, 2)])
         for check in sorted(checks, key=lambda check: check.status == "agrees")
@@ -114,7 +115,7 @@ def _check_tables(checks: Sequence[Crosscheck]) -> Iterator[Block]:
     ]
     more = f" The first {_MOST_VALUES} of {len(values)} are shown." if len(values) > _MOST_VALUES else ""
     head = ["Reference", "Quantity", "Workbench", "R", "Difference"]
-    yield Table(
+    return Table(
         f"Both values and their difference.{more}",
         head,
         "pprrr",

@@ -2,7 +2,9 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from typing import Any
 
+from workbench.errors import counted
 from workbench.presentation.blocks import Answer, Block, Figure, Figures, Fold, Heading, Paragraph, Report, Row, Table
 from workbench.presentation.page import MOST_PRINTED_ROWS, Group, Page, Section
 from workbench.presentation.prose import in_prose
@@ -24,8 +26,11 @@ from workbench.report.leading import charts_of, leading_charts
 from workbench.report.method import methods
 from workbench.report.overview import overviews
 from workbench.results.curve_text import is_long
+from workbench.results.importance import shown_of
 from workbench.results.naming import joined_with_and
 from workbench.results.study import StudyResult, accepted_findings, named_findings
+
+MOST_COMPARISONS = 12  # of one analysis, each for a group; the others are folded away
 
 
 def build_report(study: StudyResult) -> Report:
@@ -94,21 +99,34 @@ def _measure(group: Group, page: Page, sections: Sequence[Section]) -> Fold | No
         box = replace(card(group[0], page), label="")
         box = box if group[0].verdict.reliable else replace(box, advice=measures.SEE_WARNINGS)
         return Fold(label_of(group[0]), [box]) if _only_in_overview(page) else None
-    is_told = leads_with_comparisons(page.study)
-    if any(map(is_long, page.curves(group[0].name))):
-        # The differences of the curves take the place of a table of contrasts for each point.
-        others = tuple(item for item in page.comparisons(group[0].name) if item.standings or item.effects)
-        page = replace(page, study=replace(page.study, comparisons=others))
-    comparisons = page.comparisons(group[0].name)
+    name = group[0].name
+    comparisons, has_long_curves = page.comparisons(name), any(map(is_long, page.curves(name)))
+    if has_long_curves:  # their differences take the place of a table of contrasts for each point
+        comparisons = [item for item in comparisons if item.standings or item.effects]
+    with_conclusions = has_long_curves or not leads_with_comparisons(page.study)
+    main = page.importance.comparisons(comparisons, MOST_COMPARISONS)
     blocks: list[Block] = [Paragraph(f"This estimates {text}.") for text in estimands(group)]
     if not has_every_curve(page.study):
-        blocks += curve_lines(page, MOST_PRINTED_ROWS, group[0].name)
-    if not is_told or any(map(is_long, page.curves(group[0].name))):
-        blocks += (conclusion(item, page) for item in comparisons)
+        blocks += curve_lines(page, MOST_PRINTED_ROWS, name)
+    if cut := shown_of(len(main), len(comparisons), "comparisons"):
+        blocks += [Paragraph(cut.strip()), Paragraph("The HTML report has the others.", only_printed=True)]
+    blocks += (conclusion(item, page) for item in main if with_conclusions)
     blocks.append(measures.scenarios_table(group, page))
     blocks += (block for section in sections for block in section.remarks(group, page))
-    blocks += (block for section in sections for block in section.evidence(group, page))
+    blocks += _evidence(group, _with_only(page, comparisons=tuple(main)), sections)
+    if others := tuple(item for item in comparisons if not any(item is shown for shown in main)):
+        rest: list[Block] = [conclusion(item, page) for item in others if with_conclusions]
+        rest += _evidence(group, _with_only(page, comparisons=others, curves=()), sections)
+        blocks.append(Fold(f"The other {counted(len(others), 'comparison')}", rest, printed=False))
     return Fold(label_of(group[0]) + unit_of(group[0]), blocks)
+
+
+def _with_only(page: Page, **answers: Any) -> Page:
+    return replace(page, study=replace(page.study, **answers))
+
+
+def _evidence(group: Group, page: Page, sections: Sequence[Section]) -> list[Block]:
+    return [block for section in sections for block in section.evidence(group, page)]
 
 
 def _only_in_overview(page: Page) -> bool:

@@ -126,7 +126,6 @@ def standings_table(comparison: Comparison, factors: str, naming: Naming, captio
     items = comparison.standings
     if len(items) > MOST_TABLE_ROWS:  # the candidates must be among those shown
         items = tuple(sorted(items, key=lambda item: (not item.could_be_best, abs(item.estimate))))
-    way = "below" if comparison.best == "lowest" else "above"
     has_chances, rows = _has_chances(comparison), []
     errors = ((item.upper - item.lower) / _ERRORS_IN_WIDTH for item in items)
     for item, numbers in zip(items, number_cells(items, errors), strict=True):
@@ -134,10 +133,6 @@ def standings_table(comparison: Comparison, factors: str, naming: Naming, captio
         cells += chance_cells(item.chance_best, item.expected_loss) if has_chances else []
         rows.append(Row(cells, "ok" if item.could_be_best else ""))
     head = [factors, "Minus best other", "Interval", f"Could be {comparison.best}?", *CHANCE_HEADINGS * has_chances]
-    caption += (
-        f" An interval that only goes {way} zero marks the sure {comparison.best}, and one that only goes the other"
-        " way marks a scenario that is ruled out."
-    )
     return Table(caption, head, "prrl" + "rr" * has_chances, rows)
 
 
