@@ -12,7 +12,7 @@ from workbench.errors import counted, plural
 from workbench.expressions.syntax import as_name
 from workbench.expressions.writing import as_keys
 from workbench.numerics import units
-from workbench.numerics.arrays import Floats, Ints, Mask, bounds_where, run_of_row
+from workbench.numerics.arrays import Floats, Ints, Mask, bounds_where, place_in_run
 from workbench.numerics.distributions import t_critical
 from workbench.numerics.sample import Sample, Selection, Tally
 from workbench.numerics.scaling import standardise
@@ -31,9 +31,11 @@ FEWEST_LOST = 20  # rows, for a loss to be called lopsided
 OPENING = 0.25  # the first part of a run, in which nearly all who arrive will finish
 MOST_RIVALS = 5  # of the scenarios with most rows, against which each is set
 SAME_ARRIVALS = 0.9  # share of times that two runs with one demand have in common
-MOST_BY_CHANCE = 0.7
+MOST_BY_CHANCE = 0.7  # share that a coarse clock may make them have in common, for that to be a sign
 SLOWER = 1.25  # times as large, for values to show congestion
 GROWN = 1.7  # times its level in the second quarter of a run, for a value to show a queue that does not clear
+_QUARTERS = 4
+_FEWEST_PAIRS = 3
 TOTALS = ("count", "sum")
 _UNFINISHED_REMEDY = (
     "Let the model run on until everyone is served, or keep with `where` only those who arrive early enough to finish."
@@ -55,10 +57,12 @@ def excess_at_ends(bounds: Ints, absent: Mask) -> float:
 
 
 def rough_error(sample: Sample) -> float:
+    """Give a rough standard error of the mean of a sample whose runs may be empty."""
     return units.rough_error(without_empty_runs(sample))
 
 
 def without_empty_runs(sample: Sample) -> Sample:
+    """Leave out the runs that have no rows, and record those that are not already known to be lost."""
     empty = sample.lengths == 0
     if not empty.any():
         return sample
@@ -121,6 +125,7 @@ def _neighbours(standard: Floats, lost: Mask) -> float:
 
 
 def lost_runs(count: int, total: int, name: str) -> list[Finding]:
+    """Warn of runs that are left out, since they lack `name` in every row."""
     if not count:
         return []
     message = (
@@ -131,17 +136,10 @@ def lost_runs(count: int, total: int, name: str) -> list[Finding]:
     return [warning("failed_replications", message)]
 
 
-@dataclass(frozen=True, eq=False)
-class CappedTally(Tally):
-    """The tally of values that have a `cap`, with the test that holds for those below it."""
-
-    ends_before: str = ""
-
-
 def capped(sample: Sample, level: float | None) -> list[Finding]:
     """Warn of values that pile up at a cap. `level` is that of the quantile, if one is estimated."""
     tally, count = sample.meaning.tally, len(sample.values)
-    if not isinstance(tally, CappedTally) or (cap := tally.cap) is None:
+    if (cap := tally.cap) is None:
         return []
     if not (piled := int(np.count_nonzero(sample.values >= cap))):
         return []
@@ -151,7 +149,7 @@ def capped(sample: Sample, level: float | None) -> list[Finding]:
     message = (
         f"`{sample.meaning.name}` stops at {cap:g} in {counted(piled, noun)} of {count:,}, as at a limit on steps or "
         "time. Their true values are larger, by an unknown amount. Raise the limit and run again, or estimate the "
-        f"share that ends before it, with {as_keys({'value': tally.ends_before})}. {if_meant('capped_values')}"
+        f"share that ends before it, with {as_keys({'value': tally.below_cap})}. {if_meant('capped_values')}"
     )
     return [warning("capped_values", message)]
 
@@ -166,6 +164,7 @@ def uneven_losses(tallies: Sequence[Tally], names: Sequence[str], demands: Seque
 
 
 def _filtered_unevenly(tallies: Sequence[Tally], names: Sequence[str], confidence: float) -> dict[int, Finding]:
+    """Find the scenarios from which a filter takes more than from the one that it spares most."""
     by_cause: dict[str, dict[int, Selection]] = {}
     for place, tally in enumerate(tallies):
         for selection in tally.selections:
@@ -216,6 +215,7 @@ def _exceeds(one: Floats | Ints, other: Floats | Ints, confidence: float) -> boo
 def _finished_unevenly(
     tallies: Sequence[Tally], names: Sequence[str], demands: Sequence[Hashable], confidence: float
 ) -> dict[int, Finding]:
+    """Find the scenarios that write fewer rows than another on the same demand, as if the slowest were missing."""
     logs = {place: tally.finishers for place, tally in enumerate(tallies) if tally.finishers is not None}
     fullest_first = sorted(logs, key=lambda place: -logs[place].lengths.mean())
     found = {}
@@ -237,7 +237,10 @@ def _finished_unevenly(
 def _finishes_fewer(log: Sample, other: Sample, is_timed_at_start: bool, confidence: float) -> bool:
     """Whether `log` has fewer rows through congestion. Less demand gives fewer from the start, and no slower ones."""
     deficit = 1 - log.lengths.mean() / other.lengths.mean()
-    if deficit < UNEVEN_SHARE or not _fewer_rows(log, other, confidence):
+    if deficit < UNEVEN_SHARE:
+        return False
+    are_paired = _are_paired(log, other)
+    if not _exceeds_by_run(other.lengths, log.lengths, are_paired, confidence):
         return False
     if _lacks_some_of(log, other):
         return True
@@ -246,11 +249,9 @@ def _finishes_fewer(log: Sample, other: Sample, is_timed_at_start: bool, confide
     if log.times is None or other.times is None:
         return _keeps_growing(log)
     opening_end = other.times.min() + OPENING * np.ptp(other.times)
-    early, other_early = (
-        np.diff(bounds_where(own.bounds, times <= opening_end)).mean()
-        for own, times in ((log, log.times), (other, other.times))
-    )
-    if 1 - early / other_early < deficit / 2 and _ends_thinner(log, other, opening_end, confidence):
+    early, other_early = _opening(log, opening_end), _opening(other, opening_end)
+    early_deficit = 1 - early.kept.mean() / other_early.kept.mean()
+    if early_deficit < deficit / 2 and _ends_thinner(early, other_early, are_paired, confidence):
         return True
     return not is_timed_at_start and _keeps_growing(log)
 
@@ -269,31 +270,33 @@ def _lacks_some_of(log: Sample, other: Sample) -> bool:
     return bool(by_chance < MOST_BY_CHANCE and np.isin(own, others).mean() > SAME_ARRIVALS)
 
 
-def _fewer_rows(log: Sample, other: Sample, confidence: float) -> bool:
-    """Runs with the same labels may share their demand, which shows a smaller gap."""
-    if log.runs > 2 and list(log.run_labels) == list(other.run_labels):
-        return _exceeds(other.lengths - log.lengths, np.zeros(log.runs), confidence)
-    return _exceeds(other.lengths, log.lengths, confidence)
+def _are_paired(log: Sample, other: Sample) -> bool:
+    """Whether the runs have the same labels. They may then share their demand, which shows a smaller gap."""
+    return log.runs >= _FEWEST_PAIRS and list(log.run_labels) == list(other.run_labels)
 
 
-def _ends_thinner(log: Sample, other: Sample, opening_end: float, confidence: float) -> bool:
-    """Whether a larger share of its rows comes in the opening."""
-    assert log.times is not None and other.times is not None
-    one, another = (
-        Selection("", own.lengths, np.diff(bounds_where(own.bounds, times <= opening_end)))
-        for own, times in ((log, log.times), (other, other.times))
-    )
-    if log.runs == 1 or other.runs == 1:
+def _exceeds_by_run(one: Floats | Ints, other: Floats | Ints, are_paired: bool, confidence: float) -> bool:
+    if are_paired:
+        return _exceeds(one - other, np.zeros(len(one)), confidence)
+    return _exceeds(one, other, confidence)
+
+
+def _opening(log: Sample, end: float) -> Selection:
+    """Count the rows of each run, and those among them that come by the time `end`."""
+    assert log.times is not None
+    return Selection("", log.lengths, np.diff(bounds_where(log.bounds, log.times <= end)))
+
+
+def _ends_thinner(opening: Selection, other: Selection, are_paired: bool, confidence: float) -> bool:
+    """Whether a larger share of one scenario's rows comes in the opening. A single run cannot gainsay it."""
+    if len(opening.kept) == 1 or len(other.kept) == 1:
         return True
-    if log.runs > 2 and list(log.run_labels) == list(other.run_labels):
-        return _exceeds(_kept_shares(one) - _kept_shares(another), np.zeros(log.runs), confidence)
-    return _exceeds(_kept_shares(one), _kept_shares(another), confidence)
+    return _exceeds_by_run(_kept_shares(opening), _kept_shares(other), are_paired, confidence)
 
 
 def _keeps_growing(log: Sample) -> bool:
     """Whether the values rise right through the runs, as in a queue that cannot keep up."""
-    runs = run_of_row(log.bounds)
-    progress = (np.arange(len(runs)) - log.bounds[runs]) / log.lengths[runs]
-    quarters = (progress / OPENING).astype(np.int64)
-    means = np.bincount(quarters, log.values, 4) / np.bincount(quarters, minlength=4).clip(1)
+    progress = place_in_run(log.bounds) / np.repeat(log.lengths, log.lengths)
+    quarters = (progress * _QUARTERS).astype(np.int64)
+    means = np.bincount(quarters, log.values, _QUARTERS) / np.bincount(quarters, minlength=_QUARTERS).clip(1)
     return bool(0 < means[0] < means[1] and GROWN * means[1] < means[-1])

@@ -31,6 +31,7 @@ def with_seasons_named(findings: Sequence[Finding], sample: Sample) -> list[Find
 
 
 def _is_seasonal(sample: Sample) -> bool:
+    """Whether the mean over the runs clearly both rises and falls, and still does so in their second half."""
     if sample.runs == 1 or sample.independent_rows:
         return False
     series = sample.as_series()

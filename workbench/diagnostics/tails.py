@@ -45,6 +45,7 @@ def _judged(sample: Sample) -> list[Finding]:
 
 
 def _heavy_values(sample: Sample, side: int) -> list[Finding]:
+    """Find a heavy tail of the values themselves: the upper one if `side` is 1, and the lower if it is -1."""
     if len(sample.values) > _GLANCE and _is_light(side * sample.values[-_GLANCE:], INFINITE_VARIANCE):
         return []
     values = sample.values if side > 0 else -sample.values

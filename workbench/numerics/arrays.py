@@ -29,6 +29,11 @@ def run_of_row(bounds: Ints) -> Ints:
     return np.repeat(np.arange(len(bounds) - 1), np.diff(bounds))
 
 
+def place_in_run(bounds: Ints) -> Ints:
+    """Number the rows from 0 within each run."""
+    return np.arange(bounds[-1]) - np.repeat(bounds[:-1], np.diff(bounds))
+
+
 def partition(bounds: Ints, codes: Ints, count: int) -> Iterator[tuple[Ints, Ints]]:
     """For each code below `count`: the rows that have it, and the bounds of every run among those."""
     order = np.argsort(codes.astype(np.int16 if count < 2**15 else np.int64), kind="stable")  # short codes sort faster

@@ -55,7 +55,7 @@ class Draws:
 
     @cached_property
     def variance(self) -> float:
-        """Of the draws' means: v."""
+        """The variance of the draws' means: v."""
         return float((self.means - self.means[0]).var(ddof=1))
 
     @property

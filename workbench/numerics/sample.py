@@ -35,6 +35,7 @@ class Tally:
     finishers: "Sample | None" = None  # the rows that are averaged, if each may be someone who got through
     is_timed_at_start: bool = False  # each of those has the time at which it arrived
     cap: float | None = None  # from where the values pile up, if a limit on the run's length can be the cause
+    below_cap: str = ""  # the test that holds for the values below it
 
 
 @dataclass(frozen=True)

@@ -67,7 +67,7 @@ class Units:
 
 
 def rough_error(sample: Sample) -> float:
-    """Of the mean, to tell what is material before any estimator has run."""
+    """Give a rough standard error of the mean, to tell what is material before any estimator has run."""
     if sample.runs >= FEWEST_RUNS_FOR_ERROR:
         means = sample.linearised_runs()
     else:

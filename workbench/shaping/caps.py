@@ -23,8 +23,8 @@ from workbench.numerics.sample import Sample
 from workbench.roles import vocabulary
 from workbench.shaping.dataset import Dataset
 from workbench.shaping.runs import Runs
+from workbench.shaping.uses import PICKS_A_ROW
 
-_PICKS_A_ROW = ("first", "last", "min", "max")
 _OVERSHOOT = 0.01  # share of the range by which a run may pass its limit, when it stops at the next event
 _ROUNDING = 1e-4  # share of the range within which values are the same
 _BELOW = 0.3  # share of the range that shows how dense the values are under the pile
@@ -39,8 +39,7 @@ def cap_of(dataset: Dataset, runs: Runs, node: Node, sample: Sample) -> float | 
     values = sample.values
     if sample.meaning.outcomes or sample.durations is not None or len(values) < _FEWEST_PILED:
         return None
-    aggregates = terms_in(node, Aggregate)
-    names = [] if any(own.function in ("count", *TIMES_OF) for own in aggregates) else dataset.columns.inputs(node)
+    names = _measured(dataset, node)
     counts_steps = bool(vocabulary.named(names, vocabulary.STEPS_TAKEN))
     if not (counts_steps or sample.independent_rows):
         return None
@@ -56,6 +55,12 @@ def cap_of(dataset: Dataset, runs: Runs, node: Node, sample: Sample) -> float | 
         return None
     is_time = counts_steps or vocabulary.named(names, vocabulary.TIME_TAKEN)
     return cap if is_time or _follows_clock(dataset, runs, values) else None
+
+
+def _measured(dataset: Dataset, node: Node) -> list[str]:
+    """List the columns whose names say what a value measures. They say nothing of a count, or of a peak's time."""
+    is_about_rows = any(own.function in ("count", *TIMES_OF) for own in terms_in(node, Aggregate))
+    return [] if is_about_rows else dataset.columns.inputs(node)
 
 
 def _peak_not_reached(dataset: Dataset, runs: Runs, peak_times: Floats) -> float | None:
@@ -75,7 +80,7 @@ def below_cap(dataset: Dataset, runs: Runs, text: str, cap: float) -> str:
     terms = terms_in(node, Aggregate)
     in_rows = rewritten(node, lambda part: part.argument if isinstance(part, Aggregate) else None)
     names = names_in(in_rows)
-    is_row_value = not terms or (len(terms) == 1 and terms[0].function in _PICKS_A_ROW)
+    is_row_value = not terms or (len(terms) == 1 and terms[0].function in PICKS_A_ROW)
     if (
         is_row_value
         and len(names) == 1
@@ -98,8 +103,9 @@ def _pile(values: Floats, tolerance: float) -> float | None:
     distinct = np.unique(values)
     if len(distinct) == 2 and 2 * len(piled) < len(values):
         return None
-    is_grid = len(distinct) > _FEWEST_PILED
-    width = max(tolerance * span, np.diff(distinct).min() if is_grid else float(not (distinct % 1).any()))
+    are_whole = not (distinct % 1).any()
+    spacing = np.diff(distinct).min() if len(distinct) > _FEWEST_PILED else float(are_whole)
+    width = max(tolerance * span, spacing)
     steps_below = math.ceil(_BELOW * span / width)
     near = int(np.count_nonzero(values > top - (steps_below + 1) * width))
     expected, found = _DENSER / (_DENSER + steps_below), len(piled) / near
@@ -116,8 +122,11 @@ def _follows_clock(dataset: Dataset, runs: Runs, values: Floats) -> bool:
     clocks = [] if dataset.times is None else [dataset.times]
     if view.is_whole and not dataset.shaping.entities:
         clocks += [own.numbers for own in view.named(vocabulary.TIME, vocabulary.STEP) if own.is_numeric]
-    return len(last_rows) == len(values) and any(
-        np.ptp(ends := clock[runs.rows][last_rows]) > 0
-        and np.allclose((ends - ends.min()) / np.ptp(ends), (values - values.min()) / np.ptp(values))
-        for clock in clocks
-    )
+    if len(last_rows) != len(values):
+        return False
+    ends = (clock[runs.rows][last_rows] for clock in clocks)
+    return any(np.ptp(own) > 0 and np.allclose(_from_0_to_1(own), _from_0_to_1(values)) for own in ends)
+
+
+def _from_0_to_1(values: Floats) -> Floats:
+    return (values - values.min()) / np.ptp(values)

@@ -23,6 +23,7 @@ from workbench.shaping.comparisons import Comparisons
 from workbench.spec.keys import Shaping
 
 _EXCEL_ERROR = r"#[A-Z/0]+[!?]"
+_LONGEST_CELL = 60  # characters that a message shows
 
 
 class Columns:
@@ -42,7 +43,7 @@ class Columns:
         self._converted: dict[tuple[str, Need, bool], pl.Series] = {}
 
     def node(self, text: str) -> Node:
-        """A column if there is one of that name, else an expression."""
+        """Read text as a column if there is one of that name, and else as an expression."""
         known = text in self.shaping.derive or self.table.find(text)
         try:
             node = expanded(Name(text) if known else parse(text), self.shaping.derive)
@@ -78,7 +79,7 @@ class Columns:
         return _trimmed(dtype.categories).to_list() if isinstance(dtype, pl.Enum) else []
 
     def numbers(self, node: Node, need: Need = "number") -> Floats:
-        """With NaN where a value is missing. A test is 1 or 0."""
+        """Work out an expression in every row, with NaN where it is missing. A test is 1 or 0."""
         key = node if need == "number" else Call("not", (Call("not", (node,)),))
         if key not in self._numbers:
             self._numbers[key] = self.values(node, need).cast(pl.Float64).to_numpy()
@@ -97,7 +98,7 @@ class Columns:
         return reduce(np.logical_or, marked) if marked else None
 
     def written_out(self, node: Node, derive: Mapping[str, str] | None = None) -> Node:
-        """In the table's own columns alone."""
+        """Rewrite an expression in the table's own columns alone."""
         known = self.shaping.derive if derive is None else derive
 
         def definition(part: Node) -> Node | None:
@@ -138,7 +139,7 @@ class Columns:
         return argument if is_test else Call("not", (Call("is_missing", (argument,)),))
 
     def lookup(self, name: str, need: Need, derive: Mapping[str, str] | None = None) -> pl.Series:
-        """A derived column sees only those above it, so `wait: wait * 60` reads the file's own."""
+        """Give a column. A derived one sees only those above it, so `wait: wait * 60` reads the file's own."""
         derive = self.shaping.derive if derive is None else derive
         key = (name, need, name in derive)
         if key not in self._converted and name in derive:
@@ -166,7 +167,7 @@ class Columns:
             if cell is None or (as_number is not None and as_number[row] is None):
                 if column in self.table.events:
                     return f'{place} has no event "{column}"'
-                shown = "the value is missing" if cell is None else f'"{str(cell)[:60]}" is not a number'
+                shown = "the value is missing" if cell is None else f'"{str(cell)[:_LONGEST_CELL]}" is not a number'
                 return f'{place}, column "{column}": {shown}'
             if isinstance(cell, str) and self._numbers_runs(column) and _is_placeholder(cell):
                 return f'{place}, column "{column}": "{cell}" does not say which run the row is of'
@@ -182,6 +183,7 @@ class Columns:
                 yield name
 
     def _stored(self, name: str, need: Need) -> pl.Series:
+        """Convert one of the table's own columns to what is needed."""
         stored = self.stored_name(name)
         column = self.table.frame[stored]
         if stored in self.table.timestamps:
@@ -199,7 +201,9 @@ class Columns:
             return self._noted(name, stored, cells.as_numbers(stamps)) if stamps else column
         if column.dtype.is_numeric() or column.dtype == pl.Boolean:
             return column
-        text = _trimmed(column)
+        return self._from_text(name, stored, _trimmed(column), need)
+
+    def _from_text(self, name: str, stored: str, text: pl.Series, need: Need) -> pl.Series:
         if self._numbers_runs(stored):
             text = _without_placeholders(text)
         if need != "number":
@@ -215,6 +219,7 @@ class Columns:
         return stored == (self.table.find(declared) if isinstance(declared, str) else self.table.replication)
 
     def _in_seconds(self, name: str, column: pl.Series) -> pl.Series:
+        """Convert dates, times or durations to seconds, and remember which they were."""
         seconds = clocks.as_seconds(column)
         if column.dtype == pl.Duration:
             self.durations.add(name)
@@ -282,7 +287,7 @@ class _Located(DataError):
 
 
 def _trimmed(column: pl.Series) -> pl.Series:
-    """As text without padding. The rows of one category share its text, which a cast would copy for each."""
+    """Make text without padding. The rows of one category share its text, which a cast would copy for each."""
     if column.dtype != pl.Categorical or not column.count():
         return _composed(column.cast(pl.String).str.strip_chars())
     categories = column.unique().drop_nulls()

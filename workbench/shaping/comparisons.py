@@ -86,7 +86,10 @@ def reading_like(text: str, column: pl.Series, columns: CellReader) -> float:
 
 @dataclass(frozen=True)
 class Comparisons:
-    """As text, "9:30" would come after "12:00", "02/01/2025" after "01/07/2025", and "high" before "low"."""
+    """Rewrites the comparisons of an expression, so that they go by what text stands for.
+
+    As text, "9:30" would come after "12:00", "02/01/2025" after "01/07/2025", and "high" before "low".
+    """
 
     columns: CellReader
     lookup: Lookup
@@ -100,9 +103,8 @@ class Comparisons:
         if not isinstance(node, Call) or node.function not in (*_ORDERS, *_EQUALITIES):
             return None
         left, right = node.arguments
-        for side, other in ((left, right), (right, left)):
-            if isinstance(side, Name) and not names_in(other) and not _is_text(other):
-                self._refuse_small_number(side, other)
+        self._refuse_small_number(left, right)
+        self._refuse_small_number(right, left)
         named = [side for side in node.arguments if isinstance(side, Name)]
         texts = [side for side in node.arguments if _is_text(side)]
         if not named or len(named) + len(texts) < 2:
@@ -152,6 +154,7 @@ class Comparisons:
         return Call(function, (_rank(left, ranked), _rank(right, ranked))) if ranked else None
 
     def _refuse_other_spelling(self, column: Name, label: str) -> None:
+        """Refuse a label that the column never has, if it has one that differs only in case or padding."""
         labels = self.lookup(column.name, "any")
         if labels.dtype != pl.String or (labels == label).any():
             return
@@ -159,8 +162,10 @@ class Comparisons:
             if own.casefold() == label.strip().casefold() and Constant(own) not in walk(self.whole):
                 raise DataError(f'"{column.name}" is never "{label}", but it is "{own}". Spell them alike.')
 
-    def _refuse_small_number(self, column: Name, number: Node) -> None:
-        """Such as the 1998 that 2025-12-15 comes to, if it is not in quotes."""
+    def _refuse_small_number(self, column: Node, number: Node) -> None:
+        """Refuse to compare timestamps with a number such as 1998, which 2025-12-15 comes to without its quotes."""
+        if not isinstance(column, Name) or names_in(number) or _is_text(number):
+            return
         if self.lookup(column.name, "any").dtype == pl.Boolean:
             return
         limit = evaluate(number, self.lookup, 1, "number")[0]

@@ -46,19 +46,14 @@ class Scenario:
 
 
 class Dataset:
+    """A source's table as its keys shape it: its columns, its clock, and the runs of each scenario."""
+
     def __init__(self, table: Table, shaping: Shaping, requests: Sequence[Request]) -> None:
         if not table.frame.height:
             raise DataError(f"{table.origin} has no rows of data. Check that the simulation wrote its output.")
-        if shaping.per == "column":
-            table = stack_columns(table, shaping)
         wanted = wanted_names(shaping, requests)
-        if SECTION in wanted - shaping.derive.keys() and not table.find(SECTION) and table.format != "model":
-            table = with_section(table, shaping)
+        table, self.replication = _with_runs(table, shaping, wanted)
         self.requests = requests
-        self.replication = shaping.replication if isinstance(shaping.replication, str) else table.replication
-        self.replication = None if shaping.per in ("row", "file") else self.replication
-        if shaping.draw and not shaping.per:
-            table, self.replication = with_runs_of_draws(table, shaping, self.replication)
         self.time = shaping.time or table.time
         self.factors = shaping.scenario
         if self.factors is None:
@@ -88,7 +83,7 @@ class Dataset:
         return account_as_declared(columns, self.requests, self.replication, self.factors or (), self._runs_recur)
 
     def what_a_row_is(self) -> str:
-        """Say it as the account does. Of a long table that has seen only the ends, so the counts are the spec's."""
+        """Say what a row is. The account sees only the ends of a long table, so the counts are then the spec's."""
         account = self.account
         if account.view.is_whole:
             return account.sentence()
@@ -128,7 +123,7 @@ class Dataset:
         return np.datetime_as_string(np.datetime64(math.floor(shown), "s")).replace("T", " ")
 
     def _moment(self, key: str, given: float | str | None) -> float | None:
-        """A date or a time of day, on the clock of the runs."""
+        """Read `since` or `until`, which may be a date or a time of day, on the clock of the runs."""
         if not isinstance(given, str):
             return given
         written = self.columns.values(self.time, "any").alias(self.time) if self.time else None
@@ -142,7 +137,7 @@ class Dataset:
             return reading_like(given, written, self.columns) - self.epoch
 
     def clock(self, node: Node) -> Floats:
-        """Another column of times, on the same clock."""
+        """Read another column of times, on the clock of the runs."""
         times, never = self.columns.numbers(node), -math.inf
         times = np.where(times == never, math.nan, times) if np.fmin.reduce(times) == never else times
         stamped = self.columns.timestamps.intersection(names_in(node)) and np.fmax.reduce(times) >= self.epoch
@@ -169,6 +164,7 @@ class Dataset:
         return self.columns.zone or Zone.fixed(next(iter(self.columns.utc_offsets), 0.0))
 
     def _scenarios(self) -> list[Scenario]:
+        """Split the rows into scenarios and runs, and apply the source's `where`."""
         table, chosen = self.table, self.filter
         keys = {text: self.columns.values(text, "any") for text in self.keys}
         rows = self._keyed_rows({text: key for text, key in keys.items() if text not in table.scenario})
@@ -213,8 +209,20 @@ class Dataset:
         return rows_where(keyed)
 
 
+def _with_runs(table: Table, shaping: Shaping, wanted: set[str]) -> tuple[Table, str | None]:
+    """Make any columns that tell the runs apart, and name the one that numbers them, if there is one."""
+    if shaping.per == "column":
+        table = stack_columns(table, shaping)
+    if SECTION in wanted - shaping.derive.keys() and not table.find(SECTION) and table.format != "model":
+        table = with_section(table, shaping)
+    if shaping.per in ("row", "file"):
+        return table, None
+    run = shaping.replication if isinstance(shaping.replication, str) else table.replication
+    return with_runs_of_draws(table, shaping, run) if shaping.draw and not shaping.per else (table, run)
+
+
 def _varies(frame: pl.DataFrame, name: str) -> bool:
-    """A constant that a reader stored once stays so."""
+    """Whether a column has several values. A constant that a reader stored once is not spread out to tell."""
     column = pl.nth(frame.get_column_index(name))
     return bool(frame.select(column.ne_missing(column.first()).any()).item())
 

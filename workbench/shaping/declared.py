@@ -1,6 +1,6 @@
 """The account of a source's table, given what its spec declares; and the column `section`, if the spec asks for it."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -63,16 +63,12 @@ def account_as_declared(
     """Take the spec's keys on trust, and work out the rest. Each key is a column of the view, as it is spelt there."""
     table, shaping = columns.table, columns.shaping
     clock = shaping.time or table.time
-    texts = [text for text in (run, *factors, clock) if text and (text in shaping.derive or text not in table.columns)]
-    view = View(table, {text: columns.values(text, "number" if text == clock else "any") for text in texts})
-    for text in texts:  # or the spec's own key would seem to have a twin
-        for name in set(columns.inputs(columns.node(text))) - {text}:
-            if table.find(text) == name:
-                view.columns.pop(name, None)
+    view = _view_with_keys(columns, [run, *factors, clock], clock)
     of_format = known_from_format(view)
-    weighted = [request.value for request in requests if request.time_weighted and not shaping.entities]
+    of_rows = () if shaping.entities else requests  # the others read the entities, and say nothing of this table
+    states = mentioned(request.value for request in of_rows if request.time_weighted)
+    plain = filter(None, (table.find(request.value) for request in of_rows))
     controls = mentioned(text for request in requests for text in request.others)
-    plain = [table.find(request.value) or "" for request in requests if not shaping.entities]
     is_steady = all(request.is_steady for request in requests)
     known = replace(
         of_format,
@@ -81,9 +77,25 @@ def account_as_declared(
         clock=clock,
         settings=list(dict.fromkeys([*factors, *of_format.settings])),
         runs_recur=runs_recur,
-        results=[name for name in plain if name and name not in (run, clock, *factors)],
-        controls=[table.find(name) or name for name in controls],
-        states=[table.find(name) or name for name in sorted(mentioned(weighted))],
+        results=[name for name in plain if name not in (run, clock, *factors)],
+        controls=_as_stored(table, controls),
+        states=_as_stored(table, sorted(states)),
         horizon=shaping.horizon or ("steady_state" if is_steady else of_format.horizon),
     )
     return account_of(view, known)
+
+
+def _view_with_keys(columns: Columns, keys: Sequence[str | None], clock: str | None) -> View:
+    """View the table, with a column for each of the spec's keys that is derived, or spelt in another way."""
+    table = columns.table
+    texts = [text for text in keys if text and (text in columns.shaping.derive or text not in table.columns)]
+    view = View(table, {text: columns.values(text, "number" if text == clock else "any") for text in texts})
+    for text in texts:  # or the spec's own key would seem to have a twin
+        for name in set(columns.inputs(columns.node(text))) - {text}:
+            if table.find(text) == name:
+                view.columns.pop(name, None)
+    return view
+
+
+def _as_stored(table: Table, names: Iterable[str]) -> list[str]:
+    return [table.find(name) or name for name in names]

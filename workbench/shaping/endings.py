@@ -13,7 +13,7 @@ from workbench.errors import DataError
 from workbench.expressions.evaluate import Need, evaluate
 from workbench.expressions.tree import ALWAYS, Active, Aggregate, Call, Node, as_text, conditions, rewritten, terms_in
 from workbench.expressions.writing import literal
-from workbench.numerics.arrays import Floats, Ints, Mask, bounds_of, run_of_row
+from workbench.numerics.arrays import Floats, Ints, Mask, bounds_of, place_in_run, run_of_row
 from workbench.numerics.sample import Sample
 from workbench.results.findings import Finding, if_meant, warning
 from workbench.shaping.dataset import Dataset
@@ -22,6 +22,7 @@ from workbench.shaping.request import Request
 from workbench.shaping.runs import Runs, positions
 from workbench.shaping.states import Spans
 from workbench.shaping.tracks import Track, Tracker
+from workbench.shaping.uses import OF_TESTS, need_of
 
 _ON_GRID = 0.9  # of the times within a run's span at which any run has a row
 
@@ -38,7 +39,7 @@ class Clock:
 
     @cached_property
     def rows(self) -> Ints:
-        """Those of every scenario that have a time."""
+        """The rows of every scenario that have a time."""
         rows = np.concatenate([positions(scenario.runs.rows) for scenario in self.dataset.scenarios])
         return rows[np.isfinite(self.times[rows])]
 
@@ -65,6 +66,7 @@ class Clock:
         return self._follows[node]
 
     def _fixes(self, name: str) -> bool:
+        """Whether a column changes, but has one value at each time, and the times recur often enough to show it."""
         frame = pl.DataFrame({"time": self.times, "other": self.dataset.table.frame[name]})
         moments = frame["time"].n_unique()
         return moments <= frame.height / 2 and frame["other"].n_unique() > 1 and frame.n_unique() == moments
@@ -74,9 +76,8 @@ class Clock:
         by_time = [own for own in conditions(test) if self.decides(own)]
         if not by_time:
             return ALWAYS, test
-        return Call("and", tuple(by_time)), Call(
-            "and", (ALWAYS, *(own for own in conditions(test) if own not in by_time))
-        )
+        rest = [own for own in conditions(test) if own not in by_time]
+        return Call("and", tuple(by_time)), Call("and", (ALWAYS, *rest))
 
     def in_group(self, member: int | None, *, by_time: bool) -> Mask:
         """Mark the rows that pass the tests, and share the labels of row `member`, which go by time or do not."""
@@ -101,7 +102,14 @@ def clock_for_after_end(dataset: Dataset, request: Request) -> Clock:
     nodes = [columns.node(text) for text in (request.value, *request.others)]
     if request.time_weighted:
         _check_held_tests(clock, [term for node in nodes for term in terms_in(node, Aggregate)])
-        return clock
+    else:
+        _check_rows_can_be_added(clock, nodes, keeps_last=request.after_end == "last")
+    return clock
+
+
+def _check_rows_can_be_added(clock: Clock, nodes: Sequence[Node], *, keeps_last: bool) -> None:
+    """Refuse to add rows whose times are not known, or whose value or group would depend on what is made up."""
+    origin, columns = clock.dataset.table.origin, clock.columns
     if not clock.is_shared:
         raise DataError(
             f"{origin}: `after_end` needs runs that are written at the same times, and these are not. If the value "
@@ -114,14 +122,13 @@ def clock_for_after_end(dataset: Dataset, request: Request) -> Clock:
     measured = {name for node in nodes for name in columns.inputs(rewritten(node, without_times))}
     if measured & clock.inputs:
         raise DataError(f"{origin}: `after_end` cannot carry on a value that uses the time itself. Remove the key.")
-    changed = clock.inputs | (set() if request.after_end == "last" else measured)
+    changed = clock.inputs | (set() if keeps_last else measured)
     for node in (*clock.tests, *clock.labels):
         if not clock.decides(node) and changed.intersection(columns.inputs(node)):
             raise DataError(
                 f"{origin}: `{as_text(node)}` cannot be judged after a run's end. With `after_end`, choose rows by "
                 "their time and by labels, in tests joined by `and`."
             )
-    return clock
 
 
 def _check_held_tests(clock: Clock, terms: Sequence[Aggregate]) -> None:
@@ -150,7 +157,7 @@ def later_rows(clock: Clock, whole: Runs, member: int | None, by_time: Node) -> 
     if offsets[-1] > limits.WINDOW_PIECES:
         raise DataError(f"`after_end` would add over {limits.WINDOW_PIECES:,} rows. Choose fewer times with `where`.")
     repeated = run_of_row(offsets)
-    return finals, repeated, grid[firsts[repeated] + np.arange(len(repeated)) - offsets[repeated]]
+    return finals, repeated, grid[firsts[repeated] + place_in_run(offsets)]
 
 
 def joined(sample: Sample, runs: Ints, times: Floats, values: Floats, columns: Mapping[str, Floats]) -> Sample:
@@ -224,16 +231,13 @@ def carried_on(clock: Clock, tracker: Tracker, nodes: dict[str, Node], test: Nod
     """Make a track, with what `after_end` adds to it."""
     level = None if tracker.request.after_end == "last" else tracker.request.after_end
     is_zero, value = level == 0, next(iter(nodes.values()))
-    outcomes = (0, 1) if use in ("count", "any", "all") else clock.columns.outcomes(value)
+    outcomes = (0, 1) if use in OF_TESTS else clock.columns.outcomes(value)
     if level and outcomes and level not in outcomes:
         raise DataError(f"`{as_text(value)}` is {outcomes[0]:g} or {outcomes[1]:g}. Set `after_end` to one of those.")
     if use == "count" and (is_zero or tracker.request.time_weighted):
         return tracker.track(nodes, test, use, alone=alone)
-    tracker = copy(tracker)
     if tracker.request.time_weighted:
-        until = clock.latest if clock.dataset.until is None else clock.dataset.until
-        tracker.dataset = copy(clock.dataset)
-        tracker.dataset.until = until
+        tracker, until = _held_to_the_latest(clock, tracker)
         track = tracker.track(nodes, test, use, alone=alone)
         ends = Spans.of(tracker.whole, [clock.times]).ends
         sample = track.sample if level is None else level_from(track.sample, level, ends, until)
@@ -246,16 +250,25 @@ def carried_on(clock: Clock, tracker: Tracker, nodes: dict[str, Node], test: Nod
     return replace(track, sample=sample, findings=[*track.findings, *doubts])
 
 
+def _held_to_the_latest(clock: Clock, tracker: Tracker) -> tuple[Tracker, float]:
+    """Copy a tracker, so that its states last to `until` or else to the end of the longest run. Give that time too."""
+    until = clock.latest if clock.dataset.until is None else clock.dataset.until
+    tracker = copy(tracker)
+    tracker.dataset = copy(clock.dataset)
+    tracker.dataset.until = until
+    return tracker, until
+
+
 def _with_later_rows(
     clock: Clock, sample: Sample, tracker: Tracker, nodes: dict[str, Node], test: Node, use: str
 ) -> Sample:
+    """Add a row to each run for each time after its end."""
     columns = clock.dataset.columns
     (by_time, rest), level = clock.parted(test), tracker.request.after_end
     finals, repeated, times = later_rows(clock, tracker.whole, tracker.member, by_time)
     rows = positions(finals.rows)[repeated]
-    need: Need = "truth" if use in ("count", "any", "all") else "number"
     arrays = {
-        text: columns.numbers(node, need)[rows] if level == "last" else np.full(len(rows), level, dtype=float)
+        text: columns.numbers(node, need_of(use))[rows] if level == "last" else np.full(len(rows), level, dtype=float)
         for text, node in nodes.items()
     }
     arrays |= {} if test == ALWAYS else {COUNTS: columns.numbers(rest, "truth")[rows]}

@@ -5,7 +5,7 @@ import operator
 import unicodedata
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from functools import reduce
+from functools import cached_property, reduce
 
 import numpy as np
 import polars as pl
@@ -13,7 +13,7 @@ import polars as pl
 from workbench import limits
 from workbench.errors import DataError, counted
 from workbench.expressions.aggregates import of_rows
-from workbench.expressions.evaluate import NO_VALUE, Need, evaluate_terms
+from workbench.expressions.evaluate import NO_VALUE, evaluate_terms
 from workbench.expressions.syntax import TIMES_OF, as_name
 from workbench.expressions.tree import ALWAYS, Aggregate, Name, Node, as_text, names_in, rewritten, terms_in
 from workbench.numerics.arrays import run_of_row
@@ -25,18 +25,21 @@ from workbench.shaping import moments
 from workbench.shaping.columns import Columns
 from workbench.shaping.labels import labelling_columns
 from workbench.shaping.missing import dropping
+from workbench.shaping.uses import PICKS_A_ROW, need_of
 from workbench.spec.keys import Entities, Shaping
 
 OFTEN_REPEATED = 0.1  # share of entities; an event that repeats this often is not what its first time describes
 _PART, _ROW, _TIME, _EVENT = "\0part", "\0row", "\0time", "\0event"
 _MIDNIGHT = "\0midnight"
 _NEEDS_EVERY_ROW = ("sum", "mean", "max", "last", "median", "quantile", "sd", *TIMES_OF)
-_PICKS_A_ROW = ("first", "last", "min", "max")
 _TAKES_TEXT = ("first", "last")
 
 
 def entity_columns(table: Table, shaping: Shaping, keys: Sequence[str], time: str | None, wanted: set[str]) -> Columns:
-    """`keys` tell scenarios and runs apart, and `wanted` are the names that later steps may read."""
+    """Make the table of entities.
+
+    `keys` tell scenarios and runs apart, and `wanted` are the names that later steps may read.
+    """
     assert shaping.entities
     collapse = _Collapse(table, shaping, shaping.entities, time)
     entities = collapse.table_of(keys, wanted)
@@ -68,17 +71,15 @@ class _Collapse:
             self.outputs.append((pl.col(_TIME).drop_nulls().diff() < -SECONDS_IN_A_DAY / 2).any().alias(_MIDNIGHT))
 
     def table_of(self, keys: Sequence[str], wanted: set[str]) -> Table:
-        table = self.table
+        """Collapse the log, keeping only the events and the constant columns that are `wanted`."""
+        table, nodes = self.table, self._nodes
         ids = [self.columns.stored_name(name) for name in self.entities.id]
         own = [name for key in keys for name in self.derived.inputs(self.derived.node(key))]
         grouping = list(dict.fromkeys([*own, *ids]))
         every_event = self._event_names()
         made = [*every_event, *self.entities.columns]
         events = [name for name in every_event if name in {find_column(text, made) for text in wanted}]
-        nodes = {name: self.columns.node(text) for name, text in self.entities.columns.items()}
-        stored = {table.find(name) for name in wanted if not find_column(name, made)}
-        stored |= {*table.signal, *labelling_columns(table.frame.columns, self.columns.shaping)}
-        stored |= set(outcome_columns(table.frame.columns))
+        stored = self._stored_to_keep(wanted, made)
         beside = {table.find(name) for node in nodes.values() for name in _outside_aggregates(node)}
         constants = [name for name in table.frame.columns if name in (stored | beside) - {*grouping, self.time}]
         aggregates = list(dict.fromkeys(term for node in nodes.values() for term in terms_in(node, Aggregate)))
@@ -110,14 +111,25 @@ class _Collapse:
             ],
         )
 
+    @cached_property
+    def _nodes(self) -> dict[str, Node]:
+        """The expression for each of the entities' `columns`."""
+        return {name: self.columns.node(text) for name, text in self.entities.columns.items()}
+
+    def _stored_to_keep(self, wanted: set[str], made: Sequence[str]) -> set[str | None]:
+        """Find the log's columns that are `wanted`, or that tell of runs and outcomes. Those `made` here hide any."""
+        table = self.table
+        stored = {table.find(name) for name in wanted if not find_column(name, made)}
+        labelling = labelling_columns(table.frame.columns, self.columns.shaping)
+        return stored.union(table.signal, labelling, outcome_columns(table.frame.columns))
+
     def columns_that(self, test: Callable[[Node, set[str]], bool]) -> list[str]:
         """List the entities' columns whose expression passes a test of what it does with the log's timestamps."""
 
         def as_time(part: Node) -> Node | None:
             return self._given_by(part) if isinstance(part, Aggregate) and part.function in TIMES_OF else None
 
-        nodes = {name: rewritten(self.columns.node(text), as_time) for name, text in self.entities.columns.items()}
-        return [name for name, node in nodes.items() if test(node, self.columns.timestamps)]
+        return [name for name, node in self._nodes.items() if test(rewritten(node, as_time), self.columns.timestamps)]
 
     def _given_by(self, aggregate: Aggregate) -> Node:
         """Name what the aggregate's result is a value of."""
@@ -125,12 +137,11 @@ class _Collapse:
 
     def made_from(self, clocks: set[str], events: Sequence[str]) -> list[str]:
         """The entities' columns that hold a value of one of these columns of the log."""
-        nodes = {name: self.columns.node(text) for name, text in self.entities.columns.items()}
         picked = [
             name
-            for name, node in nodes.items()
+            for name, node in self._nodes.items()
             if isinstance(node, Aggregate)
-            and node.function in (*_PICKS_A_ROW, *TIMES_OF)
+            and node.function in (*PICKS_A_ROW, *TIMES_OF)
             and self._given_by(node) in [*map(Name, clocks)]
         ]
         return [*picked, self.time, *events] if self.time and self.time in clocks else picked
@@ -152,9 +163,7 @@ class _Collapse:
             own
             for own in aggregates
             if own.test == ALWAYS
-            and (
-                own.function in _TAKES_TEXT or (own.function in _PICKS_A_ROW and own.argument == Name(self.time or ""))
-            )
+            and (own.function in _TAKES_TEXT or (own.function in PICKS_A_ROW and own.argument == Name(self.time or "")))
         ]
         if by_time and _MIDNIGHT in found.columns and (count := int(found[_MIDNIGHT].sum())):
             message = (
@@ -180,6 +189,7 @@ class _Collapse:
         return list(self.spellings)
 
     def _plan(self, events: Sequence[str], constants: Sequence[str], aggregates: Sequence[Aggregate]) -> None:
+        """Add the inputs and outputs that each event, constant and aggregate needs."""
         for index, event in enumerate(events):
             happens = reduce(operator.or_, (self.inputs[_EVENT] == spelling for spelling in self.spellings[event]))
             name = f"\0event {index}"
@@ -190,23 +200,31 @@ class _Collapse:
             present = pl.col(name).drop_nulls()
             self.outputs += [present.first(), (present.n_unique() > 1).alias(f"\0varies {name}")]
         for index, aggregate in enumerate(aggregates):
-            name, function = f"\0term {index}", aggregate.function
-            if function in TIMES_OF and not self.time:
-                raise DataError(f"{as_text(aggregate)} needs times. Set `time` on the source to their column.")
-            argument = self.columns.countable(aggregate.argument) if function == "count" else aggregate.argument
-            need: Need = "truth" if function in ("count", "any", "all") else "number"
-            values = self.columns.values(argument, "any" if function in _TAKES_TEXT else need)
-            if need == "truth" or (values.dtype == pl.String and self.columns.values(argument, need).count()):
-                values = self.columns.values(argument, need).cast(pl.Float64)
-            counts = self.columns.values(aggregate.test, "truth").fill_null(False)
-            self.inputs[name] = pl.select(pl.when(counts).then(values)).to_series()
-            ordered = pl.col(name)
-            if self.time and function in _TAKES_TEXT:
-                ordered = ordered.sort_by(_TIME, maintain_order=True)
-            self.outputs.append(of_rows(aggregate, ordered, pl.col(_TIME)).alias(name))
-            if function in _NEEDS_EVERY_ROW and (gaps := counts & values.is_null()).any():
-                self.inputs[f"{name} gaps"] = gaps
-                self.outputs += [pl.col(f"{name} gaps").any(), pl.col(name).count().alias(f"{name} count")]
+            self._plan_aggregate(f"\0term {index}", aggregate)
+
+    def _plan_aggregate(self, name: str, aggregate: Aggregate) -> None:
+        function = aggregate.function
+        if function in TIMES_OF and not self.time:
+            raise DataError(f"{as_text(aggregate)} needs times. Set `time` on the source to their column.")
+        values = self._argument_of(aggregate)
+        counts = self.columns.values(aggregate.test, "truth").fill_null(False)
+        self.inputs[name] = pl.select(pl.when(counts).then(values)).to_series()
+        ordered = pl.col(name)
+        if self.time and function in _TAKES_TEXT:
+            ordered = ordered.sort_by(_TIME, maintain_order=True)
+        self.outputs.append(of_rows(aggregate, ordered, pl.col(_TIME)).alias(name))
+        if function in _NEEDS_EVERY_ROW and (gaps := counts & values.is_null()).any():
+            self.inputs[f"{name} gaps"] = gaps
+            self.outputs += [pl.col(f"{name} gaps").any(), pl.col(name).count().alias(f"{name} count")]
+
+    def _argument_of(self, aggregate: Aggregate) -> pl.Series:
+        """Read an aggregate's argument in every row. Text stays text only if none of it is a number."""
+        function, need = aggregate.function, need_of(aggregate.function)
+        argument = self.columns.countable(aggregate.argument) if function == "count" else aggregate.argument
+        values = self.columns.values(argument, "any" if function in _TAKES_TEXT else need)
+        if need == "truth" or (values.dtype == pl.String and self.columns.values(argument, need).count()):
+            return self.columns.values(argument, need).cast(pl.Float64)
+        return values
 
     def _collapsed(self, grouping: Sequence[str], ids: Sequence[str]) -> pl.DataFrame:
         """One row for each entity, in order of first appearance."""

@@ -19,6 +19,7 @@ from workbench.shaping.missing import dropping
 from workbench.shaping.runs import Rows, Runs
 
 _MOST_LISTED = 12  # distinct numbers; more are shown as a range
+_MOST_LABELS, _MOST_COUNTED = 20, 1000  # that a message lists, and of which it counts the rest
 
 
 @dataclass(frozen=True)
@@ -34,15 +35,14 @@ class Filter:
 
     @classmethod
     def of(cls, columns: Columns, text: str, rows: Rows) -> "Filter":
-        """Only `rows` need to give the test a value."""
+        """Work out a `where`. Only `rows` need to give the test a value."""
         node = columns.node(text)
         truths = columns.numbers(node, "truth")
         passes, unknown = truths == 1, np.isnan(truths[rows])
         if not passes[rows].any():
             raise DataError(_nothing_left(columns, text))
-        eligible = (
-            passes if (wider := without_presence(columns, node)) is None else columns.numbers(wider, "truth") == 1
-        )
+        wider = without_presence(columns, node)
+        eligible = passes if wider is None else columns.numbers(wider, "truth") == 1
         among = int(np.count_nonzero(passes[rows] | unknown))
         findings = dropping(columns, node, unknown, rows, among)
         return cls(text, node, passes, eligible | np.isnan(truths), findings, columns)
@@ -55,7 +55,7 @@ class Filter:
         return replace(runs.where(passes), unfinished=runs.unfinished + hidden)
 
     def emptied(self, columns: Columns, runs: Runs) -> list[Finding]:
-        """A source's filter may choose runs, but should not lose them by choosing rows."""
+        """Warn of runs that a source's filter loses by choosing rows. It may well choose whole runs."""
         lost = runs.where(self.passes[runs.rows]).lengths == 0
         if not lost.any() or not runs.varies(self.passes).any():
             return []
@@ -108,6 +108,7 @@ def removes_label(columns: Columns, test: Node, pattern: re.Pattern[str]) -> boo
 
 
 def _removed(columns: Columns, test: Node) -> list[str]:
+    """List the labels that a test of one column of text leaves out, if they are few."""
     match test:
         case Call(_, (Name(name), *_)) if len(names_in(test)) == 1 and is_text(column := columns.lookup(name, "any")):
             removed = column.filter(columns.numbers(test, "truth") != 1).drop_nulls().unique()
@@ -128,7 +129,7 @@ def _nothing_left(columns: Columns, where: str) -> str:
         if len(values) > _MOST_LISTED and values.dtype.is_numeric():
             seen.append(f"{name} runs from {values.min()!s} to {values.max()!s}")
         else:
-            shown = (f'"{value}"' if isinstance(value, str) else value for value in values.head(1000))
-            seen.append(f"{name} takes the values {listing(shown, most=20)}")
+            shown = (f'"{value}"' if isinstance(value, str) else value for value in values.head(_MOST_COUNTED))
+            seen.append(f"{name} takes the values {listing(shown, most=_MOST_LABELS)}")
     found = "; ".join(seen) or "it is never true"
     return f"{columns.table.origin}: `where: {where}` leaves no rows. In the data, {found}."

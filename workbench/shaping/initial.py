@@ -20,7 +20,7 @@ COUNTS = "\0counts"  # the column that is 1 in the rows where an aggregate's tes
 def initial_row(
     dataset: Dataset, request: Request, runs: Runs, nodes: Mapping[str, Node], test: Node, alone: bool
 ) -> tuple[Sample, list[Finding]]:
-    """That row, and a warning if it is probably not meant. `alone` is false beside other aggregates."""
+    """Make the row before the first, and warn if it seems not meant. `alone` is false beside other aggregates."""
     columns, (text, node) = dataset.columns, next(iter(nodes.items()))
 
     def at_rest(name: str, need: Need) -> pl.Series:

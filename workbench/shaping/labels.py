@@ -22,7 +22,10 @@ def labelling_columns(columns: Sequence[str], shaping: Shaping) -> list[str]:
 
 
 def labelled(table: Table, shaping: Shaping, scenarios: Sequence[Runs], *, in_step: bool) -> Sequence[Runs]:
-    """By seed if the table has one. Positions will do only for scenarios that were `in_step`, or are now."""
+    """Label each scenario's runs, by their seed if the table has one.
+
+    Positions will do only for scenarios that had equally many runs before `where` (were `in_step`), or have now.
+    """
     if len(scenarios) == 1:
         return scenarios
     numbered = all(runs.numbered for runs in scenarios)
@@ -49,7 +52,7 @@ def _numbers_in_file_names(table: Table) -> Iterator[pl.Series]:
 
 
 def _one_for_each_run(column: pl.Series, runs: Runs) -> list[Any]:
-    """Empty unless each run has one value, which no other run has."""
+    """List the value of each run. The list is empty unless each has just one, which no other run has."""
     values = taken(column, runs.rows)
     if values.dtype.is_nested() or values.null_count():
         return []

@@ -23,7 +23,7 @@ from workbench.expressions.tree import (
     terms_in,
     walk,
 )
-from workbench.numerics.arrays import Ints, Mask, run_of_row
+from workbench.numerics.arrays import Ints, Mask, place_in_run, run_of_row
 from workbench.numerics.sample import Sample, Selection, Tally
 from workbench.results.findings import Finding
 from workbench.roles import patterns, vocabulary
@@ -87,12 +87,12 @@ class Ledger:
         return replace(kept, meaning=meaning), lost_runs(len(gone), rows.runs, name) or loss.findings
 
     def _loss(self, runs: Runs, rows: Sample, lost: Mask, node: Node, use: str, hidden: float) -> Loss:
+        """Judge the lost rows among those that the aggregate `use` would have taken."""
         concerned = rows.columns[COUNTS] != 0 if COUNTS in rows.columns else np.ones(len(lost), dtype=bool)
         events = [name for name in self.columns.inputs(node) if name in self.dataset.table.events]
         if len(events) > 1:  # an entity with none of them never started what is measured
-            concerned &= reduce(np.logical_or, (~np.isnan(self.columns.numbers(Name(own))) for own in events))[
-                runs.rows
-            ]
+            started = reduce(np.logical_or, (~np.isnan(self.columns.numbers(Name(own))) for own in events))
+            concerned &= started[runs.rows]
         if not concerned.any() or use in ("first", "min"):
             return Loss()
         final_rows = rows.bounds[1:][rows.lengths > 0] - 1
@@ -122,8 +122,7 @@ class Ledger:
             tests = [own for own in conditions(bottom.test) if own != ALWAYS]
             tests += conditions(bottom.argument) if self._is_yes_or_no(bottom.argument) else []
             shared = [own for own in tests if set(self.columns.inputs(own)) <= set(self.columns.inputs(top))]
-            first_row = runs.first_row
-            if shared and (found := self._filtered(first_row, top.argument, Call("and", tuple(shared)))):
+            if shared and (found := self._filtered(runs.first_row, top.argument, Call("and", tuple(shared)))):
                 yield found
 
     def _is_yes_or_no(self, node: Node) -> bool:
@@ -141,6 +140,7 @@ class Ledger:
         return bool(vocabulary.named(self._clock, vocabulary.ARRIVAL))
 
     def _may_be_finishers(self, rows: Sample) -> bool:
+        """Whether each row may be someone who got through, rather than a reading by the clock."""
         if rows.lengths.max() < 2 or self.request.window:
             return False
         if rows.times is not None:
@@ -165,9 +165,7 @@ class Ledger:
         given = [own for own in tests if own not in doubtful]
         eligible = self._counted(given, [text for text in self.request.by if text not in keys], first_row)
         kept = self._counted(tests, self.request.by, first_row)
-        words = [*(f"`{as_text(own)}`" for own in doubtful), *(f"this group of `{text}`" for text in keys)]
-        cause = f"Keeping only {' and '.join(words)} leaves out"
-        return Selection(cause, eligible, kept, bool(sure or keys)) if eligible.any() else None
+        return Selection(_keeping_only(doubtful, keys), eligible, kept, bool(sure or keys)) if eligible.any() else None
 
     def _is_outcome(self, test: Node, value: Node) -> bool:
         """Whether a test surely reads what happened: the value itself, or who finished or gave up."""
@@ -198,7 +196,7 @@ class Ledger:
         if len(runs) >= FEWEST_RUNS:
             return numbers, len(runs)
         each = math.ceil(STRETCHES / len(runs))
-        stretches = (np.arange(len(numbers)) - runs.bounds[numbers]) * each // runs.lengths[numbers]
+        stretches = place_in_run(runs.bounds) * each // runs.lengths[numbers]
         return numbers * each + stretches, len(runs) * each
 
     def _counted(self, tests: Sequence[Node], by: Sequence[str], like_row: int) -> Ints:
@@ -229,6 +227,12 @@ class Ledger:
         return Selection(f'To judge by the gaps in "{entity.name}", the file lacks', made, runs.lengths)
 
 
+def _keeping_only(tests: Sequence[Node], by: Sequence[str]) -> str:
+    """Word the start of a sentence on what these tests and groups leave out."""
+    words = [*(f"`{as_text(test)}`" for test in tests), *(f"this group of `{text}`" for text in by)]
+    return f"Keeping only {' and '.join(words)} leaves out"
+
+
 def _ratios_of_totals(value: Node) -> Iterator[tuple[Aggregate, Aggregate]]:
     """Find each sum or count of rows that is divided by another."""
     for part in walk(value):
@@ -243,6 +247,7 @@ def _is_total(term: Aggregate) -> bool:
 
 
 def _group_numbers(keys: Mapping[str, pl.Series], frame: pl.DataFrame) -> Ints:
+    """Number the rows of a table, so that those with the same keys have the same number."""
     if not keys:
         return np.broadcast_to(np.int64(0), frame.height)
     return pl.DataFrame(dict(keys)).to_struct().rank("dense").fill_null(0).to_numpy().astype(np.int64)

@@ -1,7 +1,7 @@
 """From the tracks of a group to its samples: the windows, and each run's aggregates."""
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from copy import copy
 from dataclasses import replace
 from functools import cached_property, partial, reduce
@@ -13,35 +13,24 @@ import polars as pl
 from workbench.diagnostics.losses import lost_runs
 from workbench.errors import DataError, counted
 from workbench.expressions.aggregates import OF_NO_ROWS, of_rows, over_time
-from workbench.expressions.evaluate import Need, evaluate_terms
+from workbench.expressions.evaluate import evaluate_terms
 from workbench.expressions.syntax import TIMES_OF
-from workbench.expressions.tree import (
-    ALWAYS,
-    TESTS,
-    Active,
-    Aggregate,
-    Call,
-    Node,
-    as_text,
-    names_in,
-    rewritten,
-    terms_in,
-    walk,
-)
-from workbench.numerics.arrays import Floats, run_of_row
-from workbench.numerics.sample import Sample
+from workbench.expressions.tree import ALWAYS, Active, Aggregate, Call, Node, as_text, terms_in
+from workbench.numerics.arrays import Floats, place_in_run, run_of_row
+from workbench.numerics.sample import Meaning, Sample
 from workbench.readers.zones import WallClock
 from workbench.results.estimate import Horizon
 from workbench.results.findings import Finding, note
-from workbench.shaping import endings, moments, warming, weighting
+from workbench.shaping import across_runs, endings, moments, warming, weighting
 from workbench.shaping.dataset import Dataset
 from workbench.shaping.initial import COUNTS
 from workbench.shaping.missing import TOTALS, dropping, without_empty_runs
 from workbench.shaping.request import Request
-from workbench.shaping.runs import Runs, positions, taken
+from workbench.shaping.runs import Runs, positions
 from workbench.shaping.states import Spans, missed_warmup
 from workbench.shaping.tracks import Track, Tracker
 from workbench.shaping.windows import Windows
+from workbench.spec.keys import Window
 from workbench.spec.measures import WEIGHT_OF_STATE
 
 
@@ -58,15 +47,8 @@ class Measure:
         self._wrote_aggregate = bool(terms_in(self.nodes[request.value], Aggregate))
         self.weight = {request.weight: self.nodes[request.weight]} if request.weight else {}
         self.means: list[Aggregate] = []
-        has_aggregate = any(terms_in(node, Aggregate) for node in self.nodes.values())
-        if has_aggregate and (dataset.shaping.per == "row" or self._is_across_single_rows()):
-            self.means = self._means_across_runs()
-        elif has_aggregate:
-            self.nodes = {text: node for text, node in self.nodes.items() if text not in self.weight}
-            self.nodes = {
-                text: node if terms_in(node, Aggregate) else Aggregate("mean", node, ALWAYS)
-                for text, node in self.nodes.items()
-            }
+        if any(terms_in(node, Aggregate) for node in self.nodes.values()):
+            self._place_aggregates()
         self.aggregates = [] if self.means else terms_in(Call("and", tuple(self.nodes.values())), Aggregate)
         self.has_active = any(terms_in(node, Active) for node in self.nodes.values())
         self.row_nodes = ({as_text(mean.argument): mean.argument for mean in self.means} or self.nodes) | self.weight
@@ -74,39 +56,21 @@ class Measure:
         self._check_keys()
         self.clock = None if request.after_end is None else endings.clock_for_after_end(dataset, request)
 
-    def _is_across_single_rows(self) -> bool:
-        """Whether the value is a smooth function of plain means, and no run has more than one row to average."""
-        request, node = self.request, self.nodes[self.request.value]
-        if request.unweighable or request.time_weighted or request.window or request.after_end is not None:
-            return False
-        means = terms_in(node, Aggregate)
-        if not means or node in means or terms_in(node, Active):
-            return False
-        if any(mean.function != "mean" or mean.test != ALWAYS for mean in means):
-            return False
-        outside = rewritten(node, lambda part: ALWAYS if part in means else None)
-        if any(isinstance(part, Call) and part.function in TESTS for part in walk(outside)):
-            return False
-        columns = [self.dataset.columns.lookup(name, "any") for name in names_in(outside)]
-        return all(
-            scenario.runs.lengths.max(initial=0) <= 1
-            and all(taken(column, scenario.runs.rows).n_unique() <= 1 for column in columns)
-            for scenario in self.dataset.scenarios
-        )
-
-    def _means_across_runs(self) -> list[Aggregate]:
-        means = terms_in(self.nodes[self.request.value], Aggregate)
-        if not means or any(mean.function != "mean" or mean.test != ALWAYS for mean in means):
-            raise DataError(
-                f"`{self.request.value}` needs the rows of each run, but each row is a run here. Analyse the column "
-                "itself or a function of plain means, such as mean(a) / mean(b), or name the column of run numbers "
-                "with `replication`."
-            )
-        return means
+    def _place_aggregates(self) -> None:
+        """Settle whether the aggregates are taken across the runs, or within each."""
+        value = self.nodes[self.request.value]
+        if self.dataset.shaping.per == "row" or across_runs.is_across_single_rows(self.dataset, self.request, value):
+            self.means = across_runs.means_in(value, self.request.value)
+            return
+        self.nodes = {
+            text: node if terms_in(node, Aggregate) else Aggregate("mean", node, ALWAYS)
+            for text, node in self.nodes.items()
+            if text not in self.weight
+        }
 
     @cached_property
     def _weights(self) -> Floats:
-        """Those of every row of the table."""
+        """The weight of every row of the table."""
         return self.dataset.columns.numbers(next(iter(self.weight.values())))
 
     def _weighs_runs(self) -> bool:
@@ -119,21 +83,29 @@ class Measure:
         return bool(self.weight) and not self.weighs_runs and aggregate.function in weighting.WEIGHABLE
 
     def _check_keys(self) -> None:
+        """Refuse what the source cannot give, and keys that do not go together."""
         request = self.request
         for aggregate in self.aggregates if self.dataset.time is None else ():
             if aggregate.function in TIMES_OF and not terms_in(aggregate, Active):
                 raise DataError(f"{as_text(aggregate)} needs times. Set `time` on the source to their column.")
         if request.after_end is not None and (self.has_active or self.weight):
             raise DataError("`after_end` does not go with active() or `weight`. Remove it; `until` ends an active().")
-        if self.weight and (self.has_active or request.time_weighted):
-            raise DataError(f"`weight: {request.weight}`: {WEIGHT_OF_STATE}.")
-        if request.unweighable and (self.means or self.weighs_runs or (self.weight and not self.aggregates)):
-            what = "a weighted mean" if self.weight else "a function of means"
-            raise DataError(f"`{request.value}` is {what} here, and {request.unweighable}.")
-        if self.weight and self.aggregates and not (self.weighs_runs or any(map(self.weighs_rows_of, self.aggregates))):
-            raise DataError(f"`weight` changes within runs, and has no effect on `{request.value}`. Remove it.")
         if request.after_end is not None and self._warmup_outlasts_a_run:
             raise DataError("Some runs end within the warm-up, and `after_end` carries them on. Delete by `time`.")
+        if self.weight:
+            self._check_weight_applies()
+        elif self.means and request.unweighable:
+            raise DataError(f"`{request.value}` is a function of means here, and {request.unweighable}.")
+
+    def _check_weight_applies(self) -> None:
+        request = self.request
+        if self.has_active or request.time_weighted:
+            raise DataError(f"`weight: {request.weight}`: {WEIGHT_OF_STATE}.")
+        if self.weighs_runs or not self.aggregates:
+            if request.unweighable:
+                raise DataError(f"`{request.value}` is a weighted mean here, and {request.unweighable}.")
+        elif not any(map(self.weighs_rows_of, self.aggregates)):
+            raise DataError(f"`weight` changes within runs, and has no effect on `{request.value}`. Remove it.")
 
     @property
     def _warmup_outlasts_a_run(self) -> bool:
@@ -161,7 +133,7 @@ class Measure:
 
     @property
     def cuts_rows_first(self) -> bool:
-        """A warm-up counts the observations of the run, and not those of each subgroup."""
+        """Whether the warm-up comes before the subgroups, since it counts the observations of the whole run."""
         request = self.request
         return bool(
             request.warmup
@@ -171,15 +143,15 @@ class Measure:
         )
 
     def warmed(self, runs: Runs) -> Runs:
+        """Delete the warm-up, if it comes before the subgroups."""
         if not (self.cuts_rows_first and self.request.warmup):
             return runs
-        places = np.arange(runs.bounds[-1]) - np.repeat(runs.bounds[:-1], runs.lengths)
-        return runs.where(places >= (self.request.warmup.observations or 0))
+        return runs.where(place_in_run(runs.bounds) >= (self.request.warmup.observations or 0))
 
     def tracks(self, tracker: Tracker) -> list[Track]:
-        """The rows or states that each aggregate takes, or else those of the value itself."""
+        """Make the rows or states that each aggregate takes, or else those of the value itself."""
         if self.weight:
-            self._check_weights(tracker.runs)
+            self._refuse_negative_weights(tracker.runs)
         if self.aggregates:
             return [self._track(tracker, aggregate) for aggregate in self.aggregates]
         if self.weight or self.means:
@@ -189,7 +161,7 @@ class Measure:
             tracker.runs = tracker.runs.where(self._weights[tracker.runs.rows] != 0)
         return [self._carried_on(tracker, self.row_nodes, ALWAYS, "mean")]
 
-    def _check_weights(self, runs: Runs) -> None:
+    def _refuse_negative_weights(self, runs: Runs) -> None:
         if (negative := self._weights[runs.rows] < 0).any():
             place = self.dataset.table.place(int(positions(runs.rows)[negative].min()))
             raise DataError(
@@ -210,6 +182,7 @@ class Measure:
         return dropped + lost_runs(int(np.count_nonzero(runs.where(lacking).lengths)), len(runs), text)
 
     def _carried_on(self, tracker: Tracker, nodes: dict[str, Node], test: Node, use: str) -> Track:
+        """Make a track, with what any `after_end` adds to it."""
         alone = len(self.aggregates) <= 1
         if self.clock is None:
             return tracker.track(nodes, test, use, alone=alone)
@@ -218,53 +191,76 @@ class Measure:
     def samples(
         self, tracker: Tracker, tracks: Sequence[Track]
     ) -> Iterator[tuple[dict[str, Any], Sample, list[Finding]]]:
-        """Make one for each window, or just one. Those without any value are passed over."""
-        request, shaping = self.request, self.dataset.shaping
-        findings = [finding for track in tracks for finding in track.findings]
-        findings += self._runs_without_weight(tracker) if self.weighs_runs else []
-        parts, since = [track.sample for track in tracks], self.dataset.since
-        if request.warmup and request.warmup.time is not None and self.dataset.times is not None:
-            findings += missed_warmup(request.warmup.time, Spans.of(tracker.whole, [self.dataset.times]))
-        if (warmup := request.warmup) and (self.aggregates or self.weight or (request.grouped and not warmup.rule)):
-            parts, since = warming.after_warmup(parts, warmup, self.cuts_rows_first), warmup.time
-        horizon = request.horizon or shaping.horizon
-        if horizon == "steady_state" and not request.window:
-            findings += [
-                finding
-                for aggregate, track, part in zip(self.aggregates, tracks, parts, strict=False)
-                for finding in warming.unsettled(aggregate, track.sample, part)
-            ]
-        groups: Iterable[tuple[dict[str, Any], Sequence[Sample]]] = [({}, parts)]
-        losing: set[float] | None = None  # the windows that lost rows
-        seldom: dict[float, list[Finding]] = {}
-        if request.window:
-            windows = Windows.covering(request.window, self.dataset.time_of_day, parts, since, self.dataset.until)
-            if request.window.period and self._adds_up and self.dataset.times is not None:
-                seldom = windows.met_seldom(Spans.of(tracker.whole, [self.dataset.times], since, self.dataset.until))
-            groups = (
-                ({"window": start}, own) for start, *own in zip(windows.starts, *map(windows.split, parts), strict=True)
-            )
-            if all(track.lost_times is not None for track in tracks):
-                losing = set().union(
-                    *(windows.holding(track.lost_times) for track in tracks if track.lost_times is not None)
-                )
-        for group, own in groups:
-            sample = without_empty_runs(self._per_run(tracker, own) if self.aggregates else own[0])
-            if len(sample.values):
-                own_findings = [
-                    item for item in findings if item.code != "lost_rows" or losing is None or group["window"] in losing
-                ]
-                own_findings += seldom.get(group.get("window", math.nan), []) if sample.values.any() else []
-                sample = replace(sample, horizon=self._horizon(sample, len(tracker.runs)))
-                sample, doubts = self._as_plain_mean(tracker, sample)
-                yield group, sample, own_findings + doubts + self._left_out(sample)
+        """Make a sample for each window, or just one. Those without any value are passed over."""
+        parts, since = self._after_warmup(tracks)
+        shared = [finding for track in tracks for finding in track.findings]
+        shared += self._runs_without_weight(tracker) if self.weighs_runs else []
+        shared += self._doubts_on_start(tracker, tracks, parts)
+        if self.request.window:
+            yield from self._in_windows(self.request.window, tracker, tracks, parts, since, shared)
+        elif len((sample := self._combined(tracker, parts)).values):
+            sample, doubts = self._finished(tracker, sample)
+            yield {}, sample, shared + doubts
+
+    def _after_warmup(self, tracks: Sequence[Track]) -> tuple[list[Sample], float | None]:
+        """Delete the warm-up, unless the chain can do so later. Also give the time at which the rest starts."""
+        parts, warmup = [track.sample for track in tracks], self.request.warmup
+        if warmup and (self.aggregates or self.weight or (self.request.grouped and not warmup.rule)):
+            return warming.after_warmup(parts, warmup, self.cuts_rows_first), warmup.time
+        return parts, self.dataset.since
+
+    def _doubts_on_start(self, tracker: Tracker, tracks: Sequence[Track], parts: Sequence[Sample]) -> list[Finding]:
+        """Warn of a warm-up that misses some runs, and of aggregates whose rows have not reached a steady state."""
+        request, times, findings = self.request, self.dataset.times, []
+        if request.warmup and request.warmup.time is not None and times is not None:
+            findings += missed_warmup(request.warmup.time, Spans.of(tracker.whole, [times]))
+        if (request.horizon or self.dataset.shaping.horizon) == "steady_state" and not request.window:
+            for aggregate, track, part in zip(self.aggregates, tracks, parts, strict=False):
+                findings += warming.unsettled(aggregate, track.sample, part)
+        return findings
+
+    def _in_windows(
+        self,
+        keys: Window,
+        tracker: Tracker,
+        tracks: Sequence[Track],
+        parts: Sequence[Sample],
+        since: float | None,
+        shared: list[Finding],
+    ) -> Iterator[tuple[dict[str, Any], Sample, list[Finding]]]:
+        """Make each window's sample. Of the `shared` findings, lost rows count only in the windows that lost them."""
+        dataset = self.dataset
+        windows = Windows.covering(keys, dataset.time_of_day, parts, since, dataset.until)
+        met_seldom: dict[float, list[Finding]] = {}
+        if keys.period and self._adds_up and dataset.times is not None:
+            met_seldom = windows.met_seldom(Spans.of(tracker.whole, [dataset.times], since, dataset.until))
+        losing = set().union(*(windows.holding(track.lost_times) for track in tracks))
+        but_for_losses = [finding for finding in shared if finding.code != "lost_rows"]
+        for start, *own in zip(windows.starts, *map(windows.split, parts), strict=True):
+            if len((sample := self._combined(tracker, own)).values):
+                findings = shared if start in losing else but_for_losses
+                seldom = met_seldom.get(start, []) if sample.values.any() else []
+                sample, doubts = self._finished(tracker, sample)
+                yield {"window": start}, sample, findings + seldom + doubts
+
+    def _combined(self, tracker: Tracker, parts: Sequence[Sample]) -> Sample:
+        """Work out the value from the parts of its tracks, in the runs that have one."""
+        return without_empty_runs(self._per_run(tracker, parts) if self.aggregates else parts[0])
+
+    def _finished(self, tracker: Tracker, sample: Sample) -> tuple[Sample, list[Finding]]:
+        """Make a sample ready for its chain."""
+        sample = replace(sample, horizon=self._horizon(sample, len(tracker.runs)))
+        sample, doubts = self._as_plain_mean(tracker, sample)
+        return sample, doubts + self._left_out(sample)
 
     def _as_plain_mean(self, tracker: Tracker, sample: Sample) -> tuple[Sample, list[Finding]]:
         """Turn a weighted mean, or a function of means, into rows whose plain mean it is."""
         request, findings = self.request, list[Finding]()
         weights = sample.columns.get(request.weight or "")
         if self.means:
-            sample, findings = self._function_of_means(tracker, sample, weights)
+            sample, findings = across_runs.function_of_means(
+                tracker.columns, request.value, tracker.runs.rows, sample, weights
+            )
         if weights is None or request.weight is None:
             return sample, findings
         findings += weighting.uneven_weights(weights, request.weight)
@@ -275,57 +271,24 @@ class Measure:
             findings += weighting.weighty_start(rows, sample.values, applied)
         return rows, findings
 
-    def _function_of_means(
-        self, tracker: Tracker, sample: Sample, weights: Floats | None
-    ) -> tuple[Sample, list[Finding]]:
-        value, columns = self.request.value, self.dataset.columns
-        read = [sample.columns[as_text(mean.argument)] for mean in self.means]
-        read = read if weights is None else [weighting.linearised(column, weights) for column in read]
-
-        def constant(name: str, need: Need) -> pl.Series:
-            values = taken(columns.lookup(name, need), tracker.runs.rows)
-            if values.n_unique() > 1:
-                raise DataError(
-                    f'In `{value}`, "{name}" differs between runs. Put it inside a mean(), or use a number.'
-                )
-            return values.head(1)
-
-        def rows_of(node: Node) -> Floats:
-            def function(means: Sequence[float]) -> float:
-                terms: dict[Node, pl.Series] = {
-                    term: pl.Series([mean]) for term, mean in zip(self.means, means, strict=True)
-                }
-                with columns.in_expression(value):
-                    return float(evaluate_terms(node, terms, constant, 1, "number").cast(pl.Float64).to_numpy()[0])
-
-            return weighting.function_rows(function, read, value)
-
-        node = self.nodes[value]
-        divisors = [part.arguments[1] for part in walk(node) if isinstance(part, Call) and part.function == "/"]
-        findings = [item for own in divisors for item in weighting.unsure_denominator(rows_of(own), as_text(own))]
-        if node == self.means[0] and weights is None:  # which is just the column
-            return replace(sample, columns={}), findings
-        meaning = replace(sample.meaning, name=value, outcomes=None, lost_shift=0.0, of_means=True)
-        return replace(sample, values=rows_of(node), columns={}, meaning=meaning), findings
-
     @property
     def _adds_up(self) -> bool:
         """Whether the value grows with the time that it is taken over."""
-        divisors = (
-            part.arguments[1]
-            for part in walk(self.nodes[self.request.value])
-            if isinstance(part, Call) and part.function == "/"
-        )
+        divisors = across_runs.divisors_in(self.nodes[self.request.value])
         is_ratio = any(terms_in(divisor, Aggregate) for divisor in divisors)
         return not is_ratio and any(aggregate.function in TOTALS for aggregate in self.aggregates)
 
     def _horizon(self, sample: Sample, runs: int) -> Horizon | None:
-        """A window of a run is a part of it as it is. Only one long run can stand for the repeats of a period."""
+        """Give the horizon that the shaping implies.
+
+        A window of a run is a part of it as it is. Only one long run can stand for the repeats of a period.
+        """
         if window := self.request.window:
             return None if window.period and runs == 1 else "terminating"
         return "steady_state" if sample.meaning.warmup else self.dataset.table.horizon
 
     def _left_out(self, sample: Sample) -> list[Finding]:
+        """Note the runs that have no value."""
         empty = len(sample.meaning.empty_runs)
         if not empty or self.dataset.shaping.per == "row":
             return []
@@ -343,12 +306,13 @@ class Measure:
         return self._carried_on(tracker, nodes, aggregate.test, aggregate.function)
 
     def _weighed(self, aggregate: Aggregate, part: Sample) -> Sample:
-        """Within an aggregate, a row's weight acts as the time for which a state holds."""
-        return (
-            replace(part, durations=part.columns[self.request.weight or ""]) if self.weighs_rows_of(aggregate) else part
-        )
+        """Let a row's weight act as the time for which a state holds, if the aggregate is weighted."""
+        if not self.weighs_rows_of(aggregate):
+            return part
+        return replace(part, durations=part.columns[self.request.weight or ""])
 
     def _per_run(self, tracker: Tracker, parts: Sequence[Sample]) -> Sample:
+        """Work out each expression from each run's aggregates, and keep the runs in which all have a value."""
         count, columns = len(tracker.runs), self.dataset.columns
         terms: dict[Node, pl.Series] = {
             aggregate: _aggregated(aggregate, self._weighed(aggregate, part), self.dataset.time_of_day)
@@ -364,28 +328,31 @@ class Measure:
                     f"{self.dataset.table.origin}: `{text}` is infinite in run {tracker.runs.labels[infinite[0]]}, as "
                     "after a division by zero. Use `function_of_means` with `ratio` to divide over all runs."
                 )
-        value, first = self.request.value, parts[0]
-        meaning = replace(
-            first.meaning,
-            name=value if self._wrote_aggregate else as_text(self.nodes[value]),
-            outcomes=columns.outcomes(self.nodes[value]),
-        )
-        if self.aggregates[0].function != "mean" or self.nodes[value] != self.aggregates[0]:
-            meaning = replace(meaning, lost_shift=0.0)  # which is on the scale of the rows
-        if any(aggregate.function in TIMES_OF for aggregate in self.aggregates) and (clock := self.dataset.clock_words):
-            meaning = replace(meaning, clock=clock, is_time_of_day=self.nodes[value] in self.aggregates)
         others = {text: arrays[text] for text in self.request.others if text not in self.weight}
         if (weight := self.request.weight) and self.weighs_runs:
             weights = self._weights[tracker.whole.rows][tracker.whole.bounds[:-1]]
             others[weight] = arrays[weight] = np.where(weights > 0, weights, math.nan)
-        elif weight:
-            meaning = replace(meaning, name=f"{meaning.name} weighted by {weight}")
-        sample = Sample(arrays[value], np.arange(count + 1), others, labels=tracker.runs.labels, meaning=meaning)
+        meaning = self._meaning_of_results(parts[0].meaning)
+        values = arrays[self.request.value]
+        sample = Sample(values, np.arange(count + 1), others, labels=tracker.runs.labels, meaning=meaning)
         return sample.where(reduce(np.logical_and, map(np.isfinite, arrays.values())))
+
+    def _meaning_of_results(self, rows: Meaning) -> Meaning:
+        """Describe the runs' results, from the description of the rows of the first aggregate."""
+        node, first = self.nodes[self.request.value], self.aggregates[0]
+        name = self.request.value if self._wrote_aggregate else as_text(node)
+        if self.weight and not self.weighs_runs:
+            name = f"{name} weighted by {self.request.weight}"
+        has_scale_of_rows = node == first and first.function == "mean"
+        lost_shift = rows.lost_shift if has_scale_of_rows else 0.0
+        meaning = replace(rows, name=name, outcomes=self.dataset.columns.outcomes(node), lost_shift=lost_shift)
+        if any(aggregate.function in TIMES_OF for aggregate in self.aggregates) and (clock := self.dataset.clock_words):
+            return replace(meaning, clock=clock, is_time_of_day=node in self.aggregates)
+        return meaning
 
 
 def _aggregated(aggregate: Aggregate, part: Sample, clock: WallClock) -> pl.Series:
-    """Its value in each run. A time is read on the clock that windows follow."""
+    """Work out an aggregate in each run. A time is read on the clock that windows follow."""
     counts = part.columns[COUNTS] == 1 if COUNTS in part.columns else np.ones(len(part.values), dtype=bool)
     if part.durations is not None and aggregate.function != "last":
         counts &= part.durations > 0

@@ -6,13 +6,13 @@ from workbench.errors import listing
 from workbench.expressions.tree import TESTS, Aggregate, Call, Name, Node, names_in, spans_rows, walk
 from workbench.readers.clocks import SECONDS_IN_A_DAY
 from workbench.results.findings import Finding, note
+from workbench.shaping.uses import OF_TESTS, PICKS_A_ROW
 
 IN_SECONDS = note("timestamps", "The difference of two timestamps is in seconds. Divide it by 60 to get minutes.")
 _SECONDS_IN_AN_HOUR = 3600
 _CUTTING = ("%", "//", "floor", "ceil", "round")  # these cut time into days or hours
-_COUNTING = ("count", "any", "all")
 _SCALING = ("*", "/", "//")
-_TYPICAL = ("mean", "median", "quantile", "min", "max", "first", "last")  # of timestamps, these give a timestamp
+_TYPICAL = ("mean", "median", "quantile", *PICKS_A_ROW)  # of timestamps, these give a timestamp
 
 
 def reads_the_clock(node: Node, timestamps: Collection[str]) -> bool:
@@ -61,7 +61,7 @@ def _is_moment(node: Node, timestamps: Collection[str]) -> bool:
         case Name(name):
             return name in timestamps
         case Aggregate():
-            return node.function not in _COUNTING and _is_moment(node.argument, timestamps)
+            return node.function not in OF_TESTS and _is_moment(node.argument, timestamps)
         case Call("-", (end, start)):
             return _is_moment(end, timestamps) != _is_moment(start, timestamps)
         case Call(function, arguments):

@@ -38,7 +38,7 @@ class Runs:
         return np.diff(self.bounds)
 
     def where(self, passes: Mask) -> "Runs":
-        """`passes` has an entry for each of these rows."""
+        """Keep only the rows that pass. `passes` has an entry for each of these rows."""
         if passes.all():
             return self
         rows = np.flatnonzero(passes) + self.rows.start if isinstance(self.rows, slice) else self.rows[passes]
@@ -56,7 +56,7 @@ class Runs:
         return np.fmax.reduceat(values, starts) > np.fmin.reduceat(values, starts)
 
     def in_time_order(self, times: Floats | None) -> "Runs":
-        """Stably, with rows that lack a time last."""
+        """Sort each run by time: stably, and with the rows that lack one last."""
         if times is None:
             return self
         current = times[self.rows]

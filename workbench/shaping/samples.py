@@ -4,7 +4,6 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from workbench import limits
-from workbench.diagnostics.losses import CappedTally
 from workbench.errors import DataError
 from workbench.expressions.tree import names_in
 from workbench.numerics.sample import Sample
@@ -20,6 +19,7 @@ from workbench.shaping.tracks import Track, Tracker
 
 
 def all_usable(found: Iterable[Prepared | Unusable]) -> list[Prepared]:
+    """Give the samples, or raise the error of the first scenario or group that has none."""
     prepared = []
     for item in found:
         if isinstance(item, Unusable):
@@ -98,5 +98,5 @@ def _described(sample: Sample, measure: Measure, ledger: Ledger, runs: Runs, tra
     selections = [own for track in tracks for own in track.sample.meaning.tally.selections]
     tally = replace(sample.meaning.tally, selections=[*selections, *ledger.denominators(runs, node)])
     if not request.window and (cap := cap_of(dataset, runs, node, sample)) is not None:
-        tally = CappedTally(**vars(replace(tally, cap=cap)), ends_before=below_cap(dataset, runs, request.value, cap))
+        tally = replace(tally, cap=cap, below_cap=below_cap(dataset, runs, request.value, cap))
     return replace(sample, meaning=replace(sample.meaning, where=filter_words(dataset, request), tally=tally))

@@ -47,7 +47,7 @@ class Spans:
 
 
 def first_times(sample: Sample) -> Floats:
-    """Infinite in an empty run."""
+    """Give the time of each run's first row, which is infinite in an empty run."""
     assert sample.times is not None
     firsts, filled = np.full(sample.runs, math.inf), sample.lengths > 0
     firsts[filled] = sample.times[sample.bounds[:-1][filled]]
@@ -121,7 +121,7 @@ def dropped_state(name: str) -> Finding:
 
 
 def late_starts(state: Sample, earliest: float, initial: float, *, timestamps: bool) -> list[Finding]:
-    """Without `since`, the time before a run's first row is left out, although it may be part of the run."""
+    """Warn if it matters that, without `since`, the time before a run's first row is left out."""
     state = without_empty_runs(state)
     if not len(state.values) or not (spans := state.run_weights()).all():
         return []
@@ -143,7 +143,10 @@ def late_starts(state: Sample, earliest: float, initial: float, *, timestamps: b
 
 
 def misplaced_since(since: float, own: Spans, rows: Ints, *, timestamps: bool, dated: bool) -> list[Finding]:
-    """`own` are the times from each run's first row to its last. `dated` if `since` was given as a date."""
+    """Warn if `since` lies far from where the runs' rows begin.
+
+    `own` are the times from each run's first row to its last. `dated` if `since` was given as a date.
+    """
     extents, leads = own.ends - own.starts, own.starts - since
     too_late = np.mean(-leads > MOSTLY_BEFORE * extents) > 0.5 and extents.all()
     # A number counts from the earliest timestamp of any run, which need not be when they began.
@@ -165,7 +168,7 @@ def misplaced_since(since: float, own: Spans, rows: Ints, *, timestamps: bool, d
 
 
 def missed_warmup(cut: float, own: Spans) -> list[Finding]:
-    """A warm-up by time does nothing for runs that follow one another on the clock."""
+    """Warn that a warm-up by time does nothing for runs that follow one another on the clock."""
     later = own.starts - cut > own.ends - own.starts
     if later.mean() < 0.5 or not (own.starts < cut).any() or own.starts.max() < own.ends.min():
         return []

@@ -37,6 +37,7 @@ def over_levels(
 
 
 def _check(dataset: Dataset, sweep: Swept) -> None:
+    """Refuse a constant that is named like a column, and a sweep that would take too long."""
     table = dataset.table
     for name in sweep.names:
         if column := table.find(name):

@@ -9,11 +9,12 @@ import numpy as np
 import polars as pl
 
 from workbench.diagnostics.checks import FEWEST_EVENTS
+from workbench.diagnostics.losses import TOTALS
 from workbench.errors import DataError, counted
 from workbench.expressions.evaluate import Need, evaluate_terms
 from workbench.expressions.syntax import as_name
 from workbench.expressions.tree import ALWAYS, Active, Call, Node, as_text, terms_in, walk
-from workbench.numerics.arrays import Floats, Ints, run_of_row
+from workbench.numerics.arrays import Floats, Ints, Mask, run_of_row
 from workbench.numerics.sample import Meaning, Sample
 from workbench.results.findings import Finding, note, warning
 from workbench.shaping.empty_cells import is_empty_by_design
@@ -31,12 +32,13 @@ from workbench.shaping.states import (
     late_starts,
     misplaced_since,
 )
-
-AVERAGES = ("mean", "median", "quantile", "sd")  # which go wrong on a state or a running total
+from workbench.shaping.uses import AVERAGES, need_of
 
 
 @dataclass(frozen=True)
 class Track:
+    """The rows or states of one expression in one group, and what was found in making them."""
+
     sample: Sample
     findings: Sequence[Finding]
     lost_times: Floats | None = None  # of the rows that were dropped, if all are known
@@ -63,7 +65,7 @@ class Tracker:
         return firsts
 
     def _group_constant(self, name: str, need: Need, beside: str) -> pl.Series:
-        """Such as the number of servers of the node that the group is about."""
+        """Give the one value that a column has in the group, such as the number of servers of its node."""
         values = taken(self.columns.lookup(name, need), self.runs.rows)
         if values.n_unique() > 1:
             raise DataError(
@@ -73,7 +75,10 @@ class Tracker:
         return values.extend_constant(None, 1).new_from_index(0, len(self.whole))
 
     def track(self, nodes: Mapping[str, Node], test: Node = ALWAYS, use: str = "mean", alone: bool = True) -> Track:
-        """The first of `nodes` is the value. `use` is the aggregate to come, and `alone` whether it is the only one."""
+        """Make the track of these expressions, of which the first is the value.
+
+        `use` is the aggregate to come, `test` its choice of rows, and `alone` whether it is the only one.
+        """
         everything = Call("and", (*nodes.values(), test))
         if actives := terms_in(everything, Active):
             return self._of_actives(nodes, test, actives)
@@ -104,10 +109,9 @@ class Tracker:
         return Sample(arrays[name], bounds, others, times, labels=self.runs.labels, meaning=meaning)
 
     def _rows(self, nodes: Mapping[str, Node], test: Node, use: str, is_state: bool) -> Track:
-        """Those that have everything that is read."""
+        """Read the expressions in each row, and keep the rows that have everything that is needed."""
         dataset, rows = self.dataset, self.runs.rows
-        need: Need = "truth" if use in ("count", "any", "all") else "number"
-        arrays = {text: self._numbers(node, need, use) for text, node in nodes.items()}
+        arrays = {text: self._numbers(node, use) for text, node in nodes.items()}
         needed = [(node, arrays[text]) for text, node in nodes.items()]
         if test != ALWAYS:
             arrays[COUNTS] = self.columns.numbers(test, "truth")[rows]
@@ -115,28 +119,34 @@ class Tracker:
         times = None if dataset.times is None else dataset.times[rows]
         needed += [(self.columns.node(dataset.time), times)] if dataset.time and times is not None else []
         sample = self._sample(arrays, nodes, self.runs.bounds, times)
-        hidden = 0.0 if use in ("count", "sum") else hidden_share(dataset, self.runs, test)
+        hidden = 0.0 if use in TOTALS else hidden_share(dataset, self.runs, test)
         with np.errstate(all="ignore"):
             if not hidden and all(math.isfinite(column.sum()) for _, column in needed):
                 return Track(sample, [])
-        lost, findings = np.zeros(len(sample.values), dtype=bool), []
-        for node, column in needed:
-            bad = ~np.isfinite(column) & ~lost
-            # A subgroup without any value is left out, as one without rows is.
-            among = int(np.count_nonzero(~lost)) + (bool(self.request.by) and self.shaping.missing == "drop")
-            findings += dropping(self.columns, node, bad, rows, among)
-            lost |= bad
+        lost, findings = self._lacking(needed)
         kept, name = sample.where(~lost), sample.meaning.name
         if is_state:
             return Track(kept, findings + ([dropped_state(name)] if lost.any() else []))
-        inputs = self.columns.inputs(next(iter(nodes.values())))
-        if not hidden and is_empty_by_design(dataset.account, inputs, sample, lost):
+        value = next(iter(nodes.values()))
+        if not hidden and is_empty_by_design(dataset.account, self.columns.inputs(value), sample, lost):
             return Track(kept, findings)
-        kept, doubts = self.ledger.without_lost(self.runs, sample, lost, next(iter(nodes.values())), test, use, hidden)
+        kept, doubts = self.ledger.without_lost(self.runs, sample, lost, value, test, use, hidden)
         return Track(kept, [*findings, *doubts], None if hidden or times is None else times[lost])
 
-    def _numbers(self, node: Node, need: Need, use: str) -> Floats:
-        values, never = self.columns.numbers(node, need), self.columns.never_happened(node)
+    def _lacking(self, needed: Sequence[tuple[Node, Floats]]) -> tuple[Mask, list[Finding]]:
+        """Mark the rows that lack any of these, if the source allows them to be dropped."""
+        lost, findings = np.zeros(self.runs.bounds[-1], dtype=bool), []
+        # A subgroup without any value is left out, as one without rows is: the spare row keeps it from being refused.
+        spare = int(bool(self.request.by) and self.shaping.missing == "drop")
+        for node, column in needed:
+            bad = ~np.isfinite(column) & ~lost
+            findings += dropping(self.columns, node, bad, self.runs.rows, int(np.count_nonzero(~lost)) + spare)
+            lost |= bad
+        return lost, findings
+
+    def _numbers(self, node: Node, use: str) -> Floats:
+        """Read an expression in the group's rows. A test of what never happened has no value, and is not counted."""
+        values, never = self.columns.numbers(node, need_of(use)), self.columns.never_happened(node)
         if never is None or any(isinstance(part, Call) and part.function == "is_missing" for part in walk(node)):
             return values[self.runs.rows]
         return np.where(never, 0.0 if use == "count" else math.nan, values)[self.runs.rows]
@@ -152,6 +162,7 @@ class Tracker:
         return [note("beyond_until", message)]
 
     def _held(self, log: Sample, clocks: Sequence[Any], initial: Sample, *, from_first_row: bool = True) -> Track:
+        """Turn a log of changes into a state, and warn if the runs seem to start at another time."""
         since, timestamps = self.dataset.since, bool(self.columns.timestamps)
         spans = Spans.of(self.whole, clocks, since, self.dataset.until)
         earliest = float(np.nanmin(spans.starts))
@@ -173,6 +184,7 @@ class Tracker:
         return Track(state, late_starts(known, earliest, float(initial.values[0]), timestamps=timestamps))
 
     def _of_actives(self, nodes: Mapping[str, Node], test: Node, actives: Sequence[Active]) -> Track:
+        """Make the state of expressions of how many rows are active at each time."""
         found = [self._spells(active) for active in actives]
         times, bounds, counts = counts_over_time([spells for spells, _ in found], len(self.runs))
         names = {f"\0{index}": count for index, count in enumerate(counts)}

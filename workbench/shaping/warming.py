@@ -8,21 +8,20 @@ import numpy as np
 from workbench.diagnostics.settling import still_settling
 from workbench.diagnostics.starts import unsettled_runs
 from workbench.errors import AnalysisError, DataError, counted
-from workbench.expressions.tree import (
-    ALWAYS,
-    Aggregate,
-)
+from workbench.expressions.tree import ALWAYS, Aggregate
 from workbench.methods.warmup.steps import Warmup
 from workbench.methods.warmup.transform import Cut
+from workbench.numerics.arrays import place_in_run
 from workbench.numerics.sample import Sample
 from workbench.results.digits import plain
 from workbench.results.findings import Finding
 from workbench.shaping.missing import rough_error, without_empty_runs
 from workbench.shaping.states import deleting, first_times, from_time
-from workbench.shaping.tracks import AVERAGES
+from workbench.shaping.uses import AVERAGES
 
 
 def _as_judged(part: Sample) -> Sample:
+    """Make a part fit for the checks, which take no empty run and no missing value."""
     return without_empty_runs(replace(part, values=np.nan_to_num(part.values), columns={}))
 
 
@@ -35,19 +34,24 @@ def unsettled(aggregate: Aggregate, whole: Sample, part: Sample) -> list[Finding
     return unsettled_runs(kept, rough_error(part)) or still_settling(whole, share, spread=aggregate.function != "mean")
 
 
+def _chosen_cut(part: Sample, warmup: Warmup) -> tuple[int | None, float | None]:
+    """Give the number of observations to delete, or the time, if a rule chooses one from this part."""
+    if not (warmup.rule and len(part.values)):
+        return warmup.observations, None
+    try:
+        cut = Cut.choose(replace(_as_judged(part), horizon="steady_state"), warmup.rule)
+    except AnalysisError as error:
+        raise DataError(str(error)) from None
+    return cut.observations, cut.duration
+
+
 def after_warmup(parts: Sequence[Sample], warmup: Warmup, already: bool) -> list[Sample]:
     """Delete the start of each run. A rule judges the first part. `already` if only the words are lacking."""
-    count, duration = warmup.observations, None
-    if warmup.rule and len(parts[0].values):
-        try:
-            cut = Cut.choose(replace(_as_judged(parts[0]), horizon="steady_state"), warmup.rule)
-        except AnalysisError as error:
-            raise DataError(str(error)) from None
-        count, duration = cut.observations, cut.duration
+    count, duration = _chosen_cut(parts[0], warmup)
 
     def kept(part: Sample) -> Sample:
         if warmup.time is None and (duration is None or part.times is None):
-            early = np.arange(len(part.values)) - np.repeat(part.bounds[:-1], part.lengths) < (count or 0)
+            early = place_in_run(part.bounds) < (count or 0)
             early &= not already
             part, words = deleting(part, early), f"after the first {counted(count or 0, 'observation')} of each run"
         elif part.times is None:

@@ -3,11 +3,10 @@
 from bisect import bisect_right
 from dataclasses import replace
 
-import numpy as np
 import polars as pl
 
 from workbench.errors import DataError, listing
-from workbench.numerics.arrays import bounds_of, run_of_row
+from workbench.numerics.arrays import bounds_of, place_in_run, run_of_row
 from workbench.readers.table import Table
 from workbench.results.findings import note
 from workbench.roles.view import Column
@@ -18,7 +17,7 @@ _FAMILY_SHARE = 0.75  # of the columns
 
 
 def stack_columns(table: Table, shaping: Shaping) -> Table:
-    """The runs one after another, in the columns `replication` and `value`. A run ends at its last value."""
+    """Put the runs one after another, in the columns `replication` and `value`. A run ends at its last value."""
     if len(table.parts) > 1:
         raise DataError(
             f"{table.origin}: `replication: {{per: column}}` reads one file. Give each file its own source."
@@ -37,7 +36,7 @@ def stack_columns(table: Table, shaping: Shaping) -> Table:
     starts, run_numbers = bounds.tolist(), run_of_row(bounds)
     stacked = pl.DataFrame({"value": _end_to_end(pieces), "replication": pl.Series(runs).gather(run_numbers)})
     if beside := sorted(map(str, shared - set(stacked.columns))):
-        stacked = frame.select(beside)[np.arange(bounds[-1]) - bounds[run_numbers]].hstack(stacked)
+        stacked = frame.select(beside)[place_in_run(bounds)].hstack(stacked)
 
     def locate(row: int) -> str:
         run = bisect_right(starts, row) - 1
@@ -70,7 +69,7 @@ def _up_to_last_value(column: pl.Series) -> pl.Series:
 
 
 def _end_to_end(pieces: list[pl.Series]) -> pl.Series:
-    """In a type that holds them all."""
+    """Join the pieces, in a type that holds them all."""
     types = dict.fromkeys(piece.dtype for piece in pieces)
     common = pl.concat([pl.DataFrame(schema={"value": own}) for own in types], how="vertical_relaxed").dtypes[0]
     return pl.concat([piece if piece.dtype == common else piece.cast(common) for piece in pieces], rechunk=True)

@@ -11,7 +11,7 @@ import numpy as np
 from workbench import limits
 from workbench.errors import DataError
 from workbench.expressions.writing import as_level
-from workbench.numerics.arrays import Floats, bounds_of, partition, run_of_row
+from workbench.numerics.arrays import Floats, bounds_of, partition, place_in_run, run_of_row
 from workbench.numerics.sample import Sample
 from workbench.readers.zones import WallClock, Zone
 from workbench.results.findings import Finding, warning
@@ -41,7 +41,7 @@ class Windows:
     def covering(
         cls, keys: Window, clock: WallClock, samples: Sequence[Sample], since: float | None, until: float | None
     ) -> "Windows":
-        """Those from `since` to `until`, and any others that the samples reach."""
+        """Make the windows from `since` to `until`, and any others that the samples reach."""
         unplaced = cls(keys, clock.offset, 0, 0, clock.shifts)
         places = [
             place for sample in samples if len(sample.values) for place in unplaced._places(unplaced._by_season(sample))
@@ -62,7 +62,7 @@ class Windows:
         return [as_level(float(f"{(self.first + index) * self.keys.width:.{_DIGITS}g}")) for index in range(self.count)]
 
     def met_seldom(self, spans: Spans) -> dict[float, list[Finding]]:
-        """A total over the repeats of a period is lower in the windows that a run meets less often."""
+        """Warn in the windows of a period that a run meets less often, since a total is lower there."""
         opens = np.array(self.starts)[:, None]
 
         def met_by(time: Floats) -> Floats:
@@ -78,9 +78,9 @@ class Windows:
         )
         return {start: [warning("uneven_repeats", message)] for start in compress(self.starts, fewer)}
 
-    def holding(self, times: Floats) -> set[float]:
-        """The starts of the windows in which these times lie. A missing one could lie in any."""
-        if np.isnan(times).any() or not self.count:
+    def holding(self, times: Floats | None) -> set[float]:
+        """Find the starts of the windows in which these times lie. One that is not known could lie in any."""
+        if times is None or np.isnan(times).any() or not self.count:
             return set(self.starts)
         places = np.floor(self._reading(times) / self.keys.width + _FUZZ) - self.first
         places = places % self.count if self.keys.period else places.clip(0, self.count - 1)
@@ -101,7 +101,7 @@ class Windows:
         firsts = np.searchsorted(changes, sample.times, side="right")
         offsets = bounds_of(np.maximum(np.searchsorted(changes, ends) - firsts, 0) + 1)
         rows = run_of_row(offsets)
-        seasons = firsts[rows] + np.arange(len(rows)) - offsets[rows]
+        seasons = firsts[rows] + place_in_run(offsets)
         starts = np.maximum(sample.times[rows], np.append(-math.inf, changes)[seasons])
         ends = np.minimum(ends[rows], np.append(changes, math.inf)[seasons])
         return replace(sample.take(rows, offsets[sample.bounds]), times=starts, durations=ends - starts)
@@ -126,13 +126,14 @@ class Windows:
         return (sample.take(rows, bounds) for rows, bounds in partition(sample.bounds, codes, self.count))
 
     def _cut(self, state: Sample, firsts: Floats, lasts: Floats) -> tuple[Sample, Floats]:
+        """Cut each state into a piece for each window that it meets, and give the number of each piece's window."""
         assert state.times is not None and state.durations is not None
         pieces = (lasts - firsts + 1) * (state.durations > 0)
         if pieces.sum() > limits.WINDOW_PIECES:
             raise DataError(f"`window` cuts the runs into over {limits.WINDOW_PIECES:,} pieces. Raise `width`.")
         offsets = bounds_of(pieces.astype(np.int64))
         rows = run_of_row(offsets)
-        places = firsts[rows] + np.arange(len(rows)) - offsets[rows]
+        places = firsts[rows] + place_in_run(offsets)
         ahead = self._ahead(state.times[rows])
         starts = np.maximum(state.times[rows], places * self.keys.width - ahead)
         ends = np.minimum((state.times + state.durations)[rows], (places + 1) * self.keys.width - ahead)
