@@ -40,7 +40,7 @@ def scenarios_table(group: Group, page: Page) -> Table:
     results = [analysis.headline for analysis in group if analysis.headline]
     error = column_error(result.std_error for result in results)
     factors = list(dict.fromkeys(factor for analysis in group for factor in place_of(analysis)))
-    rows = page.for_print([(item, _scenario_row(item, factors, error, page)) for item in group], MOST_TABLE_ROWS)
+    rows = [_scenario_row(item, factors, error, page) for item in group]
     level = percent(results[0].confidence) if results else ""
     verdicts = ["Target", "Verdict"] if group[0].target else ["Verdict"]
     head = [*map(page.naming.factor, factors), "Estimate", f"{level} interval".strip(), *verdicts]
@@ -49,6 +49,8 @@ def scenarios_table(group: Group, page: Page) -> Table:
     align = "l" * len(factors) + "rr" + "l" * len(verdicts)
     # The first page has these numbers, unless there are too many, and a figure has those of windows.
     printed = not is_profile(group[0]) and (not page.large or len(group) > MOST_ROWS)
+    if printed:
+        rows = page.for_print(list(zip(group, rows, strict=True)), MOST_TABLE_ROWS)
     return Table(caption, head, align, rows, page.fragments.new([group[0].name]), printed=printed)
 
 
