@@ -90,3 +90,49 @@ def test_ordered_labels_compare_by_rank_wherever_they_stand(value, derive, ninth
 def test_labels_in_different_orders_are_not_compared():
     with pytest.raises(WorkbenchError, match="same ordered labels"):
         analyse(severities(("high", "medium", "low")), "before < after", replication={"per": "row"})
+
+
+def test_the_label_that_an_entity_picks_keeps_its_rank():
+    log = severities().with_columns(patient=pl.int_range(12), run=pl.int_range(12) % 2)
+    entities = {"id": "patient", "columns": {"final": "last(after)"}}
+    study = analyse(log, 'final >= "medium"', entities=entities, **RUNS)
+    assert study.analyses[0].headline.estimate == pytest.approx(2 / 3)
+
+
+@pytest.mark.parametrize(("pick", "expected"), [("first(x)", 1), ("last(x)", 3)])
+def test_a_row_without_a_time_is_neither_an_entitys_first_nor_its_last(pick, expected):
+    log = {"run": np.repeat(range(4), 3), "id": [1] * 12, "t": [1, np.nan, 3] * 4, "x": [1, 2, 3] * 4}
+    study = analyse(log, "picked", time="t", entities={"id": "id", "columns": {"picked": pick}}, **RUNS)
+    assert study.analyses[0].headline.estimate == expected
+
+
+def exposures():
+    """The first row of each run has no exposure, and so no value."""
+    rows = pd.DataFrame({"run": np.repeat(range(8), 6), "w": np.tile(np.arange(6.0), 8)})
+    return rows.assign(x=(rows.w + rng().normal(size=48)).where(rows.w > 0))
+
+
+@pytest.mark.parametrize("value", ["x", "mean(x)"])
+def test_a_warmup_counts_the_rows_without_weight_too(value):
+    later = exposures().query("w >= 2")
+    study = analyse(exposures(), value, weight="w", method=[{"warmup": {"observations": 2}}, "auto"], **RUNS)
+    assert study.analyses[0].headline.estimate == pytest.approx(np.average(later.x, weights=later.w))
+
+
+def test_a_row_without_weight_needs_no_value_in_an_aggregate():
+    known = exposures().dropna()
+    found = analyse(exposures(), "mean(x)", weight="w", **RUNS).analyses[0].headline
+    assert found.estimate == pytest.approx(np.average(known.x, weights=known.w))
+    assert "dropped_rows" not in codes(found)
+
+
+def test_a_weight_that_its_groups_leave_without_effect_is_refused():
+    rows = weighted_runs(lacking=0).assign(lane=[1, 1, 2, 2] * 12)
+    rows = rows.assign(w=rows.w * rows.lane)
+    with pytest.raises(WorkbenchError, match="has no effect"):
+        analyse(rows, "mean(x)", weight="w", by="lane", **RUNS)
+    lane = rows[rows.lane == 1]
+    advised = analyse(rows, "x", weight="w", by="lane", **RUNS).analyses[0].headline
+    assert advised.estimate == pytest.approx(np.average(lane.x, weights=lane.w))
+    same_in_all_runs = analyse(rows, "mean(x)", weight="lane", by="lane", **RUNS).analyses[0].headline
+    assert same_in_all_runs.estimate == pytest.approx(lane.x.mean())

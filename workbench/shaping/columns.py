@@ -37,6 +37,7 @@ class Columns:
         self.elapsed: set[str] = set()  # entities' columns that hold a difference of timestamps
         self.times_of_day: set[str] = set()
         self.durations: set[str] = set()
+        self.ranks: dict[str, list[str]] = {}  # of entities' columns that hold one of the log's ordered labels
         self.utc_offsets = list(table.utc_offsets)
         self.zone: Zone | None = None  # of the first timestamps that have one
         self._numbers: dict[Node, Floats] = {}
@@ -75,8 +76,10 @@ class Columns:
     def ranked_labels(self, name: str, derive: Mapping[str, str] | None = None) -> list[str]:
         """List a column's labels from lowest to highest, if the table gives them an order."""
         own = self.written_out(Name(name), derive)
-        dtype = self.table.frame.schema.get(self.table.find(own.name) or "") if isinstance(own, Name) else None
-        return _trimmed(dtype.categories).to_list() if isinstance(dtype, pl.Enum) else []
+        if not isinstance(own, Name) or (stored := self.table.find(own.name)) is None:
+            return []
+        dtype = self.table.frame.schema.get(stored)
+        return _trimmed(dtype.categories).to_list() if isinstance(dtype, pl.Enum) else self.ranks.get(stored, [])
 
     def numbers(self, node: Node, need: Need = "number") -> Floats:
         """Work out an expression in every row, with NaN where it is missing. A test is 1 or 0."""

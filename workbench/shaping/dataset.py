@@ -11,7 +11,7 @@ import polars as pl
 
 from workbench.errors import DataError
 from workbench.expressions.syntax import parse
-from workbench.expressions.tree import Name, Node, names_in
+from workbench.expressions.tree import Node, names_in
 from workbench.numerics.arrays import Floats
 from workbench.numerics.draws import Sampling
 from workbench.readers.clocks import SECONDS_IN_A_DAY
@@ -189,10 +189,8 @@ class Dataset:
 
     def _by_rank(self, split: list[tuple[dict[str, Any], Rows]]) -> list[tuple[dict[str, Any], Rows]]:
         """Put scenarios in the order of their ranked labels, if they have any."""
-        columns = self.columns
-        ranked = [columns.inputs(Name(name))[0] for name in self.factors or () if columns.ranked_labels(name)]
-        ranks = [self.table.frame[name].to_physical() for name in ranked]
-        return sorted(split, key=lambda scenario: [taken(rank, scenario[1])[0] for rank in ranks])
+        orders = {name: order for name in self.factors or () if (order := self.columns.ranked_labels(name))}
+        return sorted(split, key=lambda scenario: [order.index(scenario[0][name]) for name, order in orders.items()])
 
     def _keyed_rows(self, keys: Mapping[str, pl.Series]) -> Rows:
         """The rows that say which scenario and run they are of. Those that fail `where` need not."""

@@ -44,7 +44,7 @@ def entity_columns(table: Table, shaping: Shaping, keys: Sequence[str], time: st
     collapse = _Collapse(table, shaping, shaping.entities, time)
     entities = collapse.table_of(keys, wanted)
     columns, log = Columns(replace(entities, row=shaping.observation or entities.row), shaping), collapse.columns
-    columns.zone = log.zone
+    columns.zone, columns.ranks = log.zone, collapse.ranks(entities.frame)
     columns.elapsed.update(collapse.columns_that(moments.leaves_seconds))
     columns.times_of_day.update(collapse.made_from(log.times_of_day, entities.events))
     columns.durations.update(collapse.made_from(log.durations, entities.events))
@@ -131,6 +131,14 @@ class _Collapse:
 
         return [name for name, node in self._nodes.items() if test(rewritten(node, as_time), self.columns.timestamps)]
 
+    def ranks(self, made: pl.DataFrame) -> dict[str, list[str]]:
+        """Give the order of the labels in each of the entities' columns that picks one from a column of the log."""
+        return {
+            name: self.columns.ranked_labels(node.argument.name)
+            for name, node in self._nodes.items()
+            if isinstance(node, Aggregate) and isinstance(node.argument, Name) and made[name].dtype == pl.String
+        }
+
     def _given_by(self, aggregate: Aggregate) -> Node:
         """Name what the aggregate's result is a value of."""
         return Name(self.time or "") if aggregate.function in TIMES_OF else aggregate.argument
@@ -210,8 +218,8 @@ class _Collapse:
         counts = self.columns.values(aggregate.test, "truth").fill_null(False)
         self.inputs[name] = pl.select(pl.when(counts).then(values)).to_series()
         ordered = pl.col(name)
-        if self.time and function in _TAKES_TEXT:
-            ordered = ordered.sort_by(_TIME, maintain_order=True)
+        if self.time and function in _TAKES_TEXT:  # a row without a time is picked only if there is no other
+            ordered = ordered.sort_by(_TIME, nulls_last=function == "first", maintain_order=True)
         self.outputs.append(of_rows(aggregate, ordered, pl.col(_TIME)).alias(name))
         if function in _NEEDS_EVERY_ROW and (gaps := counts & values.is_null()).any():
             self.inputs[f"{name} gaps"] = gaps

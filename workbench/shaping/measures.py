@@ -1,7 +1,7 @@
 """From the tracks of a group to its samples: the windows, and each run's aggregates."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from copy import copy
 from dataclasses import replace
 from functools import cached_property, partial, reduce
@@ -107,6 +107,16 @@ class Measure:
         elif not any(map(self.weighs_rows_of, self.aggregates)):
             raise DataError(f"`weight` changes within runs, and has no effect on `{request.value}`. Remove it.")
 
+    def check_weight_in_groups(self, groups: Iterable[Runs]) -> None:
+        """Refuse a weight that the groups leave constant in each run, where it would weigh neither rows nor runs."""
+        weighted = {aggregate.function for aggregate in self.aggregates if self.weighs_rows_of(aggregate)}
+        if weighted and "sum" not in weighted and weighting.differ_only_between_runs(self._weights, groups):
+            raise DataError(
+                f"Among the rows that `where` and `by` choose, `{self.request.weight}` never changes within a run, "
+                f"so it has no effect on `{self.request.value}`. To weight the runs, choose the rows with `where` on "
+                "the source, or analyse the column without an aggregate. Otherwise remove `weight`."
+            )
+
     @property
     def _warmup_outlasts_a_run(self) -> bool:
         """Whether it counts rows that `after_end` would add, although it is deleted before they are."""
@@ -131,19 +141,17 @@ class Measure:
         counts = any(aggregate.function in OF_NO_ROWS for aggregate in self.aggregates)
         return counts or self.has_active or self.request.time_weighted
 
-    @property
+    @cached_property
     def cuts_rows_first(self) -> bool:
-        """Whether the warm-up comes before the subgroups, since it counts the observations of the whole run."""
+        """Whether the warm-up comes before rows are chosen, since it counts the observations of the whole run."""
         request = self.request
-        return bool(
-            request.warmup
-            and request.warmup.observations
-            and (request.by or request.where)
-            and not (self.has_active or request.time_weighted)
-        )
+        if not (request.warmup and request.warmup.observations) or self.has_active or request.time_weighted:
+            return False
+        skips_weightless = self.weight and not self.weighs_runs and (self._weights == 0).any()
+        return bool(request.by or request.where or skips_weightless)
 
     def warmed(self, runs: Runs) -> Runs:
-        """Delete the warm-up, if it comes before the subgroups."""
+        """Delete the warm-up, if it comes before rows are chosen."""
         if not (self.cuts_rows_first and self.request.warmup):
             return runs
         return runs.where(place_in_run(runs.bounds) >= (self.request.warmup.observations or 0))
@@ -302,8 +310,13 @@ class Measure:
         argument, text = aggregate.argument, as_text(aggregate.argument)
         if aggregate.function == "count":
             argument = self.dataset.columns.countable(argument)
-        nodes = {text: argument} | (self.weight if self.weighs_rows_of(aggregate) else {})
-        return self._carried_on(tracker, nodes, aggregate.test, aggregate.function)
+        if not self.weighs_rows_of(aggregate):
+            return self._carried_on(tracker, {text: argument}, aggregate.test, aggregate.function)
+        rows = tracker.runs.rows
+        needs_no_value = (self._weights[rows] == 0) & ~np.isfinite(self.dataset.columns.numbers(argument)[rows])
+        tracker = copy(tracker)
+        tracker.runs = tracker.runs.where(~needs_no_value)
+        return self._carried_on(tracker, {text: argument} | self.weight, aggregate.test, aggregate.function)
 
     def _weighed(self, aggregate: Aggregate, part: Sample) -> Sample:
         """Let a row's weight act as the time for which a state holds, if the aggregate is weighted."""

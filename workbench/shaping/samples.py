@@ -45,6 +45,7 @@ def samples_of(measure: Measure, groups: Groups) -> list[Prepared | Unusable]:
     """Make every sample of an analysis. What concerns one scenario or group alone does not stop the others."""
     dataset, request = measure.dataset, measure.request
     limit_results(len(dataset.scenarios), len(groups.levels))
+    measure.check_weight_in_groups(runs for own in dataset.scenarios for _, runs in groups.of(own.runs))
     found: list[Prepared | Unusable] = []
     for scenario, unfiltered in zip(dataset.scenarios, dataset.unfiltered, strict=True):
         own = list(_of_scenario(scenario, Ledger(dataset, request, unfiltered, scenario.runs), measure, groups))

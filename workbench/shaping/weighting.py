@@ -6,7 +6,7 @@ weighted mean it is the usual interval of a ratio estimator.
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -17,6 +17,7 @@ from workbench.numerics.arrays import Floats
 from workbench.numerics.sample import Sample
 from workbench.numerics.units import rough_error
 from workbench.results.findings import Finding, warning
+from workbench.shaping.runs import Runs
 from workbench.shaping.states import MATERIAL_CHANGE
 
 WEIGHABLE = ("mean", "sum", "sd", "median", "quantile")  # the aggregates that weights change
@@ -32,6 +33,17 @@ def relative(weights: Floats) -> Floats:
     """Scale the weights to a mean of 1, without overflow."""
     scaled = weights / weights.max()
     return scaled / scaled.mean()
+
+
+def differ_only_between_runs(weights: Floats, groups: Iterable[Runs]) -> bool:
+    """Whether the weights of a table's rows differ between the runs of some group, and change within none."""
+    differ = False
+    for runs in groups:
+        if runs.varies(weights).any():
+            return False
+        own = weights[runs.rows]
+        differ |= len(np.unique(own[own > 0])) > 1
+    return differ
 
 
 def linearised(values: Floats, weights: Floats) -> Floats:
