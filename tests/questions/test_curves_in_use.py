@@ -13,7 +13,7 @@ from workbench.questions.curves import bands
 from workbench.report.figures import background
 from workbench.report.figures.panels import lone_figure
 from workbench.report.view import build_report
-from workbench.results.curve_text import curve_sentence
+from workbench.results.curve_text import Account
 from workbench.results.curves import Curve
 from workbench.results.naming import Naming
 from workbench.results.plots import Layer, Plot, plot_rows
@@ -169,10 +169,13 @@ def test_a_letter_that_no_font_has_gets_a_notice(label, is_told, monkeypatch, ca
 )
 def test_sentences_name_points_in_plain_words(axis, along, mean, start):
     curve = Curve("y", {}, {}, axis, (13, 14), mean, 0.95, along=along, is_time=axis == "day")
-    assert curve_sentence(curve, Naming({})).startswith(start)
+    assert Account(curve, Naming({})).text.startswith(start)
 
 
-@pytest.mark.parametrize(("along", "width", "extent"), [("arrival", 60, "arrival 0 to 120"), ("day", 1, "day 0 to 1")])
+@pytest.mark.parametrize(
+    ("along", "width", "extent"),
+    [("arrival", 60, "arrival 0 to 120"), ("day", 1, "day 0 to 1"), ("day", 7, "day 0 to 13")],
+)
 def test_windows_reach_to_the_end_of_the_last(along, width, extent):
     curve = Curve("y", {}, {}, "window", (0, width), (1, 2), 0.95, along=along, is_time=True)
-    assert curve_sentence(curve, Naming({}), width).endswith(f"2 windows from {extent}.")
+    assert Account(curve, Naming({}), width=width).text.endswith(f"2 windows from {extent}.")

@@ -8,7 +8,7 @@ import pytest
 from support import assert_rate_at_least, codes, rng
 
 import workbench
-from workbench.presentation.blocks import Answer, Paragraph
+from workbench.presentation.blocks import Answer, Table
 from workbench.questions.curves import answer as curves
 from workbench.questions.curves import bands
 from workbench.questions.spread import answer as spreads
@@ -146,12 +146,12 @@ def test_curves_are_compared_as_wholes_and_shown_in_one_line_each(tmp_path):
     (difference,) = (item for curve in study.curves for item in curve.differences)
     assert (difference.above, difference.below, difference.reliable) == (((15, 19),), (), True)
     assert difference.mean_lower[0] < study.comparisons[0].contrasts[0].lower
-    front = [block.text for block in build_report(study).parts if isinstance(block, Paragraph)]
-    for text in (str(study), study_text(study, notes=False), "\n".join(front)):
-        assert " ".join(text.split()).count("from day 0 to 19") == 2
-        assert "Against plan = old: clearly higher from day 15 to 19; elsewhere a difference is neither" in " ".join(
-            text.split()
-        )
+    curves = next(block for block in build_report(study).parts if isinstance(block, Table))
+    assert (curves.head[-1], curves.rows[1].cells[-1]) == ("Against plan = old", "higher from day 15 to 19")
+    assert "Against plan = old: clearly higher from day 15 to 19." in study_text(study, notes=False)
+    for text in (str(study), curves.caption):
+        assert " ".join(text.split()).count("from day 0 to 19") == 1
+        assert "Where no difference is named, one is neither shown nor ruled out." in " ".join(text.split())
         assert "window = " not in text
     (tmp_path / "results.json").write_text(to_json(study))
     assert load(tmp_path / "results.json").curves == study.curves
@@ -159,7 +159,7 @@ def test_curves_are_compared_as_wholes_and_shown_in_one_line_each(tmp_path):
 
 @pytest.mark.parametrize(
     ("window", "label", "last"),
-    [({"width": 3600, "period": 86400}, "Time of day", 23), ({"width": 86400}, "Days from the start", 2)],
+    [({"width": 3600, "period": 86400}, "Time of day", 23.5), ({"width": 86400}, "Days from the start", 2)],
 )
 def test_timestamps_give_an_axis_of_days_or_times_of_day(window, label, last):
     data = table(rng().gamma(9, 1, (10, 72)))

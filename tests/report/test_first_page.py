@@ -1,6 +1,7 @@
 """The summary, the cells, the charts and the warnings that open a report."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -10,10 +11,12 @@ from support import rng
 import workbench
 from workbench.presentation.blocks import Answer, Figures, Heading, Paragraph, Row, Table
 from workbench.presentation.prose import as_prose
+from workbench.presentation.wording import spread_sentence
 from workbench.report.view import build_report
 from workbench.report.widths import is_short
-from workbench.results.digits import span
-from workbench.results.naming import with_unit
+from workbench.results.digits import column_errors, plain, span, to_precision
+from workbench.results.findings import warning
+from workbench.results.naming import Rounding, given_amount, with_unit
 
 RUNS = 30
 PLANS = ["today", "small", "medium", "large", "larger", "largest"]
@@ -98,8 +101,8 @@ def test_cells_give_one_fact_to_a_line_and_a_rise_is_not_coloured(decided):
     row = varied.rows[2]
     _, noise, wait, cost, _ = (cell.split("\n") for cell in row.cells)
     assert noise[2:] == ["no clear change"]
-    assert re.fullmatch(r"[34]\.\d+ lower", wait[2]) and wait[3] == "meets target"
-    assert re.fullmatch(r"\$[12]\d,\d00 higher", cost[2])
+    assert re.fullmatch(r"[34]\.\d+ below baseline", wait[2]) and wait[3] == "meets target"
+    assert re.fullmatch(r"\$[12]\d,\d00 above baseline", cost[2])
     assert row.marks == ["", "", "ok", "", ""]
     assert [len(own.cells) for own in constant.rows] == [2] and constant.rows[0].cells[0] == "Arrivals"
 
@@ -150,7 +153,7 @@ def test_only_short_tables_are_kept_on_one_page():
     ("number", "unit", "text"),
     [
         ("132,900", "$", "$132,900"),
-        ("-4.5", "£", "-£4.50"),
+        ("-4.50", "£", "-£4.50"),
         ("4.5", "$m", "$4.5m"),
         ("12", "€/day", "€12/day"),
         ("12", "$1000", "12 $1000"),
@@ -164,3 +167,101 @@ def test_money_is_written_as_people_write_it(number, unit, text):
 def test_numbers_are_written_out_and_rounded():
     assert as_prose("It is ±1.3e+02, p = 2e-05. Set `until: 1e+06`.") == "It is ±130, p = 2e-05. Set “until: 1e+06”."
     assert span(0, 0.0182753, 0) == "0 to 0.018"
+    assert (to_precision(1260.0, 0), plain(3.397e-05), plain(3e-9)) == ("1,260", "0.00003397", "3e-09")
+
+
+def test_cents_are_true_or_left_out():
+    assert [Rounding.of(value, 5, "$").full(value) for value in (8.333, 833.3)] == ["$8.33", "$833"]
+    assert (given_amount(4.5, "£"), given_amount(4.5, "$m")) == ("£4.50", "$4.5m")
+
+
+def test_a_rough_result_rounds_no_precise_one_away():
+    values, errors = (1.426, 19.53, 126.37), (0.18, 21, 60)
+    assert list(map(to_precision, values, column_errors(errors))) == ["1.43", "19.53", "126"]
+    assert len(set(column_errors([0.2, 0.5, 2]))) == 1
+
+
+def words(blocks):
+    texts = [f"{block.lead}. {block.text}" for block in only(Paragraph, blocks)]
+    return " ".join([*texts, *(block.advice for block in only(Answer, blocks))])
+
+
+@pytest.fixture(scope="module")
+def unsettled():
+    """Two staff meet the target by their own interval, but only just."""
+    noise = (noise := rng().normal(size=RUNS)) - noise.mean()
+    table = {"staff": np.repeat([1, 2, 3], RUNS), "run": np.tile(range(RUNS), 3)}
+    table["wait"] = np.concatenate([level + noise / noise.std() for level in (20, 9.59, 5)])
+    table["rent"], table["late"] = np.full(3 * RUNS, 1260.0), np.tile(noise > 0, 3) & (table["staff"] < 3)
+    values = {"wait": {"target": {"at_most": 10}}, "rent": {"unit": "$"}, "late == 1": {"label": "Late"}}
+    keys = {"compare": {"baseline": 1}, "decision": {"minimise": "400 * staff", "unit": "$"}, "crosscheck": "off"}
+    return workbench.analyse(table, values, scenario="staff", replication="run", **keys)
+
+
+def test_an_unsettled_choice_is_marked_and_priced_and_the_stricter_test_is_explained(unsettled, decided):
+    (answer,), table = only(Answer, front(unsettled)), only(Table, front(unsettled))[0]
+    assert (answer.value, answer.interval) == ("So far: staff = 3", "Cost: $1,200")
+    assert [row.cells[0].split("\n")[-1] for row in table.rows] == ["(baseline)", "(still open)", "(the choice so far)"]
+    assert table.chosen_row == 2 and table.rows[1].cells[1].endswith("meets target")
+    for text in (answer.advice, str(unsettled)):
+        assert "the target is met with staff = 2. The decision must hold for all scenarios at once" in text
+    assert "stricter" not in words(front(decided))
+
+
+def test_shares_and_fixed_values_say_what_they_are(unsettled):
+    varied, constant = only(Table, front(unsettled))
+    assert varied.head[-1] == "Late (share)"
+    assert "same in every run" in varied.rows[2].cells[-1] and "allows for a rare run" in varied.caption
+    assert "same in every run" not in varied.rows[0].cells[-1] and constant.rows[0].cells[1].startswith("$1,260")
+    assert unsettled.comparisons[1].summary.startswith("In these runs, the scenarios gave exactly the same")
+
+
+def test_advice_that_names_a_key_stands_behind_the_first_page():
+    table = {
+        "plan": np.repeat(["`a`", "`b`"], RUNS),
+        "run": np.tile(range(RUNS), 2),
+        "gain": rng(3).normal(size=2 * RUNS),
+    }
+    keys = {"decision": {"maximise": "gain"}, "crosscheck": "off"}
+    study = workbench.analyse(table, "gain", scenario="plan", replication="run", **keys)
+    assert words(front(study)).count("Make more runs of these.") == 1 and "indifference" not in words(front(study))
+    assert "Still open: plan = “" in words(front(study))  # the user's own backticks are no key
+    assert words(build_report(study).blocks).count("set “indifference”") == 1
+
+
+def test_a_comparison_does_not_hide_behind_a_result_with_the_same_code(compared):
+    own, shared = warning("lost_rows", "Rows are lost."), warning("lost_rows", "Rows are missing unevenly.")
+    first, *others = compared.analyses
+    study = replace(
+        compared,
+        analyses=(replace(first, estimates=(replace(first.headline, findings=(own,)),)), *others),
+        comparisons=(replace(compared.comparisons[0], findings=(shared,)),),
+    )
+    for text in (words(front(study)), str(study)):
+        assert own.message in text and shared.message in text
+
+
+def test_a_measure_with_only_effects_counts_as_compared(decided):
+    first, *others = decided.comparisons[::-1]
+    assert "Not compared" in words(front(replace(decided, comparisons=tuple(others))))
+    assert "Not compared" not in words(front(replace(decided, comparisons=(replace(first, contrasts=()), *others))))
+
+
+def test_runs_are_not_said_to_vary_more_than_an_interval_that_is_wider(compared):
+    result = compared.analyses[0]
+    narrow = replace(result, spread=replace(result.spread, lower=500.0, upper=501.0))
+    assert "not for a single run" in spread_sentence(result) and "not for a single run" not in spread_sentence(narrow)
+
+
+def test_curves_say_which_days_miss_the_target_and_that_a_week_is_no_day():
+    day, run, plan = (column.ravel() for column in np.meshgrid(range(28), range(8), ["none", "masks"]))
+    cost = rng().normal(100, 3, len(day)) + np.where(plan == "none", 900, 300) * (day // 7 == 2)
+    keys = {"window": {"width": 7}, "unit": "$", "target": {"at_most": 500}, "compare": {"baseline": "none"}}
+    table = {"day": day, "run": run, "plan": plan, "cost": cost}
+    study = workbench.analyse(table, "cost", scenario="plan", replication="run", time="day", crosscheck="off", **keys)
+    lead, terminal = words(front(study)), str(study)
+    assert "is missed with plan = none (from day 14 to 20). It is met throughout with plan = masks." in lead
+    assert re.search(r"at \$[\d,.]+ in the window from day 14 to 20", lead)
+    assert only(Table, front(study))[-1].rows[1].cells[3] == "lower from day 14 to 20"
+    assert only(Figures, front(study))[0].figures[0].plot.layers[0].x == (3, 10, 17, 24)
+    assert "highest $" in terminal and terminal.count("hold together") == 1 and "[window" not in terminal

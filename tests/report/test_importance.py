@@ -5,6 +5,8 @@ import pytest
 from support import rng
 
 import workbench
+from workbench.presentation.blocks import Paragraph, Table
+from workbench.report.view import build_report
 from workbench.results.importance import Importance
 
 STORES, RUNS = 32, 12
@@ -32,6 +34,18 @@ def test_the_missed_target_and_the_largest_change_stay_with_their_baselines(stor
         MISSING,
         IMPROVED,
     ]
+
+
+def test_the_lead_the_table_the_chart_and_the_terminal_all_show_the_miss(stores):
+    report = build_report(stores)
+    targets, changes, unchanged = (block.text for block in report.blocks[:3] if isinstance(block, Paragraph))
+    assert f"is missed in 1 and met in 63 of the 64 cases. Missed: plan = new and store = {MISSING}," in targets
+    assert MISSING in changes and IMPROVED in changes and "wait in 30 groups" in unchanged
+    table = next(block for block in report.blocks if isinstance(block, Table))
+    assert len(table.rows) == 12 and f"Wait, store = {MISSING}" in " ".join(row.cells[0] for row in table.rows)
+    rows = report.figures[0].plot.rows
+    assert rows[rows.index(f"old, {MISSING}") + 1] == f"new, {MISSING}"
+    assert f"Missed: plan = new and store = {MISSING}" in str(stores) and f"[store = {IMPROVED}]" in str(stores)
 
 
 def test_many_misses_crowd_out_neither_the_choice_nor_the_nearest_miss():

@@ -1,11 +1,13 @@
 """The terminal gives the answer on one screen, says each thing once, and hides no doubt."""
 
+import re
+
 import numpy as np
 import pytest
 
 import workbench
 from workbench.report.screen import Passage
-from workbench.report.terminal import SCREEN, study_text
+from workbench.report.terminal import SCREEN, study_text, versions_of_sections
 from workbench.report.terminal_messages import Message, Place
 
 
@@ -80,3 +82,26 @@ def test_only_a_warning_that_can_be_accepted_shows_its_code():
 
     assert line("lost_rows").endswith("Its code, for `accept`, is lost_rows.")
     assert "accept" not in line("one_run")
+
+
+def test_a_line_for_each_measure_names_its_scenarios_and_the_change_from_the_baseline():
+    data = table(5, 12)
+    data["m0"] = data["m0"] + 9 * (data["staff"] == 3)
+    assert re.search(
+        r"m0\] +lowest .* with staff = \d +highest 1\d.* with staff = 3", str(study_of(data, crosscheck="off"))
+    )
+    compared = study_of(data, compare={"baseline": 0}, crosscheck="off")
+    assert re.search(r"m0\] .* \+[\d.]+ with staff = 3", str(compared))
+
+
+def test_scenarios_that_give_the_same_share_a_row():
+    data = table(3, 1)
+    data["m0"] = np.tile(data["m0"][:12], 3)
+    text = str(study_of(data, crosscheck="off"))
+    assert "every scenario" in text and text.count("95% interval") == 1
+
+
+def test_what_would_alter_the_decision_is_never_left_out():
+    sections = [(f"Section {place}", ["  text"]) for place in range(5)] + [("The decision with other inputs", ["  x"])]
+    *_, shortest = versions_of_sections(sections)
+    assert shortest.lines == ["The decision with other inputs", "  x", "... and 5 more sections, such as: Section 0"]

@@ -1,19 +1,22 @@
 """Phrases that the reports and the terminal share."""
 
+import math
+import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 from workbench.chain.presenting import distinct_name, precision_need
 from workbench.errors import counted
-from workbench.results.choices import TargetResult
+from workbench.results.choices import Decision, Scenario, TargetResult
 from workbench.results.crosschecks import Crosscheck
 from workbench.results.curve_text import share_words
 from workbench.results.curves import Spread
-from workbench.results.digits import as_given, scenario_text, span, to_precision
+from workbench.results.digits import percent, scenario_text, to_precision
 from workbench.results.estimate import Estimate
-from workbench.results.naming import Naming, is_money, with_unit
-from workbench.results.study import AnalysisResult, Measure, StudyResult, titled
+from workbench.results.naming import Naming, Rounding, given_amount
+from workbench.results.naming import priced as priced
+from workbench.results.study import AnalysisResult, Contrast, Measure, StudyResult, titled
 
 NO_PROBLEM = "The checks found no problem."
 NO_ADVICE = f"{NO_PROBLEM} To halve the interval, simulate 4 times as much."
@@ -21,6 +24,8 @@ HELD_BACK = (
     "Where runs are added until the answer is clear, a target faces a stricter test than the interval shown, and a "
     "scenario that cannot change the answer is left undecided."
 )
+SENTENCE_END = re.compile(r"(?<=[.!?]) (?=[A-Z`])")
+_SHARE = " share of "  # in the estimand of a condition
 MEASURE_NAMES = {
     "coverage": "Coverage",
     "half_width": "Half-width",
@@ -48,19 +53,47 @@ def label_of(analysis: AnalysisResult) -> str:
 
 
 def unit_of(analysis: AnalysisResult) -> str:
-    return f" ({analysis.unit})" if analysis.unit else ""
+    """Give its unit in brackets, for a heading. A share has none, but must not be taken for a count."""
+    is_share = bool(analysis.estimates) and _SHARE in analysis.estimates[-1].estimand
+    unit = analysis.unit or "share" * (is_share and "share" not in label_of(analysis).casefold())
+    return f" ({unit})" if unit else ""
 
 
-def priced(number: str, unit: str) -> str:
-    """Give a number its currency's sign. Other units are left to the heading above it."""
-    return with_unit(number, unit) if is_money(unit) and len(unit) == 1 else number
+def rounding_of(analysis: AnalysisResult) -> Rounding:
+    """Round by the result's own standard error."""
+    found = analysis.estimates[-1]
+    return Rounding.of(found.estimate, found.std_error, analysis.unit)
 
 
 def target_words(target: TargetResult, unit: str) -> str:
     bounds = {"at least": target.at_least, "at most": target.at_most}
-    return " and ".join(
-        f"{words} {with_unit(as_given(bound), unit)}" for words, bound in bounds.items() if bound is not None
-    )
+    return " and ".join(f"{words} {given_amount(bound, unit)}" for words, bound in bounds.items() if bound is not None)
+
+
+def is_unchanged(contrast: Contrast, measure: str) -> bool:
+    """Whether the two scenarios gave exactly the same, which says more than that no change is clear."""
+    return contrast.lower == contrast.upper == (measure == "ratio")
+
+
+def are_alike(results: Sequence[AnalysisResult]) -> bool:
+    """Tell whether results have the same numbers and verdicts, as when no scenario touches a measure."""
+    first = results[0]
+
+    def is_like_first(item: AnalysisResult) -> bool:
+        if not (item.headline and first.headline):
+            return False
+        verdicts = {(own.verdict.title, own.target and own.target.verdict) for own in (first, item)}
+        pairs = ((getattr(first.headline, key), getattr(item.headline, key)) for key in ("estimate", "lower", "upper"))
+        return len(verdicts) == 1 and all(math.isclose(*pair, rel_tol=1e-12) for pair in pairs)
+
+    return all(map(is_like_first, results))
+
+
+def place_in(decision: Decision, scenario: Scenario) -> str:
+    """Say what a scenario is to the decision, if it is chosen or might be."""
+    if scenario == decision.choice:
+        return "the choice" if decision.settled else "the choice so far"
+    return "still open" * (scenario in decision.open)
 
 
 def estimands(group: Sequence[AnalysisResult]) -> list[str]:
@@ -101,15 +134,25 @@ def spread_sentence(analysis: AnalysisResult, *, with_mean: bool = False) -> str
     spread, found = analysis.spread, analysis.headline
     if not (spread and found):
         return ""
-    interval = span(found.lower, found.upper, found.std_error)
-    mean = f"The mean is {priced(to_precision(found.estimate, found.std_error), analysis.unit)} ({interval}). "
+    own, of_runs = rounding_of(analysis), Rounding.of(spread.upper, spread_error(spread), analysis.unit)
+    mean = f"The mean is {own.short(found.estimate)} ({own.span(found.lower, found.upper)}). " * with_mean
     if spread.minimum == spread.maximum:
-        return mean * with_mean + f"All {spread.runs:,} runs gave the same result."
-    low, high = (priced(to_precision(end, spread_error(spread)), analysis.unit) for end in (spread.lower, spread.upper))
+        return f"{mean}All {spread.runs:,} runs gave the same result."
+    low, high = of_runs.short(spread.lower), of_runs.short(spread.upper)
     runs = f"at least {share_words(spread.share)} " + (
         f"give {low}" if low == high else f"lie between {low} and {high}"
     )
-    return mean * with_mean + f"The interval is for the mean, not for a single run: {runs}."
+    if runs_vary_more(analysis):
+        return f"{mean}The interval is for the mean, not for a single run: {runs}."
+    level = percent(found.confidence)
+    why = ", and allows for the uncertain inputs" * bool(analysis.uncertainty)
+    return f"{mean}As for single runs, {runs}. The interval of the mean is no narrower: it must hold at {level}{why}."
+
+
+def runs_vary_more(analysis: AnalysisResult) -> bool:
+    """Whether the range of single runs is wider than the interval of their mean, as it usually is."""
+    spread, found = analysis.spread, analysis.headline
+    return bool(spread and found and spread.upper - spread.lower > found.upper - found.lower)
 
 
 def held_back(analysis: AnalysisResult) -> bool:

@@ -3,41 +3,40 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from workbench.presentation.forest import MOST_FOREST_ROWS, omitted, ranges
+from workbench.presentation.forest import MOST_FOREST_ROWS, ranges
 from workbench.presentation.wording import place_of
+from workbench.questions.curves.plot import MOST_LINES
 from workbench.questions.figures.estimates import at_places, grid, numeric_factor, response, with_targets
 from workbench.questions.figures.selection import Selection
 from workbench.questions.figures.times import with_times
 from workbench.report.overview import is_profile
-from workbench.results.choices import Scenario
 from workbench.results.estimate import Estimate
+from workbench.results.importance import MOST_CHART_ROWS, Importance, by_group, shown_of
 from workbench.results.naming import Naming
 from workbench.results.plots import DOUBT_MARK, Layer, Plot
-from workbench.results.study import AnalysisResult
+from workbench.results.study import AnalysisResult, StudyResult
 
-MOST_LINES = 7
 MOST_WITH_RUNS = 6  # scenarios
 FEWEST_GRID_LEVELS = 5  # of each factor; with fewer of either, lines are clearer and show the intervals
 FEWEST_NAMED_CELLS = 20  # of a grid that cannot be drawn as lines
 
 
-def chart(done: Sequence[AnalysisResult], naming: Naming, choice: Scenario | None = None) -> Plot:
+def chart(done: Sequence[AnalysisResult], naming: Naming, study: StudyResult | None = None) -> Plot:
     """Draw the estimates of one analysis with its target, in the form that suits its scenarios and groups.
 
-    A profile has room for a few scenarios only, and so begins with the decision's `choice`.
+    If there is no room for all of them, the `study` tells which matter most.
     """
-    return with_times(_chart(Selection(done, naming, done), choice), "y", done)
+    importance = Importance(study or StudyResult("", {}, tuple(done)))
+    return with_times(_chart(Selection(done, naming, done), importance), "y", done)
 
 
-def _chart(selection: Selection, choice: Scenario | None) -> Plot:
-    done = selection.results
-    if all(map(is_profile, done)):
-        chosen_first = sorted(done, key=lambda item: item.scenario != choice)
-        return with_targets(_profile(replace(selection, results=chosen_first)), selection)
+def _chart(selection: Selection, importance: Importance) -> Plot:
+    if all(map(is_profile, selection.results)):
+        return with_targets(_profile(selection, importance), selection)
     factor = numeric_factor(selection)
     if _is_large_grid(selection, factor):
         return grid(selection, sorted(selection.varying, key=lambda name: -len(selection.factors[name])))
-    plot = _response(selection, factor) if factor else _forest(selection)
+    plot = _response(selection, factor) if factor else _forest(selection, importance)
     return with_targets(_with_runs(plot, selection, factor), selection)
 
 
@@ -54,31 +53,34 @@ def _response(selection: Selection, factor: str) -> Plot:
 
 
 def _is_large_grid(selection: Selection, factor: str | None) -> bool:
-    """Tell whether a heat map is clearer. It cannot show a target, so lines are kept for one if they can be."""
+    """Tell whether a heat map is clearer. It cannot show a target, so lines or rows are kept for one if they can be."""
     counts = [len(selection.factors[name]) for name in selection.varying]
     if len(counts) != 2 or max(counts) > MOST_FOREST_ROWS or 2 * len(selection.results) <= counts[0] * counts[1]:
         return False
+    has_target = any(item.target for item in selection.results)
     if factor is None:
-        return len(selection.results) >= FEWEST_NAMED_CELLS
-    return min(counts) >= FEWEST_GRID_LEVELS and selection.results[0].target is None
+        is_surface = all(map(selection.is_numeric, selection.varying))
+        return len(selection.results) >= FEWEST_NAMED_CELLS and (is_surface or not has_target)
+    return min(counts) >= FEWEST_GRID_LEVELS and not has_target
 
 
-def _profile(selection: Selection) -> Plot:
+def _profile(selection: Selection, importance: Importance) -> Plot:
     """Draw a line and a band through the windows, for results that were stored without their curves."""
     lines, layers = selection.series(["window"]), []
-    for series in lines[:MOST_LINES]:
+    for series in importance.rows(lines, MOST_LINES, lambda line: line.results):
         items = sorted(series.results, key=lambda item: item.group["window"])
         layer = ranges([item.group["window"] for item in items], [item.headline for item in items], series.label)
         layers.append(replace(layer, kind="profile"))
     caption = "Each window's estimate, with a band that holds for each window on its own."
-    caption += f" The first {MOST_LINES} of {len(lines):,} lines are shown." * (len(lines) > MOST_LINES)
+    caption += shown_of(len(layers), len(lines), "lines")
     return Plot("Profile", "Start of the window", selection.quantity, caption, tuple(layers))
 
 
-def _forest(selection: Selection) -> Plot:
-    shown = replace(selection, results=selection.results[:MOST_FOREST_ROWS])
-    plot = at_places(shown, "ranges")
-    return replace(plot, caption=f"{plot.caption}{omitted(len(selection.results))} {shown.common_levels()}".strip())
+def _forest(selection: Selection, importance: Importance) -> Plot:
+    """Draw a row for each result, or for those that matter most."""
+    shown = replace(selection, results=by_group(importance.results(selection.results, MOST_CHART_ROWS)))
+    plot, omitted = at_places(shown, "ranges"), shown_of(len(shown.results), len(selection.results), "results")
+    return replace(plot, caption=f"{plot.caption}{omitted} {shown.common_levels()}".strip())
 
 
 def _with_runs(plot: Plot, selection: Selection, factor: str | None) -> Plot:

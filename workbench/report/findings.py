@@ -7,10 +7,13 @@ from workbench.errors import counted, listing
 from workbench.presentation.blocks import Block, Fold, Paragraph, Status
 from workbench.presentation.page import Page
 from workbench.presentation.wording import named_estimates
+from workbench.report.front import unabridged
+from workbench.report.front_warnings import ForReaders, text_of
 from workbench.results.study import AnalysisResult
 
 MOST_NOTES, MOST_WARNINGS = 4, 12  # wordings of one kind, for one analysis
 MOST_PLACES = 4
+QUOTED_WORDS = 12  # enough to get past the name of a result
 _SEVERITIES: tuple[Status, ...] = ("error", "warning", "note")
 
 
@@ -27,7 +30,13 @@ Kinds = dict[tuple[Status, str], dict[str, Wording]]
 
 def findings(page: Page, said: Collection[str]) -> Iterator[Block]:
     """List errors and warnings, and fold the notes. A message that was `said` on the first page is not repeated."""
-    kinds, notes = _kinds(page), []
+    kinds, notes, front = _kinds(page), [], unabridged(page.study)
+    yield from _advice_for_the_author(front, page)
+    whole = " ".join(map(text_of, front))
+    said = {
+        *said,
+        *(text for (severity, _), own in kinds.items() for text in own if severity != "note" and text in whole),
+    }
     for severity, code in sorted(kinds, key=lambda kind: _SEVERITIES.index(kind[0])):
         paragraphs = list(_of_one_kind(page, severity, list(kinds[severity, code].values()), said))
         if severity == "note":
@@ -36,6 +45,15 @@ def findings(page: Page, said: Collection[str]) -> Iterator[Block]:
             yield from paragraphs
     if notes:
         yield Fold("Notes", notes, not page.large)
+
+
+def _advice_for_the_author(front: Sequence[Block], page: Page) -> Iterator[Paragraph]:
+    """Give the sentences that the first page leaves out because they name keys of the spec."""
+    for shown, advice in map(ForReaders(page).of, front):
+        if advice:
+            yield Paragraph(
+                " ".join(advice), f"What to do about “{_beginning(text_of(shown), QUOTED_WORDS)}”, on the first page"
+            )
 
 
 def without_repeats(blocks: Sequence[Block], said: set[str]) -> Iterator[Block]:

@@ -5,12 +5,11 @@ from dataclasses import replace
 
 from workbench.presentation.blocks import Figure
 from workbench.presentation.page import Group, Page
-from workbench.presentation.wording import label_of, unit_of
-from workbench.questions.curves.plot import MOST_LINES, curve_plot
+from workbench.presentation.wording import are_alike, label_of, unit_of
+from workbench.questions.curves.plot import curve_plot, foremost_first
 from workbench.report.charts import chart
-from workbench.report.overview import are_alike
-from workbench.report.summary import estimate_of, relative_gap
-from workbench.results.listing import long_grids
+from workbench.results.importance import estimate_of, relative_gap
+from workbench.results.listing import accounts_of, long_grids
 from workbench.results.plots import Layer, Plot
 
 MOST_LEADING = 2
@@ -67,14 +66,12 @@ def _estimates_in(plot: Plot) -> set[float]:
 
 
 def _chart(done: Group, page: Page) -> Plot:
-    """Draw an analysis's curves if it has any. There is room for a few only, which include the decision's choice."""
-    choice = page.study.decision.choice if page.study.decision else None
-    curves = page.curves(done[0].name)
-    places = sorted(range(len(curves)), key=lambda place: curves[place].scenario != choice)
-    curves = [curves[place] for place in (*sorted(places[:MOST_LINES]), *places[MOST_LINES:])]
+    """Draw an analysis's curves if it has any, and otherwise its estimates."""
+    curves = foremost_first(page.curves(done[0].name), page.importance)
     if not any(len(curve.x) > 1 for curve in curves):
-        return chart(done, page.naming, choice)
-    plot = curve_plot(curves, label_of(done[0]) + unit_of(done[0]), page.naming, series=page.series(curves))
+        return chart(done, page.naming, page.study)
+    quantity, (first,) = label_of(done[0]) + unit_of(done[0]), accounts_of(page.study, curves[:1])
+    plot = curve_plot(curves, quantity, page.naming, series=page.series(curves), reach=first.reach)
     bounds = (done[0].target.at_least, done[0].target.at_most) if done[0].target else ()
     targets = [Layer("target", (bound,), label="Target") for bound in bounds if bound is not None]
     return replace(plot, layers=(*plot.layers, *targets))

@@ -61,7 +61,7 @@ def study_figure(study: StudyResult, names: Sequence[str]) -> Figure:
     def plot_of(name: str) -> Plot:
         if names and name in study.figures:
             return study.figures[name]
-        return replace(chart(done[name], Naming(study.labels)), title=label_of(done[name][0]))
+        return replace(chart(done[name], Naming(study.labels), study), title=label_of(done[name][0]))
 
     plots = list(map(plot_of, names or done))
     plots = plots or [plot for experiment in study.experiments for plot in experiment.plots]

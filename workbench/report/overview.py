@@ -1,6 +1,5 @@
 """Measures by scenario, in one table: for the first page, the terminal, a CSV file and a DataFrame."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -8,45 +7,70 @@ from typing import Any
 
 from workbench.errors import counted
 from workbench.presentation.blocks import Row, Status, Table
-from workbench.presentation.wording import HELD_BACK, held_back, label_of, unit_of
+from workbench.presentation.wording import (
+    HELD_BACK,
+    are_alike,
+    held_back,
+    is_unchanged,
+    label_of,
+    place_in,
+    target_words,
+    unit_of,
+)
 from workbench.report.amounts import ROUGHER, Amounts
-from workbench.results.choices import Scenario
+from workbench.results.choices import Decision, Scenario
 from workbench.results.digits import percent, scenario_text, to_precision
 from workbench.results.estimate import accepted_column
-from workbench.results.naming import Naming, joined_with_and
-from workbench.results.study import AnalysisResult, Contrast, StudyResult
+from workbench.results.importance import Importance, Key, key_of, shown_of
+from workbench.results.naming import Naming, is_money, joined_with_and, within_sentence
+from workbench.results.study import AnalysisResult, Comparison, Contrast, StudyResult
 
 MOST_COLUMNS = 6  # of scenarios, that fit across a page
 MOST_MEASURE_COLUMNS = 4
-_TARGET_WORDS = {"met": "meets target", "missed": "misses target", "undecided": "target undecided"}
-_MARKS: dict[str, Status] = {"met": "ok", "missed": "error", "undecided": "note"}
+MOST_GROUPS, FEWEST_GROUPS = 12, 4  # of one measure in a shortened table: when it is alone, and however many others
+NO_VARIATION = "Where every run gave the same value, the interval allows for a rare run that would not."
+TARGET_WORDS = {"met": "meets target", "missed": "misses target", "undecided": "target undecided"}
+TARGET_MARKS: dict[str, Status] = {"met": "ok", "missed": "error", "undecided": "note"}
 
 
 @dataclass(frozen=True)
 class Cell:
     result: AnalysisResult
     change: Contrast | None  # against the baseline
-    is_ratio: bool
+    measure: str  # of the change
+    amounts: Amounts
 
-    def lines(self, amounts: Amounts) -> list[str]:
+    @property
+    def never_varied(self) -> bool:
+        """Whether it has an interval although all its runs agree."""
+        found, spread = self.result.headline, self.result.spread
+        return bool(found and spread and spread.minimum == spread.maximum and found.lower < found.upper)
+
+    @property
+    def is_changed(self) -> bool:
+        return bool(self.change and self.change.distinct)
+
+    def lines(self) -> list[str]:
         """Give one fact to a line. The last is the one that `mark` colours, so a change is never good or bad news."""
         found, target, change = self.result.headline, self.result.target, self.change
         if found is None:
             return ["failed"]
-        lines = [amounts.short(found.estimate), amounts.interval(found), self._change_words(amounts)]
+        lines = [self.amounts.short(found.estimate), self.amounts.interval(found)]
+        lines += ["same in every run" * self.never_varied, self.change_words]
         lines += ["accepted limitation"] if found.reliable and found.verdict.limitations else []
-        lines += [_TARGET_WORDS[target.verdict]] if target else []
+        lines += [TARGET_WORDS[target.verdict]] if target else []
         lines += ["change not reliable"] if found.reliable and change and not change.reliable else []
         return list(filter(None, [*lines, "" if found.reliable else "not reliable"]))
 
-    def _change_words(self, amounts: Amounts) -> str:
+    @property
+    def change_words(self) -> str:
         if (change := self.change) is None:
             return ""
         if not change.distinct:
-            return "no change" if change.lower == change.upper == self.is_ratio else "no clear change"
-        if self.is_ratio:
+            return "same as baseline" if is_unchanged(change, self.measure) else "no clear change"
+        if self.measure == "ratio":
             return f"{to_precision(change.estimate, ROUGHER * change.std_error)} × baseline"
-        return amounts.change(change)
+        return self.amounts.change(change)
 
     @property
     def mark(self) -> Status:
@@ -54,7 +78,7 @@ class Cell:
             return self.result.verdict.status
         if self.change and not self.change.reliable:
             return "warning"
-        return _MARKS[self.result.target.verdict] if self.result.target else ""
+        return TARGET_MARKS[self.result.target.verdict] if self.result.target else ""
 
 
 @dataclass(frozen=True)
@@ -69,14 +93,13 @@ class Line:
     def results(self) -> list[AnalysisResult]:
         return [cell.result for cell in self.cells if cell]
 
-    @cached_property
-    def amounts(self) -> Amounts:
-        return Amounts.of(self.results or [self.first])
+    def cell_of(self, result: AnalysisResult) -> Cell:
+        return next(cell for cell in self.cells if cell and cell.result is result)
 
     @property
     def is_constant(self) -> bool:
         """Whether one cell can stand for every scenario."""
-        is_changed = any(cell and cell.change and cell.change.distinct for cell in self.cells)
+        is_changed = any(cell and cell.is_changed for cell in self.cells)
         return len(self.results) == len(self.cells) > 1 and are_alike(self.results) and not is_changed
 
     @property
@@ -85,16 +108,24 @@ class Line:
         return label_of(self.first) + (f", {self.naming.scenario(self.first.group)}" if self.first.group else "")
 
     @property
+    def phrase(self) -> str:
+        """Its name within a sentence."""
+        group = f" for {self.naming.phrase(self.first.group)}" if self.first.group else ""
+        return within_sentence(label_of(self.first)) + group
+
+    @property
     def name(self) -> str:
         return label_of(self.first) + (f", {scenario_text(self.first.group)}" if self.first.group else "")
 
     @property
     def heading(self) -> str:
-        target, unit = self.first.target, "" if self.amounts.ruler else unit_of(self.first)
-        return flat(self.title + unit) + (f"\ntarget: {target.wording}" if target else "")
+        target, unit = self.first.target, self.first.unit
+        are_times = any(cell and cell.amounts.ruler for cell in self.cells)
+        bounds = f"\ntarget: {target_words(target, unit * is_money(unit))}" if target else ""
+        return flat(self.title + unit_of(self.first) * (not are_times)) + bounds
 
     def texts(self) -> list[str]:
-        return ["\n".join(cell.lines(self.amounts)) if cell else "" for cell in self.cells]
+        return ["\n".join(cell.lines()) if cell else "" for cell in self.cells]
 
     def marks(self) -> list[Status]:
         return [cell.mark if cell else "" for cell in self.cells]
@@ -108,28 +139,46 @@ class Overview:
     lines: Sequence[Line]
     baselines: Sequence[Scenario]
     naming: Naming
-    left_out: int = 0  # scenarios
-    choice: Scenario | None = None
+    decision: Decision | None = None
+    is_whole: bool = True  # it has every scenario
+    omissions: str = ""  # for the caption
 
     @property
     def names(self) -> list[str]:
         return [self.naming.scenario(scenario) or "Estimate" for scenario in self.scenarios]
 
-    def only(self, places: Sequence[int]) -> "Overview":
-        lines = [replace(line, cells=[line.cells[place] for place in places]) for line in self.lines]
-        scenarios = [self.scenarios[place] for place in places]
-        return replace(self, scenarios=scenarios, lines=lines, left_out=len(self.scenarios) - len(places))
+    def shortened(self, importance: Importance, most: int) -> "Overview":
+        """Keep the `most` scenarios that matter most, and likewise a few groups of each measure."""
+        scenarios, lines = importance.scenarios(self.scenarios, most), self._foremost_lines(importance)
+        places = [self.scenarios.index(scenario) for scenario in scenarios]
+        omissions = shown_of(len(scenarios), len(self.scenarios), "scenarios")
+        kept, groups = (sum(bool(line.first.group) for line in own) for own in (lines, self.lines))
+        omissions += shown_of(kept, groups, "groups")
+        return replace(
+            self,
+            scenarios=scenarios,
+            lines=[replace(line, cells=[line.cells[place] for place in places]) for line in lines],
+            is_whole=len(scenarios) == len(self.scenarios),
+            omissions=omissions + " The others are under each measure." * bool(omissions),
+        )
+
+    def _foremost_lines(self, importance: Importance) -> list[Line]:
+        measures: dict[str, list[Line]] = {}
+        for line in self.lines:
+            measures.setdefault(line.first.name, []).append(line)
+        split = sum(len(lines) > 1 for lines in measures.values())
+        most = max(FEWEST_GROUPS, min(MOST_GROUPS, 2 * MOST_GROUPS // max(split, 1)))
+        return [line for lines in measures.values() for line in importance.rows(lines, most, lambda own: own.results)]
 
     def condensed_tables(self) -> list[Table]:
         """Give the tables, with one cell in a table of their own for measures that are the same in every scenario."""
-        is_whole = not self.left_out
-        varied = [line for line in self.lines if not (is_whole and line.is_constant)]
-        constant = [line for line in self.lines if is_whole and line.is_constant]
+        varied = [line for line in self.lines if not (self.is_whole and line.is_constant)]
+        constant = [line for line in self.lines if self.is_whole and line.is_constant]
         tables = replace(self, lines=varied).tables() if varied else []
         if constant:
-            firsts = [replace(line, cells=[Cell(line.first, None, False)]) for line in constant]
+            firsts = [replace(line, cells=[replace(line.cell_of(line.first), change=None)]) for line in constant]
             rows = [Row([line.heading, *line.texts()], marks=["", *line.marks()]) for line in firsts]
-            caption = "" if varied else replace(self, baselines=()).caption
+            caption = _never_varied(constant).strip() if varied else replace(self, baselines=()).caption
             tables.append(Table(caption, ["Measure", "The same in every scenario"], "pr", rows, stacked=True))
         return tables
 
@@ -145,7 +194,7 @@ class Overview:
         headings, is_even = [], len(set(self._runs)) == 1
         for scenario, name, runs in zip(self.scenarios, self.names, self._runs, strict=True):
             lines = [flat(name), "" if is_even or not runs else counted(runs, "run")]
-            lines += ["(the choice)" * (scenario == self.choice), "(baseline)" * (scenario in self.baselines)]
+            lines.append(roles_of(scenario, self.decision, self.baselines))
             headings.append("\n".join(filter(None, lines)))
         return headings
 
@@ -159,15 +208,16 @@ class Overview:
                 f" {'Each scenario has' if len(self._runs) > 1 else 'They rest on'} {counted(self._runs[0], 'run')}."
             )
         if self.baselines:
-            caption += f" Changes are from the baseline, {'; '.join(map(self.naming.phrase, self.baselines))}."
+            caption += f" The baseline is {'; '.join(map(self.naming.phrase, self.baselines))}."
         if any(cell and held_back(cell.result) for line in self.lines for cell in line.cells):
             caption += f" {HELD_BACK}"
-        return caption + f" The other {self.left_out:,} scenarios are under each measure." * bool(self.left_out)
+        return caption + _never_varied(self.lines) + self.omissions
 
     def tables(self) -> list[Table]:
         """Scenarios go across if they fit and the measures do not. Otherwise a few measures go across at a time."""
         headings = self._headings()
-        chosen = self.scenarios.index(self.choice) if self.choice in self.scenarios else None
+        choice = self.decision and self.decision.choice
+        chosen = next((place for place, scenario in enumerate(self.scenarios) if scenario == choice), None)
         if len(self.scenarios) == 1 or (len(self.scenarios) <= MOST_COLUMNS and len(self.lines) > MOST_MEASURE_COLUMNS):
             rows = [Row([line.heading, *line.texts()], marks=["", *line.marks()]) for line in self.lines]
             head, column = ["Measure", *headings], None if chosen is None else chosen + 1
@@ -208,22 +258,19 @@ class Overview:
         return records
 
 
+def _never_varied(lines: Sequence[Line]) -> str:
+    return f" {NO_VARIATION}" * any(cell and cell.never_varied for line in lines for cell in line.cells)
+
+
+def roles_of(scenario: Scenario, decision: Decision | None, baselines: Sequence[Scenario]) -> str:
+    """Say in brackets what a scenario is to the comparison and to the decision, if anything."""
+    of_decision = place_in(decision, scenario) if decision else ""
+    roles = ", ".join(filter(None, ["baseline" * (scenario in baselines), of_decision]))
+    return roles and f"({roles})"
+
+
 def flat(text: str) -> str:
     return " ".join(text.split())
-
-
-def are_alike(results: Sequence[AnalysisResult]) -> bool:
-    """Tell whether results have the same numbers and verdicts, as when no scenario touches a measure."""
-    first = results[0]
-
-    def is_like_first(item: AnalysisResult) -> bool:
-        if not (item.headline and first.headline):
-            return False
-        verdicts = {(own.verdict.title, own.target and own.target.verdict) for own in (first, item)}
-        pairs = ((getattr(first.headline, key), getattr(item.headline, key)) for key in ("estimate", "lower", "upper"))
-        return len(verdicts) == 1 and all(math.isclose(*pair, rel_tol=1e-12) for pair in pairs)
-
-    return all(map(is_like_first, results))
 
 
 def is_profile(result: AnalysisResult) -> bool:
@@ -240,22 +287,25 @@ def overviews(study: StudyResult, *, profiles: bool = False) -> list[Overview]:
 
 
 def _overview(study: StudyResult, results: Sequence[AnalysisResult]) -> Overview:
-    def key(levels: Scenario) -> tuple[Any, ...]:
-        return tuple(levels.items())
-
-    scenarios = {key(item.scenario): item.scenario for item in results}
-    lines: dict[tuple[Any, ...], dict[tuple[Any, ...], AnalysisResult]] = {}
+    scenarios = {key_of(item.scenario): item.scenario for item in results}
+    of_lines: dict[tuple[str, Key], list[AnalysisResult]] = {}
     for item in results:
-        lines.setdefault((item.name, key(item.group)), {})[key(item.scenario)] = item
-    compared = {(item.analysis, key(item.group)): item for item in study.comparisons if item.baseline is not None}
-    made = []
-    baselines: dict[tuple[Any, ...], Scenario] = {}
-    for name, own in lines.items():
-        comparison = compared.get(name)
-        changes = {key(item.scenario): item for item in comparison.contrasts} if comparison else {}
-        baselines |= {key(item.reference): item.reference for item in changes.values()}
-        is_ratio = bool(comparison and comparison.measure == "ratio")
-        cells = [Cell(own[place], changes.get(place), is_ratio) if place in own else None for place in scenarios]
-        made.append(Line(cells, next(iter(own.values())), Naming(study.labels)))
-    choice = study.decision.choice if study.decision and study.decision.settled else None
-    return Overview(list(scenarios.values()), made, list(baselines.values()), Naming(study.labels), choice=choice)
+        of_lines.setdefault((item.name, key_of(item.group)), []).append(item)
+    compared = {(item.analysis, key_of(item.group)): item for item in study.comparisons if item.baseline is not None}
+    naming = Naming(study.labels)
+    lines = [_line(own, list(scenarios), compared.get(name), naming) for name, own in of_lines.items()]
+    changes = (cell.change for line in lines for cell in line.cells if cell and cell.change)
+    baselines = {key_of(change.reference): change.reference for change in changes}
+    return Overview(list(scenarios.values()), lines, list(baselines.values()), naming, study.decision)
+
+
+def _line(
+    results: Sequence[AnalysisResult], scenarios: Sequence[Key], comparison: Comparison | None, naming: Naming
+) -> Line:
+    changes = {key_of(item.scenario): item for item in comparison.contrasts} if comparison else {}
+    measure = comparison.measure if comparison else ""
+    cells = {
+        key_of(item.scenario): Cell(item, changes.get(key_of(item.scenario)), measure, amounts)
+        for item, amounts in zip(results, Amounts.of_each(results), strict=True)
+    }
+    return Line([cells.get(scenario) for scenario in scenarios], results[0], naming)

@@ -43,9 +43,10 @@ def table(rows: Sequence[Sequence[str]]) -> list[str]:
     return aligned(list(zip(*columns, strict=True)))
 
 
-def prose(text: str) -> str:
+def prose(text: str, depth: int = 1) -> str:
     """Indent a paragraph. It is wrapped only on a terminal, so that redirected output can be searched."""
+    indent = "  " * depth
     if not sys.stdout.isatty():
-        return f"  {text}"
+        return indent + text
     width = min(WIDTH, shutil.get_terminal_size().columns)
-    return textwrap.fill(text, width, initial_indent="  ", subsequent_indent="    ")
+    return textwrap.fill(text, width, initial_indent=indent, subsequent_indent=f"{indent}  ")

@@ -3,32 +3,31 @@
 A change is told of only where a comparison has shown it. Without one, the sentences only quote estimates.
 """
 
-from collections.abc import Iterator, Sequence
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 from workbench.errors import counted
 from workbench.presentation.blocks import Paragraph
 from workbench.presentation.page import Page
-from workbench.presentation.wording import target_words
+from workbench.presentation.wording import is_unchanged, label_of, target_words, unit_of
 from workbench.report.overview import Line, overviews
+from workbench.report.tallies import few, target_sentences
 from workbench.results.choices import Scenario
-from workbench.results.curve_text import Ruler
-from workbench.results.curves import Curve
-from workbench.results.digits import to_precision
-from workbench.results.naming import joined_with_and, opening, with_unit, within_sentence
+from workbench.results.curve_text import Account
+from workbench.results.importance import estimate_of, key_of, overshoot, relative_gap, split
+from workbench.results.listing import accounts_of
+from workbench.results.naming import joined_with_and, opening, within_sentence
 from workbench.results.study import AnalysisResult, Comparison, Contrast, StudyResult
 
 MOST_TOLD = 3  # measures in one sentence, with their numbers
 MOST_NAMED = 5  # and by name alone
-
-
-def estimate_of(result: AnalysisResult) -> float:
-    return result.estimates[-1].estimate
-
-
-def relative_gap(one: float, other: float) -> float:
-    """Size a difference by the larger of the two values, so that measures in different units can be ranked."""
-    return abs(one - other) / (max(abs(one), abs(other)) or 1)
+_SIDES = {  # by whether a curve is somewhere clearly below another, and whether above
+    (True, False): "clearly lower at some points",
+    (False, True): "clearly higher at some points",
+    (True, True): "lower at some points and higher at others",
+    (False, False): "nowhere clearly different",
+}
 
 
 @dataclass(frozen=True)
@@ -49,95 +48,138 @@ class Gap:
 
     @property
     def values(self) -> tuple[str, str]:
-        return self.line.amounts.pair(estimate_of(self.start), estimate_of(self.end))
+        finer = min(
+            (self.line.cell_of(item).amounts for item in (self.start, self.end)),
+            key=lambda own: own.rounding.error or 0,
+        )
+        return finer.pair(estimate_of(self.start), estimate_of(self.end))
+
+
+Compared = Sequence[tuple[Line, Comparison]]
 
 
 def summary(page: Page, study: StudyResult, *, of_comparisons: bool) -> Iterator[Paragraph]:
     """Sum up the measures of `study`. Without `of_comparisons`, those speak for themselves elsewhere."""
     lines = [line for overview in overviews(study) for line in overview.lines if len(line.results) > 1]
-    varied = [line for line in lines if not line.is_constant]
-    compared = [(line, own) for line in varied if (own := _comparison_of(line, study))]
+    varied, constant = [line for line in lines if not line.is_constant], [line for line in lines if line.is_constant]
+    comparisons = {(item.analysis, key_of(item.group)): item for item in page.study.comparisons if not item.error}
+    found = [(line, comparisons.get((line.first.name, key_of(line.first.group)))) for line in varied]
+    compared = [(line, own) for line, own in found if own and own.contrasts]
+    untested = [line for line, own in found if own is None]
     if study.decision and study.decision.choice:
-        yield from _choice(page, study.decision.choice, lines, compared)
-        if compared and (others := [line for line in varied if not _comparison_of(line, study)]):
-            yield Paragraph(f"{opening(_names(others))}.", "Not compared between scenarios")
+        yield from _expected(page, study.decision.choice, lines)
+        yield from _from_the_baseline(page, study.decision.choice, compared, constant)
+        if compared and untested:
+            yield Paragraph(f"{opening(_names(untested))}.", "Not compared between scenarios")
         return
+    yield from _targets(page)
     if of_comparisons:
         yield from _largest_changes(page, compared)
         unclear = [line for line, own in compared if own.reliable and not any(item.distinct for item in own.contrasts)]
-        yield from _unchanged(unclear, [line for line in lines if line.is_constant])
-    yield from _ranges(page, [line for line in varied if not _comparison_of(line, study)])
-    yield from _peaks(page)
+        yield from _unchanged(constant, "in every scenario", unclear)
+    yield from _ranges(page, untested)
+    yield from _curves(page)
 
 
-def _comparison_of(line: Line, study: StudyResult) -> Comparison | None:
-    own = (item for item in study.comparisons if (item.analysis, item.group) == (line.first.name, line.first.group))
-    return next((item for item in own if item.contrasts), None)
+def _targets(page: Page) -> Iterator[Paragraph]:
+    """Count the verdicts on each target. If there are many, those that are missed come first."""
+    groups = [group for group in page.groups if len(group) > 1 and any(item.target for item in group)]
+    shown = page.importance.rows(groups, MOST_NAMED, lambda group: group)
+    for group in shown:
+        yield Paragraph(" ".join(target_sentences(group, page)), label_of(group[0]))
 
 
 def _clear_gaps(line: Line, contrasts: Sequence[Contrast]) -> Iterator[Gap]:
-    results = {tuple(item.scenario.items()): item for item in line.results if item.verdict.reliable}
+    results = {key_of(item.scenario): item for item in line.results if item.verdict.reliable}
     for contrast in (item for item in contrasts if item.distinct and item.reliable):
-        start, end = (results.get(tuple(side.items())) for side in (contrast.reference, contrast.scenario))
+        start, end = (results.get(key_of(side)) for side in (contrast.reference, contrast.scenario))
         if start and end:
             yield Gap(line, start, end)
 
 
 def _largest(gaps: Sequence[Gap]) -> list[Gap]:
-    """Pick the largest few, each of a different analysis."""
-    of_each: dict[str, Gap] = {}
+    """Pick the largest few. The rises and the falls of each analysis get a turn before any gets a second."""
+    of_lines: dict[int, Gap] = {}
     for gap in sorted(gaps, key=lambda gap: -gap.size):
-        of_each.setdefault(gap.line.first.name, gap)
-    return list(of_each.values())[:MOST_TOLD]
+        of_lines.setdefault(id(gap.line), gap)
+    turns: Counter[tuple[str, bool]] = Counter()
+
+    def turn(gap: Gap) -> int:
+        turns[gap.line.first.name, gap.rose] += 1
+        return turns[gap.line.first.name, gap.rose]
+
+    return sorted(of_lines.values(), key=turn)[:MOST_TOLD]
+
+
+def _noun(lines: Iterable[Line]) -> str:
+    """Say what these lines are, for counting them."""
+    firsts = [line.first for line in lines]
+    if not any(item.group for item in firsts):
+        return "measure"
+    return "group" if len({item.name for item in firsts}) == 1 else "result"
 
 
 def _names(lines: Sequence[Line]) -> str:
-    names = [within_sentence(line.title) for line in lines]
+    """Name each measure once. Several groups of one are counted."""
+    measures: dict[str, list[Line]] = {}
+    for line in lines:
+        measures.setdefault(line.first.name, []).append(line)
+    names = [
+        own[0].phrase if len(own) == 1 else f"{within_sentence(label_of(own[0].first))} in {len(own):,} groups"
+        for own in measures.values()
+    ]
     rest = [counted(len(names) - MOST_NAMED, "more measure")] if len(names) > MOST_NAMED else []
     return joined_with_and([*names[:MOST_NAMED], *rest])
 
 
-def _choice(
-    page: Page, choice: Scenario, lines: Sequence[Line], compared: Sequence[tuple[Line, Comparison]]
-) -> Iterator[Paragraph]:
-    """Tell how the chosen scenario stands to its targets, and to the baseline."""
+def _expected(page: Page, choice: Scenario, lines: Sequence[Line]) -> Iterator[Paragraph]:
+    """Tell how the chosen scenario stands to its targets. Of many, those with the least room to spare are told."""
     own = [(line, item) for line in lines for item in line.results if item.scenario == choice and item.headline]
     told = [pair for pair in own if pair[1].target] or [pair for pair in own if not pair[0].first.group]
+    tightest = sorted(range(len(told)), key=lambda place: -overshoot(told[place][1]))
     if told:
-        text = " ".join(_standing(*pair) for pair in told[:MOST_TOLD])
+        text = " ".join(_standing(*pair) for pair in split(told, tightest, MOST_TOLD)[0])
         yield Paragraph(text, f"What to expect with {page.naming.phrase(choice)}")
+
+
+def _standing(line: Line, result: AnalysisResult) -> str:
+    found, amounts = result.estimates[-1], line.cell_of(result).amounts
+    title = line.title + unit_of(result) * (not result.unit)
+    text = f"{title}: {amounts.full(found.estimate)} ({amounts.interval(found)})"
+    if result.target:
+        text += f", against a target of {target_words(result.target, result.unit)}"
+    return text + ("." if result.verdict.reliable else "; not reliable.")
+
+
+def _from_the_baseline(
+    page: Page, choice: Scenario, compared: Compared, constant: Sequence[Line]
+) -> Iterator[Paragraph]:
+    """Tell what the choice would change, and what it would not."""
     baseline = next((item.baseline for _, item in compared if item.baseline not in (None, choice)), None)
-    constant = [line for line in lines if line.is_constant]
     pairs = [
-        (line, item)
+        (line, item, is_unchanged(item, comparison.measure))
         for line, comparison in compared
         for item in comparison.contrasts
         if (item.scenario, item.reference) == (choice, baseline)
     ]
-    gaps = [gap for line, item in pairs for gap in _clear_gaps(line, [item])]
-    sentences = [_moves([gap for gap in gaps if gap.rose == rose], rose) for rose in (False, True)]
+    gaps = [gap for line, item, _ in pairs for gap in _clear_gaps(line, [item])]
     if baseline and gaps:
-        first, *second = filter(None, sentences)
+        first, *second = filter(None, (_moves([gap for gap in gaps if gap.rose == up], up) for up in (False, True)))
         yield Paragraph(first, f"What changes from {page.naming.phrase(baseline)}")
         yield from map(Paragraph, second)
-    yield from _unchanged([line for line, item in pairs if item.reliable and not item.distinct], constant)
-
-
-def _standing(line: Line, result: AnalysisResult) -> str:
-    found = result.estimates[-1]
-    text = f"{line.title}: {line.amounts.full(found.estimate)} ({line.amounts.interval(found)})"
-    if result.target:
-        text += f", against a target of {target_words(result.target, result.unit)}"
-    return text + ("." if result.verdict.reliable else "; not reliable.")
+    same = [line for line, _, is_same in pairs if is_same]
+    unclear = [line for line, item, is_same in pairs if item.reliable and not (item.distinct or is_same)]
+    where = f"as with {page.naming.phrase(baseline)}" if baseline and same else "in every scenario"
+    yield from _unchanged([*same, *constant], where, unclear)
 
 
 def _moves(gaps: Sequence[Gap], rose: bool) -> str:
     if not gaps:
         return ""
     told = _largest(gaps)
-    parts = [f"{within_sentence(gap.line.title)} (from {gap.values[0]} to {gap.values[1]})" for gap in told]
+    parts = [f"{gap.line.phrase} (from {gap.values[0]} to {gap.values[1]})" for gap in told]
     others = len(gaps) - len(told)
-    most = f" in {counted(len(gaps), 'measure')}, most of all" * bool(others)
+    most = f" in {counted(len(gaps), _noun(gap.line for gap in gaps))}, most of all" * bool(others)
     return f"Clearly {'higher' if rose else 'lower'}{most}: {joined_with_and(parts)}."
 
 
@@ -147,22 +189,23 @@ def _gap_sentences(page: Page, gaps: Sequence[Gap]) -> Iterator[str]:
     for gap in _largest(gaps):
         pair = (page.naming.phrase(gap.start.scenario), page.naming.phrase(gap.end.scenario))
         move = f"{'up' if gap.rose else 'down'} from {gap.values[0]} to {gap.values[1]}"
-        parts.setdefault(pair, []).append(f"{within_sentence(gap.line.title)} {move}")
+        parts.setdefault(pair, []).append(f"{gap.line.phrase} {move}")
     for (start, end), moves in parts.items():
         yield f"With {end} in place of {start}: {'; '.join(moves)}."
 
 
-def _largest_changes(page: Page, compared: Sequence[tuple[Line, Comparison]]) -> Iterator[Paragraph]:
+def _largest_changes(page: Page, compared: Compared) -> Iterator[Paragraph]:
     gaps = [gap for line, comparison in compared for gap in _clear_gaps(line, comparison.contrasts)]
     if gaps:
         changed = len({id(gap.line) for gap in gaps})
-        count = f"Of {counted(len(compared), 'measure')} compared here, {changed:,} clearly changed."
+        noun = _noun(line for line, _ in compared)
+        count = f"Of {counted(len(compared), noun)} compared here, {changed:,} clearly changed."
         sentences = _gap_sentences(page, gaps)
         yield Paragraph(" ".join([*sentences, count]), "What changed most, in proportion")
 
 
-def _unchanged(unclear: Sequence[Line], constant: Sequence[Line]) -> Iterator[Paragraph]:
-    sentences = [f"The same in every scenario: {_names(constant)}."] if constant else []
+def _unchanged(same: Sequence[Line], where: str, unclear: Sequence[Line]) -> Iterator[Paragraph]:
+    sentences = [f"The same {where}: {_names(same)}."] if same else []
     if unclear:
         sentences.append(f"The data show no clear change in {_names(unclear)}, which does not prove there is none.")
     if sentences:
@@ -192,31 +235,41 @@ def _ranges(page: Page, lines: Sequence[Line]) -> Iterator[Paragraph]:
         yield Paragraph(text, "Where they are close")
 
 
-def _peaks(page: Page) -> Iterator[Paragraph]:
-    """Quote the highest and the lowest peak among the scenarios' curves, if each has one."""
-    sentences = []
-    for group in page.groups:
-        curves = page.curves(group[0].name)
-        is_plain = all(curve.reliable and not curve.group and 0 < _top(curve) < len(curve.x) - 1 for curve in curves)
-        if len(curves) < 2 or not is_plain:
-            continue
-        low, *_, high = sorted(curves, key=lambda curve: curve.mean[_top(curve)] or 0)
-        ceiling = low.mean_upper[_top(low)] if low.mean_upper else None
-        floor = high.mean_lower[_top(high)] if high.mean_lower else None
-        if ceiling is not None and floor is not None and ceiling < floor:
-            one, other = (_peak(page, curve, group[0].unit) for curve in (high, low))
-            sentences.append(f"{opening(page.label(group[0].name))}: the mean curve peaks at {one}, and at {other}.")
-    if sentences:
-        yield Paragraph(" ".join(sentences[:MOST_TOLD]), "Peaks")
+def _curves(page: Page) -> Iterator[Paragraph]:
+    """Tell for each measure how its curves differ, and where they peak."""
+    groups = [group for group in page.groups if len(page.curves(group[0].name)) > 1]
+    for group in page.importance.rows(groups, MOST_TOLD, lambda group: group):
+        accounts = accounts_of(page.study, page.curves(group[0].name))
+        if sentences := [*_peaks(accounts), *_curve_changes(accounts, page)]:
+            yield Paragraph(" ".join(sentences), f"The curves of {within_sentence(label_of(group[0]))}")
 
 
-def _top(curve: Curve) -> int:
-    known = {place: value for place, value in enumerate(curve.mean) if value is not None}
-    return max(known, key=known.__getitem__, default=0)
+def _peaks(accounts: Sequence[Account]) -> Iterator[str]:
+    """Quote the highest and the lowest peak, if each curve has one and the intervals of those two are apart."""
+    if not all(item.curve.reliable and len(item.extremes) == 2 for item in accounts):
+        return
+    if not all(0 < item.extremes[0] < len(item.curve.x) - 1 for item in accounts):
+        return
+    low, *_, high = sorted(accounts, key=lambda item: item.curve.mean[item.extremes[0]] or 0)
+    below, above = (item.band(item.extremes[0]) for item in (low, high))
+    if below and above and below[1] < above[0]:
+        yield f"The mean peaks highest with {_peak(high)}, and lowest with {_peak(low)}."
 
 
-def _peak(page: Page, curve: Curve, unit: str) -> str:
-    place = _top(curve)
-    error = ((curve.mean_upper[place] or 0) - (curve.mean_lower[place] or 0)) / 2
-    value, where = to_precision(curve.mean[place], error), Ruler.of([curve], page.naming).where(curve.x[place])
-    return f"{with_unit(value, unit)} {where} with {page.naming.phrase(curve.scenario)}"
+def _peak(item: Account) -> str:
+    top = item.extremes[0]
+    where = f"in the window {item.place(top)}" if item.reach else item.place(top)
+    return f"{item.name}, at {item.value(top, in_full=True)[0]} {where}"
+
+
+def _curve_changes(accounts: Sequence[Account], page: Page) -> Iterator[str]:
+    """Sort the curves by the sides of a baseline on which they clearly lie. Those that do so longest are named."""
+    pairs = [(item, own) for item in accounts for own in item.curve.differences if own.reliable]
+    if not pairs or any(own.reference != pairs[0][1].reference for _, own in pairs):
+        return
+    parts = []
+    for sides, words in _SIDES.items():
+        if found := [item for item, own in pairs if (bool(own.below), bool(own.above)) == sides]:
+            shown = sorted(found, key=lambda item: -item.clear_points)[:MOST_TOLD]
+            parts.append(f"{words} with {few([item.name for item in shown], len(found))}")
+    yield f"Against {page.naming.phrase(pairs[0][1].reference)}, it is {'; '.join(parts)}."

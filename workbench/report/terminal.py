@@ -1,14 +1,16 @@
 """A study as text for a terminal: the answer on one screen, or everything."""
 
 from collections.abc import Iterator, Sequence
+from itertools import chain
 
 from workbench.errors import counted
 from workbench.presentation.page import Page
 from workbench.presentation.wording import MEASURE_NAMES, r_summary, with_error
 from workbench.questions.table import report_sections
 from workbench.report.screen import Passage, aligned, first_that_fits, prose
-from workbench.report.terminal_answers import listed_answers, measures_of, versions_of_answers
+from workbench.report.terminal_answers import listed_answers, measures_of
 from workbench.report.terminal_messages import error_messages, finding_messages, versions_of_messages
+from workbench.report.terminal_table import versions_of_answers
 from workbench.results.digits import percent
 from workbench.results.naming import joined_with_and
 from workbench.results.study import ExperimentResult, StudyResult, all_crosschecks, few_runs_caution, named_findings
@@ -18,7 +20,7 @@ SCREEN = 50  # lines
 FRAME = 8  # of them, for the title, the gaps between the parts, and where the rest is
 REST_IN_COMMAND = "This is a summary. Add --verbose to print every result and message."
 REST_IN_PYTHON = "This is a summary. `to_frame()` has every result, and `write(folder)` makes the reports."
-_DECISION = "Decision"  # the title of the one section that is never left out
+_DECISION = "decision"  # sections with this in their titles come first, and are never left out
 _EXPERIMENT_COLUMNS = ("coverage", "half_width", "bias", "mse")
 Titled = tuple[str, Sequence[str]]  # a title and its lines
 
@@ -35,12 +37,12 @@ def study_text(
     messages = error_messages(study, verbose=verbose) * errors
     messages += finding_messages(study, notes=notes or verbose, verbose=verbose)
     told = list(versions_of_messages(messages, placed=len(study.analyses) > 1))
-    concluded = list(_versions_of_sections(sections))
+    concluded = list(versions_of_sections(sections))
     if verbose:
         parts = [listed_answers(measures, None), told[0], concluded[0]]
     else:
         room = SCREEN - FRAME - Passage(closing).height - len(error_messages(study)) * (not errors)
-        parts = _on_one_screen(list(versions_of_answers(measures)), told, concluded, room)
+        parts = _on_one_screen(versions_of_answers(measures), told, concluded, room)
     answers, said, conclusions = parts
     closing += _doubts(study) if answers.is_cut or conclusions.is_cut else []
     closing += [rest] if any(part.is_cut for part in parts) else []
@@ -54,14 +56,15 @@ def python_text(study: StudyResult) -> str:
 
 
 def _on_one_screen(
-    answers: Sequence[Passage], messages: Sequence[Passage], sections: Sequence[Passage], room: int
+    answers: Iterator[Passage], messages: Sequence[Passage], sections: Sequence[Passage], room: int
 ) -> list[Passage]:
     """Choose a version of each part. Messages may claim half of the room and sections a third, or whatever is free."""
-    wanted = answers[0].height if answers else 0
+    fullest = next(answers, Passage())
+    wanted = fullest.height
     said = first_that_fits(messages, max(room // 2, room - wanted - sections[0].height))
     room -= said.height
     concluded = first_that_fits(sections, max(room // 3, room - wanted))
-    return [first_that_fits(answers, room - concluded.height), said, concluded]
+    return [first_that_fits(chain([fullest], answers), room - concluded.height), said, concluded]
 
 
 def _sections(study: StudyResult) -> list[Titled]:
@@ -72,20 +75,19 @@ def _sections(study: StudyResult) -> list[Titled]:
     return sections
 
 
-def _versions_of_sections(sections: Sequence[Titled]) -> Iterator[Passage]:
+def _is_decisive(section: Titled) -> bool:
+    return _DECISION in section[0].casefold()
+
+
+def versions_of_sections(sections: Sequence[Titled]) -> Iterator[Passage]:
     """Give ever shorter versions: all the sections, and then fewer of them."""
+    sections = sorted(sections, key=lambda section: not _is_decisive(section))
     yield Passage(_spaced(sections))
     for most in range(min(len(sections), SCREEN), 0, -1):
-        kept = [(title, lines) for place, (title, lines) in enumerate(sections) if place < most or title == _DECISION]
-        more = len(sections) - len(kept)
-        left_out = (
-            [f"... and {counted(more, 'more section')}, such as: {_first_missing(sections, kept)}"] if more else []
-        )
-        yield Passage([*_spaced(kept), *left_out], is_cut=bool(more))
-
-
-def _first_missing(sections: Sequence[Titled], kept: Sequence[Titled]) -> str:
-    return next(title for title, lines in sections if (title, lines) not in kept)
+        kept = [section for place, section in enumerate(sections) if place < most or _is_decisive(section)]
+        rest = sections[len(kept) :]
+        left_out = [f"... and {counted(len(rest), 'more section')}, such as: {rest[0][0]}"] if rest else []
+        yield Passage([*_spaced(kept), *left_out], is_cut=bool(rest))
 
 
 def _spaced(sections: Sequence[Titled]) -> list[str]:

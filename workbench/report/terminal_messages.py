@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from workbench.errors import counted, listing
-from workbench.presentation.wording import label_of, study_need
+from workbench.presentation.wording import SENTENCE_END, label_of, study_need
 from workbench.questions.table import FINDINGS
 from workbench.report.screen import Passage, prose
 from workbench.results.choices import Scenario
@@ -19,7 +19,6 @@ from workbench.results.study import StudyResult, titled
 MOST_NAMED = 3  # analyses, or results
 LONGEST_NAMES = 50  # characters
 _NUMBERS = re.compile(r"[-+]?\d(?:[\d.,]*\d)?(?:e[-+]?\d+)?")
-_SENTENCE_END = re.compile(r"(?<=[.!?]) (?=[A-Z`])")
 _IMPRECISE = "precision_not_met"
 _GRAVEST_FIRST = ("error", "warning", "note")
 
@@ -67,7 +66,7 @@ class Message:
         return f"{self.extent} of {owners}" + f", such as {example}" * (self.varies or not is_short)
 
     def line(self, *, placed: bool, brief: bool = False) -> str:
-        text = _SENTENCE_END.split(self.text, maxsplit=1)[0] if brief else self.text
+        text = SENTENCE_END.split(self.text, maxsplit=1)[0] if brief else self.text
         kind = FINDINGS.get(self.code)
         if self.severity == "warning" and kind and kind.acceptable and f"{{{self.code}:" not in text:
             text += f" Its code, for `accept`, is {self.code}."
@@ -143,11 +142,14 @@ def _findings(study: StudyResult) -> Iterator[tuple[Place, Finding]]:
 
 
 def finding_messages(study: StudyResult, *, notes: bool, verbose: bool = False) -> list[Message]:
-    """Gather the warnings, and the notes if they are asked for or say that data were left out."""
+    """Gather the warnings, and the notes if they are asked for or say that data were left out.
+
+    A comparison's message is a kind of its own, since one code can mean another thing there.
+    """
     labels = _labels(study)
     messages = _gathered(
         (
-            own if verbose else (own.severity, own.code, own.accepted),
+            own if verbose else (own.severity, own.code, own.accepted, place.noun == "comparison"),
             _labelled(place, labels),
             Message(own.severity, own.text, own.code),
         )

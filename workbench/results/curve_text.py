@@ -1,19 +1,22 @@
 """Curves in a reader's words and units."""
 
-from collections import Counter
-from collections.abc import Sequence
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import groupby
 from typing import Literal
 
-from workbench.errors import counted, listing
-from workbench.results.choices import Scenario, TargetResult
+from workbench.errors import counted
 from workbench.results.curves import Curve, CurveDifference
-from workbench.results.digits import percent, plain, span, to_precision
-from workbench.results.naming import Naming, within_sentence
+from workbench.results.digits import percent, plain
+from workbench.results.naming import Naming, Rounding, joined_with_and, priced, with_unit, within_sentence
+from workbench.results.study import AnalysisResult
 
 MINUTE, HOUR, DAY = 60, 3600, 86400
 MOST_LISTED_POINTS = 12
-MOST_STRETCHES = 3
+MOST_STRETCHES = 2  # named one by one; of more, the longest
+UNCLEAR_ELSEWHERE = "Where no difference is named, one is neither shown nor ruled out."
 _ROUNDING = 0.5  # of a band's width: a sentence shows two digits of this
 
 
@@ -63,79 +66,166 @@ def share_words(share: float) -> str:
     return "nine runs in ten" if share == 0.9 else f"{percent(round(share, 2))} of runs"
 
 
-def _stretch(ruler: Ruler, first: float, last: float, width: float) -> str:
-    """Name a stretch of points. Windows reach to the end of the last, but a day's number names all of that day."""
-    are_days = ruler.word == "day" and width == ruler.unit
-    return ruler.where(first, last if are_days else last + width)
+Stretch = tuple[float, float]  # its first and its last `x`
 
 
-def curve_sentence(curve: Curve, naming: Naming, width: float = 0) -> str:
-    """Tell of a curve's extent and of its highest and lowest point. `width` is that of its windows, if it has any."""
-    ruler = Ruler.of([curve], naming)
-    known = {place: value for place, value in enumerate(curve.mean) if value is not None}
-    points = counted(len(curve.x), "window" if width else "point")
-    extent = f"{points} {_stretch(ruler, curve.x[0], curve.x[-1], width)}"
-    if not known:
-        return f"There is no estimate for its {extent}."
-    band = f"There is no interval for its {extent}."
-    if curve.mean_lower:
-        band = f"The {percent(curve.confidence)} intervals hold together for its {extent}."
-    top, bottom = (pick(known, key=known.__getitem__) for pick in (max, min))
-    if top == bottom:
-        widest = max(known, key=lambda place: _band_width(curve, place))
-        return f"It is {_value(curve, widest)}{' at every point' * (len(known) > 1)}. {band}"
-    highest, lowest = (
-        f"{_stretch(ruler, curve.x[place], curve.x[place], width)}, at {_value(curve, place)}"
-        for place in (top, bottom)
-    )
-    return f"It is highest {highest}, and lowest {lowest}. {band}"
+def _points_in(stretches: Sequence[Stretch], x: Sequence[float]) -> int:
+    return sum(bisect_right(x, last) - bisect_left(x, first) for first, last in stretches)
 
 
-def _band_width(curve: Curve, place: int) -> float:
-    lower, upper = (curve.mean_lower[place], curve.mean_upper[place]) if curve.mean_lower else (None, None)
-    return 0.0 if lower is None or upper is None else upper - lower
+@dataclass(frozen=True)
+class Account:
+    """The facts about one curve, in words. `width` is that of its windows, if it has any."""
+
+    curve: Curve
+    naming: Naming
+    points: Sequence[AnalysisResult] = ()
+    width: float = 0
+
+    @cached_property
+    def ruler(self) -> Ruler:
+        return Ruler.of([self.curve], self.naming)
+
+    @property
+    def name(self) -> str:
+        return self.naming.scenario(self.curve.scenario | self.curve.group)
+
+    @property
+    def _noun(self) -> str:
+        return "window" if self.width else "point"
+
+    @property
+    def _counts_days(self) -> bool:
+        """Whether its windows are whole days, whose numbers each name all of a day."""
+        return self.ruler.word == "day" and self.width > 0 and self.width % self.ruler.unit == 0
+
+    @property
+    def reach(self) -> float:
+        """How far beyond its `x` the last moment, or the last day, of a window lies."""
+        return self.width - self.ruler.unit * self._counts_days
+
+    def where(self, first: float, last: float) -> str:
+        return self.ruler.where(first, last + self.reach)
+
+    @property
+    def extent(self) -> str:
+        """Tell of its points, and of what their intervals promise."""
+        curve = self.curve
+        extent = f"{counted(len(curve.x), self._noun)} {self.where(curve.x[0], curve.x[-1])}"
+        if not self._known:
+            return f"There is no estimate for its {extent}."
+        if not curve.mean_lower:
+            return f"There is no interval for its {extent}."
+        return f"The {percent(curve.confidence)} intervals hold together for its {extent}."
+
+    @cached_property
+    def _known(self) -> dict[int, float]:
+        return {place: value for place, value in enumerate(self.curve.mean) if value is not None}
+
+    @property
+    def extremes(self) -> list[int]:
+        """The places of its highest and its lowest point. A flat curve has only that of its widest interval."""
+        if not (known := self._known):
+            return []
+        top, bottom = (pick(known, key=known.__getitem__) for pick in (max, min))
+        return [top, bottom] if top != bottom else [max(known, key=self._band_width)]
+
+    def band(self, place: int) -> tuple[float, float] | None:
+        if not self.curve.mean_lower:
+            return None
+        lower, upper = self.curve.mean_lower[place], self.curve.mean_upper[place]
+        return None if lower is None or upper is None else (lower, upper)
+
+    def _band_width(self, place: int) -> float:
+        lower, upper = self.band(place) or (0, 0)
+        return upper - lower
+
+    def value(self, place: int, *, in_full: bool = False) -> tuple[str, str]:
+        """Write the estimate at a point, and its interval. Without `in_full`, a heading gives the unit."""
+        value, band, unit = self._known[place], self.band(place), self.points[0].unit if self.points else ""
+        spreads = (item.spread for item in self.points if item.group[self.curve.axis] == self.curve.x[place])
+        runs_agree = any(spread and spread.minimum == spread.maximum for spread in spreads)
+        if runs_agree or not (band and self._band_width(place)):
+            return (with_unit if in_full else priced)(plain(value), unit), "in every run" * runs_agree
+        rounding = Rounding.of(value, _ROUNDING * self._band_width(place), unit)
+        return (rounding.full if in_full else rounding.short)(value), rounding.span(*band)
+
+    def value_text(self, place: int) -> str:
+        value, interval = self.value(place)
+        return value + f" ({interval})" * bool(interval)
+
+    def place(self, place: int) -> str:
+        """Say where an extreme lies."""
+        if len(self.extremes) == 1 and len(self._known) > 1:
+            return "at every point"
+        return self.where(self.curve.x[place], self.curve.x[place])
+
+    def _stretches(self, stretches: Sequence[Stretch]) -> str:
+        if len(stretches) <= MOST_STRETCHES:
+            return joined_with_and([self.where(*stretch) for stretch in stretches])
+        count = _points_in(stretches, self.curve.x)
+        longest = max(stretches, key=lambda stretch: stretch[1] - stretch[0])
+        share = f"{'in' if self.width else 'at'} {count:,} of {counted(len(self.curve.x), self._noun)}"
+        return share + f" (the longest stretch is {self.where(*longest)})" * (longest[0] < longest[1])
+
+    def changes(self, item: CurveDifference) -> list[str]:
+        """Say when the curve is clearly above the other, and when below, in the order in which that happens."""
+        sides = sorted((own, side) for own, side in ((item.above, "higher"), (item.below, "lower")) if own)
+        return [f"{side} {self._stretches(own)}" for own, side in sides]
+
+    @property
+    def clear_points(self) -> int:
+        """Count the points at which it clearly differs from other curves."""
+        return sum(_points_in((*item.above, *item.below), item.x) for item in self.curve.differences)
+
+    @property
+    def is_partly_unclear(self) -> bool:
+        """Whether it differs clearly from other curves at some points only."""
+        return 0 < self.clear_points < sum(len(item.x) for item in self.curve.differences)
+
+    def differences(self) -> Iterator[str]:
+        for item in self.curve.differences:
+            parts = self.changes(item)
+            found = f"clearly {', and '.join(parts)}" if parts else "no clear difference at any point"
+            yield f"Against {self.naming.phrase(item.reference)}{' (not reliable)' * (not item.reliable)}: {found}."
+
+    @cached_property
+    def verdicts(self) -> dict[str, str]:
+        """Say where its target is missed and where undecided, or else that it is met throughout."""
+        judged = sorted((item.group[self.curve.axis], item.target.verdict) for item in self.points if item.target)
+        found: dict[str, list[Stretch]] = {"missed": [], "undecided": [], "met": []}
+        for verdict, run in groupby(judged, key=lambda pair: pair[1]):
+            places = [x for x, _ in run]
+            found[verdict].append((places[0], places[-1]))
+        if len(present := [verdict for verdict, own in found.items() if own]) == 1:
+            return {present[0]: "throughout"}
+        return {verdict: self._stretches(found[verdict]) for verdict in present if verdict != "met"}
+
+    def target(self) -> Iterator[str]:
+        if target := next((item.target for item in self.points if item.target), None):
+            verdicts = "; ".join(f"{verdict} {where}" for verdict, where in self.verdicts.items())
+            yield f"The target of {target.wording} is {verdicts}."
+
+    @property
+    def text(self) -> str:
+        """Tell of everything in one paragraph."""
+        told = [(self.place(place), self.value_text(place)) for place in self.extremes]
+        if len(told) == 2:
+            shape = ["It is highest {}, at {}, and lowest {}, at {}.".format(*told[0], *told[1])]
+        else:
+            shape = [f"It is {value} {place}." for place, value in told]
+        unclear = [UNCLEAR_ELSEWHERE] * self.is_partly_unclear
+        return " ".join([*shape, self.extent, *self.differences(), *unclear, *self.target()])
 
 
-def _value(curve: Curve, place: int) -> str:
-    value = curve.mean[place]
-    lower, upper = (curve.mean_lower[place], curve.mean_upper[place]) if curve.mean_lower else (None, None)
-    if lower is None or upper is None or lower == upper:
-        return plain(value)
-    error = _ROUNDING * (upper - lower)
-    return f"{to_precision(value, error)} ({span(lower, upper, error)})"
-
-
-def difference_sentence(curve: Curve, item: CurveDifference, naming: Naming, width: float = 0) -> str:
-    """Say when the curve is clearly above the other, and when below."""
-    ruler, other = Ruler.of([curve], naming), naming.phrase(item.reference)
-    parts = [
-        f"{side} {listing((_stretch(ruler, *stretch, width) for stretch in stretches), most=MOST_STRETCHES)}"
-        for side, stretches in (("higher", item.above), ("lower", item.below))
-        if stretches
-    ]
-    found = f"clearly {', and '.join(parts)}" if parts else "no clear difference at any point"
-    stretches = (*item.above, *item.below)
-    if parts and not all(any(first <= x <= last for first, last in stretches) for x in item.x):
-        found += "; elsewhere a difference is neither shown nor ruled out"
-    return f"Against {other}{'' if item.reliable else ' (not reliable)'}: {found}."
-
-
-def curve_account(curve: Curve, naming: Naming, targets: Sequence[TargetResult] = (), width: float = 0) -> str:
-    """Tell of a curve, its differences, and the verdicts on its points' `targets`."""
-    sentences = [curve_sentence(curve, naming, width)]
-    sentences += [difference_sentence(curve, item, naming, width) for item in curve.differences]
-    if targets:
-        counts = Counter(item.verdict for item in targets)
-        verdicts = ", ".join(f"{verdict} at {counted(count, 'point')}" for verdict, count in counts.items())
-        sentences.append(f"The target of {targets[0].wording} is {verdicts}.")
-    return " ".join(sentences)
+def footnote(accounts: Sequence[Account]) -> str:
+    """Say once what holds for each of several curves."""
+    extents = dict.fromkeys(item.extent for item in accounts)
+    told = [text.replace(" its ", " each curve's " if len(extents) == 1 else " a curve's ") for text in extents]
+    unclear = [UNCLEAR_ELSEWHERE] * any(item.is_partly_unclear for item in accounts)
+    return " ".join([*(told if len(accounts) > 1 else extents), *unclear])
 
 
 def is_long(curve: Curve) -> bool:
     """Whether displays leave its points to the chart and the files."""
     return len(curve.x) > MOST_LISTED_POINTS
-
-
-def is_point_of(curve: Curve, analysis: str, scenario: Scenario, group: Scenario) -> bool:
-    others = {name: level for name, level in group.items() if name != curve.axis}
-    return (analysis, scenario, others) == (curve.analysis, curve.scenario, curve.group)

@@ -1,18 +1,28 @@
 """Numbers as text, with the standard error deciding the digits."""
 
 import math
-from collections.abc import Iterable, Mapping
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from decimal import Decimal
+
+_MOST_COARSENED, _MOST_REFINED = 4, 30  # times its own error, by which a number may be rounded to match its column
+_SMALLEST_IN_FULL = -6  # the power of ten below which a number is written with an exponent
+_EXACT_DIGITS = 6  # of a number that has no error
 
 
 def to_precision(value: float | None, std_error: float | None) -> str:
     """`value` rounded where its standard error has the second significant digit."""
     if value is None or not math.isfinite(value) or not std_error or not math.isfinite(std_error):
-        return plain(value, 6)
+        return _exact(value)
     last_place = math.floor(math.log10(std_error)) - 1
     size = math.floor(math.log10(max(abs(value), std_error)))
-    if size < -4 or size > 11 or last_place < -12:
+    if size < _SMALLEST_IN_FULL or size > 11 or last_place < -12:
         return f"{value:.{min(size - last_place, 15)}e}"
     return f"{round(value, -last_place) + 0.0:,.{max(-last_place, 0)}f}"
+
+
+def _exact(value: float | None) -> str:
+    return re.sub(r"^-?\d{4,}", lambda whole: f"{int(whole[0]):,}", plain(value, _EXACT_DIGITS))
 
 
 def plain(value: object, digits: int = 4) -> str:
@@ -26,7 +36,10 @@ def plain(value: object, digits: int = 4) -> str:
     if isinstance(value, float):
         if math.isinf(value):
             return "infinity" if value > 0 else "-infinity"
-        return f"{value:,.0f}" if 10 ** (digits - 1) <= abs(value) < 1e12 else f"{value + 0.0:.{digits}g}"
+        if 10 ** (digits - 1) <= abs(value) < 1e12:
+            return f"{value:,.0f}"
+        short = f"{value + 0.0:.{digits}g}"
+        return f"{Decimal(short):f}" if 10**_SMALLEST_IN_FULL <= abs(value) < 1 else short
     if isinstance(value, Mapping):
         return "; ".join(f"{key}: {plain(item, digits)}" for key, item in value.items())
     if isinstance(value, list | tuple):
@@ -60,6 +73,21 @@ def column_error(std_errors: Iterable[float]) -> float | None:
     """One standard error for a column of numbers, so that all get the same decimals: the middle one."""
     usable = sorted(error for error in std_errors if 0 < error < math.inf)
     return usable[(len(usable) - 1) // 2] if usable else None
+
+
+def column_errors(std_errors: Sequence[float]) -> list[float | None]:
+    """Give the error by which to round each number of a column. They share one, where that is fair to each.
+
+    A rough result neither rounds a precise one away, nor gets far more digits than it can support.
+    """
+    middle = column_error(std_errors)
+    if middle is None:
+        return [None] * len(std_errors)
+    shared = min(middle, _MOST_COARSENED * min(error for error in std_errors if error > 0))
+    return [
+        middle if not 0 < error < math.inf else shared if error <= _MOST_REFINED * shared else error
+        for error in std_errors
+    ]
 
 
 def signed(value: float, std_error: float | None) -> str:

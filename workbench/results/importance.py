@@ -16,6 +16,7 @@ from workbench.results.choices import Scenario
 from workbench.results.curves import Curve
 from workbench.results.study import AnalysisResult, Comparison, Contrast, StudyResult
 
+MOST_CHART_ROWS = 30  # of a chart that nobody asked for
 Item = TypeVar("Item")
 Key = tuple[Any, ...]
 
@@ -60,6 +61,14 @@ def key_of(levels: Scenario) -> Key:
 def split(items: Sequence[Item], order: Sequence[int], most: int) -> tuple[list[Item], list[Item]]:
     """Part the items into the first `most` of `order` and the rest. Both keep the order that the items had."""
     return [items[place] for place in sorted(order[:most])], [items[place] for place in sorted(order[most:])]
+
+
+def by_group(results: Sequence[AnalysisResult]) -> list[AnalysisResult]:
+    """Bring the scenarios of each group together, since it is they that are compared."""
+    groups: dict[Key, list[AnalysisResult]] = {}
+    for item in results:
+        groups.setdefault(key_of(item.group), []).append(item)
+    return [item for own in groups.values() for item in own]
 
 
 def shown_of(shown: int, total: int, noun: str = "") -> str:
@@ -107,7 +116,7 @@ class Importance:
         claims = [[claim for item in row for claim in self._of_result(item)] for row in rows]
         places = {_key(item): place for place, row in enumerate(rows) for item in row}
         order: dict[int, None] = {}
-        for place in _in_turns(claims):
+        for place in _in_turns(claims, _nearest_first(rows)):
             baselines = (places.get(self._baseline_of(item), place) for item in rows[place])
             order |= dict.fromkeys([place, *baselines])
         return list(order)
@@ -124,9 +133,9 @@ class Importance:
         yield from self._of_place(item)
         if item.status != "ok":
             yield Reason.DOUBT, item.status == "error"
-        if _key(item) in self._changes:
-            yield Reason.CHANGE, self._changes[_key(item)]
-        if _key(item) in self._extremes:
+        if (key := _key(item)) in self._changes:
+            yield Reason.CHANGE, self._changes[key]
+        if key in self._extremes and not self._of_decision:
             yield Reason.EXTREME, 0
 
     def _of_contrast(self, comparison: Comparison, contrast: Contrast) -> Claims:
@@ -139,15 +148,21 @@ class Importance:
 
     def _of_place(self, item: AnalysisResult) -> Claims:
         """Give the claims that a result has from the decision, from the search for the best, and from its target."""
-        yield from self._of_decision.get(key_of(item.scenario), ())
-        yield from self._of_standings.get(_key(item), ())
+        yield from self._of_decision.get(key_of(item.scenario), ()) if self._of_decision else ()
+        yield from self._of_standings.get(_key(item), ()) if self._of_standings else ()
         verdict = item.target and item.target.verdict
+        if self._of_decision and item.name in self._decided_by and not item.group:
+            return  # the decision knows which of these verdicts matter
         if verdict == "undecided":
             yield Reason.UNDECIDED, overshoot(item)
-        elif verdict == "missed" and not self._of_decision:
+        elif verdict == "missed":
             yield Reason.MISSED, overshoot(item)
         elif verdict == "met" and self._verdicts[item.name, "met"] < self._verdicts[item.name, "missed"]:
             yield Reason.MET, -overshoot(item)
+
+    @property
+    def _decided_by(self) -> Sequence[str]:
+        return self.study.decision.subject_to if self.study.decision else ()
 
     @cached_property
     def _of_decision(self) -> dict[Key, Claims]:
@@ -230,8 +245,20 @@ def _key(item: AnalysisResult) -> Key:
     return item.name, key_of(item.scenario), key_of(item.group)
 
 
-def _in_turns(rows: Sequence[Claims]) -> list[int]:
-    """Order the places of rows by letting the reasons take turns. Rows without a claim come last."""
+def _nearest_first(rows: Sequence[Sequence[AnalysisResult]]) -> list[int]:
+    """Order the places of rows by how near their groups come to a target. The rows of one group stay together."""
+    groups: dict[Key, list[int]] = {}
+    for place, row in enumerate(rows):
+        groups.setdefault(key_of(row[0].group) if row else (), []).append(place)
+
+    def nearness(places: Sequence[int]) -> float:
+        return max((overshoot(item) for place in places for item in rows[place]), default=0)
+
+    return [place for places in sorted(groups.values(), key=nearness, reverse=True) for place in places]
+
+
+def _in_turns(rows: Sequence[Claims], otherwise: Sequence[int] = ()) -> list[int]:
+    """Order the places of rows by letting the reasons take turns. Those without a claim follow, as in `otherwise`."""
     strengths: dict[Reason, dict[int, float]] = {reason: {} for reason in Reason}
     for place, claims in enumerate(rows):
         for reason, strength in claims:
@@ -239,10 +266,12 @@ def _in_turns(rows: Sequence[Claims]) -> list[int]:
     order: dict[int, None] = {}
 
     def queue(own: dict[int, float]) -> Iterator[int]:
+        if len(own) == len(rows) and len(set(own.values())) == 1:
+            return  # what holds for every row favours none
         for place in sorted(own, key=lambda place: -own[place]):
             if place not in order:
                 order[place] = None
                 yield place
 
     claimed = [place for turn in zip_longest(*map(queue, strengths.values())) for place in turn if place is not None]
-    return [*claimed, *(place for place in range(len(rows)) if place not in order)]
+    return [*claimed, *(place for place in otherwise or range(len(rows)) if place not in order)]

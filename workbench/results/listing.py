@@ -2,26 +2,34 @@
 
 import math
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import replace
 
-from workbench.results.curve_text import curve_account, is_long, is_point_of
+from workbench.results.curve_text import Account, is_long
 from workbench.results.curves import Curve
+from workbench.results.importance import Importance
 from workbench.results.naming import Naming
 from workbench.results.study import AnalysisResult, StudyResult, titled
 
 MOST_LISTED_CELLS = 12  # of a grid of single runs
 
 
+def accounts_of(study: StudyResult, curves: Sequence[Curve]) -> list[Account]:
+    importance, naming = Importance(study), Naming(study.labels)
+    measures = study.provenance.get("design", {}).get("measures", {})
+
+    def width(curve: Curve) -> float:
+        return measures.get(curve.analysis, {}).get("window", {}).get("width", 0) if curve.axis == "window" else 0
+
+    return [Account(curve, naming, importance.points_of(curve), width(curve)) for curve in curves]
+
+
 def curve_rows(study: StudyResult) -> list[tuple[str, str, Curve]]:
-    """Give the title and the one line of each curve."""
-    targeted, naming = [item for item in study.analyses if item.target], Naming(study.labels)
-    measures, rows = study.provenance.get("design", {}).get("measures", {}), []
-    for curve in study.curves:
-        points = [item for item in targeted if is_point_of(curve, item.name, item.scenario, item.group)]
-        width = measures.get(curve.analysis, {}).get("window", {}).get("width", 0) if curve.axis == "window" else 0
-        text = curve_account(curve, naming, [item.target for item in points if item.target], width)
-        rows.append((titled(curve.analysis, curve.scenario | curve.group), text, curve))
-    return rows
+    """Give the title and the one paragraph of each curve."""
+    return [
+        (titled(item.curve.analysis, item.curve.scenario | item.curve.group), item.text, item.curve)
+        for item in accounts_of(study, study.curves)
+    ]
 
 
 def long_grids(study: StudyResult) -> set[str]:

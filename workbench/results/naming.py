@@ -6,13 +6,15 @@ from dataclasses import dataclass
 from typing import Any
 
 from workbench.errors import listing
+from workbench.results.digits import as_given, span, to_precision
 
 Labels = Mapping[str, str | Mapping[str, str]]
 _NUMBER_WORDS = ("Zero", "One", "Two", "Three", "Four", "Five", "Six", "Seven", "Eight", "Nine", "Ten")
 _PLURAL = re.compile(r"[a-z]+[^siu_]s")
 _NAMES_A_SCENARIO = "scenario"
 _OWN_FACTORS = {_NAMES_A_SCENARIO: "Scenario"}
-_WHOLE, _LARGE_SUM = 10, 100  # an error that rounds to whole numbers, and a sum that needs no more
+_WHOLE, _CENTS = 10, 0.1  # errors that round to whole numbers, and to hundredths
+_LARGE_SUM = 100  # which needs no cents
 _MONEY = re.compile(r"(?P<sign>[A-Z]{0,2}[$£€¥₹₩])(?P<rest>(k|m|M|bn)?([ /]\D.*)?)")  # as in $, US$, £k or €/day
 
 
@@ -83,18 +85,59 @@ def is_money(unit: str) -> bool:
     return bool(_MONEY.fullmatch(unit))
 
 
-def money_error(error: float, value: float, unit: str) -> float:
-    """Coarsen the error by which a large sum of money is rounded, since nobody writes it to a tenth."""
-    return _WHOLE if is_money(unit) and 1 <= error < _WHOLE and abs(value) >= _LARGE_SUM else error
+def _has_cents(unit: str) -> bool:
+    """Whether this is a currency that is not counted in thousands or millions."""
+    money = _MONEY.fullmatch(unit)
+    return money is not None and not money["rest"][:1].isalpha()
+
+
+def money_error(error: float | None, value: float, unit: str) -> float | None:
+    """Adjust the error by which money is rounded, since nobody writes it to a tenth. A large sum loses its cents."""
+    if not (_has_cents(unit) and re.search(r"\.\d$", to_precision(value, error))):
+        return error
+    return _WHOLE if error and abs(value) >= _LARGE_SUM else _CENTS
 
 
 def with_unit(number: str, unit: str) -> str:
     """Put a unit after its number, but the sign of a currency before it."""
     if money := _MONEY.fullmatch(unit):
         size = number.lstrip("+-")
-        cents = "0" if re.search(r"\.\d$", size) and not money["rest"][:1].isalpha() else ""
-        return f"{number.removesuffix(size)}{money['sign']}{size}{cents}{money['rest']}"
+        return f"{number.removesuffix(size)}{money['sign']}{size}{money['rest']}"
     return f"{number}{unit}" if unit in ("", "%") else f"{number} {unit}"
+
+
+def priced(number: str, unit: str) -> str:
+    """Give a number its currency's sign. Other units are left to the heading above it."""
+    return with_unit(number, unit) if is_money(unit) and len(unit) == 1 else number
+
+
+def given_amount(value: float, unit: str) -> str:
+    """Write a number from the spec with every digit, and with its unit."""
+    number = as_given(value)
+    return with_unit(number + "0" * bool(_has_cents(unit) and re.search(r"\.\d$", number)), unit)
+
+
+@dataclass(frozen=True)
+class Rounding:
+    """Writes numbers of one unit to the same decimal place."""
+
+    error: float | None
+    unit: str
+
+    @classmethod
+    def of(cls, value: float, error: float | None, unit: str) -> "Rounding":
+        """Settle the digits by the error of `value`."""
+        return cls(money_error(error, value, unit), unit)
+
+    def short(self, value: float) -> str:
+        """Write a value under a heading that gives its unit."""
+        return priced(to_precision(value, self.error), self.unit)
+
+    def full(self, value: float) -> str:
+        return with_unit(to_precision(value, self.error), self.unit)
+
+    def span(self, lower: float, upper: float) -> str:
+        return span(lower, upper, self.error)
 
 
 def _singular(noun: str) -> str:

@@ -18,14 +18,15 @@ from workbench.questions.choosing.choice import (
     THIRD,
     Judged,
     limitations,
+    next_steps,
     none_will_do,
     targets_words,
 )
 from workbench.questions.repeated_testing import guarded
 from workbench.questions.scores import Results, Score, gap, gap_doubts
 from workbench.results.choices import Bounds, Candidate, Decision
-from workbench.results.digits import percent, plain, span, to_precision
-from workbench.results.naming import Naming, opening, with_unit, within_sentence
+from workbench.results.digits import percent
+from workbench.results.naming import Naming, Rounding, given_amount, opening, within_sentence
 
 
 @dataclass(frozen=True)
@@ -152,7 +153,7 @@ def _settled(contest: Contest, naming: Naming) -> Iterator[str]:
         return
     chosen = contest.options[contest.leader]
     is_near = any(own.lower < 0 for own in contest.behind.values())
-    has = f"is within {with_unit(plain(contest.keys.indifference, 6), contest.keys.unit)} of" if is_near else "has"
+    has = f"is within {given_amount(contest.keys.indifference or 0, contest.keys.unit)} of" if is_near else "has"
     among = f"those that meet {targets_words(chosen)}" if chosen.targets else f"the {len(contest.options):,} scenarios"
     yield f"Choose {naming.phrase(chosen.scenario)}."
     yield f"With {percent(contest.confidence)} confidence, it {has} {_best_words(contest)} of {among}."
@@ -166,7 +167,7 @@ def _unsettled(contest: Contest, naming: Naming) -> Iterator[str]:
     yield NOT_SETTLED
     if contest.leader is None:
         yield f"No scenario surely meets {targets_words(contest.options[0])}. Still open: {names}."
-        yield "The verdict on each target says what it needs."
+        yield from _for_targets(contest, contest.still_open, naming)
         return
     chosen, rival = contest.options[contest.leader], contest.still_open[0]
     among = f" of those that surely meet {targets_words(chosen)}" if chosen.targets else ""
@@ -175,11 +176,21 @@ def _unsettled(contest: Contest, naming: Naming) -> Iterator[str]:
     if contest.doubted:
         yield next(iter(contest.doubted.values()))
     elif lead.estimate < 0:
-        yield f"{opening(phrase)} looks better, but may miss a target. The verdict on that says what it needs."
+        yield f"{opening(phrase)} looks better, but may miss a target."
+        yield from _for_targets(contest, [rival], naming)
     else:
-        size, ends = to_precision(lead.estimate, lead.std_error), span(lead.lower, lead.upper, lead.std_error)
-        yield f"The lead over {phrase} is {with_unit(size, contest.keys.unit)} ({ends})."
+        rounding = Rounding.of(lead.estimate, lead.std_error, contest.keys.unit)
+        yield f"The lead over {phrase} is {rounding.full(lead.estimate)} ({rounding.span(lead.lower, lead.upper)})."
         yield _next_step(contest)
+
+
+def _for_targets(contest: Contest, places: Sequence[int], naming: Naming) -> Iterator[str]:
+    """Say what would decide the targets of these scenarios."""
+    undecided = [contest.options[place] for place in places if contest.options[place].verdict == "undecided"]
+    if contest.results[0].is_uncertain:
+        yield "The inputs are uncertain, so better data on them may do more to settle it than more runs."
+    else:
+        yield from next_steps(undecided, naming, budgeted=contest.looks > 1)
 
 
 def _next_step(contest: Contest) -> str:

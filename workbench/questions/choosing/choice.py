@@ -229,27 +229,31 @@ def _unsettled(
         )
     else:
         yield f"No scenario surely meets {targets_words(still_open[0])}. Still open: {names}."
-    yield from _next_steps(still_open, naming, budgeted)
+    yield from next_steps(still_open, naming, budgeted)
 
 
-def _next_steps(still_open: Sequence[Judged], naming: Naming, budgeted: bool) -> Iterator[str]:
+def next_steps(still_open: Sequence[Judged], naming: Naming, budgeted: bool) -> Iterator[str]:
     """Say what would decide each open scenario, or why more runs may not."""
-    plans, stuck, lacking = [], [], []
+    plans, lacking = [], []
+    stuck: dict[str, list[Scenario]] = {}  # by the reason
     for item in still_open:
         if absent := [case.group for _, case in item.option.cases if is_absent(case)]:
             lacking.append(f"{naming.phrase(item.scenario)} has no result for {scenario_text(absent[0])}")
         elif item.deciding and item.deciding.effort_factor:
             plans.append(f"{effort_words(item.deciding)} for {naming.phrase(item.scenario)}{item.doubt_of_forecast}")
+        elif all(not case.error and case.outcomes[-1].estimate.reliable for _, case in item.option.cases):
+            stuck.setdefault("a result lies too near its target", []).append(item.scenario)
         else:
-            stuck.append(item.scenario)
+            stuck.setdefault("a result failed or is not reliable", []).append(item.scenario)
     if plans:
-        yield f"{'Raise `budget` to allow' if budgeted else 'Next, make'} {'; '.join(plans[:MOST_NAMED])}."
+        yield f"{'It needs' if budgeted else 'Next, make'} {'; '.join(plans[:MOST_NAMED])}."
+        yield from ["Raise `budget` to allow that."] * budgeted
     yield from _unseen_events(still_open, naming)
     if lacking:
         yield f"{opening('; '.join(lacking[:MOST_NAMED]))}."
         yield "Set `since` and `until` so that empty windows count, or keep to shared groups with `where`."
-    if stuck:
-        yield f"More runs may not decide {naming.several(stuck, MOST_NAMED)}: a result failed or is not reliable."
+    for reason, scenarios in stuck.items():
+        yield f"More runs may not decide {naming.several(scenarios, MOST_NAMED)}: {reason}."
 
 
 def _unseen_events(still_open: Sequence[Judged], naming: Naming) -> Iterator[str]:

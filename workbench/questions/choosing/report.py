@@ -1,17 +1,18 @@
 """The decision as the report's answer, with a table of its candidates."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from workbench.errors import listing
 from workbench.presentation.blocks import Answer, Block, Fold, Heading, Paragraph, Row, Status, Table
 from workbench.presentation.page import MOST_PRINTED_ROWS, Page, Section
-from workbench.presentation.wording import factor_names, levels, priced
+from workbench.presentation.wording import factor_names, levels, place_in
 from workbench.questions.best.report import CHANCE_HEADINGS, chance_cells
-from workbench.questions.choosing.choice import NOT_SETTLED
+from workbench.questions.choosing.choice import MOST_NAMED, NOT_SETTLED
 from workbench.questions.comparison import MOST_TABLE_ROWS, ROUGHER
 from workbench.results.choices import Bounds, Candidate, Decision
-from workbench.results.digits import as_given, percent, plain, span, to_precision
-from workbench.results.naming import money_error, opening, with_unit, within_sentence
+from workbench.results.digits import percent, plain
+from workbench.results.importance import Key, key_of, shown_of
+from workbench.results.naming import Rounding, given_amount, opening, priced, within_sentence
 
 _OBJECTIVE_DIGITS = 6
 
@@ -20,28 +21,50 @@ def _decision(decision: Decision, page: Page) -> Answer:
     if decision.error:
         return Answer("Decision", "", "", "Failed", "error", decision.error, "")
     label = "Decision" + (f": {decision.sense} {within_sentence(decision.label)}" if decision.label else "")
-    rest = decision.summary.removeprefix(f"{NOT_SETTLED} ")
-    if not decision.settled:
-        return Answer(label, "", "", "Not settled", "warning", rest, "")
-    if decision.choice is None:
+    rest = " ".join([decision.summary.removeprefix(f"{NOT_SETTLED} "), *_stricter_test(decision, page)])
+    if decision.choice is None and decision.settled:
         return Answer(label, "", "", "No scenario will do", "error", rest, "")
-    phrase = page.naming.phrase(decision.choice)
-    chosen = next(item for item in decision.candidates if item.scenario == decision.choice)
-    worth = _worth(decision, chosen)
+    if decision.choice is None:
+        return Answer(label, "", "", "Not settled", "warning", rest, "")
+    phrase, worth = page.naming.phrase(decision.choice), _worth(decision)
+    if not decision.settled:
+        return Answer(label, f"So far: {phrase}", worth, "Not settled", "warning", rest, "")
     return Answer(label, opening(phrase), worth, "Settled", "ok", rest.removeprefix(f"Choose {phrase}. "), "")
 
 
-def _worth(decision: Decision, chosen: Candidate) -> str:
+def _stricter_test(decision: Decision, page: Page) -> Iterator[str]:
+    """Explain why the decision leaves open a scenario whose own results seem to settle it."""
+    verdicts: dict[Key, set[str]] = {}
+    for item in page.study.analyses:
+        if item.target and item.name in decision.subject_to:
+            verdicts.setdefault(key_of(item.scenario), set()).add(item.target.verdict)
+    unsure = [item.scenario for item in decision.candidates if item.verdict == "undecided"]
+    alone = [(scenario, verdicts.get(key_of(scenario), set())) for scenario in unsure if scenario in decision.open]
+    targets = "the target" if len(decision.subject_to) == 1 else "the targets"
+    seeming = {
+        f"{targets} {'is' if len(decision.subject_to) == 1 else 'are'} met": [
+            own for own, found in alone if found == {"met"}
+        ],
+        "a target is missed": [own for own, found in alone if "missed" in found],
+    }
+    parts = [f"{words} with {page.naming.several(own, MOST_NAMED)}" for words, own in seeming.items() if own]
+    if parts:
+        yield f"Taking each scenario alone, {', and '.join(parts)}."
+        yield "The decision must hold for all scenarios at once, and its stricter test cannot confirm that yet."
+
+
+def _worth(decision: Decision) -> str:
     """Give the objective of the choice, unless that is one of the factors that name it."""
-    if found := chosen.interval:
-        rough = money_error(ROUGHER * found.std_error, found.estimate, decision.unit)
-        value = with_unit(to_precision(found.estimate, rough), decision.unit)
-        return f"{opening(decision.label) or 'Objective'}: {value} ({span(found.lower, found.upper, rough)})"
-    if decision.objective in chosen.scenario:
+    chosen = next((item for item in decision.candidates if item.scenario == decision.choice), None)
+    if chosen and (found := chosen.interval):
+        rough = Rounding.of(found.estimate, ROUGHER * found.std_error, decision.unit)
+        name = opening(decision.label) or "Objective"
+        return f"{name}: {rough.full(found.estimate)} ({rough.span(found.lower, found.upper)})"
+    if chosen is None or decision.objective in chosen.scenario:
         return ""
     name = opening(decision.label) or ("Cost" if decision.sense == "minimise" else "Value")
-    number = as_given(float(f"{chosen.objective:.{_OBJECTIVE_DIGITS}g}") if chosen.objective % 1 else chosen.objective)
-    return f"{name}: {with_unit(number, decision.unit)}"
+    number = float(f"{chosen.objective:.{_OBJECTIVE_DIGITS}g}") if chosen.objective % 1 else chosen.objective
+    return f"{name}: {given_amount(number, decision.unit)}"
 
 
 def _objective_heading(decision: Decision) -> str:
@@ -62,7 +85,7 @@ def candidates_table(decision: Decision, page: Page) -> Table:
         if item.misses:
             outcome = f"misses: {listing(map(page.label, item.misses), most=2)}"
         if item.scenario == decision.choice:
-            outcome += ": the choice"
+            outcome += f": {place_in(decision, item.scenario)}"
         elif item.runs_needed and item.scenario in decision.open:
             outcome += f": try {item.runs_needed:,} runs"
         objective = priced(
@@ -76,30 +99,37 @@ def candidates_table(decision: Decision, page: Page) -> Table:
         f"In order of the objective. For the decision to hold as a whole at {percent(decision.confidence)}, a target "
         "counts as met by a stricter test than for one scenario."
     )
-    return Table(caption, head, "prrl", rows, page.fragments.new(["decision"]), chosen_row=_place_of_choice(decision))
+    return Table(
+        caption,
+        head,
+        "prrl",
+        rows,
+        page.fragments.new(["decision"]),
+        chosen_row=_place_of_choice(decision, decision.candidates),
+    )
 
 
-def _place_of_choice(decision: Decision) -> int | None:
-    scenarios = [item.scenario for item in decision.candidates]
-    return scenarios.index(decision.choice) if decision.settled and decision.choice in scenarios else None
+def _place_of_choice(decision: Decision, shown: Sequence[Candidate]) -> int | None:
+    return next((place for place, item in enumerate(shown) if item.scenario == decision.choice), None)
 
 
-def _bounds_cell(found: Bounds | None) -> str:
+def _bounds_cell(found: Bounds | None, unit: str) -> str:
     if found is None:
         return ""
-    return f"{to_precision(found.estimate, found.std_error)} ({span(found.lower, found.upper, found.std_error)})"
+    rounding = Rounding.of(found.estimate, found.std_error, unit)
+    return f"{rounding.short(found.estimate)} ({rounding.span(found.lower, found.upper)})"
 
 
 def contest_table(decision: Decision, page: Page) -> Table:
     """List the candidates for an objective that names analyses."""
-    items, rows = decision.candidates[:MOST_TABLE_ROWS], []
+    shown = page.importance.scenarios([item.scenario for item in decision.candidates], MOST_TABLE_ROWS)
+    items, rows = [item for item in decision.candidates if item.scenario in shown], []
     has_chances = decision.value_of_information is not None
     for item in items:
         is_choice, is_open = item.scenario == decision.choice, item.scenario in decision.open
-        outcome = "still open" if is_open else "misses a target" if item.misses else "no better"
-        if is_choice:
-            outcome = "the choice" if decision.settled else "leads"
-        cells = [levels(item.scenario, page.naming), _bounds_cell(item.interval), _bounds_cell(item.behind)]
+        outcome = place_in(decision, item.scenario) or ("misses a target" if item.misses else "no better")
+        numbers = (_bounds_cell(own, decision.unit) for own in (item.interval, item.behind))
+        cells = [levels(item.scenario, page.naming), *numbers]
         cells += chance_cells(item.chance_best, item.expected_loss) if has_chances else []
         rows.append(Row([*cells, outcome], "ok" if is_choice else "note" if is_open else ""))
     head = [factor_names(items[0].scenario, page.naming), _objective_heading(decision), "Behind the leader by"]
@@ -108,9 +138,11 @@ def contest_table(decision: Decision, page: Page) -> Table:
         f"In order of the objective, with its {percent(decision.confidence)} interval. The bounds on each gap "
         "are those by which the decision holds as a whole."
     )
-    caption += f" The first {MOST_TABLE_ROWS} are shown." * (len(decision.candidates) > MOST_TABLE_ROWS)
+    caption += shown_of(len(items), len(decision.candidates), "scenarios")
     align = "prr" + "rr" * has_chances + "l"
-    return Table(caption, head, align, rows, page.fragments.new(["decision"]), chosen_row=_place_of_choice(decision))
+    return Table(
+        caption, head, align, rows, page.fragments.new(["decision"]), chosen_row=_place_of_choice(decision, items)
+    )
 
 
 def _chapter(page: Page) -> Iterator[Block]:
@@ -130,11 +162,12 @@ def _workings(page: Page) -> Iterator[Block]:
 
 
 def _terminal(page: Page) -> Iterator[tuple[str, str]]:
-    """Give the decision's summary, and what a settled choice costs or is worth."""
+    """Give the decision's summary, and what the choice costs or is worth."""
     if decision := page.study.decision:
-        chosen = [item for item in decision.candidates if decision.settled and item.scenario == decision.choice]
-        worth = _worth(decision, chosen[0]) if chosen else ""
-        yield "Decision", decision.summary + f"\n  {worth}." * bool(worth)
+        lines = [decision.summary, " ".join(_stricter_test(decision, page))]
+        if decision.choice and (worth := _worth(decision)):
+            lines.append(f"{worth}{f', with {page.naming.phrase(decision.choice)}' * (not decision.settled)}.")
+        yield "Decision", "\n  ".join(filter(None, lines))
 
 
 SECTION = Section(

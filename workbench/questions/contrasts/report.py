@@ -5,13 +5,14 @@ from dataclasses import replace
 
 from workbench.methods.citations import Citation
 from workbench.presentation.blocks import Block, Figure, Figures, Fold, Paragraph, Row, Table
-from workbench.presentation.forest import MOST_FOREST_ROWS, omitted, ranges
+from workbench.presentation.forest import ranges
 from workbench.presentation.page import Cited, Group, Page, Section
-from workbench.presentation.wording import factor_names, levels, unit_of
+from workbench.presentation.wording import factor_names, is_unchanged, levels, unit_of
 from workbench.questions.best.report import standings_table
 from workbench.questions.comparison import MOST_TABLE_ROWS, ROUGHER, Summary, number_cells
 from workbench.questions.effects.report import effects_table
 from workbench.results.digits import percent, plain, span, to_precision
+from workbench.results.importance import MOST_CHART_ROWS, Importance, shown_of, split
 from workbench.results.naming import Naming, opening
 from workbench.results.plots import Layer, Plot
 from workbench.results.study import AnalysisResult, Comparison, Contrast
@@ -50,6 +51,8 @@ def _sentences(summary: Summary, contrasts: Sequence[Contrast]) -> Iterator[str]
     if not clear and any(not standing.could_be_best for standing in summary.result.standings):
         # Naming the best takes fewer and one-sided bounds, so it can be settled before any size of difference is.
         yield "How large the differences are is still uncertain."
+    elif all(is_unchanged(item, summary.result.measure) for item in contrasts):
+        yield f"In these runs, the scenarios gave exactly the same {summary.subject}."
     elif not clear:
         yield f"The data show no clear difference in {summary.subject}; that does not prove there is none."
     elif len(contrasts) <= MOST_SENTENCES:
@@ -87,47 +90,49 @@ def _evidence(group: Group, page: Page) -> Iterator[Block]:
 
 
 def _comparison_blocks(comparison: Comparison, first: AnalysisResult, page: Page) -> Iterator[Block]:
-    naming, name = page.naming, [comparison.analysis, *comparison.group.values()]
+    name = [comparison.analysis, *comparison.group.values()]
     if comparison.error:
         return
     if not page.large:
         yield from (Paragraph(item.text, item.severity.capitalize(), item.severity) for item in comparison.findings)
-    plots = (
-        [contrast_chart(comparison, unit_of(first), naming)] if comparison.contrasts and not comparison.group else []
-    )
-    if plots:
-        yield Fold("", [Figures([Figure(page.files.new([*name, plot.title]), plot) for plot in plots])], not page.large)
-    factors, place = (
-        factor_names(first.scenario, naming),
-        f"{page.naming.scenario(comparison.group)}. " * bool(comparison.group),
-    )
-    together = f"together at {percent(comparison.confidence)}"
-    tables = {
-        "contrasts": _contrasts_table(comparison, factors, naming, f"{place}The intervals hold {together}."),
-        "best": standings_table(
-            comparison,
-            factors,
-            naming,
-            f"{place}Each scenario against the best of the others, {together}. An end at zero settles the side.",
-        ),
-        "effects": effects_table(comparison, naming, f"{place}Effects, averaged over the other factors, {together}."),
-    }
-    for kind, table in tables.items():
+    if comparison.contrasts and not comparison.group:
+        plot = _contrast_chart(comparison, unit_of(first), page)
+        yield Fold("", [Figures([Figure(page.files.new([*name, plot.title]), plot)])], not page.large)
+    for kind, table in _tables(comparison, first, page).items():
         if count := len(table.rows):
-            more = f" The first {MOST_TABLE_ROWS} of {count:,} are shown." * (count > MOST_TABLE_ROWS)
-            short = (
-                count <= SHORT_TABLE_OF_LARGE_STUDY
-                and not comparison.group
-                and (kind != "best" or not comparison.contrasts)
-            )
-            yield replace(
-                table,
-                caption=table.caption + more,
-                rows=table.rows[:MOST_TABLE_ROWS],
-                key=page.fragments.new([*name, kind]),
-                folded=count > SHORT_TABLE,
-                printed=short or not page.large,
-            )
+            is_main = not comparison.group and (kind != "best" or not comparison.contrasts)
+            is_printed = not page.large or (is_main and count <= SHORT_TABLE_OF_LARGE_STUDY)
+            yield replace(table, key=page.fragments.new([*name, kind]), folded=count > SHORT_TABLE, printed=is_printed)
+
+
+def _tables(whole: Comparison, first: AnalysisResult, page: Page) -> dict[str, Table]:
+    """Tabulate the contrasts, the standings and the effects, or those that matter most if there are too many."""
+    naming, shown = page.naming, _shortened(whole, page.importance)
+    factors, place = factor_names(first.scenario, naming), f"{naming.scenario(whole.group)}. " * bool(whole.group)
+    together = f"together at {percent(whole.confidence)}"
+    contrasts = f"The intervals hold {together}.{shown_of(len(shown.contrasts), len(whole.contrasts))}"
+    standings = (
+        f"Each scenario against the best of the others, {together}. An interval that ends at zero shows that the "
+        f"scenario is surely the best, or surely not.{shown_of(len(shown.standings), len(whole.standings))}"
+    )
+    effects = f"Effects, averaged over the other factors, {together}.{shown_of(len(shown.effects), len(whole.effects))}"
+    return {
+        "contrasts": _contrasts_table(shown, factors, naming, place + contrasts),
+        "best": standings_table(shown, factors, naming, place + standings),
+        "effects": effects_table(shown, naming, place + effects),
+    }
+
+
+def _shortened(comparison: Comparison, importance: Importance) -> Comparison:
+    scenarios = importance.scenarios([item.scenario for item in comparison.standings], MOST_TABLE_ROWS)
+    effects = comparison.effects
+    by_size = sorted(range(len(effects)), key=lambda at: (not effects[at].distinct, -abs(effects[at].estimate)))
+    return replace(
+        comparison,
+        contrasts=tuple(importance.contrasts(comparison, MOST_TABLE_ROWS)),
+        standings=tuple(item for item in comparison.standings if item.scenario in scenarios),
+        effects=tuple(split(effects, by_size, MOST_TABLE_ROWS)[0]),
+    )
 
 
 def _contrasts_table(comparison: Comparison, factors: str, naming: Naming, caption: str) -> Table:
@@ -144,8 +149,9 @@ def _clear_cell(item: Contrast) -> str:
     return plain(item.distinct) if item.reliable else "not reliable"
 
 
-def contrast_chart(comparison: Comparison, unit: str, naming: Naming) -> Plot:
-    shown, ratio = comparison.contrasts[:MOST_FOREST_ROWS], comparison.measure == "ratio"
+def _contrast_chart(comparison: Comparison, unit: str, page: Page) -> Plot:
+    shown = page.importance.contrasts(comparison, MOST_CHART_ROWS)
+    naming, ratio = page.naming, comparison.measure == "ratio"
     one_reference = all(item.reference == shown[0].reference for item in comparison.contrasts)
     rows = [
         levels(item.scenario, naming) + ("" if one_reference else f" vs {levels(item.reference, naming)}")
@@ -155,9 +161,8 @@ def contrast_chart(comparison: Comparison, unit: str, naming: Naming) -> Plot:
         "Ratio" if ratio else f"Difference{unit}"
     ) + f" against {naming.scenario(shown[0].reference)}" * one_reference
     layers = (Layer("vline", (float(ratio),)), ranges(range(len(shown)), shown))
-    caption = "An interval that does not cross the dashed line shows a clear difference." + omitted(
-        len(comparison.contrasts)
-    )
+    caption = "An interval that does not cross the dashed line shows a clear difference."
+    caption += shown_of(len(shown), len(comparison.contrasts))
     return Plot("Contrasts", axis, factor_names(shown[0].scenario, naming), caption, layers, rows=tuple(rows))
 
 

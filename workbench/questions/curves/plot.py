@@ -4,9 +4,11 @@ from collections.abc import Sequence
 from typing import Literal
 
 from workbench.questions.figures.selection import DOUBTED
+from workbench.questions.phrases import whole_percent
 from workbench.results.curve_text import Ruler, share_words
 from workbench.results.curves import Curve
 from workbench.results.digits import percent
+from workbench.results.importance import Importance, shown_of
 from workbench.results.naming import Naming
 from workbench.results.plots import Layer, Plot
 
@@ -23,11 +25,13 @@ def curve_plot(
     *,
     series: Sequence[int] = (),
     labels: Sequence[str] = (),
+    reach: float = 0,
 ) -> Plot:
     """Draw each curve with the band that is asked for, and say in the caption what that band is.
 
     Without `band`, a few curves get both. `series` and `labels` give each curve its colour and its name in the legend.
-    Curves with two bands each would hide one another, so each then has a panel.
+    Curves with two bands each would hide one another, so each then has a panel. A window ends `reach` beyond its `x`,
+    and is drawn at its middle. Of too many curves, the first are drawn.
     """
     shown, ruler = curves[:MOST_LINES], Ruler.of(curves, naming)
     band = band or ("both" if len(shown) <= MOST_WITH_BOTH_BANDS else "mean")
@@ -35,7 +39,7 @@ def curve_plot(
     layers: list[Layer] = []
     sentences: dict[str, None] = {}
     for place, curve in enumerate(shown):
-        x, colour = tuple(map(ruler.place, curve.x)), series[place] if series else place
+        x, colour = _middles(curve.x, reach, ruler), series[place] if series else place
         label = labels[place] if labels else naming.scenario(curve.scenario | curve.group)
         panel = label * has_panels
         is_median = band == "percentiles" and bool(curve.percentiles)
@@ -46,8 +50,14 @@ def curve_plot(
             sentences[sentence] = None
         y = curve.percentiles["50"] if is_median else curve.mean
         layers.append(Layer("line", x, y, label=label, series=colour, panel=panel))
-    caption = " ".join(sentences) + _left_out(len(curves))
+    caption = " ".join(sentences) + _remarks(len(curves), reach)
     return Plot("Curve", ruler.label, quantity, caption, tuple(layers), x_format=ruler.format)
+
+
+def foremost_first(curves: Sequence[Curve], importance: Importance) -> list[Curve]:
+    """Move the curves that matter most to the places that are drawn."""
+    shown = importance.curves(curves, MOST_LINES)
+    return [*shown, *(curve for curve in curves if not any(curve is own for own in shown))]
 
 
 def _bands(curve: Curve, band: Band) -> list[tuple[str, tuple[float | None, ...], tuple[float | None, ...], str]]:
@@ -63,9 +73,7 @@ def _bands(curve: Curve, band: Band) -> list[tuple[str, tuple[float | None, ...]
     if band in ("runs", "both") and curve.runs_share:
         words = share_words(curve.runs_share)
         meaning = f"The {'pale ' * (band == 'both')}band holds {words} from end to end."
-        found.append(
-            (f"{percent(round(curve.runs_share, 2))} of whole runs", curve.runs_lower, curve.runs_upper, meaning)
-        )
+        found.append((f"{whole_percent(curve.runs_share)} of whole runs", curve.runs_lower, curve.runs_upper, meaning))
     if curve.mean_lower and (band == "both" or not found):
         level = percent(curve.confidence)
         meaning = f"The {'darker ' * bool(found)}band holds the whole of the true curve, with {level} confidence."
@@ -74,7 +82,13 @@ def _bands(curve: Curve, band: Band) -> list[tuple[str, tuple[float | None, ...]
 
 
 def difference_plot(
-    curves: Sequence[Curve], quantity: str, naming: Naming, *, series: Sequence[int] = (), labels: Sequence[str] = ()
+    curves: Sequence[Curve],
+    quantity: str,
+    naming: Naming,
+    *,
+    series: Sequence[int] = (),
+    labels: Sequence[str] = (),
+    reach: float = 0,
 ) -> Plot:
     """Draw each curve against those that it was compared with. At least one must have been."""
     pairs = [(place, curve, item) for place, curve in enumerate(curves) for item in curve.differences]
@@ -85,17 +99,21 @@ def difference_plot(
         label = (labels[place] if labels else "") or naming.scenario(curve.scenario | curve.group)
         label += f" vs {naming.scenario(item.reference)}" * (not has_baseline) + f" ({DOUBTED})" * (not item.reliable)
         colour = (series[place] if series else place) if has_baseline else count
-        x = tuple(map(ruler.place, item.x))
+        x = _middles(item.x, reach, ruler)
         layers.append(Layer("line", x, item.mean, item.mean_lower, item.mean_upper, label, colour))
     reference = naming.phrase(pairs[0][2].reference) if has_baseline else "another"
     caption = (
         f"Each line is {'the ratio of a scenario to' if is_ratio else 'a scenario minus'} {reference}. "
         "The bands hold the whole of the true curves together. A change is clear where its band does not reach the "
-        f"line at {int(is_ratio)}, and is not ruled out elsewhere.{_left_out(len(pairs))}"
+        f"line at {int(is_ratio)}, and is not ruled out elsewhere.{_remarks(len(pairs), reach)}"
     )
     y_label = "Ratio" if is_ratio else f"Change in {quantity}"
     return Plot("Differences", ruler.label, y_label, caption, tuple(layers), x_format=ruler.format)
 
 
-def _left_out(count: int) -> str:
-    return f" The first {MOST_LINES} of {count:,} curves are shown." * (count > MOST_LINES)
+def _middles(starts: Sequence[float], reach: float, ruler: Ruler) -> tuple[float, ...]:
+    return tuple(ruler.place(start + reach / 2) for start in starts)
+
+
+def _remarks(count: int, reach: float) -> str:
+    return " Each window is drawn at its middle." * bool(reach) + shown_of(min(count, MOST_LINES), count, "curves")

@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from workbench.presentation.blocks import Block, Figure, Figures
 from workbench.presentation.page import Cited, Group, Page, Section
 from workbench.presentation.wording import label_of, unit_of
-from workbench.questions.curves.plot import difference_plot
+from workbench.questions.curves.plot import difference_plot, foremost_first
+from workbench.results.listing import accounts_of
 from workbench.results.naming import within_sentence
 
 
@@ -13,7 +14,8 @@ def _evidence(group: Group, page: Page) -> Iterator[Block]:
     curves = page.curves(group[0].name)
     if any(curve.differences for curve in curves):
         quantity = within_sentence(label_of(group[0])) + unit_of(group[0])
-        plot = difference_plot(curves, quantity, page.naming, series=page.series(curves))
+        curves, (first,) = foremost_first(curves, page.importance), accounts_of(page.study, curves[:1])
+        plot = difference_plot(curves, quantity, page.naming, series=page.series(curves), reach=first.reach)
         yield Figures([Figure(page.files.new([group[0].name, plot.title]), plot)])
 
 
