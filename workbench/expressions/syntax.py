@@ -70,6 +70,18 @@ _HINTS: dict[type, str] = {
     ast.Attribute: "Put backticks around a column name that holds a dot.",
     ast.Subscript: "Put backticks around a column name that holds brackets.",
 }
+# Signs of other languages, such as R, that Python cannot parse at all.
+_FOREIGN_SIGNS = {
+    r"%in%": 'Write `in` and a list for %in%, as in ward in ["A", "B"].',
+    r"\bis\.(na|nan|null)\(": "Write is_missing(x) to test for a missing value.",
+    r"!(?!=)\s*[\w(]": "Write `not` for !.",
+    r"&&": "Write `and` for &&.",
+    r"\|\|": "Write `or` for ||.",
+    r"%%": "Write % for a remainder.",
+    r"%/%": "Write // to divide and round down.",
+    r"\w\$[^\W\d]": "Name a column by itself, without its table and the $.",
+    r"(?<![=!<>])=(?!=)": "Write == to compare.",
+}
 _QUOTED = re.compile(r""""(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*'|`([^`]*)`""")
 
 # A name, unless it is that of a function or a keyword. Text in quotes is matched so that it is passed over.
@@ -103,11 +115,15 @@ def parse(text: str) -> Node:
             raise SpecError(fault)
         return node
     except (SyntaxError, ValueError, OverflowError, RecursionError, MemoryError) as error:
-        lone_equals = re.search(r"(?<![=!<>])=(?!=)", _QUOTED.sub("", text))
-        hint = "Write == to compare." if lone_equals else "Put backticks around a column name with spaces or signs."
-        raise SpecError(f'"{text}" is not a valid expression. {hint}') from error
+        raise SpecError(f'"{text}" is not a valid expression. {_syntax_hints(text)}') from error
     except SpecError as error:
         raise SpecError(f'In "{text}": {error}') from None
+
+
+def _syntax_hints(text: str) -> str:
+    code = re.sub(r"\bwhere\s*=(?!=)", "", _QUOTED.sub("x", text))
+    hints = [hint for sign, hint in _FOREIGN_SIGNS.items() if re.search(sign, code)]
+    return " ".join(hints) or "Put backticks around a column name with spaces or signs."
 
 
 def _convert(node: ast.AST, quoted_names: dict[str, str], depth: int) -> Node:
