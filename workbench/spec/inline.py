@@ -16,6 +16,18 @@ from workbench.spec.load import Spec, load_inline
 _TOP_KEYS = (
     "title", "description", "confidence", "seed", "simultaneous", "crosscheck", "decision", "labels", "figures",
 )  # fmt: skip
+_OBSERVED = "observed"  # the name of its source
+_SHARED_WITH_OBSERVED = (
+    "replication",
+    "time",
+    "since",
+    "until",
+    "entities",
+    "observation",
+    "derive",
+    "missing",
+    "horizon",
+)
 
 
 def _option_names(method: Any) -> list[str]:
@@ -30,7 +42,10 @@ def own_options(method: Any) -> set[str]:
 def inline_spec(data: Any, value: Any, method: Any, keys: Mapping[str, Any]) -> Spec:
     """Make a spec of one source and one analysis. Keys that are of neither are the method's options."""
     if "chain" in keys:
-        raise SpecError("Give the chain as `method`.")
+        if method != "auto":
+            raise SpecError("`chain` and `method` are two names for one thing. Give the chain as `method` alone.")
+        chain = as_list(keys["chain"])
+        return inline_spec(data, value, chain, {key: item for key, item in keys.items() if key != "chain"})
     taken = {*_TOP_KEYS, *own_options(method)}
     analysis = {key: item for key, item in keys.items() if key in Analysis.model_fields.keys() - taken}
     source = {key: item for key, item in keys.items() if key in Source.model_fields and key not in analysis}
@@ -49,11 +64,30 @@ def inline_spec(data: Any, value: Any, method: Any, keys: Mapping[str, Any]) -> 
     analysis |= {"source": "data", "chain": [{method: options}] if isinstance(method, str) else method}
     if not (isinstance(value, str) and value == DEFAULT_VALUE):
         analysis["value"] = value
+    sources = {"data": source | _held(data)}
+    observed = analysis.get("observed")
+    real = observed.get("source") if isinstance(observed, Mapping) else None
+    if real is not None and not (isinstance(real, str) and real in sources):
+        sources[_OBSERVED] = _observed_source(real, keys)
+        analysis["observed"] = {**analysis["observed"], "source": _OBSERVED}
+    return load_inline({"version": 1, "crosscheck": "off", **top, "sources": sources, "analyses": {name: analysis}})
+
+
+def _held(data: Any) -> dict[str, Any]:
+    """Give the key of a source that holds these data, or their paths."""
     first = data[0] if isinstance(data, list | tuple) and data else data
-    source["path" if isinstance(first, str | os.PathLike) else "data"] = data
-    return load_inline(
-        {"version": 1, "crosscheck": "off", **top, "sources": {"data": source}, "analyses": {name: analysis}}
-    )
+    return {"path" if isinstance(first, str | os.PathLike) else "data": data}
+
+
+def _observed_source(real: Any, keys: Mapping[str, Any]) -> dict[str, Any]:
+    """Make the source of what was observed. It is laid out as the model's data are, but for the keys that it gives."""
+    has_keys = isinstance(real, Mapping) and ("data" in real or "path" in real)
+    own = dict(real) if has_keys else _held(real)
+    shared = {key: keys[key] for key in _SHARED_WITH_OBSERVED if key in keys}
+    columns = list(getattr(own.get("data"), "columns", ()))
+    if factors := [name for name in as_list(keys.get("scenario") or []) if name in columns]:
+        shared["scenario"] = factors
+    return {key: item for key, item in (shared | own).items() if item is not None}
 
 
 def _chooses_scenarios(keys: Mapping[str, Any]) -> bool:
