@@ -48,7 +48,7 @@ def frames(root, tmp_path_factory):
 
 def test_a_data_frame_arrives_whole(frames):
     folder, said = frames
-    frame = read_frame(folder / "visits").frame
+    frame = read_frame(folder / "visits")[0].frame
     assert frame["double"].to_list() == [0.1 + 0.2, 5e-324, None, -np.inf]
     assert frame["integer"].to_list() == [1, None, 2**31 - 1, 0] and frame["integer"].dtype == pl.Int64
     assert frame["logical"].to_list() == [True, None, False, True] and frame["logical"].dtype == pl.Boolean
@@ -58,13 +58,13 @@ def test_a_data_frame_arrives_whole(frames):
     assert frame["at"].to_list()[:2] == [datetime(2025, 7, 1, 9, 0, 0, 250_000, ZoneInfo("Europe/Prague")), None]
     assert frame["at"].dtype == pl.Datetime("us", "Europe/Prague")
     assert frame["day"][3] == datetime(2025, 7, 4)
-    assert frame["stay"].to_list() == [5400, None, 0, 7200] and '"stay" is in hours' in said
+    assert frame["stay"].to_list() == [1.5, None, 0, 2]
     assert frame["blank"].null_count() == 4
     assert "nested" not in frame.columns and '"nested" is left out' in said
 
 
 def test_scenarios_follow_the_levels_of_a_factor(frames):
-    study = workbench.analyse(read_frame(frames[0] / "plans"), "wait", replication="run", scenario="plan")
+    study = workbench.analyse(read_frame(frames[0] / "plans")[0], "wait", replication="run", scenario="plan")
     assert [(item.scenario["plan"], item.headline.estimate) for item in study.analyses] == [("a", 3.5), ("b", 1.5)]
 
 

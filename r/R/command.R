@@ -1,4 +1,4 @@
-# Finding the workbench command, and running it. No shell is ever involved.
+# Finding the workbench command, and running it. No user's text ever passes through a shell.
 
 session <- new.env()
 session$fitting <- character()
@@ -74,19 +74,46 @@ check_version <- function(command) {
 
 # Runs a program to its end. If R is interrupted, the program ends too, with all that it started.
 run_program <- function(program, arguments) {
+  force(program)
+  variables <- program_variables()
   logs <- c(stdout = tempfile(), stderr = tempfile())
   on.exit(unlink(logs))
   process <- tryCatch(
     processx::process$new(
       program, arguments,
       stdout = logs[["stdout"]], stderr = logs[["stderr"]],
-      env = c("current", PYTHONIOENCODING = "utf-8"), windows_hide_window = TRUE
+      env = variables, windows_hide_window = TRUE
     ),
     error = function(error) fail("not_installed", program, " could not be started. ", conditionMessage(error))
   )
   on.exit(end_process(process), add = TRUE, after = FALSE)
   while (process$is_alive()) process$wait(POLL_MILLISECONDS)
   c(list(status = process$get_exit_status()), lapply(logs, function(log) trimws(read_text(log))))
+}
+
+program_variables <- function() {
+  variables <- unclass(Sys.getenv())
+  variables[["PYTHONIOENCODING"]] <- "utf-8"
+  libraries <- without_prefix(Sys.getenv("LD_LIBRARY_PATH"), libraries_of_r())
+  c(variables[names(variables) != "LD_LIBRARY_PATH"], if (nzchar(libraries)) c(LD_LIBRARY_PATH = libraries))
+}
+
+# The folders that R puts before LD_LIBRARY_PATH as it starts. With them, Python may load another Python's library.
+libraries_of_r <- function() {
+  script <- file.path(paste0(R.home("etc"), Sys.getenv("R_ARCH")), "ldpaths")
+  if (is.null(session$libraries) && file.exists(script)) {
+    code <- 'unset LD_LIBRARY_PATH; . "$0"; printf %s "$LD_LIBRARY_PATH"'
+    session$libraries <- processx::run("/bin/sh", c("-c", code, script), error_on_status = FALSE)$stdout
+  }
+  toString(session$libraries)
+}
+
+# An R that was started by another has the prefix more than once.
+without_prefix <- function(path, prefix) {
+  while (nzchar(prefix) && startsWith(paste0(path, ":"), paste0(prefix, ":"))) {
+    path <- substring(path, nchar(prefix) + 2)
+  }
+  path
 }
 
 # Asks first, so that the workbench can stop its workers and keep the finished replications.
@@ -101,7 +128,7 @@ end_process <- function(process) {
 # Runs the workbench, and passes its notices on as messages. `error` is whatever else it complained of.
 run_workbench <- function(arguments) {
   done <- run_program(wb_command(), arguments)
-  lines <- strsplit(done$stderr, "\r?\n")[[1]]
+  lines <- strsplit(in_r_terms(done$stderr), "\r?\n")[[1]]
   is_complaint <- done$status != 0 & !startsWith(lines, "note: ")
   for (notice in lines[!is_complaint]) message(sub("^note: ", "", notice))
   done$error <- paste(sub("^error: ", "", lines[is_complaint]), collapse = "\n")

@@ -10,9 +10,24 @@ refuse <- function(...) fail("bad_input", ...)
 warn_if_unreliable <- function(study) {
   doubts <- study$shown$doubts
   if (length(doubts) > 0) {
+    # A document shows the reasons with the study, and would not wrap them here.
+    if (isTRUE(getOption("knitr.in.progress"))) doubts <- "Print the study to see why."
     text <- paste(c("Some results are not reliable.", doubts), collapse = "\n")
     warning(warningCondition(text, class = "simworkbench_unreliable"))
   }
+}
+
+# Remedies that name the command or its flags, and what takes their place in R.
+R_TERMS <- c(
+  "add --allow-code \\(in Python, allow_code=True\\)" = "give `allow_code = TRUE`",
+  "`workbench (run|verify)`" = "`wb_\\1()`",
+  "(?<= )--no-cache\\b" = "`cache = FALSE`",
+  "(?<![^ \n])--(cache|out|scheduler|set|tolerance|workers)(?![\\w-])" = "`\\1`"
+)
+
+in_r_terms <- function(text) {
+  for (pattern in names(R_TERMS)) text <- gsub(pattern, R_TERMS[[pattern]], text, perl = TRUE)
+  text
 }
 
 is_text <- function(x) is.character(x) && length(x) == 1 && !is.na(x) && nzchar(x)

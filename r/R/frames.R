@@ -1,6 +1,7 @@
 # Data frames on their way to the workbench. workbench/cli/r_frames.py is the other half.
 
 SECONDS_IN_DAY <- 86400
+NA_LEVEL <- "<NA>" # as R prints the level that addNA() makes
 
 as_frame <- function(data) {
   if (is.data.frame(data)) return(data)
@@ -34,21 +35,44 @@ as_column <- function(x, name) {
     message(place, " is left out, since it does not hold one number or label for each row.")
     NULL
   } else if (is.factor(x)) {
-    coded("factor", as.character(x), as.character(levels(x)))
+    coded("factor", level_labels(x)[as.integer(x)], level_labels(x))
   } else if (is.character(x)) {
     coded("text", as.character(x))
   } else if (inherits(x, "integer64")) {
-    coded("integer64", as.character(x))
+    coded("integer64", digits_of(x))
   } else if (inherits(x, "POSIXct")) {
     column("timestamp", x, zone = zone_of(x))
   } else if (inherits(x, "Date")) {
     column("date", as.double(x) * SECONDS_IN_DAY)
   } else if (inherits(x, "difftime")) {
-    if (units(x) != "secs") message(place, " is in ", units(x), ", and is analysed in seconds.")
-    column("double", as.double(x, units = "secs"))
+    column(if (inherits(x, "hms")) "hms" else "double", unclass(x), unit = attr(x, "units"))
+  } else if (inherits(x, c("Duration", "Period"))) {
+    column("double", x, unit = "secs")
   } else {
     column(typeof(x), x)
   }
+}
+
+level_labels <- function(x) {
+  labels <- as.character(levels(x))
+  replace(labels, is.na(labels), make.unique(c(labels[!is.na(labels)], NA_LEVEL))[[sum(!is.na(labels)) + 1]])
+}
+
+# Without its package, as after readRDS(), an integer64 would be taken for a tiny double.
+digits_of <- function(x, package = "bit64") {
+  if (!requireNamespace(package, quietly = TRUE)) refuse("An integer64 needs the package bit64. Install it.")
+  as.character(x)
+}
+
+# Gives each difftime the unit that the column of that name has in `other`.
+in_units_of <- function(data, other) {
+  for (name in intersect(names(data), names(other))) {
+    if (inherits(data[[name]], "difftime") && inherits(other[[name]], "difftime")) {
+      unit <- units(other[[name]])
+      if (units(data[[name]]) != unit) data[[name]] <- as.difftime(as.double(data[[name]], units = unit), units = unit)
+    }
+  }
+  data
 }
 
 # The zone in which R shows these timestamps.
@@ -58,16 +82,28 @@ zone_of <- function(x) {
   if (is.na(zone)) "UTC" else unname(zone)
 }
 
-# Gives the scenarios and groups of the results the levels that they had in the data.
-with_factors <- function(results, data) {
-  for (name in names(Filter(is.factor, data))) {
-    original <- data[[name]]
-    for (heading in intersect(paste0(c("", "scenario.", "group.", "reference."), name), names(results))) {
-      labels <- as.character(results[[heading]])
-      if (all(is.na(labels) | labels %in% levels(original))) {
-        results[[heading]] <- factor(labels, levels(original), ordered = is.ordered(original))
-      }
-    }
+# Gives the scenarios and groups of the results the types that they had in the data.
+with_own_types <- function(results, data) {
+  for (name in names(data)) {
+    headings <- intersect(paste0(c("scenario.", "group.", "reference."), name), names(results))
+    # If the name had to give way, the column that has it is one of our own.
+    if (all(startsWith(headings, "reference."))) headings <- c(headings, intersect(name, names(results)))
+    for (heading in headings) results[[heading]] <- like_column(results[[heading]], data[[name]])
   }
   results
+}
+
+like_column <- function(found, original) {
+  if (is.factor(original)) {
+    labels <- level_labels(original)
+    known <- structure(seq_along(labels), levels = levels(original), class = class(original))
+  } else if (inherits(original, "integer64")) {
+    known <- unique(original)
+    labels <- digits_of(known)
+  } else {
+    return(found)
+  }
+  if (is.numeric(found)) labels <- suppressWarnings(as.numeric(labels))
+  places <- match(found, labels, incomparables = NA)
+  if (identical(is.na(places), is.na(found))) known[places] else found
 }

@@ -1,13 +1,18 @@
 # A study in R Markdown and Quarto. It is plain Markdown, so that it suits HTML, PDF and Word alike.
 
 ON_SCREEN_DPI <- 110
+# knitr drops blank lines at the end of a chunk, so the text after it would join the last paragraph.
+END_OF_BLOCK <- "<!-- -->"
 
 knit_print.simworkbench_study <- function(x, ..., figures = TRUE) {
   shown <- x$shown
   # Experiments and long grids of single runs are not in the table, so they are shown as printed.
   answer <- if (nrow(shown$table) > 0) markdown_table(shown$table)
   if (is.null(answer) || length(x$results$experiments) > 0) answer <- c(answer, markdown_code(shown$text))
-  blocks <- c(answer, markdown_text(c(shown$conclusions, shown$messages)), if (figures) markdown_figures(x))
+  blocks <- c(
+    answer, if (NROW(shown$contrasts) > 0) markdown_table(shown$contrasts),
+    markdown_prose(c(shown$conclusions, shown$messages)), if (figures) markdown_figures(x), END_OF_BLOCK
+  )
   knitr::asis_output(paste0("\n\n", paste(blocks, collapse = "\n\n"), "\n\n"))
 }
 
@@ -21,6 +26,15 @@ markdown_text <- function(text) {
   text
 }
 
+# A message, in which backticks mark code. Quarto would act on {{ even there, so that stays plain text.
+markdown_prose <- function(texts) {
+  vapply(gsub("[[:space:]]+", " ", as.character(texts)), function(text) {
+    pieces <- regmatches(text, gregexpr("`[^`]+`", text), invert = NA)[[1]]
+    is_code <- seq_along(pieces) %% 2 == 0 & !grepl("{{", pieces, fixed = TRUE)
+    paste(ifelse(is_code, pieces, markdown_text(pieces)), collapse = "")
+  }, "", USE.NAMES = FALSE)
+}
+
 markdown_table <- function(table) {
   line <- function(cells) paste0("| ", do.call(paste, c(unname(cells), sep = " | ")), " |")
   # Pandoc shares the page out by the lengths of these rules.
@@ -28,7 +42,7 @@ markdown_table <- function(table) {
   paste(c(line(as.list(names(table))), line(rules), line(lapply(table, markdown_text))), collapse = "\n")
 }
 
-markdown_code <- function(text) paste0("<!-- -->\n\n    ", gsub("\n", "\n    ", text, fixed = TRUE))
+markdown_code <- function(text) paste0(END_OF_BLOCK, "\n\n    ", gsub("\n", "\n    ", text, fixed = TRUE))
 
 # The figures that the study asks for, or else a chart of each analysis.
 markdown_figures <- function(study) {

@@ -6,7 +6,9 @@ read_study <- function(folder) {
   parts <- list(
     estimates = with_failures_unreliable(frame("results.rds")),
     contrasts = frame("contrasts.rds"),
-    results = jsonlite::parse_json(json, simplifyVector = TRUE, simplifyDataFrame = FALSE, simplifyMatrix = FALSE),
+    results = jsonlite::parse_json(
+      json, simplifyVector = TRUE, simplifyDataFrame = FALSE, simplifyMatrix = FALSE, bigint_as_char = TRUE
+    ),
     shown = readRDS(file.path(folder, "shown.rds")),
     json = json
   )
@@ -57,9 +59,9 @@ plot.simworkbench_study <- function(x, y = character(), ..., file = NULL) {
 }
 
 warn_if_left_out <- function(study, names) {
-  failed <- Filter(function(item) !is.null(item$error), study$results$analyses)
+  is_asked <- function(item) length(names) == 0 || any(c(item$name, item$value, item$label) %in% names)
+  failed <- Filter(function(item) !is.null(item$error) && is_asked(item), study$results$analyses)
   failed <- unique(vapply(failed, function(item) item$name, ""))
-  if (length(names) > 0) failed <- intersect(failed, names)
   if (length(failed) > 0) {
     text <- paste0("The plot leaves out the failed results of ", toString(failed), ". Print the study to see why.")
     warning(warningCondition(text, class = "simworkbench_unreliable"))

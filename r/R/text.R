@@ -24,7 +24,10 @@ as_json <- function(x, key = "") {
   if (is.null(x)) return("null")
   if (inherits(x, "POSIXlt")) x <- as.POSIXct(x)
   if (is.data.frame(x) || !(is.list(x) || is.atomic(x))) {
-    refuse("`", key, "` cannot be a ", class(x)[[1]], ". Give text, numbers, TRUE or FALSE, or a list of them.")
+    refuse(
+      "`", key, "` cannot be a ", class(x)[[1]], ". Give text, numbers, TRUE or FALSE, or a list of them. ",
+      "Put a column or an expression in quotes."
+    )
   }
   if (!is.null(names(x))) return(json_mapping(x, key))
   if (is.atomic(x) && length(x) == 1) return(json_value(x, key))
@@ -44,6 +47,7 @@ json_value <- function(x, key) {
   if (is.na(x)) refuse("`", key, "` is NA. Give it a value, or leave it out.")
   if (is.logical(x)) return(if (x) "true" else "false")
   if (inherits(x, "difftime")) x <- as.numeric(x, units = "secs")
+  if (inherits(x, "integer64")) return(digits_of(x))
   # Seventeen digits give the very same double back.
   if (is.numeric(x)) return(sub("Inf", "Infinity", sprintf("%.17g", as.double(x)), fixed = TRUE))
   # format() cuts the seconds off instead of rounding them, hence the half microsecond.

@@ -25,7 +25,7 @@ In R Markdown and Quarto, a study shows as a table with its conclusions, warning
 \item{row.names}{Names for the rows, if you want any.}
 \item{what}{\code{"estimates"} gives a row for each estimate. \code{"contrasts"} gives a row for each pair of scenarios
   that was compared.}
-\item{y}{The name of one of the study's \code{figures}, or names of analyses. By default every analysis is drawn.}
+\item{y}{The name of one of the study's \code{figures}, or the names, values or labels of analyses. By default every analysis is drawn.}
 \item{file}{A path that ends in \file{.pdf}, \file{.svg} or \file{.png}. The figure is saved there instead of being shown.}
 \item{figures}{\code{FALSE} leaves the figures out of a document.}
 \item{optional, ...}{Not used.}
@@ -35,8 +35,8 @@ In R Markdown and Quarto, a study shows as a table with its conclusions, warning
 drawing it needs the \command{workbench} command.
 }
 \value{
-\code{as.data.frame} returns a data frame. That of the estimates has \code{analysis}, a column for each scenario factor and
-group, \code{estimate}, \code{lower}, \code{upper}, \code{reliable} and more. In that of the contrasts,
+\code{as.data.frame} returns a data frame. That of the estimates has \code{analysis}, a column for each of \code{scenario} and
+\code{by}, \code{estimate}, \code{lower}, \code{upper}, \code{reliable} and more. In that of the contrasts,
 \code{reference.nurses} is the level that \code{nurses} is set against, and \code{distinct} says whether they clearly differ.
 
 \code{summary} returns an object to print, and \code{knit_print} returns Markdown. The others return the study invisibly.

@@ -19,6 +19,7 @@ wb_analyse(data, value = "value", ..., method = "auto")
   \item{\code{scenario}}{The columns that were varied.}
   \item{\code{compare}}{\code{TRUE}, or a list such as \code{list(baseline = "today")}.}
   \item{\code{by}, \code{where}}{Subgroups, and a test that rows must pass.}
+  \item{\code{observed}}{Real data to check the model against, as in \code{list(source = last_year, margin = 2)}.}
   \item{\code{confidence}}{The level of the intervals, which is 0.95 if not given.}
   }
   The method's options go here too, as do \code{title}, \code{labels}, \code{figures} and \code{decision}.}
@@ -27,11 +28,13 @@ wb_analyse(data, value = "value", ..., method = "auto")
 }
 \details{
 Write a mapping of the spec as a named list or vector, and a list as an unnamed one. A vector of length one is a single
-value, so write \code{list(x)} for a list of one. A key that is \code{NULL} is left out.
+value, so write \code{list(x)} for a list of one. A key that is \code{NULL} is left out, so write
+\code{list()} for an empty list.
 
 Numbers arrive to the last bit, and \code{NA} and \code{NaN} are both missing. Scenarios and groups follow the order of a
 factor's levels, and so do tests such as \code{severity >= "medium"}. Timestamps keep their time zone and their
-microseconds. A \code{difftime} is analysed in seconds. Columns that hold lists or matrices are left out, with a message.
+microseconds. A \code{difftime} is analysed in its own unit, and an expression that would mix two units is refused. The
+level that \code{addNA} makes is a group of its own. Columns that hold lists or matrices are left out, with a message.
 Row names are not sent.
 }
 \value{

@@ -11,9 +11,12 @@ from typing import Any
 
 from workbench.api import analyse
 from workbench.cli.main import OK, complain
+from workbench.cli.r_units import with_units
 from workbench.cli.running import exit_code
 from workbench.engine.study import Policy, run_study
+from workbench.errors import WorkbenchError
 from workbench.report.r_study import study_files
+from workbench.report.r_words import as_arguments
 from workbench.results import storage
 from workbench.results.study import StudyResult
 from workbench.rlink import serial
@@ -28,8 +31,8 @@ def for_r(arguments: Namespace) -> int:
     return _ACTIONS[request["action"]](request, arguments.folder)
 
 
-def _reply(study: StudyResult, folder: Path) -> None:
-    for name, content in study_files(study).items():
+def _reply(study: StudyResult, folder: Path, reword: Callable[[str], str] = str) -> None:
+    for name, content in study_files(study, reword).items():
         (folder / name).write_bytes(content)
 
 
@@ -38,10 +41,21 @@ def _list_files(paths: list[Path], folder: Path) -> None:
 
 
 def _analyse(request: Request, folder: Path) -> int:
-    from workbench.cli.r_frames import read_frame
+    from workbench.cli.r_frames import read_frame, with_amounts
 
-    data = request.get("path") or read_frame(folder / "frame.rds")
-    _reply(analyse(data, request["value"], method=request["method"], **request["keys"]), folder)
+    data, times, call = request.get("path"), None, request["call"]
+    if not data:
+        table, times = read_frame(folder / "frame.rds")
+        data = with_amounts(table, call.get("decision"))
+    call = with_units(call, times)
+    if (folder / "observed.rds").exists():
+        call["observed"]["source"]["data"], _ = read_frame(folder / "observed.rds", "The observed data")
+    try:
+        study = analyse(data, **call)
+    except WorkbenchError as error:
+        error.args = (as_arguments(str(error)),)
+        raise
+    _reply(study, folder, as_arguments)
     return OK
 
 
@@ -73,9 +87,16 @@ def _draw(request: Request, folder: Path) -> int:
     study = storage.load(folder / "results.json")
     paths = [folder / f"{number}.{request['format']}" for number in range(len(request["pictures"]))]
     for path, names in zip(paths, request["pictures"], strict=True):
-        study.plot(*names).savefig(path, dpi=_DOTS_PER_INCH)
+        study.plot(*(full for name in names for full in _full_names(name, study))).savefig(path, dpi=_DOTS_PER_INCH)
     _list_files(paths, folder)
     return OK
+
+
+def _full_names(name: str, study: StudyResult) -> list[str]:
+    """Let a value or a label stand for its analyses, since the caller of `wb_analyse` gave those no names."""
+    if name in (*study.figures, *study.figure_errors, *(item.name for item in study.analyses)):
+        return [name]
+    return list(dict.fromkeys(item.name for item in study.analyses if name in (item.value, item.label))) or [name]
 
 
 _ACTIONS: dict[str, Callable[[Request, Path], int]] = {"analyse": _analyse, "run": _run, "read": _read, "draw": _draw}

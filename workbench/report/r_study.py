@@ -1,12 +1,14 @@
 """A study for the R package. Everything is worded and rounded here, so that R only has to show it."""
 
+from collections.abc import Callable, Sequence
+
 from workbench.presentation.page import Page
 from workbench.presentation.wording import label_of
 from workbench.questions.table import report_sections
 from workbench.report.terminal import study_text
 from workbench.report.terminal_messages import error_messages, finding_messages
 from workbench.report.tidy import tidy_frames
-from workbench.results.digits import percent, span, to_precision
+from workbench.results.digits import percent, scenario_text, signed, span, to_precision
 from workbench.results.listing import curve_rows, without_long_curves
 from workbench.results.storage import to_json
 from workbench.results.study import AnalysisResult, StudyResult, all_crosschecks, few_runs_caution, titled
@@ -15,29 +17,55 @@ from workbench.text import printable
 
 _REST_IN_R = "This is a summary. summary() prints every result and message, and as.data.frame() has the numbers."
 _COLUMNS = ("Result", "Estimate", "Interval", "Verdict", "Target")
+_CONTRAST_COLUMNS = ("Comparison", "Change", "Ratio", "Interval", "Verdict")
+_MOST_CONTRASTS = 30  # in a document
 
 
-def study_files(study: StudyResult) -> dict[str, bytes]:
-    """Give the results, their data frames, and the words that R shows."""
+def study_files(study: StudyResult, reword: Callable[[str], str] = str) -> dict[str, bytes]:
+    """Give the results, their data frames, and the words that R shows. `reword` puts remedies in the caller's terms."""
     title = printable(study.title)
     shown = {
-        "text": f"{title}\n\n{study_text(study, notes=False, errors=True, rest=_REST_IN_R)}",
-        "full_text": f"{title}\n\n{study_text(study, notes=True, errors=True, verbose=True)}",
+        "text": f"{title}\n\n{reword(study_text(study, notes=False, errors=True, rest=_REST_IN_R))}",
+        "full_text": f"{title}\n\n{reword(study_text(study, notes=True, errors=True, verbose=True))}",
         "table": _table(study),
-        "conclusions": _conclusions(study),
-        "messages": _messages(study),
-        "errors": _errors(study),
-        "doubts": _doubts(study),
+        "contrasts": _frame(_CONTRAST_COLUMNS, _contrast_rows(study)[:_MOST_CONTRASTS]),
+        "conclusions": list(map(reword, _conclusions(study))),
+        "messages": list(map(reword, _messages(study))),
+        "errors": list(map(reword, _errors(study))),
+        "doubts": list(map(reword, _doubts(study))),
         "has_result": bool(study.experiments) or any(item.estimates for item in study.analyses),
     }
     return tidy_frames(study) | {"results.json": to_json(study).encode(), "shown.rds": serial.dumps(shown)}
 
 
+def _frame(names: Sequence[str], rows: Sequence[Sequence[str]]) -> serial.Frame:
+    columns = {name: [row[place] for row in rows] for place, name in enumerate(names)}
+    return serial.Frame({name: cells for name, cells in columns.items() if any(cells)})
+
+
 def _table(study: StudyResult) -> serial.Frame:
     rows = [(title, text, "", curve.verdict.title, "") for title, text, curve in curve_rows(study)]
-    rows += map(_row, without_long_curves(study).analyses)
-    columns = {name: [row[place] for row in rows] for place, name in enumerate(_COLUMNS)}
-    return serial.Frame({name: cells for name, cells in columns.items() if any(cells)})
+    return _frame(_COLUMNS, [*rows, *map(_row, without_long_curves(study).analyses)])
+
+
+def _contrast_rows(study: StudyResult) -> list[tuple[str, ...]]:
+    rows: list[tuple[str, ...]] = []
+    analyses = {item.name: item for item in study.analyses}
+    for comparison in without_long_curves(study).comparisons:
+        analysis, is_ratio = analyses[comparison.analysis], comparison.measure == "ratio"
+        for item in comparison.contrasts:
+            pair = f"{scenario_text(item.scenario)} against {scenario_text(item.reference)}"
+            clarity = "Clear" if item.distinct else "Not clear"
+            rows.append(
+                (
+                    f"{titled(label_of(analysis), comparison.group)}: {pair}",
+                    "" if is_ratio else f"{signed(item.estimate, item.std_error)} {analysis.unit}".strip(),
+                    to_precision(item.estimate, item.std_error) if is_ratio else "",
+                    f"{span(item.lower, item.upper, item.std_error)} ({percent(comparison.confidence)})",
+                    clarity if item.reliable else "Not reliable",
+                )
+            )
+    return rows
 
 
 def _row(item: AnalysisResult) -> tuple[str, str, str, str, str]:
@@ -52,7 +80,10 @@ def _row(item: AnalysisResult) -> tuple[str, str, str, str, str]:
 def _conclusions(study: StudyResult) -> list[str]:
     """Word the comparisons, and the answers to the study's other questions, such as its decision."""
     compared, page = without_long_curves(study).comparisons, Page.of(study)
-    lines = [f"{titled(item.analysis, item.group)}: {item.conclusion}" for item in compared if item.summary]
+    labels = {item.name: label_of(item) for item in study.analyses}
+    lines = [f"{titled(labels[item.analysis], item.group)}: {item.conclusion}" for item in compared if item.summary]
+    if (count := len(_contrast_rows(study))) > _MOST_CONTRASTS:
+        lines.insert(0, f"The table shows the first {_MOST_CONTRASTS} of {count:,} comparisons.")
     for title, text in (pair for section in report_sections(study) for pair in section.terminal(page)):
         first, *rest = text.split("\n  ")
         lines += [f"{title}: {first}", *(line for line in rest if not line.startswith("warning: "))]

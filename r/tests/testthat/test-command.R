@@ -14,11 +14,13 @@ test_that("a command that is missing or does not fit says what to do", {
   withr::local_options(simworkbench.command = NULL)
   withr::local_envvar(PATH = tempfile(), WORKBENCH_COMMAND = NA, R_USER_DATA_DIR = tempfile())
   expect_error(wb_command(), "wb_install", class = "simworkbench_not_installed")
-  expect_false(wb_available())
+  expect_false(expect_no_warning(wb_available()))
+  expect_no_warning(expect_error(wb_run("a.yaml"), "^The workbench command was not found"))
   options(simworkbench.command = tempfile())
   expect_error(wb_command(), "no such program")
   options(simworkbench.command = fake_program("echo workbench 0.1.0"))
-  expect_error(wb_command(), "version 0.1, but.*wb_install")
+  expect_no_warning(expect_error(wb_run("a.yaml"), "version 0.1, but.*wb_install"))
+  expect_false(expect_no_warning(wb_available()))
   options(simworkbench.command = fake_program("echo workbench 99.0.0"))
   expect_error(wb_command(), "Install the R package again")
   options(simworkbench.command = fake_program("echo MySQL Workbench"))
@@ -30,6 +32,15 @@ test_that("notices become messages, and a failure keeps its words", {
   expect_message(expect_error(wb_run("a.yaml"), "^No such key.$", class = "simworkbench_bad_input"), "Reused 3")
   local_fake_workbench("exit 9")
   expect_error(wb_run("a.yaml"), "status 9", class = "simworkbench_failed")
+})
+
+test_that("the command gets the user's library path, and not R's", {
+  local_fake_workbench(c("echo \"[$LD_LIBRARY_PATH]\" >&2", "exit 2"))
+  skip_if_not(nzchar(libraries_of_r()))
+  withr::local_envvar(LD_LIBRARY_PATH = paste(libraries_of_r(), libraries_of_r(), "/mine", sep = ":"))
+  expect_error(wb_run("a.yaml"), "[/mine]", fixed = TRUE)
+  withr::local_envvar(LD_LIBRARY_PATH = libraries_of_r())
+  expect_error(wb_run("a.yaml"), "[]", fixed = TRUE)
 })
 
 test_that("interrupting R ends the run", {

@@ -27,7 +27,9 @@ test_that("a data frame gives R's own t intervals, in the order of its levels, a
   skip_if_not_installed("knitr")
   page <- knitr::knit_print(study, figures = FALSE)
   expect_match(page, "| Result | Estimate | Interval | Verdict |", fixed = TRUE)
+  expect_match(page, "| Comparison | Change | Interval | Verdict |", fixed = TRUE)
   expect_match(page, "\nDecision")
+  expect_match(page, "\n\n<!-- -->\n\n$")
   expect_match(page, "&#36;(a) &#124; &#60;b&#62;", fixed = TRUE)
 })
 
