@@ -15,7 +15,3 @@ def ranges(places: Sequence[float], items: Sequence[Any], label: str = "") -> La
         for key in ("estimate", "lower", "upper")
     )
     return Layer("ranges", tuple(places), middle, low, high, label)
-
-
-def omitted(count: int) -> str:
-    return f" The first {MOST_FOREST_ROWS} of {count:,} are shown." if count > MOST_FOREST_ROWS else ""

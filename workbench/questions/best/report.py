@@ -7,7 +7,7 @@ from workbench.presentation.blocks import Block, Figure, Figures, Heading, Row, 
 from workbench.presentation.page import Cited, Group, Page, Section
 from workbench.presentation.wording import label_of, levels, unit_of
 from workbench.questions.best.chances import Chances
-from workbench.questions.comparison import MOST_TABLE_ROWS, Summary, number_cells
+from workbench.questions.comparison import Summary, number_cells
 from workbench.results.choices import Scenario
 from workbench.results.curves import Curve
 from workbench.results.digits import percent, plain
@@ -124,8 +124,6 @@ def _has_chances(comparison: Comparison) -> bool:
 
 def standings_table(comparison: Comparison, factors: str, naming: Naming, caption: str) -> Table:
     items = comparison.standings
-    if len(items) > MOST_TABLE_ROWS:  # the candidates must be among those shown
-        items = tuple(sorted(items, key=lambda item: (not item.could_be_best, abs(item.estimate))))
     has_chances, rows = _has_chances(comparison), []
     errors = ((item.upper - item.lower) / _ERRORS_IN_WIDTH for item in items)
     for item, numbers in zip(items, number_cells(items, errors), strict=True):
