@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import polars as pl
@@ -54,7 +55,7 @@ class PlainRows:
         if survey.lone_return or (survey.quotes and not self.has_simple_quotes(piece)):
             return None
         try:
-            frame = self._parsed(piece)
+            frame = self._parsed(piece, survey.quotes)
             plain = self._is_even(piece, frame, survey) and not self._has_odd_line(piece, frame, survey)
         except pl.exceptions.PolarsError:
             return None
@@ -71,21 +72,21 @@ class PlainRows:
         except pl.exceptions.PolarsError:
             return False
 
-    def _parsed(self, piece: bytes) -> pl.DataFrame:
-        numeric = dict(self.numeric)
+    def _parsed(self, piece: bytes, quotes: bool) -> pl.DataFrame:
+        numeric, read = dict(self.numeric), partial(self._read, piece, quotes)
         # polars takes a point as a decimal mark even where it separates thousands.
         if self.decimal == "." or b"." not in piece:
             for gaps in (None, list(MISSING)):  # looking for NA in every cell is slower, so it is tried second
                 try:
-                    frame = self._read(piece, numeric, gaps)
+                    frame = read(numeric, gaps)
                 except pl.exceptions.PolarsError:
                     continue
                 if gaps and pl.String in frame.dtypes:  # in text, NA may be a word
-                    frame = frame.with_columns(self._read(piece, {}).drop(numeric))
+                    frame = frame.with_columns(read({}).drop(numeric))
                 if not any(column.is_nan().any() for column in frame if column.dtype.is_float()):
                     return frame
                 return frame.fill_nan(None)
-        return pl.DataFrame([self._as_numbers(cells) for cells in self._read(piece, {})])
+        return pl.DataFrame([self._as_numbers(cells) for cells in read({})])
 
     def _as_numbers(self, cells: pl.Series) -> pl.Series:
         if cells.name not in self.numeric:
@@ -93,11 +94,14 @@ class PlainRows:
         numbers = typed(cells, self.decimal)
         return numbers if numbers.dtype.is_numeric() else cells
 
-    def _read(self, piece: bytes, numeric: Mapping[str, pl.DataType], gaps: list[str] | None = None) -> pl.DataFrame:
+    def _read(
+        self, piece: bytes, quotes: bool, numeric: Mapping[str, pl.DataType], gaps: list[str] | None = None
+    ) -> pl.DataFrame:
         return pl.read_csv(
             piece,
             has_header=False,
             separator=self.delimiter,
+            quote_char='"' if quotes else None,  # looking for quotes takes time
             schema={name: numeric.get(name, pl.String()) for name in self.names},
             columns=self.indices,
             null_values=gaps,
