@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from workbench import analyse
+from workbench import DataError, analyse
 
 
 def notes(value, first_day, **keys):
@@ -56,3 +56,34 @@ def test_hours_derived_under_the_name_of_their_timestamps_keep_their_origin():
     keys = {"replication": "run", "time": "at", "derive": {"at": "at % 86400 / 3600"}, "horizon": "terminating"}
     found = analyse(table, "x", method=[{"warmup": {"time": 10}}, "auto"], **keys).analyses[0].headline
     assert found.estimate == pytest.approx(10.5 + 2)
+
+
+def dated_visits(zone):
+    """Two days of visits, with a date that has no zone beside a timestamp that has one. The second day waits longer."""
+    run, day, visit = np.indices((12, 2, 3)).reshape(3, -1)
+    date = pd.Series(pd.Timestamp("2025-07-07") + pd.to_timedelta(day, "D"))
+    at = (date + pd.to_timedelta(8 + visit, "h")).dt.tz_localize(zone)
+    wait = np.random.default_rng(1).gamma(4, size=len(run)) + 10 * day
+    return pd.DataFrame({"run": run, "patient": 3 * day + visit, "date": date, "at": at, "wait": wait})
+
+
+@pytest.mark.parametrize("zone", ["Europe/London", "America/New_York"])
+@pytest.mark.parametrize("form", ["typed", "text", "entities"])
+def test_a_date_is_not_moved_by_the_zone_of_another_column(zone, form):
+    visits = dated_visits(zone)
+    data = visits.astype({"date": str, "at": str}) if form == "text" else visits
+    keys = {"replication": "run", "time": "at", "horizon": "terminating"}
+    if form == "entities":
+        keys["entities"] = {"id": "patient", "columns": {"date": "first(date)", "wait": "first(wait)", "at": "min(at)"}}
+    second_day = analyse(data, "wait", where='date == "2025-07-08"', **keys).analyses[0].headline
+    assert second_day.estimate == pytest.approx(visits.wait[visits.date == "2025-07-08"].mean())
+    days = analyse(data, "wait", by="date", **keys).analyses
+    assert [item.group["date"] for item in days] == ["2025-07-07", "2025-07-08"]
+
+
+def test_timestamps_with_a_zone_and_without_are_not_set_against_each_other():
+    visits, keys = dated_visits("America/New_York"), {"replication": "run", "horizon": "terminating"}
+    with pytest.raises(DataError, match="`at` has a time zone and `date` has none"):
+        analyse(visits, "(at - date) / 3600", **keys)
+    visits["date"] = visits.date.dt.tz_localize("America/New_York")
+    assert analyse(visits, "(at - date) / 3600", **keys).analyses[0].headline.estimate == 9

@@ -34,6 +34,7 @@ class Columns:
         self.shaping = shaping
         self.remarks: dict[str, Finding] = {}
         self.timestamps: set[str] = set()
+        self.zoneless: set[str] = set()  # the timestamps and dates that name no time zone, and are taken as they stand
         self.elapsed: set[str] = set()  # entities' columns that hold a difference of timestamps
         self.times_of_day: set[str] = set()
         self.durations: set[str] = set()
@@ -59,6 +60,8 @@ class Columns:
         node = self.node(expression) if isinstance(expression, str) else expression
         with self.in_expression(expression if isinstance(expression, str) else as_text(node)):
             values = self._evaluated(node, self.shaping.derive, need)
+            if self.zoneless and any(self.utc_offsets):
+                moments.refuse_mixed_clocks(self.written_out(node), self.timestamps - self.zoneless, self.zoneless)
         for finding in self.notes_on_clock(node):
             self.remarks["\0clock"] = finding
         return values
@@ -234,6 +237,8 @@ class Columns:
             stamps = seconds.drop_nulls().to_numpy()
             zone = Zone.named(column.dtype.time_zone, stamps.min(), stamps.max())
             self._has_zone(zone, pl.Series(zone.offset_at(stamps)))
+        else:
+            self.zoneless.add(name)
         self._holds_timestamps(name)
         return seconds
 
@@ -247,6 +252,7 @@ class Columns:
             self.remarks[stored] = note("converted", f'In the column "{stored}", {numbers.remark}.')
         if numbers.timestamps:
             self._holds_timestamps(name)
+            self.zoneless.update([name] if numbers.offsets is None else [])
         if numbers.times and (numbers.values < clocks.SECONDS_IN_A_DAY).all():
             self.times_of_day.add(name)
         return numbers.values
@@ -261,9 +267,21 @@ class Columns:
         if self.zone is None and len(self.utc_offsets) > 1:
             self.remarks["\0zones"] = moments.several_zones(self.utc_offsets)
 
+    def zone_of(self, name: str | None) -> Zone:
+        """Give the clock on which a column of timestamps was written."""
+        if name in self.zoneless:
+            return Zone.fixed()
+        return self.zone or Zone.fixed(next(iter(self.utc_offsets), 0.0))
+
+    def as_date(self, name: str | None, timestamp: float) -> str:
+        """Write one of a column's timestamps as its own clock shows it."""
+        shown = timestamp + float(self.zone_of(name).offset_at(timestamp))
+        return np.datetime_as_string(np.datetime64(math.floor(shown), "s")).replace("T", " ")
+
     def notes_on_clock(self, node: Node) -> list[Finding]:
         """Note that a date or a time of day that the expression works out is not the local one."""
-        matters = any(self.utc_offsets) and moments.reads_the_clock(self.written_out(node), self.timestamps)
+        zoned = self.timestamps - self.zoneless
+        matters = any(self.utc_offsets) and moments.reads_the_clock(self.written_out(node), zoned)
         return [moments.clock_is_utc(self.utc_offsets)] if matters else []
 
     def _unknown(self, name: str) -> str:

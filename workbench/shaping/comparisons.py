@@ -29,6 +29,7 @@ class CellReader(Protocol):
     """What has been learnt of a table's columns, and how its text is read."""
 
     timestamps: set[str]
+    zoneless: set[str]
     times_of_day: set[str]
     durations: set[str]
     utc_offsets: list[float]
@@ -59,11 +60,11 @@ def _rank(column: Name, ranked: list[str]) -> Node:
 def reading_like(text: str, column: pl.Series, columns: CellReader) -> float:
     """The number that `text` stands for beside this column, whose cells settle if the day or the month is first."""
     alone, value = pl.Series([text]), None
-    holds_timestamps = column.name in columns.timestamps
+    holds_timestamps, has_zone = column.name in columns.timestamps, column.name not in columns.zoneless
     if column.dtype == pl.String:
         cells = column.unique(maintain_order=True).drop_nulls()
         own, together = columns.read(cells), columns.read(pl.concat([cells, alone]))
-        holds_timestamps = own.timestamps
+        holds_timestamps, has_zone = own.timestamps, own.offsets is not None
         value = together.values[-1] if together.values[:-1].equals(own.values) else None
     if value is None:
         found = columns.read(alone)
@@ -73,7 +74,7 @@ def reading_like(text: str, column: pl.Series, columns: CellReader) -> float:
         example = "2025-01-31 08:00" if holds_timestamps else column.drop_nulls()[0]
         advice = " For the time of day, take the column % 86400, in seconds." * holds_timestamps
         raise DataError(f'"{text}" is not of the kind that "{column.name}" holds. Write it like "{example}".{advice}')
-    if not holds_timestamps or not any(columns.utc_offsets) or timestamps.names_zone(text):
+    if not (holds_timestamps and has_zone and any(columns.utc_offsets)) or timestamps.names_zone(text):
         return float(value)
     if columns.zone and set(columns.utc_offsets) <= set(columns.zone.offsets):
         return columns.zone.moment_of(value)

@@ -114,13 +114,10 @@ class Dataset:
         if not self._has_timestamps:
             return times
         self.epoch = float(np.nanmin(times))
-        message = f'Times are in seconds since {self.as_date(self.epoch)}, the earliest timestamp in "{self.time}".'
+        first = self.columns.as_date(self.time, self.epoch)
+        message = f'Times are in seconds since {first}, the earliest timestamp in "{self.time}".'
         self.findings.append(note("timestamps", message))
         return times - self.epoch
-
-    def as_date(self, timestamp: float) -> str:
-        shown = timestamp + float(self._zone.offset_at(timestamp))
-        return np.datetime_as_string(np.datetime64(math.floor(shown), "s")).replace("T", " ")
 
     def _moment(self, key: str, given: float | str | None) -> float | None:
         """Read `since` or `until`, which may be a date or a time of day, on the clock of the runs."""
@@ -147,7 +144,7 @@ class Dataset:
     def clock_words(self) -> str:
         """The unit and origin of `time_of_day`, unless times are plain numbers."""
         if self._has_timestamps:
-            return f"seconds from the midnight that starts {self.as_date(self.epoch).split()[0]}"
+            return f"seconds from the midnight that starts {self.columns.as_date(self.time, self.epoch).split()[0]}"
         return "seconds from midnight" if self.time in self.columns.times_of_day else ""
 
     @property
@@ -155,13 +152,9 @@ class Dataset:
         """The local clock, so that windows can follow the hours of timestamps."""
         if not self.epoch:
             return WallClock(0.0, Zone.fixed())
-        zone = self._zone
+        zone = self.columns.zone_of(self.time)
         ahead = float(zone.offset_at(self.epoch))
         return WallClock((self.epoch + ahead) % SECONDS_IN_A_DAY, Zone(zone.starts - self.epoch, zone.offsets - ahead))
-
-    @property
-    def _zone(self) -> Zone:
-        return self.columns.zone or Zone.fixed(next(iter(self.columns.utc_offsets), 0.0))
 
     def _scenarios(self) -> list[Scenario]:
         """Split the rows into scenarios and runs, and apply the source's `where`."""

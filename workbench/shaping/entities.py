@@ -46,6 +46,7 @@ def entity_columns(table: Table, shaping: Shaping, keys: Sequence[str], time: st
     columns, log = Columns(replace(entities, row=shaping.observation or entities.row), shaping), collapse.columns
     columns.zone, columns.ranks = log.zone, collapse.ranks(entities.frame)
     columns.elapsed.update(collapse.columns_that(moments.leaves_seconds))
+    columns.zoneless.update(collapse.made_from(log.zoneless, entities.events))
     columns.times_of_day.update(collapse.made_from(log.times_of_day, entities.events))
     columns.durations.update(collapse.made_from(log.durations, entities.events))
     return columns

@@ -69,7 +69,7 @@ class Groups:
     def _shown(self, name: str, level: Any) -> Any:
         columns = self.dataset.columns
         if name in columns.timestamps and name not in columns.shaping.derive and isinstance(level, float):
-            return self.dataset.as_date(level).removesuffix(" 00:00:00")
+            return columns.as_date(name, level).removesuffix(" 00:00:00")
         return as_level(level)
 
     def codes(self, rows: Ints) -> Ints:

@@ -2,8 +2,8 @@
 
 from collections.abc import Collection, Sequence
 
-from workbench.errors import listing
-from workbench.expressions.tree import TESTS, Aggregate, Call, Name, Node, names_in, spans_rows, walk
+from workbench.errors import DataError, listing
+from workbench.expressions.tree import TESTS, Aggregate, Call, Name, Node, as_text, names_in, spans_rows, walk
 from workbench.readers.clocks import SECONDS_IN_A_DAY
 from workbench.results.findings import Finding, note
 from workbench.shaping.uses import OF_TESTS, PICKS_A_ROW
@@ -11,6 +11,7 @@ from workbench.shaping.uses import OF_TESTS, PICKS_A_ROW
 IN_SECONDS = note("timestamps", "The difference of two timestamps is in seconds. Divide it by 60 to get minutes.")
 _SECONDS_IN_AN_HOUR = 3600
 _CUTTING = ("%", "//", "floor", "ceil", "round")  # these cut time into days or hours
+_RELATING = ("-", "<", "<=", ">", ">=", "==", "!=", "min", "max")
 _SCALING = ("*", "/", "//")
 _TYPICAL = ("mean", "median", "quantile", *PICKS_A_ROW)  # of timestamps, these give a timestamp
 
@@ -67,6 +68,17 @@ def _is_moment(node: Node, timestamps: Collection[str]) -> bool:
         case Call(function, arguments):
             return function not in TESTS and any(_is_moment(own, timestamps) for own in arguments)
     return False
+
+
+def refuse_mixed_clocks(node: Node, zoned: Collection[str], zoneless: Collection[str]) -> None:
+    """Raise if a timestamp with a time zone is set against one without, since that is wrong by the zone's offset."""
+    for part in (part for part in walk(node) if isinstance(part, Call) and part.function in _RELATING):
+        one, other = ([side for side in part.arguments if is_timestamp(side, kind)] for kind in (zoned, zoneless))
+        if one and other:
+            raise DataError(
+                f"`{as_text(one[0])}` has a time zone and `{as_text(other[0])}` has none, so they are not on one "
+                "clock. Write both with their zone, or both without."
+            )
 
 
 def clock_is_utc(offsets: Sequence[float]) -> Finding:
