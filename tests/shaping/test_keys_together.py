@@ -92,18 +92,22 @@ def test_labels_in_different_orders_are_not_compared():
         analyse(severities(("high", "medium", "low")), "before < after", replication={"per": "row"})
 
 
-def test_the_label_that_an_entity_picks_keeps_its_rank():
+def test_the_label_that_an_entity_picks_keeps_its_rank(lent_r):
     log = severities().with_columns(patient=pl.int_range(12), run=pl.int_range(12) % 2)
     entities = {"id": "patient", "columns": {"final": "last(after)"}}
-    study = analyse(log, 'final >= "medium"', entities=entities, **RUNS)
+    study = analyse(log, 'final >= "medium"', entities=entities, crosscheck="require", **RUNS)
     assert study.analyses[0].headline.estimate == pytest.approx(2 / 3)
+    assert {check.status for check in study.analyses[0].headline.crosschecks} == {"agrees"}
 
 
 @pytest.mark.parametrize(("pick", "expected"), [("first(x)", 1), ("last(x)", 3)])
-def test_a_row_without_a_time_is_neither_an_entitys_first_nor_its_last(pick, expected):
+def test_a_row_without_a_time_is_neither_an_entitys_first_nor_its_last(lent_r, pick, expected):
     log = {"run": np.repeat(range(4), 3), "id": [1] * 12, "t": [1, np.nan, 3] * 4, "x": [1, 2, 3] * 4}
-    study = analyse(log, "picked", time="t", entities={"id": "id", "columns": {"picked": pick}}, **RUNS)
+    study = analyse(
+        log, "picked", time="t", entities={"id": "id", "columns": {"picked": pick}}, crosscheck="require", **RUNS
+    )
     assert study.analyses[0].headline.estimate == expected
+    assert {check.status for check in study.analyses[0].headline.crosschecks} == {"agrees"}
 
 
 def exposures():

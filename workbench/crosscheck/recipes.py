@@ -26,6 +26,7 @@ from workbench.expressions.tree import (
     terms_in,
 )
 from workbench.numerics.arrays import Floats, run_of_row
+from workbench.roles.view import is_text
 from workbench.shaping.columns import Columns
 from workbench.shaping.comparisons import is_date_or_time
 from workbench.shaping.dataset import Dataset
@@ -277,7 +278,7 @@ class Recipes:
 
     def _read(self, name: str, need: Need) -> str:
         """R's name for a column of the table."""
-        key = f"{name}\0{need if self.log.table.frame[name].dtype == pl.String else ''}"
+        key = f"{name}\0{need if is_text(self.log.table.frame[name]) else ''}"
         if key not in self._places:
             values = self.log.lookup(name, need)
             if values.dtype == pl.String:
@@ -299,7 +300,7 @@ class Recipes:
         """R's name for a column of the entities."""
         dataset, entities = self.dataset, self.dataset.shaping.entities
         assert entities
-        key = f"entity\0{name}\0{need if dataset.table.frame[name].dtype == pl.String else ''}"
+        key = f"entity\0{name}\0{need if is_text(dataset.table.frame[name]) else ''}"
         if key not in self._places:
             if name in entities.columns:
                 node = self.log.node(entities.columns[name])
@@ -310,7 +311,7 @@ class Recipes:
                 node = Aggregate(
                     "min" if name == dataset.as_read.find(dataset.time or "") else "first", Name(name), ALWAYS
                 )
-            made = self._entity_column(node, need if dataset.table.frame[name].dtype == pl.String else "number")
+            made = self._entity_column(node, need if is_text(dataset.table.frame[name]) else "number")
             self._places[key] = f"e{len(self._places) + 1}"
             self._made[self._places[key]] = made
         return self._places[key]

@@ -40,6 +40,7 @@ entities_of <- function(log, entities, table) {
       if (track[["as_truth"]]) x <- as.numeric(x != 0)
       counts <- holds(track[["test"]], log)
       used <- ordered[(counts & !is.na(x))[ordered]]
+      if (track[["aggregate"]] == "last") used <- used[order(!is.na(times[used]))] # a row without a time is not the last
       found <- if (track[["aggregate"]] %in% c("min", "first")) { # by far the commonest, and so worth a short cut
         if (track[["aggregate"]] == "min") used <- used[order(x[used])]
         x[used][match(seq_len(count), entity[used])]
