@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 from support import codes, rng, samples, waits
 
-from workbench import DataError, run
+from workbench import DataError, analyse, run
 
 
 def runs_of(found):
@@ -111,3 +111,9 @@ def test_a_running_mean_that_has_already_settled_is_known_by_its_name(tmp_path):
     settled = (waits(rng(), 2000).cumsum() / np.arange(1, 2001))[-400:]
     text = pd.DataFrame({"running_mean_wait": settled}).to_csv(index=False)
     assert codes(samples(tmp_path, text, "running_mean_wait")[0], "warning") == {"cumulative_or_sorted"}
+
+
+def test_labels_that_differ_only_in_padding_are_said_to_be_one():
+    (result,) = analyse({"ward": ["x ", "x"] * 200, "x": X}, "x", by="ward", horizon="steady_state").analyses
+    (finding,) = (item for item in result.headline.findings if item.code == "similar_labels")
+    assert (finding.severity, "taken as one" in finding.message, result.headline.n_used) == ("note", True, 400)

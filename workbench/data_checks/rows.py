@@ -11,7 +11,7 @@ from workbench.data_checks.subject import Subject, per_analysis
 from workbench.errors import counted
 from workbench.expressions.writing import as_keys, in_expression, literal
 from workbench.readers.footer import LABEL_COLUMNS
-from workbench.results.findings import Finding, if_meant, warning
+from workbench.results.findings import Finding, if_meant, note, warning, warnings_first
 from workbench.roles import outcomes, vocabulary
 from workbench.roles.view import is_text
 from workbench.shaping.request import Prepared, mentioned
@@ -99,12 +99,20 @@ def similar_labels(subject: Subject) -> Iterator[Finding]:
         columns.append(log.frame[log.find(entities.event) or ""].unique().cast(pl.String).str.strip_chars().sort())
     for column in filter(is_text, columns):
         seen: dict[str, str] = {}
+        slips = []
         for label in column.drop_nulls().unique(maintain_order=True).head(_MOST_LABELS):
             bare = re.sub(_SLIPS, "", unicodedata.normalize("NFKC", label)).casefold()
             if (first := seen.setdefault(bare, label)) != label:
-                message = f'The column "{column.name}" has both {first!r} and {label!r}, which count as different.'
-                yield warning("similar_labels", f"{message} Spell them alike.")
-                break
+                slips.append(_slip(column.name, first, label))
+        yield from warnings_first(slips)[:1]
+
+
+def _slip(column: str, first: str, second: str) -> Finding:
+    """Say what became of two such labels. Padding and the coding of accents are ignored wherever labels are read."""
+    both = f'The column "{column}" has both {first!r} and {second!r}'
+    if len({unicodedata.normalize("NFC", label.strip()) for label in (first, second)}) == 1:
+        return note("similar_labels", f"{both}, which are taken as one. If they are two, give them different names.")
+    return warning("similar_labels", f"{both}, which count as different. Spell them alike.")
 
 
 def absent_runs(subject: Subject) -> Iterator[Finding]:

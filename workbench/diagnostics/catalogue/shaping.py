@@ -5,7 +5,8 @@ from workbench.results.findings import Kind
 SHAPING = (
     Kind(
         "similar_labels",
-        "Two labels differ only by what looks like a typing slip, and were taken as different.",
+        "Two labels differ only by what looks like a typing slip, and were taken as different. It is a note if "
+        "they differ only in spaces at their ends, since those are taken as one.",
         "If they mean the same, spell them alike.",
     ),
     Kind(
