@@ -40,10 +40,13 @@ def test_one_call_to_r_gives_what_a_call_for_each_window_gives(lent_r, monkeypat
     together = study()
     monkeypatch.setattr(checking, "MOST_SENT_VALUES", 0)
     apart = study()
-    assert (together.analyses, together.curves) == (apart.analyses, apart.curves)
-    for curve in together.curves:
-        assert {check.status for check in curve.crosschecks} == {"agrees"}
-        assert curve.crosschecks[-1].call.endswith(f"at {DAYS} of the points")
+    assert together.analyses == apart.analyses
+    for curve, other in zip(together.curves, apart.curves, strict=True):
+        # Points that go together are checked by other code, so only the names of the checks may differ.
+        assert replace(curve, crosschecks=()) == replace(other, crosschecks=())
+        assert {check.status for check in (*curve.crosschecks, *other.crosschecks)} == {"agrees"}
+        assert other.crosschecks[-1].call.endswith(f"at {DAYS} of the points")
+        assert curve.crosschecks[-1].call == f"the estimate and its interval, at {DAYS - 1} of the points"
 
 
 def test_r_disputes_one_wrong_point_in_the_middle(lent_r, monkeypatch):
