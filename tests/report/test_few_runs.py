@@ -8,13 +8,13 @@ import workbench
 from workbench.report.terminal import study_text
 from workbench.results.few_runs import few_runs_sentence
 
-SAID = "10 runs can miss something that happens in one run of 4."
+SAID = "10 runs can miss an event: one that happens in up to 26"  # LaTeX escapes the sign that follows
 
 
-@pytest.mark.parametrize(("runs", "one_in"), [(10, 4), (30, 10), (100, 34)])
-def test_such_an_event_is_missed_about_one_time_in_twenty(runs, one_in):
-    assert f"one run of {one_in}." in few_runs_sentence([runs])
-    assert (1 - 1 / one_in) ** runs == pytest.approx(0.05, abs=0.01)
+@pytest.mark.parametrize(("runs", "percent"), [(10, 26), (40, 7), (100, 3)])
+def test_such_an_event_is_missed_about_one_time_in_twenty(runs, percent):
+    assert f"up to {percent}% of runs" in few_runs_sentence([runs])
+    assert (1 - percent / 100) ** runs == pytest.approx(0.05, abs=0.01)
 
 
 def test_the_fewest_runs_count_and_one_long_run_does_not():

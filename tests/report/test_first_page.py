@@ -203,7 +203,7 @@ def test_an_unsettled_choice_is_marked_and_priced_and_the_stricter_test_is_expla
     assert (answer.value, answer.interval) == ("So far: staff = 3", "Cost: $1,200")
     assert [row.cells[0].split("\n")[-1] for row in table.rows] == ["(baseline)", "(still open)", "(the choice so far)"]
     assert table.chosen_row == 2 and table.rows[1].cells[1].endswith("meets target")
-    for text in (answer.advice, str(unsettled)):
+    for text in (words(front(unsettled)), str(unsettled)):
         assert "the target is met with staff = 2. The decision must hold for all scenarios at once" in text
     assert "stricter" not in words(front(decided))
 

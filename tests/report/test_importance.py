@@ -42,7 +42,7 @@ def test_the_lead_the_table_the_chart_and_the_terminal_all_show_the_miss(stores)
     assert f"is missed in 1 and met in 63 of the 64 cases. Missed: plan = new and store = {MISSING}," in targets
     assert MISSING in changes and IMPROVED in changes and "wait in 30 groups" in unchanged
     table = next(block for block in report.blocks if isinstance(block, Table))
-    assert len(table.rows) == 12 and f"Wait, store = {MISSING}" in " ".join(row.cells[0] for row in table.rows)
+    assert len(table.rows) == 10 and f"Wait, store = {MISSING}" in " ".join(row.cells[0] for row in table.rows)
     rows = report.figures[0].plot.rows
     assert rows[rows.index(f"old, {MISSING}") + 1] == f"new, {MISSING}"
     assert f"Missed: plan = new and store = {MISSING}" in str(stores) and f"[store = {IMPROVED}]" in str(stores)

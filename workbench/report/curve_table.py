@@ -35,7 +35,8 @@ def curve_tables(page: Page, most: int, analysis: str | None = None) -> Iterator
 
 def _table(accounts: Sequence[Account], first: AnalysisResult, page: Page, caption: str) -> Table:
     references = {page.naming.phrase(own.reference) for item in accounts for own in item.curve.differences}
-    head = [flat(label_of(first) + unit_of(first)), "Highest", "Lowest"]
+    measure = flat(label_of(first) + unit_of(first))
+    head = ["Curve", f"Highest\n{measure}", f"Lowest\n{measure}"]
     head += [f"Against {min(references) if len(references) == 1 else 'the others'}"] if references else []
     head += [f"Target: {target_words(first.target, first.unit)}"] if first.target else []
 
@@ -56,7 +57,7 @@ def _name(item: Account, page: Page) -> Cell:
     baselines = [own.baseline for own in page.comparisons(item.curve.analysis) if own.baseline]
     roles = roles_of(item.curve.scenario, page.study.decision, baselines)
     remark = verdict.title.lower() * (not verdict.reliable or bool(verdict.limitations))
-    lines = [flat(item.name) or "The curve", roles, remark]
+    lines = [flat(item.name or page.label(item.curve.analysis)), roles, remark]
     return "\n".join(filter(None, lines)), "" if verdict.reliable else verdict.status
 
 

@@ -27,7 +27,7 @@ from workbench.results.study import AnalysisResult, Comparison, Contrast, StudyR
 
 MOST_COLUMNS = 6  # of scenarios, that fit across a page
 MOST_MEASURE_COLUMNS = 4
-MOST_GROUPS, FEWEST_GROUPS = 12, 4  # of one measure in a shortened table: when it is alone, and however many others
+MOST_GROUPS, FEWEST_GROUPS = 10, 4  # of one measure in a shortened table: when it is alone, and however many others
 NO_VARIATION = "Where every run gave the same value, the interval allows for a rare run that would not."
 TARGET_WORDS = {"met": "meets target", "missed": "misses target", "undecided": "target undecided"}
 TARGET_MARKS: dict[str, Status] = {"met": "ok", "missed": "error", "undecided": "note"}

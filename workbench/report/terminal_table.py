@@ -9,7 +9,7 @@ from workbench.report.screen import Passage, table
 from workbench.report.tallies import VERDICTS
 from workbench.report.terminal_answers import Measure, and_more, listed_answers
 from workbench.results.digits import percent
-from workbench.results.importance import estimate_of, relative_gap
+from workbench.results.importance import estimate_of
 from workbench.results.naming import joined_with_and
 from workbench.results.study import AnalysisResult
 
@@ -114,8 +114,10 @@ def _of_baseline(measure: Measure) -> list[str]:
     if baseline is None or _is_constant(measure):
         return _extremes(measure)
     clear = [item for item, contrast in found if contrast and contrast.distinct and contrast.reliable]
-    largest = max(clear, key=lambda item: relative_gap(estimate_of(item), estimate_of(baseline)), default=None)
-    change = f"{measure.change(largest).removesuffix(' (clear)')} with {measure.name(largest)}" if largest else "none"
+    largest = max(clear, key=lambda item: abs(estimate_of(item) - estimate_of(baseline)), default=None)
+    change = (
+        f"{measure.change(largest).removesuffix(' (clear)')} with {measure.page.name(largest)}" if largest else "none"
+    )
     return [_cell(baseline), change.removeprefix("change ")]
 
 
@@ -124,7 +126,7 @@ def _extremes(measure: Measure) -> list[str]:
     if len(known) < 2 or len(set(map(estimate_of, known))) == 1:
         return [_cell(known[0]) if known else "failed", "the same throughout" * (len(known) > 1)]
     ends = {"lowest": min(known, key=estimate_of), "highest": max(known, key=estimate_of)}
-    return [f"{word} {_cell(item)} with {measure.name(item)}" for word, item in ends.items()]
+    return [f"{word} {_cell(item)} with {measure.page.name(item)}" for word, item in ends.items()]
 
 
 def _cell(item: AnalysisResult) -> str:
@@ -161,4 +163,4 @@ def _targets(measure: Measure) -> str:
 
 def _example(results: Sequence[AnalysisResult], measure: Measure) -> str:
     (first,) = measure.page.importance.results(results, 1)
-    return "such as " * (len(results) > 1) + measure.name(first)
+    return "such as " * (len(results) > 1) + measure.page.name(first)

@@ -1,10 +1,9 @@
 """What few runs cannot show. No check can see an event that never happened, so every display says so once."""
 
-import math
 from collections.abc import Iterable
 
 MOST_FEW_RUNS = 100
-RULE_OF_THREE = 3  # an event with a chance of 3/n is absent from n runs about one time in twenty
+CHANCE_OF_MISSING = 0.05
 
 
 def few_runs_sentence(counts: Iterable[int | None]) -> str:
@@ -12,8 +11,9 @@ def few_runs_sentence(counts: Iterable[int | None]) -> str:
     several = {count for count in counts if count and count > 1}
     if not several or (runs := min(several)) > MOST_FEW_RUNS:
         return ""
-    one_in = max(2, math.ceil(runs / RULE_OF_THREE))
+    share = 1 - CHANCE_OF_MISSING ** (1 / runs)
     subject = f"{runs} runs" if len(several) == 1 else f"Some results rest on {runs} runs, which"
     return (
-        f"{subject} can miss something that happens in one run of {one_in}. No interval allows for what no run showed."
+        f"{subject} can miss an event: one that happens in up to {share:.0%} of runs may not have come up yet. "
+        "No interval allows for what no run showed."
     )

@@ -99,7 +99,9 @@ class Importance:
 
         if len(comparisons) <= most:
             return list(comparisons)
-        return split(comparisons, _in_turns(list(map(claims, comparisons))), most)[0]
+        found = ([self.result(own.analysis, item.scenario, own.group) for item in own.contrasts] for own in comparisons)
+        otherwise = _nearest_first([list(filter(None, results)) for results in found])
+        return split(comparisons, _in_turns(list(map(claims, comparisons)), otherwise), most)[0]
 
     def contrasts(self, comparison: Comparison, most: int) -> list[Contrast]:
         if len(comparison.contrasts) <= most:

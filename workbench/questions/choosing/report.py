@@ -17,11 +17,18 @@ from workbench.results.naming import Rounding, given_amount, opening, priced, wi
 _OBJECTIVE_DIGITS = 6
 
 
+def _headline(page: Page) -> Iterator[Block]:
+    if decision := page.study.decision:
+        yield _decision(decision, page)
+        if why := " ".join(_stricter_test(decision, page)):
+            yield Paragraph(why, "Why the decision is more cautious than the table", "note")
+
+
 def _decision(decision: Decision, page: Page) -> Answer:
     if decision.error:
         return Answer("Decision", "", "", "Failed", "error", decision.error, "")
     label = "Decision" + (f": {decision.sense} {within_sentence(decision.label)}" if decision.label else "")
-    rest = " ".join([decision.summary.removeprefix(f"{NOT_SETTLED} "), *_stricter_test(decision, page)])
+    rest = decision.summary.removeprefix(f"{NOT_SETTLED} ")
     if decision.choice is None and decision.settled:
         return Answer(label, "", "", "No scenario will do", "error", rest, "")
     if decision.choice is None:
@@ -171,7 +178,7 @@ def _terminal(page: Page) -> Iterator[tuple[str, str]]:
 
 
 SECTION = Section(
-    headline=lambda page: [_decision(page.study.decision, page)] if page.study.decision else [],
+    headline=_headline,
     chapter=_chapter,
     workings=_workings,
     terminal=_terminal,
