@@ -15,7 +15,6 @@ from workbench.results.curves import Spread
 from workbench.results.digits import percent, scenario_text, to_precision
 from workbench.results.estimate import Estimate
 from workbench.results.naming import Naming, Rounding, given_amount
-from workbench.results.naming import priced as priced
 from workbench.results.study import AnalysisResult, Contrast, Measure, StudyResult, titled
 
 NO_PROBLEM = "The checks found no problem."

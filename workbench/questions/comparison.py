@@ -22,7 +22,7 @@ from workbench.questions.phrases import unit_of_change
 from workbench.questions.repeated_testing import guarded
 from workbench.results.choices import Effect
 from workbench.results.digits import column_error, span, to_precision
-from workbench.results.naming import Naming, with_unit, within_sentence
+from workbench.results.naming import Naming, Rounding, within_sentence
 from workbench.results.sensitivity import Bar
 from workbench.results.study import Comparison, Contrast
 from workbench.spec.load import PlannedAnalysis
@@ -171,8 +171,9 @@ def the_subject(analysis: PlannedAnalysis) -> str:
 def moved(item: Contrast | Effect | Bar, subject: str, unit: str) -> str:
     """Word a clear change in a result that has this unit, as in "cut the wait by 3 minutes (2 to 4)"."""
     rough, (low, high) = ROUGHER * item.std_error, sorted(map(abs, (item.lower, item.upper)))
-    size = with_unit(to_precision(abs(item.estimate), rough), unit_of_change(unit))
-    bounds = f" ({span(low, high, rough)})" if low < high else " in every run"
+    rounding = Rounding.of(item.estimate, rough, unit_of_change(unit))
+    size = rounding.full(abs(item.estimate))
+    bounds = f" ({rounding.span(low, high)})" if low < high else " in every run"
     return f"{'raised' if item.estimate > 0 else 'cut'} {subject} by {size}{bounds}"
 
 

@@ -90,11 +90,6 @@ def has_every_curve(study: StudyResult) -> bool:
     return len(study.curves) <= MOST_ROWS
 
 
-def curve_lines(page: Page, most: int, analysis: str) -> Iterator[Block]:
-    """Give the rows of one analysis's curves, for its own section."""
-    return curve_tables(page, most, analysis)
-
-
 def _undecided_by_rarity(page: Page, study: StudyResult) -> Iterator[Paragraph]:
     """Say why a target is undecided where the estimate looks safest, since that reads as if it were less safe."""
     results = [item for item in study.analyses if place_of(item) and _is_undecided_by_rarity(item)]

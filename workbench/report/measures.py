@@ -18,7 +18,6 @@ from workbench.presentation.wording import (
     named_estimates,
     neediest,
     place_of,
-    priced,
     r_summary,
     unit_of,
 )
@@ -26,6 +25,7 @@ from workbench.questions.comparison import MOST_TABLE_ROWS
 from workbench.report.front import MOST_ROWS
 from workbench.report.overview import is_profile
 from workbench.results.digits import column_error, percent, plain, span, to_precision
+from workbench.results.naming import Rounding
 from workbench.results.plots import Plot
 from workbench.results.study import AnalysisResult
 
@@ -58,7 +58,8 @@ def _scenario_row(item: AnalysisResult, factors: Sequence[str], error: float | N
     result, place = item.headline, place_of(item)
     numbers = ["", ""]
     if result:
-        numbers = [priced(to_precision(result.estimate, error), item.unit), span(result.lower, result.upper, error)]
+        rounding = Rounding.of(result.estimate, error, item.unit)
+        numbers = [rounding.short(result.estimate), rounding.span(result.lower, result.upper)]
     names = [page.naming.level(factor, place.get(factor, "")) for factor in factors]
     target = [item.target.verdict] if item.target else []
     return Row([*names, *numbers, *target, item.verdict.title], item.verdict.status)

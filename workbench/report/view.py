@@ -11,13 +11,13 @@ from workbench.presentation.prose import in_prose
 from workbench.presentation.wording import estimands, label_of, unit_of
 from workbench.questions.table import report_sections
 from workbench.report import evidence, measures
+from workbench.report.curve_table import curve_tables
 from workbench.report.experiments import experiment_blocks
 from workbench.report.findings import findings, without_repeats
 from workbench.report.front import (
     MOST_CARDS,
     card,
     conclusion,
-    curve_lines,
     front_page,
     has_every_curve,
     leads_with_comparisons,
@@ -107,7 +107,7 @@ def _measure(group: Group, page: Page, sections: Sequence[Section]) -> Fold | No
     main = page.importance.comparisons(comparisons, MOST_COMPARISONS)
     blocks: list[Block] = [Paragraph(f"This estimates {text}.") for text in estimands(group)]
     if not has_every_curve(page.study):
-        blocks += curve_lines(page, MOST_PRINTED_ROWS, name)
+        blocks += curve_tables(page, MOST_PRINTED_ROWS, name)
     if cut := shown_of(len(main), len(comparisons), "comparisons"):
         blocks += [Paragraph(cut.strip()), Paragraph("The HTML report has the others.", only_printed=True)]
     blocks += (conclusion(item, page) for item in main if with_conclusions)

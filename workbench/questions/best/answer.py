@@ -148,7 +148,8 @@ def with_standings(
 def standings_job(done: Compared, terms: Terms, fits: Sequence[int] | None) -> Job:
     """Have R repeat the standings. `fits` are the numbers of its own fits, if it has them all."""
     if len(done.cases) > ALL_PAIRS_UP_TO:
-        return Job("standings", {}, {}, {}, skipped=f"R checks the standings of at most {ALL_PAIRS_UP_TO} scenarios.")
+        why = f"R did not check which scenario is best. It does that for up to {ALL_PAIRS_UP_TO} scenarios."
+        return Job("standings", {}, {}, {}, skipped=why)
     if fits is None:
         return Job("standings", {}, {}, {}, skipped=NO_FITS_IN_R.format("standings"))
     comparison, field = done.comparison, done.field

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 from workbench.questions.comparison import Summary
 from workbench.questions.phrases import unit_of_change
-from workbench.results.digits import as_given, percent
-from workbench.results.naming import opening, with_unit
+from workbench.results.digits import percent
+from workbench.results.naming import given_amount, opening
 from workbench.results.study import Comparison, Contrast
 from workbench.results.validation import Agreement, agreement
 
@@ -35,7 +35,7 @@ def likeness_sentences(summary: Summary) -> Iterator[str]:
     result, unit = summary.result, summary.analysis.unit
     if result.margin is None or not result.contrasts:
         return
-    margin = with_unit(as_given(result.margin), unit_of_change(unit))
+    margin = given_amount(result.margin, unit_of_change(unit))
     margin = percent(result.margin) if result.measure == "ratio" else margin
     if len(result.contrasts) > MOST_SENTENCES:
         alike, apart, undecided = (sum(item.likeness == own for item in result.contrasts) for own in _WORDS)

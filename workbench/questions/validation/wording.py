@@ -1,9 +1,9 @@
 """A validation in sentences: the verdict, the numbers, and what would decide it."""
 
 from workbench.questions.phrases import unit_of_change
-from workbench.results.digits import as_given, plain, span, to_precision
+from workbench.results.digits import plain, span, to_precision
 from workbench.results.estimate import Estimate
-from workbench.results.naming import with_unit, within_sentence
+from workbench.results.naming import given_amount, with_unit, within_sentence
 from workbench.results.validation import Validation
 from workbench.spec.load import PlannedAnalysis
 
@@ -23,7 +23,7 @@ def sentences(result: Validation, model: Estimate | None, analysis: PlannedAnaly
     )
     if not result.reliable:
         return f"{unjudged} {numbers}"
-    margin = with_unit(as_given(result.margin), gap_unit) if result.margin else ""
+    margin = given_amount(result.margin, gap_unit) if result.margin else ""
     if result.verdict == "agrees":
         return f"The model agrees with what was observed for {subject}, to within {margin}. {numbers}"
     if result.verdict == "differs":
