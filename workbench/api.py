@@ -162,7 +162,7 @@ def analyse(
     **keys
         Any key of a source or an analysis, such as `replication`, `horizon`, `scenario`, `by` or `compare`, and the
         spec's `title`, `description`, `confidence`, `seed` and `crosscheck`, which is "off" unless given. `where` is
-        the analysis's.
+        the analysis's. `chain` is another name for `method`, and the `source` of `observed` may be a table or a path.
 
     Raises
     ------

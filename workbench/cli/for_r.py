@@ -87,16 +87,9 @@ def _draw(request: Request, folder: Path) -> int:
     study = storage.load(folder / "results.json")
     paths = [folder / f"{number}.{request['format']}" for number in range(len(request["pictures"]))]
     for path, names in zip(paths, request["pictures"], strict=True):
-        study.plot(*(full for name in names for full in _full_names(name, study))).savefig(path, dpi=_DOTS_PER_INCH)
+        study.plot(*names).savefig(path, dpi=_DOTS_PER_INCH)
     _list_files(paths, folder)
     return OK
-
-
-def _full_names(name: str, study: StudyResult) -> list[str]:
-    """Let a value or a label stand for its analyses, since the caller of `wb_analyse` gave those no names."""
-    if name in (*study.figures, *study.figure_errors, *(item.name for item in study.analyses)):
-        return [name]
-    return list(dict.fromkeys(item.name for item in study.analyses if name in (item.value, item.label))) or [name]
 
 
 _ACTIONS: dict[str, Callable[[Request, Path], int]] = {"analyse": _analyse, "run": _run, "read": _read, "draw": _draw}

@@ -46,7 +46,15 @@ def overview_frame(study: StudyResult) -> pandas.DataFrame:
     return pandas.DataFrame(rows, pandas.Index(names, name="measure"))
 
 
-def study_figure(study: StudyResult, names: Sequence[str]) -> Figure:
+def _full_names(name: str, study: StudyResult) -> list[str]:
+    """Let a value or a label stand for its analyses, since the caller of `analyse` gave those no names."""
+    if name in (*study.figures, *study.figure_errors, *(item.name for item in study.analyses)):
+        return [name]
+    return list(dict.fromkeys(item.name for item in study.analyses if name in (item.value, item.label))) or [name]
+
+
+def study_figure(study: StudyResult, asked: Sequence[str]) -> Figure:
+    names = [full for name in asked for full in _full_names(name, study)]
     if len(names) == 1 and names[0] in study.figures:
         return lone_figure(study.figures[names[0]])
     if failed := [name for name in names if name in study.figure_errors]:
