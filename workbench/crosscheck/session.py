@@ -242,6 +242,8 @@ def _verdict(item: Mapping[str, Any], job: Job, versions: Mapping[str, str]) -> 
 
 def _agrees(value: ComparedValue, tolerance: float, reported: Mapping[str, float]) -> bool:
     """Within `tolerance`, plus the rounding that data far from zero force on both sides."""
+    if value.ours == value.r:
+        return True
     name, dot, index = value.quantity.partition(".")
     suffix = dot + index if f"std_error.{index}" in reported else ""
     estimate, std_error = reported.get(f"estimate{suffix}", 0), reported.get(f"std_error{suffix}", 0)
@@ -252,7 +254,7 @@ def _agrees(value: ComparedValue, tolerance: float, reported: Mapping[str, float
     is_count = not has_unit and all(float(number or 0).is_integer() for number in (value.ours, value.r))
     tolerance += max(min(_MOST_DRIFT, _DRIFT * blur), 0 if is_count else _LAST_DIGITS * blur)
     size = std_error if has_unit else max(abs(value.r or 0), 1.0 if _is_one_of(UNITLESS, name) else 0.0)
-    return value.ours == value.r or abs(value.difference or 0) <= tolerance * size < math.inf
+    return abs(value.difference or 0) <= tolerance * size < math.inf
 
 
 def check_findings(checks: Sequence[Crosscheck], *, required: bool) -> list[Finding]:

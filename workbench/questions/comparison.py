@@ -205,5 +205,5 @@ def pair_choices(field: Field, pair: tuple[int, int], evidence: Evidence, fits: 
         "routine": evidence.routine,
         "fits": [fits[side] for side in pair],
         **choices,
-        **({} if unpaired else field.match(*pair).choices),
+        **({} if unpaired else field.match(*pair).choices()),
     }

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cache, cached_property
 from typing import Any
 
@@ -34,7 +34,7 @@ class Match:
     count: int = 0
     unit: str = "replications"
     partial: bool = False  # some runs have no partner, and are left out
-    choices: Mapping[str, Any] = field(default_factory=dict)  # for R, which pairs the runs itself by their labels
+    choices: Callable[[], Mapping[str, Any]] = dict  # for R, which pairs the runs itself by their labels
 
 
 @dataclass(frozen=True)
@@ -88,7 +88,7 @@ def runs_for_r(*sides: Side) -> dict[str, Any]:
 def match(one: Side, other: Side, shares_seeds: bool) -> Match:
     if one.outcome.draws and other.outcome.draws:
         pair = MatchedDraws.of(one.outcome.draws, other.outcome.draws)
-        return Match(pair, len(pair.gap), "draws", pair.is_partial, pair.choices)
+        return Match(pair, len(pair.gap), "draws", pair.is_partial, lambda: pair.choices)
     return (_matched(one, other) if shares_seeds else None) or Match(_independent(one, other))
 
 
@@ -126,11 +126,15 @@ def _matched_runs(one: Side, other: Side, leans: bool) -> Match | None:
         return None
     first, second = (side.units.only(own).values for side, own in zip((one, other), chosen, strict=True))
     partial = len(shared) < max(len(one.units), len(other.units))
-    choices = runs_for_r(one, other)
+
+    def choices() -> dict[str, Any]:
+        return runs_for_r(one, other)
+
     fits, apart = (one.fit, other.fit), Arms(one.interval_at, other.interval_at)
     if all(fit.exact_interval is None or fit.averages_rows for fit in fits):
-        outcomes = one.outcome.original.meaning.outcomes or np.unique([first, second])
-        if all(fit.discrete for fit in fits) and len(outcomes) == 2:
+        is_discrete = all(fit.discrete for fit in fits)
+        outcomes = list(one.outcome.original.meaning.outcomes or np.unique([first, second])) if is_discrete else []
+        if len(outcomes) == 2:
             pair: Pair = MatchedOutcomes(first, second, abs(float(outcomes[1] - outcomes[0])), apart)
         else:
             pair = MatchedUnits.of(first, second, leans)
@@ -181,7 +185,7 @@ def _matched_series(one: Side, other: Side, leans: bool) -> Match | None:
         MatchedSeries(ends[0], ends[1], first, second, None if leans else len(first)),
         len(first),
         "stretches",
-        choices=choices,
+        choices=lambda: choices,
     )
 
 

@@ -47,6 +47,7 @@ for _offset, _name in enumerate(_GREEK.split()):
     _LATEX[chr(0x3B1 + _offset)] = "o" if _name == "-" else f"$\\{_name}$"
     if _name in ("gamma", "delta", "theta", "lambda", "xi", "pi", "sigma", "upsilon", "phi", "psi", "omega"):
         _LATEX[chr(0x391 + _offset)] = f"$\\{_name.capitalize()}$"
+_PLAIN_NUMBER = re.compile(r"[0-9.,]{1,20}")  # most cells, and they need no escaping
 _NOT_IN_T1 = "ĦħĸĿŀŉŦŧſ"
 
 
@@ -57,6 +58,8 @@ def latex(text: object) -> str:
 
 @lru_cache(maxsize=4096)  # the cells of a long table repeat each other
 def _latex(text: str) -> str:
+    if _PLAIN_NUMBER.fullmatch(text):
+        return text
     pieces, unbroken = [], 0
     for character in unicodedata.normalize("NFC", text):
         if character in _LATEX:
@@ -75,7 +78,8 @@ def _latex(text: str) -> str:
 
 def latex_cell(text: object) -> str:
     """With a true minus sign on numbers."""
-    return re.sub(r"(^|[ (])-\{\}(?=\d)", r"\1$-$", latex(text))
+    escaped = latex(text)
+    return re.sub(r"(^|[ (])-\{\}(?=\d)", r"\1$-$", escaped) if "-" in escaped else escaped
 
 
 def markdown(text: object) -> str:
