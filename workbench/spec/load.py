@@ -82,8 +82,15 @@ def load_spec(spec: str | os.PathLike[str] | Mapping[str, Any], overrides: Seque
         analyses = with_named_analyses(header, sources, analyses, document)
         _check_labels(header, document)
         drawn = check_figures(header, sources, analyses, document)
+        uncertain = {name for name, source in sources.items() if source.uncertain or source.draw}
         analyses = [
-            replace(item, is_drawn=item.name in drawn, is_varied=item.keys.source in varied) for item in analyses
+            replace(
+                item,
+                is_drawn=item.name in drawn,
+                is_varied=item.keys.source in varied,
+                is_uncertain=item.keys.source in uncertain,
+            )
+            for item in analyses
         ]
     document.raise_problems()
     assert header is not None

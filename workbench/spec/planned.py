@@ -20,6 +20,7 @@ class PlannedAnalysis:
     named: Named | None = None  # its own entry, if the value is one of a mapping
     is_drawn: bool = False  # some entry of `figures` shows it
     is_varied: bool = False  # its source has `vary`
+    is_uncertain: bool = False  # its source has `uncertain` or `draw`
     observed: "PlannedAnalysis | None" = None  # the same measure of the source that `observed` names
     in_objective: bool = False  # the decision's objective names it
     is_divisor: bool = False  # the `per` of some comparison names it

@@ -29,7 +29,7 @@ FINDINGS = (
 QUESTION = Question(
     "Uncertain inputs",
     order=80,
-    asked_of=lambda _: True,
+    asked_of=lambda analysis: analysis.is_uncertain,
     at_once=True,
     answered=lambda study: bool(study.analyses),  # without uncertain inputs, the report says that they are exact
     findings=FINDINGS,
