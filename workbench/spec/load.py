@@ -82,7 +82,7 @@ def load_spec(spec: str | os.PathLike[str] | Mapping[str, Any], overrides: Seque
         analyses = with_named_analyses(header, sources, analyses, document)
         _check_labels(header, document)
         drawn = check_figures(header, sources, analyses, document)
-        uncertain = {name for name, source in sources.items() if source.uncertain or source.draw}
+        uncertain = {name for name, source in sources.items() if source and (source.uncertain or source.draw)}
         analyses = [
             replace(
                 item,
