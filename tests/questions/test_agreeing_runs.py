@@ -36,6 +36,14 @@ def test_the_forecast_for_an_unseen_event_is_just_enough(width, need):
     assert plan(need)["met"] and not plan(need - 1)["met"]
 
 
+@pytest.mark.parametrize(("other", "span"), [(1260, "0 to 2,520"), (1200, "0 to 1,260"), (1300, "1,260 to 2,520")])
+def test_the_note_on_agreeing_runs_names_the_results_that_the_interval_allows_for(other, span):
+    days = np.c_[rng().integers(0, 1000, 40), np.full(40, 1260), np.ones(40)]
+    days[17, 1] = other
+    [message] = [item.message for item in ward(days).findings if item.code == "runs_agree"]
+    assert "exactly 1,260," in message and f"anything from {span}." in message
+
+
 def test_a_forecast_says_when_it_needs_the_event_to_stay_absent():
     none, some = (losses(20, bad, "any(x > 0)", target={"at_most": 0.15}).target.message for bad in (0, 1))
     assert "only if" in none and "only if" not in some

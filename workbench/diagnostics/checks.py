@@ -37,8 +37,8 @@ def shape_findings(means: Floats, p_value: float | None, what: str, remedy: str)
         return [note("not_normal", message)]
     side = "above" if skew > 0 else "below"
     message = (
-        f"The means of the {what} are strongly skewed (skewness {skew:.1f}, normality p = {p_value:.2g}), so the true "
-        f"mean lies {side} this interval more often than it should. Set `interval: adjusted` on this step, or {remedy}"
+        f"The means of the {what} are strongly skewed: a few lie far {side} the rest. So the true mean lies {side} "
+        f"this interval more often than it should. Set `interval: adjusted` on this step, or {remedy}"
     )
     return [warning("not_normal", message)]
 

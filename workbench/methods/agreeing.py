@@ -42,9 +42,11 @@ def agreeing_fit(sample: Sample, confidence: float) -> Fit | None:
 
     interval = at(confidence)
     share = binomial_interval(exceptions, count, confidence).upper
+    lowest, highest = usual - may_fall * size, usual + may_rise * size
     message = (
-        f"{count - exceptions:,} of {count:,} runs gave exactly {usual:g}, as happens at a capacity or other limit. "
-        f"Up to {share:.1%} of runs could give something else, and the interval allows each to be off by {size:g}."
+        f"{count - exceptions:,} of {count:,} runs gave exactly {_written(usual)}, as happens at a capacity or other "
+        f"limit. Up to {share:.1%} of runs could still give something else. To be safe, the interval supposes that "
+        f"those could give anything from {_written(lowest)} to {_written(highest)}. More runs would narrow it."
     )
     return Fit(
         interval,
@@ -79,10 +81,15 @@ def is_no_repeat(sample: Sample) -> bool:
 def all_runs_agree(sample: Sample, confidence: float) -> Finding:
     share = binomial_interval(0, sample.runs, confidence).upper
     message = (
-        f"All {sample.runs:,} runs gave {sample.values[0]:g}, so the interval has no width. That is no proof that "
-        f"they always do: something else, of any size, in up to {share:.1%} of runs could have been missed."
+        f"All {sample.runs:,} runs gave {_written(sample.values[0])}, so the interval has no width. That is no proof "
+        f"that they always do: something else, of any size, in up to {share:.1%} of runs could have been missed."
     )
     return note("runs_agree", message)
+
+
+def _written(value: float) -> str:
+    """Write a run's result with separators, and with enough digits to be called exact."""
+    return f"{value:,.10g}"
 
 
 def _has_many_runs(sample: Sample) -> bool:
