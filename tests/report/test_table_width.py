@@ -1,6 +1,6 @@
 import numpy as np
 
-from workbench import analyse
+from workbench import analyse, load_results
 from workbench.report.terminal_answers import measures_of
 from workbench.report.terminal_table import WIDEST_TABLE, versions_of_answers
 
@@ -14,3 +14,13 @@ def test_the_table_of_measures_folds_its_rows_to_fit():
     *_, summary = versions_of_answers(measures_of(study, verbose=False))
     assert max(map(len, summary.lines)) <= WIDEST_TABLE
     assert "target missed in 2 (such as plan = a rather long plan 3), met in 2" in summary.lines[-1]
+
+
+def test_a_curve_does_not_widen_the_columns_of_the_choice(root):
+    study = load_results(root / "reports/examples/day/results.json")
+    _, head, *lines = next(
+        own for own in versions_of_answers(measures_of(study, verbose=False)) if "the choice" in own.lines[1]
+    ).lines
+    assert head.split() == ["the", "choice", "change", "from", "3", "nurses", "and", "1", "doctor"]
+    assert lines[-2] == "  Patients in the clinic"
+    assert lines[-1].strip().startswith("highest 4.80 (4.08 to 5.90) from time 120 to 180; lowest")

@@ -137,14 +137,14 @@ def _curves(measure: Measure, most: int | None) -> Passage:
     room = _room(measure.curves, most and most // ROWS_PER_CURVE)
     shown = measure.page.importance.rows(measure.curves, room, lambda item: item.points)
     rest, lines = _others(measure.curves, shown), []
-    for item, row in zip(shown, table(list(map(_curve_row, shown))), strict=True):
+    for item, row in zip(shown, table(list(map(curve_row, shown))), strict=True):
         lines += [row, *(prose(text, depth=2) for text in (*item.differences(), *item.target()))]
     lines += and_more("curve", [item.curve.reliable for item in rest])
     lines += [prose(" ".join(target_sentences(measure.results, measure.page)))] if rest and shown[0].verdicts else []
     return Passage([*lines, prose(footnote(shown))], bool(rest))
 
 
-def _curve_row(item: Account) -> list[str]:
+def curve_row(item: Account) -> list[str]:
     words = ("highest ", "lowest ") if len(item.extremes) == 2 else ("", "")
     cells = [f"{word}{item.value_text(at)} {item.place(at)}" for word, at in zip(words, item.extremes, strict=False)]
     return [item.name, *cells, *[""] * (len(words) - len(cells)), item.curve.verdict.word]

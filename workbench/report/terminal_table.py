@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from workbench.presentation.wording import are_alike, place_in, place_of, rounding_of
 from workbench.report.screen import Passage, table
 from workbench.report.tallies import VERDICTS
-from workbench.report.terminal_answers import Measure, and_more, listed_answers
+from workbench.report.terminal_answers import Measure, and_more, curve_row, listed_answers
 from workbench.results.digits import percent
 from workbench.results.importance import estimate_of
 from workbench.results.naming import joined_with_and
@@ -23,7 +23,10 @@ _BELOW = " " * 6  # the indent of cells that go below their row
 
 @dataclass(frozen=True)
 class Columns:
-    """What the table tells of each measure, between its name and its verdicts."""
+    """What the table tells of each measure, between its name and its verdicts.
+
+    A measure that does not suit the columns leaves them empty, and has further cells, which go below its row.
+    """
 
     head: Sequence[str]
     cells: Callable[[Measure], list[str]]
@@ -55,13 +58,15 @@ def _confidence(measures: Sequence[Measure]) -> str:
 
 
 def _folded(rows: Sequence[Sequence[str]]) -> Iterator[str]:
-    """Align the rows. Where one would be too wide, its last cells go on a line below it."""
-    widths = range(len(rows[0]) - 1, 1, -1)
+    """Align the rows under the first. Where one would be too wide, its last cells go on a line below it."""
+    size = len(rows[0])
+    widths = range(size - 1, 1, -1)
     kept = next((count for count in widths if max(map(len, table([row[:count] for row in rows]))) <= WIDEST_TABLE), 2)
-    for row, whole, short in zip(rows, table(rows), table([row[:kept] for row in rows]), strict=True):
+    wholes = table([row if len(row) == size else [row[0], *[""] * (size - 1)] for row in rows])
+    for row, whole, short in zip(rows, wholes, table([row[:kept] for row in rows]), strict=True):
         rest = list(filter(None, row[kept:]))
         joined = _BELOW + "; ".join(rest)
-        if len(whole) <= WIDEST_TABLE or not rest:
+        if (len(row) == size and len(whole) <= WIDEST_TABLE) or not rest:
             yield whole
         else:
             yield from [short, joined] if len(joined) <= WIDEST_TABLE else [short, *(_BELOW + cell for cell in rest)]
@@ -101,7 +106,9 @@ def _is_constant(measure: Measure) -> bool:
 
 def _of_choice(measure: Measure, *, is_changed: bool) -> list[str]:
     if (chosen := measure.chosen) is None:
-        return _extremes(measure)
+        decision = measure.page.study.decision
+        curves = [item for item in measure.curves if decision and item.curve.scenario == decision.choice]
+        return ["", "", *(curve_row(curves[0])[1:-1] if len(curves) == 1 else _extremes(measure))]
     return [
         _cell(chosen),
         ("no change" if _is_constant(measure) else measure.change(chosen).removeprefix("change ")) * is_changed,
@@ -111,8 +118,10 @@ def _of_choice(measure: Measure, *, is_changed: bool) -> list[str]:
 def _of_baseline(measure: Measure) -> list[str]:
     found = [(item, own[1]) for item in measure.results if (own := measure.contrast_of(item))]
     baseline = next((item for item, contrast in found if contrast is None and item.headline), None)
-    if baseline is None or _is_constant(measure):
+    if _is_constant(measure):
         return _extremes(measure)
+    if baseline is None:
+        return ["", "", *_extremes(measure)]
     clear = [item for item, contrast in found if contrast and contrast.distinct and contrast.reliable]
     largest = max(clear, key=lambda item: abs(estimate_of(item) - estimate_of(baseline)), default=None)
     change = (

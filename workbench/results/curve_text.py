@@ -12,6 +12,7 @@ from workbench.results.curves import Curve, CurveDifference
 from workbench.results.digits import percent, plain
 from workbench.results.naming import Naming, Rounding, joined_with_and, priced, with_unit, within_sentence
 from workbench.results.study import AnalysisResult
+from workbench.roles import vocabulary
 
 MINUTE, HOUR, DAY = 60, 3600, 86400
 MOST_LISTED_POINTS = 12
@@ -34,8 +35,10 @@ class Ruler:
         first = curves[0]
         if not first.in_seconds:
             name = naming.factor(first.along or first.axis)
-            is_unit_of_time = (first.is_time or first.axis == "window") and name.isalpha()
-            return cls(name, within_sentence(name) + " =" * (not is_unit_of_time))
+            is_time = first.is_time or first.axis == "window"
+            if is_time and vocabulary.is_named(name, vocabulary.ARRIVAL):  # "from arrival 60 to 120" would puzzle
+                return cls(name, "time")
+            return cls(name, within_sentence(name) + " =" * (not (is_time and name.isalpha())))
         if max(curve.x[-1] for curve in curves) >= DAY:
             return cls("Day of the period" if first.period else "Days from the start", "day", DAY)
         if first.on_clock and first.period in (None, DAY):
