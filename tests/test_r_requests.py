@@ -25,6 +25,7 @@ visits <- expand.grid(patient = 1:4, day = 1:30, nurses = factor(3:2, 3:2))
 visits$wait <- as.difftime(visits$patient + qnorm(ppoints(30))[(visits$day * 7) %% 30 + 1], units = "mins")
 visits$at <- structure(8 * 3600 + 1800 * visits$patient, units = "secs", class = c("hms", "difftime"))
 visits$kind <- addNA(factor(c("a", "a", "a", NA)))
+visits$opened <- as.Date("2025-07-09") - as.integer(visits$nurses)
 write_frame(visits, "frame.rds")
 real <- visits[visits$nurses == 2, c("day", "wait")]
 real$wait <- as.difftime((as.double(real$wait) + 6) / 60, units = "hours")
@@ -109,6 +110,12 @@ def test_times_of_day_an_na_level_and_a_factor_of_numbers_can_be_used(analysed):
     assert analysed(where='at < "9:15"').analyses[0].headline.estimate == pytest.approx(1.5)
     assert [item.group["kind"] for item in analysed(by="kind").analyses[:2]] == ["a", "<NA>"]
     assert analysed(target={"at_most": 15}, decision={"minimise": "300 * nurses"}).decision.choice == {"nurses": 2}
+
+
+def test_dates_name_scenarios_as_dates(analysed):
+    study = analysed(scenario="opened", compare={"baseline": "2025-07-07"})
+    assert [item.scenario["opened"] for item in study.analyses] == ["2025-07-07", "2025-07-08"]
+    assert study.comparisons[0].baseline == {"opened": "2025-07-07"}
 
 
 def test_observed_data_come_in_the_models_unit_and_their_verdict_is_a_column(analysed, tmp_path):

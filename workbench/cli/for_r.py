@@ -41,12 +41,12 @@ def _list_files(paths: list[Path], folder: Path) -> None:
 
 
 def _analyse(request: Request, folder: Path) -> int:
-    from workbench.cli.r_frames import read_frame, with_amounts
+    from workbench.cli.r_frames import read_frame, with_amounts, with_dated_scenarios
 
     data, times, call = request.get("path"), None, request["call"]
     if not data:
         table, times = read_frame(folder / "frame.rds")
-        data = with_amounts(table, call.get("decision"))
+        data = with_dated_scenarios(with_amounts(table, call.get("decision")), call.get("scenario"))
     call = with_units(call, times)
     if (folder / "observed.rds").exists():
         call["observed"]["source"]["data"], _ = read_frame(folder / "observed.rds", "The observed data")

@@ -45,6 +45,17 @@ def with_amounts(table: Table, decision: Any) -> Table:
     return replace(table, frame=frame)
 
 
+def with_dated_scenarios(table: Table, scenario: Any) -> Table:
+    """Turn dates and times that name scenarios into labels, which would otherwise be shown as seconds since 1970."""
+    names = [scenario] if isinstance(scenario, str) else scenario if isinstance(scenario, list) else []
+    frame = table.frame
+    for column in (frame[name] for name in frame.columns if name in names and frame[name].dtype == pl.Datetime):
+        labels = column.dt.to_string("%Y-%m-%d %H:%M:%S%.f").str.strip_suffix(" 00:00:00")
+        if labels.n_unique() == column.n_unique():  # an hour comes twice when the clocks go back
+            frame = frame.with_columns(labels.cast(pl.Enum(labels.drop_nulls().unique().sort())))
+    return replace(table, frame=frame)
+
+
 def _series(column: Mapping[str, Any]) -> pl.Series:
     (kind,) = column["kind"]
     numbers = pl.Series(column["values"], dtype=pl.Float64).fill_nan(None)
