@@ -225,7 +225,7 @@ def _ranges(page: Page, lines: Sequence[Line]) -> Iterator[Paragraph]:
         elif len(sound) == len(line.results):
             overlapping.append(line)
     if apart:
-        untested = f"Not compared between scenarios: {_names([gap.line for gap in apart])}."
+        untested = "These are plain estimates, and the gaps between them were not tested."
         yield Paragraph(" ".join([*_gap_sentences(page, apart), untested]), "Where the estimates differ most")
     if overlapping:
         text = (
