@@ -90,6 +90,7 @@ def undeclared_scenario(subject: Subject) -> Iterator[Finding]:
     pooled = [column for column in undeclared if subject.pools(column, subject.estimates)]
     if not pooled:
         yield from _setting_in_file_names(subject)
+        yield from _settings_left_out(subject)
         return
     names = [column.name for column in fewest_factors(pooled, subject.estimates)]
     cause = f'The column "{names[0]}" looks like a setting that was varied, but its values are analysed as one.'
@@ -125,6 +126,19 @@ def _or_runs(subject: Subject, name: str) -> str:
     if _has_runs(subject) or subject.account.run or subject.view.files.count > 1:
         return ""
     return f" If it numbers the runs, set {as_keys({'replication': name})} instead."
+
+
+def _settings_left_out(subject: Subject) -> Iterator[Finding]:
+    run, count = subject.account.run, subject.account.recount
+    if not (run and count) or count.name in subject.chosen or not subject.pools(run, subject.estimates.by(count)):
+        return
+    keys = {"replication": count.name, "scenario": [*(subject.dataset.factors or ()), SECTION]}
+    message = (
+        f'"{count.name}" starts again within a scenario, and the results change where it does, as if a setting was '
+        f'varied that the file leaves out. The column "{SECTION}" numbers these blocks. Set {as_keys(keys)} on the '
+        f"source. {if_meant('undeclared_scenario')}"
+    )
+    yield warning("undeclared_scenario", message)
 
 
 def _setting_in_file_names(subject: Subject) -> Iterator[Finding]:

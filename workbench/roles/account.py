@@ -111,6 +111,7 @@ class Account:
     kinds: list[Column] = field(default_factory=list)
     run_columns: list[str] = field(default_factory=list)  # if each run is a column
     restarting: Column | None = None  # if `section` was added, the column that starts again
+    recount: Column | None = None  # counts the repetitions, and starts again inside what were taken for scenarios
     sweep: Column | None = None  # a setting that takes even steps, as the clock does in a file sorted by time
     doubt: Doubt | None = None
 

@@ -7,6 +7,7 @@ from workbench.roles.account import Account, Certainty, Evidence, Judgement, Rol
 from workbench.roles.view import NEARLY_ALL, Column
 
 _FEWEST_RISES = 10  # in the average run, for a clock that has no name
+_FEWEST_READINGS = 50  # of a clock whose name would suit a setting too
 _BY_PREFERENCE = (vocabulary.TIME, vocabulary.STEP, vocabulary.DRAW, vocabulary.ARRIVAL, vocabulary.CALENDAR)
 
 
@@ -21,7 +22,7 @@ def clock_of(account: Account) -> tuple[Column, Judgement] | None:
         return account.restarting, Judgement(Role.CLOCK, "rises, and starts again with each section")
     keys = account.having(Role.CLOCK)
     free = [own for own in keys + account.free if own.is_numeric and own.present.mean() > NEARLY_ALL]
-    for column in _like_times(free):
+    for column in _like_times(free) + list(filter(_counts_time_from_zero, keys)):
         if _orders_rows(column, account) or (column in keys and _is_finest(column, keys, account)):
             return column, Judgement(Role.CLOCK, "is named or written like a time, and orders the rows", Certainty.SURE)
     if keys:
@@ -36,6 +37,12 @@ def _like_times(columns: list[Column]) -> list[Column]:
     """List those that are named like a clock, the best name first, and then the earliest that is written as times."""
     stamps = sorted((own for own in columns if own.holds_times), key=lambda column: np.nanmean(column.numbers))
     return [own for word in _BY_PREFERENCE for own in columns if own.is_named(word)] + stamps[:1]
+
+
+def _counts_time_from_zero(column: Column) -> bool:
+    """Whether it takes many even steps from 0, and some word of its name is about time. A duration seldom is 0."""
+    is_long_count = patterns.is_evenly_spaced(column) and column.levels >= _FEWEST_READINGS and column.distinct[0] == 0
+    return bool(is_long_count) and column.is_named(vocabulary.TIME_TAKEN, vocabulary.STEPS_TAKEN)
 
 
 def _is_finest(column: Column, keys: list[Column], account: Account) -> bool:

@@ -10,7 +10,7 @@ from workbench.roles.view import NEARLY_ALL, Column, View, as_flag
 
 EMPTY = Judgement(Role.RESULT, "has no value", Certainty.SURE)
 CONSTANT = Judgement(Role.SETTING, "is the same in every row")
-IDLE = Judgement(Role.ID, "holds random numbers that move no result")
+IDLE = Judgement(Role.ID, "holds random numbers with no clear effect on any result")
 _VARIES = Judgement(Role.RESULT, "varies, and has no other role")
 _FOLLOWS_CLOCK, _FOLLOWS_IF_NAMED = 0.9, 0.5  # correlations with the run's clock
 _FEWEST_STEPS = 10
@@ -117,6 +117,8 @@ def _is_another_time(column: Column, account: Account) -> bool:
     if account.runs.is_single_rows:  # such as the time at which each run was made
         steps = np.diff(column.numbers)
         return is_named and len(steps) >= _FEWEST_STEPS and bool(np.mean(steps > 0) > NEARLY_ALL)
+    if clock is None and account.runs.by(*account.kinds).is_single_rows:  # or how long each kind took
+        return is_named and bool((account.runs.steps(column.numbers) >= 0).all()) and not account.runs.fixes(column)
     if clock is None or not clock.is_numeric:
         return is_named and patterns.mostly_rises(column, account.runs)
     return _follows_clock(column, clock, is_named, account.view)

@@ -12,6 +12,7 @@ from workbench.roles.runs import FEW_ROWS, FEWEST_RUNS
 from workbench.roles.view import Column
 from workbench.roles.wide import largest_family
 
+_DIGITS_OF_ID = 4  # a label with so many was made by a program, from a seed or a date
 _ROW_FOR_EACH_RUN = "Write a row for each run instead, with its number."
 _IF_AGENTS = "Agents are not independent. If that is what they are, simulate more runs, and number those in a column."
 _PER_ROW = Reading("each row is the result of an independent run", {"replication": {"per": "row"}})
@@ -23,6 +24,8 @@ def doubt_of(account: Account, rival: Column | None, steps: Steps | None) -> Dou
     """Say why the account cannot be relied on, if it cannot. `rival` could number the runs as well."""
     if rival and account.run:
         return _two_accounts(account, account.run, rival)
+    if account.run and _may_name_scenarios(account.run, account):
+        return _runs_or_setting(account, account.run)
     if account.known.run_is or account.known.horizon == "steady_state":
         return None
     if account.run:
@@ -45,6 +48,29 @@ def _two_accounts(account: Account, outer: Column, inner: Column) -> Doubt:
         Reading(f'"{outer.name}" is a setting, and "{inner.name}" numbers its runs', _keys(inner, [*factors, outer])),
     ]
     return Doubt(f'either "{outer.name}" or "{inner.name}" could number the runs', readings)
+
+
+def _may_name_scenarios(run: Column, account: Account) -> bool:
+    """Whether the runs are known only by a few words, such as "5pm" and "6pm", which do not say that they are runs."""
+    if not (run.is_text and account.is_guess(run)) or run.levels > patterns.FEW_LABELS:
+        return False
+    names = (vocabulary.RUN, vocabulary.SEED, vocabulary.DRAW)
+    if run.is_named(*names) or vocabulary.is_named(run.stem or "", *names):
+        return False
+    digits = [re.sub(r"\D", "", str(label)) for label in run.series.unique()]
+    if min(map(len, digits)) >= _DIGITS_OF_ID:
+        return False
+    is_numbered = run.stem is not None and {own.lstrip("0") for own in digits} >= set(map(str, range(1, run.levels)))
+    return not (is_numbered and run.levels >= FEWEST_RUNS)
+
+
+def _runs_or_setting(account: Account, label: Column) -> Doubt:
+    as_setting = _scenario([*account.factors, label]) | {"horizon": "steady_state"}
+    readings = [
+        Reading(f'"{label.name}" is a setting, with one long run at each value', as_setting),
+        Reading(f'each "{label.name}" is a run of the same system', _keys(label, account.factors)),
+    ]
+    return Doubt(f'"{label.name}" may be a setting or may name the runs', readings)
 
 
 def _clock_or_setting(account: Account, run: Column, sweep: Column) -> Doubt:

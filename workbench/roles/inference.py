@@ -13,7 +13,7 @@ from workbench.roles.kinds import MOST_KINDS, entity_of, kinds_of, names_kinds
 from workbench.roles.panels import Steps
 from workbench.roles.patterns import CLOCK_NAMES, FEW_LABELS
 from workbench.roles.response import Response
-from workbench.roles.runs import FEWEST_RUNS, choose_run
+from workbench.roles.runs import FEWEST_RUNS, choose_run, recount_of
 from workbench.roles.view import Column, Partition, View
 from workbench.roles.wide import columns_named_as_runs
 
@@ -41,7 +41,8 @@ def account_of(view: View, known: Known) -> Account:
     """Work out which columns give the table its structure, and what a row is."""
     if not known.run and not known.run_is and view.files.count == 1 and (names := columns_named_as_runs(view)):
         return _account_of_columns(view, known, names)
-    return _Inference(view, known).account()
+    found = _Inference(view, known).account()
+    return _Inference(view, known, found.recount).account() if found.recount and not known.run else found
 
 
 def _account_of_columns(view: View, known: Known, names: list[str]) -> Account:
@@ -57,9 +58,9 @@ def _account_of_columns(view: View, known: Known, names: list[str]) -> Account:
 
 
 class _Inference:
-    def __init__(self, view: View, known: Known) -> None:
+    def __init__(self, view: View, known: Known, run: Column | None = None) -> None:
         self.view, self.known = view, known
-        self.keys = keys_of(view, known)
+        self.keys = keys_of(view, known, run)
         taken = {key.column.name for key in self.keys} | {known.clock}
         others = [column for column in view.columns.values() if column.name not in taken]
         ids = (vocabulary.IDENTIFIER, vocabulary.RUN, vocabulary.SEED, *CLOCK_NAMES)
@@ -85,6 +86,7 @@ class _Inference:
         self._judge_what_settings_fix()
         self._find_what_rows_are()
         found.sweep = steps.column if steps and steps.column in found.factors and not found.clock else None
+        found.recount = recount_of(found, self.response)
         found.doubt = doubt_of(found, choice.rival if choice else None, steps)
         return found
 
@@ -113,7 +115,7 @@ class _Inference:
             return self._kind_or_label(key, outside)
         if self._numbers_many(column, is_outer):
             return Judgement(Role.ID, reason)
-        if is_numbering and not is_outer and self._lies_inside_runs(key):
+        if is_numbering and not is_outer and self._lies_inside_runs(key) and not self._completes_grid(column, outside):
             return self._kind_or_label(key, outside)
         return Judgement(Role.SETTING, reason)
 
@@ -128,6 +130,14 @@ class _Inference:
         has_runs = bool(self.found.run) or self.has_named_clock or self.view.files.count > 1 or has_outer_key
         starts_anew = key.evidence in _NEW_RUNS or self._has_clock_inside(key)
         return has_runs and (not starts_anew or key.column.is_named(vocabulary.IDENTIFIER))
+
+    def _completes_grid(self, column: Column, outside: Partition) -> bool:
+        """Whether it is the last factor of a grid of single runs. A number that only counts repeats has no effect."""
+        if self.found.run or self.has_named_clock or self.view.files.count > 1 or not outside.by(column).is_single_rows:
+            return False
+        if self.found.having(Role.CLOCK, Role.ID):
+            return False
+        return (column.is_text and column.stem is None) or bool(self.response.share_moved(column, outside))
 
     def _role_by_name(self, column: Column) -> Role | None:
         if column.is_named(vocabulary.SCENARIO):
@@ -166,7 +176,7 @@ class _Inference:
         return self.response.follows_order(column, outside) or not is_ragged
 
     def _kind_or_label(self, key: Key, outside: Partition) -> Judgement:
-        """Judge a label inside the runs: a kind of row, unless it makes no difference and so may be pooled."""
+        """Judge a label inside the runs: a kind of row, unless it shows no effect and so may be pooled."""
         if key.column.levels > MOST_KINDS and not key.column.is_text:
             return Judgement(Role.ID, str(key.evidence))
         others = [own.column for own in self.keys if own is not key and own.column is not self.found.run]
@@ -175,7 +185,7 @@ class _Inference:
         if any(self.response.share_moved(key.column, groups) for groups in (cells, outside)):
             return Judgement(Role.KIND, f"{key.evidence}, and the results differ with it")
         if key.column.is_text or key.column.is_named(vocabulary.PLACE, vocabulary.CLASS, vocabulary.IDENTIFIER):
-            return Judgement(Role.ID, f"{key.evidence}, and the results do not differ with it")
+            return Judgement(Role.ID, f"{key.evidence}, and has no clear effect on the results")
         return Judgement(Role.KIND, f"{key.evidence}, and may be a setting")
 
     def _group_runs(self) -> None:
@@ -199,6 +209,7 @@ class _Inference:
         self._group_runs()
         found.scenarios = view.everything.by(*found.having(Role.SETTING))
         found.factors = fewest_factors(found.having(Role.SETTING), view.everything, self.known.settings)
+        found.factors.sort(key=lambda column: column.name == vocabulary.SECTION)
 
     def _judge_inputs(self, of_runs: OfRuns) -> None:
         """Take columns for sampled inputs only if some result is left beside them."""
@@ -241,8 +252,9 @@ class _Inference:
         """Drop the columns that only recur with the runs: their numbers, and results that shared seeds make equal."""
         run, earlier = self.found.run, self.view.everything.by(*self.found.having(Role.SETTING))
         if run and run.levels < units.count:  # the scenarios are where the run numbers are used anew
-            kept = (own.name for own in self.view.chosen(settings) if self._is_of_scenarios(own, earlier))
-            return {name: settings[name] for name in kept}
+            columns = self.view.chosen(settings)
+            kept = [own for own in columns if self._is_of_scenarios(own, earlier)]
+            return {own.name: settings[own.name] for own in kept if not self._comes_with_seed(own, run, columns)}
         found = dict(settings)
         columns = sorted(self.view.chosen(settings), key=lambda column: -column.changes)
         if earlier.by(*columns).count < units.count:
@@ -270,6 +282,23 @@ class _Inference:
             return True
         is_repeated = self.found.runs.count >= 2 * scenarios.by(column).count
         return is_repeated and patterns.could_be_chosen(column)
+
+    def _comes_with_seed(self, column: Column, run: Column, candidates: Sequence[Column]) -> bool:
+        """Whether its pattern is gone once it is counted just once for all the scenarios that share its value.
+
+        What is drawn from a seed comes again wherever that seed is used, and so seems to be arranged.
+        """
+        settings = self.found.having(Role.SETTING)
+        if self.view.files.by(*settings).fixes(column):
+            return False
+        needed: list[Column | Partition] = [self.view.files, *settings]
+        for spare in list(needed):
+            others = [own for own in needed if own is not spare]
+            if self.view.everything.by(run, *others).fixes(column):
+                needed = others
+        draws = self.view.everything.by(*needed, run)
+        is_shared = draws.count < self.found.runs.count
+        return is_shared and column.name not in OfRuns(candidates, draws, self.known, self.view.is_whole).settings()
 
     def _judge_phases(self) -> None:
         """Find labels that cut one long series into a few blocks with different results."""

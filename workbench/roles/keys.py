@@ -28,17 +28,22 @@ class Key:
     restarting: Column | None = None  # for `section`, the column that starts again
 
 
-def keys_of(view: View, known: Known) -> list[Key]:
-    """Add one key after another, until the rows are told apart or no column shows a pattern."""
+def keys_of(view: View, known: Known, run: Column | None = None) -> list[Key]:
+    """Add one key after another, until the rows are told apart or no column shows a pattern.
+
+    `run` is the column that numbers the runs, if several are named for that and it is known which to take.
+    """
     keys = [Key(column, Evidence.STATED) for column in view.chosen([*known.settings, known.run, *known.kinds])]
     if known.run_is == "row":
         return keys
     columns = [own for own in list(view.columns.values())[:MOST_COLUMNS] if own.name not in known.results]
-    if not (known.run or known.run_is) and (run := _named_run(columns, view, keys)):
+    if not (known.run or known.run_is) and (run := run or _named_run(columns, view, keys)):
         keys.append(Key(run, Evidence.NAME))
+    if run := run or view.columns.get(known.run or ""):
+        columns = [column for column in columns if not is_finer_id(column, run)]
     while not (search := _Search(view, known, keys, columns)).is_done and (more := search.next_keys()):
         keys += more
-    return keys + search.last_key()
+    return keys + search.last_keys()
 
 
 def _named_run(columns: Sequence[Column], view: View, keys: Sequence[Key]) -> Column | None:
@@ -55,6 +60,11 @@ def _named_run(columns: Sequence[Column], view: View, keys: Sequence[Key]) -> Co
     # Seeds that differ between scenarios would hide that the run numbers are used anew in each.
     unseeded = [column for column in found if not column.is_named(vocabulary.SEED)]
     return max(unseeded or found, key=lambda column: column.levels, default=None)
+
+
+def is_finer_id(column: Column, run: Column) -> bool:
+    """Whether it gives every run an id of its own, which does not explain why the run numbers start again."""
+    return column.is_named(vocabulary.RUN) and column.levels > run.levels and Partition(column.codes).fixes(run)
 
 
 class _Search:
@@ -105,13 +115,24 @@ class _Search:
         ]
         return next((Key(own, evidence) for evidence, test, order in tests for own in order if test(own)), None)
 
-    def last_key(self) -> list[Key]:
-        """Find a column with one row for each of its values in every group. A clock on the wall would hide it."""
-        if self.groups.count == 1 or np.ptp(self.groups.sizes) or not 1 < self.groups.sizes[0] <= patterns.MOST_LEVELS:
+    def last_keys(self) -> list[Key]:
+        """Find columns with one row for each of their combinations in every group.
+
+        A time that rises through such rows is read from the wall, or is a result. Either way, it would hide them.
+        """
+        size = self.groups.sizes.max()
+        if self.groups.count == 1 or not 1 < size <= patterns.MOST_LEVELS:
             return []
-        columns = (own for own in self.columns if may_be_key(own) and own.levels == self.groups.sizes[0])
-        found = [own for own in columns if self.groups.by(own).is_single_rows and self._fills_grid(own)]
-        return [] if any(map(self._is_clock, found)) else [Key(own, Evidence.GRID) for own in found[:1]]
+        columns = [own for own in self.columns if may_be_key(own) and (own.levels == size or _may_be_factor(own))]
+        columns = [own for own in columns if self._fills_grid(own)]
+        if any(map(self._is_clock, columns)):
+            return []
+        found, cells = [], self.groups
+        for column in sorted(columns, key=lambda column: -column.levels):
+            if not cells.fixes(column) and patterns.recurrence(column, cells) >= patterns.MOST:
+                found.append(Key(column, Evidence.GRID))
+                cells = cells.by(column)
+        return found if cells.is_single_rows else []
 
     def _fills_grid(self, column: Column) -> bool:
         is_suspected = column.is_text or column.is_named(vocabulary.SCENARIO, vocabulary.SETTING, *CLOCK_NAMES)
@@ -173,13 +194,17 @@ class _Search:
             is_run = key.column.name == self.known.run or key.evidence is Evidence.NAME
             if is_run or (not self.has_run and patterns.is_counter(key.column) and key.evidence is not Evidence.STATED):
                 numbers = sections_by_runs(key.column.codes, files)
-                if _repeats_in_blocks(key.column, Partition(numbers)):
+                if repeats_in_blocks(key.column, Partition(numbers)):
                     found.append((key.column, numbers))
         clocks = [] if self.has_run else [*(key.column for key in self.keys), *(own for own, _ in self._rising)]
         return found + [(own, sections_by_clock(own.numbers, files)) for own in clocks if _starts_again(own, files)]
 
 
-def _repeats_in_blocks(runs: Column, blocks: Partition) -> bool:
+def _may_be_factor(column: Column) -> bool:
+    return column.levels <= FEW_LABELS and not column.is_named(vocabulary.ENTITY, vocabulary.EVENT)
+
+
+def repeats_in_blocks(runs: Column, blocks: Partition) -> bool:
     """Whether the blocks have most of the runs, which those of runs that merely interleave do not."""
     shared = patterns.recurrence(runs, blocks)
     is_in_turn = np.mean(np.diff(runs.codes) == 1) * len(runs) > patterns.MOST * (runs.changes - blocks.count)

@@ -25,6 +25,9 @@ class Response:
         """With `units`, such as the runs, each of those counts as one row."""
         self._results, self._units = results, units
 
+    def of_units(self, units: Partition) -> "Response":
+        return Response(self._results, units)
+
     @cached_property
     def _usable(self) -> list[Column]:
         filled = (own for own in self._results if not own.is_text and own.present.mean() > _FEWEST_PRESENT)
@@ -36,14 +39,22 @@ class Response:
         return list(map(self._units.means, ranks) if self._units else ranks)
 
     def share_moved(self, column: Column | Partition, groups: Partition) -> float:
-        """The largest share of a result's variance within the groups that the column explains, beyond chance."""
+        """The largest share of a result's variance within the groups that the column explains, beyond chance.
+
+        If a group has each level only once, just the effect that is common to all groups can be told from noise.
+        """
         cells = groups.by(column)
-        between, within = cells.count - groups.count, len(cells.codes) - cells.count
-        if not between or not within:
+        between = cells.count - groups.count
+        if between and cells.is_single_rows:
+            cells = Partition(column.codes)
+            between = cells.count - 1
+        within = len(cells.codes) - groups.count - between
+        if not between or within <= 0:
             return 0.0
         shares = [0.0]
         for ranks in self._ranks:
-            total, left = (float(np.sum(_centred(ranks, own) ** 2)) for own in (groups, cells))
+            apart = _centred(ranks, groups)
+            total, left = float(np.sum(apart**2)), float(np.sum(_centred(apart, cells) ** 2))
             if left < _NO_VARIANCE:  # it is a property of the cell, and no result of a row
                 continue
             ratio = (total - left) / between / (left / within)

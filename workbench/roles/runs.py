@@ -6,11 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from workbench.roles import patterns, vocabulary
-from workbench.roles.account import Certainty, Evidence, Judgement, Known, Role
+from workbench.roles.account import Account, Certainty, Evidence, Judgement, Known, Role
 from workbench.roles.design import OfRuns, looks_like_seeds
-from workbench.roles.keys import Key
+from workbench.roles.keys import Key, is_finer_id, repeats_in_blocks
 from workbench.roles.patterns import CLOCK_NAMES
 from workbench.roles.response import STRONGLY, Response
+from workbench.roles.sections import sections_by_runs
 from workbench.roles.view import Column, Partition, View
 
 FEW_ROWS = 200  # so few rows in a row are as likely to be runs as the steps of one
@@ -53,6 +54,27 @@ def choose_run(view: View, known: Known, keys: Sequence[Key], response: Response
     return _ByValues(view, known, keys, response).choice()
 
 
+def recount_of(account: Account, response: Response) -> Column | None:
+    """Find a count of repetitions that starts again within a scenario, if the results change where it does.
+
+    It shows that settings were varied which the file leaves out, though each run has an id of its own.
+    """
+    view, run = account.view, account.run
+    if run is None or account.having(Role.INPUT) or vocabulary.SECTION in view.columns or not view.is_whole:
+        return None
+    for column in view.named(vocabulary.REPEAT, vocabulary.RUN):
+        if not (patterns.counts_from_start(column) and is_finer_id(run, column)):
+            continue
+        sections = Partition(sections_by_runs(column.codes, view.files))
+        if account.scenarios.by(column).count == account.runs.count or not repeats_in_blocks(column, sections):
+            continue
+        firsts = account.runs.firsts
+        of_runs = response.of_units(account.runs)
+        if of_runs.share_moved(Partition(sections.codes[firsts]), Partition(account.scenarios.codes[firsts])):
+            return column
+    return None
+
+
 class _ByValues:
     def __init__(self, view: View, known: Known, keys: Sequence[Key], response: Response) -> None:
         self.view, self.known, self.response = view, known, response
@@ -67,7 +89,7 @@ class _ByValues:
             return None
         first, *others = sorted(found, key=lambda key: not key.column.is_named(vocabulary.DRAW))
         rival = next((key.column for key in others if self._is_rival(key.column, first.column)), None)
-        reason = f"{first.evidence}, and the results do not follow its order"
+        reason = first.evidence + ", and the results show no clear trend along it" * (not first.column.is_text)
         return RunChoice(first.column, Judgement(Role.RUN, reason), rival)
 
     def _could_number_runs(self, key: Key) -> bool:

@@ -32,7 +32,8 @@ COMPUTER = re.compile(rf"(worker|host|hostname|pid|thread|cpu|core){_NUMBER}")  
 
 # Settings and inputs
 SCENARIO = re.compile(
-    rf"(scenario|config|configuration|policy|design|treatment|variant|experiment|strategy|alternative)({_NUMBER}|_name)"
+    r"(scenario|config|configuration|policy|design|treatment|variant|experiment|strategy|alternative|algorithm)"
+    rf"({_NUMBER}|_name)"
 )
 SETTING = re.compile(
     r"(n|num|number|no)_.+|.*_(rate|size|capacity|policy|rule|level)|capacity|rho|lambda|load|rule|discipline"
