@@ -174,7 +174,7 @@ def test_sentences_name_points_in_plain_words(axis, along, mean, start):
 
 @pytest.mark.parametrize(
     ("along", "width", "extent"),
-    [("arrival", 60, "arrival 0 to 120"), ("day", 1, "day 0 to 1"), ("day", 7, "day 0 to 13")],
+    [("arrival", 60, "time 0 to 120"), ("day", 1, "day 0 to 1"), ("day", 7, "day 0 to 13")],
 )
 def test_windows_reach_to_the_end_of_the_last(along, width, extent):
     curve = Curve("y", {}, {}, "window", (0, width), (1, 2), 0.95, along=along, is_time=True)

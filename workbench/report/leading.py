@@ -7,10 +7,11 @@ from workbench.presentation.blocks import Figure
 from workbench.presentation.page import Group, Page
 from workbench.presentation.wording import are_alike, label_of, unit_of
 from workbench.questions.curves.plot import curve_plot, foremost_first
+from workbench.questions.figures.estimates import with_bounds
 from workbench.report.charts import chart
 from workbench.results.importance import estimate_of, relative_gap
 from workbench.results.listing import accounts_of, long_grids
-from workbench.results.plots import Layer, Plot
+from workbench.results.plots import Plot
 
 MOST_LEADING = 2
 _ESTIMATE_MARKS = ("ranges", "bars", "profile", "line", "cells")
@@ -71,7 +72,6 @@ def _chart(done: Group, page: Page) -> Plot:
     if not any(len(curve.x) > 1 for curve in curves):
         return chart(done, page.naming, page.study)
     quantity, (first,) = label_of(done[0]) + unit_of(done[0]), accounts_of(page.study, curves[:1])
-    plot = curve_plot(curves, quantity, page.naming, series=page.series(curves), reach=first.reach)
+    plot = curve_plot(curves, quantity, page.naming, series=page.series(curves), reaches={done[0].name: first.reach})
     bounds = (done[0].target.at_least, done[0].target.at_most) if done[0].target else ()
-    targets = [Layer("target", (bound,), label="Target") for bound in bounds if bound is not None]
-    return replace(plot, layers=(*plot.layers, *targets))
+    return with_bounds(plot, [bound for bound in bounds if bound is not None])

@@ -18,6 +18,10 @@ MINUTE, HOUR, DAY = 60, 3600, 86400
 MOST_LISTED_POINTS = 12
 MOST_STRETCHES = 2  # named one by one; of more, the longest
 UNCLEAR_ELSEWHERE = "Where no difference is named, one is neither shown nor ruled out."
+OWN_VERDICTS = (
+    "The target is judged by each point's own, narrower interval, so it can be missed or met where the curve's "
+    "band includes it."
+)
 _ROUNDING = 0.5  # of a band's width: a sentence shows two digits of this
 
 
@@ -204,6 +208,10 @@ class Account:
             return {present[0]: "throughout"}
         return {verdict: self._stretches(found[verdict]) for verdict in present if verdict != "met"}
 
+    @property
+    def has_band_and_verdicts(self) -> bool:
+        return bool(self.curve.mean_lower and self.verdicts)
+
     def target(self) -> Iterator[str]:
         if target := next((item.target for item in self.points if item.target), None):
             verdicts = "; ".join(f"{verdict} {where}" for verdict, where in self.verdicts.items())
@@ -218,7 +226,8 @@ class Account:
         else:
             shape = [f"It is {value} {place}." for place, value in told]
         unclear = [UNCLEAR_ELSEWHERE] * self.is_partly_unclear
-        return " ".join([*shape, self.extent, *self.differences(), *unclear, *self.target()])
+        caveat = [OWN_VERDICTS] * self.has_band_and_verdicts
+        return " ".join([*shape, self.extent, *self.differences(), *unclear, *self.target(), *caveat])
 
 
 def footnote(accounts: Sequence[Account]) -> str:
@@ -226,7 +235,8 @@ def footnote(accounts: Sequence[Account]) -> str:
     extents = dict.fromkeys(item.extent for item in accounts)
     told = [text.replace(" its ", " each curve's " if len(extents) == 1 else " a curve's ") for text in extents]
     unclear = [UNCLEAR_ELSEWHERE] * any(item.is_partly_unclear for item in accounts)
-    return " ".join([*(told if len(accounts) > 1 else extents), *unclear])
+    caveat = [OWN_VERDICTS] * any(item.has_band_and_verdicts for item in accounts)
+    return " ".join([*(told if len(accounts) > 1 else extents), *caveat, *unclear])
 
 
 def is_long(curve: Curve) -> bool:

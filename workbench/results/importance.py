@@ -4,12 +4,13 @@ A row can have several reasons to be shown. The reasons take turns, each putting
 many rows of one kind cannot crowd out the only row of another. A result brings its baseline with it.
 """
 
+import math
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
 from functools import cached_property
-from itertools import zip_longest
+from itertools import pairwise, zip_longest
 from typing import Any, TypeVar
 
 from workbench.results.choices import Scenario
@@ -29,6 +30,7 @@ class Reason(Enum):
     RIVAL = auto()  # it could still be the choice, or the best
     UNDECIDED = auto()
     DOUBT = auto()
+    TURN = auto()  # the verdict on its target changes here, along a number
     CHANGE = auto()
     MET = auto()  # where most miss the target
     EXTREME = auto()
@@ -155,12 +157,32 @@ class Importance:
         verdict = item.target and item.target.verdict
         if self._of_decision and item.name in self._decided_by and not item.group:
             return  # the decision knows which of these verdicts matter
+        is_turning = bool(verdict) and _key(item) in self._turns
+        if is_turning:
+            yield Reason.TURN, self._turns[_key(item)]
         if verdict == "undecided":
-            yield Reason.UNDECIDED, overshoot(item)
+            yield Reason.UNDECIDED, math.inf if is_turning else overshoot(item)
         elif verdict == "missed":
             yield Reason.MISSED, overshoot(item)
         elif verdict == "met" and self._verdicts[item.name, "met"] < self._verdicts[item.name, "missed"]:
             yield Reason.MET, -overshoot(item)
+
+    @cached_property
+    def _turns(self) -> dict[Key, float]:
+        """The results from the last of one verdict to the first of another, along any number. The ends count most."""
+        lines: dict[Key, list[tuple[float, AnalysisResult]]] = {}
+        for item in (item for item in self.study.analyses if item.target):
+            place = item.scenario | item.group
+            for name in (name for name, level in place.items() if type(level) in (int, float)):
+                lines.setdefault((item.name, name, key_of(place | {name: None})), []).append((place[name], item))
+        turns: dict[Key, float] = {}
+        for line in lines.values():
+            results = [item for _, item in sorted(line, key=lambda point: point[0])]
+            verdicts = [item.target and item.target.verdict for item in results]
+            ends = [at for at, verdict in enumerate(verdicts) if verdict != "undecided" or at in (0, len(line) - 1)]
+            for first, last in (pair for pair in pairwise(ends) if verdicts[pair[0]] != verdicts[pair[1]]):
+                turns |= {_key(results[at]): at in (first, last) for at in range(first, last + 1)}
+        return turns
 
     @property
     def _decided_by(self) -> Sequence[str]:

@@ -1,6 +1,6 @@
 """Curves as plots, along an axis that a reader knows."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Literal
 
 from workbench.questions.figures.selection import DOUBTED
@@ -15,6 +15,8 @@ from workbench.results.plots import Layer, Plot
 Band = Literal["mean", "runs", "percentiles", "both"]
 MOST_LINES = 7
 MOST_WITH_BOTH_BANDS = 3
+BAND_OF_ESTIMATE = "band of the estimate"
+MIDDLES = " Each window is drawn at its middle."
 
 
 def curve_plot(
@@ -25,13 +27,13 @@ def curve_plot(
     *,
     series: Sequence[int] = (),
     labels: Sequence[str] = (),
-    reach: float = 0,
+    reaches: Mapping[str, float],
 ) -> Plot:
     """Draw each curve with the band that is asked for, and say in the caption what that band is.
 
     Without `band`, a few curves get both. `series` and `labels` give each curve its colour and its name in the legend.
-    Curves with two bands each would hide one another, so each then has a panel. A window ends `reach` beyond its `x`,
-    and is drawn at its middle. Of too many curves, the first are drawn.
+    Curves with two bands each would hide one another, so each then has a panel. `reaches` says for each analysis how
+    far beyond its `x` a window ends, and it is drawn at its middle. Of too many curves, the first are drawn.
     """
     shown, ruler = curves[:MOST_LINES], Ruler.of(curves, naming)
     band = band or ("both" if len(shown) <= MOST_WITH_BOTH_BANDS else "mean")
@@ -39,7 +41,7 @@ def curve_plot(
     layers: list[Layer] = []
     sentences: dict[str, None] = {}
     for place, curve in enumerate(shown):
-        x, colour = _middles(curve.x, reach, ruler), series[place] if series else place
+        x, colour = _middles(curve.x, reaches.get(curve.analysis, 0), ruler), series[place] if series else place
         label = labels[place] if labels else naming.scenario(curve.scenario | curve.group)
         panel = label * has_panels
         is_median = band == "percentiles" and bool(curve.percentiles)
@@ -50,7 +52,7 @@ def curve_plot(
             sentences[sentence] = None
         y = curve.percentiles["50"] if is_median else curve.mean
         layers.append(Layer("line", x, y, label=label, series=colour, panel=panel))
-    caption = " ".join(sentences) + _remarks(len(curves), reach)
+    caption = " ".join(sentences) + _remarks(len(curves), reaches)
     return Plot("Curve", ruler.label, quantity, caption, tuple(layers), x_format=ruler.format)
 
 
@@ -77,7 +79,7 @@ def _bands(curve: Curve, band: Band) -> list[tuple[str, tuple[float | None, ...]
     if curve.mean_lower and (band == "both" or not found):
         level = percent(curve.confidence)
         meaning = f"The {'darker ' * bool(found)}band holds the whole of the true curve, with {level} confidence."
-        found.append((f"{level} band of the estimate", curve.mean_lower, curve.mean_upper, meaning))
+        found.append((f"{level} {BAND_OF_ESTIMATE}", curve.mean_lower, curve.mean_upper, meaning))
     return found
 
 
@@ -88,7 +90,7 @@ def difference_plot(
     *,
     series: Sequence[int] = (),
     labels: Sequence[str] = (),
-    reach: float = 0,
+    reaches: Mapping[str, float],
 ) -> Plot:
     """Draw each curve against those that it was compared with. At least one must have been."""
     pairs = [(place, curve, item) for place, curve in enumerate(curves) for item in curve.differences]
@@ -99,13 +101,13 @@ def difference_plot(
         label = (labels[place] if labels else "") or naming.scenario(curve.scenario | curve.group)
         label += f" vs {naming.scenario(item.reference)}" * (not has_baseline) + f" ({DOUBTED})" * (not item.reliable)
         colour = (series[place] if series else place) if has_baseline else count
-        x = _middles(item.x, reach, ruler)
+        x = _middles(item.x, reaches.get(curve.analysis, 0), ruler)
         layers.append(Layer("line", x, item.mean, item.mean_lower, item.mean_upper, label, colour))
     reference = naming.phrase(pairs[0][2].reference) if has_baseline else "another"
     caption = (
         f"Each line is {'the ratio of a scenario to' if is_ratio else 'a scenario minus'} {reference}. "
         "The bands hold the whole of the true curves together. A change is clear where its band does not reach the "
-        f"line at {int(is_ratio)}, and is not ruled out elsewhere.{_remarks(len(pairs), reach)}"
+        f"line at {int(is_ratio)}, and is not ruled out elsewhere.{_remarks(len(pairs), reaches)}"
     )
     y_label = "Ratio" if is_ratio else f"Change in {quantity}"
     return Plot("Differences", ruler.label, y_label, caption, tuple(layers), x_format=ruler.format)
@@ -115,5 +117,5 @@ def _middles(starts: Sequence[float], reach: float, ruler: Ruler) -> tuple[float
     return tuple(ruler.place(start + reach / 2) for start in starts)
 
 
-def _remarks(count: int, reach: float) -> str:
-    return " Each window is drawn at its middle." * bool(reach) + shown_of(min(count, MOST_LINES), count, "curves")
+def _remarks(count: int, reaches: Mapping[str, float]) -> str:
+    return MIDDLES * any(reaches.values()) + shown_of(min(count, MOST_LINES), count, "curves")

@@ -15,7 +15,9 @@ def _evidence(group: Group, page: Page) -> Iterator[Block]:
     if any(curve.differences for curve in curves):
         quantity = within_sentence(label_of(group[0])) + unit_of(group[0])
         curves, (first,) = foremost_first(curves, page.importance), accounts_of(page.study, curves[:1])
-        plot = difference_plot(curves, quantity, page.naming, series=page.series(curves), reach=first.reach)
+        plot = difference_plot(
+            curves, quantity, page.naming, series=page.series(curves), reaches={group[0].name: first.reach}
+        )
         yield Figures([Figure(page.files.new([group[0].name, plot.title]), plot)])
 
 

@@ -31,7 +31,15 @@ def curve(drawing: Drawing) -> Plot:
     if drawing.keys.difference:
         return _differences(drawing, curves, colours, names)
     labels = [name if own.reliable else f"{name} ({DOUBTED})".strip() for name, own in zip(names, curves, strict=True)]
-    plot = curve_plot(curves, selection.quantity, selection.naming, drawing.keys.band, series=colours, labels=labels)
+    plot = curve_plot(
+        curves,
+        selection.quantity,
+        selection.naming,
+        drawing.keys.band,
+        series=colours,
+        labels=labels,
+        reaches=drawing.reaches,
+    )
     names = [name or measure_of(selection.results[0]) for name in names]
     remarks = [_missing_band(drawing, curves), _doubts(curves, names)]
     return with_targets(replace(plot, caption=" ".join(filter(None, [plot.caption, *remarks]))), selection)
@@ -43,7 +51,14 @@ def _differences(drawing: Drawing, curves: list[Curve], colours: list[int], name
         raise AnalysisError("None of its scenarios was compared with another. Show one that is not the baseline.")
     if len(measures) > 1:
         raise AnalysisError("Some of its analyses give differences, and others ratios. Give each a figure of its own.")
-    return difference_plot(curves, within_sentence(selection.quantity), selection.naming, series=colours, labels=names)
+    return difference_plot(
+        curves,
+        within_sentence(selection.quantity),
+        selection.naming,
+        series=colours,
+        labels=names,
+        reaches=drawing.reaches,
+    )
 
 
 def _curve_through(point: AnalysisResult, curves: list[Curve]) -> Curve:

@@ -9,6 +9,7 @@ from workbench.questions.asking import Asking
 from workbench.questions.figures import FigureKeys
 from workbench.questions.figures.selection import Selection
 from workbench.questions.run_results import RunResults, run_results
+from workbench.results.curve_text import Account
 from workbench.results.naming import Naming
 from workbench.results.study import AnalysisResult, StudyResult
 from workbench.spec.figures import is_selected, names_shown, selection_fault, single_selectors
@@ -54,6 +55,17 @@ class Drawing:
     def x(self) -> str | None:
         """The factor that was asked for along the axis."""
         return None if self.keys.x is None else self.selection.factor(self.keys.x)
+
+    @cached_property
+    def reaches(self) -> dict[str, float]:
+        """How far beyond its start a window ends, for each analysis shown that has windows."""
+        shown = {item.name for item in self.selection.analyses}
+        windows = {item.name: item.keys.window for item in self.asking.spec.analyses if item.name in shown}
+        return {
+            curve.analysis: Account(curve, self.selection.naming, width=window.width).reach
+            for curve in self.study.curves
+            if curve.axis == "window" and (window := windows.get(curve.analysis))
+        }
 
     @cached_property
     def _origins(self) -> dict[int, tuple[PlannedAnalysis, Case]]:

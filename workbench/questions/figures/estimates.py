@@ -1,15 +1,17 @@
 """Figures of estimates and their intervals: along an axis, as bars, or as a heat map."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any, Literal
 
 from workbench.errors import AnalysisError, listing
 from workbench.presentation.forest import MOST_FOREST_ROWS, ranges
 from workbench.presentation.wording import place_of
+from workbench.questions.curves.plot import BAND_OF_ESTIMATE, MIDDLES
 from workbench.questions.figures.drawing import Drawing
 from workbench.questions.figures.selection import DOUBTED, MOST_SERIES, Places, Selection
+from workbench.results.curve_text import OWN_VERDICTS
 from workbench.results.digits import percent, plain, to_precision
 from workbench.results.estimate import Estimate
 from workbench.results.naming import joined_with_and
@@ -25,7 +27,7 @@ def interval(drawing: Drawing) -> Plot:
     selection = drawing.selection
     factor = drawing.x or numeric_factor(selection)
     if factor and selection.is_numeric(factor):
-        plot = response(selection, factor)
+        plot = response(selection, factor, drawing.reaches if factor == "window" else None)
     else:
         plot = at_places(selection, "ranges", factor)
     return with_targets(plot, selection)
@@ -53,14 +55,18 @@ def numeric_factor(selection: Selection) -> str | None:
     return factor if factor and len(selection.series([factor])) <= MOST_SERIES else None
 
 
-def response(selection: Selection, factor: str) -> Plot:
-    """Draw the estimates against a numeric factor, with a line for each setting of the others."""
-    layers = []
+def response(selection: Selection, factor: str, reaches: Mapping[str, float] | None = None) -> Plot:
+    """Draw the estimates against a numeric factor, with a line for each setting of the others.
+
+    `reaches` has the length of each analysis's windows, if they are the factor.
+    """
+    layers, reaches = [], reaches or {}
     for series in selection.few_series([factor]):
         ordered = sorted(series.results, key=lambda item: place_of(item)[factor])
-        layer = ranges([place_of(item)[factor] for item in ordered], [item.headline for item in ordered], series.label)
+        x = [place_of(item)[factor] + reaches.get(item.name, 0) / 2 for item in ordered]
+        layer = ranges(x, [item.headline for item in ordered], series.label)
         layers.append(replace(layer, series=series.number))
-    caption = f"Points are estimates. {_whiskers(selection.results)}"
+    caption = f"Points are estimates. {_whiskers(selection.results)}" + MIDDLES * any(reaches.values())
     return Plot("Response", selection.naming.factor(factor), selection.quantity, caption, tuple(layers))
 
 
@@ -148,8 +154,15 @@ def with_targets(plot: Plot, selection: Selection) -> Plot:
     """Add a line for each bound of a target, if it is that of every analysis shown."""
     targets = {item.target and (item.target.at_least, item.target.at_most) for item in selection.analyses}
     bounds = [bound for bound in targets.pop() or () if bound is not None] if len(targets) == 1 else []
+    return with_bounds(plot, bounds)
+
+
+def with_bounds(plot: Plot, bounds: Sequence[float]) -> Plot:
+    """Draw the bounds of a target. Beside a curve's band, say that this is not what the verdicts go by."""
     lines = [Layer("target", (bound,), label="" if index else "Target") for index, bound in enumerate(bounds)]
-    return replace(plot, layers=(*plot.layers, *lines))
+    has_band = any(layer.part.endswith(BAND_OF_ESTIMATE) for layer in plot.layers)
+    caption = plot.caption + f" {OWN_VERDICTS}" * bool(lines and has_band)
+    return replace(plot, layers=(*plot.layers, *lines), caption=caption)
 
 
 def _level(results: Sequence[AnalysisResult]) -> str:
