@@ -55,7 +55,7 @@ def test_a_warning_is_given_once_although_its_numbers_differ():
     study = workbench.analyse(data, "x", scenario="staff", horizon="steady_state")
     text = study_text(study, notes=False)
     assert text.count("Every value is") == 1
-    assert "[5 results of x, such as staff = 0] warning: Every value is 1" in text
+    assert "[5 results of x, whose details differ] warning: For example, with staff = 0: Every value is 1" in text
     assert study_text(study, notes=False, verbose=True).count("Every value is") == 5
 
 

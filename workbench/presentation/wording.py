@@ -12,7 +12,7 @@ from workbench.results.choices import Decision, Scenario, TargetResult
 from workbench.results.crosschecks import Crosscheck
 from workbench.results.curve_text import share_words
 from workbench.results.curves import Spread
-from workbench.results.digits import percent, scenario_text, to_precision
+from workbench.results.digits import percent, scenario_text, tidied, to_precision
 from workbench.results.estimate import Estimate
 from workbench.results.naming import Naming, Rounding, given_amount
 from workbench.results.study import AnalysisResult, Contrast, Measure, StudyResult, titled
@@ -212,7 +212,7 @@ def place_of(analysis: AnalysisResult) -> dict[str, Any]:
 
 def scenario_name(analysis: AnalysisResult, naming: Naming | None = None) -> str:
     place = place_of(analysis)
-    return naming.scenario(place) if naming and naming.labels.keys() & place else scenario_text(place)
+    return naming.scenario(place) if naming and naming.labels.keys() & place else scenario_text(tidied(place))
 
 
 def factor_names(scenario: Mapping[str, Any], naming: Naming) -> str:

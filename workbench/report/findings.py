@@ -51,9 +51,7 @@ def _advice_for_the_author(front: Sequence[Block], page: Page) -> Iterator[Parag
     """Give the sentences that the first page leaves out because they name keys of the spec."""
     for shown, advice in map(ForReaders(page).of, front):
         if advice:
-            yield Paragraph(
-                " ".join(advice), f"What to do about “{_beginning(text_of(shown), QUOTED_WORDS)}”, on the first page"
-            )
+            yield Paragraph(" ".join(advice), f"What to do about “{_beginning(text_of(shown))}”, on the first page")
 
 
 def without_repeats(blocks: Sequence[Block], said: set[str]) -> Iterator[Block]:
@@ -104,10 +102,9 @@ def _of_one_kind(
     for wording in wordings:
         count = sum(map(len, wording.places.values()))
         if wording.text in said:
-            if count > 1:
-                start, where = _beginning(wording.text), _where(page, wording)
-                text = f"The one on the first page that begins “{start}” is for {where}."
-                yield Paragraph(text, severity.capitalize(), severity)
+            if 1 < count < len(page.study.analyses):  # otherwise the first page leaves no doubt where
+                text = f"“{_beginning(wording.text)}” The first page gives it in full."
+                yield Paragraph(text, f"{severity.capitalize()} for {_where(page, wording)}", severity)
         elif any(room[name] > 0 for name in wording.places):
             room |= {name: room[name] - 1 for name in wording.places}
             yield Paragraph(wording.text, f"{severity.capitalize()} for {_where(page, wording)}", severity)
@@ -118,8 +115,9 @@ def _of_one_kind(
         yield Paragraph(text, status=severity)
 
 
-def _beginning(text: str, words: int = 5) -> str:
-    return " ".join(text.split()[: min(words, len(text.split()) // 2)]) + "…"
+def _beginning(text: str) -> str:
+    words = text.split()
+    return " ".join(words[: min(QUOTED_WORDS, len(words) // 2)]).rstrip(",.:;") + "…"
 
 
 def _where(page: Page, wording: Wording) -> str:

@@ -30,7 +30,7 @@ from workbench.report.summary import summary
 from workbench.report.tallies import MOST_NAMED, few
 from workbench.results.digits import interval_text
 from workbench.results.importance import overshoot
-from workbench.results.listing import without_long_curves
+from workbench.results.listing import single_runs_sentence, without_long_curves
 from workbench.results.naming import within_sentence
 from workbench.results.study import AnalysisResult, Comparison, StudyResult, few_runs_caution
 
@@ -71,6 +71,8 @@ def _answers(page: Page, charts: Sequence[Figure], *, with_summary: bool) -> Ite
     yield from _undecided_by_rarity(page, tabulated)
     if need := study_need(_without(page.study, cards)):
         yield Paragraph(need, "Precision", "note")
+    if sentence := single_runs_sentence(page.study):
+        yield Paragraph(sentence, "One run of each scenario", "note")
     yield from warnings(page, cards)
     if charts:
         yield Figures(charts)

@@ -11,6 +11,7 @@ from workbench.presentation.blocks import Answer, Block, Paragraph, Status
 from workbench.presentation.page import Page
 from workbench.presentation.wording import SENTENCE_END, label_of, place_of
 from workbench.results.choices import Scenario
+from workbench.results.listing import sound_grids
 from workbench.results.naming import within_sentence
 from workbench.results.study import AnalysisResult, StudyResult, accepted_findings
 
@@ -46,7 +47,8 @@ def warnings(page: Page, shown: Sequence[AnalysisResult] = ()) -> Iterator[Parag
 
 
 def _of_results(page: Page, shown: Sequence[AnalysisResult]) -> Iterator[Trouble]:
-    for item in page.study.analyses:
+    grids = sound_grids(page.study)  # whose warnings only say that a cell is one run
+    for item in (item for item in page.study.analyses if item.name not in grids):
         findings = item.headline.findings if item.headline else ()
         found: list[tuple[Status, str, str]] = [("error", "", item.error)] if item.error else []
         found += [("warning", own.code, own.message) for own in findings if own.severity == "warning"]

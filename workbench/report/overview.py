@@ -145,7 +145,9 @@ class Overview:
 
     @property
     def names(self) -> list[str]:
-        return [self.naming.scenario(scenario) or "Estimate" for scenario in self.scenarios]
+        """Name the scenarios. If two would look alike, all are spelt out, since the names are keys of records."""
+        names = [self.naming.scenario(scenario) or "Estimate" for scenario in self.scenarios]
+        return names if len(set(names)) == len(names) else list(map(scenario_text, self.scenarios))
 
     def shortened(self, importance: Importance, most: int) -> "Overview":
         """Keep the `most` scenarios that matter most, and likewise a few groups of each measure."""

@@ -12,6 +12,7 @@ from workbench.report.terminal_answers import listed_answers, measures_of
 from workbench.report.terminal_messages import error_messages, finding_messages, versions_of_messages
 from workbench.report.terminal_table import versions_of_answers
 from workbench.results.digits import percent
+from workbench.results.listing import single_runs_sentence, sound_grids
 from workbench.results.naming import joined_with_and
 from workbench.results.study import ExperimentResult, StudyResult, all_crosschecks, few_runs_caution, named_findings
 from workbench.text import printable
@@ -35,7 +36,9 @@ def study_text(
     """
     measures, sections, closing = measures_of(study, verbose=verbose), _sections(study), _closing(study, verbose)
     messages = error_messages(study, verbose=verbose) * errors
-    messages += finding_messages(study, notes=notes or verbose, verbose=verbose)
+    messages += finding_messages(
+        study, notes=notes or verbose, verbose=verbose, answered=() if verbose else sound_grids(study)
+    )
     told = list(versions_of_messages(messages, placed=len(study.analyses) > 1))
     concluded = list(versions_of_sections(sections))
     if verbose:
@@ -110,9 +113,10 @@ def _experiment(experiment: ExperimentResult) -> Titled:
 
 
 def _doubts(study: StudyResult) -> list[str]:
-    """Count all that is not reliable, so that a summary hides none of it."""
+    """Count all that is not reliable, so that a summary hides none. A grid of single runs has its own sentence."""
+    grids = sound_grids(study)
     kinds = {
-        "result": [item.status == "ok" for item in study.analyses],
+        "result": [item.status == "ok" for item in study.analyses if item.name not in grids],
         "curve": [item.reliable for item in study.curves],
         "comparison": [item.reliable for item in study.comparisons],
         "validation": [item.validation.reliable for item in study.analyses if item.validation],
@@ -125,7 +129,7 @@ def _doubts(study: StudyResult) -> list[str]:
 
 def _closing(study: StudyResult, verbose: bool) -> list[str]:
     """Say what the runs are too few to show, and what R made of the results, with an example of each outcome."""
-    lines = [prose(caution)] if (caution := few_runs_caution(study)) else []
+    lines = [prose(text) for text in (single_runs_sentence(study), few_runs_caution(study)) if text]
     if checks := all_crosschecks(study):
         messages = {own.message if verbose else own.status: own.message for own in reversed(checks) if own.message}
         warned = {finding.message for _, finding in named_findings(study)}

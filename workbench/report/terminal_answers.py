@@ -25,7 +25,7 @@ from workbench.presentation.wording import (
 from workbench.report.screen import Passage, prose, table
 from workbench.report.tallies import target_sentences
 from workbench.results.curve_text import Account, footnote
-from workbench.results.digits import interval_text, scenario_text, to_precision
+from workbench.results.digits import interval_text, scenario_text, tidied, to_precision
 from workbench.results.importance import by_group
 from workbench.results.listing import accounts_of, without_long_curves
 from workbench.results.naming import Rounding
@@ -169,7 +169,8 @@ def _rows(measure: Measure, most: int | None) -> Passage:
         for item, place in zip(shown, places, strict=True)
         for row in _rows_of_result(item, place, measure.change(item), is_full=is_full)
     ]
-    lines = [*factors, *table(rows), *and_more("result", [item.status == "ok" for item in rest])]
+    title = [prose("Each point, with its own interval:")] if rows and measure.curves else []
+    lines = [*title, *factors, *table(rows), *and_more("result", [item.status == "ok" for item in rest])]
     tally = target_sentences(results, measure.page) if rest else []
     return Passage([*lines, *map(prose, tally)], bool(rest))
 
@@ -208,7 +209,7 @@ def _conclusions(measure: Measure, most: int | None) -> Passage:
     if most and any(item.curve.differences for item in measure.curves):
         comparisons = [item for item in comparisons if item.standings or item.effects]
     shown = measure.page.importance.comparisons(comparisons, _room(comparisons, most and most // ROWS_PER_SENTENCE))
-    lines = [prose(f"[{scenario_text(item.group)}] " * bool(item.group) + item.conclusion) for item in shown]
+    lines = [prose(f"[{scenario_text(tidied(item.group))}] " * bool(item.group) + item.conclusion) for item in shown]
     if rest := _others(comparisons, shown):
         clear = sum(any(own.distinct and own.reliable for own in item.contrasts) for item in comparisons)
         (more,) = and_more("comparison", [item.reliable for item in rest])

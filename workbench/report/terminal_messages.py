@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Hashable, Iterable, Iterator, Sequence
+from collections.abc import Collection, Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -11,7 +11,7 @@ from workbench.presentation.wording import SENTENCE_END, label_of, study_need
 from workbench.questions.table import FINDINGS
 from workbench.report.screen import Passage, prose
 from workbench.results.choices import Scenario
-from workbench.results.digits import scenario_text
+from workbench.results.digits import scenario_text, tidied
 from workbench.results.findings import Finding
 from workbench.results.naming import joined_with_and
 from workbench.results.study import StudyResult, titled
@@ -32,7 +32,7 @@ class Place(NamedTuple):
 
     @property
     def title(self) -> str:
-        title = titled(self.analysis, self.levels)
+        title = titled(self.analysis, tidied(self.levels))
         return {"result": title, "comparison": f"comparing {title}"}.get(self.noun, f"{self.noun} of {title}")
 
 
@@ -55,6 +55,25 @@ class Message:
     @property
     def scope(self) -> str:
         """Say what it touches, and whose numbers it gives."""
+        return self._touched + f". For example, {self._example}" * self._is_example
+
+    @property
+    def _is_example(self) -> bool:
+        return self.varies and len(self.places) > 1
+
+    @property
+    def _example(self) -> str:
+        """Name the place whose words it has."""
+        first = self.places[0]
+        is_one_analysis = all(place.analysis == first.analysis for place in self.places)
+        return (
+            f"with {scenario_text(tidied(first.levels))}"
+            if is_one_analysis and first.levels
+            else f'for "{first.title}"'
+        )
+
+    @property
+    def _touched(self) -> str:
         first = self.places[0]
         if len(self.places) == 1:
             return first.title
@@ -62,15 +81,17 @@ class Message:
         names = joined_with_and(analyses[:MOST_NAMED])
         is_short = len(analyses) == 1 or (len(analyses) <= MOST_NAMED and len(names) <= LONGEST_NAMES)
         owners = names if is_short else f"{len(analyses):,} measures"
-        example = scenario_text(first.levels) if len(analyses) == 1 and first.levels else first.title
-        return f"{self.extent} of {owners}" + f", such as {example}" * (self.varies or not is_short)
+        if self.varies:
+            return f"{self.extent} of {owners}, whose details differ"
+        return f"{self.extent} of {owners}" + f", such as {first.title}" * (not is_short)
 
     def line(self, *, placed: bool, brief: bool = False) -> str:
         text = SENTENCE_END.split(self.text, maxsplit=1)[0] if brief else self.text
         kind = FINDINGS.get(self.code)
         if self.severity == "warning" and kind and kind.acceptable and f"{{{self.code}:" not in text:
             text += f" Its code, for `accept`, is {self.code}."
-        return f"[{self.scope}] " * placed + f"{self.severity}: {text}"
+        example = f"For example, {self._example}: " * (placed and self._is_example)
+        return f"[{self._touched}] " * placed + f"{self.severity}: {example}{text}"
 
 
 def _gathered(occurrences: Iterable[tuple[Hashable, Place, Message]]) -> list[Message]:
@@ -141,10 +162,13 @@ def _findings(study: StudyResult) -> Iterator[tuple[Place, Finding]]:
         yield from ((place, own) for own in varied.findings)
 
 
-def finding_messages(study: StudyResult, *, notes: bool, verbose: bool = False) -> list[Message]:
+def finding_messages(
+    study: StudyResult, *, notes: bool, verbose: bool = False, answered: Collection[str] = ()
+) -> list[Message]:
     """Gather the warnings, and the notes if they are asked for or say that data were left out.
 
-    A comparison's message is a kind of its own, since one code can mean another thing there.
+    A comparison's message is a kind of its own, since one code can mean another thing there. The results of the
+    analyses that are `answered` by their effects give no warnings.
     """
     labels = _labels(study)
     messages = _gathered(
@@ -154,7 +178,8 @@ def finding_messages(study: StudyResult, *, notes: bool, verbose: bool = False) 
             Message(own.severity, own.text, own.code),
         )
         for place, own in _findings(study)
-        if notes or _is_always_shown(own)
+        if (notes or _is_always_shown(own))
+        and not (place.analysis in answered and place.noun == "result" and own.severity == "warning")
     )
     for message in messages:
         if message.code == _IMPRECISE and message.varies and (need := study_need(study)):

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 from workbench.presentation.wording import are_alike, place_in, place_of, rounding_of
-from workbench.report.screen import Passage, table
+from workbench.report.screen import Passage, prose, table
 from workbench.report.tallies import VERDICTS
 from workbench.report.terminal_answers import Measure, and_more, curve_row, listed_answers
 from workbench.results.digits import percent
@@ -62,6 +62,9 @@ def _folded(rows: Sequence[Sequence[str]]) -> Iterator[str]:
     size = len(rows[0])
     widths = range(size - 1, 1, -1)
     kept = next((count for count in widths if max(map(len, table([row[:count] for row in rows]))) <= WIDEST_TABLE), 2)
+    if any(rows[0][kept:]):
+        yield from _below_names(rows)
+        return
     wholes = table([row if len(row) == size else [row[0], *[""] * (size - 1)] for row in rows])
     for row, whole, short in zip(rows, wholes, table([row[:kept] for row in rows]), strict=True):
         rest = list(filter(None, row[kept:]))
@@ -70,6 +73,16 @@ def _folded(rows: Sequence[Sequence[str]]) -> Iterator[str]:
             yield whole
         else:
             yield from [short, joined] if len(joined) <= WIDEST_TABLE else [short, *(_BELOW + cell for cell in rest)]
+
+
+def _below_names(rows: Sequence[Sequence[str]]) -> Iterator[str]:
+    """Give each name a line with its verdicts, so that all cells have room below it, each under its heading."""
+    size = len(rows[0])
+    cells = table([row[1:-1] if len(row) == size else [""] * (size - 2) for row in rows])
+    for row, aligned in zip(rows, cells, strict=True):
+        yield from [prose(": ".join(filter(None, [row[0], row[-1]])))] if row[0] else []
+        below = [aligned.removeprefix("  ")] if len(row) == size else row[1:-1]
+        yield from (_BELOW + text for text in below if text)
 
 
 def _columns(measures: Sequence[Measure]) -> Columns:
@@ -155,7 +168,7 @@ def _reliability(measure: Measure) -> str:
     if 0 < len(doubted) < len(verdicts):
         return f"{len(doubted):,} of {len(verdicts):,} NOT RELIABLE ({_example(doubted, measure)})"
     if not measure.is_reliable:
-        return "NOT RELIABLE"
+        return f"all {len(doubted):,} " * (len(doubted) > 1) + "NOT RELIABLE"
     return max((verdict.word for verdict in verdicts), key=len)  # the one that tells of a limitation
 
 

@@ -7,6 +7,7 @@ from decimal import Decimal
 
 _MOST_COARSENED, _MOST_REFINED = 4, 30  # times its own error, by which a number may be rounded to match its column
 _SMALLEST_IN_FULL = -6  # the power of ten below which a number is written with an exponent
+_ARITHMETIC_ERROR = 1e-14  # of a level that was reached by adding up steps
 _EXACT_DIGITS = 6  # of a number that has no error
 
 
@@ -63,6 +64,18 @@ def interval_text(confidence: float, lower: float, upper: float, std_error: floa
     """An interval with its level, which one without ends does not need."""
     ends = span(lower, upper, std_error)
     return ends if lower == -math.inf and upper == math.inf else f"{percent(confidence)} interval{joint}{ends}"
+
+
+def level_text(level: object) -> str:
+    """Write a factor's level without the error of a computer's arithmetic, as in 0.30000000000000004."""
+    if isinstance(level, float) and math.isclose(short := float(f"{level:.10g}"), level, rel_tol=_ARITHMETIC_ERROR):
+        return str(short)
+    return str(level)
+
+
+def tidied(scenario: Mapping[str, object]) -> dict[str, str]:
+    """Give each level as it is shown. Whatever must tell scenarios apart keeps the levels themselves."""
+    return {factor: level_text(level) for factor, level in scenario.items()}
 
 
 def scenario_text(scenario: Mapping[str, object]) -> str:

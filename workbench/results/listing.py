@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
+from workbench.errors import listing
 from workbench.results.curve_text import Account, is_long
 from workbench.results.curves import Curve
 from workbench.results.importance import Importance
@@ -12,6 +13,7 @@ from workbench.results.naming import Naming
 from workbench.results.study import AnalysisResult, StudyResult, titled
 
 MOST_LISTED_CELLS = 12  # of a grid of single runs
+_MOST_NAMED = 3
 
 
 def accounts_of(study: StudyResult, curves: Sequence[Curve]) -> list[Account]:
@@ -37,6 +39,29 @@ def long_grids(study: StudyResult) -> set[str]:
     with_effects = {item.analysis for item in study.comparisons if item.effects}
     names = (item.name for item in study.analyses if item.headline and math.isinf(item.headline.std_error))
     return {name for name, cells in Counter(names).items() if name in with_effects and cells > MOST_LISTED_CELLS}
+
+
+def sound_grids(study: StudyResult) -> set[str]:
+    """Name the analyses whose results are single runs, made for the sake of effects that are reliable."""
+    names = {item.analysis for item in study.comparisons if item.effects}
+    names -= {item.analysis for item in study.comparisons if not (item.effects and item.reliable)}
+    return names - {item.name for item in study.analyses if item.name in names and not _is_mere_cell(item)}
+
+
+def _is_mere_cell(item: AnalysisResult) -> bool:
+    """Whether it is a single run of which nothing more is asked."""
+    is_single = bool(item.headline and math.isinf(item.headline.std_error))
+    return is_single and item.status == "warning" and not (item.target or item.validation)
+
+
+def single_runs_sentence(study: StudyResult) -> str:
+    """Say what can be trusted in a grid of single runs, if there is a sound one."""
+    grids = sound_grids(study)
+    labels = dict.fromkeys(item.label or item.name for item in study.analyses if item.name in grids)
+    return bool(grids) * (
+        f"The effects on {listing(labels, most=_MOST_NAMED)} are reliable. Each scenario's own value is that of a "
+        "single run, so it has no interval and is not reliable by itself."
+    )
 
 
 def without_long_curves(study: StudyResult) -> StudyResult:

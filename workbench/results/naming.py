@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from workbench.errors import listing
-from workbench.results.digits import as_given, span, to_precision
+from workbench.results.digits import as_given, level_text, span, to_precision
 
 Labels = Mapping[str, str | Mapping[str, str]]
 _NUMBER_WORDS = ("Zero", "One", "Two", "Three", "Four", "Five", "Six", "Seven", "Eight", "Nine", "Ten")
@@ -32,17 +32,18 @@ class Naming:
         """Under a heading that names the factor."""
         label = self.labels.get(factor)
         known = {key.casefold(): text for key, text in label.items()} if isinstance(label, Mapping) else {}
-        return known.get(str(level).casefold(), str(level))
+        text = level_text(level)
+        return known.get(str(level).casefold(), known.get(text.casefold(), text))
 
     def setting(self, factor: str, level: Any) -> str:
         label, text = self.labels.get(factor), self.level(factor, level)
         if isinstance(label, str) and "{}" in label:
             return label.replace("{}", text)
-        if text != str(level) or (factor.casefold() == _NAMES_A_SCENARIO and isinstance(level, str)):
+        if text != level_text(level) or (factor.casefold() == _NAMES_A_SCENARIO and isinstance(level, str)):
             return text
         if not isinstance(label, str) and type(level) is int and level >= 0 and _PLURAL.fullmatch(factor):
             return f"{level:,} {_singular(factor) if level == 1 else factor}"
-        return f"{label if isinstance(label, str) else factor} = {level}"
+        return f"{label if isinstance(label, str) else factor} = {text}"
 
     def scenario(self, scenario: Mapping[str, Any]) -> str:
         return ", ".join(self.setting(factor, level) for factor, level in scenario.items())
