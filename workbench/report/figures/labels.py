@@ -1,5 +1,6 @@
 """Users' text, fitted to the room that a figure has for it. Widths are in multiples of the size of the type."""
 
+import re
 import textwrap
 import unicodedata
 from collections.abc import Iterable, Sequence
@@ -17,6 +18,8 @@ _NARROWEST = 0.25  # of a character
 _UNKNOWN_WIDTH = 1.15  # of a character from another font; ideographs are squares
 _FIXED_POINT = 65536  # FreeType's unit of length
 _SIZE, _DOTS_PER_INCH = 100, 72
+_BREAKS = re.compile(r"(\s+|(?<=\w[_/-])(?=[^\W_]))")  # between words, also within a name such as wait_minutes
+_REMARK = re.compile(r"( \([^()]{1,14}\))?$")  # a unit, or a mark of doubt
 
 
 @cache
@@ -49,12 +52,18 @@ def height(text: str) -> float:
 
 
 def fitted(text: str, room: float, most_lines: int) -> str:
-    """Wrap text to the room. If it is still too long, each of its parts loses its middle, where names differ least."""
+    """Wrap text to the room. If it is still too long, each of its parts loses its middle, where names differ least.
+
+    A short remark in brackets at its end stays whole.
+    """
     text = "".join(character if character.isprintable() else " " for character in text).strip()
     lines = _wrapped(text, room)
     kept = min(len(text), int(most_lines * room / _NARROWEST)) // 2
+    name, remark, *_ = _REMARK.split(text, maxsplit=1)
+    if remark and len(lines) == 2 and max(width(name), width(remark)) <= room:
+        lines = [name, remark.strip()]
     while len(lines) > most_lines and kept >= _FEWEST_KEPT:
-        lines = _wrapped(", ".join(_ends(part, kept) for part in text.split(", ")), room)
+        lines = _wrapped(", ".join(_ends(part, kept) for part in name.split(", ")) + (remark or ""), room)
         kept -= 1 + kept // 20
     if len(lines) > most_lines:
         lines[most_lines - 1 :] = [lines[most_lines - 1][:-2] + "…"]
@@ -78,7 +87,9 @@ def _wrapped(text: str, room: float) -> list[str]:
     if width(text) <= room:
         return [text]
     for characters in range(min(len(text), int(room / _NARROWEST)), 1, -1):
-        lines = textwrap.wrap(text, characters)
+        wrapper = textwrap.TextWrapper(characters)
+        wrapper.wordsep_re = _BREAKS
+        lines = wrapper.wrap(text)
         if all(width(line) <= room for line in lines):
             return lines
     return list(text)

@@ -29,9 +29,10 @@ _ROW_GAP, _SERIES_IN_ROW, _TIGHTEST_ROW = 0.15, 0.65, 1.1
 _TALLEST_FIGURE = 78.0  # which is what report.tex.j2 allows on a page
 _SHARE_FOR_NAMES = 0.42  # of the figure
 _LEAST_SHARE_FOR_AXES = 0.62  # of its nominal height
-_MOST_LINES = 3
+_MOST_LINES, _MOST_SLANTED_LINES = 3, 2
 _NARROWEST_PANEL, _LEGEND_ROOM, _MOST_PANEL_ROWS = 14.9, 2.0, 4
 _SMALLEST_NOTE = 0.6  # of the size of the type
+_NOTE_GAP = 0.8  # between the numbers of a heat map, which must be wider than a space
 _SLANT = 40  # degrees
 _DARK = 0.5  # of the range of a heat map's colours
 _NOTEBOOK_SIZE = (4.8, 3.2)  # inches
@@ -115,7 +116,13 @@ class _Names:
     angle: int = 0
 
     def add(self, axis: Any) -> None:
-        turned = {"rotation": self.angle, "ha": "right", "va": "center", "rotation_mode": "anchor"}
+        is_thick = self.angle == _SLANT and any("\n" in label for label in self.labels)  # and would cross the axis
+        turned = {
+            "rotation": self.angle,
+            "ha": "right",
+            "va": "top" if is_thick else "center",
+            "rotation_mode": "anchor",
+        }
         places = range(0, len(self.labels), self.every)
         axis.set_ticks(places, self.labels[:: self.every], **(turned if self.angle else {}))
 
@@ -124,7 +131,11 @@ class _Names:
         """The room that they take below an axis."""
         if not self.angle:
             return max(map(height, self.labels))
-        return max(map(width, self.labels)) * math.sin(math.radians(self.angle)) + LEADING / 2
+        return (
+            max(map(width, self.labels)) * math.sin(math.radians(self.angle))
+            + max(map(height, self.labels))
+            - LEADING / 2
+        )
 
 
 class _Panel:
@@ -214,7 +225,8 @@ class _Panel:
                 return _Names(labels)
         if self._cells and max(map(width, names)) < _LEAST_AXIS / 2:
             return _Names(list(names), math.ceil((max(map(width, names)) + 2 * _GAP) / each))
-        labels = fitted_names(names, _SHARE_FOR_NAMES * self.width, 1)
+        lines = min(_MOST_SLANTED_LINES, max(1, int(each * math.sin(math.radians(_SLANT)) / LEADING)))
+        labels = fitted_names(names, _SHARE_FOR_NAMES * self.width, lines)
         thick = max(map(height, labels))
         if each * math.sin(math.radians(_SLANT)) < thick:
             return _Names(labels, math.ceil(thick / each), 90)
@@ -264,7 +276,7 @@ class _Panel:
         """Print in the cells, smaller or turned if need be. Where no number fits, the marks of doubt still stay."""
         layer, (mesh,) = cells.layer, cells.keys
         wide, tall = self._wide / len(self._plot.columns), self._tall / len(self._plot.rows)
-        notes, longest = layer.notes, max(map(width, layer.notes), default=0) + _ROW_GAP
+        notes, longest = layer.notes, max(map(width, layer.notes), default=0) + _NOTE_GAP
         level, turned = min(1, wide / longest, tall / LEADING), min(1, tall / longest, wide / LEADING)
         scale, angle = (level, 0) if level >= _SMALLEST_NOTE else (turned, 90)
         if scale < _SMALLEST_NOTE:
