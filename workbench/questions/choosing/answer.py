@@ -172,7 +172,7 @@ class Deciding:
 
     def _by_settings(self, options: Sequence[Judged], doubts: Mapping[Key, str], _: Cases) -> Decided:
         allowed, confidence = _allowing_for_losses(options, doubts), self.spec.header.confidence
-        decision = decide(allowed, self._keys, confidence, self.naming, budgeted=options[0].risks.looks > 1)
+        decision = decide(allowed, self._labelled_keys, confidence, self.naming, budgeted=options[0].risks.looks > 1)
         settings = [self._known(item.scenario) for item in options]
         return decision, partial(decision_job, self._keys, decision, options, settings, doubts)
 

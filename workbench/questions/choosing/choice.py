@@ -22,7 +22,7 @@ from workbench.questions.targets.judging import Risks, effort_words, judged, ran
 from workbench.questions.targets.rare_events import unseen_event
 from workbench.results.choices import Candidate, Decision, Met, Scenario, TargetResult
 from workbench.results.digits import percent, scenario_text
-from workbench.results.naming import Naming, opening
+from workbench.results.naming import Naming, is_money, opening, within_sentence
 from workbench.spec.load import PlannedAnalysis
 
 MOST_NAMED = 3
@@ -201,13 +201,20 @@ def none_will_do(options: Sequence[Judged], confidence: float) -> str:
     )
 
 
+def _better_and_best(keys: Choose) -> tuple[str, str]:
+    """Give the words for a better objective and the best. One with a name is money only if its unit says so."""
+    if is_money(keys.unit) or not (keys.label or keys.unit):
+        return ("cheaper", "cheapest") if keys.minimise else ("more valuable", "most valuable")
+    return f"{'lower' if keys.minimise else 'higher'} in {within_sentence(keys.label or 'the objective')}", "best"
+
+
 def _settled(
     chosen: Judged | None, ranked: Sequence[Judged], keys: Choose, confidence: float, naming: Naming
 ) -> Iterator[str]:
     if chosen is None:
         yield none_will_do(ranked, confidence)
         return
-    sure, best = f"With {percent(confidence)} confidence,", "cheapest" if keys.minimise else "most valuable"
+    sure, (_, best) = f"With {percent(confidence)} confidence,", _better_and_best(keys)
     yield f"Choose {naming.phrase(chosen.scenario)}."
     yield f"{sure} it is the {best} of the {len(ranked):,} scenarios that meets {targets_words(chosen)}."
     equals = [item for item in ranked if item.cost == chosen.cost and item is not chosen]
@@ -219,7 +226,7 @@ def _settled(
 def _unsettled(
     chosen: Judged | None, still_open: Sequence[Judged], keys: Choose, naming: Naming, budgeted: bool
 ) -> Iterator[str]:
-    better = "cheaper" if keys.minimise else "more valuable"
+    better, _ = _better_and_best(keys)
     names = naming.several([item.scenario for item in still_open], MOST_NAMED)
     yield NOT_SETTLED
     if chosen:

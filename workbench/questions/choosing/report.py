@@ -67,7 +67,7 @@ def _worth(decision: Decision) -> str:
         rough = Rounding.of(found.estimate, ROUGHER * found.std_error, decision.unit)
         name = opening(decision.label) or "Objective"
         return f"{name}: {rough.full(found.estimate)} ({rough.span(found.lower, found.upper)})"
-    if chosen is None or decision.objective in chosen.scenario:
+    if chosen is None or decision.objective.strip("` ") in chosen.scenario:
         return ""
     name = opening(decision.label) or ("Cost" if decision.sense == "minimise" else "Value")
     number = float(f"{chosen.objective:.{_OBJECTIVE_DIGITS}g}") if chosen.objective % 1 else chosen.objective

@@ -30,7 +30,7 @@ from workbench.questions.usable import (
     with_intervals,
 )
 from workbench.questions.validation.likeness import likeness_sentences, with_likeness
-from workbench.results.digits import scenario_text
+from workbench.results.digits import scenario_text, tidied
 from workbench.results.findings import Finding, note, with_accepted
 from workbench.results.study import Comparison, Contrast, StudyResult
 from workbench.results.verdict import Verdict
@@ -207,6 +207,8 @@ def _baseline(wanted: Any, cases: Sequence[Case]) -> int:
     found = [
         i for i, case in enumerate(cases) if all(same(case.scenario.get(key), level) for key, level in wanted.items())
     ]
+    # It may be written as reports show it: 0.3 for 0.30000000000000004.
+    found = found or [i for i, case in enumerate(cases) if tidied(wanted).items() <= tidied(case.scenario).items()]
     if len(found) != 1:
         raise AnalysisError(
             f"The baseline ({scenario_text(wanted)}) matches {len(found)} scenarios, and must match one. "

@@ -76,12 +76,12 @@ def _separated(summary: Summary, item: Contrast) -> bool:
 
 
 def _change(summary: Summary, item: Contrast) -> str:
-    one, other = opening(summary.naming.phrase(item.scenario)), summary.naming.phrase(item.reference)
+    one, other = summary.naming.phrase(item.scenario), summary.naming.phrase(item.reference)
     if summary.result.measure == "ratio":
         rough = ROUGHER * item.std_error
-        times = f"{to_precision(item.estimate, rough)} times the {summary.subject} of {other}"
-        return f"{one} gave {times} ({span(item.lower, item.upper, rough)})."
-    return f"{one} {summary.moved(item)}, compared with {other}."
+        times = f"{to_precision(item.estimate, rough)} times the result of {other}"
+        return f"For {summary.subject}, {one} gave {times} ({span(item.lower, item.upper, rough)})."
+    return f"{opening(one)} {summary.moved(item)}, compared with {other}."
 
 
 def _evidence(group: Group, page: Page) -> Iterator[Block]:
