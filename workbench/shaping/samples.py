@@ -5,8 +5,9 @@ from dataclasses import replace
 
 from workbench import limits
 from workbench.errors import DataError
-from workbench.expressions.tree import names_in
+from workbench.expressions.tree import as_text, names_in
 from workbench.numerics.sample import Sample
+from workbench.results.naming import joined_with_and
 from workbench.shaping.caps import below_cap, cap_of
 from workbench.shaping.dataset import Scenario
 from workbench.shaping.groups import Groups
@@ -66,7 +67,18 @@ def _why_empty(measure: Measure) -> DataError:
             f"{dataset.table.origin}: `where: {request.where}` leaves out this whole scenario. To choose scenarios, "
             "move that `where` from the analysis to the source. In `analyse`, name the factors in `scenario`."
         )
-    return DataError(f"{dataset.table.origin}: no run has a value of `{request.value}`. Check it, and `where`.")
+    fault = f"{dataset.table.origin}: no run has a value of `{request.value}`"
+    if spread := next((item for item in measure.aggregates if item.function == "sd"), None):
+        if all(scenario.runs.lengths.max(initial=0) <= 1 for scenario in dataset.scenarios):
+            value = as_text(spread.argument)
+            square = f"{value}**2" if value.isidentifier() else f"({value})**2"
+            return DataError(
+                f"{fault}, since sd() is taken within a run, and each run has one row. For the standard deviation "
+                f"between runs, write `sqrt(mean({square}) - mean({value})**2)`."
+            )
+        fault += " (sd() needs two rows of one run)"
+    filters = [f"`{key}`" for key in ("where", "by", "window") if getattr(request, key)]
+    return DataError(f"{fault}. Check {joined_with_and(['that its columns have values', *filters])}.")
 
 
 def _of_scenario(scenario: Scenario, ledger: Ledger, measure: Measure, groups: Groups) -> Iterator[Prepared | Unusable]:
