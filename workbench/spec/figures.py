@@ -7,7 +7,7 @@ from typing import Any
 
 from workbench.errors import counted, listing, suggest
 from workbench.questions.figures import KINDS, FigureKeys
-from workbench.results.digits import scenario_text
+from workbench.results.digits import level_text, scenario_text
 from workbench.spec.document import Document, Fault
 from workbench.spec.keys import Analysis, Header, Source
 from workbench.spec.planned import PlannedAnalysis
@@ -110,7 +110,7 @@ def selection_fault(selectors: Sequence[Any], scenarios: Sequence[Mapping[str, A
 
 
 def _is_same_level(level: Any, given: Any) -> bool:
-    return bool(level == given or str(level) == str(given))
+    return bool(level == given or str(given) in (str(level), level_text(level)))
 
 
 def _name_fault(name: str, earlier: Sequence[str]) -> str | None:
