@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import groupby
 from typing import Any
 
@@ -56,29 +57,30 @@ def analyse(
             yield analysis, Case(scenario, error=error)
             continue
         chosen = _for_grid(settings(analysis), analysis, found)
+        fit = partial(_cases, dataset=own, chain=analysis.chain, scenario=scenario, findings=findings(analysis))
         if axis := axis_of(request, own.time):
-            cases = _cases_on_curves(found, own, analysis, chosen, scenario, findings(analysis), axis)
+            unplotted = partial(fit, settings=replace(chosen, plots=False))
+            cases = _cases_on_curves(found, unplotted, axis, _limits(analysis), plots=chosen.plots)
         else:
-            cases = _cases(found, own, analysis.chain, chosen, scenario, findings(analysis))
+            cases = fit(found, settings=chosen)
         yield from ((analysis, case) for case in cases)
 
 
 def _cases_on_curves(
     found: Sequence[Prepared | Unusable],
-    dataset: Dataset,
-    analysis: PlannedAnalysis,
-    settings: Settings,
-    scenario: dict[str, Any],
-    findings: Sequence[Finding],
+    fit: Callable[[Sequence[Prepared | Unusable]], Iterator[Case]],
     axis: str,
+    limits: Sequence[float],
+    *,
+    plots: bool,
 ) -> Iterator[Case]:
     """Fit the points of one scenario after another, and judge each of its curves as a whole."""
     for of_scenario in (list(items) for _, items in groupby(found, lambda item: item.scenario)):
-        cases = list(_cases(of_scenario, dataset, analysis.chain, replace(settings, plots=False), scenario, findings))
+        cases = list(fit(of_scenario))
         for curve in curves_among(of_scenario, axis):
             points = [cases[place] for place in curve]
-            judge_as_one(points, _limits(analysis))
-            for point in _worth_plotting(points, axis) if settings.plots else ():
+            judge_as_one(points, limits)
+            for point in _worth_plotting(points, axis) if plots else ():
                 point.outcomes = list(map(with_plots, point.outcomes))
         yield from cases
 
