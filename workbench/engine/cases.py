@@ -30,6 +30,10 @@ class ShapedCase(Case):
     prepared: Prepared | None = None
     fit_in_r: int | None = None
 
+    def release_data(self) -> None:
+        """Forget where the sample came from, so that the table can be freed."""
+        self.dataset = self.prepared = None
+
 
 def request_of(analysis: PlannedAnalysis) -> Request:
     return Request.of(analysis.value, analysis.chain, analysis.keys)

@@ -161,7 +161,9 @@ class _Study:
         if errors and all(isinstance(error, DataError) for error in errors):
             raise DataError("\n".join(list(dict.fromkeys(map(str, errors)))[:_MOST_ERRORS]))
         analyses = tuple(result for group in results.values() for result in group)
-        study = with_answers(self.asking, StudyResult(spec.header.title, {}, analyses, labels=spec.header.labels))
+        header = spec.header
+        study = StudyResult(header.title, {}, analyses, labels=header.labels, description=header.description)
+        study = with_answers(self.asking, study)
         study = _with_unused_acceptances(study, spec)
         experiments = []
         for experiment in spec.experiments:
@@ -172,7 +174,6 @@ class _Study:
             self.provenance.add(experiment.keys.source, files)
             experiments.append(run_experiment(experiment, spec, self.executor, files))
         study = replace(study, experiments=tuple(experiments), provenance=self.provenance.record())
-        study = replace(study, description=spec.header.description)
         return Finished(study, self.provenance.files, self.checker.jobs if self.checker else [])
 
     def _measure_observed(self) -> None:
@@ -360,7 +361,7 @@ class _Study:
             if begun:
                 begun()
             for case in shaped:
-                case.dataset = case.prepared = None  # so that the table can be freed
+                case.release_data()
             return [(analysis, case) for case in cases]
 
         return finish

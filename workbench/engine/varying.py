@@ -43,6 +43,6 @@ def run_variation(
             found = list(analyse(table, simulator.source, analyses, settings, scenario))
         for analysis, case in found:
             if isinstance(case, ShapedCase):
-                case.dataset = case.prepared = None  # so that the table can be freed
+                case.release_data()
             variation.asking.cases[analysis.name].append(case)
             variation.cases[place_of(analysis.name, case)] = case
