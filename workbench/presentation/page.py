@@ -10,7 +10,7 @@ from workbench.presentation.keys import Keys
 from workbench.presentation.wording import grouped, label_of, place_of
 from workbench.results.choices import Scenario
 from workbench.results.curves import Curve
-from workbench.results.importance import Importance
+from workbench.results.importance import Importance, key_of
 from workbench.results.naming import Naming
 from workbench.results.study import AnalysisResult, Comparison, StudyResult
 
@@ -39,7 +39,7 @@ class Page:
     @cached_property
     def scenarios(self) -> list[Scenario]:
         """The study's scenarios. The place of each is its colour in every figure."""
-        return list({tuple(item.scenario.items()): item.scenario for item in self.study.analyses}.values())
+        return list({key_of(item.scenario): item.scenario for item in self.study.analyses}.values())
 
     @cached_property
     def importance(self) -> Importance:
