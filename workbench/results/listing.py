@@ -37,7 +37,7 @@ def curve_rows(study: StudyResult) -> list[tuple[str, str, Curve]]:
 def long_grids(study: StudyResult) -> set[str]:
     """Name the analyses whose effects stand for their results, which are many and have no intervals."""
     with_effects = {item.analysis for item in study.comparisons if item.effects}
-    names = (item.name for item in study.analyses if item.headline and math.isinf(item.headline.std_error))
+    names = (item.name for item in study.analyses if _is_single_run(item))
     return {name for name, cells in Counter(names).items() if name in with_effects and cells > MOST_LISTED_CELLS}
 
 
@@ -50,8 +50,11 @@ def sound_grids(study: StudyResult) -> set[str]:
 
 def _is_mere_cell(item: AnalysisResult) -> bool:
     """Whether it is a single run of which nothing more is asked."""
-    is_single = bool(item.headline and math.isinf(item.headline.std_error))
-    return is_single and item.status == "warning" and not (item.target or item.validation)
+    return _is_single_run(item) and item.status == "warning" and not (item.target or item.validation)
+
+
+def _is_single_run(item: AnalysisResult) -> bool:
+    return bool(item.headline and math.isinf(item.headline.std_error))
 
 
 def single_runs_sentence(study: StudyResult) -> str:
