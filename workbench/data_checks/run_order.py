@@ -3,12 +3,11 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
-from weakref import WeakKeyDictionary
 
 import numpy as np
 import polars as pl
 
-from workbench.data_checks.subject import Subject
+from workbench.data_checks.subject import Subject, per_analysis
 from workbench.numerics.arrays import Floats
 from workbench.numerics.hypotheses import von_neumann
 from workbench.numerics.sample import Sample
@@ -19,7 +18,6 @@ ORDER_LEVEL = 0.002  # the share of sound results whose runs are called correlat
 STUDY_LEVEL = 0.005  # the share of sound studies in which any are
 _FEWEST_RUNS, _MOST_RUNS = 10, 2000  # that the test looks at
 _SHUFFLES = 2000
-_FOUND: WeakKeyDictionary[Subject, dict[int, list[Finding]]] = WeakKeyDictionary()  # by the id of each sample
 
 
 @dataclass(frozen=True)
@@ -38,11 +36,15 @@ def runs_follow_on(subject: Subject, prepared: Prepared) -> list[Finding]:
     """
     if subject.table.format == "model" or prepared.sample.meaning.sampling:
         return []
-    if subject not in _FOUND:
-        samples = [[point.sample for point in curve] for curve in subject.curves]
-        found = correlated_runs(samples, STUDY_LEVEL / subject.analyses)
-        _FOUND[subject] = {id(point): own for curve, own in zip(subject.curves, found, strict=True) for point in curve}
-    return _FOUND[subject][id(prepared)]
+    return _findings_by_sample(subject)[id(prepared)]
+
+
+@per_analysis
+def _findings_by_sample(subject: Subject) -> dict[int, list[Finding]]:
+    """Test all the curves together, and give what was found by the id of each sample."""
+    samples = [[point.sample for point in curve] for curve in subject.curves]
+    found = correlated_runs(samples, STUDY_LEVEL / subject.analyses)
+    return {id(point): own for curve, own in zip(subject.curves, found, strict=True) for point in curve}
 
 
 def correlated_runs(curves: Sequence[Sequence[Sample]], level: float = STUDY_LEVEL) -> list[list[Finding]]:
