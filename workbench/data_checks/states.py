@@ -123,7 +123,7 @@ def _is_audit(subject: Subject, prepared: Prepared) -> bool:
         return False
     pairs = zip(dataset.scenarios, dataset.unfiltered, strict=True)
     runs = next(unfiltered for scenario, unfiltered in pairs if scenario.runs is prepared.whole)
-    rows, member = positions(runs.rows)[: runs.bounds[1]], int(positions(prepared.runs.rows)[0])
+    rows, member = positions(runs.rows)[: runs.bounds[1]], prepared.runs.first_row
     for picker in (*filters_of(dataset, subject.request), *map(columns.node, subject.request.by)):
         if _names_things(dataset.table, set(columns.inputs(picker)) - subject.read):
             labels = columns.values(picker, "any")
