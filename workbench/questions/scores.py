@@ -52,8 +52,12 @@ class Score:
         return cls(float(values.mean()), interval_at, runs=dict(zip(labels, values.tolist(), strict=True)), leans=leans)
 
     def bounds(self, confidence: float) -> Bounds:
-        found = self.interval_at(confidence)
-        return Bounds(*map(float, (found.estimate, found.std_error, found.lower, found.upper)))
+        return bounds_of(self.interval_at(confidence))
+
+
+def bounds_of(interval: Interval) -> Bounds:
+    """Give an interval in the form in which results store it."""
+    return Bounds(*map(float, (interval.estimate, interval.std_error, interval.lower, interval.upper)))
 
 
 class Results:

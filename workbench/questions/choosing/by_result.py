@@ -23,7 +23,7 @@ from workbench.questions.choosing.choice import (
     targets_words,
 )
 from workbench.questions.repeated_testing import guarded
-from workbench.questions.scores import Results, Score, gap, gap_doubts
+from workbench.questions.scores import Results, Score, bounds_of, gap, gap_doubts
 from workbench.results.choices import Bounds, Candidate, Decision
 from workbench.results.digits import percent
 from workbench.results.naming import Naming, Rounding, given_amount, opening, within_sentence
@@ -74,8 +74,7 @@ class Contest:
             better, worse = (place, leader) if self.keys.minimise else (leader, place)
             lead = gap(self.scores[better], self.scores[worse], self.shares_seeds)
             runs = min(self.runs_behind(place), self.runs_behind(leader))
-            own = guarded(lead.interval_at, self.risk, self.looks, runs)
-            found[place] = Bounds(*map(float, (own.estimate, own.std_error, own.lower, own.upper)))
+            found[place] = bounds_of(guarded(lead.interval_at, self.risk, self.looks, runs))
         return found
 
     @cached_property
