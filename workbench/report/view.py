@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from workbench.errors import counted
-from workbench.presentation.blocks import Answer, Block, Figure, Figures, Fold, Heading, Paragraph, Report, Row, Table
+from workbench.presentation.blocks import Block, Figure, Figures, Fold, Heading, Paragraph, Report, Row, Table
 from workbench.presentation.page import MOST_PRINTED_ROWS, Group, Page, Section
 from workbench.presentation.prose import in_prose
 from workbench.presentation.wording import estimands, label_of, unit_of
@@ -22,6 +22,7 @@ from workbench.report.front import (
     has_every_curve,
     leads_with_comparisons,
 )
+from workbench.report.front_warnings import text_of
 from workbench.report.leading import charts_of, leading_charts
 from workbench.report.method import methods
 from workbench.report.overview import overviews
@@ -70,8 +71,7 @@ def _folded_if_table(block: Block) -> Block:
 
 def _messages_in(blocks: Sequence[Block], study: StudyResult) -> set[str]:
     """Find the study's warnings and errors that these blocks quote."""
-    texts = [block.text for block in blocks if isinstance(block, Paragraph)]
-    text = " ".join([*texts, *(block.advice for block in blocks if isinstance(block, Answer))])
+    text = " ".join(map(text_of, blocks))
     messages = {own.text for _, own in named_findings(study) if own.severity == "warning"}
     messages |= {item.error for item in study.analyses if item.error}
     return {message for message in messages if message in text}
