@@ -24,15 +24,16 @@ _MOST_CONTRASTS = 30  # in a document
 def study_files(study: StudyResult, reword: Callable[[str], str] = str) -> dict[str, bytes]:
     """Give the results, their data frames, and the words that R shows. `reword` puts remedies in the caller's terms."""
     title = printable(study.title)
+    contrasts, doubts = _contrast_rows(study), _doubts(study)
     shown = {
         "text": f"{title}\n\n{reword(study_text(study, notes=False, errors=True, rest=_REST_IN_R))}",
         "full_text": f"{title}\n\n{reword(study_text(study, notes=True, errors=True, verbose=True))}",
         "table": _table(study),
-        "contrasts": _frame(_CONTRAST_COLUMNS, _contrast_rows(study)[:_MOST_CONTRASTS]),
-        "conclusions": list(map(reword, _conclusions(study))),
-        "messages": list(map(reword, _messages(study))),
+        "contrasts": _frame(_CONTRAST_COLUMNS, contrasts[:_MOST_CONTRASTS]),
+        "conclusions": list(map(reword, _conclusions(study, len(contrasts)))),
+        "messages": list(map(reword, [*doubts, *_notes(study)])),
         "errors": list(map(reword, _errors(study))),
-        "doubts": list(map(reword, _doubts(study))),
+        "doubts": list(map(reword, doubts)),
         "has_result": bool(study.experiments) or any(item.estimates for item in study.analyses),
     }
     return tidy_frames(study) | {"results.json": to_json(study).encode(), "shown.rds": serial.dumps(shown)}
@@ -77,23 +78,22 @@ def _row(item: AnalysisResult) -> tuple[str, str, str, str, str]:
     return title, estimate, interval, item.verdict.title, item.target.verdict if item.target else ""
 
 
-def _conclusions(study: StudyResult) -> list[str]:
+def _conclusions(study: StudyResult, contrast_count: int) -> list[str]:
     """Word the comparisons, and the answers to the study's other questions, such as its decision."""
     compared, page = without_long_curves(study).comparisons, Page.of(study)
     labels = {item.name: label_of(item) for item in study.analyses}
     lines = [f"{titled(labels[item.analysis], item.group)}: {item.conclusion}" for item in compared if item.summary]
-    if (count := len(_contrast_rows(study))) > _MOST_CONTRASTS:
-        lines.insert(0, f"The table shows the first {_MOST_CONTRASTS} of {count:,} comparisons.")
+    if contrast_count > _MOST_CONTRASTS:
+        lines.insert(0, f"The table shows the first {_MOST_CONTRASTS} of {contrast_count:,} comparisons.")
     for title, text in (pair for section in report_sections(study) for pair in section.terminal(page)):
         first, *rest = text.split("\n  ")
         lines += [f"{title}: {first}", *(line for line in rest if not line.startswith("warning: "))]
     return list(filter(None, [*lines, few_runs_caution(study)]))
 
 
-def _messages(study: StudyResult) -> list[str]:
-    """List the doubts, and the notes that must always be seen, such as accepted limitations."""
-    notes = [item.line(placed=True) for item in finding_messages(study, notes=False) if item.severity == "note"]
-    return [*_doubts(study), *notes]
+def _notes(study: StudyResult) -> list[str]:
+    """List the notes that must always be seen, such as accepted limitations."""
+    return [item.line(placed=True) for item in finding_messages(study, notes=False) if item.severity == "note"]
 
 
 def _errors(study: StudyResult) -> list[str]:
