@@ -200,6 +200,12 @@ def test_a_share_is_not_passed_off_as_per_cent(share, severity):
     assert advised.estimate == pytest.approx(100 * bare.estimate)
 
 
+@pytest.mark.parametrize("share", ["mean(late)", "mean(slow)", "count(wait > 5) / count()"])
+def test_a_share_is_known_however_it_is_written(share):
+    found = one(share, VISITS.assign(late=VISITS.wait > 5), derive={"slow": "wait > 5"}, unit="%")
+    assert "share_as_percent" in codes(found, "warning")
+
+
 def test_a_quantile_before_a_mean_points_to_the_aggregate():
     assert "separate_estimates" in codes(one("wait", method=[{"quantile": {"p": 0.9}}, "replications"]))
     assert "separate_estimates" not in codes(one("wait", method=["auto", "replications"]))

@@ -7,7 +7,7 @@ from workbench.chain.links import Link
 from workbench.diagnostics.losses import capped
 from workbench.errors import plural
 from workbench.expressions.syntax import as_name, parsed_or_none
-from workbench.expressions.tree import ALWAYS, TESTS, Aggregate, Call, terms_in
+from workbench.expressions.tree import ALWAYS, Aggregate, terms_in
 from workbench.methods.fit import Fit
 from workbench.numerics.sample import Sample
 from workbench.results.estimate import Horizon
@@ -109,17 +109,10 @@ def share_as_percent(original: Sample, unit: str) -> list[Finding]:
         return []
     name = original.meaning.name
     remedy = f"Write `value: 100 * ({name})`, and give any target in per cent too. Or leave the unit out."
-    if original.meaning.outcomes == (0, 1) or _is_share_of_rows(name):
+    if original.meaning.is_share:
         message = f'`{name}` gives a share from 0 to 1, so the unit "{unit}" would show a half as 0.5%. {remedy}'
         return [warning("share_as_percent", message)]
     if original.values.any() and original.values.min() >= 0 and original.values.max() <= 1:
         message = f'The unit is "{unit}", but no value of `{name}` is above 1. Is it a share from 0 to 1? {remedy}'
         return [note("share_as_percent", message)]
     return []
-
-
-def _is_share_of_rows(value: str) -> bool:
-    match parsed_or_none(value):
-        case Aggregate("mean", Call(function, _)):
-            return function in TESTS
-    return False

@@ -45,6 +45,7 @@ class Meaning:
     name: str = "value"  # as the user wrote it
     row: str = "row"  # what one row is about
     outcomes: tuple[float, float] | None = None  # the no and the yes, if the value is a test
+    is_share: bool = False  # its mean is a share of rows or runs, and not a percentage
     where: str = ""  # the test that the rows have passed
     tally: Tally = field(default=Tally(), compare=False, repr=False)
     lost_shift: float = 0.0  # how far the rows without a value could move the mean

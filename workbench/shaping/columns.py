@@ -131,6 +131,15 @@ class Columns:
                 return inner and (factor * inner[0] + 0.0, factor * inner[1])
         return (0, 1) if isinstance(node, Call) and node.function in TESTS else None
 
+    def is_share(self, node: Node) -> bool:
+        """Whether its mean is a share of rows or runs: it is a test, the mean of one, or one count over another."""
+        match node:
+            case Aggregate("mean"):
+                return self.is_share(node.argument)
+            case Call("/", (Aggregate("count"), Aggregate("count"))):
+                return True
+        return self.outcomes(node) == (0, 1)
+
     def countable(self, argument: Node) -> Node:
         """The test that count() counts: the argument, or else that it has a value, as in SQL."""
         match argument:

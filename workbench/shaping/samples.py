@@ -112,4 +112,5 @@ def _described(sample: Sample, measure: Measure, ledger: Ledger, runs: Runs, tra
     tally = replace(sample.meaning.tally, selections=[*selections, *ledger.denominators(runs, node)])
     if not request.window and (cap := cap_of(dataset, runs, node, sample)) is not None:
         tally = replace(tally, cap=cap, below_cap=below_cap(dataset, runs, request.value, cap))
-    return replace(sample, meaning=replace(sample.meaning, where=filter_words(dataset, request), tally=tally))
+    where, is_share = filter_words(dataset, request), dataset.columns.is_share(node)
+    return replace(sample, meaning=replace(sample.meaning, where=where, tally=tally, is_share=is_share))

@@ -167,5 +167,6 @@ ESTIMATING = (
         "The value is a share from 0 to 1, but its unit is %. A unit is only a label, so it would read a hundred times "
         "too small. It is a note if the value only looks like a share.",
         "Multiply the value by 100, or leave the unit out.",
+        always_shown=True,
     ),
 )
