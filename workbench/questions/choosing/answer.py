@@ -23,7 +23,7 @@ from workbench.questions.choosing.choice import (
     judge_options,
     limitation_sentences,
 )
-from workbench.questions.choosing.crosscheck import contest_job, decision_job
+from workbench.questions.choosing.crosscheck import Grounds, contest_job, decision_job
 from workbench.questions.choosing.objective import Key, key_of, objective_of
 from workbench.questions.choosing.scoring import doubt_of, scored
 from workbench.questions.contrasts.findings import losing_scenarios
@@ -174,7 +174,7 @@ class Deciding:
         allowed, confidence = _allowing_for_losses(options, doubts), self.spec.header.confidence
         decision = decide(allowed, self._labelled_keys, confidence, self.naming, budgeted=options[0].risks.looks > 1)
         settings = [self._known(item.scenario) for item in options]
-        return decision, partial(decision_job, self._keys, decision, options, settings, doubts)
+        return decision, partial(decision_job, decision, Grounds(self._keys, options, settings, doubts))
 
     def _by_result(self, options: Sequence[Judged], doubts: Mapping[Key, str], cases: Cases) -> Decided:
         keys, measured = self._labelled_keys, self.measured
@@ -199,7 +199,7 @@ class Deciding:
             options[0].risks.looks,
         )
         decision = decide_by_result(contest, names, self.naming)
-        return decision, partial(contest_job, contest, decision, options, settings, doubts)
+        return decision, partial(contest_job, contest, decision, Grounds(keys, options, settings, doubts))
 
     def _no_decision(self, cause: str) -> Decision:
         keys, summary = self._keys, f"No decision can be made. {cause}"

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 from workbench.crosscheck.job import Job
@@ -20,34 +21,31 @@ from workbench.results.choices import Decision
 _LOGIC = ("and", "or", "not")
 
 
-def decision_job(
-    keys: Choose,
-    decision: Decision,
-    options: Sequence[Judged],
-    settings: Sequence[Mapping[str, Any]],
-    doubted: Collection[Key],
-    checker: RChecker,
-) -> Job:
-    """Have R repeat a decision. `settings` has what is known of each scenario, and those `doubted` lose more rows."""
-    tuning = _tuning(keys, decision, options, settings, doubted, checker)[0] | {"family": 1}
+@dataclass(frozen=True)
+class Grounds:
+    """What a decision rests on. `settings` has what is known of each scenario, and those `doubted` lose more rows."""
+
+    keys: Choose
+    options: Sequence[Judged]
+    settings: Sequence[Mapping[str, Any]]
+    doubted: Collection[Key]
+
+
+def decision_job(decision: Decision, grounds: Grounds, checker: RChecker) -> Job:
+    """Have R repeat a decision whose objective is of settings alone."""
+    options = grounds.options
+    tuning = _tuning(decision, grounds, checker)[0] | {"family": 1}
     from_source = all(case.error or checker.fit_of(case) for item in options for _, case in item.option.cases)
     given = "the settings of each scenario, the number of looks, and whether an estimate has warnings"
     given += "" if from_source else "; our verdict on each result that R did not work out in full"
     return Job("decision", {}, tuning, _reported(decision, options), given=given, from_source=from_source)
 
 
-def contest_job(
-    contest: Contest,
-    decision: Decision,
-    options: Sequence[Judged],
-    settings: Sequence[Mapping[str, Any]],
-    doubted: Collection[Key],
-    checker: RChecker,
-) -> Job:
+def contest_job(contest: Contest, decision: Decision, grounds: Grounds, checker: RChecker) -> Job:
     """Have R repeat a decision whose objective names analyses, from each run's results."""
-    names, keys = list(decision.measured), contest.keys
-    settings = [{**known, **dict.fromkeys(names, 0.0)} for known in settings]
-    tuning, terms = _tuning(keys, decision, options, settings, doubted, checker)
+    names, keys, options = list(decision.measured), grounds.keys, grounds.options
+    settings = [{**known, **dict.fromkeys(names, 0.0)} for known in grounds.settings]
+    tuning, terms = _tuning(decision, replace(grounds, settings=settings), checker)
     for place, scenario in enumerate(tuning["scenarios"]):
         scenario["gap_doubted"] = place in contest.doubted
         scenario["guard"] = contest.runs_behind(place)
@@ -62,21 +60,15 @@ def contest_job(
     return scores_job("decision_by_result", contest.results, tuning, _reported_by_result(decision, options), checker)
 
 
-def _tuning(
-    keys: Choose,
-    decision: Decision,
-    options: Sequence[Judged],
-    settings: Sequence[Mapping[str, Any]],
-    doubted: Collection[Key],
-    checker: RChecker,
-) -> tuple[dict[str, Any], list[Node]]:
+def _tuning(decision: Decision, grounds: Grounds, checker: RChecker) -> tuple[dict[str, Any], list[Node]]:
     """Give what R needs for either kind of decision, and the terms of the objective."""
+    keys, options, settings = grounds.keys, grounds.options, grounds.settings
     tree, terms = _objective_for_r(keys.objective, settings)
     scenarios = [
         {
             "terms": [_number(value_of(term, known)) for term in terms],
             "targets": _targets_for_r(item, checker),
-            "doubted": item.key in doubted,
+            "doubted": item.key in grounds.doubted,
         }
         for item, known in zip(options, settings, strict=True)
     ]
