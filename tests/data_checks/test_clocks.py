@@ -61,6 +61,12 @@ def test_a_change_of_the_clocks_is_warned_of_unless_the_timestamps_have_offsets(
     assert (prepared.sample.values.tolist(), warnings) == (STAYS.tolist(), {})
 
 
+def test_another_columns_zone_does_not_hide_a_change_of_the_clocks():
+    written = visits("2025-10-26", "Europe/Berlin", f"{LOCAL}%:z")["end"].alias("written")
+    local = visits("2025-10-26", "Europe/Berlin", LOCAL).with_columns(written)
+    assert "time_zone" in checked(local, STAY, time="written")[1]
+
+
 def test_the_night_of_a_change_alone_is_no_sign_and_nor_is_disorder_on_another():
     for day in ("2025-10-26", "2025-03-30"):
         assert not checked(visits(day, "UTC", LOCAL), STAY)[1]

@@ -41,9 +41,9 @@ def clocks_changed(subject: Subject) -> Iterator[Finding]:
     """Warn of timestamps without a zone that show the start or the end of summer time."""
     columns = subject.dataset.columns
     numbers = {name: _numbers(subject, name) for name in _clocks(subject)}
-    stamps = {name: values for name, values in numbers.items() if name in columns.timestamps}
-    if columns.utc_offsets:
-        return
+    # Only reading the columns has shown which of them hold timestamps, and which have a zone.
+    local = columns.zoneless if columns.utc_offsets else columns.timestamps
+    stamps = {name: values for name, values in numbers.items() if name in local}
     for name, row, change in _changes(stamps, _differences(subject)):
         message = (
             f'{subject.table.place(row)}, column "{name}": the timestamps {change}, on a night when the clocks change. '
